@@ -1,0 +1,23 @@
+//go:build !purego
+
+package kernel
+
+import (
+	"github.com/klauspost/cpuid/v2"
+	"golang.org/x/sys/cpu"
+)
+
+// hasByteDot gates the AVX-512 kernels that use VNNI.
+var hasByteDot = cpuid.CPU.Supports(cpuid.AVX512VNNI)
+
+// supported asks cpuid what the processor has, and x/sys/cpu whether the
+// operating system saves those registers and GODEBUG allows them.
+func supported() []backend {
+	if !cpuid.CPU.Supports(cpuid.AVX, cpuid.AVX2, cpuid.FMA3) || !cpu.X86.HasAVX2 {
+		return []backend{pureGo}
+	}
+	if !cpuid.CPU.Supports(cpuid.AVX512F, cpuid.AVX512DQ, cpuid.AVX512BW, cpuid.AVX512VL, cpuid.BMI2) || !cpu.X86.HasAVX512F {
+		return []backend{avx2, pureGo}
+	}
+	return []backend{avx512, avx2, pureGo}
+}

@@ -1,0 +1,161 @@
+package kernel
+
+import (
+	"fmt"
+	"math"
+	"unsafe"
+
+	"github.com/kaczmarz/kaczmarz/internal/number"
+)
+
+// Scalar is the set of element types.
+type Scalar interface {
+	float32 | float64 | complex64 | complex128
+}
+
+// chunkBytes bounds the work of one call into assembly, which the runtime
+// cannot preempt. Each call passes through a dispatcher that is not inlined,
+// and the dispatcher's prologue is where a pending collection gets in.
+const chunkBytes = 256 << 10
+
+func chunk[T Scalar]() int { return chunkBytes / number.Size[T]() }
+
+func first[E any](v []E) *E { return unsafe.SliceData(v) }
+
+func bytesOf[T Scalar](v []T) int { return len(v) * number.Size[T]() }
+
+func needLen(name string, got, want int) {
+	if got != want {
+		panicLen(name, got, want)
+	}
+}
+
+//go:noinline
+func panicLen(name string, got, want int) {
+	panic(fmt.Sprintf("kernel: %s has length %d, want %d", name, got, want))
+}
+
+// Dot returns Σ a[j]·x[j], without a conjugate.
+func Dot[T Scalar](a, x []T) T {
+	needLen("x", len(x), len(a))
+	reads(a)
+	reads(x)
+	if len(a) > chunk[T]() {
+		return dotLong(a, x)
+	}
+	return dot(first(a), first(x), bytesOf(a))
+}
+
+func dotLong[T Scalar](a, x []T) (sum T) {
+	for lo := 0; lo < len(a); lo += chunk[T]() {
+		hi := min(lo+chunk[T](), len(a))
+		sum += dot(&a[lo], &x[lo], bytesOf(a[lo:hi]))
+	}
+	return sum
+}
+
+// SquaredNorm returns Σ |a[j]|², summed in T's precision. It can overflow or
+// underflow where [Norm] does not.
+func SquaredNorm[T Scalar](a []T) (sum float64) {
+	reads(a)
+	for c := chunk[T](); len(a) > c; a = a[c:] {
+		sum += sumSquares(first(a), chunkBytes)
+	}
+	return sum + sumSquares(first(a), bytesOf(a))
+}
+
+// Norm returns the Euclidean norm of a, whatever the scale of its elements.
+func Norm[T Scalar](a []T) float64 {
+	lowest := 0x1p-900
+	if number.IsSingle[T]() {
+		lowest = 0x1p-80
+	}
+	if s := SquaredNorm(a); s > lowest && s <= math.MaxFloat64 {
+		return math.Sqrt(s)
+	}
+	if number.IsSingle[T]() {
+		return scaledNorm(number.View[float32](a))
+	}
+	return scaledNorm(number.View[float64](a))
+}
+
+// scaledNorm divides by the largest element before it squares.
+func scaledNorm[F number.Real](a []F) float64 {
+	var largest, sum float64
+	for _, v := range a {
+		largest = max(largest, math.Abs(float64(v)))
+	}
+	if largest == 0 || !(largest <= math.MaxFloat64) {
+		return largest
+	}
+	for _, v := range a {
+		q := float64(v) / largest
+		sum += q * q
+	}
+	return largest * math.Sqrt(sum)
+}
+
+// Axpy computes x[j] += alpha·a[j].
+func Axpy[T Scalar](alpha T, a, x []T) {
+	needLen("x", len(x), len(a))
+	reads(a)
+	writes(x)
+	for c := chunk[T](); len(a) > c; a, x = a[c:], x[c:] {
+		axpy(alpha, first(a), first(x), chunkBytes)
+	}
+	axpy(alpha, first(a), first(x), bytesOf(a))
+}
+
+// AxpyConj computes x[j] += alpha·conj(a[j]).
+func AxpyConj[T Scalar](alpha T, a, x []T) {
+	needLen("x", len(x), len(a))
+	reads(a)
+	writes(x)
+	for c := chunk[T](); len(a) > c; a, x = a[c:], x[c:] {
+		axpyConj(alpha, first(a), first(x), chunkBytes)
+	}
+	axpyConj(alpha, first(a), first(x), bytesOf(a))
+}
+
+// Axpby computes x[j] = alpha·a[j] + beta·x[j] for real factors, which it
+// rounds to T's precision. Here a may be x itself.
+func Axpby[T Scalar](alpha float64, a []T, beta float64, x []T) {
+	needLen("x", len(x), len(a))
+	reads(a)
+	writes(x)
+	for c := chunk[T](); len(a) > c; a, x = a[c:], x[c:] {
+		axpby(alpha, beta, first(a), first(x), chunkBytes)
+	}
+	axpby(alpha, beta, first(a), first(x), bytesOf(a))
+}
+
+// AddSquares computes sum[j] += (scale·a[j])², with the real and imaginary
+// parts kept apart. Over the rows of a matrix it gives the column norms.
+func AddSquares[T Scalar](scale float64, a, sum []T) {
+	needLen("sum", len(sum), len(a))
+	reads(a)
+	writes(sum)
+	for c := chunk[T](); len(a) > c; a, sum = a[c:], sum[c:] {
+		addSquares(scale, first(a), first(sum), chunkBytes)
+	}
+	addSquares(scale, first(a), first(sum), bytesOf(a))
+}
+
+// AxpyDot computes x[j] += alpha·conj(a[j]) and returns Σ next[j]·x[j] for the
+// new x, in one pass: one Kaczmarz step and the start of the next.
+func AxpyDot[T Scalar](alpha T, a, next, x []T) T {
+	needLen("x", len(x), len(a))
+	needLen("next", len(next), len(a))
+	return axpyDotAhead(alpha, a, next, next, x)
+}
+
+// axpyDotAhead is AxpyDot for slices of one length, and prefetches ahead.
+func axpyDotAhead[T Scalar](alpha T, a, next, ahead, x []T) (sum T) {
+	reads(a)
+	reads(next)
+	writes(x)
+	for c := chunk[T](); len(a) > c; a, next, ahead, x = a[c:], next[c:], ahead[c:], x[c:] {
+		sum += axpyDot(alpha, first(a), first(next), first(ahead), first(x), chunkBytes)
+	}
+	return sum + axpyDot(alpha, first(a), first(next), first(ahead), first(x), bytesOf(a))
+}

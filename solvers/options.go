@@ -1,0 +1,141 @@
+package solvers
+
+import "github.com/kaczmarz/kaczmarz/matrix"
+
+// Method names an algorithm. The values are the names on the command line.
+type Method string
+
+// The methods. Algorithm numbers are those of Jiang, Wu and Jiang.
+const (
+	// Auto picks from the data. It is the default of Solve and Ridge.
+	Auto Method = "auto"
+	// LSMR is Fong and Saunders' least-squares method, for Solve and Ridge.
+	LSMR Method = "lsmr"
+	// PRK takes the row with the largest residual: Algorithm 4 in Solve and
+	// Algorithm 6 in Ridge.
+	PRK Method = "prk"
+	// PRKS takes the largest residual of a random sample: Algorithm 5 in Solve
+	// and Algorithm 7 in Ridge.
+	PRKS Method = "prks"
+
+	// For Solve only.
+
+	Cyclic Method = "cyclic" // sweeps over the rows in Options.Order
+	RK     Method = "rk"     // randomized Kaczmarz, Algorithm 1
+	GRK    Method = "grk"    // greedy randomized Kaczmarz, Algorithm 2
+	RGRK   Method = "rgrk"   // GRK with Options.Theta
+	RHK    Method = "rhk"    // residual homogenizing, Algorithm 3
+	REK    Method = "rek"    // extended Kaczmarz, for least squares
+
+	// For Ridge only.
+
+	VRK   Method = "vrk"   // randomized Kaczmarz on the dual system
+	VRGS  Method = "vrgs"  // randomized Gauss–Seidel on the columns
+	VGRK  Method = "vgrk"  // the GRK rule on the dual system
+	AVGRK Method = "avgrk" // a step on every row of VGRK's greedy set
+
+	// ProjectedGradient is what Auto hands over to under bounds. It appears in
+	// results and cannot be asked for.
+	ProjectedGradient Method = "projected-gradient"
+)
+
+// Order is the order in which Cyclic visits the rows.
+type Order string
+
+// The sweep orders.
+const (
+	Given     Order = "given"     // first to last; the default
+	Symmetric Order = "symmetric" // first to last and back
+	Shuffled  Order = "shuffled"  // a new random order for each sweep
+)
+
+// Options adjusts a solve. A nil *Options and every zero field mean the
+// default. A field that the method cannot honour is refused with an
+// [*OptionError], never ignored.
+type Options[T matrix.Scalar] struct {
+	// Method is the algorithm; the default is Auto.
+	Method Method
+
+	// Tol stops the solve at ‖b − Ax‖ ≤ Tol·‖b‖, or at the least-squares or
+	// ridge optimality test. Except with LSMR and REK, the first test must
+	// also hold with the rows normalised. It lies in (0, 1); the default is
+	// 1e-8, or 1e-5 in single precision.
+	Tol float64
+	// RunToLimit turns the Tol test off: short of an exact solution, only
+	// MaxIter, the context, ErrorTol or Noise ends the solve.
+	RunToLimit bool
+	// MaxIter limits the iterations: row or column steps, greedy sets for
+	// AVGRK, passes over A for LSMR. By default the limit follows from the
+	// size of A, and a solve that is too slow to finish within it stops early.
+	MaxIter int
+	// Noise stops Solve once ‖b − Ax‖ ≤ Noise, the norm of the noise in b.
+	Noise float64
+	// NoVerify lets Auto in Solve, Cyclic, RK and PRKS in Solve trust a sampled
+	// residual and skip the closing pass over A. The status is then Estimated.
+	NoVerify bool
+
+	// Exact is a known solution, against which Result.Error is measured. For a
+	// dual ridge method it is y, of one value per row; otherwise it is x.
+	Exact []T
+	// ErrorTol replaces the Tol test by the paper's: stop at the first step
+	// with ‖Exact − x‖²/‖x‖² < ErrorTol.
+	ErrorTol float64
+
+	// X0 is the start; the default is zero. Dual ridge methods refuse one.
+	X0 []T
+	// Min and Max bound a real x in Solve. Each holds one value for all
+	// elements or one per element. LSMR and REK refuse them.
+	Min, Max []float64
+
+	// Relax is the factor ω in (0, 2) on each row or column step. The default
+	// is 1, and for AVGRK on a tall matrix 1 + n/m.
+	Relax float64
+	// Order is the sweep order of Cyclic.
+	Order Order
+	// Eta is the share of the rows that PRKS samples, in (0, 1]. The default is
+	// 0.05 in Solve and 0.01 in Ridge.
+	Eta float64
+	// Q is the Z-score from which PRKS in Solve redraws a sample. It is
+	// positive; the default is 1.96.
+	Q float64
+	// Theta is the weight in [0, 1] of the largest residual in the threshold of
+	// RGRK (default 0.75), VGRK and AVGRK (default 0.5). Set it with new(0.9).
+	Theta *float64
+	// Power is the exponent t ≥ 1 of RHK; the default is 2.
+	Power float64
+	// EstimateNorms makes PRK and PRKS in Ridge choose rows by the paper's
+	// estimate of the row norms of AAᴴ + τI, in place of the exact ones.
+	EstimateNorms bool
+
+	// Intercept makes Ridge fit an unpenalised constant.
+	Intercept bool
+	// Weights makes Ridge weigh the squared residual of row i by Weights[i] ≥ 0.
+	Weights []float64
+
+	// Seed fixes the random choices. The same input, seed and back end give the
+	// same bits at any number of threads.
+	Seed uint64
+	// Threads caps the goroutines of one call. By default a solve uses the
+	// processors that other solves leave idle, and only one for a
+	// [matrix.Func], whose function need then not be safe for concurrent use.
+	Threads int
+	// ScreenBytes caps the 8-bit copy that speeds up greedy methods on a dense
+	// A. The default cap is half of the available memory; a negative value
+	// forbids the copy. It never exceeds a quarter of A.
+	ScreenBytes int64
+
+	// Progress, if set, is called on the solving goroutine as the solve goes,
+	// and once at its end. SolveMany calls it from several goroutines.
+	Progress func(Progress)
+	// ProgressEvery is the number of iterations between calls of Progress. The
+	// default follows from the cost of an iteration.
+	ProgressEvery int
+}
+
+// Progress describes a solve that is under way.
+type Progress struct {
+	Method     Method  // the method that is running
+	Iterations int     // iterations so far
+	Residual   float64 // ‖b − Ax‖/‖b‖, an estimate in all calls but the last
+	Error      float64 // as in Result
+}

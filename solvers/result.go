@@ -1,0 +1,92 @@
+package solvers
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/kaczmarz/kaczmarz/matrix"
+)
+
+// Result is the outcome of a solve.
+type Result[T matrix.Scalar] struct {
+	// X is the solution, or the last iterate of a solve that stopped short.
+	X []T
+	// Y is the dual solution, (AAᴴ + τI)y = b, from a dual ridge method: PRK,
+	// PRKS, VRK, VGRK or AVGRK. It is nil otherwise.
+	Y []T
+	// Intercept is the constant fitted under Options.Intercept.
+	Intercept T
+
+	// Status says why the solve ended.
+	Status Status
+	// Method is the method that ran last. It is never Auto.
+	Method Method
+	// Stages lists the methods that ran, in order. Only Auto has several.
+	Stages []Stage
+	// Iterations is the sum over the stages.
+	Iterations int
+
+	// Residual is ‖b − Ax − Intercept‖/‖b‖, unweighted, recomputed from X; for
+	// b = 0 it is the numerator. Under Options.NoVerify it can be an estimate.
+	Residual float64
+	// Error is the paper's measure ‖Exact − x‖²/‖x‖² if Options.Exact is set,
+	// and otherwise 0. It is +Inf while x = 0.
+	Error float64
+}
+
+// Stage is one method's share of a solve.
+type Stage struct {
+	Method     Method
+	Iterations int
+}
+
+// Status says why a solve ended. The values are the names in the command's JSON.
+type Status string
+
+// The first three statuses come with a nil error, the others with one that
+// wraps [ErrStoppedShort].
+const (
+	// Converged means that a stopping test holds for the returned X.
+	Converged Status = "converged"
+	// LeastSquares means that no x meets the residual tolerance and that X
+	// passes the least-squares optimality test.
+	LeastSquares Status = "least-squares"
+	// Estimated means that a sample of the rows met the tolerance and that
+	// Options.NoVerify skipped the others.
+	Estimated Status = "estimated"
+	// MaxIterations means that the limit was reached, or was out of reach.
+	MaxIterations Status = "max-iterations"
+	// Timeout means that the context's deadline passed.
+	Timeout Status = "timeout"
+	// Interrupted means that the context was cancelled.
+	Interrupted Status = "interrupted"
+)
+
+var (
+	// ErrStoppedShort is wrapped by every error that comes with a Result. After
+	// a timeout or a cancellation the error wraps the context's error too.
+	ErrStoppedShort = errors.New("stopped short")
+	// ErrStalled is also wrapped when a solve gave up before its limit for lack
+	// of progress, so that more iterations are unlikely to help.
+	ErrStalled = errors.New("progress stalled")
+	// ErrInput is wrapped by errors about A, b or a vector in the options: a
+	// wrong length, a NaN or an infinity, or numbers that overflow.
+	ErrInput = errors.New("bad input")
+)
+
+// OptionError reports an option that is out of range, or that the method or
+// the matrix does not support.
+type OptionError struct {
+	Option string // the field of Options, or "tau"
+	Reason string // the value, and what is allowed
+}
+
+func (e *OptionError) Error() string { return e.Option + ": " + e.Reason }
+
+func optionError(option, format string, args ...any) error {
+	return &OptionError{Option: option, Reason: fmt.Sprintf(format, args...)}
+}
+
+func inputError(format string, args ...any) error {
+	return fmt.Errorf("%w: %s", ErrInput, fmt.Sprintf(format, args...))
+}
