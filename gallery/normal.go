@@ -1,0 +1,57 @@
+package gallery
+
+import (
+	"encoding/binary"
+	"math"
+	"math/rand/v2"
+	"runtime"
+	"sync"
+	"sync/atomic"
+
+	"github.com/kaczmarz/kaczmarz/internal/number"
+)
+
+// blockLen is the number of values that one generator draws. Changing it
+// changes every random problem.
+const blockLen = 1 << 16
+
+// fillNormal fills v with independent normal values of mean 0 and variance 1.
+// Each use has its own purpose, of at most 16 bytes, so that a matrix, its noise
+// and a solver can share a seed and still be uncorrelated.
+func fillNormal[T number.Scalar](v []T, purpose string, seed uint64) {
+	blocks := (len(v) + blockLen - 1) / blockLen
+	var taken atomic.Int64
+	var workers sync.WaitGroup
+	for range min(blocks, runtime.GOMAXPROCS(0)) {
+		workers.Go(func() {
+			for k := int(taken.Add(1)) - 1; k < blocks; k = int(taken.Add(1)) - 1 {
+				rest := v[k*blockLen:]
+				drawNormal(rest[:min(blockLen, len(rest))], generator(purpose, seed, k))
+			}
+		})
+	}
+	workers.Wait()
+}
+
+// generator returns the stream of one block. ChaCha8 serves as a hash, since
+// PCG streams with nearby seeds are not independent.
+func generator(purpose string, seed uint64, block int) *rand.Rand {
+	var key [32]byte
+	binary.LittleEndian.PutUint64(key[0:], seed)
+	binary.LittleEndian.PutUint64(key[8:], uint64(block))
+	copy(key[16:], purpose)
+	hash := rand.NewChaCha8(key)
+	return rand.New(rand.NewPCG(hash.Uint64(), hash.Uint64()))
+}
+
+func drawNormal[T number.Scalar](v []T, r *rand.Rand) {
+	if number.IsComplex[T]() {
+		for i := range v {
+			v[i] = number.Make[T](r.NormFloat64()*(math.Sqrt2/2), r.NormFloat64()*(math.Sqrt2/2))
+		}
+		return
+	}
+	for i := range v {
+		v[i] = number.Make[T](r.NormFloat64(), 0)
+	}
+}
