@@ -1,0 +1,125 @@
+package matrixio
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+
+	"github.com/kaczmarz/kaczmarz/matrixio/internal/budget"
+)
+
+// ErrMemoryLimit is wrapped by the errors that a higher [Options.MemoryLimit]
+// would cure.
+var ErrMemoryLimit = budget.ErrLimit
+
+// Options adjust reading. A nil *Options and zero fields mean the defaults.
+type Options struct {
+	// MemoryLimit is the most bytes that a file's data may take in memory, and
+	// the most that compressed data may inflate to. A mapping does not count.
+	// The default is 512 MiB plus 100 times the size of the input; on Linux it
+	// is also no more than the machine has.
+	MemoryLimit int64
+
+	// Progress is called after each read, on the caller's goroutine, with the
+	// bytes of input so far and in all. The total is -1 if it is unknown.
+	Progress func(done, total int64)
+}
+
+// File is the content of a file: one variable or several. Its methods, except
+// Close, are safe for concurrent use.
+type File struct {
+	name      string
+	format    string
+	variables []*Variable
+	limit     int64        // on the memory of a conversion
+	unmap     func() error // nil unless there is a mapping
+	closed    bool
+}
+
+// Open reads the file at path, in whatever format it has. A .npy file that holds
+// a floating-point matrix in C order and the machine's byte order is mapped into
+// memory instead, and must not be changed until [File.Close].
+func Open(ctx context.Context, path string, opts *Options) (*File, error) {
+	return openPath(ctx, path, opts, true)
+}
+
+// OpenReader is [Open] for a stream, which it reads to the end. The name stands
+// for the stream in errors. Cancellation is noticed between reads.
+func OpenReader(ctx context.Context, r io.Reader, name string, opts *Options) (*File, error) {
+	return load(ctx, source{name: name, stream: r, size: -1}, opts)
+}
+
+func openPath(ctx context.Context, path string, opts *Options, mayMap bool) (*File, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, inFile(path, err)
+	}
+	defer f.Close() //nolint:errcheck // nothing was written, and a mapping outlives its descriptor
+	info, err := f.Stat()
+	if err != nil {
+		return nil, inFile(path, err)
+	}
+	if info.IsDir() {
+		return nil, inFile(path, errors.New("it is a folder, not a file"))
+	}
+	src := source{name: path, stream: f, size: -1}
+	if info.Mode().IsRegular() && info.Size() > 0 {
+		src.file, src.size, src.mayMap = f, info.Size(), mayMap
+	}
+	return load(ctx, src, opts)
+}
+
+// source is an input and what can be done with it.
+type source struct {
+	name   string
+	stream io.Reader
+	size   int64    // -1 if unknown
+	file   *os.File // nil unless it allows random access
+	mayMap bool
+}
+
+func load(ctx context.Context, src source, opts *Options) (*File, error) {
+	if opts == nil {
+		opts = new(Options)
+	}
+	if opts.MemoryLimit < 0 {
+		return nil, fmt.Errorf("the memory limit is %d; it must be positive, or 0 for the default", opts.MemoryLimit)
+	}
+	b := budget.New(ctx, src.size, opts.MemoryLimit, opts.Progress)
+	c, err := decodeSource(b, src)
+	if err != nil {
+		return nil, inFile(src.name, err)
+	}
+	f := &File{name: src.name, format: c.format, limit: b.Limit(), unmap: c.unmap}
+	for _, a := range c.arrays {
+		f.variables = append(f.variables, f.newVariable(a, c.unmap != nil))
+	}
+	return f, nil
+}
+
+// inFile puts the file's name before err, in place of any that the system gave.
+func inFile(name string, err error) error {
+	if e, ok := err.(*fs.PathError); ok { //nolint:errorlint // a wrapped one comes with a place to keep
+		err = e.Err
+	}
+	return fmt.Errorf("%s: %w", name, err)
+}
+
+// Format describes the file's format for people, as in "Matrix Market, gzip".
+func (f *File) Format() string { return f.format }
+
+// Close releases the file's mapping, if it has one. A matrix that views the
+// mapping must not be used afterwards; everything else stays valid.
+func (f *File) Close() error {
+	if f.unmap == nil || f.closed {
+		return nil
+	}
+	f.closed = true
+	if err := f.unmap(); err != nil {
+		return inFile(f.name, err)
+	}
+	return nil
+}

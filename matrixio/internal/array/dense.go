@@ -1,0 +1,59 @@
+package array
+
+import (
+	"github.com/kaczmarz/kaczmarz/internal/number"
+	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/matrixio/internal/budget"
+)
+
+// RowMajor makes a dense matrix of data, which it keeps.
+func RowMajor[T number.Scalar](rows, cols int, data []T) (Matrix, error) {
+	a, err := View(rows, cols, cols, data)
+	if err != nil {
+		return nil, err
+	}
+	for k, v := range data {
+		if !number.IsFinite(v) {
+			return nil, CheckFinite(k/cols, nil, a.Row(k/cols))
+		}
+	}
+	return a, nil
+}
+
+// ColumnMajor makes a dense matrix of rows×cols values that lie column after
+// column. It takes data over.
+func ColumnMajor[T number.Scalar](b *budget.Budget, rows, cols int, data []T) (Matrix, error) {
+	if rows <= 1 || cols <= 1 {
+		return RowMajor(rows, cols, data)
+	}
+	turned, err := budget.Make[T](b, int64(len(data)))
+	if err != nil {
+		return nil, err
+	}
+	const tile = 32 // both sides of a tile stay in the first-level cache
+	for top := 0; top < rows; top += tile {
+		bottom := top + min(tile, rows-top)
+		for j := range cols {
+			for i, v := range data[j*rows+top : j*rows+bottom] {
+				turned[(top+i)*cols+j] = v
+			}
+		}
+	}
+	budget.Free(b, data)
+	return RowMajor(rows, cols, turned)
+}
+
+// Dense is a dense matrix with the memory behind it, from which views of its
+// columns can be made.
+type Dense[T number.Scalar] struct {
+	*matrix.Dense[T]
+	Data   []T
+	Stride int
+}
+
+// View makes a dense matrix of rows that start stride apart in data, without
+// looking at them.
+func View[T number.Scalar](rows, cols, stride int, data []T) (Dense[T], error) {
+	a, err := matrix.NewStrided(rows, cols, stride, data)
+	return Dense[T]{a, data, stride}, err
+}

@@ -1,0 +1,5 @@
+//go:build !linux
+
+package budget
+
+func machineMemory() int64 { return addressable }

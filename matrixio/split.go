@@ -1,0 +1,147 @@
+package matrixio
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/matrixio/internal/array"
+	"github.com/kaczmarz/kaczmarz/matrixio/internal/budget"
+)
+
+// Split takes one column out of v, as a regression takes its target out of a
+// table, and returns the other columns and that one. The column is a name from
+// the header, a number from 1, or "last", tried in that order; a name may be in
+// another case. A dense matrix less its first or last column is not copied.
+func (v *Variable) Split(column string) (rest, target *Variable, err error) {
+	j, err := v.findColumn(column)
+	if err != nil {
+		return nil, nil, err
+	}
+	if v.Cols == 1 {
+		return nil, nil, v.errorf("there is only one column, so none is left beside the target")
+	}
+	if target, err = v.columnAt(j); err != nil {
+		return nil, nil, err
+	}
+	others := array.Array{Name: v.Name}
+	if others.Matrix, err = v.values.without(budget.Fixed(v.file.limit), j); err != nil {
+		return nil, nil, v.errorf("%w", err)
+	}
+	if v.ColumnNames != nil {
+		others.ColumnNames = slices.Concat(v.ColumnNames[:j], v.ColumnNames[j+1:])
+	}
+	return v.file.newVariable(others, v.Mapped && (j == 0 || j == v.Cols-1)), target, nil
+}
+
+func (v *Variable) column(column string) (*Variable, error) {
+	j, err := v.findColumn(column)
+	if err != nil {
+		return nil, err
+	}
+	return v.columnAt(j)
+}
+
+func (v *Variable) columnAt(j int) (_ *Variable, err error) {
+	a := array.Array{Name: v.Name}
+	if a.Matrix, err = v.values.column(budget.Fixed(v.file.limit), j); err != nil {
+		return nil, v.errorf("%w", err)
+	}
+	if v.ColumnNames != nil {
+		a.ColumnNames = []string{v.ColumnNames[j]}
+	}
+	return v.file.newVariable(a, false), nil
+}
+
+func (v *Variable) findColumn(column string) (int, error) {
+	if err := v.usable(); err != nil {
+		return 0, err
+	}
+	for _, match := range []func(string) bool{
+		func(name string) bool { return name == column },
+		func(name string) bool { return strings.EqualFold(name, strings.TrimSpace(column)) },
+	} {
+		if j := slices.IndexFunc(v.ColumnNames, match); j >= 0 {
+			if slices.ContainsFunc(v.ColumnNames[j+1:], match) {
+				return 0, v.errorf("several columns are named %q; give a number from 1 to %d", column, v.Cols)
+			}
+			return j, nil
+		}
+	}
+	if column == "last" && v.Cols > 0 {
+		return v.Cols - 1, nil
+	}
+	if j, err := strconv.Atoi(column); err == nil && 1 <= j && j <= v.Cols {
+		return j - 1, nil
+	}
+	if v.ColumnNames == nil {
+		return 0, v.errorf("there is no column %q; the columns have no names, so give a number from 1 to %d, or last", column, v.Cols)
+	}
+	return 0, v.errorf("there is no column %q; give a number from 1 to %d, last, or one of %s", column, v.Cols, shortList(v.ColumnNames))
+}
+
+func (a typed[T]) column(b *budget.Budget, j int) (array.Matrix, error) {
+	m, _ := a.Dims()
+	column, err := budget.Make[T](b, int64(m))
+	if err != nil {
+		return nil, err
+	}
+	err = array.EachRow(a.Matrix, func(i int, cols []int32, values []T) error {
+		k, found := j, len(values) > 0
+		if cols != nil {
+			k, found = slices.BinarySearch(cols, int32(j))
+		}
+		if found {
+			column[i] = values[k]
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return array.View(m, 1, 1, column)
+}
+
+func (a typed[T]) without(b *budget.Budget, j int) (array.Matrix, error) {
+	if sparse, ok := a.Matrix.(*matrix.CSR[T]); ok {
+		return sparseWithout(b, sparse, int32(j))
+	}
+	dense := a.Matrix.(array.Dense[T])
+	m, n := dense.Dims()
+	if j == n-1 || m == 0 {
+		return array.View(m, n-1, dense.Stride, dense.Data)
+	}
+	if j == 0 {
+		return array.View(m, n-1, dense.Stride, dense.Data[1:])
+	}
+	data, err := budget.Make[T](b, int64(m)*int64(n-1))
+	if err != nil {
+		return nil, err
+	}
+	data = data[:0]
+	for i := range m {
+		row := dense.Row(i)
+		data = append(append(data, row[:j]...), row[j+1:]...)
+	}
+	return array.View(m, n-1, n-1, data)
+}
+
+func sparseWithout[T matrix.Scalar](b *budget.Budget, a *matrix.CSR[T], dropped int32) (array.Matrix, error) {
+	m, n := a.Dims()
+	var t array.Triplets[T]
+	if err := t.Grow(b, a.Entries(), int64(a.Entries())); err != nil {
+		return nil, err
+	}
+	for i := range m {
+		cols, values := a.Row(i)
+		for k, j := range cols {
+			if j < dropped {
+				t.Add(int32(i), j, values[k])
+			} else if j > dropped {
+				t.Add(int32(i), j-1, values[k])
+			}
+		}
+	}
+	return t.Compress(b, m, n-1)
+}
