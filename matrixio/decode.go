@@ -2,22 +2,112 @@ package matrixio
 
 import (
 	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
 
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/array"
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/budget"
+	"github.com/kaczmarz/kaczmarz/matrixio/internal/libsvm"
+	"github.com/kaczmarz/kaczmarz/matrixio/internal/mat"
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/mtx"
+	"github.com/kaczmarz/kaczmarz/matrixio/internal/npy"
+	"github.com/kaczmarz/kaczmarz/matrixio/internal/table"
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/text"
 )
 
-const bufferSize = 64 << 10
+const (
+	bufferSize = 64 << 10 // also how much of a file is looked at to tell its format
+	maxLayers  = 4        // of compression and archives around the data
+)
 
+// content is what a file or a member of an archive holds.
 type content struct {
 	format string
 	arrays []array.Array
-	unmap  func() error
+	unmap  func() error // nil unless the one array is mapped
 }
 
+func single(format string, a array.Matrix, err error) (content, error) {
+	return content{format: format, arrays: []array.Array{{Matrix: a}}}, err
+}
+
+// decodeSource uses random access for the formats that gain from it.
 func decodeSource(b *budget.Budget, src source) (content, error) {
-	a, err := mtx.Read(b, text.Decode(bufio.NewReaderSize(b.Input(src.stream), bufferSize)))
-	return content{format: "Matrix Market", arrays: []array.Array{{Matrix: a}}}, err
+	if src.file != nil {
+		head := make([]byte, len(npy.Magic))
+		n, _ := src.file.ReadAt(head, 0) // the stream will report a failure
+		if isZip(head[:n]) {
+			return decodeZip(b, b.InputAt(src.file), src.size, 0)
+		}
+		if string(head[:n]) == npy.Magic && src.mayMap {
+			if a, unmap, err := npy.Map(src.file, src.size); a != nil || err != nil {
+				return content{"NumPy .npy", []array.Array{{Matrix: a}}, unmap}, err
+			}
+		}
+	}
+	return decode(b, b.Input(src.stream), 0)
+}
+
+// decode reads a stream that lies inside the given number of layers.
+func decode(b *budget.Budget, stream io.Reader, layers int) (content, error) {
+	if layers > maxLayers {
+		return content{}, fmt.Errorf("compression and archives are nested more than %d deep, which is the limit", maxLayers)
+	}
+	r, head, err := peek(stream)
+	if err != nil {
+		return content{}, err
+	}
+	if c := compressionOf(head); c != nil {
+		return c.decode(b, r, layers)
+	}
+	switch {
+	case isTar(head):
+		return decodeTar(b, r, layers)
+	case isZip(head):
+		return decodeZipStream(b, r, layers)
+	case bytes.HasPrefix(head, []byte(npy.Magic)):
+		a, err := npy.Read(b, r)
+		return single("NumPy .npy", a, err)
+	case mat.Recognize(head):
+		arrays, err := mat.Read(b, r)
+		return content{format: "MATLAB .mat", arrays: arrays}, err
+	}
+	if err := refusal(head); err != nil {
+		return content{}, err
+	}
+	return decodeText(b, text.Decode(r))
+}
+
+func decodeText(b *budget.Budget, stream io.Reader) (content, error) {
+	r, head, err := peek(stream)
+	if err != nil {
+		return content{}, err
+	}
+	if rest, ok := bytes.CutPrefix(head, []byte("\ufeff")); ok {
+		_, _ = r.Discard(len(head) - len(rest)) // cannot fail within what was peeked
+		head = rest
+	}
+	switch {
+	case bytes.IndexByte(head, 0) >= 0:
+		return content{}, errUnknownFormat
+	case mtx.Recognize(head):
+		a, err := mtx.Read(b, r)
+		return single("Matrix Market", a, err)
+	case libsvm.Recognize(head):
+		features, labels, err := libsvm.Read(b, r)
+		return content{format: "LIBSVM", arrays: []array.Array{{Name: "A", Matrix: features}, {Name: "b", Matrix: labels}}}, err
+	}
+	a, err := table.Read(b, r)
+	return content{format: "table", arrays: []array.Array{a}}, err
+}
+
+// peek returns the start of a stream, and a reader that has yet to pass it.
+func peek(stream io.Reader) (r *bufio.Reader, head []byte, err error) {
+	r = bufio.NewReaderSize(stream, bufferSize)
+	if head, err = r.Peek(bufferSize); errors.Is(err, io.EOF) {
+		err = nil
+	}
+	return r, head, err
 }

@@ -1,12 +1,14 @@
 package matrixio
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/budget"
 )
@@ -41,12 +43,13 @@ type File struct {
 
 // Open reads the file at path, in whatever format it has. A .npy file that holds
 // a floating-point matrix in C order and the machine's byte order is mapped into
-// memory instead, and must not be changed until [File.Close].
+// memory instead, and must not be changed until [File.Close]. It is an error if
+// the file has no variable that can be used.
 func Open(ctx context.Context, path string, opts *Options) (*File, error) {
 	return openPath(ctx, path, opts, true)
 }
 
-// OpenReader is [Open] for a stream, which it reads to the end. The name stands
+// OpenReader is [Open] for a stream, such as standard input. The name stands
 // for the stream in errors. Cancellation is noticed between reads.
 func OpenReader(ctx context.Context, r io.Reader, name string, opts *Options) (*File, error) {
 	return load(ctx, source{name: name, stream: r, size: -1}, opts)
@@ -88,15 +91,25 @@ func load(ctx context.Context, src source, opts *Options) (*File, error) {
 	if opts.MemoryLimit < 0 {
 		return nil, fmt.Errorf("the memory limit is %d; it must be positive, or 0 for the default", opts.MemoryLimit)
 	}
+	if err := ctx.Err(); err != nil {
+		return nil, inFile(src.name, err)
+	}
 	b := budget.New(ctx, src.size, opts.MemoryLimit, opts.Progress)
 	c, err := decodeSource(b, src)
 	if err != nil {
 		return nil, inFile(src.name, err)
 	}
+	if len(c.arrays) == 0 {
+		return nil, inFile(src.name, errors.New("it holds no variables"))
+	}
 	f := &File{name: src.name, format: c.format, limit: b.Limit(), unmap: c.unmap}
 	for _, a := range c.arrays {
 		f.variables = append(f.variables, f.newVariable(a, c.unmap != nil))
 	}
+	if !slices.ContainsFunc(f.variables, func(v *Variable) bool { return v.Err == nil }) {
+		return nil, cmp.Or(f.mainVariable(), f.variables[0]).Err
+	}
+	b.Finish()
 	return f, nil
 }
 

@@ -2,9 +2,12 @@ package matrixio
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/kaczmarz/kaczmarz/matrixio/internal/array"
 )
 
 // Variables returns the file's variables in order, with those that cannot be used.
@@ -16,7 +19,7 @@ func (f *File) Variables() []*Variable { return slices.Clone(f.variables) }
 //
 // The empty name selects the file's matrix: the one called A or X, alone or in a
 // struct; else NAME where the rest are called NAME_something; else the only
-// variable, or the only one with several rows and columns. If that leaves a
+// numeric variable, or the only one with several rows and columns. If that leaves a
 // choice, the error lists it.
 func (f *File) Variable(name string) (*Variable, error) {
 	var v *Variable
@@ -75,9 +78,16 @@ func (f *File) mainVariable() *Variable {
 	}
 	return cmp.Or(
 		f.named("Problem.A"), f.named("A"), f.named("X"), shortest,
-		f.only(func(v *Variable) bool { return v.Err == nil }),
-		f.only(func(v *Variable) bool { return v.Rows > 1 && v.Cols > 1 }),
+		f.only((*Variable).isNumeric),
+		f.only(func(v *Variable) bool { return v.isNumeric() && (v.Err != nil || v.Rows > 1 && v.Cols > 1) }),
 	)
+}
+
+// isNumeric reports whether v is meant as numbers. One with a flaw still counts,
+// so that the flaw is reported and no other variable is taken in its place.
+func (v *Variable) isNumeric() bool {
+	_, other := errors.AsType[array.NotNumeric](v.Err)
+	return !other
 }
 
 // only returns the variable that matches, or nil unless there is just one.
@@ -89,12 +99,14 @@ func (f *File) only(match func(*Variable) bool) *Variable {
 	return f.variables[k]
 }
 
-// listing names the variables that can be used.
+// listing names the numeric variables.
 func (f *File) listing() string {
 	var names []string
 	for _, v := range f.variables {
 		if v.Err == nil {
 			names = append(names, fmt.Sprintf("%s (%d×%d)", v.Name, v.Rows, v.Cols))
+		} else if v.isNumeric() {
+			names = append(names, v.Name+" (unusable)")
 		}
 	}
 	return shortList(names)

@@ -54,3 +54,18 @@ func Column(cols []int32, k int) int {
 	}
 	return int(cols[k])
 }
+
+// NotNumeric is the error for a variable that is no array of numbers at all,
+// such as a title, and so no candidate for a file's matrix.
+type NotNumeric string
+
+func (e NotNumeric) Error() string { return string(e) }
+
+// Limits on a file that holds several variables.
+const (
+	MaxVariables = 10_000
+	MaxName      = 4096 // bytes
+)
+
+// ErrTooMany is the error for passing MaxVariables.
+var ErrTooMany = fmt.Errorf("there are more than %d variables, which is the limit; save the matrix in a file of its own", MaxVariables)

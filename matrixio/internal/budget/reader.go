@@ -17,11 +17,17 @@ func (f readerAtFunc) ReadAt(p []byte, offset int64) (int, error) { return f(p, 
 // Input returns r with its bytes counted, progress reported and cancellation
 // noticed at each read.
 func (b *Budget) Input(r io.Reader) io.Reader {
+	ended := false // a terminal would wait again after its end
 	return readerFunc(func(p []byte) (int, error) {
 		if err := b.Failure(); err != nil {
 			return 0, err
 		}
-		return b.arrive(r.Read(p))
+		if ended {
+			return 0, io.EOF
+		}
+		n, err := r.Read(p)
+		ended = errors.Is(err, io.EOF)
+		return b.arrive(n, err)
 	})
 }
 
@@ -65,10 +71,15 @@ func (b *Budget) Inflated(r io.Reader) io.Reader {
 			return 0, b.failure
 		}
 		if errors.Is(err, io.ErrUnexpectedEOF) {
-			err = errCutOff
+			err = fmt.Errorf("the compressed data is cut off at byte %d", b.read)
 		}
 		return n, err
 	})
 }
 
-var errCutOff = errors.New("the compressed data is cut off")
+// Finish reports full progress for an input whose last bytes needed no reading.
+func (b *Budget) Finish() {
+	if b.progress != nil && b.read < b.size {
+		b.progress(b.size, b.size)
+	}
+}

@@ -52,7 +52,7 @@ func banner(line []byte) (words []string, ok bool) {
 // Recognize reports whether head, the start of a text, has a banner with nothing
 // but comments before it.
 func Recognize(head []byte) bool {
-	for line := range bytes.FieldsFuncSeq(head, func(r rune) bool { return r == '\n' || r == '\r' }) {
+	for line := range text.HeadLines(head) {
 		if _, ok := banner(line); ok {
 			return true
 		}

@@ -12,9 +12,6 @@ import (
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/array"
 )
 
-// Magic starts every .npy file.
-const Magic = "\x93NUMPY"
-
 // Write writes a as a little-endian array in C order, zeros included. A vector,
 // which is a matrix of one column, gets one dimension.
 func Write[T number.Scalar](w *bufio.Writer, a matrix.Matrix[T], vector bool) error {

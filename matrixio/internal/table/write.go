@@ -61,7 +61,7 @@ func appendName(line []byte, name string) []byte {
 	if name != "" && strings.IndexByte(formulaStarts, name[0]) >= 0 {
 		name = "'" + name
 	}
-	if !strings.ContainsAny(name, "\",;|#%\t\r\n ") && !looksNumeric([]byte(name)) {
+	if !strings.ContainsAny(name, "\",;|#%\t\r\n ") && !isNumber([]byte(name)) && !isMissing([]byte(name)) {
 		return append(line, name...)
 	}
 	return append(line, `"`+strings.ReplaceAll(name, `"`, `""`)+`"`...)

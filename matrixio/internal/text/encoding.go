@@ -6,7 +6,9 @@ import (
 	"bufio"
 	"bytes"
 	"io"
+	"iter"
 	"strconv"
+	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -81,4 +83,21 @@ func plainRune(r rune) rune {
 		return -1
 	}
 	return r
+}
+
+// Name returns s as the name of a variable or a column: UTF-8, trimmed, and with
+// spaces for control characters, so that it is safe to print.
+func Name(s []byte) string {
+	return strings.TrimSpace(strings.Map(func(r rune) rune {
+		if r < ' ' || 0x7f <= r && r < 0xa0 {
+			return ' '
+		}
+		return r
+	}, String(s)))
+}
+
+// HeadLines returns the lines at the start of a text that are not empty, for
+// recognising its format. The last may be incomplete.
+func HeadLines(head []byte) iter.Seq[[]byte] {
+	return bytes.FieldsFuncSeq(head, func(r rune) bool { return r == '\n' || r == '\r' })
 }

@@ -1,0 +1,90 @@
+package table
+
+import "bytes"
+
+// profile counts what a record holds.
+type profile struct {
+	record
+	cells  int // with empty ones
+	margin int // empty cells at the start
+	width  int // up to the last cell that is not empty
+
+	numbers, missing, words int
+	quotedNumbers           int // among numbers
+}
+
+func profileOf(rec record, separator byte) profile {
+	p := profile{record: rec}
+	row := split(rec.text, separator)
+	for c, ok := row.next(); ok; c, ok = row.next() {
+		if p.cells++; len(c.text) == 0 {
+			continue
+		}
+		if p.width == 0 {
+			p.margin = p.cells - 1
+		}
+		p.width = p.cells
+		switch {
+		case isNumber(c.text):
+			p.numbers++
+			// A number with a comma may be in quotes only to protect that.
+			if c.quoted && !bytes.ContainsRune(c.text, ',') {
+				p.quotedNumbers++
+			}
+		case isMissing(c.text) && !c.quoted:
+			p.missing++
+		default:
+			p.words++
+		}
+	}
+	return p
+}
+
+// usualWidth returns the width that most records with numbers have; of several,
+// the one that got there last, since titles come first.
+func usualWidth(sample []profile) (width int) {
+	count := map[int]int{}
+	for _, p := range sample {
+		if p.numbers > 0 {
+			if count[p.width]++; count[p.width] >= count[width] {
+				width = p.width
+			}
+		}
+	}
+	return width
+}
+
+// firstDataRow returns how many records are titles or the header. One that could
+// be a row of data with a bad cell counts as data, so that it is reported and not
+// dropped.
+func firstDataRow(sample []profile, separator byte) int {
+	start, width := 0, usualWidth(sample)
+	for k, p := range sample {
+		var next profile
+		if k+1 < len(sample) {
+			next = sample[k+1]
+		}
+		words, numbers := p.words, p.numbers
+		if next.numbers > 0 && next.quotedNumbers == 0 { // then quotes mark text
+			words, numbers = words+p.quotedNumbers, numbers-p.quotedNumbers
+		}
+		switch {
+		case words == 0:
+			return start
+		case numbers == 0 && separator != spaces && width > 1 && p.width == width && next.width == width && next.line == p.line+1:
+			return k + 1 // a header, so that text right below it is a bad row
+		case numbers == 0:
+			start = k + 1 // and the doubtful lines above it were titles
+		case start < k: // below a doubtful line, only a header settles anything
+		case p.width != width && words >= numbers, words > numbers && next.numbers > numbers && next.words < words:
+			start = k + 1
+		}
+		if k > start+maxDoubtfulTitles {
+			break
+		}
+	}
+	return start
+}
+
+// maxDoubtfulTitles is how many lines like "Year,2024" may stand above a header.
+const maxDoubtfulTitles = 16

@@ -1,0 +1,121 @@
+package table
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/kaczmarz/kaczmarz/matrixio/internal/text"
+)
+
+// separators are the ones that are recognised, in order of preference. The comma
+// comes late because it also occurs inside numbers.
+const separators = "\t;|, "
+
+// maxQuotedLines is how many lines a quoted cell may span.
+const maxQuotedLines = 16
+
+// record is a line that is neither empty nor a comment.
+type record struct {
+	text    []byte
+	line    int
+	comment []byte // the last comment before it, without its mark; only in a sample
+}
+
+// records reads the records of a table.
+type records struct {
+	lines   *text.Lines
+	comment []byte
+	err     error
+}
+
+// next returns a record that is valid until the next call.
+func (r *records) next() (record, bool) {
+	for line, ok := r.lines.Next(); ok; line, ok = r.lines.Next() {
+		start := text.SkipSpace(line)
+		if isEmptyRow(start) {
+			continue
+		}
+		if isComment(start) {
+			r.comment = append(r.comment[:0], bytes.TrimLeft(start, "#% ")...)
+			continue
+		}
+		rec := record{text: line, line: r.lines.Number()}
+		for joined := 1; endsInQuotes(rec.text); joined++ {
+			rec.text = append(bytes.Clone(rec.text), ' ')
+			if line, ok = r.lines.Next(); !ok || joined == maxQuotedLines || len(rec.text) > text.MaxLine {
+				r.err = cmp.Or(r.lines.Err(), fmt.Errorf("line %d: a quote is opened and not closed", rec.line))
+				return record{}, false
+			}
+			rec.text = append(rec.text, line...)
+		}
+		return rec, true
+	}
+	r.err = r.lines.Err()
+	return record{}, false
+}
+
+// sample returns copies of the first records, enough to tell the layout from.
+func (r *records) sample() []record {
+	const (
+		fewest, most = 4, 200
+		mostBytes    = 1 << 20
+	)
+	var sample []record
+	for size := 0; len(sample) < most && (size < mostBytes || len(sample) < fewest); {
+		rec, ok := r.next()
+		if !ok {
+			break
+		}
+		rec.text, rec.comment, r.comment = bytes.Clone(rec.text), r.comment, nil
+		sample = append(sample, rec)
+		size += len(rec.text) + len(rec.comment)
+	}
+	return sample
+}
+
+// isEmptyRow reports whether line is blank, or what a spreadsheet writes for a
+// blank row: separators alone, perhaps between empty quotes.
+func isEmptyRow(line []byte) bool {
+	if len(line) > 0 && line[0] >= '-' && line[0] <= '9' {
+		return false
+	}
+	if string(bytes.TrimSpace(line)) == `""` {
+		return false // pandas' missing value in a table of one column
+	}
+	return len(bytes.Trim(text.Plain(line), separators+"\"\f")) == 0
+}
+
+// spreadsheetErrors start like comments, but are cells of a row.
+var spreadsheetErrors = []string{
+	"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!",
+	"#NV", "#WERT!", "#BEZUG!", "#ZAHL!", "#VALEUR!", "#¡",
+}
+
+func isSpreadsheetError(s []byte) bool {
+	return slices.ContainsFunc(spreadsheetErrors, func(e string) bool { return bytes.HasPrefix(s, []byte(e)) })
+}
+
+func isComment(line []byte) bool {
+	return line[0] == '%' || line[0] == '#' && !isSpreadsheetError(line)
+}
+
+// endsInQuotes reports whether a quote that starts a cell is still open.
+func endsInQuotes(line []byte) bool {
+	for from := 0; ; {
+		k := bytes.IndexByte(line[from:], '"')
+		if k < 0 {
+			return false
+		}
+		if from += k; from == 0 || strings.IndexByte(separators, line[from-1]) >= 0 {
+			length := closingQuote(line[from:])
+			if length < 0 {
+				return true
+			}
+			from += length
+		}
+		from++
+	}
+}
