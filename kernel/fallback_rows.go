@@ -52,14 +52,10 @@ func int8ListGo(a *int8, bytes, count int, q *int8, dots *int32, list *int) {
 func int8DotGo(pa, pq *int8, n int) int32 {
 	a, q := unsafe.Slice(pa, n), unsafe.Slice(pq, n)
 	var s0, s1 int32
-	j := 0
-	for ; j+4 <= n; j += 4 {
+	for j := 0; j+4 <= n; j += 4 {
 		u, v := a[j:j+4:j+4], q[j:j+4:j+4]
 		s0 += int32(u[0])*int32(v[0]) + int32(u[1])*int32(v[1])
 		s1 += int32(u[2])*int32(v[2]) + int32(u[3])*int32(v[3])
-	}
-	for ; j < n; j++ {
-		s0 += int32(a[j]) * int32(q[j])
 	}
 	return s0 + s1
 }

@@ -4,10 +4,13 @@ import "fmt"
 
 // DotsInt8 sets dots[k] to the product of q and row list[k] of a, or row k if
 // list is nil. Row i is a[i*len(q):][:len(q)]. This is the scan of an 8-bit copy
-// of a matrix. No value may be -128. The sums are exact up to 133,000 columns,
-// and wrap around beyond; they are fastest if len(q) is a multiple of 64.
+// of a matrix. No value may be -128, and len(q) must be a multiple of 4; one of
+// 64 is fastest. The sums are exact up to 133,000 columns and wrap around beyond.
 func DotsInt8(a, q []int8, list []int, dots []int32) {
 	n := len(q)
+	if n%4 != 0 {
+		panic(fmt.Sprintf("kernel: q has length %d, want a multiple of 4", n))
+	}
 	if n == 0 {
 		clear(dots)
 		return

@@ -17,7 +17,10 @@ func (a *Rows[T]) Normal(x []T, beta float64, s []float64, u, z []T) {
 	writes(u)
 	writes(z)
 	if a.IsSparse() {
-		a.sparseNormal(x, beta, s, u, z)
+		for lo, hi := 0, 0; lo < a.m; lo = hi {
+			hi = a.sparseChunk(lo)
+			sparseNormal(&a.ptr[lo], first(a.col), first(a.val), hi-lo, first(x), beta, &s[lo], &u[lo], first(z))
+		}
 		return
 	}
 	step := a.rowsPerCall()

@@ -12,28 +12,30 @@ func (a *Rows[T]) MaxResidual(x, b []T, w []float64, r []T) (row int, value floa
 	}
 	reads(b)
 	reads(w)
-	if a.IsSparse() {
-		return result[T](a.sparseScan(x, b, w, r))
-	}
 	best := newLeader()
 	step := a.rowsPerCall()
-	if step == 0 {
-		for i := range a.m {
-			ri := b[i] - a.Dot(i, x)
-			if r != nil {
-				r[i] = ri
-			}
-			best.offer(i, score(ri, w[i]))
-		}
-		return result[T](best)
-	}
-	stride, bytes := a.layout()
-	for lo := 0; lo < a.m; lo += step {
+	for lo, hi := 0, 0; lo < a.m; lo = hi {
 		var keep *T
 		if r != nil {
 			keep = &r[lo]
 		}
-		i, s := scanRange(&a.val[lo*a.stride], stride, bytes, min(step, a.m-lo), &x[0], &b[lo], &w[lo], keep)
+		var i int
+		var s float64
+		switch {
+		case a.IsSparse():
+			hi = a.sparseChunk(lo)
+			i, s = sparseScanRange(&a.ptr[lo], first(a.col), first(a.val), hi-lo, first(x), &b[lo], &w[lo], keep)
+		case step == 0:
+			hi = lo + 1
+			residual := b[lo] - a.Dot(lo, x)
+			if s = score(residual, w[lo]); r != nil {
+				*keep = residual
+			}
+		default:
+			hi = min(lo+step, a.m)
+			stride, bytes := a.layout()
+			i, s = scanRange(&a.val[lo*a.stride], stride, bytes, hi-lo, &x[0], &b[lo], &w[lo], keep)
+		}
 		best.offer(lo+i, s)
 	}
 	return result[T](best)
@@ -51,9 +53,10 @@ func (a *Rows[T]) MaxResidualOf(list []int, x, b []T, w []float64) (position int
 	step := a.rowsPerCall()
 	switch {
 	case a.IsSparse():
-		for k, i := range list {
-			lo, hi := a.ptr[i], a.ptr[i+1]
-			best.offer(k, score(b[i]-sparseDot(a.col[lo:hi], a.val[lo:hi], x), w[i]))
+		step = max(chunk[T]()/(1+a.Entries()/max(a.m, 1)), 1)
+		for lo := 0; lo < len(list); lo += step {
+			k, s := sparseScanList(&a.ptr[0], first(a.col), first(a.val), min(step, len(list)-lo), first(x), &b[0], &w[0], &list[lo])
+			best.offer(lo+k, s)
 		}
 	case step == 0:
 		for k, i := range list {

@@ -2,7 +2,8 @@ package kernel
 
 import "github.com/kaczmarz/kaczmarz/internal/number"
 
-// The kernels for compressed rows.
+// The kernels for single compressed rows, which are too short to repay a call
+// into assembly.
 
 func sparseDot[T Scalar](cols []int32, values, x []T) (sum T) {
 	values = values[:len(cols)]
@@ -19,25 +20,13 @@ func sparseAxpyConj[T Scalar](alpha T, cols []int32, values, x []T) {
 	}
 }
 
-func (a *Rows[T]) sparseScan(x, b []T, w []float64, r []T) leader {
-	best := newLeader()
-	for i := range a.m {
-		lo, hi := a.ptr[i], a.ptr[i+1]
-		ri := b[i] - sparseDot(a.col[lo:hi], a.val[lo:hi], x)
-		if r != nil {
-			r[i] = ri
-		}
-		best.offer(i, score(ri, w[i]))
+// sparseChunk returns where a call that starts at row lo should end.
+func (a *Rows[T]) sparseChunk(lo int) int {
+	hi := min(lo+chunk[T](), a.m)
+	for hi > lo+1 && a.ptr[hi]-a.ptr[lo] > chunk[T]() {
+		hi = (lo + hi) / 2
 	}
-	return best
-}
-
-func (a *Rows[T]) sparseNormal(x []T, beta float64, s []float64, u, z []T) {
-	for i := range a.m {
-		lo, hi := a.ptr[i], a.ptr[i+1]
-		cols, values := a.col[lo:hi], a.val[lo:hi]
-		sparseAxpyConj(normalRow(sparseDot(cols, values, x), beta, s[i], &u[i]), cols, values, z)
-	}
+	return hi
 }
 
 func (a *Rows[T]) sparseProject(steps []Step[T], omega, reach float64, x []T) int {

@@ -111,29 +111,50 @@ func Make[T Scalar](re, im float64) (v T) {
 
 // Conj returns the complex conjugate of v.
 func Conj[T Scalar](v T) T {
-	if unsafe.Sizeof(v) == 4 || unsafe.Sizeof(v) == 8 && unsafe.Alignof(v) == 8 {
+	if unsafe.Sizeof(v) == 4 {
 		return v
+	} else if unsafe.Sizeof(v) == 16 {
+		c := *(*complex128)(unsafe.Pointer(&v))
+		*(*complex128)(unsafe.Pointer(&v)) = complex(real(c), -imag(c))
+	} else if unsafe.Alignof(v) == 8 || alike && !IsComplex[T]() {
+		return v
+	} else {
+		c := *(*complex64)(unsafe.Pointer(&v))
+		*(*complex64)(unsafe.Pointer(&v)) = complex(real(c), -imag(c))
 	}
-	re, im := Parts(v)
-	return Make[T](re, -im)
+	return v
 }
 
 // Scale returns s·v, multiplied in double precision.
 func Scale[T Scalar](s float64, v T) T {
-	re, im := Parts(v)
-	return Make[T](s*re, s*im)
+	if unsafe.Sizeof(v) == 4 {
+		*(*float32)(unsafe.Pointer(&v)) = float32(s * float64(*(*float32)(unsafe.Pointer(&v))))
+	} else if unsafe.Sizeof(v) == 16 {
+		c := *(*complex128)(unsafe.Pointer(&v))
+		*(*complex128)(unsafe.Pointer(&v)) = complex(s*real(c), s*imag(c))
+	} else if unsafe.Alignof(v) == 8 || alike && !IsComplex[T]() {
+		*(*float64)(unsafe.Pointer(&v)) *= s
+	} else {
+		c := complex128(*(*complex64)(unsafe.Pointer(&v)))
+		*(*complex64)(unsafe.Pointer(&v)) = complex64(complex(s*real(c), s*imag(c)))
+	}
+	return v
 }
 
 // Abs returns |v|, free of overflow and underflow.
 func Abs[T Scalar](v T) float64 {
-	re, im := Parts(v)
-	if unsafe.Sizeof(v) == 4 || unsafe.Sizeof(v) == 8 && unsafe.Alignof(v) == 8 {
-		return math.Abs(re)
+	if unsafe.Alignof(v) == 8 {
+		if unsafe.Sizeof(v) == 8 {
+			return math.Abs(*(*float64)(unsafe.Pointer(&v)))
+		}
 	}
-	return hypot(re, im)
+	return hypot(Parts(v))
 }
 
 func hypot(re, im float64) float64 {
+	if im == 0 {
+		return math.Abs(re)
+	}
 	if s := re*re + im*im; s > 0x1p-900 && s < 0x1p900 {
 		return math.Sqrt(s)
 	}

@@ -1,0 +1,111 @@
+package main
+
+import (
+	"fmt"
+	"go/format"
+	"strings"
+)
+
+// dispatch returns the Go side of an architecture: the declarations of its
+// assembly, and for each kernel a function that picks the back end. It picks
+// with a switch and direct calls, because a call through a variable would move
+// the caller's arrays to the heap.
+func dispatch(arch architecture, constraint string) ([]byte, error) {
+	var w strings.Builder
+	fmt.Fprintf(&w, `%s//go:build %s
+
+package kernel
+
+import (
+	"unsafe"
+
+	"github.com/kaczmarz/kaczmarz/internal/number"
+)
+`, header, constraint)
+	for _, k := range kernels {
+		dispatcher(&w, k, arch.routes(k))
+		for _, r := range arch.routes(k) {
+			for _, e := range k.elements() {
+				fmt.Fprintf(&w, "\n//go:noescape\nfunc %s%s\n", k.symbol(e, r.target), k.signature(e.name))
+			}
+		}
+	}
+	return format.Source([]byte(w.String()))
+}
+
+func dispatcher(w *strings.Builder, k kernel, routes []route) {
+	typeParam := "[T Scalar]"
+	if k.form == byteRows {
+		typeParam = ""
+	}
+	sig := k.signature("T")
+	fmt.Fprintf(w, "\n//go:noinline\nfunc %s%s%s {\n", k.name, typeParam, sig)
+	// bySingle calls one function for the single-precision types and one for the others.
+	bySingle := func(symbol func(element) string) {
+		fmt.Fprintf(w, "if number.IsSingle[T]() {\n%s} else {\n%s}\n", call(symbol(f32), sig, f32.name), call(symbol(f64), sig, f64.name))
+	}
+	if len(routes) > 0 {
+		w.WriteString("switch {\n")
+	}
+	for _, r := range routes {
+		fmt.Fprintf(w, "case %s:\n", r.condition)
+		switch k.form {
+		case byteRows:
+			w.WriteString(call(k.symbol(i8, r.target), sig, ""))
+		case realParts:
+			bySingle(func(e element) string { return k.symbol(e, r.target) })
+		default:
+			w.WriteString("switch number.KindOf[T]() {\n")
+			for _, e := range scalars {
+				symbol := k.symbol(e, r.target)
+				if k.form == conjugated && e.parts == 1 {
+					symbol = strings.Replace(symbol, "Conj", "", 1)
+				}
+				fmt.Fprintf(w, "case number.%s:\n%s", strings.ToUpper(e.name[:1])+e.name[1:], call(symbol, sig, e.name))
+			}
+			w.WriteString("}\n")
+		}
+	}
+	if len(routes) > 0 {
+		w.WriteString("default:\n")
+	}
+	if k.form == realParts {
+		bySingle(func(element) string { return k.name + "Go" })
+	} else {
+		w.WriteString(call(k.name+"Go", sig, ""))
+	}
+	if len(routes) > 0 {
+		w.WriteString("}\n")
+	}
+	if len(sig.results) > 0 {
+		w.WriteString("return\n")
+	}
+	w.WriteString("}\n")
+}
+
+// call returns a statement that calls symbol and sets the results. Unless typ is
+// empty, values of type T are passed as typ.
+func call(symbol string, sig signature, typ string) string {
+	var args, results []string
+	for _, p := range sig.params {
+		switch {
+		case typ != "" && p.typ == "T":
+			args = append(args, fmt.Sprintf("number.As[%s](%s)", typ, p.name))
+		case typ != "" && p.typ == "*T":
+			args = append(args, fmt.Sprintf("(*%s)(unsafe.Pointer(%s))", typ, p.name))
+		default:
+			args = append(args, p.name)
+		}
+	}
+	text := fmt.Sprintf("%s(%s)", symbol, strings.Join(args, ", "))
+	for _, r := range sig.results {
+		results = append(results, r.name)
+		if typ != "" && r.typ == "T" {
+			text = fmt.Sprintf("number.As[T](%s)", text)
+		}
+	}
+	if results == nil {
+		return text + "\n"
+	}
+	return strings.Join(results, ", ") + " = " + text + "\n"
+}

@@ -1,0 +1,143 @@
+package main
+
+// groupRows is the number of dense rows that share each load of x.
+const groupRows = 4
+
+// group is the rows at positions k to k+rows-1 of a range or a list.
+type group struct {
+	*function
+	k      reg
+	rows   int
+	listed bool   // position k stands for row list[k], not row k
+	stride string // the argument that holds the distance between rows
+}
+
+// eachGroup emits body for whole groups, and again for single rows at the end.
+func (f *function) eachGroup(listed bool, stride string, body func(group)) {
+	k := f.constant(0)
+	f.comment("Rows in groups.")
+	f.countUp(k, groupRows, func() { body(group{f, k, groupRows, listed, stride}) })
+	f.comment("The last rows, one at a time.")
+	f.countUp(k, 1, func() { body(group{f, k, 1, listed, stride}) })
+}
+
+// rowNumber sets dst to the row at position k+j. Past the end of a list, which
+// only prefetching looks at, it is the list's last row.
+func (g group) rowNumber(dst reg, j int) {
+	g.offsetInt(dst, g.k, j)
+	if !g.listed {
+		return
+	}
+	if j >= g.rows {
+		g.scope(func() {
+			last := g.arg("count")
+			g.offsetInt(last, last, -1)
+			g.minInt(dst, last)
+		})
+	}
+	g.shiftInt(dst, 3)
+	g.addArg(dst, "list")
+	g.loadInt(dst, mem{dst, 0}, 8)
+}
+
+// entry returns the address of the element of an array argument that belongs to
+// the row at position k+j.
+func (g group) entry(array string, j, size int) mem {
+	if !g.listed {
+		return g.index(array, g.k, j, size)
+	}
+	r := g.reg()
+	g.rowNumber(r, j)
+	g.shiftInt(r, log2(size))
+	g.addArg(r, array)
+	return mem{r, 0}
+}
+
+// rowAddress sets dst to the start of the row at position k+j.
+func (g group) rowAddress(dst reg, j int) {
+	g.rowNumber(dst, j)
+	g.scope(func() { g.combineInt(mul, dst, g.arg(g.stride)) })
+	g.addArg(dst, "a")
+}
+
+// sweepRows sweeps over the group's rows and the vector argument named beside.
+// For each piece it calls body with the addresses in that vector and in the
+// rows. It prefetches the same piece of those rows of the next group that fetch
+// names.
+func (g group) sweepRows(beside string, stores bool, fetch []int, body func(p piece, v mem, rows []mem)) {
+	g.scope(func() {
+		rows := make([]reg, g.rows)
+		for j := range rows {
+			rows[j] = g.reg()
+			if g.listed || j == 0 {
+				g.rowAddress(rows[j], j)
+			} else {
+				g.moveInt(rows[j], rows[j-1])
+				g.addArg(rows[j], g.stride)
+			}
+		}
+		if g.rows == 1 {
+			fetch = nil
+		}
+		distances := g.distances(rows, fetch)
+		v := g.arg(beside)
+		s := sweep{length: "bytes", pointers: append(rows[:g.rows:g.rows], v), unroll: g.traits().rowUnroll, stores: stores}
+		g.sweep(s, func(p piece) {
+			at := make([]mem, g.rows)
+			for j, row := range rows {
+				at[j] = p.of(row)
+			}
+			if p.startsLine() {
+				for i, j := range fetch {
+					g.prefetchAhead(at[j], distances[i])
+				}
+			}
+			body(p, p.of(v), at)
+		})
+	})
+}
+
+// distances returns how far the next group's row j lies from this one's, for
+// each j in fetch.
+func (g group) distances(rows []reg, fetch []int) []reg {
+	out := make([]reg, len(fetch))
+	for i, j := range fetch {
+		switch {
+		case g.listed:
+			out[i] = g.reg()
+			g.rowAddress(out[i], groupRows+j)
+			g.combineInt(sub, out[i], rows[j])
+		case i == 0:
+			out[i] = g.arg(g.stride)
+			g.shiftInt(out[i], log2(groupRows))
+		default:
+			out[i] = out[0]
+		}
+	}
+	return out
+}
+
+// sets returns the sets of sums for each row. It is the same for every size of
+// group, so that a row's product does not depend on its position.
+func (g group) sets() int {
+	return min(g.traits().rowUnroll, g.traits().accumulators/(groupRows*g.parts))
+}
+
+// dots returns the products of the rows with the argument x.
+func (g group) dots(fetch []int) []number {
+	sums := make([]product, g.rows)
+	for j := range sums {
+		sums[j] = g.product(g.sets())
+	}
+	g.sweepRows("x", false, fetch, func(p piece, from mem, rows []mem) {
+		x := g.operand(g.loadVector(from, p.width))
+		for j, row := range rows {
+			g.accumulate(sums[j], x, row, p)
+		}
+	})
+	dots := make([]number, g.rows)
+	for j, sum := range sums {
+		dots[j] = g.total(sum)
+	}
+	return dots
+}

@@ -1,0 +1,62 @@
+package main
+
+// kernel is one function of package kernel, written once. Its Go fallback is the
+// function of the same name with the suffix Go.
+type kernel struct {
+	name            string
+	params, results string // T stands for the element type
+	form            form
+	narrow          bool // it works on single elements, so 128-bit vectors serve all of amd64
+	emit            func(*function)
+}
+
+// form says which element types a kernel is emitted for.
+type form int
+
+const (
+	everyType  form = iota
+	realParts       // for the real types; complex slices go in as their parts
+	conjugated      // for the complex types; real ones use the kernel without Conj in its name
+	byteRows        // for int8, where the processor has the instructions
+)
+
+const (
+	denseRows  = "a *T, stride int, bytes int, count int, x *T, "
+	sparseRows = "ptr *int, col *int32, val *T, count int, x *T, "
+	int8Rows   = "a *int8, bytes int, count int, q *int8, dots *int32"
+	normalArgs = "beta float64, s *float64, u *T, z *T"
+	leaderOut  = "index int, score float64"
+)
+
+var kernels = []kernel{
+	{name: "dot", params: "a *T, x *T, bytes int", results: "sum T", emit: dot},
+	{name: "sumSquares", params: "a *T, bytes int", results: "sum float64", form: realParts, emit: sumSquares},
+	{name: "axpy", params: "alpha T, a *T, x *T, bytes int", emit: axpy(false)},
+	{name: "axpyConj", params: "alpha T, a *T, x *T, bytes int", form: conjugated, emit: axpy(true)},
+	{name: "axpby", params: "alpha float64, beta float64, a *T, x *T, bytes int", form: realParts, emit: axpby},
+	{name: "addSquares", params: "scale float64, a *T, sum *T, bytes int", form: realParts, emit: addSquares},
+	{name: "axpyDot", params: "alpha T, a *T, next *T, ahead *T, x *T, bytes int", results: "sum T", emit: axpyDot},
+	{name: "argMax", params: "r *T, w *float64, count int", results: leaderOut, emit: argMax},
+	{name: "scanRange", params: denseRows + "b *T, w *float64, r *T", results: leaderOut, emit: scan(false)},
+	{name: "scanList", params: denseRows + "b *T, w *float64, list *int", results: leaderOut, emit: scan(true)},
+	{name: "normal", params: denseRows + normalArgs, emit: normal},
+	{name: "sparseScanRange", params: sparseRows + "b *T, w *float64, r *T", results: leaderOut, narrow: true, emit: sparseScan(false)},
+	{name: "sparseScanList", params: sparseRows + "b *T, w *float64, list *int", results: leaderOut, narrow: true, emit: sparseScan(true)},
+	{name: "sparseNormal", params: sparseRows + normalArgs, narrow: true, emit: sparseNormal},
+	{name: "int8Range", params: int8Rows, form: byteRows, emit: int8Dots(false)},
+	{name: "int8List", params: int8Rows + ", list *int", form: byteRows, emit: int8Dots(true)},
+}
+
+// elements returns the types that k has assembly of its own for.
+func (k kernel) elements() []element {
+	return map[form][]element{
+		everyType:  scalars,
+		realParts:  {f32, f64},
+		conjugated: {c64, c128},
+		byteRows:   {i8},
+	}[k.form]
+}
+
+func (k kernel) signature(typ string) signature { return newSignature(k.params, k.results, typ) }
+
+func (k kernel) symbol(e element, t target) string { return k.name + e.suffix + t.traits().name }

@@ -1,0 +1,93 @@
+package main
+
+const cacheLine = 64
+
+// piece is the part of a slice that one step of a sweep covers.
+type piece struct {
+	slot   int // spreads consecutive pieces over the accumulators
+	offset int // bytes from the sweep's pointers
+	width  int // bytes, or masked
+}
+
+func (p piece) of(pointer reg) mem { return mem{pointer, p.offset} }
+
+// startsLine reports whether p is a piece that should prefetch, so that there
+// is one prefetch for each cache line's worth of bytes.
+func (p piece) startsLine() bool { return p.offset%cacheLine == 0 }
+
+// sweep describes a loop over slices of one length.
+type sweep struct {
+	length   string // the argument that holds the length in bytes
+	pointers []reg  // they advance together, and end anywhere
+	unroll   int    // vectors per turn, a power of two
+	stores   bool   // the body writes; a masked store would stall the next load
+}
+
+// sweep emits body for every piece of the slices. It alone owns unrolling and
+// tails: whole turns first, then one run for each set bit of what is left, down
+// to a single element, or a masked piece below a vector. The order of the pieces
+// depends on the length only, never on an address.
+func (f *function) sweep(s sweep, body func(piece)) {
+	f.scope(func() {
+		t := f.traits()
+		left := f.arg(s.length)
+		slot := 0
+		run := func(bytes int) {
+			for offset := 0; offset < bytes; offset += t.vectorBytes {
+				f.scope(func() { body(piece{slot % s.unroll, offset, min(bytes, t.vectorBytes)}) })
+				slot++
+			}
+			if bytes > f.size() {
+				for _, p := range s.pointers {
+					f.offsetInt(p, p, bytes)
+				}
+			}
+		}
+
+		turn := s.unroll * t.vectorBytes
+		loop, rest, done := f.label("loop"), f.label("rest"), f.label("done")
+		f.jumpIf(left, less, turn, rest)
+		f.place(loop)
+		run(turn)
+		f.offsetInt(left, left, -turn)
+		f.jumpIf(left, atLeast, turn, loop)
+		f.place(rest)
+		f.jumpIf(left, equal, 0, done)
+
+		smallest := f.size()
+		useMask := t.hasMasks && !s.stores
+		if useMask {
+			smallest = t.vectorBytes
+		}
+		for bytes := turn / 2; bytes >= smallest; bytes /= 2 {
+			skip := f.label("skip")
+			f.jumpIfClear(left, bytes, skip)
+			run(bytes)
+			f.place(skip)
+			if bytes == t.vectorBytes {
+				f.jumpIfClear(left, bytes-1, done)
+			}
+		}
+		if useMask {
+			f.setMask(left)
+			f.scope(func() { body(piece{slot % s.unroll, 0, masked}) })
+		}
+		f.place(done)
+	})
+}
+
+// countUp emits body for k = its present value, k + step… while k + step ≤ the
+// argument count.
+func (f *function) countUp(k reg, step int, body func()) {
+	loop, done := f.label("rows"), f.label("done")
+	f.place(loop)
+	f.scope(func() {
+		left := f.arg("count")
+		f.combineInt(sub, left, k)
+		f.jumpIf(left, less, step, done)
+	})
+	f.scope(body)
+	f.offsetInt(k, k, step)
+	f.jump(loop)
+	f.place(done)
+}

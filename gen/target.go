@@ -1,0 +1,138 @@
+package main
+
+// reg and vec number a target's integer and vector registers from 0.
+type (
+	reg   int
+	vec   int
+	label string
+)
+
+// mem is the address base + offset.
+type mem struct {
+	base   reg
+	offset int
+}
+
+func (m mem) plus(bytes int) mem { return mem{m.base, m.offset + bytes} }
+
+// precision is the size of a floating-point lane in bytes.
+type precision int
+
+const (
+	single precision = 4
+	double precision = 8
+)
+
+// masked, given as the width of a load, stands for the bytes set by setMask.
+const masked = -1
+
+type operation int
+
+const (
+	add operation = iota
+	sub
+	mul
+	fma // dst += a·b
+)
+
+type condition int
+
+const (
+	less condition = iota
+	atLeast
+	equal
+)
+
+// traits are the facts about a target that shape its loops.
+type traits struct {
+	name         string // the suffix of its symbols
+	vectorBytes  int
+	regs, vecs   int  // registers free for kernels
+	hasMasks     bool // a load can take any number of bytes
+	streamUnroll int  // vectors per turn of a loop over one or two slices
+	rowUnroll    int  // vectors per row and turn of a loop over a group of rows
+	accumulators int  // registers that a loop may fill with running sums
+}
+
+// target is the instruction set that kernels are written in. A scalar lives in
+// lane 0 of a vector register. Destinations come first.
+type target interface {
+	traits() traits
+	frame
+	integers
+	branches
+	floats
+	byteProducts
+}
+
+// frame covers a function's boundary. The part of a complex value is 0 or 1.
+type frame interface {
+	begin(symbol string, sig signature)
+	end()
+	comment(text string)
+	loadArg(dst reg, name string)
+	addArg(dst reg, name string)
+	loadFloatArg(dst vec, name string, part int)
+	storeResult(name string, src reg)
+	storeFloatResult(name string, part int, src vec)
+}
+
+type integers interface {
+	setInt(dst reg, value int)
+	moveInt(dst, src reg)
+	offsetInt(dst, src reg, value int) // dst = src + value
+	shiftInt(dst reg, bits int)        // left
+	combineInt(op operation, dst, src reg)
+	minInt(dst, src reg)
+	loadInt(dst reg, from mem, width int)
+	prefetch(at mem)
+	prefetchAhead(at mem, distance reg)
+}
+
+type branches interface {
+	place(l label)
+	jump(to label)
+	jumpIf(a reg, c condition, value int, to label)
+	jumpIfReg(a reg, c condition, b reg, to label)
+	jumpIfClear(a reg, mask int, to label)
+	// These three compare doubles. A NaN is not at most anything.
+	jumpIfAtMost(a, b vec, to label)
+	jumpIfNaN(a vec, to label)
+	jumpIfAllAtMost(vs []vec, b vec, to label) // destroys vs
+}
+
+type floats interface {
+	zero(dst vec)
+	splatBits(dst vec, bits uint64)
+	move(dst, src vec)
+	setMask(bytes reg)
+	// load takes 4 bytes or a larger power of two, and clears the other lanes.
+	load(dst vec, from mem, width int)
+	store(to mem, src vec, width int)
+	vector(op operation, p precision, dst, a, b vec)
+	scalar(op operation, p precision, dst, a, b vec)
+	// fmaFrom is dst += a·(the vector at from), with tmp for the load if need be.
+	fmaFrom(p precision, dst, a vec, from mem, width int, tmp vec)
+	and(dst, a, b vec)
+	broadcast(p precision, dst, src vec)
+	interleave(p precision, dst, a, b vec) // of broadcast values: a, b, a, b…
+	swapPairs(p precision, dst, src vec)
+	// foldToPair leaves the sums of the even and odd lanes in lanes 0 and 1.
+	foldToPair(p precision, v, tmp vec)
+	convert(to precision, v vec) // a scalar
+	loadWidened(dst vec, from mem)
+	// loadTwice fills each pair of lanes with one double, by a table that
+	// twiceTable has made.
+	twiceTable(dst vec)
+	loadTwice(dst vec, from mem, table vec)
+}
+
+// byteProducts covers products of signed bytes, summed in 32-bit lanes.
+type byteProducts interface {
+	byteConstant(dst vec)
+	// byteDots adds the products of q and rows[i] to sums[i], and destroys rows.
+	// It may also add a bias that depends on q alone.
+	byteDots(sums, rows []vec, q, constant, tmp vec)
+	combineInt32(op operation, dst, a, b vec)
+	foldInt32(v, tmp vec)
+}

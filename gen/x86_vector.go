@@ -1,0 +1,198 @@
+package main
+
+import (
+	avo "github.com/mmcloughlin/avo/operand"
+	avoreg "github.com/mmcloughlin/avo/reg"
+)
+
+// The vector instructions of x86. Operands are in Go's order, destination last.
+
+// pick returns the form of an instruction for a precision.
+func pick[Instruction any](p precision, ifSingle, ifDouble Instruction) Instruction {
+	if p == single {
+		return ifSingle
+	}
+	return ifDouble
+}
+
+// sized returns the smallest view of v that holds width bytes.
+func sized(v vec, width int) avoreg.Register {
+	spec := avoreg.S128
+	switch width {
+	case 32:
+		spec = avoreg.S256
+	case 64:
+		spec = avoreg.S512
+	}
+	return avoreg.Vector.Lookup(avoreg.Index(v), spec)
+}
+
+func xmm(v vec) avoreg.Register           { return sized(v, 16) }
+func ymm(v vec) avoreg.Register           { return sized(v, 32) }
+func (t *x86) full(v vec) avoreg.Register { return sized(v, t.width) }
+
+func (t *x86) zero(dst vec)      { t.c.VXORPS(xmm(dst), xmm(dst), xmm(dst)) }
+func (t *x86) move(dst, src vec) { t.c.VMOVAPS(t.full(src), t.full(dst)) }
+func (t *x86) and(dst, a, b vec) { t.c.VANDPD(t.full(b), t.full(a), t.full(dst)) }
+
+func (t *x86) setBits(dst vec, bits uint64) {
+	t.c.MOVQ(avo.U64(bits), x86Scratch)
+	t.c.VMOVQ(x86Scratch, xmm(dst))
+}
+
+func (t *x86) splatBits(dst vec, bits uint64) {
+	t.setBits(dst, bits)
+	t.broadcast(double, dst, dst)
+}
+
+func (t *x86) setMask(bytes reg) {
+	t.c.ANDQ(avo.I8(63), x86Regs[bytes])
+	t.c.MOVQ(avo.I32(-1), x86Scratch)
+	t.c.BZHIQ(x86Regs[bytes], x86Scratch, x86Scratch)
+	t.c.KMOVQ(x86Scratch, avoreg.K1)
+}
+
+func (t *x86) mover(width int) func(...avo.Op) {
+	switch width {
+	case 4:
+		return t.c.VMOVSS
+	case 8:
+		return t.c.VMOVSD
+	}
+	return t.c.VMOVUPS
+}
+
+func (t *x86) load(dst vec, from mem, width int) {
+	if width == masked {
+		t.c.VMOVDQU8_Z(address(from), avoreg.K1, t.full(dst))
+		return
+	}
+	t.mover(width)(address(from), sized(dst, width))
+}
+
+func (t *x86) store(to mem, src vec, width int) { t.mover(width)(sized(src, width), address(to)) }
+
+func (t *x86) vector(op operation, p precision, dst, a, b vec) {
+	pick(p,
+		[...]func(...avo.Op){add: t.c.VADDPS, sub: t.c.VSUBPS, mul: t.c.VMULPS, fma: t.c.VFMADD231PS},
+		[...]func(...avo.Op){add: t.c.VADDPD, sub: t.c.VSUBPD, mul: t.c.VMULPD, fma: t.c.VFMADD231PD},
+	)[op](t.full(b), t.full(a), t.full(dst))
+}
+
+func (t *x86) scalar(op operation, p precision, dst, a, b vec) {
+	pick(p,
+		[...]func(...avo.Op){add: t.c.VADDSS, sub: t.c.VSUBSS, mul: t.c.VMULSS},
+		[...]func(...avo.Op){add: t.c.VADDSD, sub: t.c.VSUBSD, mul: t.c.VMULSD},
+	)[op](xmm(b), xmm(a), xmm(dst))
+}
+
+func (t *x86) fmaFrom(p precision, dst, a vec, from mem, width int, tmp vec) {
+	if width == t.width {
+		pick(p, t.c.VFMADD231PS, t.c.VFMADD231PD)(address(from), t.full(a), t.full(dst))
+		return
+	}
+	t.load(tmp, from, width)
+	t.vector(fma, p, dst, a, tmp)
+}
+
+func (t *x86) broadcast(p precision, dst, src vec) {
+	if p == double && t.width == 16 {
+		t.c.VMOVDDUP(xmm(src), xmm(dst))
+		return
+	}
+	pick(p, t.c.VBROADCASTSS, t.c.VBROADCASTSD)(xmm(src), t.full(dst))
+}
+
+func (t *x86) interleave(p precision, dst, a, b vec) {
+	pick(p, t.c.VUNPCKLPS, t.c.VUNPCKLPD)(t.full(b), t.full(a), t.full(dst))
+}
+
+func (t *x86) swapPairs(p precision, dst, src vec) {
+	if p == single {
+		t.c.VPERMILPS(avo.U8(0b10_11_00_01), t.full(src), t.full(dst))
+	} else {
+		t.c.VPERMILPD(avo.U8(0b0101_0101), t.full(src), t.full(dst))
+	}
+}
+
+// fold combines the halves of v with plus until width bytes are left.
+func (t *x86) fold(plus func(...avo.Op), v, tmp vec, width int) {
+	one := avo.U8(1)
+	if t.width == 64 {
+		t.c.VEXTRACTF64X4(one, t.full(v), ymm(tmp))
+		plus(ymm(tmp), ymm(v), ymm(v))
+		t.c.VEXTRACTF32X4(one, ymm(v), xmm(tmp))
+	} else {
+		t.c.VEXTRACTF128(one, ymm(v), xmm(tmp))
+	}
+	plus(xmm(tmp), xmm(v), xmm(v))
+	if width <= 8 {
+		t.c.VUNPCKHPD(xmm(v), xmm(v), xmm(tmp))
+		plus(xmm(tmp), xmm(v), xmm(v))
+	}
+	if width <= 4 {
+		t.c.VMOVSHDUP(xmm(v), xmm(tmp))
+		plus(xmm(tmp), xmm(v), xmm(v))
+	}
+}
+
+func (t *x86) foldToPair(p precision, v, tmp vec) {
+	t.fold(pick(p, t.c.VADDPS, t.c.VADDPD), v, tmp, 2*int(p))
+}
+
+func (t *x86) convert(to precision, v vec) {
+	pick(to, t.c.VCVTSD2SS, t.c.VCVTSS2SD)(xmm(v), xmm(v), xmm(v))
+}
+
+func (t *x86) loadWidened(dst vec, from mem) { t.c.VCVTPS2PD(address(from), t.full(dst)) }
+
+func (t *x86) twiceTable(dst vec) {
+	if t.width == 64 {
+		t.setBits(dst, 0x0303_0202_0101_0000)
+		t.c.VPMOVZXBQ(xmm(dst), t.full(dst))
+	}
+}
+
+func (t *x86) loadTwice(dst vec, from mem, table vec) {
+	t.load(dst, from, t.width/2)
+	if t.width == 64 {
+		t.c.VPERMPD(t.full(dst), t.full(table), t.full(dst))
+	} else {
+		t.c.VPERMPD(avo.U8(0b01_01_00_00), t.full(dst), t.full(dst))
+	}
+}
+
+func (t *x86) byteConstant(dst vec) {
+	if t.width == 64 {
+		t.splatBits(dst, 0x8080_8080_8080_8080)
+	} else {
+		t.splatBits(dst, 0x0001_0001_0001_0001)
+	}
+}
+
+// byteDots works around instructions that want one factor unsigned. VNNI adds
+// 128 to the rows, which is the bias. AVX2 would saturate that way, and moves
+// the signs of q over to the rows.
+func (t *x86) byteDots(sums, rows []vec, q, constant, tmp vec) {
+	if t.width == 32 {
+		t.c.VPABSB(t.full(q), t.full(tmp))
+	}
+	for j, v := range rows {
+		row, sum := t.full(v), t.full(sums[j])
+		if t.width == 64 {
+			t.c.VPXORD(t.full(constant), row, row)
+			t.c.VPDPBUSD(t.full(q), row, sum)
+			continue
+		}
+		t.c.VPSIGNB(t.full(q), row, row)
+		t.c.VPMADDUBSW(row, t.full(tmp), row)
+		t.c.VPMADDWD(t.full(constant), row, row)
+		t.c.VPADDD(row, sum, sum)
+	}
+}
+
+func (t *x86) combineInt32(op operation, dst, a, b vec) {
+	[...]func(...avo.Op){add: t.c.VPADDD, sub: t.c.VPSUBD}[op](t.full(b), t.full(a), t.full(dst))
+}
+
+func (t *x86) foldInt32(v, tmp vec) { t.fold(t.c.VPADDD, v, tmp, 4) }
