@@ -90,6 +90,8 @@ func decodeText(b *budget.Budget, stream io.Reader) (content, error) {
 		head = rest
 	}
 	switch {
+	case len(head) == 0:
+		return content{}, errEmpty
 	case bytes.IndexByte(head, 0) >= 0:
 		return content{}, errUnknownFormat
 	case mtx.Recognize(head):

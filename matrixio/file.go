@@ -10,6 +10,8 @@ import (
 	"os"
 	"slices"
 
+	"github.com/kaczmarz/kaczmarz/internal/number"
+	"github.com/kaczmarz/kaczmarz/matrixio/internal/array"
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/budget"
 )
 
@@ -104,6 +106,9 @@ func load(ctx context.Context, src source, opts *Options) (*File, error) {
 	}
 	f := &File{name: src.name, format: c.format, limit: b.Limit(), unmap: c.unmap}
 	for _, a := range c.arrays {
+		if a.Err == nil && c.unmap == nil {
+			a.Err = checkSides(a.Matrix, f.limit)
+		}
 		f.variables = append(f.variables, f.newVariable(a, c.unmap != nil))
 	}
 	if !slices.ContainsFunc(f.variables, func(v *Variable) bool { return v.Err == nil }) {
@@ -111,6 +116,16 @@ func load(ctx context.Context, src source, opts *Options) (*File, error) {
 	}
 	b.Finish()
 	return f, nil
+}
+
+// checkSides refuses a shape that costs the file nothing but its user dearly: a
+// few bytes can declare billions of empty columns, and x needs a value for each.
+func checkSides(a array.Matrix, limit int64) error {
+	rows, cols := a.Dims()
+	if err := budget.Fixed(limit).Expect(int64(max(rows, cols)), number.Size[float64]()); err != nil {
+		return fmt.Errorf("a vector to go with the shape %d×%d: %w", rows, cols, err)
+	}
+	return nil
 }
 
 // inFile puts the file's name before err, in place of any that the system gave.

@@ -8,6 +8,7 @@ import (
 )
 
 const (
+	errEmpty         = array.NotNumeric("it is empty")
 	errUnknownFormat = array.NotNumeric("the format is unknown; save the data as Matrix Market, .npy, .npz, .mat, CSV or LIBSVM")
 	errSpreadsheet   = array.NotNumeric("it is a spreadsheet or another office document; save the sheet as CSV")
 )

@@ -2,7 +2,6 @@ package table
 
 import (
 	"bytes"
-	"strings"
 
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/text"
 )
@@ -22,7 +21,7 @@ func (c cell) name() string {
 	if c.quoted {
 		raw = bytes.ReplaceAll(raw, []byte(`""`), []byte(`"`))
 	}
-	if len(raw) > 1 && raw[0] == '\'' && strings.IndexByte(formulaStarts, raw[1]) >= 0 {
+	if len(raw) > 1 && raw[0] == '\'' && needsApostrophe(raw[1:]) {
 		raw = raw[1:]
 	}
 	return text.Name(raw)

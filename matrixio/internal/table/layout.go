@@ -166,7 +166,7 @@ func (l *layout) firstColumn(rows []profile) columnKind {
 			origin = min(v, 1)
 		}
 		numeric := isNumber(c.text)
-		labelled = labelled && (!numeric || c.quoted && p.quotedNumbers == 1 && p.numbers > 1)
+		labelled = labelled && (!numeric || p.quotedLabel && p.hasBareNumbers())
 		switch {
 		case numeric && !isWhole(c.text) && !c.quoted:
 			kind = fractional

@@ -1,6 +1,9 @@
 package table
 
-import "bytes"
+import (
+	"bytes"
+	"regexp"
+)
 
 // profile counts what a record holds.
 type profile struct {
@@ -10,7 +13,14 @@ type profile struct {
 	width  int // up to the last cell that is not empty
 
 	numbers, missing, words int
-	quotedNumbers           int // among numbers
+	quotedNumbers           int  // among numbers
+	quotedLabel             bool // the first cell is one of those
+}
+
+// hasBareNumbers reports whether the record has numbers and, but for a row label,
+// none in quotes. Quotes on the line above it then mark text.
+func (p profile) hasBareNumbers() bool {
+	return p.numbers > p.quotedNumbers && (p.quotedNumbers == 0 || p.quotedNumbers == 1 && p.quotedLabel)
 }
 
 func profileOf(rec record, separator byte) profile {
@@ -30,6 +40,7 @@ func profileOf(rec record, separator byte) profile {
 			// A number with a comma may be in quotes only to protect that.
 			if c.quoted && !bytes.ContainsRune(c.text, ',') {
 				p.quotedNumbers++
+				p.quotedLabel = p.quotedLabel || p.cells == 1
 			}
 		case isMissing(c.text) && !c.quoted:
 			p.missing++
@@ -65,11 +76,14 @@ func firstDataRow(sample []profile, separator byte) int {
 			next = sample[k+1]
 		}
 		words, numbers := p.words, p.numbers
-		if next.numbers > 0 && next.quotedNumbers == 0 { // then quotes mark text
+		if next.hasBareNumbers() {
 			words, numbers = words+p.quotedNumbers, numbers-p.quotedNumbers
 		}
 		switch {
+		case p.width == 0: // a blank line among titles, or a missing value
 		case words == 0:
+			return start
+		case width == 1 && next.numbers > 0 && next.words == 0 && couldBeBadValue(sample[:k+1]):
 			return start
 		case numbers == 0 && separator != spaces && width > 1 && p.width == width && next.width == width && next.line == p.line+1:
 			return k + 1 // a header, so that text right below it is a bad row
@@ -84,6 +98,21 @@ func firstDataRow(sample []profile, separator byte) int {
 		}
 	}
 	return start
+}
+
+// damagedNumber matches the like of "1.5x", "$12" and "about 1.5".
+var damagedNumber = regexp.MustCompile(`^[^\pL"]*\d|^\S+ [+-]?\d+\.\d+$`)
+
+// couldBeBadValue reports whether the last of the lines above a single column may
+// belong to the column: it resembles a number, or follows a one-word heading.
+func couldBeBadValue(above []profile) bool {
+	last := above[len(above)-1]
+	if len(above) > 1 {
+		if upper := above[len(above)-2]; upper.line+1 == last.line && upper.words == 1 && !bytes.ContainsRune(upper.text, ' ') {
+			return true
+		}
+	}
+	return damagedNumber.Match(last.text)
 }
 
 // maxDoubtfulTitles is how many lines like "Year,2024" may stand above a header.

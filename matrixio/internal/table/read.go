@@ -8,6 +8,7 @@ package table
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 
@@ -30,8 +31,11 @@ func Read(b *budget.Budget, r io.Reader) (array.Array, error) {
 	}
 	t := collector{layout: l, b: b}
 	t.settleMark(rows)
-	for _, row := range rows {
+	for k, row := range rows {
 		if err := t.addRow(row.record); err != nil {
+			if k == 0 && l.names == nil && row.words > 0 && len(rows) > 1 && rows[1].words == 0 {
+				err = fmt.Errorf("%w (if the line is a header, put its names in quotes)", err)
+			}
 			return array.Array{}, err
 		}
 	}
@@ -102,6 +106,9 @@ func (t *collector) addRow(rec record) error {
 func (t *collector) addValue(s []byte) error {
 	v, isComplex, err := t.value(s)
 	if err != nil {
+		if !isNumber(s) && !text.IsNotFinite(s) && !errors.Is(err, errEmptyCell) {
+			return fmt.Errorf("%w; recode it as one, or delete its row or column", err)
+		}
 		return err
 	}
 	for isComplex && t.im.Len() <= t.re.Len() {

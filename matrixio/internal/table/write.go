@@ -2,7 +2,9 @@ package table
 
 import (
 	"bufio"
+	"bytes"
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -46,8 +48,8 @@ func Write[T number.Scalar](w *bufio.Writer, a matrix.Matrix[T], rowNames, colum
 				line = append(line, ',')
 			}
 			line = appendValue(line, v)
-			if i == 0 && !hasHeader && string(line) == "0" {
-				line = append(line, ".0"...) // a first row 0,1,2 could be pandas' header
+			if string(line) == "-0" || i == 0 && !hasHeader && string(line) == "0" {
+				line = append(line, ".0"...) // -0,5 could be one number, and 0,1,2 pandas' header
 			}
 		}
 		line = append(line, '\n')
@@ -56,15 +58,26 @@ func Write[T number.Scalar](w *bufio.Writer, a matrix.Matrix[T], rowNames, colum
 	})
 }
 
+// plainName matches the names that need no quotes, unless they spell a value.
+var plainName = regexp.MustCompile(`^\pL[\pL\d_.]*$`)
+
 // appendName appends a cell that spreadsheets, and Read, take as text.
 func appendName(line []byte, name string) []byte {
-	if name != "" && strings.IndexByte(formulaStarts, name[0]) >= 0 {
+	if raw := []byte(name); needsApostrophe(raw) {
 		name = "'" + name
-	}
-	if !strings.ContainsAny(name, "\",;|#%\t\r\n ") && !isNumber([]byte(name)) && !isMissing([]byte(name)) {
+	} else if plainName.Match(raw) && !isNumber(raw) && !isMissing(raw) {
 		return append(line, name...)
 	}
 	return append(line, `"`+strings.ReplaceAll(name, `"`, `""`)+`"`...)
+}
+
+// needsApostrophe reports whether quotes would not keep a name text: it starts
+// like a formula, declares a separator, or is a number with a comma, which is in
+// quotes anyway.
+func needsApostrophe(name []byte) bool {
+	start := bytes.TrimLeft(name, " ")
+	return len(start) > 0 && strings.IndexByte(formulaStarts, start[0]) >= 0 ||
+		declared.Match(name) || bytes.ContainsRune(name, ',') && isNumber(name)
 }
 
 // appendValue writes a complex number as Python does, 1+2j.

@@ -62,7 +62,7 @@ func Quote(s []byte) string {
 	return strconv.Quote(string(runes))
 }
 
-// Plain replaces the spaces and minus signs of word processors and web pages
+// Plain replaces typographic spaces and minus signs, and full-width characters,
 // with those of ASCII, and returns UTF-8. It returns s itself if that is ASCII.
 func Plain(s []byte) []byte {
 	for _, c := range s {
@@ -81,6 +81,9 @@ func plainRune(r rune) rune {
 		return '-'
 	case '\u200b', '\ufeff':
 		return -1
+	}
+	if '！' <= r && r <= '～' {
+		return r - '！' + '!'
 	}
 	return r
 }

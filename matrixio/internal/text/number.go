@@ -2,6 +2,7 @@ package text
 
 import (
 	"bytes"
+	"encoding/binary"
 	"fmt"
 	"math"
 	"strconv"
@@ -10,12 +11,6 @@ import (
 
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/array"
 )
-
-// exactPowers are the powers of ten that a float64 holds exactly.
-var exactPowers = [...]float64{
-	1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11,
-	1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
-}
 
 // Uint reads up to 18 digits from the start of s, and returns their value and number.
 func Uint(s []byte) (v int64, n int) {
@@ -33,35 +28,28 @@ func Float(s []byte) (v float64, n int) {
 	if negative || len(s) > 0 && s[0] == '+' {
 		n++
 	}
-	var mantissa uint64
 	first := n
-	for ; n < len(s) && s[n]-'0' <= 9; n++ {
-		mantissa = 10*mantissa + uint64(s[n]-'0')
-	}
+	mantissa, n := appendDigits(0, s, n)
 	digits, decimals := n-first, 0
 	if n < len(s) && s[n] == '.' {
-		for n++; n < len(s) && s[n]-'0' <= 9; n++ {
-			mantissa = 10*mantissa + uint64(s[n]-'0')
-			decimals++
-		}
+		point := n
+		mantissa, n = appendDigits(mantissa, s, point+1)
+		decimals = n - point - 1
 	}
 	if digits += decimals; digits == 0 {
 		return 0, 0
 	}
+	for k := first; digits > maxDigits && (s[k] == '0' || s[k] == '.'); k++ {
+		if s[k] == '0' {
+			digits-- // a leading zero
+		}
+	}
 	mark := n
 	power, length := exponent(s[n:])
-	power, n = power-int64(decimals), n+length
-
-	// One operation on two exact values rounds correctly. More than 19 digits
-	// may have overflowed the mantissa.
-	if digits <= 19 && mantissa <= 1<<53 && -22 <= power && power <= 22 {
-		if v = float64(mantissa); power < 0 {
-			v /= exactPowers[-power]
-		} else {
-			v *= exactPowers[power]
-		}
+	n += length
+	if v, ok := decimal(mantissa, power-int64(decimals)); ok && digits <= maxDigits {
 		if negative {
-			v = -v
+			return -v, n
 		}
 		return v, n
 	}
@@ -72,6 +60,29 @@ func Float(s []byte) (v float64, n int) {
 	v, err := strconv.ParseFloat(unsafe.String(&s[0], n), 64)
 	if err != nil {
 		return 0, 0
+	}
+	return v, n
+}
+
+// maxDigits is how many digits always fit a uint64.
+const maxDigits = 19
+
+// appendDigits appends the digits that start at s[n] to v, which may overflow, and
+// returns where they end.
+func appendDigits(v uint64, s []byte, n int) (_ uint64, end int) {
+	const ones = 0x0101010101010101
+	for ; n+8 <= len(s); n += 8 {
+		eight := binary.LittleEndian.Uint64(s[n:]) ^ '0'*ones
+		if (eight|(eight+(0x7f-9)*ones))&(0x80*ones) != 0 {
+			break // some byte is above 9
+		}
+		// Neighbours merge into numbers of two digits, then four, then eight.
+		eight = (10*eight + eight>>8) & 0x00ff00ff00ff00ff
+		eight = (100*eight + eight>>16) & 0x0000ffff0000ffff
+		v = 1e8*v + (1e4*eight+eight>>32)&0xffffffff
+	}
+	for ; n < len(s) && s[n]-'0' <= 9; n++ {
+		v = 10*v + uint64(s[n]-'0')
 	}
 	return v, n
 }
