@@ -65,6 +65,10 @@ func (p *Pile[E]) Add(b *Budget, elements ...E) error {
 		p.full = append(p.full, append(p.top, elements[:room]...))
 		p.size += cap(p.top)
 		elements = elements[room:]
+		if err := b.Take(int64(p.size), sizeOf[E]()); err != nil {
+			return err // now, and not only when Drain finds no room for its copy
+		}
+		b.Release(int64(p.size), sizeOf[E]())
 		next, err := Make[E](b, int64(min(max(p.size, 64), 1<<17)))
 		if err != nil {
 			return err

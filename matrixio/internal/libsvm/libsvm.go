@@ -23,7 +23,8 @@ func Recognize(head []byte) bool {
 		if len(label) == 0 {
 			continue
 		}
-		if _, n := text.Float(label); n == 0 && !text.IsNotFinite(label) {
+		first, _, _ := bytes.Cut(label, []byte(",")) // of a list, which Read explains
+		if _, n := text.Float(first); (n == 0 || n < len(first)) && !text.IsNotFinite(first) {
 			return false
 		}
 		if pair, _ := cutWord(rest); len(pair) > 0 {

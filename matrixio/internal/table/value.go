@@ -22,7 +22,7 @@ type notation struct {
 
 // value reads a cell: a real or complex number, or a truth value as 0 or 1.
 func (n *notation) value(s []byte) (v complex128, isComplex bool, err error) {
-	if n.mark == '.' {
+	if n.mark == '.' || bytes.IndexByte(s, '.') < 0 {
 		if re, length := text.Float(s); length == len(s) && length > 0 {
 			return complex(re, 0), false, nil
 		}
@@ -160,8 +160,15 @@ func parseComplex(s []byte) (v complex128, ok bool) {
 	return complex(first, im), n > 0 && n == len(magnitude)
 }
 
+// maxNumber is more bytes than any number needs. It spares copies of whole lines
+// while separators are tried.
+const maxNumber = 4096
+
 // isNumber reports whether s is a value in some notation.
 func isNumber(s []byte) bool {
+	if len(s) > maxNumber {
+		return false
+	}
 	_, _, err := new(notation).value(s)
 	return err == nil
 }
@@ -172,5 +179,5 @@ func isMissing(s []byte) bool {
 	case "NA", "N/A", "n/a", "<NA>", "NULL", "null", "None", "missing", "?", "-", ".":
 		return true
 	}
-	return isSpreadsheetError(s) || text.IsNotFinite(s)
+	return isSpreadsheetError(s) || len(s) <= maxNumber && text.IsNotFinite(s)
 }
