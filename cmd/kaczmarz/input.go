@@ -1,0 +1,119 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"path/filepath"
+	"sync/atomic"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/kaczmarz/kaczmarz/cmd/kaczmarz/internal/progress"
+	"github.com/kaczmarz/kaczmarz/cmd/kaczmarz/internal/units"
+	"github.com/kaczmarz/kaczmarz/matrixio"
+)
+
+// inputFlags are the flags of every command that reads or builds a matrix.
+type inputFlags struct {
+	seed        uint64
+	precision   string
+	memoryLimit int64
+}
+
+func (f *inputFlags) defineInputFlags(cmd *cobra.Command) {
+	define(cmd, "--seed S", &f.seed, parseSeed, "seed of all random choices and gallery values (default 0)")
+	defineChoice(cmd, "--precision P", &f.precision, "single or double (default: that of A)", "single", "double")
+	define(cmd, "--max-memory SIZE", &f.memoryLimit, parseMemoryLimit,
+		"memory that reading a file may take (default: 512MiB + 100 × its size)")
+}
+
+// inputs opens the operands of one run. A file that several of them name is
+// read once, which lets standard input serve more than one.
+type inputs struct {
+	inputFlags
+	console *console
+	files   map[string]*matrixio.File
+}
+
+func newInputs(c *console, flags inputFlags) *inputs {
+	return &inputs{inputFlags: flags, console: c, files: map[string]*matrixio.File{}}
+}
+
+// close ends the use of every mapped matrix. It may be called again.
+func (in *inputs) close() error {
+	var errs []error
+	for _, f := range in.files {
+		errs = append(errs, f.Close())
+	}
+	return errors.Join(errs...)
+}
+
+// open returns the operand at a location: FILE, FILE:NAME or a gallery problem.
+func (in *inputs) open(ctx context.Context, location string) (*operand, error) {
+	if isGallery(location) {
+		spec, err := parseGallery(location)
+		if err != nil {
+			return nil, err
+		}
+		spec.seed = in.seed
+		return &operand{location: location, spec: spec, terminal: in.console.terminal}, nil
+	}
+	path, name := matrixio.SplitLocation(location)
+	f, err := in.file(ctx, path)
+	if err != nil {
+		return nil, err
+	}
+	v, err := f.Variable(name)
+	if err != nil {
+		return nil, err
+	}
+	return &operand{location: location, file: f, variable: v, chosen: name != ""}, nil
+}
+
+// file reads a file, or standard input for "-", behind a progress bar.
+func (in *inputs) file(ctx context.Context, path string) (f *matrixio.File, err error) {
+	if f, ok := in.files[path]; ok {
+		return f, nil
+	}
+	name := filepath.Base(displayName(path))
+	var done, total atomic.Int64
+	opts := &matrixio.Options{MemoryLimit: in.memoryLimit, Progress: func(d, t int64) {
+		total.Store(t)
+		done.Store(d)
+	}}
+	defer in.console.terminal.Show(func(elapsed time.Duration) progress.Frame {
+		return readingFrame(name, done.Load(), total.Load(), elapsed)
+	})()
+	if path == "-" {
+		f, err = matrixio.OpenReader(ctx, in.console.in, name, opts)
+	} else {
+		f, err = matrixio.Open(ctx, path, opts)
+	}
+	if err == nil {
+		in.files[path] = f
+	}
+	return f, err
+}
+
+// displayName spells out "-", and leaves any other location as it is.
+func displayName(location string) string {
+	if location == "-" {
+		return "standard input"
+	}
+	return location
+}
+
+// readingFrame is empty until bytes arrive, so that it covers no one's typing.
+func readingFrame(name string, done, total int64, elapsed time.Duration) progress.Frame {
+	if done == 0 {
+		return progress.Frame{}
+	}
+	f := progress.Frame{Label: "reading " + printable(name), Fraction: progress.Unknown, Detail: units.SI(float64(done), "B")}
+	if total > 0 {
+		f.Fraction = float64(done) / float64(total)
+		f.Detail += " of " + units.SI(float64(total), "B")
+	}
+	f.Detail += "  " + units.SI(float64(done)/elapsed.Seconds(), "B/s")
+	return f
+}

@@ -1,0 +1,32 @@
+package main
+
+import (
+	"runtime"
+	"strings"
+	"testing"
+)
+
+func TestMappedMatrixIsNeitherCopiedNorScanned(t *testing.T) {
+	enterFolder(t)
+	const size = 40000 * 64 * 8
+	run(t, 0, "convert gallery:randn:40000x64 tall.npy")
+	if !strings.Contains(run(t, 0, "info tall.npy").stdout, "mapped into memory") {
+		t.Skip("this system reads .npy files instead of mapping them")
+	}
+	run(t, 0, "convert tall.npy:1 column.npy")
+
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	run(t, 0, "solve tall.npy column.npy -o out.npy").says("converged")
+	runtime.ReadMemStats(&after)
+	if allocated := after.TotalAlloc - before.TotalAlloc; allocated > size/4 {
+		t.Errorf("solving with a matrix of %d bytes allocated %d", size, allocated)
+	}
+
+	// Whatever scans the matrix meets the NaN in its last row.
+	content := readFile(t, "tall.npy")
+	writeFile(t, "poisoned.npy", content[:len(content)-8]+strings.Repeat("\xff", 8))
+	run(t, 0, "solve poisoned.npy column.npy --no-verify --tol 1e-3 -o out.npy --history h.csv").says("estimated")
+	run(t, exitBadInput, "solve poisoned.npy column.npy --tol 1e-3").complains("row 40000")
+	run(t, exitBadInput, "info poisoned.npy").complains("row 40000")
+}

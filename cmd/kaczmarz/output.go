@@ -1,0 +1,150 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/kaczmarz/kaczmarz/cmd/kaczmarz/internal/picture"
+	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/matrixio"
+)
+
+func extension(path string) string { return strings.ToLower(filepath.Ext(path)) }
+
+// checkOutputs finds a path that cannot be written before any work is done.
+func checkOutputs(r *request) error {
+	if r.shape != (shape{}) && extension(r.output) != ".png" {
+		return usagef("--shape is the shape of an image; add -o FILE.png")
+	}
+	if extension(r.output) == ".png" && r.shape == (shape{}) && !isGallery(r.a) {
+		return errNoShape
+	}
+	_, notData := matrixio.FormatFor(r.output)
+	historyFormat, _ := matrixio.FormatFor(r.history)
+	flagOfPath := map[string]string{}
+	for _, out := range []struct {
+		flag, path string
+		valid      bool
+		endings    string
+	}{
+		{"-o", r.output, notData == nil || extension(r.output) == ".png", ".mtx, .npy, .csv or .png"},
+		{"--history", r.history, historyFormat == matrixio.CSV, ".csv"},
+		{"--plot", r.plot, slices.Contains([]string{".svg", ".png"}, extension(r.plot)), ".svg or .png"},
+	} {
+		if out.path == "" || out.flag == "-o" && out.path == "-" {
+			continue
+		}
+		if !out.valid {
+			return usagef("%s %s: the name must end in %s", out.flag, out.path, out.endings)
+		}
+		full, err := filepath.Abs(out.path)
+		if err != nil {
+			return err
+		}
+		if other, taken := flagOfPath[full]; taken && extension(full) != "" {
+			return usagef("%s and %s both write %s", other, out.flag, out.path)
+		}
+		flagOfPath[full] = out.flag
+		if err := matrixio.CheckSave(out.path); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+var errNoShape = usagef("an image needs the shape of x; add --shape ROWSxCOLS")
+
+// fitImage settles p.image, before the solve, if x is to be written as a picture.
+func fitImage[T matrix.Scalar](r *request, p *problem[T]) error {
+	if extension(r.output) != ".png" {
+		return nil
+	}
+	if r.shape != (shape{}) {
+		p.image = r.shape
+	}
+	switch _, n := p.a.Dims(); {
+	case p.image == shape{}:
+		return errNoShape
+	case n%p.image.rows != 0 || n/p.image.rows != p.image.cols:
+		return usagef("--shape %dx%d does not fit the %d values of x", p.image.rows, p.image.cols, n)
+	case len(p.bs) > 1:
+		return usagef("an image shows one solution, and b has %d columns; write .npy, .mtx or .csv", len(p.bs))
+	}
+	return nil
+}
+
+// writeOutputs writes all that it can, x first, and lists it in the report.
+func writeOutputs[T matrix.Scalar](ctx context.Context, r *request, p *problem[T], s *solution[T], rep *report, c *console) error {
+	var errs []error
+	save := func(path string, write func(io.Writer) error) {
+		if path == "" {
+			return
+		}
+		err := matrixio.Save(ctx, path, write)
+		if errs = append(errs, err); err == nil {
+			rep.written = append(rep.written, path)
+		}
+	}
+	if r.output == "-" {
+		errs = append(errs, writeX(c.out, matrixio.CSV, s, nil))
+	} else {
+		save(r.output, func(w io.Writer) error {
+			if extension(r.output) == ".png" {
+				return picture.WritePNG(w, s.results[0].X, p.image.rows)
+			}
+			format, err := matrixio.FormatFor(r.output)
+			if err != nil {
+				return err
+			}
+			return writeX(w, format, s, labelsOf(p))
+		})
+	}
+	save(r.history, s.history.WriteCSV)
+	save(r.plot, func(w io.Writer) error { return s.history.WriteChart(w, extension(r.plot)[1:]) })
+	return errors.Join(errs...)
+}
+
+// writeX writes a column for each right-hand side.
+func writeX[T matrix.Scalar](w io.Writer, format matrixio.Format, s *solution[T], labels *matrixio.Labels) error {
+	if len(s.results) == 1 {
+		return matrixio.WriteVector(w, format, s.results[0].X, labels)
+	}
+	x, err := matrix.NewFunc(len(s.results[0].X), len(s.results), func(i int, row []T) {
+		for k, result := range s.results {
+			row[k] = result.X[i]
+		}
+	})
+	if err != nil {
+		return err
+	}
+	return matrixio.WriteMatrix(w, format, x, labels)
+}
+
+// labelsOf names the rows of x after the columns of A. Without such names the
+// file is bare numbers, which any program reads.
+func labelsOf[T matrix.Scalar](p *problem[T]) *matrixio.Labels {
+	if p.xNames == nil {
+		return nil
+	}
+	return &matrixio.Labels{Rows: p.xNames, Columns: solutionNames(p)}
+}
+
+// solutionNames returns a heading for each solution.
+func solutionNames[T matrix.Scalar](p *problem[T]) []string {
+	if len(p.bs) == 1 {
+		return []string{"x"}
+	}
+	if p.bNames != nil {
+		return p.bNames
+	}
+	names := make([]string, len(p.bs))
+	for k := range names {
+		names[k] = fmt.Sprintf("x%d", k+1)
+	}
+	return names
+}

@@ -1,0 +1,175 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/kaczmarz/kaczmarz/cmd/kaczmarz/internal/units"
+	"github.com/kaczmarz/kaczmarz/matrix"
+)
+
+// operands are the inputs of solve or ridge. All but a may be nil.
+type operands struct {
+	a, b, exact, x0, min, max, weights *operand
+}
+
+// openOperands reads the files that a request names, A last: it is the largest,
+// and a wrong name among the others should not wait for it.
+func openOperands(ctx context.Context, in *inputs, r *request) (*operands, error) {
+	var o operands
+	for _, named := range []struct {
+		target   **operand
+		location string
+		literal  bool
+	}{
+		{&o.b, r.b, false}, {&o.exact, r.exact, r.exact == "ones"}, {&o.x0, r.x0, false},
+		{&o.min, r.min, isNumber(r.min)}, {&o.max, r.max, isNumber(r.max)},
+		{&o.weights, r.weights, false}, {&o.a, r.a, false},
+	} {
+		if named.literal || named.location == "" {
+			continue
+		}
+		var err error
+		if *named.target, err = in.open(ctx, named.location); err != nil {
+			return nil, err
+		}
+	}
+	// A random vector must not repeat the values of a random A.
+	for role, other := range []*operand{o.b, o.exact, o.x0, o.min, o.max, o.weights} {
+		if other != nil && other.spec != nil && other.spec.family == "randn" {
+			other.spec.seed ^= uint64(role+1) << 56
+		}
+	}
+	return &o, o.findB(r)
+}
+
+func isNumber(text string) bool {
+	_, err := parseNumber(text)
+	return err == nil
+}
+
+// findB settles where b comes from: B or --target, else --exact, else what A
+// brings. It leaves o.b nil for a b that is yet to be computed.
+func (o *operands) findB(r *request) error {
+	switch {
+	case o.a.spec != nil && o.a.spec.noise > 0 && (o.b != nil || r.exact != ""):
+		return usagef("%s puts noise in its own b, which B or --exact would replace; leave out one or the other", r.a)
+	case o.b != nil:
+		if inside := o.b.rightHandSide(); inside != nil && !o.b.chosen {
+			o.b = inside
+		} else if o.b.spec.bringsB() {
+			o.b.spec.part = "b"
+		} else if r.a == "-" && r.b == "-" {
+			return usagef("A and B cannot both be standard input; --target takes b from a column of A")
+		}
+	case r.target != "":
+		rest, target, err := o.a.variable.Split(r.target)
+		if err != nil {
+			return err
+		}
+		o.a.variable, o.b = rest, &operand{location: "column " + r.target, variable: target}
+	case r.exact == "" && !o.a.spec.bringsB():
+		if o.b = o.a.rightHandSide(); o.b == nil {
+			return usagef("%s brings no right-hand side; add %s", r.a, waysToGiveB(r, o.a))
+		}
+	}
+	return nil
+}
+
+func waysToGiveB(r *request, a *operand) string {
+	ways := "a file B"
+	if a.variable != nil && !a.variable.Sparse {
+		ways += ", or --target COL to take b from a column (a name, a number or last)"
+	}
+	if !r.ridge {
+		return ways + ", or --exact ones for b = A·ones"
+	}
+	return ways + ", or gallery:randn:Mx1 for a random b of M rows"
+}
+
+// problem is the data of a solve in the element type T.
+type problem[T matrix.Scalar] struct {
+	a                 matrix.Matrix[T]
+	bs, starts        [][]T // there is no start, one for all of bs, or one for each
+	exact             []T
+	min, max, weights []float64
+
+	bSource        string
+	xNames, bNames []string // of the columns of A and B, or nil
+	noise          float64  // the norm of the noise that the gallery put in b
+	image          shape
+}
+
+func loadProblem[T matrix.Scalar](r *request, o *operands) (*problem[T], error) {
+	s, err := systemOf[T](o.a)
+	if err != nil {
+		return nil, err
+	}
+	m, n := s.a.Dims()
+	if m == 0 || n == 0 {
+		return nil, fmt.Errorf("%s: A is %d×%d; it needs at least one row and one column", r.a, m, n)
+	}
+	p := &problem[T]{a: s.a, xNames: o.a.columnNames(), image: s.image}
+	if p.exact, err = vectorOf[T](o.exact, n); err != nil {
+		return nil, fmt.Errorf("--exact: %w", err)
+	}
+	if r.exact == "ones" {
+		p.exact = slices.Repeat([]T{1}, n)
+	}
+	if err := p.loadB(r, o.b, s); err != nil {
+		return nil, err
+	}
+	if p.starts, err = columnsOf[T](o.x0, n); err != nil {
+		return nil, fmt.Errorf("--x0: %w", err)
+	}
+	if len(p.starts) > 1 && len(p.starts) != len(p.bs) {
+		return nil, fmt.Errorf("--x0: %s has %s and b has %d", r.x0, units.Counted(len(p.starts), "column"), len(p.bs))
+	}
+	if p.min, err = loadBound(r.min, o.min, n); err != nil {
+		return nil, fmt.Errorf("--min: %w", err)
+	}
+	if p.max, err = loadBound(r.max, o.max, n); err != nil {
+		return nil, fmt.Errorf("--max: %w", err)
+	}
+	if p.weights, err = vectorOf[float64](o.weights, m); err != nil {
+		return nil, fmt.Errorf("--weights: %w", err)
+	}
+	return p, nil
+}
+
+func (p *problem[T]) loadB(r *request, b *operand, s system[T]) (err error) {
+	switch {
+	case b != nil:
+		m, _ := p.a.Dims()
+		if p.bs, err = columnsOf[T](b, m); err != nil {
+			return fmt.Errorf("b does not fit A: %w", err)
+		}
+		if len(p.bs) > 1 && p.exact != nil {
+			return usagef("--exact is the solution for one right-hand side, and %s has %d", b.location, len(p.bs))
+		}
+		if p.bSource = b.location; len(b.columnNames()) == len(p.bs) {
+			p.bNames = b.columnNames()
+		}
+	case p.exact != nil:
+		product, err := matrix.Mul(p.a, p.exact)
+		if err != nil {
+			return err
+		}
+		p.bs, p.bSource = [][]T{product}, "Ax* for x* = "+r.exact
+	default:
+		p.bs, p.bSource, p.noise = [][]T{s.b}, "the scan of the phantom", s.noise
+		if !r.isDual() {
+			p.exact = s.x
+		}
+	}
+	return nil
+}
+
+// loadBound returns one value for all n elements or one for each, or nil for no bound.
+func loadBound(text string, file *operand, n int) ([]float64, error) {
+	if v, err := parseNumber(text); err == nil {
+		return []float64{v}, nil
+	}
+	return vectorOf[float64](file, n)
+}

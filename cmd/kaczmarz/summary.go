@@ -1,0 +1,176 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"strings"
+
+	"github.com/kaczmarz/kaczmarz/cmd/kaczmarz/internal/units"
+	"github.com/kaczmarz/kaczmarz/solvers"
+)
+
+// The most rows of a summary's tables, and the most solutions side by side.
+const (
+	maxTableRows    = 100
+	maxTableColumns = 8
+)
+
+// writeSummary says what ran, how good the answer is and what to try next.
+func writeSummary(w io.Writer, rep *report) error {
+	var s sheet
+	s.line("A", displayName(rep.request.a)+", "+rep.layout.describe())
+	b := displayName(rep.bSource)
+	if rep.Columns != nil {
+		b += ", " + units.Counted(len(rep.Columns), "column")
+	}
+	if rep.Noise > 0 {
+		b += fmt.Sprintf(", with noise of norm %.6g", rep.Noise)
+	}
+	s.line("b", b)
+	timing := fmt.Sprintf("in %s on %s", units.Duration(rep.elapsed), rep.Backend)
+	if rep.Columns == nil {
+		s.line("ran", rep.describeStages()+", "+timing)
+		rep.addQuality(&s)
+	} else {
+		s.line("ran", timing)
+	}
+	if rep.Reason != "" {
+		s.line("reason", rep.Reason)
+	}
+	for _, advice := range rep.advice() {
+		s.line("try", advice)
+	}
+	if rep.Columns == nil && rep.Coefficients == nil {
+		rep.addValues(&s)
+	}
+	if rep.written != nil {
+		s.line("wrote", strings.Join(rep.written, ", "))
+	}
+	if rep.Columns != nil {
+		rep.addColumns(&s)
+	}
+	if rep.Coefficients != nil {
+		rep.addCoefficients(&s)
+	}
+	return s.writeTo(w)
+}
+
+func (o *outcome) describeStages() string {
+	if len(o.Stages) <= 1 {
+		return fmt.Sprintf("%s for %s", o.Method, units.Counted(o.Iterations, "iteration"))
+	}
+	parts := make([]string, len(o.Stages))
+	for i, s := range o.Stages {
+		parts[i] = fmt.Sprintf("%s for %s", s.Method, units.Count(s.Iterations))
+	}
+	return strings.Join(parts, ", then ") + " iterations"
+}
+
+func (rep *report) addQuality(s *sheet) {
+	s.line("status", string(rep.Status)+rep.explainStatus())
+	residual := "‖b − Ax‖/‖b‖"
+	if rep.Intercept != nil {
+		residual = "‖b − Ax − intercept‖/‖b‖"
+	}
+	s.line("residual", fmt.Sprintf("%.3g = %s", rep.Residual.re, residual))
+	if rep.Error != nil {
+		text := fmt.Sprintf("%.3g = ‖x* − x‖²/‖x‖²", rep.Error.re)
+		if e := math.Sqrt(rep.Error.re); e >= 1e-3 && e < 0.99 {
+			text += fmt.Sprintf(", so x is off by %.2g%%", 100*e)
+		}
+		s.line("error", text)
+	}
+}
+
+func (rep *report) explainStatus() string {
+	switch r := rep.request; {
+	case rep.Status == solvers.LeastSquares && (r.min != "" || r.max != ""):
+		return " (no x within the bounds fits b, and this one comes closest)"
+	case rep.Status == solvers.LeastSquares:
+		return " (no x fits b, and this one comes closest)"
+	case rep.Status == solvers.Converged && rep.Residual.re <= rep.noiseLevel && rep.noiseLevel > 0:
+		return " (to the level of the noise)"
+	case rep.Status == solvers.Estimated:
+		return " (from a sample of the rows; the others were not checked)"
+	case rep.shortfall != nil:
+		return " (x is not final)"
+	}
+	return ""
+}
+
+// addValues shows the intercept, and the start of an x that goes nowhere else.
+func (rep *report) addValues(s *sheet) {
+	if rep.Intercept != nil {
+		s.line("intercept", rep.Intercept.String())
+	}
+	if rep.request.output != "" {
+		return
+	}
+	values := make([]string, len(rep.head))
+	for j, v := range rep.head {
+		values[j] = v.String()
+	}
+	if len(values) < rep.Cols {
+		values = append(values[:headLength/2], fmt.Sprintf("… (-o FILE writes all %s)", units.Count(rep.Cols)))
+	}
+	s.line("x", strings.Join(values, "  "))
+}
+
+func (rep *report) addColumns(s *sheet) {
+	row := func(intercept string, cells ...string) {
+		if rep.Intercept != nil {
+			cells = append(cells, intercept)
+		}
+		s.line(cells...)
+	}
+	s.block()
+	row("intercept", "solution", "method", "iterations", "status", "residual")
+	for _, o := range rep.Columns[:min(len(rep.Columns), maxTableRows)] {
+		intercept := ""
+		if o.Intercept != nil {
+			intercept = o.Intercept.String()
+		}
+		row(intercept, o.name, string(o.Method), units.Count(o.Iterations), string(o.Status), fmt.Sprintf("%.3g", o.Residual.re))
+	}
+	if more := len(rep.Columns) - maxTableRows; more > 0 {
+		s.line(fmt.Sprintf("… and %s more, which --json lists", units.Count(more)))
+	}
+}
+
+func (rep *report) addCoefficients(s *sheet) {
+	outcomes := []outcome{rep.outcome}
+	if rep.Columns != nil {
+		outcomes = rep.Columns[:min(len(rep.Columns), maxTableColumns)]
+	}
+	row := func(name string, cell func(o *outcome) string) {
+		cells := []string{name}
+		for k := range outcomes {
+			text := cell(&outcomes[k])
+			if !strings.HasPrefix(text, "-") {
+				text = " " + text // lines up the digits
+			}
+			cells = append(cells, text)
+		}
+		s.line(cells...)
+	}
+	s.block()
+	row("coefficient", func(o *outcome) string { return o.name })
+	if rep.Intercept != nil {
+		row("(intercept)", func(o *outcome) string { return o.Intercept.String() })
+	}
+	for j, c := range rep.Coefficients[:min(len(rep.Coefficients), maxTableRows)] {
+		row(c.Name, func(o *outcome) string { return o.Coefficients[j].Value.String() })
+	}
+	if len(rep.Coefficients) > maxTableRows || len(rep.Columns) > maxTableColumns {
+		s.line("… and more; -o FILE.csv writes them all")
+	}
+}
+
+// String gives the value to the six digits that a summary shows.
+func (s scalar) String() string {
+	if s.complex {
+		return fmt.Sprintf("%.6g%+.6gi", s.re, s.im)
+	}
+	return fmt.Sprintf("%.6g", s.re)
+}
