@@ -70,8 +70,8 @@ type Options[T matrix.Scalar] struct {
 	MaxIter int
 	// Noise stops Solve once ‖b − Ax‖ ≤ Noise, the norm of the noise in b.
 	Noise float64
-	// NoVerify lets Auto in Solve, Cyclic, RK and PRKS in Solve trust a sampled
-	// residual and skip the closing pass over A. The status is then Estimated.
+	// NoVerify lets the row steps of Solve trust a sampled residual and skip the
+	// closing pass over A. The status is then Estimated. LSMR and REK refuse it.
 	NoVerify bool
 
 	// Exact is a known solution, against which Result.Error is measured. For a

@@ -1,0 +1,110 @@
+package solvers
+
+import (
+	"math"
+
+	"github.com/kaczmarz/kaczmarz/kernel"
+	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
+)
+
+// preconditioner is the matrix P in a change of variables x = Pw.
+type preconditioner[T matrix.Scalar] interface {
+	apply(v []T)        // v = Pv
+	applyAdjoint(v []T) // v = Pᴴv
+}
+
+type diagonal[T matrix.Scalar] []float64
+
+func (d diagonal[T]) apply(v []T)        { vec.Multiply(v, d, v) }
+func (d diagonal[T]) applyAdjoint(v []T) { vec.Multiply(v, d, v) }
+
+// bidiagonal is the Golub–Kahan process on K = [B; λI]·P:
+//
+//	β·u = Kv − α·u;  α·v = Kᴴu − β·v
+//
+// The damping is a block of K, not a rotation as in Fong and Saunders, so that it
+// works from any start and with any P. u is not normalised in memory, which lets
+// one read of A give both products.
+type bidiagonal[T matrix.Scalar] struct {
+	*scaled[T]
+	p           preconditioner[T] // nil for the identity
+	alpha, beta float64
+	lower       []T // the last n elements of u; scaled.u has the first m
+	v, pv, z    []T // pv is Pv
+	negated     []T
+
+	// basis holds the conjugates of the v so far. While there is room in it, each
+	// new v is made orthogonal to them, and the process ends within n steps.
+	basis        []T
+	coefficients []T
+	ones         []float64
+}
+
+func newBidiagonal[T matrix.Scalar](problem *scaled[T], p preconditioner[T]) *bidiagonal[T] {
+	vector := func() []T { return problem.vectors.get(problem.n) }
+	return &bidiagonal[T]{scaled: problem, p: p, lower: vector(), v: vector(), pv: vector(), z: vector(), negated: vector()}
+}
+
+// basisSize is the most vectors that the process can make.
+func (k *bidiagonal[T]) basisSize() int { return min(k.m+1, k.n) }
+
+// keepBasis turns on reorthogonalisation, from the next start.
+func (k *bidiagonal[T]) keepBasis() {
+	k.basis = make([]T, 0, k.basisSize()*k.n)
+	k.coefficients, k.ones = k.vectors.get(k.basisSize()), vec.Fill(k.floats.get(k.basisSize()), 1)
+}
+
+// start begins at the residual of the last evaluation.
+func (k *bidiagonal[T]) start() {
+	kernel.Axpby(-k.damp, k.x, 0, k.lower)
+	k.beta = math.Hypot(kernel.Norm(k.u), kernel.Norm(k.lower))
+	k.basis = k.basis[:0]
+	copy(k.z, k.g)
+	clear(k.v)
+	k.nextV()
+}
+
+func (k *bidiagonal[T]) step() {
+	kernel.Axpby(-1, k.pv, 0, k.negated)
+	k.apply(k.negated, -k.alpha/k.beta, k.u, k.z)
+	if k.damp > 0 {
+		kernel.Axpby(k.damp, k.pv, -k.alpha/k.beta, k.lower)
+		kernel.Axpby(k.damp, k.lower, 1, k.z)
+		k.beta = math.Hypot(kernel.Norm(k.u), kernel.Norm(k.lower))
+	} else {
+		k.beta = kernel.Norm(k.u)
+	}
+	k.nextV()
+}
+
+// nextV finishes a step from z = [B; λI]ᴴu. It leaves α = 0 if the process is over.
+func (k *bidiagonal[T]) nextV() {
+	if k.alpha = 0; k.beta == 0 || k.basis != nil && len(k.basis) == cap(k.basis) {
+		return
+	}
+	if k.p != nil {
+		k.p.applyAdjoint(k.z)
+	}
+	vec.Divide(k.z, k.beta)
+	kernel.Axpby(1, k.z, -k.beta, k.v)
+	k.alpha = kernel.Norm(k.v)
+	for before := math.Inf(1); len(k.basis) > 0 && k.alpha > 0 && k.alpha < before/2; {
+		rows := len(k.basis) / k.n
+		basis, _ := kernel.DenseRows(rows, k.n, k.n, k.basis) // the sizes are right by construction
+		copy(k.z, k.v)
+		basis.Normal(k.z, 0, k.ones[:rows], k.coefficients[:rows], k.v)
+		before, k.alpha = k.alpha, kernel.Norm(k.v)
+	}
+	if k.alpha == 0 {
+		return
+	}
+	vec.Divide(k.v, k.alpha)
+	if k.basis != nil {
+		k.basis = append(k.basis, k.v...)
+		vec.Conj(k.basis[len(k.basis)-k.n:])
+	}
+	if copy(k.pv, k.v); k.p != nil {
+		k.p.apply(k.pv)
+	}
+}

@@ -1,0 +1,21 @@
+// Package solvers solves linear systems, least-squares problems and ridge
+// regressions by Kaczmarz methods and LSMR.
+//
+// [Solve] and [Ridge] with nil options choose a method from the data. [New] and
+// [NewRidge] prepare a [Solver] for many right-hand sides.
+//
+// A call has one of three outcomes:
+//
+//   - A result and no error: a stopping test was recomputed from the returned x
+//     and holds, or [Options].NoVerify asked for an estimate.
+//   - A result and an error that wraps [ErrStoppedShort]: the last iterate.
+//   - No result: an [*OptionError], or an error that wraps [ErrInput].
+//
+// The package prints nothing, changes none of its inputs and leaves no goroutine
+// behind. Positions in its messages count from 1. The context is heeded between
+// steps; a pass over A, such as the one for the closing residual, is finished.
+//
+// The row rules are those of Yutong Jiang, Gang Wu and Long Jiang, "A Kaczmarz
+// Method with Simple Random Sampling for Solving Large Linear Systems". The code
+// keeps its notation: A is m×n with rows aᵢ, r = b − Ax and cᵢ = |rᵢ|/‖aᵢ‖.
+package solvers

@@ -1,0 +1,135 @@
+package greedy
+
+import (
+	"math"
+
+	"github.com/kaczmarz/kaczmarz/internal/number"
+	"github.com/kaczmarz/kaczmarz/kernel"
+	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
+)
+
+// Incremental keeps the residual of a sparse system up to date: a change in x[j]
+// touches only the rows with an entry in column j.
+type Incremental[T matrix.Scalar] struct {
+	stored[T]
+	adjoint *kernel.Rows[T]
+	tree    *maxTree // nil if a step touches so many rows that a vector scan of R is faster
+
+	// Updates leave rounding errors of the size of the residuals that they
+	// worked on. R is recomputed when those have shrunk, or have been many.
+	fresh   bool
+	steps   int
+	peak    float64 // the largest cᵢ since then
+	squares float64 // (‖r‖/‖A‖_F)², kept beside the tree
+	heights float64 // the largest value of squares since it was recomputed
+}
+
+// UpdatesPerStep returns how many residuals an average step changes, if the
+// step moves x along a row.
+func UpdatesPerStep[T matrix.Scalar](adjoint *kernel.Rows[T]) (updates float64) {
+	n, m := adjoint.Dims()
+	for j := range n {
+		rows, _ := adjoint.Row(j)
+		updates += float64(len(rows)) * float64(len(rows))
+	}
+	return updates / float64(m)
+}
+
+// NewSparse returns the fastest tracker for a sparse system in which a step
+// changes about so many residuals.
+func NewSparse[T matrix.Scalar](s System[T], adjoint *kernel.Rows[T], updates float64) Tracker[T] {
+	if updates > s.A.Entries {
+		return NewScanner(s)
+	}
+	t := &Incremental[T]{stored: stored[T]{s}, adjoint: adjoint}
+	if updates < float64(s.A.M)/64 { // an update of the tree costs as much as scanning 64 residuals
+		t.tree = newMaxTree(s.A.M)
+	}
+	return t
+}
+
+func (t *Incremental[T]) refresh() {
+	_, t.peak = t.A.Scan(t.X, t.B, t.W, t.R)
+	t.fresh, t.steps, t.squares, t.heights = true, 0, 0, math.Inf(1)
+	if t.tree != nil {
+		t.tree.fill(len(t.R), t.At)
+	}
+}
+
+// Largest implements Residuals.
+func (t *Incremental[T]) Largest() (row int, c float64) {
+	if t.steps++; t.fresh && t.steps < max(t.A.M, 64) {
+		if row, c = t.top(); c > t.peak/256 {
+			t.peak = max(t.peak, c)
+			return row, c
+		}
+	}
+	t.refresh()
+	return t.top()
+}
+
+func (t *Incremental[T]) top() (int, float64) {
+	if t.tree != nil {
+		return t.tree.largest()
+	}
+	return kernel.ArgMax(t.R, t.W)
+}
+
+// AtLeast implements Residuals.
+func (t *Incremental[T]) AtLeast(c float64, rows []int) []int {
+	if t.tree != nil {
+		return t.tree.atLeast(c, rows)
+	}
+	return t.stored.AtLeast(c, rows)
+}
+
+// Typical implements Residuals.
+func (t *Incremental[T]) Typical(bool) (lo, hi float64) {
+	if t.tree == nil || !(t.squares > t.heights*0x1p-20) { // the running sum has cancelled
+		norm := kernel.Norm(t.R) / t.Frobenius
+		t.squares, t.heights = norm*norm, norm*norm
+		return norm, norm
+	}
+	return math.Sqrt(t.squares), math.Sqrt(t.squares)
+}
+
+// MovedX implements Tracker.
+func (t *Incremental[T]) MovedX(alpha T, cols []int32, dx []T) {
+	for k, j := range cols {
+		if t.tree == nil {
+			t.adjoint.AxpyConj(-alpha*dx[k], int(j), t.R)
+			continue
+		}
+		rows, values := t.adjoint.Row(int(j))
+		for l, i := range rows {
+			t.add(int(i), -alpha*dx[k]*number.Conj(values[l]))
+		}
+	}
+}
+
+// MovedB implements Tracker.
+func (t *Incremental[T]) MovedB(alpha T, rows []int32, db []T) {
+	if t.tree == nil {
+		vec.AddAt(alpha, rows, db, t.R)
+		return
+	}
+	for k, i := range rows {
+		t.add(int(i), alpha*db[k])
+	}
+}
+
+func (t *Incremental[T]) add(i int, change T) {
+	old := t.R[i]
+	t.R[i] += change
+	size := number.Abs(t.R[i])
+	t.tree.set(i, size*t.W[i])
+	if t.Frobenius > 0 {
+		before, after := number.Abs(old)/t.Frobenius, size/t.Frobenius
+		t.squares += after*after - before*before
+		t.heights = max(t.heights, t.squares)
+	}
+}
+
+// Forget implements Tracker.
+func (t *Incremental[T]) Forget() { t.fresh = false }

@@ -1,0 +1,88 @@
+package greedy
+
+import "math"
+
+const fanOut = 8 // the keys of a cache line
+
+// maxTree keeps the largest of many values that are not negative. It compares
+// their bits, which needs no branch and puts a NaN above every number.
+type maxTree struct {
+	levels [][]uint64 // leaves first; each is padded to whole nodes, but for the root
+}
+
+func newMaxTree(n int) *maxTree {
+	t := new(maxTree)
+	for {
+		n = (n-1)/fanOut + 1
+		t.levels = append(t.levels, make([]uint64, n*fanOut))
+		if n == 1 {
+			t.levels = append(t.levels, make([]uint64, 1))
+			return t
+		}
+	}
+}
+
+func largestChild(level []uint64, parent int) uint64 {
+	c := (*[fanOut]uint64)(level[parent*fanOut:])
+	return max(max(max(c[0], c[1]), max(c[2], c[3])), max(max(c[4], c[5]), max(c[6], c[7])))
+}
+
+// fill sets the first n values.
+func (t *maxTree) fill(n int, value func(i int) float64) {
+	for i := range n {
+		t.levels[0][i] = math.Float64bits(value(i))
+	}
+	for l, level := range t.levels[:len(t.levels)-1] {
+		for parent := range len(level) / fanOut {
+			t.levels[l+1][parent] = largestChild(level, parent)
+		}
+	}
+}
+
+// set changes value i, and climbs only while a maximum changes.
+func (t *maxTree) set(i int, value float64) {
+	key, level := math.Float64bits(value), t.levels[0]
+	for _, parents := range t.levels[1:] {
+		old := level[i]
+		level[i] = key
+		i = int(uint(i) / fanOut)
+		if top := parents[i]; key <= top {
+			if old < top {
+				return
+			}
+			key = largestChild(level, i)
+		}
+		level = parents
+	}
+	level[0] = key
+}
+
+// largest returns the first largest value and its index.
+func (t *maxTree) largest() (int, float64) {
+	top, i := t.levels[len(t.levels)-1][0], 0
+	for l := len(t.levels) - 2; l >= 0; l-- {
+		level := t.levels[l]
+		for i *= fanOut; level[i] != top; {
+			i++
+		}
+	}
+	return i, math.Float64frombits(top)
+}
+
+// atLeast appends, in order, the indices of the values that reach a positive c.
+func (t *maxTree) atLeast(c float64, found []int) []int {
+	return t.collect(len(t.levels)-2, 0, max(math.Float64bits(c), 1), found)
+}
+
+func (t *maxTree) collect(l, parent int, least uint64, found []int) []int {
+	for k, key := range t.levels[l][parent*fanOut:][:fanOut] {
+		switch i := parent*fanOut + k; {
+		case key < least:
+		case l == 0:
+			found = append(found, i)
+		default:
+			found = t.collect(l-1, i, least, found)
+		}
+	}
+	return found
+}

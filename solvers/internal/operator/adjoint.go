@@ -1,0 +1,62 @@
+package operator
+
+import (
+	"github.com/kaczmarz/kaczmarz/internal/number"
+	"github.com/kaczmarz/kaczmarz/matrix"
+)
+
+// Adjoint returns Aᴴ for a stored matrix. For a sparse one it is the column
+// index, a copy of the entries; for a dense one it gathers columns on demand.
+func (o *Operator[T]) Adjoint() (matrix.Matrix[T], error) {
+	a, m := o.Stored, o.M
+	if !a.IsSparse() {
+		return matrix.NewFunc(o.N, m, func(j int, column []T) {
+			for i := range m {
+				_, row := a.Row(i)
+				column[i] = number.Conj(row[j])
+			}
+		})
+	}
+	// Column j is counted in ptr[j+2], so that filling it leaves its end in ptr[j+1].
+	ptr := make([]int, o.N+2)
+	for i := range m {
+		cols, _ := a.Row(i)
+		for _, j := range cols {
+			ptr[int(j)+2]++
+		}
+	}
+	for j := range o.N {
+		ptr[j+2] += ptr[j+1]
+	}
+	rows, values := make([]int32, a.Entries()), make([]T, a.Entries())
+	for i := range m {
+		cols, row := a.Row(i)
+		for k, j := range cols {
+			at := ptr[j+1]
+			rows[at], values[at], ptr[j+1] = int32(i), number.Conj(row[k]), at+1
+		}
+	}
+	return matrix.NewCSR(o.N, m, ptr[:o.N+1], rows, values)
+}
+
+// GramRowSums returns |AAᴴe + τe| and |A||A|ᵀe + τe for e = (1, …, 1): two bounds
+// on the sum of each row of AAᴴ + τI.
+func (o *Operator[T]) GramRowSums(tau float64) (signed, absolute []float64) {
+	sums, sizes := make([]complex128, o.N), make([]float64, o.N)
+	o.EachRow(func(_ int, cols []int32, values []T) {
+		for k, j := range cols {
+			sums[j] += complex(number.Parts(number.Conj(values[k])))
+			sizes[j] += number.Abs(values[k])
+		}
+	})
+	signed, absolute = make([]float64, o.M), make([]float64, o.M)
+	o.EachRow(func(i int, cols []int32, values []T) {
+		sum, size := complex(tau, 0), tau
+		for k, j := range cols {
+			sum += complex(number.Parts(values[k])) * sums[j]
+			size += number.Abs(values[k]) * sizes[j]
+		}
+		signed[i], absolute[i] = number.Abs(sum), size
+	})
+	return signed, absolute
+}

@@ -1,0 +1,119 @@
+package operator
+
+import (
+	"math"
+
+	"github.com/kaczmarz/kaczmarz/internal/number"
+	"github.com/kaczmarz/kaczmarz/kernel"
+	"github.com/kaczmarz/kaczmarz/matrix"
+)
+
+type normal[T matrix.Scalar] struct {
+	x, u    []T
+	beta    float64
+	s       []float64
+	sums    [][]T // z, for each lane
+	norms   []float64
+	squares [][]T // of the columns, for each lane
+}
+
+func (p *normal[T]) visit(lane, lo, hi int, rows kernel.Rows[T]) {
+	rows.Normal(p.x, p.beta, p.s[lo:hi], p.u[lo:hi], p.sums[lane])
+	if p.norms == nil {
+		return
+	}
+	rows.Norms(p.norms[lo:hi])
+	for i, s := range p.s[lo:hi] {
+		cols, values := rows.Row(i)
+		if !rows.IsSparse() {
+			kernel.AddSquares(s, values, p.squares[lane])
+		}
+		for k, j := range cols {
+			re, im := number.Parts(values[k])
+			p.squares[lane][j] += number.Make[T]((s*re)*(s*re), (s*im)*(s*im))
+		}
+	}
+}
+
+// normalLanes is lower than for a scan where rows are few or short, since each
+// lane has a vector of N sums to clear and add.
+func (o *Operator[T]) normalLanes() int {
+	return min(o.lanes(), max(int(math.Min(o.Entries/float64(o.N)/64, MaxLanes/2))&^1, 2))
+}
+
+// Normal is kernel.Rows.Normal, except that it sets z rather than adding to it.
+func (o *Operator[T]) Normal(x []T, beta float64, s []float64, u, z []T) {
+	p := &o.normal
+	p.x, p.beta, p.s, p.u = x, beta, s, u
+	if p.sums == nil {
+		p.sums = o.laneVectors()
+	}
+	for _, sum := range p.sums {
+		clear(sum)
+	}
+	o.run(p, len(p.sums), p.norms != nil)
+	copy(z, p.sums[0])
+	for _, sum := range p.sums[1:] {
+		kernel.Axpy(1, sum, z)
+	}
+}
+
+func (o *Operator[T]) laneVectors() [][]T {
+	vectors := make([][]T, o.normalLanes())
+	for i := range vectors {
+		vectors[i] = make([]T, o.N, (o.N+31)&^15) // no shared cache lines
+	}
+	return vectors
+}
+
+// NormalAndNorms is Normal. In the same read it finds the norms of the rows of
+// the matrix, and those of the columns of the matrix with its rows scaled by s.
+func (o *Operator[T]) NormalAndNorms(x []T, beta float64, s []float64, u, z []T, rowNorms, colNorms []float64) {
+	p := &o.normal
+	p.norms, p.squares = rowNorms, o.laneVectors()
+	o.Normal(x, beta, s, u, z)
+	lowest := 0x1p-900
+	if number.IsSingle[T]() {
+		lowest = 0x1p-80
+	}
+	var doubtful []int32
+	for j := range colNorms {
+		var sum float64
+		for _, squares := range p.squares {
+			re, im := number.Parts(squares[j])
+			sum += re + im
+		}
+		if colNorms[j] = math.Sqrt(sum); !(sum > lowest && sum <= math.MaxFloat64) {
+			colNorms[j], doubtful = 0, append(doubtful, int32(j))
+		}
+	}
+	p.norms, p.squares = nil, nil
+	if doubtful != nil {
+		o.carefulColumnNorms(doubtful, s, colNorms)
+	}
+}
+
+// carefulColumnNorms finds the norms of the columns whose squares may have
+// overflowed or vanished. They are 0 in colNorms at the call.
+func (o *Operator[T]) carefulColumnNorms(doubtful []int32, s, colNorms []float64) {
+	wanted := make([]bool, o.N)
+	for _, j := range doubtful {
+		wanted[j] = true
+	}
+	o.EachRow(func(i int, cols []int32, values []T) {
+		add := func(j int32, v T) {
+			if v != 0 && wanted[j] {
+				colNorms[j] = math.Hypot(colNorms[j], s[i]*number.Abs(v))
+			}
+		}
+		if len(cols) == o.N {
+			for _, j := range doubtful {
+				add(j, values[j])
+			}
+			return
+		}
+		for k, j := range cols {
+			add(j, values[k])
+		}
+	})
+}

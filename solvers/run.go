@@ -1,0 +1,278 @@
+package solvers
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/kaczmarz/kaczmarz/internal/number"
+	"github.com/kaczmarz/kaczmarz/kernel"
+	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/operator"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/sample"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/team"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
+)
+
+// run is one solve. A method changes x, and leaves in residual the norm of
+// b − Ax for the x that it ends on.
+type run[T matrix.Scalar] struct {
+	*Solver[T]
+	*workspace[T]
+	ctx  context.Context
+	team *team.Team
+	op   *operator.Operator[T]
+	rng  sample.Source
+
+	// These are the caller's values times 2^exp. See normalise.
+	exp       int
+	b, x      []T
+	y         []T // of a dual method
+	exact     []T
+	box       *vec.Box[T] // nil without bounds
+	noise     float64
+	reference float64 // ‖b‖, to which residuals are relative
+	residual  float64
+
+	fit   *fit[T]
+	bMean T
+
+	stages     []Stage
+	iterations int
+	nextReport int
+	difference []T // exact − x
+	buffer     []T // for a residual
+}
+
+func (s *Solver[T]) solve(ctx context.Context, b, x0 []T, threads int) (*Result[T], error) {
+	if err := checkVector("b", b, s.m, "row"); err != nil {
+		return nil, err
+	}
+	r := &run[T]{
+		Solver: s, workspace: s.takeWorkspace(), ctx: ctx, team: team.Start(threads), rng: sample.NewSource(s.Seed),
+		b: b, x: make([]T, s.n), exact: s.Exact, noise: s.Noise,
+	}
+	defer r.team.Stop()
+	r.op = r.operator(s.a)
+	copy(r.x, x0)
+
+	status, err := r.runMethod()
+	for _, op := range r.operators {
+		if op.Err() != nil {
+			return nil, fmt.Errorf("%w: %w", ErrInput, op.Err())
+		}
+	}
+	if status == "" {
+		return nil, err
+	}
+	defer s.returnWorkspace(r.workspace)
+	res := r.result(status, b)
+	if vec.FirstNonFinite(res.X) >= 0 || !number.IsFinite(res.Intercept) {
+		return nil, inputError("the solution overflows %T; rescale A or b", res.Intercept)
+	}
+	if s.Progress != nil {
+		s.Progress(Progress{res.Method, res.Iterations, res.Residual, res.Error})
+	}
+	return res, err
+}
+
+func (r *run[T]) runMethod() (Status, error) {
+	if r.given&fitOptions != 0 {
+		if err := r.enterFit(); err != nil {
+			return "", err
+		}
+	}
+	if r.given&(hasMin|hasMax) != 0 {
+		r.box = vec.NewBox[T](r.n, r.Min, r.Max, 0)
+	}
+	if r.method.accepts&isDual != 0 {
+		r.y = make([]T, r.m)
+	}
+	if r.reference = kernel.Norm(r.b); math.IsInf(r.reference, 0) {
+		return "", inputError("the norm of b overflows; rescale it")
+	}
+	if r.reference == 0 {
+		clear(r.x) // no start is better, and none could meet a tolerance relative to 0
+	}
+	if r.box != nil {
+		r.box.Clamp(r.x)
+	}
+	if r.reference == 0 && kernel.Norm(r.x) > 0 { // the bounds exclude 0
+		r.op.Scan(r.x, r.b, r.floats.get(r.m), r.residualBuffer())
+		r.reference = kernel.Norm(r.buffer)
+	}
+	if r.Method != Auto {
+		r.begin(r.Method)
+	}
+	return r.method.run(r)
+}
+
+// operator returns the workspace's operator for a.
+func (r *run[T]) operator(a matrix.Matrix[T]) *operator.Operator[T] {
+	if r.operators[a] == nil {
+		r.operators[a] = operator.New(a)
+	}
+	return r.operators[a].Use(r.team)
+}
+
+// residualBuffer returns m values that the stages of a solve share.
+func (r *run[T]) residualBuffer() []T {
+	if r.buffer == nil {
+		r.buffer = r.vectors.get(r.m)
+	}
+	return r.buffer
+}
+
+// safeExponent bounds the scales at which squares and products of a few factors
+// neither overflow nor vanish.
+func safeExponent[T matrix.Scalar]() int {
+	if number.IsSingle[T]() {
+		return 16
+	}
+	return 100
+}
+
+// normalise scales x and b by a power of two, which changes no digit, if x is
+// expected to have a size near top/bottom and that is far from 1.
+func (r *run[T]) normalise(top, bottom float64) {
+	if top == 0 || bottom == 0 || !number.IsFinite(top) || !number.IsFinite(bottom) {
+		return
+	}
+	exp := math.Ilogb(bottom) - math.Ilogb(top)
+	if start := kernel.Norm(r.x); start > 0 {
+		exp = min(exp, -math.Ilogb(start))
+	}
+	if max(exp, -exp) <= safeExponent[T]() {
+		return
+	}
+	r.exp += exp
+	r.b, r.exact = r.vectors.clone(r.b), r.vectors.clone(r.exact)
+	for _, v := range [][]T{r.b, r.x, r.exact} {
+		vec.Ldexp(v, exp)
+	}
+	r.noise, r.reference = math.Ldexp(r.noise, exp), math.Ldexp(r.reference, exp)
+	if r.box != nil {
+		r.box = vec.NewBox[T](r.n, r.Min, r.Max, r.exp)
+	}
+}
+
+// normaliseRows is normalise by the hyperplane that lies farthest from 0.
+func (r *run[T]) normaliseRows(rows *sizes) {
+	i, _ := vec.Largest(r.b, rows.weights)
+	r.normalise(number.Abs(r.b[i]), rows.norms[i])
+}
+
+// begin starts a stage.
+func (r *run[T]) begin(m Method) {
+	if last := len(r.stages) - 1; last >= 0 && (r.stages[last].Iterations == 0 || r.stages[last].Method == m) {
+		r.stages[last].Method = m
+		return
+	}
+	r.stages = append(r.stages, Stage{Method: m})
+}
+
+func (r *run[T]) count(iterations int) {
+	r.iterations += iterations
+	r.stages[len(r.stages)-1].Iterations += iterations
+}
+
+// limit returns the count of iterations at which to stop, for a stage that would
+// by default take up to so many more.
+func (r *run[T]) limit(more float64) int {
+	return cmp.Or(r.MaxIter, int(min(float64(r.iterations)+more, math.MaxInt/2)))
+}
+
+// distance returns ‖exact − v‖ and ‖v‖ for the vector v that the method iterates on.
+func (r *run[T]) distance() (miss, norm float64) {
+	v := r.x
+	if r.y != nil {
+		v = r.y
+	}
+	if r.difference == nil {
+		r.difference = r.vectors.get(len(v))
+	}
+	copy(r.difference, r.exact)
+	kernel.Axpy(-1, v, r.difference)
+	return kernel.Norm(r.difference), kernel.Norm(v)
+}
+
+// error returns Result.Error.
+func (r *run[T]) error() float64 {
+	if len(r.exact) == 0 {
+		return 0
+	}
+	e := ratio(r.distance())
+	return e * e
+}
+
+// ratio is a/b, with 0/0 = 0.
+func ratio(a, b float64) float64 {
+	if a == 0 {
+		return 0
+	}
+	return a / b
+}
+
+// report calls Progress if that is due, with an estimate of the residual's norm.
+// By default that is after about the work of reading 16 MB.
+func (r *run[T]) report(residual, bytesPerIteration float64) {
+	if r.Progress == nil || r.iterations < r.nextReport {
+		return
+	}
+	every := cmp.Or(r.ProgressEvery, 1+min(int(16e6/bytesPerIteration), r.iterations/16))
+	r.nextReport = r.iterations + min(every, math.MaxInt-r.iterations)
+	r.Progress(Progress{r.stages[len(r.stages)-1].Method, r.iterations, ratio(residual, r.reference), r.error()})
+}
+
+// interruption returns the outcome of a solve whose context has ended.
+func (r *run[T]) interruption() (Status, error) {
+	status, err := Interrupted, r.ctx.Err()
+	if errors.Is(err, context.DeadlineExceeded) {
+		status = Timeout
+	}
+	return status, fmt.Errorf("%w after %d iterations: %w", ErrStoppedShort, r.iterations, err)
+}
+
+func (r *run[T]) outOfIterations() (Status, error) {
+	return MaxIterations, fmt.Errorf("%w at the limit of %d iterations", ErrStoppedShort, r.iterations)
+}
+
+// stalled returns the outcome of a solve that gives up, with the likely cause.
+func (r *run[T]) stalled(cause string) (Status, error) {
+	if r.ErrorTol > 0 {
+		cause += ", or the given exact solution is not the one that the method finds"
+	}
+	return MaxIterations, fmt.Errorf("%w after %d iterations: %w: %s", ErrStoppedShort, r.iterations, ErrStalled, cause)
+}
+
+// overflow explains a NaN or an infinity that has turned up in the arithmetic.
+func (r *run[T]) overflow() (Status, error) {
+	a := r.operator(r.a)
+	return "", cmp.Or(checkNorms(a, rowNorms(a)),
+		inputError("the arithmetic overflowed %T after %d iterations; rescale A or b", r.bMean, r.iterations))
+}
+
+// result undoes the scaling and the fit. b is the caller's.
+func (r *run[T]) result(status Status, b []T) *Result[T] {
+	res := &Result[T]{
+		X: r.x, Y: r.y, Status: status, Error: r.error(),
+		Method: r.stages[len(r.stages)-1].Method, Stages: r.stages, Iterations: r.iterations,
+	}
+	vec.Ldexp(r.x, -r.exp)
+	vec.Ldexp(r.y, -r.exp)
+	residual, norm := r.residual, kernel.Norm(r.b)
+	if r.fit != nil {
+		if r.Intercept {
+			res.Intercept = r.bMean - kernel.Dot(r.fit.mean, r.x)
+		}
+		r.operator(r.a).Scan(r.x, b, r.fit.s, r.residualBuffer())
+		vec.Subtract(r.buffer, res.Intercept)
+		residual, norm, r.exp = kernel.Norm(r.buffer), kernel.Norm(b), 0
+	}
+	if res.Residual = residual / norm; norm == 0 {
+		res.Residual = math.Ldexp(residual, -r.exp)
+	}
+	return res
+}

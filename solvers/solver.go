@@ -1,0 +1,120 @@
+package solvers
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"sync"
+
+	"github.com/kaczmarz/kaczmarz/kernel"
+	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/team"
+)
+
+// Solve solves Ax = b. Where there are many solutions it returns the one nearest
+// to the start, which by default is the one of least norm. Where there is none,
+// Auto, LSMR and REK minimise ‖Ax − b‖, and the other methods stop short.
+func Solve[T matrix.Scalar](ctx context.Context, a matrix.Matrix[T], b []T, opts *Options[T]) (*Result[T], error) {
+	s, err := New(a, opts)
+	if err != nil {
+		return nil, err
+	}
+	return s.Solve(ctx, b)
+}
+
+// Ridge minimises ‖Ax − b‖² + tau·‖x‖². Auto and LSMR also take tau = 0, for a
+// least-squares fit with [Options].Intercept or Weights.
+func Ridge[T matrix.Scalar](ctx context.Context, a matrix.Matrix[T], b []T, tau float64, opts *Options[T]) (*Result[T], error) {
+	s, err := NewRidge(a, tau, opts)
+	if err != nil {
+		return nil, err
+	}
+	return s.Solve(ctx, b)
+}
+
+// Solver is a problem prepared for many right-hand sides. It keeps what it learns
+// about A, such as row norms, and its workspaces. It is safe for concurrent use,
+// and gives the same results as [Solve] and [Ridge].
+type Solver[T matrix.Scalar] struct {
+	a matrix.Matrix[T]
+	settings[T]
+	known knowledge[T]
+
+	mu   sync.Mutex
+	idle []*workspace[T]
+}
+
+// New prepares [Solve]. It checks the options; A is first read by a solve. The
+// slices in the options must not change while the Solver is in use.
+func New[T matrix.Scalar](a matrix.Matrix[T], opts *Options[T]) (*Solver[T], error) {
+	return prepare(a, settings[T]{}, opts)
+}
+
+// NewRidge prepares [Ridge], as [New] prepares [Solve].
+func NewRidge[T matrix.Scalar](a matrix.Matrix[T], tau float64, opts *Options[T]) (*Solver[T], error) {
+	return prepare(a, settings[T]{ridge: true, tau: tau}, opts)
+}
+
+func prepare[T matrix.Scalar](a matrix.Matrix[T], s settings[T], opts *Options[T]) (*Solver[T], error) {
+	if _, err := kernel.Backend(); err != nil {
+		return nil, err
+	}
+	if opts != nil {
+		s.Options = *opts
+	}
+	if err := s.complete(a); err != nil {
+		return nil, err
+	}
+	return &Solver[T]{a: a, settings: s}, nil
+}
+
+// Solve solves for one right-hand side.
+func (s *Solver[T]) Solve(ctx context.Context, b []T) (*Result[T], error) {
+	return s.solve(ctx, b, s.X0, s.Threads)
+}
+
+// SolveFrom is Solve with x0 in place of [Options].X0.
+func (s *Solver[T]) SolveFrom(ctx context.Context, b, x0 []T) (*Result[T], error) {
+	if len(x0) > 0 {
+		if err := s.allow(hasStart); err != nil {
+			return nil, err
+		}
+		if err := checkVector("X0", x0, s.n, "column"); err != nil {
+			return nil, err
+		}
+	}
+	return s.solve(ctx, b, x0, s.Threads)
+}
+
+// SolveMany solves for each right-hand side, several at a time. Result k is what
+// Solve gives for bs[k], so it is nil if that is bad input. The error joins those
+// of the single solves.
+func (s *Solver[T]) SolveMany(ctx context.Context, bs [][]T) ([]*Result[T], error) {
+	job := &manySolves[T]{ctx, s, bs, s.Threads, make([]*Result[T], len(bs)), make([]error, len(bs))}
+	if s.Threads > 0 {
+		job.threads = max(s.Threads/max(len(bs), 1), 1)
+	} else if len(bs) >= runtime.GOMAXPROCS(0) {
+		job.threads = 1
+	}
+	t := team.Start(s.Threads)
+	defer t.Stop()
+	t.Run(job, len(bs))
+	return job.results, errors.Join(job.errs...)
+}
+
+type manySolves[T matrix.Scalar] struct {
+	ctx     context.Context
+	solver  *Solver[T]
+	bs      [][]T
+	threads int
+	results []*Result[T]
+	errs    []error
+}
+
+func (j *manySolves[T]) Do(k, _ int) {
+	var err error
+	if j.results[k], err = j.solver.solve(j.ctx, j.bs[k], j.solver.X0, j.threads); err != nil {
+		j.errs[k] = fmt.Errorf("right-hand side %d: %w", k+1, err)
+	}
+}
