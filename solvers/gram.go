@@ -1,6 +1,8 @@
 package solvers
 
 import (
+	"math"
+
 	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/matrix"
@@ -55,7 +57,8 @@ type gram[T matrix.Scalar] struct {
 	sparseV, sparseZ *vec.Sparse[T]
 	at               []int32 // the indices of v
 
-	v, z, row []T // z is Aᴴv, and row is −conj(aᵢ)
+	v, z, row []T     // z is Aᴴv, and row is −conj(aᵢ)
+	power     float64 // they are stored times this
 }
 
 func (r *run[T]) newGram() (*gram[T], error) {
@@ -98,33 +101,37 @@ func (g *gram[T]) allWeights() ([]float64, error) {
 	return weights, nil
 }
 
-// expand computes v for row i, and for a dense A also Aᴴv. It returns ‖v‖.
+// expand computes v for row i, and for a dense A also Aᴴv, both times a power of
+// two that keeps their three factors of A in range. It returns ‖v‖.
 func (g *gram[T]) expand(i int) float64 {
-	tau := number.Make[T](g.tau, 0)
-	row := g.op.Row(i)
+	g.power = 1
+	if exp := math.Ilogb(g.rows.norms[i]); max(exp, -exp) > safeExponent[T]() {
+		g.power = math.Ldexp(1, -2*exp)
+	}
+	tau, row := number.Make[T](g.power*g.tau, 0), g.op.Row(i)
 	if g.adjoint == nil {
 		clear(g.row)
 		clear(g.v)
-		row.AxpyConj(-1, 0, g.row)
+		row.AxpyConj(number.Make[T](-g.power, 0), 0, g.row)
 		g.v[i] = tau
 		g.op.Normal(g.row, 1, g.ones, g.v, g.z)
-		return kernel.Norm(g.v)
+		return kernel.Norm(g.v) / g.power
 	}
 	cols, values := row.Row(0)
 	for k, j := range cols {
 		rows, column := g.adjoint.Row(int(j))
-		g.sparseV.AddConj(number.Conj(values[k]), rows, column)
+		g.sparseV.AddConj(number.Scale(g.power, number.Conj(values[k])), rows, column)
 	}
 	g.index[0] = int32(i)
 	g.sparseV.AddConj(tau, g.index[:], g.unit[:])
 	g.at, g.v = g.sparseV.Take()
-	return kernel.Norm(g.v)
+	return kernel.Norm(g.v) / g.power
 }
 
 func (g *gram[T]) step(i int) (c, moved float64) {
 	w := 1 / g.expand(i)
 	residual := number.Scale(w, g.c[i]-g.op.Dot(i, g.x))
-	alpha := number.Scale(g.Relax*w, residual)
+	alpha := number.Scale(g.Relax*w/g.power, residual)
 	change := number.Scale(-g.tau, alpha)
 	if g.adjoint == nil {
 		kernel.Axpy(alpha, g.v, g.y)

@@ -120,9 +120,6 @@ func (r *run[T]) sizedColumns() (*operator.Operator[T], *sizes, error) {
 	return adjoint, s, err
 }
 
-// screeningPays is a variable so that tests can screen small matrices.
-var screeningPays = func(pays bool) bool { return pays }
-
 // tracker returns the fastest way to find large residuals in s. For a sparse
 // matrix, reach turns the residuals that a move along one row changes into those
 // that one of the method's steps changes; nil leaves the number as it is.
@@ -140,7 +137,7 @@ func (r *run[T]) tracker(s greedy.System[T], reach func(float64) float64) (greed
 		return greedy.NewSparse(s, adjoint.Stored, updates), nil
 	}
 	// The copy holds rows scaled to norms of at most 1, which only these weights give.
-	if reach == nil && r.op.Stored != nil && screeningPays(greedy.ScreeningPays[T](r.m, r.n)) && r.copyFits() {
+	if reach == nil && r.op.Stored != nil && greedy.ScreeningPays[T](r.m, r.n) && r.copyFits() {
 		return greedy.NewScreener(s, func() *greedy.Copy {
 			c, _ := r.known.copy.get(func() (*greedy.Copy, error) { return greedy.NewCopy(r.op, s.W), nil })
 			return c

@@ -25,10 +25,15 @@ type optimality[T matrix.Scalar] struct {
 	termNorms []float64
 	inverses  []float64 // of colNorms
 	bNorm     float64
+	frobenius float64 // of A
 }
 
 func newOptimality[T matrix.Scalar](damp, bNorm float64, rowNorms, colNorms []float64) *optimality[T] {
-	return &optimality[T]{damp, rowNorms, colNorms, colNorms, vec.Reciprocals(make([]float64, len(colNorms)), colNorms), bNorm}
+	return &optimality[T]{
+		damp: damp, rowNorms: rowNorms, colNorms: colNorms, termNorms: colNorms, bNorm: bNorm,
+		inverses:  vec.Reciprocals(make([]float64, len(colNorms)), colNorms),
+		frobenius: min(kernel.Norm(rowNorms), kernel.Norm(colNorms)), // either can be just a bound
+	}
 }
 
 // findings are excesses of the test.
@@ -44,7 +49,7 @@ type findings struct {
 func (o *optimality[T]) test(tol float64, x, r, g []T) findings {
 	rNorm, penalty := kernel.Norm(r), o.damp*kernel.Norm(x)
 	sum, root := vec.WeightedNorms(r, o.rowNorms)
-	frobenius, augmented := kernel.Norm(o.colNorms), math.Hypot(rNorm, penalty)
+	frobenius, augmented := o.frobenius, math.Hypot(rNorm, penalty)
 	byRows := kernel.Norm(g)
 	byColumns := vec.WeightedNorm(g, o.inverses) / math.Sqrt(float64(len(g)))
 
@@ -52,7 +57,7 @@ func (o *optimality[T]) test(tol float64, x, r, g []T) findings {
 	f := findings{rounding: number.Epsilon[T]() * (o.bNorm + vec.WeightedNorm(x, o.termNorms) + cancellation*rNorm)}
 	rowBound := func(size float64) float64 { return tol * (min(size, frobenius*rNorm) + o.damp*penalty) }
 	f.aim = max(ratio(byRows, rowBound(root)), ratio(byColumns, tol*augmented))
-	f.allowed = max(ratio(byRows, rowBound(sum)+frobenius*f.rounding), ratio(byColumns, tol*augmented+f.rounding))
+	f.allowed = max(ratio(byRows, rowBound(sum)+frobenius*f.rounding+number.Epsilon[T]()*o.damp*penalty), ratio(byColumns, tol*augmented+f.rounding))
 	return f
 }
 

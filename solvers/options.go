@@ -64,9 +64,9 @@ type Options[T matrix.Scalar] struct {
 	// RunToLimit turns the Tol test off: short of an exact solution, only
 	// MaxIter, the context, ErrorTol or Noise ends the solve.
 	RunToLimit bool
-	// MaxIter limits the iterations: row or column steps, greedy sets for
-	// AVGRK, passes over A for LSMR. By default the limit follows from the
-	// size of A, and a solve that is too slow to finish within it stops early.
+	// MaxIter limits the iterations: row or column steps, one of each for REK,
+	// greedy sets for AVGRK, passes over A for LSMR. By default the limit follows
+	// from the size of A, and a solve too slow to finish within it stops early.
 	MaxIter int
 	// Noise stops Solve once ‖b − Ax‖ ≤ Noise, the norm of the noise in b.
 	Noise float64

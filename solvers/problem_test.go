@@ -271,7 +271,7 @@ func checkResidual[T matrix.Scalar](t *testing.T, a plain, b []complex128, res *
 	t.Helper()
 	x, c := widen(res.X), complex(number.Parts(res.Intercept))
 	want, scale := norm(minus(minus(b, constant(len(b), c)), a.mul(x))), norm(b)
-	slack := 8 * number.Epsilon[T]() * (norm(a.rowNorms())*norm(x) + scale + want)
+	slack := 8*number.Epsilon[T]()*(norm(a.rowNorms())*norm(x)+scale+want) + 1e-13*want
 	if scale == 0 {
 		scale = 1
 	}

@@ -3,13 +3,14 @@ package solvers
 import (
 	"math"
 
+	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/operator"
 )
 
 // rek is Zouzias and Freris' randomized extended Kaczmarz method. Column steps on
-// Aᴴz = 0 take z from b to the part of b that no x can reach; row steps, in turn
-// with them, solve Ax = b − z.
+// Aᴴz = 0 take z from b to the part of b that no x can reach; row steps solve
+// Ax = b − z. An iteration is one of each.
 func (r *run[T]) rek() (Status, error) {
 	p, adjoint, columns, err := r.columnProblem()
 	if err != nil {
@@ -19,25 +20,22 @@ func (r *run[T]) rek() (Status, error) {
 	if err != nil {
 		return "", err
 	}
-	z, step := r.vectors.clone(r.b), make([]kernel.Step[T], 1)
+	z, step := r.vectors.clone(p.c), make([]kernel.Step[T], 1) // z is scaled by p.power, so that Aᴴz is finite
 	nextRow, nextColumn := byNorm(rows, &r.rng), byNorm(columns, &r.rng)
-	onColumn := false
 	return r.iterate(iteration{
 		advance: singly(func() (c, moved float64) {
-			if onColumn = !onColumn; onColumn {
-				j := nextColumn()
-				step[0] = kernel.Step[T]{Row: j, Weight: columns.weights[j]}
-				adjoint.Project(step, r.Relax, math.Inf(1), z)
-				return 0, 0
-			}
+			j := nextColumn()
+			step[0] = kernel.Step[T]{Row: j, Weight: columns.weights[j]}
+			adjoint.Project(step, r.Relax, math.Inf(1), z)
+
 			i := nextRow()
-			step[0] = kernel.Step[T]{Row: i, B: r.b[i] - z[i], Weight: rows.weights[i]}
+			step[0] = kernel.Step[T]{Row: i, B: r.b[i] - number.Scale(1/p.power, z[i]), Weight: rows.weights[i]}
 			r.op.Project(step, r.Relax, math.Inf(1), r.x)
 			c = step[0].Residual * rows.weights[i]
 			return c, r.Relax * c
 		}),
 		check:  p.check,
-		window: 2 * min(r.m, 32), sweep: 2 * max(r.m, r.n), stepBytes: r.op.RowBytes() + adjoint.RowBytes(),
+		window: min(r.m, 32), sweep: max(r.m, r.n), stepBytes: 2 * (r.op.RowBytes() + adjoint.RowBytes()),
 		cause: illConditioned,
 	})
 }

@@ -86,7 +86,9 @@ func (t *Incremental[T]) AtLeast(c float64, rows []int) []int {
 
 // Typical implements Residuals.
 func (t *Incremental[T]) Typical(bool) (lo, hi float64) {
-	if t.tree == nil || !(t.squares > t.heights*0x1p-20) { // the running sum has cancelled
+	// The running sum is recomputed before its error can reach 1e-9 in double
+	// precision, or 3e-5 in single.
+	if t.tree == nil || !(t.squares > t.heights*max(0x1p-20, 0x1p15*number.Epsilon[T]())) {
 		norm := kernel.Norm(t.R) / t.Frobenius
 		t.squares, t.heights = norm*norm, norm*norm
 		return norm, norm

@@ -1,0 +1,227 @@
+package greedy
+
+import (
+	"math"
+	"math/cmplx"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/kaczmarz/kaczmarz/internal/number"
+	"github.com/kaczmarz/kaczmarz/kernel"
+	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/operator"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/team"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
+)
+
+func must[V any](v V, err error) V {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
+
+func gaussian(rng *rand.Rand) complex128 { return complex(rng.NormFloat64(), rng.NormFloat64()) }
+
+// A kind gives an entry from the one above it, which is 0 in the first row of a
+// group of four, and from a factor that its row shares.
+type kind func(rng *rand.Rand, above complex128, factor float64) complex128
+
+var kinds = map[string]kind{
+	"gaussian": func(rng *rand.Rand, _ complex128, _ float64) complex128 { return gaussian(rng) },
+	"duplicates": func(rng *rand.Rand, above complex128, _ float64) complex128 {
+		return map[bool]complex128{true: gaussian(rng), false: above}[above == 0]
+	},
+	"near ties": func(rng *rand.Rand, above complex128, _ float64) complex128 {
+		return above + map[bool]complex128{true: 1, false: 1e-6}[above == 0]*gaussian(rng)
+	},
+	"coherent": func(rng *rand.Rand, _ complex128, _ float64) complex128 { return 1 + 0.3*gaussian(rng) },
+	"heavy tails": func(rng *rand.Rand, _ complex128, _ float64) complex128 {
+		return gaussian(rng) / complex(rng.NormFloat64(), 0)
+	},
+	"scaled rows": func(rng *rand.Rand, _ complex128, factor float64) complex128 {
+		return complex(factor, 0) * gaussian(rng)
+	},
+}
+
+// system returns a consistent system with so many entries in a row.
+func system[T matrix.Scalar](t *testing.T, rng *rand.Rand, k kind, m, n, entries int) System[T] {
+	decades := map[bool]float64{true: 5, false: 100}[number.IsSingle[T]()]
+	ptr, cols, values := make([]int, m+1), []int32{}, []T{}
+	var pattern []int
+	var above []complex128
+	for i := range m {
+		if i%4 == 0 {
+			pattern, above = slices.Sorted(slices.Values(rng.Perm(n)[:entries])), make([]complex128, entries)
+		}
+		factor := math.Pow(10, decades*(2*rng.Float64()-1))
+		for l, j := range pattern {
+			above[l] = k(rng, above[l], factor)
+			cols, values = append(cols, int32(j)), append(values, number.Make[T](real(above[l]), imag(above[l])))
+		}
+		ptr[i+1] = len(values)
+	}
+	var a matrix.Matrix[T] = must(matrix.NewCSR(m, n, ptr, cols, values))
+	if entries == n {
+		a = must(matrix.NewDense(m, n, values))
+	}
+	x := make([]T, n)
+	for j := range x {
+		x[j] = number.Make[T](rng.NormFloat64(), rng.NormFloat64())
+	}
+	workers := team.Start(2)
+	t.Cleanup(workers.Stop)
+	norms := must(matrix.RowNorms(a))
+	return System[T]{
+		A: operator.New(a).Use(workers), X: make([]T, n), B: must(matrix.Mul(a, x)), R: make([]T, m),
+		W: vec.Reciprocals(make([]float64, m), norms), Whole: true, Frobenius: kernel.Norm(norms),
+	}
+}
+
+// plainResiduals returns every cᵢ, and ‖r‖/‖A‖_F, by the plain loop.
+func plainResiduals[T matrix.Scalar](s System[T]) (c []float64, typical float64) {
+	c = make([]float64, s.A.M)
+	s.A.EachRow(func(i int, cols []int32, values []T) {
+		r := complex(number.Parts(s.B[i]))
+		for k, j := range cols {
+			r -= complex(number.Parts(values[k])) * complex(number.Parts(s.X[j]))
+		}
+		c[i], typical = cmplx.Abs(r)*s.W[i], math.Hypot(typical, cmplx.Abs(r)/s.Frobenius)
+	})
+	return c, typical
+}
+
+// follow takes greedy steps until the residual is 1e-13 of x, and holds every
+// answer of the tracker against the plain loop. It returns the last residual.
+func follow[T matrix.Scalar](t *testing.T, rng *rand.Rand, s System[T], tracker Tracker[T], steps int, before func()) (left float64) {
+	for step := range steps {
+		before()
+		c, typical := plainResiduals(s)
+		top := slices.Max(c)
+		rounding := number.Epsilon[T]() * (8*kernel.Norm(s.X) + 1024*top)
+		if step%5 == 4 {
+			list := rng.Perm(len(c))[:len(c)/3]
+			got, _ := tracker.LargestOf(list)
+			for _, i := range list {
+				if c[i] > c[got]+rounding || !slices.Contains(list, got) {
+					t.Fatalf("step %d: row %d of the list has %g, and the chosen one %g", step, i, c[i], c[got])
+				}
+			}
+		}
+		row, value := tracker.Largest()
+		if c[row] < top-rounding || math.Abs(value-top) > rounding {
+			t.Fatalf("step %d: picked row %d with %g, reported as %g; the maximum is %g", step, row, c[row], value, top)
+		}
+		set := tracker.AtLeast(0.6*top, nil)
+		for i := range c {
+			_, listed := slices.BinarySearch(set, i)
+			if tracker.Bound(i) < c[i]-rounding || !listed && c[i] > 0.6*top+rounding {
+				t.Fatalf("step %d: row %d has %g, its bound is %g, and listed is %v", step, i, c[i], tracker.Bound(i), listed)
+			}
+		}
+		if i := rng.IntN(len(c)); math.Abs(tracker.At(i)-c[i]) > rounding {
+			t.Fatalf("step %d: row %d has %g, not %g", step, i, c[i], tracker.At(i))
+		}
+		if lo, hi := tracker.Typical(step%16 == 15); lo > typical+rounding+1e-9*typical || hi < typical-rounding-1e-9*typical {
+			t.Fatalf("step %d: ‖r‖/‖A‖ is %g, not in [%g, %g]", step, typical, lo, hi)
+		}
+
+		old := slices.Clone(s.X)
+		s.A.Project([]kernel.Step[T]{{Row: row, B: s.B[row]}}, 1, math.Inf(1), s.X)
+		cols, _ := s.A.Stored.Row(row)
+		for _, j := range cols {
+			tracker.MovedX(1, []int32{j}, []T{s.X[j] - old[j]})
+		}
+		if left = top / kernel.Norm(s.X); left < max(1e-14, number.Epsilon[T]()) {
+			break
+		}
+	}
+	return left
+}
+
+func trackersAreExact[T matrix.Scalar](t *testing.T) {
+	steps := 700
+	if testing.Short() {
+		steps = 40
+	}
+	for name, k := range kinds {
+		t.Run(name, func(t *testing.T) {
+			rng := rand.New(rand.NewPCG(uint64(len(name)), 1))
+			s := system[T](t, rng, k, 300, 18, 18)
+			screener := NewScreener(s, func() *Copy { return NewCopy(s.A, s.W) })
+			screened := 0
+			left := follow(t, rng, s, screener, steps, func() {
+				screener.savings = 1e9 // stay on, whether or not it pays
+				if screener.screening() {
+					screened++
+				}
+			})
+			if screened == 0 || name == "gaussian" && !testing.Short() && left > max(1e-13, number.Epsilon[T]()) {
+				t.Errorf("%d steps were screened, down to a residual of %g", screened, left)
+			}
+
+			for _, updates := range []float64{0, 100} { // with the tree and without
+				s = system[T](t, rng, k, 300, 12, 3)
+				adjoint := must(must(s.A.Adjoint()).Block(0, s.A.N, nil))
+				tracker := NewSparse(s, &adjoint, updates).(*Incremental[T])
+				if left = follow(t, rng, s, tracker, steps, func() {}); (tracker.tree != nil) != (updates == 0) ||
+					name == "gaussian" && !testing.Short() && left > max(1e-13, number.Epsilon[T]()) {
+					t.Errorf("%g updates: the tree is %v, and the residual %g", updates, tracker.tree != nil, left)
+				}
+			}
+		})
+	}
+}
+
+func TestTrackersPickTheMaximumAtEveryStep(t *testing.T) {
+	t.Run("float32", trackersAreExact[float32])
+	t.Run("float64", trackersAreExact[float64])
+	t.Run("complex64", trackersAreExact[complex64])
+	t.Run("complex128", trackersAreExact[complex128])
+}
+
+func TestScreeningIsOnOnlyWhileItPays(t *testing.T) {
+	entry := 0
+	alike := func(*rand.Rand, complex128, float64) complex128 { // three rows over and over, so a third of all tie
+		entry++
+		return complex(math.Sin(float64(entry%192)), 0)
+	}
+	for pays, k := range map[bool]kind{true: kinds["gaussian"], false: alike} {
+		rng := rand.New(rand.NewPCG(1, 1))
+		s, copies := system[float64](t, rng, k, 600, 64, 64), 0
+		screener := NewScreener(s, func() *Copy {
+			copies++
+			return NewCopy(s.A, s.W)
+		})
+		if follow(t, rng, s, screener, 2, func() {}); copies != 0 {
+			t.Error("two steps do not pay for a copy")
+		}
+		for range 200 {
+			row, _ := screener.Largest()
+			s.A.Project([]kernel.Step[float64]{{Row: row, B: s.B[row]}}, 1, math.Inf(1), s.X)
+		}
+		if copies != 1 || (screener.screen != nil) != pays {
+			t.Errorf("it pays: %v; %d copies were made, and it is on: %v", pays, copies, screener.screen != nil)
+		}
+	}
+}
+
+func TestMaxTree(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for _, n := range []int{1, 8, 9, 64, 65, 700} {
+		tree, values := newMaxTree(n), make([]float64, n)
+		for range 20 * n {
+			i := rng.IntN(n)
+			values[i] = float64(rng.IntN(n/4 + 2))
+			tree.set(i, values[i])
+			if got, top := tree.largest(); top != slices.Max(values) || got != slices.Index(values, top) {
+				t.Fatalf("n = %d: %g at %d is not the first maximum", n, top, got)
+			}
+		}
+		tree.set(n/2, math.NaN())
+		if got, top := tree.largest(); got != n/2 || !math.IsNaN(top) {
+			t.Errorf("n = %d: the NaN was lost", n)
+		}
+	}
+}

@@ -1,0 +1,57 @@
+package team
+
+import (
+	"runtime"
+	"sync"
+	"sync/atomic"
+	"testing"
+)
+
+type counter struct {
+	blocks  [9]int
+	working [7]atomic.Bool
+	clashes atomic.Int32
+}
+
+func (c *counter) Do(block, worker int) {
+	if c.working[worker].Swap(true) {
+		c.clashes.Add(1)
+	}
+	c.blocks[block]++
+	runtime.Gosched()
+	c.working[worker].Store(false)
+}
+
+func TestEveryBlockRunsOnce(t *testing.T) {
+	var teams sync.WaitGroup
+	for _, size := range []int{1, 2, 7} {
+		teams.Go(func() {
+			team, c := Start(size), new(counter)
+			defer team.Stop()
+			for range 300 {
+				team.Run(c, len(c.blocks))
+			}
+			for block, runs := range c.blocks {
+				if runs != 300 || c.clashes.Load() > 0 {
+					t.Errorf("size %d: block %d ran %d times, with %d clashes", size, block, runs, c.clashes.Load())
+				}
+			}
+		})
+	}
+	if teams.Wait(); busy.Load() != 0 {
+		t.Errorf("%d goroutines still count as busy", busy.Load())
+	}
+}
+
+func TestDefaultTeamsTakeOnlyIdleProcessors(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2))
+	first, second := Start(0), Start(0)
+	defer first.Stop()
+	if first.Run(new(counter), 9); first.started != 0 {
+		t.Error("a helper started while both processors were taken")
+	}
+	second.Stop()
+	if first.Run(new(counter), 9); first.started != 1 {
+		t.Errorf("%d helpers started for one idle processor", first.started)
+	}
+}
