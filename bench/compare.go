@@ -1,0 +1,55 @@
+package main
+
+import (
+	"errors"
+	"runtime"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/kaczmarz/kaczmarz/bench/internal/kernels"
+	"github.com/kaczmarz/kaczmarz/bench/internal/measure"
+	"github.com/kaczmarz/kaczmarz/bench/internal/native"
+	"github.com/kaczmarz/kaczmarz/bench/internal/solves"
+	"github.com/kaczmarz/kaczmarz/bench/internal/suite"
+)
+
+// settle outlasts the spinning of OpenBLAS's workers after a call, which is 2²⁸
+// ticks of the time-stamp counter.
+const settle = 150 * time.Millisecond
+
+func kernelsCommand() *cobra.Command {
+	f := &flags{Config: suite.Config{Plan: measure.Plan{Rounds: 21, Sample: 20 * time.Millisecond}, Threads: 1}}
+	return comparison("kernels", "Time the kernels beside OpenBLAS, vek and gonum, on one thread", f, kernels.Cases)
+}
+
+func solversCommand() *cobra.Command {
+	f := &flags{Config: suite.Config{
+		Plan: measure.Plan{Rounds: 5, Sample: 100 * time.Millisecond, Settle: settle}, Threads: runtime.GOMAXPROCS(0),
+	}}
+	cmd := comparison("solvers", "Time whole solves beside textbook loops in C, SciPy and scikit-learn", f, solves.Cases)
+	f.declareSolving(cmd)
+	f.declarePython(cmd)
+	return cmd
+}
+
+// comparison is a subcommand that holds us against peers. It asks for the cases
+// once the flags are parsed.
+func comparison(name, summary string, f *flags, cases func() []suite.Comparison) *cobra.Command {
+	var chart string
+	cmd := &cobra.Command{Use: name, Short: summary, RunE: func(cmd *cobra.Command, _ []string) error {
+		return execute(cmd, f, cases(), func(b *suite.Bench, cases []suite.Comparison) (document, error) {
+			result, err := suite.Compare(cmd.Context(), b, cases, cmd.ErrOrStderr())
+			if chart != "" {
+				err = errors.Join(err, result.SaveChart(chart))
+			}
+			return result, err
+		})
+	}}
+	f.declareSelection(cmd, "turns for each contestant")
+	cmd.Flags().DurationVar(&f.Patience, "patience", 5*time.Second, "a contestant that has been timed for this long runs no more rounds")
+	cmd.Flags().StringVar(&f.CoreType, "coretype", native.Fastest,
+		"OpenBLAS's core `type`: one of its names, "+native.Fastest+", or "+native.Inherited+" from the environment")
+	cmd.Flags().StringVar(&chart, "chart", "", "draw the speed-ups into this .svg or .png `file`")
+	return cmd
+}

@@ -1,0 +1,115 @@
+// Package python drives the peers that are written in Python, in one long-lived
+// interpreter that times their calls itself.
+package python
+
+import (
+	"context"
+	_ "embed" // for the script
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"os/exec"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+//go:embed peer.py
+var script string
+
+// Package is the import name of a peer.
+type Package string
+
+// The packages that the benchmarks use.
+const (
+	SciPy    Package = "scipy"
+	Sklearn  Package = "sklearn"
+	Kaczmarz Package = "kaczmarz"
+)
+
+var installs = map[Package]string{
+	SciPy:    "apt-get install python3-scipy",
+	Sklearn:  "apt-get install python3-sklearn",
+	Kaczmarz: "pip install --no-build-isolation ./python",
+}
+
+// Process is a running interpreter.
+type Process struct {
+	cmd      *exec.Cmd
+	requests io.WriteCloser
+	replies  *json.Decoder
+	greeting struct {
+		Packages map[Package]string // the versions of those that can be imported
+		Cores    []string           // the core type of each OpenBLAS that they loaded
+	}
+}
+
+// Start runs the interpreter, with so many threads for its BLAS.
+func Start(ctx context.Context, interpreter string, threads int) (*Process, error) {
+	p := &Process{cmd: exec.CommandContext(ctx, interpreter, "-c", script)}
+	p.cmd.Env = append(os.Environ(), "OPENBLAS_NUM_THREADS="+strconv.Itoa(threads), "OMP_NUM_THREADS="+strconv.Itoa(threads))
+	p.cmd.Stderr = os.Stderr
+	var err error
+	if p.requests, err = p.cmd.StdinPipe(); err != nil {
+		return nil, err
+	}
+	output, err := p.cmd.StdoutPipe()
+	if err != nil {
+		return nil, err
+	}
+	if err := p.cmd.Start(); err != nil {
+		return nil, fmt.Errorf("%s does not run (%w): apt-get install python3-scipy python3-sklearn, or give --python", interpreter, err)
+	}
+	p.replies = json.NewDecoder(output)
+	if err := p.replies.Decode(&p.greeting); err != nil {
+		return nil, fmt.Errorf("%s does not answer: %w", interpreter, errors.Join(err, p.Close()))
+	}
+	return p, nil
+}
+
+// Close ends the interpreter and waits for it.
+func (p *Process) Close() error { return errors.Join(p.requests.Close(), p.cmd.Wait()) }
+
+// Require returns an error that says how to install the package, if it is missing.
+func (p *Process) Require(name Package) error {
+	if _, ok := p.greeting.Packages[name]; !ok {
+		return fmt.Errorf("%s cannot import %s: %s", p.cmd.Path, name, installs[name])
+	}
+	return nil
+}
+
+// String lists the packages and the core type of their OpenBLAS.
+func (p *Process) String() string {
+	var parts []string
+	for _, name := range slices.Sorted(maps.Keys(p.greeting.Packages)) {
+		parts = append(parts, strings.TrimSpace(string(name)+" "+p.greeting.Packages[name]))
+	}
+	core := strings.Join(p.greeting.Cores, " and ")
+	if core == "" {
+		core = "unknown"
+	}
+	return strings.Join(append(parts, "OpenBLAS core type "+core), ", ")
+}
+
+// exchange sends a request with the arrays that follow it, and awaits the reply.
+func (p *Process) exchange(r request, arrays ...[]byte) (answer reply, err error) {
+	err = json.NewEncoder(p.requests).Encode(r)
+	for _, array := range arrays {
+		if err == nil {
+			_, err = p.requests.Write(array)
+		}
+	}
+	if err == nil {
+		err = p.replies.Decode(&answer)
+	}
+	if err == nil && answer.Error != "" {
+		err = errors.New(answer.Error)
+	}
+	if err != nil {
+		return reply{}, fmt.Errorf("python: %s: %w", r.Op, err)
+	}
+	return answer, nil
+}

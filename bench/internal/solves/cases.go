@@ -1,0 +1,37 @@
+// Package solves holds whole solves, set-up included, against textbook loops in C
+// and against SciPy and scikit-learn.
+package solves
+
+import (
+	"github.com/kaczmarz/kaczmarz/bench/internal/problem"
+	"github.com/kaczmarz/kaczmarz/bench/internal/suite"
+	"github.com/kaczmarz/kaczmarz/solvers"
+)
+
+// Cases returns the benchmark.
+func Cases() []suite.Comparison {
+	small, tall, tallest := problem.Randn(5000, 1000), problem.Randn(300000, 500), problem.Randn(300000, 1000)
+	return []suite.Comparison{
+		textbook{source: small, method: solvers.PRK, errorTol: 1e-6, target: 5}.comparison(),
+		textbook{source: tall, method: solvers.PRK, errorTol: 1e-6, target: 5}.comparison(),
+		textbook{source: small, method: solvers.GRK, errorTol: 1e-6, target: 5}.comparison(),
+		textbook{source: tall, method: solvers.GRK, errorTol: 1e-6, target: 5}.comparison(),
+		textbook{source: small, method: solvers.PRKS, eta: 0.05, errorTol: 1e-6, target: 3}.comparison(),
+		textbook{source: tallest, method: solvers.PRKS, eta: 0.001, errorTol: 1e-6, target: 1.2}.comparison(),
+		textbook{source: problem.File("paper", "airfoil1_dual"), method: solvers.PRK, errorTol: 1e-3, target: 50}.comparison(),
+		textbook{source: problem.File("paper", "abtaha2"), method: solvers.PRK, errorTol: 1e-3, target: 2}.comparison(),
+		textbook{source: problem.Chessboard(8, 8), method: solvers.PRK, tau: 0.1, errorTol: 1e-3, target: 10}.comparison(),
+
+		consistent(small, 2, 0),
+		consistent(tallest, 3, 25),
+		noisy(small),
+		noisy(tallest),
+		sparseLeastSquares(problem.File("lsq", "well1850")),
+		sparseLeastSquares(problem.File("lsq", "illc1033")),
+		sparseRidge(problem.File("regression", "a9a")),
+		denseRidge(problem.Randn(100000, 500)),
+
+		scaling(problem.Randn(500000, 500)),
+		wrapper(tallest),
+	}
+}
