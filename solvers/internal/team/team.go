@@ -88,9 +88,12 @@ func (t *Team) Run(job Job, blocks int) {
 	}
 }
 
+// hasRoom reports whether the team may keep so many more goroutines busy.
+func (t *Team) hasRoom(more int) bool { return !t.polite || int(busy.Load())+more <= t.size }
+
 // recruit wakes or starts helpers until want are awake.
 func (t *Team) recruit(want int) {
-	for int(t.awake.Load()) < want && !(t.polite && int(busy.Load()) >= t.size) {
+	for int(t.awake.Load()) < want && t.hasRoom(1) {
 		busy.Add(1)
 		if t.wake == nil {
 			t.wake = make(chan struct{}, t.size)
@@ -106,7 +109,7 @@ func (t *Team) recruit(want int) {
 
 func (t *Team) help(worker int) {
 	for range t.wake {
-		for idle := 0; idle < spinRounds && !t.stopped.Load() && !(t.polite && int(busy.Load()) > t.size); idle++ {
+		for idle := 0; idle < spinRounds && !t.stopped.Load() && t.hasRoom(0); idle++ {
 			for range spinLooks {
 				if t.work(worker) {
 					idle = 0

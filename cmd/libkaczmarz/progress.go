@@ -1,0 +1,72 @@
+//go:build cgo
+
+package main
+
+/*
+#include "kaczmarz.h"
+
+static _Thread_local uintptr_t thread_listener;
+
+static uintptr_t get_listener(void) { return thread_listener; }
+
+static uintptr_t swap_listener(uintptr_t next) {
+    uintptr_t previous = thread_listener;
+    thread_listener = next;
+    return previous;
+}
+
+static int call_progress(kaczmarz_progress_fn fn, kaczmarz_progress p, uintptr_t user_data) {
+    return fn(&p, (void *)user_data);
+}
+*/
+import "C"
+
+import (
+	"context"
+	"runtime/cgo"
+	"unsafe"
+
+	"github.com/kaczmarz/kaczmarz/solvers"
+)
+
+// listener is the solve that a progress report belongs to. A prepared solver has
+// one Progress function for all of its solves, so that function finds the
+// listener by its thread: it runs on the solving goroutine, which a call from C
+// locks to the caller's thread.
+type listener struct {
+	request *C.kaczmarz_request
+	cancel  context.CancelFunc
+}
+
+// listen makes l this thread's listener until restore is called. Solves nest when
+// a callback starts one.
+func listen(l listener) (restore func()) {
+	handle := cgo.NewHandle(l)
+	outer := C.swap_listener(C.uintptr_t(handle))
+	return func() {
+		C.swap_listener(outer)
+		handle.Delete()
+	}
+}
+
+// forwardProgress returns the Progress option that calls fn, or nil for no fn.
+func forwardProgress(fn C.kaczmarz_progress_fn) func(solvers.Progress) {
+	if fn == nil {
+		return nil
+	}
+	return func(p solvers.Progress) {
+		report := C.kaczmarz_progress{
+			size:       C.sizeof_kaczmarz_progress,
+			iterations: C.int64_t(p.Iterations),
+			residual:   C.double(p.Residual),
+			error:      C.double(p.Error),
+		}
+		putText(report.method[:], string(p.Method))
+		l := cgo.Handle(C.get_listener()).Value().(listener)
+		// Callers keep small integers in user_data, which Go must not hold as pointers.
+		userData := *(*C.uintptr_t)(unsafe.Pointer(&l.request.user_data))
+		if C.call_progress(fn, report, userData) != 0 {
+			l.cancel()
+		}
+	}
+}
