@@ -16,9 +16,17 @@ import (
 func TestStepsOfThePaper(t *testing.T) {
 	path := shareddata.Path(t, "paper/abtaha1.mtx")
 	for method, want := range map[string]float64{"prk": 206, "prks --eta 0.01": 632} {
-		got := run(t, 0, "solve --exact ones --error-tol 1e-3 --json --method "+method, path).summary()
-		if got.Status != "converged" || *got.Error >= 1e-3 || math.Abs(float64(got.Iterations)/want-1) > 0.2 {
-			t.Errorf("%s: got %+v, want about %g steps", method, got, want)
+		const seeds = 5
+		var mean float64
+		for seed := range seeds {
+			got := run(t, 0, fmt.Sprintf("solve --exact ones --error-tol 1e-3 --json --seed %d --method %s", seed, method), path).summary()
+			if got.Status != "converged" || *got.Error >= 1e-3 {
+				t.Errorf("%s: got %+v", method, got)
+			}
+			mean += float64(got.Iterations) / seeds
+		}
+		if math.Abs(mean/want-1) > 0.15 {
+			t.Errorf("%s takes %g steps on average, want about %g", method, mean, want)
 		}
 	}
 }

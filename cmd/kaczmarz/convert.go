@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -84,10 +85,14 @@ func convertAs[T matrix.Scalar](ctx context.Context, c *console, o *operand, out
 			Detail: units.SI(done, "B") + "  " + units.SI(done/elapsed.Seconds(), "B/s"),
 		}
 	})()
-	return matrixio.Save(ctx, out, func(w io.Writer) error {
+	err = matrixio.Save(ctx, out, func(w io.Writer) error {
 		counter.Writer = w
 		return matrixio.WriteMatrix(&counter, format, s.a, &matrixio.Labels{Columns: o.columnNames()})
 	})
+	if errors.Is(err, context.Canceled) {
+		return fmt.Errorf("interrupted; %s is as it was", out)
+	}
+	return err
 }
 
 type countingWriter struct {

@@ -31,7 +31,7 @@ func TestInterruptedConvertLeavesTheOldFile(t *testing.T) {
 	enterFolder(t)
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	runWith(ctx, t, "", exitBadInput, "convert gallery:randn:5x3 A.csv").complains("cannot write A.csv")
+	runWith(ctx, t, "", exitBadInput, "convert gallery:randn:5x3 A.csv").complains("interrupted; A.csv is as it was")
 	if text := readFile(t, "A.csv"); text != fixtures["A.csv"] {
 		t.Errorf("A.csv has become\n%s", text)
 	}

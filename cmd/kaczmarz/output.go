@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -50,11 +51,22 @@ func checkOutputs(r *request) error {
 			return usagef("%s and %s both write %s", other, out.flag, out.path)
 		}
 		flagOfPath[full] = out.flag
+		if holds(out.path, r.a) || holds(out.path, r.b) {
+			return usagef("%s %s would overwrite the input; choose another name", out.flag, out.path)
+		}
 		if err := matrixio.CheckSave(out.path); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// holds reports whether the file at path is that of an operand's location.
+func holds(path, location string) bool {
+	inputPath, _ := matrixio.SplitLocation(location)
+	input, inputErr := os.Stat(inputPath)
+	file, err := os.Stat(path)
+	return inputErr == nil && err == nil && file.Mode().IsRegular() && os.SameFile(file, input)
 }
 
 var errNoShape = usagef("an image needs the shape of x; add --shape ROWSxCOLS")

@@ -94,6 +94,7 @@ func TestUsageErrors(t *testing.T) {
 		"solve none.mtx --history h.npy":          {"must end in .csv"},
 		"solve none.mtx --plot p.gif":             {".svg or .png"},
 		"solve none.mtx -o h.csv --history h.csv": {"both write"},
+		"solve A.csv b.csv:1 -o ./b.csv":          {"would overwrite the input"},
 		"solve none.mtx -o x.png":                 {"add --shape"},
 		"solve none.mtx --shape 2x2":              {"add -o FILE.png"},
 		"solve A.csv b.csv -o x.png --shape 2x2":  {"does not fit the 2 values"},

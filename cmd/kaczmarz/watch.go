@@ -99,9 +99,9 @@ func (w *watcher) frame(elapsed time.Duration) progress.Frame {
 		f.Label += fmt.Sprintf(" %d/%d", w.column+1, w.columns)
 	}
 	f.Fraction = w.goal.fraction(w.last.Progress, elapsed)
-	f.Detail += units.SI(float64(w.last.Iterations), "it") + "  "
+	f.Detail += units.Rough(float64(w.last.Iterations)) + " it  "
 	if seconds := w.last.Seconds - w.stage.Seconds; seconds > 0 {
-		f.Detail += units.SI(float64(w.last.Iterations-w.stage.Iterations)/seconds, "it/s") + "  "
+		f.Detail += units.Rough(float64(w.last.Iterations-w.stage.Iterations)/seconds) + " it/s  "
 	}
 	f.Detail += clock
 	return f

@@ -5,11 +5,13 @@ import (
 	"image/color"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/kaczmarz/kaczmarz/cmd/kaczmarz/internal/units"
 )
@@ -30,14 +32,13 @@ type series struct {
 // scale against the iterations. The format is "svg" or "png".
 func (h *History) WriteChart(w io.Writer, format string) error {
 	p := plot.New()
-	p.Title.Text, p.Title.Padding = h.Title, 8
-	p.X.Label.Text, p.Y.Label.Text = "iteration", "relative residual"
+	// The title names the quantities: beside a logarithmic axis, a label squeezes the plot.
+	p.Title.Text, p.Title.Padding, p.X.Label.Text = h.Title+": relative residual", 8, "iteration"
 	if h.HasError {
-		p.Y.Label.Text += " and squared relative error"
+		p.Title.Text += " and squared relative error"
 	}
 	p.X.Tick.Marker = plot.TickerFunc(countTicks)
 	p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.TickerFunc(decadeTicks)
-	p.Legend.Top, p.Legend.XOffs, p.Legend.YOffs = true, -6, -6
 	grid := plotter.NewGrid()
 	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{0xe0}, color.Gray{0xe0}
 	p.Add(grid)
@@ -67,13 +68,29 @@ func (h *History) WriteChart(w io.Writer, format string) error {
 	top := math.Ceil(math.Log10(p.Y.Max) - 0.05)
 	p.Y.Min = math.Pow(10, min(math.Floor(math.Log10(p.Y.Min)), top-1))
 	p.Y.Max = max(p.Y.Max, math.Pow(10, top))
+	placeLegend(p, all)
 
-	canvas, err := p.WriterTo(8*vg.Inch, 5*vg.Inch, format)
+	canvas, err := draw.NewFormattedCanvas(8*vg.Inch, 5*vg.Inch, format)
 	if err != nil {
 		return err
 	}
+	const margin = 12
+	whole := draw.New(canvas)
+	whole.SetColor(color.White)
+	whole.Fill(whole.Path())
+	p.Draw(draw.Crop(whole, margin, -margin, margin, -margin))
 	_, err = canvas.WriteTo(w)
 	return err
+}
+
+// placeLegend takes the upper right corner, or the lower left if a line runs there.
+func placeLegend(p *plot.Plot, all []series) {
+	p.Legend.Top, p.Legend.XOffs, p.Legend.YOffs, p.Legend.Padding = true, -6, -12, 4
+	for _, s := range all {
+		if slices.ContainsFunc(s.points, func(at plotter.XY) bool { return p.X.Norm(at.X) > 0.7 && p.Y.Norm(at.Y) > 0.7 }) {
+			p.Legend.Top, p.Legend.Left, p.Legend.XOffs, p.Legend.YOffs = false, true, 12, 12
+		}
+	}
 }
 
 // series returns the lines that have points. A residual has one line for each

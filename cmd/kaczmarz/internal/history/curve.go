@@ -12,8 +12,8 @@ type Point struct {
 // maxPoints bounds the memory of a Curve, however long the solve.
 const maxPoints = 4096
 
-// Curve is the history of one right-hand side. It keeps evenly spaced points,
-// always with the first and the last. The zero value is empty.
+// Curve is the history of one right-hand side. It thins its points evenly, and
+// keeps the first and the last. The zero value is empty.
 type Curve struct {
 	kept  []Point // every 2^shift-th point
 	shift uint

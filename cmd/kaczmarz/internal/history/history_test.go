@@ -3,7 +3,6 @@ package history
 import (
 	"encoding/xml"
 	"math"
-	"slices"
 	"strings"
 	"testing"
 
@@ -65,7 +64,7 @@ func TestChartOfAnyCurveIsSVGWithItsTitleAsText(t *testing.T) {
 		var parsed struct {
 			Texts []string `xml:"g>text"`
 		}
-		if err := xml.Unmarshal([]byte(svg.String()), &parsed); err != nil || !slices.Contains(parsed.Texts, h.Title) {
+		if err := xml.Unmarshal([]byte(svg.String()), &parsed); err != nil || !strings.Contains(strings.Join(parsed.Texts, " "), h.Title) {
 			t.Errorf("%s: the texts are %q (error %v)", name, parsed.Texts, err)
 		}
 		if strings.Contains(svg.String(), "NaN") || strings.Contains(svg.String(), "Inf") {

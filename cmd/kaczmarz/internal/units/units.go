@@ -29,14 +29,24 @@ func Counted(n int, noun string) string {
 
 // SI writes v ≥ 0 to three digits with a decimal prefix on its unit, as in 1.25 MB.
 func SI(v float64, unit string) string {
-	prefix := ""
+	digits, prefix := scale(v)
+	return digits + " " + prefix + unit
+}
+
+// Rough writes a count v ≥ 0 to three digits, as in 1.25M.
+func Rough(v float64) string {
+	digits, prefix := scale(v)
+	return digits + prefix
+}
+
+func scale(v float64) (digits, prefix string) {
 	for _, larger := range []string{"k", "M", "G", "T"} {
 		if v < 999.5 {
 			break
 		}
 		v, prefix = v/1000, larger
 	}
-	return fmt.Sprintf("%.3g %s%s", v, prefix, unit)
+	return fmt.Sprintf("%.3g", v), prefix
 }
 
 // Duration writes d to about three digits.

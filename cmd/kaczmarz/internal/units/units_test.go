@@ -10,6 +10,7 @@ func TestWriting(t *testing.T) {
 		{Count(0), "0"}, {Count(999), "999"}, {Count(1000), "1,000"}, {Count(123456789), "123,456,789"},
 		{Counted(1, "row"), "1 row"}, {Counted(1200, "row"), "1,200 rows"},
 		{SI(12, "B"), "12 B"}, {SI(999.7, "B"), "1 kB"}, {SI(2.456e9, "B/s"), "2.46 GB/s"},
+		{Rough(67.54), "67.5"}, {Rough(1519616), "1.52M"},
 		{Duration(41 * time.Microsecond), "0.041 ms"}, {Duration(999700 * time.Microsecond), "1 s"},
 		{Duration(12340 * time.Millisecond), "12.3 s"}, {Duration(3700400 * time.Millisecond), "1h1m40s"},
 	} {
