@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"strings"
 
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/array"
@@ -39,25 +40,37 @@ var (
 	symmetries = map[string]symmetry{"general": general, "symmetric": symmetric, "skew-symmetric": skew, "hermitian": hermitian}
 )
 
-// banner returns the words after "%%MatrixMarket", if line starts so.
+// bannerStart also matches a banner that was quoted, commented out or retyped. To
+// miss one would be worse than an error: coordinates pass for a table of three columns.
+var bannerStart = regexp.MustCompile(`(?i)^%[% ]*matrixmarket|%%matrixmarket|^\W*matrix ?market\W+(matrix|vector)\W+(?:array|coordinate)`)
+
+// banner returns the words after "%%MatrixMarket", if line has it.
 func banner(line []byte) (words []string, ok bool) {
+	const longest = 1024 // the format's limit on a line
 	line = bytes.TrimSpace(text.Plain(line))
-	if !bytes.HasPrefix(line, []byte("%")) {
+	line = line[:min(len(line), longest)]
+	match := bannerStart.FindSubmatchIndex(line)
+	if match == nil {
 		return nil, false
 	}
-	rest, ok := strings.CutPrefix(strings.ToLower(string(bytes.TrimLeft(line, "% "))), "matrixmarket")
-	return strings.Fields(rest), ok
+	kind := line[match[1]:]
+	if object := match[2]; object >= 0 {
+		kind = line[object:]
+	}
+	return strings.FieldsFunc(strings.ToLower(string(kind)), func(r rune) bool { return r <= ' ' || r == '"' }), true
 }
 
-// Recognize reports whether head, the start of a text, has a banner with nothing
-// but comments before it.
+// Recognize reports whether head, the start of a text, has a banner above its
+// first line of numbers.
 func Recognize(head []byte) bool {
 	for line := range text.HeadLines(head) {
 		if _, ok := banner(line); ok {
 			return true
 		}
-		if len(words(line)) > 0 {
-			break
+		if found := words(line); len(found) > 0 {
+			if _, n := text.Float(found[0]); n > 0 {
+				break
+			}
 		}
 	}
 	return false

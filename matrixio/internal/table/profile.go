@@ -3,6 +3,7 @@ package table
 import (
 	"bytes"
 	"regexp"
+	"strings"
 )
 
 // profile counts what a record holds.
@@ -85,6 +86,7 @@ func firstDataRow(sample []profile, separator byte) int {
 			return start
 		case width == 1 && next.numbers > 0 && next.words == 0 && couldBeBadValue(sample[:k+1]):
 			return start
+		case width > 1 && startsWithNumbers(p.text, width): // doubtful, whatever else it holds
 		case numbers == 0 && separator != spaces && width > 1 && p.width == width && next.width == width && next.line == p.line+1:
 			return k + 1 // a header, so that text right below it is a bad row
 		case numbers == 0:
@@ -98,6 +100,18 @@ func firstDataRow(sample []profile, separator byte) int {
 		}
 	}
 	return start
+}
+
+// startsWithNumbers reports whether line starts with count numbers, whatever
+// separates them, as a row does that has a note beside it or another separator.
+func startsWithNumbers(line []byte, count int) bool {
+	for field := range bytes.FieldsFuncSeq(line, func(r rune) bool { return strings.ContainsRune(separators, r) }) {
+		if count == 0 || !isNumber(field) {
+			break
+		}
+		count--
+	}
+	return count == 0
 }
 
 // damagedNumber matches the like of "1.5x", "$12" and "about 1.5".

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -42,7 +43,7 @@ func (r *records) next() (record, bool) {
 			r.comment = append(r.comment[:0], bytes.TrimLeft(start, "#% ")...)
 			continue
 		}
-		rec := record{text: line, line: r.lines.Number()}
+		rec := record{text: cutRemark(line), line: r.lines.Number()}
 		for joined := 1; endsInQuotes(rec.text); joined++ {
 			rec.text = append(bytes.Clone(rec.text), ' ')
 			if line, ok = r.lines.Next(); !ok || joined == maxQuotedLines || len(rec.text) > text.MaxLine {
@@ -99,7 +100,24 @@ func isSpreadsheetError(s []byte) bool {
 }
 
 func isComment(line []byte) bool {
+	if bytes.HasPrefix(line, []byte("#,")) || bytes.HasPrefix(line, []byte("#;")) {
+		return isEmptyRow(line[1:]) // or else # heads a column
+	}
 	return line[0] == '%' || line[0] == '#' && !isSpreadsheetError(line)
+}
+
+// remarked matches a row of numbers and the start of a comment after it.
+var remarked = regexp.MustCompile(`^(\s*[-+.\d](?:[^"#]*[\d.])?)\s+#(?:\s|\pL)`)
+
+// cutRemark returns line without a comment at its end, as numpy.loadtxt reads it.
+func cutRemark(line []byte) []byte {
+	if k := bytes.IndexByte(line, '#'); k < 0 || isSpreadsheetError(line[k:]) {
+		return line
+	}
+	if match := remarked.FindSubmatch(line); match != nil {
+		return match[1]
+	}
+	return line
 }
 
 // endsInQuotes reports whether a quote that starts a cell is still open.
