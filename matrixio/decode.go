@@ -11,6 +11,7 @@ import (
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/budget"
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/libsvm"
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/mat"
+	"github.com/kaczmarz/kaczmarz/matrixio/internal/mmap"
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/mtx"
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/npy"
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/table"
@@ -24,9 +25,9 @@ const (
 
 // content is what a file or a member of an archive holds.
 type content struct {
-	format string
-	arrays []array.Array
-	unmap  func() error // nil unless the one array is mapped
+	format  string
+	arrays  []array.Array
+	mapping *mmap.Mapping // nil unless the one array is mapped
 }
 
 func single(format string, a array.Matrix, err error) (content, error) {
@@ -42,8 +43,8 @@ func decodeSource(b *budget.Budget, src source) (content, error) {
 			return decodeZip(b, b.InputAt(src.file), src.size, 0)
 		}
 		if string(head[:n]) == npy.Magic && src.mayMap {
-			if a, unmap, err := npy.Map(src.file, src.size); a != nil || err != nil {
-				return content{"NumPy .npy", []array.Array{{Matrix: a}}, unmap}, err
+			if a, mapping, err := npy.Map(src.file, src.size); a != nil || err != nil {
+				return content{"NumPy .npy", []array.Array{{Matrix: a}}, mapping}, err
 			}
 		}
 	}

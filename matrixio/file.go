@@ -13,6 +13,7 @@ import (
 	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/array"
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/budget"
+	"github.com/kaczmarz/kaczmarz/matrixio/internal/mmap"
 )
 
 // ErrMemoryLimit is wrapped by the errors that a higher [Options.MemoryLimit]
@@ -38,8 +39,8 @@ type File struct {
 	name      string
 	format    string
 	variables []*Variable
-	limit     int64        // on the memory of a conversion
-	unmap     func() error // nil unless there is a mapping
+	limit     int64         // on the memory of a conversion
+	mapping   *mmap.Mapping // nil unless the one variable is mapped
 	closed    bool
 }
 
@@ -104,12 +105,12 @@ func load(ctx context.Context, src source, opts *Options) (*File, error) {
 	if len(c.arrays) == 0 {
 		return nil, inFile(src.name, errors.New("it holds no variables"))
 	}
-	f := &File{name: src.name, format: c.format, limit: b.Limit(), unmap: c.unmap}
+	f := &File{name: src.name, format: c.format, limit: b.Limit(), mapping: c.mapping}
 	for _, a := range c.arrays {
-		if a.Err == nil && c.unmap == nil {
+		if a.Err == nil && c.mapping == nil {
 			a.Err = checkSides(a.Matrix, f.limit)
 		}
-		f.variables = append(f.variables, f.newVariable(a, c.unmap != nil))
+		f.variables = append(f.variables, f.newVariable(a, c.mapping != nil))
 	}
 	if !slices.ContainsFunc(f.variables, func(v *Variable) bool { return v.Err == nil }) {
 		return nil, cmp.Or(f.mainVariable(), f.variables[0]).Err
@@ -139,14 +140,24 @@ func inFile(name string, err error) error {
 // Format describes the file's format for people, as in "Matrix Market, gzip".
 func (f *File) Format() string { return f.format }
 
+// SetReadAhead says whether the system should load the neighbours of each page
+// that a mapped matrix touches, as it does at first. Turn it off to sample a few
+// rows without loading the whole file, and on again before a pass over all rows,
+// which is many times slower without it. It matters only on Unix.
+func (f *File) SetReadAhead(on bool) {
+	if f.mapping != nil && !f.closed {
+		f.mapping.SetReadAhead(on)
+	}
+}
+
 // Close releases the file's mapping, if it has one. A matrix that views the
 // mapping must not be used afterwards; everything else stays valid.
 func (f *File) Close() error {
-	if f.unmap == nil || f.closed {
+	if f.mapping == nil || f.closed {
 		return nil
 	}
 	f.closed = true
-	if err := f.unmap(); err != nil {
+	if err := f.mapping.Close(); err != nil {
 		return inFile(f.name, err)
 	}
 	return nil

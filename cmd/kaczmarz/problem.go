@@ -7,6 +7,7 @@ import (
 
 	"github.com/kaczmarz/kaczmarz/cmd/kaczmarz/internal/units"
 	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/matrixio"
 )
 
 // operands are the inputs of solve or ridge. All but a may be nil.
@@ -91,7 +92,8 @@ func waysToGiveB(r *request, a *operand) string {
 // problem is the data of a solve in the element type T.
 type problem[T matrix.Scalar] struct {
 	a                 matrix.Matrix[T]
-	bs, starts        [][]T // there is no start, one for all of bs, or one for each
+	mapped            *matrixio.File // the file that a views, or nil
+	bs, starts        [][]T          // there is no start, one for all of bs, or one for each
 	exact             []T
 	min, max, weights []float64
 
@@ -111,6 +113,9 @@ func loadProblem[T matrix.Scalar](r *request, o *operands) (*problem[T], error) 
 		return nil, fmt.Errorf("%s: A is %d×%d; it needs at least one row and one column", r.a, m, n)
 	}
 	p := &problem[T]{a: s.a, xNames: o.a.columnNames(), image: s.image}
+	if o.a.variable != nil && o.a.variable.Mapped {
+		p.mapped = o.a.file
+	}
 	if p.exact, err = vectorOf[T](o.exact, n); err != nil {
 		return nil, fmt.Errorf("--exact: %w", err)
 	}

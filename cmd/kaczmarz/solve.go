@@ -133,6 +133,15 @@ func solve[T matrix.Scalar](ctx context.Context, r *request, p *problem[T], c *c
 	if c.terminal != nil || w.history != nil {
 		opts.Progress = w.observe
 	}
+	if p.mapped != nil && samplesFewRows(opts) {
+		rows, _ := p.a.Dims()
+		pages := newPager(p.mapped.SetReadAhead, rows)
+		defer pages.stop()
+		opts.Progress = func(at solvers.Progress) {
+			pages.observe(at)
+			w.observe(at)
+		}
+	}
 	defer c.terminal.Show(w.frame)()
 
 	start := time.Now()

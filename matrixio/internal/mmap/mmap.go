@@ -7,11 +7,17 @@ import (
 	"os"
 )
 
-// Map returns the first size bytes of f, which may be closed afterwards, and the
-// function that releases them. It fails where the system cannot map files.
-func Map(f *os.File, size int64) (data []byte, unmap func() error, err error) {
+// Mapping is a read-only view of a file.
+type Mapping struct {
+	Data  []byte
+	Close func() error // releases Data
+}
+
+// Map views the first size bytes of f, which may be closed afterwards.
+// It fails where the system cannot map files.
+func Map(f *os.File, size int64) (*Mapping, error) {
 	if size <= 0 || size > math.MaxInt {
-		return nil, nil, errors.New("the size does not fit the address space")
+		return nil, errors.New("the size does not fit the address space")
 	}
 	return mapFile(f, int(size))
 }

@@ -7,4 +7,7 @@ import (
 	"os"
 )
 
-func mapFile(*os.File, int) ([]byte, func() error, error) { return nil, nil, errors.ErrUnsupported }
+func mapFile(*os.File, int) (*Mapping, error) { return nil, errors.ErrUnsupported }
+
+// SetReadAhead does nothing on this system.
+func (*Mapping) SetReadAhead(bool) {}

@@ -16,10 +16,10 @@ import (
 )
 
 // Map views the matrix in f, a file of size bytes, without touching its values,
-// and returns the function that ends the view. The matrix is nil if the array
+// and returns the mapping behind the view. The matrix is nil if the array
 // has to go through Read: because it is a vector, because its bytes are not those
 // of a matrix in memory, or because the system cannot map the file.
-func Map(f *os.File, size int64) (a array.Matrix, unmap func() error, err error) {
+func Map(f *os.File, size int64) (a array.Matrix, mapping *mmap.Mapping, err error) {
 	h, err := readHeader(io.NewSectionReader(f, 0, size))
 	if err != nil {
 		return nil, nil, err
@@ -40,11 +40,11 @@ func Map(f *os.File, size int64) (a array.Matrix, unmap func() error, err error)
 	if !native || h.fortran || len(h.shape) == 1 || h.count == 0 || h.length%int64(e.part.Size) != 0 {
 		return nil, nil, nil
 	}
-	data, unmap, err := mmap.Map(f, h.length+bytes)
+	mapping, err = mmap.Map(f, h.length+bytes)
 	if err != nil {
 		return nil, nil, nil // some file systems cannot map, but all can read
 	}
-	data = data[h.length:]
+	data := mapping.Data[h.length:]
 	switch e.kind {
 	case number.Float32:
 		a, err = view[float32](rows, cols, data)
@@ -56,9 +56,9 @@ func Map(f *os.File, size int64) (a array.Matrix, unmap func() error, err error)
 		a, err = view[complex128](rows, cols, data)
 	}
 	if err != nil {
-		return nil, nil, errors.Join(err, unmap())
+		return nil, nil, errors.Join(err, mapping.Close())
 	}
-	return a, unmap, nil
+	return a, mapping, nil
 }
 
 func view[T number.Scalar](rows, cols int, data []byte) (array.Matrix, error) {
