@@ -176,6 +176,32 @@ func (f *function) addMultiple(x vec, alpha factor, from mem, width int) {
 	})
 }
 
+// addConjugates is addMultiple for several rows, with factors made to conjugate.
+// The second vector of such a factor has one value in every lane, so its products
+// can be summed in a chain of their own and swapped once.
+func (f *function) addConjugates(x vec, alphas []factor, rows []mem, width int) {
+	if f.parts == 1 {
+		for j, row := range rows {
+			f.addMultiple(x, alphas[j], row, width)
+		}
+		return
+	}
+	f.scope(func() {
+		a, crossed := f.vec(), f.vec()
+		for j, row := range rows {
+			f.load(a, row, width)
+			f.vector(fma, f.precision, x, alphas[j][0], a)
+			if j == 0 {
+				f.vector(mul, f.precision, crossed, alphas[j][1], a)
+			} else {
+				f.vector(fma, f.precision, crossed, alphas[j][1], a)
+			}
+		}
+		f.swapPairs(f.precision, crossed, crossed)
+		f.vector(add, f.precision, x, x, crossed)
+	})
+}
+
 // leader is the best score so far and its index. A score is |r·w| for a real r
 // and its square for a complex one, in double precision.
 type leader struct {

@@ -55,9 +55,7 @@ func normal(f *function) {
 		g.comment("Add the rows to z.")
 		g.sweepRows("z", true, wholeGroup[2:], func(p piece, z mem, rows []mem) {
 			v := g.loadVector(z, p.width)
-			for j, row := range rows {
-				g.addMultiple(v, factors[j], row, p.width)
-			}
+			g.addConjugates(v, factors, rows, p.width)
 			g.store(z, v, p.width)
 		})
 	})
