@@ -10,6 +10,7 @@ import (
 	"github.com/kaczmarz/kaczmarz/bench/internal/kernels"
 	"github.com/kaczmarz/kaczmarz/bench/internal/measure"
 	"github.com/kaczmarz/kaczmarz/bench/internal/native"
+	"github.com/kaczmarz/kaczmarz/bench/internal/reads"
 	"github.com/kaczmarz/kaczmarz/bench/internal/solves"
 	"github.com/kaczmarz/kaczmarz/bench/internal/suite"
 )
@@ -29,6 +30,17 @@ func solversCommand() *cobra.Command {
 	}}
 	cmd := comparison("solvers", "Time whole solves beside textbook loops in C, SciPy and scikit-learn", f, solves.Cases)
 	f.declareSolving(cmd)
+	f.declarePython(cmd)
+	return cmd
+}
+
+func readCommand() *cobra.Command {
+	f := &flags{Config: suite.Config{Plan: measure.Plan{Rounds: 5}, Threads: runtime.GOMAXPROCS(0)}}
+	var entries int
+	cmd := comparison("read", "Time the reading of a Matrix Market file beside SciPy, and measure its memory", f,
+		func() []suite.Comparison { return reads.Cases(entries) })
+	cmd.Flags().IntVar(&entries, "entries", 10_000_000, "entries in the file, which is made in a temporary folder")
+	cmd.Flags().IntVar(&f.Threads, "threads", f.Threads, "threads for each side")
 	f.declarePython(cmd)
 	return cmd
 }

@@ -21,6 +21,7 @@ import (
 
 	"github.com/kaczmarz/kaczmarz/bench/internal/child"
 	"github.com/kaczmarz/kaczmarz/bench/internal/kernels"
+	"github.com/kaczmarz/kaczmarz/bench/internal/reads"
 )
 
 func main() {
@@ -42,13 +43,13 @@ func rootCommand() *cobra.Command {
 		SilenceErrors:     true,
 		CompletionOptions: cobra.CompletionOptions{DisableDefaultCmd: true},
 	}
-	root.AddCommand(kernelsCommand(), solversCommand(), childCommand())
+	root.AddCommand(kernelsCommand(), solversCommand(), readCommand(), paperCommand(), childCommand())
 	return root
 }
 
 func childCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: child.Command, Hidden: true}
-	for _, job := range slices.Concat(kernels.Jobs()) {
+	for _, job := range slices.Concat(kernels.Jobs(), reads.Jobs()) {
 		cmd.AddCommand(&cobra.Command{Use: job.Role(), RunE: func(cmd *cobra.Command, _ []string) error {
 			return job.Serve(cmd.Context(), cmd.InOrStdin(), cmd.OutOrStdout())
 		}})

@@ -61,16 +61,25 @@ var extensions = []string{".mtx", ".mat", ".mtx.gz", ".tar.gz", ".npy", ""}
 // data folder itself.
 func File(subfolder, name string) Source {
 	return Source{Name: name, Build: func(ctx context.Context, data string, _ uint64) (*Matrix, error) {
-		for _, folder := range []string{filepath.Join(data, subfolder), data} {
-			for _, extension := range extensions {
-				path := filepath.Join(folder, name+extension)
-				if info, err := os.Stat(path); err == nil && !info.IsDir() {
-					return read(ctx, path)
-				}
+		path, err := Locate(data, subfolder, name)
+		if err != nil {
+			return nil, err
+		}
+		return read(ctx, path)
+	}}
+}
+
+// Locate returns the path that File reads, or an error that wraps ErrMissing.
+func Locate(data, subfolder, name string) (string, error) {
+	for _, folder := range []string{filepath.Join(data, subfolder), data} {
+		for _, extension := range extensions {
+			path := filepath.Join(folder, name+extension)
+			if info, err := os.Stat(path); err == nil && !info.IsDir() {
+				return path, nil
 			}
 		}
-		return nil, fmt.Errorf("%s/%s is %w (--data)", subfolder, name, ErrMissing)
-	}}
+	}
+	return "", fmt.Errorf("%s/%s is %w (--data)", subfolder, name, ErrMissing)
 }
 
 // Transposed is the transpose of a sparse matrix.
