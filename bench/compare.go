@@ -20,7 +20,7 @@ import (
 const settle = 150 * time.Millisecond
 
 func kernelsCommand() *cobra.Command {
-	f := &flags{Config: suite.Config{Plan: measure.Plan{Rounds: 21, Sample: 20 * time.Millisecond}, Threads: 1}}
+	f := &flags{Config: suite.Config{Plan: measure.Plan{Rounds: 151, Sample: 2 * time.Millisecond}, Threads: 1}}
 	return comparison("kernels", "Time the kernels beside OpenBLAS, vek and gonum, on one thread", f, kernels.Cases)
 }
 

@@ -132,7 +132,7 @@ func (f *function) joinPairs(sums []vec) number {
 			if f.parts == 2 && part == 0 {
 				op = sub
 			}
-			f.swapPairs(f.precision, tmp, v)
+			f.secondLane(f.precision, tmp, v)
 			f.scalar(op, f.precision, v, v, tmp)
 		}
 	})

@@ -39,7 +39,11 @@ func dispatcher(w *strings.Builder, k kernel, routes []route) {
 		typeParam = ""
 	}
 	sig := k.signature("T")
-	fmt.Fprintf(w, "\n//go:noinline\nfunc %s%s%s {\n", k.name, typeParam, sig)
+	if k.onSlices {
+		sliceEntry(w, k.name, sig)
+	} else {
+		fmt.Fprintf(w, "\n//go:noinline\nfunc %s%s%s {\n", k.name, typeParam, sig)
+	}
 	// bySingle calls one function for the single-precision types and one for the others.
 	bySingle := func(symbol func(element) string) {
 		fmt.Fprintf(w, "if number.IsSingle[T]() {\n%s} else {\n%s}\n", call(symbol(f32), sig, f32.name), call(symbol(f64), sig, f64.name))
@@ -81,6 +85,50 @@ func dispatcher(w *strings.Builder, k kernel, routes []route) {
 		w.WriteString("return\n")
 	}
 	w.WriteString("}\n")
+}
+
+// sliceEntry opens the dispatcher of a kernel on slices of one length. Checking
+// them here, not in a caller, spares short slices a call. Long ones, and those that
+// fail the check, go to a function that comes back with one chunk at a time.
+func sliceEntry(w *strings.Builder, name string, sig signature) {
+	outer := signature{results: sig.results}
+	var slices, args, chunks, unequal []string
+	var checks, pointers strings.Builder
+	for _, p := range sig.params {
+		switch {
+		case p.typ == "*T":
+			s := p.name + "s"
+			if slices = append(slices, s); len(slices) > 1 {
+				unequal = append(unequal, fmt.Sprintf(" || len(%s) != len(%s)", s, slices[0]))
+				fmt.Fprintf(&checks, "needLen(%q, len(%s), len(%s))\n", p.name, s, slices[0])
+			}
+			fmt.Fprintf(&pointers, "%s := unsafe.SliceData(%s)\n", p.name, s)
+			outer.params, args, chunks = append(outer.params, variable{name: s, typ: "[]T"}), append(args, s), append(chunks, s+"[lo:hi]")
+		case p.name != "bytes":
+			outer.params, args, chunks = append(outer.params, p), append(args, p.name), append(chunks, p.name)
+		}
+	}
+	var sum string
+	if len(sig.results) > 0 {
+		sum = sig.results[0].name + " += "
+	}
+	fmt.Fprintf(w, `
+func %[1]sInChunks[T Scalar]%[2]s {
+%[3]sfor lo, hi := 0, 0; lo < len(%[4]s); lo = hi {
+hi = lo + min(chunk[T](), len(%[4]s)-lo)
+%[5]s%[1]s(%[6]s)
+}
+return
+}
+
+//go:noinline
+func %[1]s[T Scalar]%[2]s {
+%[9]sbytes := len(%[4]s) * int(unsafe.Sizeof(%[4]s[0]))
+if bytes > chunkBytes%[7]s {
+%[5]s%[1]sInChunks(%[8]s)
+return
+}
+`, name, outer, &checks, slices[0], sum, strings.Join(chunks, ", "), strings.Join(unequal, ""), strings.Join(args, ", "), &pointers)
 }
 
 // call returns a statement that calls symbol and sets the results. Unless typ is

@@ -1,5 +1,7 @@
 package main
 
+import "fmt"
+
 // groupRows is the number of dense rows that share each load of x.
 const groupRows = 4
 
@@ -12,13 +14,25 @@ type group struct {
 	stride string // the argument that holds the distance between rows
 }
 
-// eachGroup emits body for whole groups, and again for single rows at the end.
-func (f *function) eachGroup(listed bool, stride string, body func(group)) {
+// eachGroup emits body for groups of each size in turn, and again for single rows
+// at the end.
+func (f *function) eachGroup(listed bool, stride string, sizes []int, body func(group)) {
 	k := f.constant(0)
-	f.comment("Rows in groups.")
-	f.countUp(k, groupRows, func() { body(group{f, k, groupRows, listed, stride}) })
+	for _, rows := range sizes {
+		f.comment(fmt.Sprintf("Rows in groups of %d.", rows))
+		f.countUp(k, rows, func() { body(group{f, k, rows, listed, stride}) })
+	}
 	f.comment("The last rows, one at a time.")
 	f.countUp(k, 1, func() { body(group{f, k, 1, listed, stride}) })
+}
+
+// members returns 0 to rows-1.
+func (g group) members() []int {
+	all := make([]int, g.rows)
+	for j := range all {
+		all[j] = j
+	}
+	return all
 }
 
 // rowNumber sets dst to the row at position k+j. Past the end of a list, which
@@ -105,11 +119,11 @@ func (g group) distances(rows []reg, fetch []int) []reg {
 		switch {
 		case g.listed:
 			out[i] = g.reg()
-			g.rowAddress(out[i], groupRows+j)
+			g.rowAddress(out[i], g.rows+j)
 			g.combineInt(sub, out[i], rows[j])
 		case i == 0:
 			out[i] = g.arg(g.stride)
-			g.shiftInt(out[i], log2(groupRows))
+			g.shiftInt(out[i], log2(g.rows))
 		default:
 			out[i] = out[0]
 		}

@@ -6,6 +6,7 @@ type kernel struct {
 	name            string
 	params, results string // T stands for the element type
 	form            form
+	onSlices        bool // its pointers are slices of one length, which its dispatcher checks and chunks
 	narrow          bool // it works on single elements, so 128-bit vectors serve all of amd64
 	emit            func(*function)
 }
@@ -29,12 +30,12 @@ const (
 )
 
 var kernels = []kernel{
-	{name: "dot", params: "a *T, x *T, bytes int", results: "sum T", emit: dot},
-	{name: "sumSquares", params: "a *T, bytes int", results: "sum float64", form: realParts, emit: sumSquares},
-	{name: "axpy", params: "alpha T, a *T, x *T, bytes int", emit: axpy(false)},
-	{name: "axpyConj", params: "alpha T, a *T, x *T, bytes int", form: conjugated, emit: axpy(true)},
-	{name: "axpby", params: "alpha float64, beta float64, a *T, x *T, bytes int", form: realParts, emit: axpby},
-	{name: "addSquares", params: "scale float64, a *T, sum *T, bytes int", form: realParts, emit: addSquares},
+	{name: "dot", params: "a *T, x *T, bytes int", results: "sum T", onSlices: true, emit: dot},
+	{name: "sumSquares", params: "a *T, bytes int", results: "sum float64", form: realParts, onSlices: true, emit: sumSquares},
+	{name: "axpy", params: "alpha T, a *T, x *T, bytes int", onSlices: true, emit: axpy(false)},
+	{name: "axpyConj", params: "alpha T, a *T, x *T, bytes int", form: conjugated, onSlices: true, emit: axpy(true)},
+	{name: "axpby", params: "alpha float64, beta float64, a *T, x *T, bytes int", form: realParts, onSlices: true, emit: axpby},
+	{name: "addSquares", params: "scale float64, a *T, sum *T, bytes int", form: realParts, onSlices: true, emit: addSquares},
 	{name: "axpyDot", params: "alpha T, a *T, next *T, ahead *T, x *T, bytes int", results: "sum T", emit: axpyDot},
 	{name: "argMax", params: "r *T, w *float64, count int", results: leaderOut, emit: argMax},
 	{name: "scanRange", params: denseRows + "b *T, w *float64, r *T", results: leaderOut, emit: scan(false)},

@@ -1,13 +1,15 @@
 package main
 
-var wholeGroup = []int{0, 1, 2, 3}
-
 // scan returns the leader of the residuals b − Ax weighted by w, over a range of
 // rows, storing them in r unless it is nil, or over a list of rows.
 func scan(listed bool) func(*function) {
 	return func(f *function) {
 		best := f.leader()
-		f.eachGroup(listed, "stride", func(g group) {
+		sizes := []int{groupRows}
+		if f.traits().doubleGroups && !listed { // more streams draw more bytes from memory
+			sizes = []int{2 * groupRows, groupRows}
+		}
+		f.eachGroup(listed, "stride", sizes, func(g group) {
 			if listed && g.rows > 1 {
 				for j := range g.rows {
 					g.scope(func() {
@@ -16,7 +18,7 @@ func scan(listed bool) func(*function) {
 					})
 				}
 			}
-			for j, dot := range g.dots(wholeGroup) {
+			for j, dot := range g.dots(g.members()) {
 				g.offerResidual(best, j, dot)
 			}
 		})
@@ -47,13 +49,13 @@ func (g group) offerResidual(best leader, j int, dot number) {
 // second sweep finds the rows in cache. Each sweep prefetches half of the next
 // group, which keeps the memory busy during both.
 func normal(f *function) {
-	f.eachGroup(false, "stride", func(g group) {
+	f.eachGroup(false, "stride", []int{groupRows}, func(g group) {
 		factors := make([]factor, g.rows)
-		for j, dot := range g.dots(wholeGroup[:2]) {
+		for j, dot := range g.dots(g.members()[:g.rows/2]) {
 			factors[j] = g.updateU(j, dot)
 		}
 		g.comment("Add the rows to z.")
-		g.sweepRows("z", true, wholeGroup[2:], func(p piece, z mem, rows []mem) {
+		g.sweepRows("z", true, g.members()[g.rows/2:], func(p piece, z mem, rows []mem) {
 			v := g.loadVector(z, p.width)
 			g.addConjugates(v, factors, rows, p.width)
 			g.store(z, v, p.width)
@@ -92,12 +94,12 @@ func int8Dots(listed bool) func(*function) {
 			})
 			f.combineInt32(sub, bias[0], f.zeros(1)[0], bias[0])
 		})
-		f.eachGroup(listed, "bytes", func(g group) {
+		f.eachGroup(listed, "bytes", []int{groupRows}, func(g group) {
 			sums := [][]vec{f.vecs(g.rows), f.zeros(g.rows)}
 			for _, v := range sums[0] {
 				f.move(v, bias[0])
 			}
-			g.sweepRows("q", false, wholeGroup, func(p piece, q mem, rows []mem) {
+			g.sweepRows("q", false, g.members(), func(p piece, q mem, rows []mem) {
 				loaded := make([]vec, len(rows))
 				for j, row := range rows {
 					loaded[j] = f.loadVector(row, p.width)

@@ -46,13 +46,13 @@ func (f *function) sweep(s sweep, body func(piece)) {
 
 		turn := s.unroll * t.vectorBytes
 		loop, rest, done := f.label("loop"), f.label("rest"), f.label("done")
-		f.jumpIf(left, less, turn, rest)
+		// The count runs below zero, which leaves its low bits as they were.
+		f.takeAndJumpIf(left, turn, less, rest)
 		f.place(loop)
 		run(turn)
-		f.offsetInt(left, left, -turn)
-		f.jumpIf(left, atLeast, turn, loop)
+		f.takeAndJumpIf(left, turn, atLeast, loop)
 		f.place(rest)
-		f.jumpIf(left, equal, 0, done)
+		f.jumpIfClear(left, turn-1, done)
 
 		smallest := f.size()
 		useMask := t.hasMasks && !s.stores

@@ -115,6 +115,11 @@ func (t *neon) jumpIfReg(a reg, c condition, b reg, to label) {
 	t.branch(c, to)
 }
 
+func (t *neon) takeAndJumpIf(a reg, value int, c condition, to label) {
+	t.emit("SUBS $%d, R%d", value, a)
+	t.branch(c, to)
+}
+
 func (t *neon) jumpIfClear(a reg, mask int, to label) {
 	t.emit("TST $%d, R%d", mask, a)
 	t.branch(equal, to)

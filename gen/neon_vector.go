@@ -61,6 +61,8 @@ func (t *neon) swapPairs(p precision, dst, src vec) {
 	}
 }
 
+func (t *neon) secondLane(p precision, dst, src vec) { t.swapPairs(p, dst, src) }
+
 func (t *neon) foldToPair(p precision, v, tmp vec) {
 	if p == single {
 		t.swapPairs(double, tmp, v)

@@ -52,6 +52,7 @@ type traits struct {
 	streamUnroll int  // vectors per turn of a loop over one or two slices
 	rowUnroll    int  // vectors per row and turn of a loop over a group of rows
 	accumulators int  // registers that a loop may fill with running sums
+	doubleGroups bool // there are registers for the sums of two groups of rows
 }
 
 // target is the instruction set that kernels are written in. A scalar lives in
@@ -94,6 +95,8 @@ type branches interface {
 	jump(to label)
 	jumpIf(a reg, c condition, value int, to label)
 	jumpIfReg(a reg, c condition, b reg, to label)
+	// takeAndJumpIf is jumpIf, and then a -= value on either path.
+	takeAndJumpIf(a reg, value int, c condition, to label)
 	jumpIfClear(a reg, mask int, to label)
 	// These three compare doubles. A NaN is not at most anything.
 	jumpIfAtMost(a, b vec, to label)
@@ -117,6 +120,7 @@ type floats interface {
 	broadcast(p precision, dst, src vec)
 	interleave(p precision, dst, a, b vec) // of broadcast values: a, b, a, b…
 	swapPairs(p precision, dst, src vec)
+	secondLane(p precision, dst, src vec) // as a scalar
 	// foldToPair leaves the sums of the even and odd lanes in lanes 0 and 1.
 	foldToPair(p precision, v, tmp vec)
 	convert(to precision, v vec) // a scalar

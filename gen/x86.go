@@ -53,7 +53,7 @@ func (t *x86) traits() traits {
 	regs := len(x86Regs)
 	switch t.width {
 	case 64:
-		return traits{name: "AVX512", vectorBytes: 64, regs: regs, vecs: 32, hasMasks: true, streamUnroll: 4, rowUnroll: 2, accumulators: 8}
+		return traits{name: "AVX512", vectorBytes: 64, regs: regs, vecs: 32, hasMasks: true, streamUnroll: 4, rowUnroll: 2, accumulators: 8, doubleGroups: true}
 	case 32:
 		return traits{name: "AVX2", vectorBytes: 32, regs: regs, vecs: 16, streamUnroll: 8, rowUnroll: 2, accumulators: 8}
 	}
@@ -158,6 +158,11 @@ func (t *x86) jumpIf(a reg, c condition, value int, to label) {
 
 func (t *x86) jumpIfReg(a reg, c condition, b reg, to label) {
 	t.c.CMPQ(x86Regs[a], x86Regs[b])
+	t.branch(c, to)
+}
+
+func (t *x86) takeAndJumpIf(a reg, value int, c condition, to label) {
+	t.c.SUBQ(avo.I32(value), x86Regs[a])
 	t.branch(c, to)
 }
 

@@ -115,6 +115,14 @@ func (t *x86) swapPairs(p precision, dst, src vec) {
 	}
 }
 
+func (t *x86) secondLane(p precision, dst, src vec) {
+	if p == single {
+		t.c.VMOVSHDUP(xmm(src), xmm(dst))
+	} else {
+		t.c.VUNPCKHPD(xmm(src), xmm(src), xmm(dst))
+	}
+}
+
 // fold combines the halves of v with plus until width bytes are left.
 func (t *x86) fold(plus func(...avo.Op), v, tmp vec, width int) {
 	one := avo.U8(1)
@@ -127,11 +135,11 @@ func (t *x86) fold(plus func(...avo.Op), v, tmp vec, width int) {
 	}
 	plus(xmm(tmp), xmm(v), xmm(v))
 	if width <= 8 {
-		t.c.VUNPCKHPD(xmm(v), xmm(v), xmm(tmp))
+		t.secondLane(double, tmp, v)
 		plus(xmm(tmp), xmm(v), xmm(v))
 	}
 	if width <= 4 {
-		t.c.VMOVSHDUP(xmm(v), xmm(tmp))
+		t.secondLane(single, tmp, v)
 		plus(xmm(tmp), xmm(v), xmm(v))
 	}
 }

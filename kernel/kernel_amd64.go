@@ -10,8 +10,24 @@ import (
 	"github.com/kaczmarz/kaczmarz/internal/number"
 )
 
+func dotInChunks[T Scalar](as []T, xs []T) (sum T) {
+	needLen("x", len(xs), len(as))
+	for lo, hi := 0, 0; lo < len(as); lo = hi {
+		hi = lo + min(chunk[T](), len(as)-lo)
+		sum += dot(as[lo:hi], xs[lo:hi])
+	}
+	return
+}
+
 //go:noinline
-func dot[T Scalar](a *T, x *T, bytes int) (sum T) {
+func dot[T Scalar](as []T, xs []T) (sum T) {
+	a := unsafe.SliceData(as)
+	x := unsafe.SliceData(xs)
+	bytes := len(as) * int(unsafe.Sizeof(as[0]))
+	if bytes > chunkBytes || len(xs) != len(as) {
+		sum += dotInChunks(as, xs)
+		return
+	}
 	switch {
 	case active == avx512:
 		switch number.KindOf[T]() {
@@ -65,8 +81,22 @@ func dotC64AVX2(a *complex64, x *complex64, bytes int) (sum complex64)
 //go:noescape
 func dotC128AVX2(a *complex128, x *complex128, bytes int) (sum complex128)
 
+func sumSquaresInChunks[T Scalar](as []T) (sum float64) {
+	for lo, hi := 0, 0; lo < len(as); lo = hi {
+		hi = lo + min(chunk[T](), len(as)-lo)
+		sum += sumSquares(as[lo:hi])
+	}
+	return
+}
+
 //go:noinline
-func sumSquares[T Scalar](a *T, bytes int) (sum float64) {
+func sumSquares[T Scalar](as []T) (sum float64) {
+	a := unsafe.SliceData(as)
+	bytes := len(as) * int(unsafe.Sizeof(as[0]))
+	if bytes > chunkBytes {
+		sum += sumSquaresInChunks(as)
+		return
+	}
 	switch {
 	case active == avx512:
 		if number.IsSingle[T]() {
@@ -102,8 +132,24 @@ func sumSquaresF32AVX2(a *float32, bytes int) (sum float64)
 //go:noescape
 func sumSquaresF64AVX2(a *float64, bytes int) (sum float64)
 
+func axpyInChunks[T Scalar](alpha T, as []T, xs []T) {
+	needLen("x", len(xs), len(as))
+	for lo, hi := 0, 0; lo < len(as); lo = hi {
+		hi = lo + min(chunk[T](), len(as)-lo)
+		axpy(alpha, as[lo:hi], xs[lo:hi])
+	}
+	return
+}
+
 //go:noinline
-func axpy[T Scalar](alpha T, a *T, x *T, bytes int) {
+func axpy[T Scalar](alpha T, as []T, xs []T) {
+	a := unsafe.SliceData(as)
+	x := unsafe.SliceData(xs)
+	bytes := len(as) * int(unsafe.Sizeof(as[0]))
+	if bytes > chunkBytes || len(xs) != len(as) {
+		axpyInChunks(alpha, as, xs)
+		return
+	}
 	switch {
 	case active == avx512:
 		switch number.KindOf[T]() {
@@ -156,8 +202,24 @@ func axpyC64AVX2(alpha complex64, a *complex64, x *complex64, bytes int)
 //go:noescape
 func axpyC128AVX2(alpha complex128, a *complex128, x *complex128, bytes int)
 
+func axpyConjInChunks[T Scalar](alpha T, as []T, xs []T) {
+	needLen("x", len(xs), len(as))
+	for lo, hi := 0, 0; lo < len(as); lo = hi {
+		hi = lo + min(chunk[T](), len(as)-lo)
+		axpyConj(alpha, as[lo:hi], xs[lo:hi])
+	}
+	return
+}
+
 //go:noinline
-func axpyConj[T Scalar](alpha T, a *T, x *T, bytes int) {
+func axpyConj[T Scalar](alpha T, as []T, xs []T) {
+	a := unsafe.SliceData(as)
+	x := unsafe.SliceData(xs)
+	bytes := len(as) * int(unsafe.Sizeof(as[0]))
+	if bytes > chunkBytes || len(xs) != len(as) {
+		axpyConjInChunks(alpha, as, xs)
+		return
+	}
 	switch {
 	case active == avx512:
 		switch number.KindOf[T]() {
@@ -198,8 +260,24 @@ func axpyConjC64AVX2(alpha complex64, a *complex64, x *complex64, bytes int)
 //go:noescape
 func axpyConjC128AVX2(alpha complex128, a *complex128, x *complex128, bytes int)
 
+func axpbyInChunks[T Scalar](alpha float64, beta float64, as []T, xs []T) {
+	needLen("x", len(xs), len(as))
+	for lo, hi := 0, 0; lo < len(as); lo = hi {
+		hi = lo + min(chunk[T](), len(as)-lo)
+		axpby(alpha, beta, as[lo:hi], xs[lo:hi])
+	}
+	return
+}
+
 //go:noinline
-func axpby[T Scalar](alpha float64, beta float64, a *T, x *T, bytes int) {
+func axpby[T Scalar](alpha float64, beta float64, as []T, xs []T) {
+	a := unsafe.SliceData(as)
+	x := unsafe.SliceData(xs)
+	bytes := len(as) * int(unsafe.Sizeof(as[0]))
+	if bytes > chunkBytes || len(xs) != len(as) {
+		axpbyInChunks(alpha, beta, as, xs)
+		return
+	}
 	switch {
 	case active == avx512:
 		if number.IsSingle[T]() {
@@ -234,8 +312,24 @@ func axpbyF32AVX2(alpha float64, beta float64, a *float32, x *float32, bytes int
 //go:noescape
 func axpbyF64AVX2(alpha float64, beta float64, a *float64, x *float64, bytes int)
 
+func addSquaresInChunks[T Scalar](scale float64, as []T, sums []T) {
+	needLen("sum", len(sums), len(as))
+	for lo, hi := 0, 0; lo < len(as); lo = hi {
+		hi = lo + min(chunk[T](), len(as)-lo)
+		addSquares(scale, as[lo:hi], sums[lo:hi])
+	}
+	return
+}
+
 //go:noinline
-func addSquares[T Scalar](scale float64, a *T, sum *T, bytes int) {
+func addSquares[T Scalar](scale float64, as []T, sums []T) {
+	a := unsafe.SliceData(as)
+	sum := unsafe.SliceData(sums)
+	bytes := len(as) * int(unsafe.Sizeof(as[0]))
+	if bytes > chunkBytes || len(sums) != len(as) {
+		addSquaresInChunks(scale, as, sums)
+		return
+	}
 	switch {
 	case active == avx512:
 		if number.IsSingle[T]() {

@@ -14,7 +14,7 @@ TEXT ·dotF32AVX512(SB), NOSPLIT, $0-28
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	MOVQ   bytes+16(FP), CX
-	CMPQ   CX, $+256
+	SUBQ   $+256, CX
 	JLT    rest2
 
 loop1:
@@ -28,12 +28,11 @@ loop1:
 	VFMADD231PS 192(AX), Z4, Z3
 	ADDQ        $+256, AX
 	ADDQ        $+256, BX
-	ADDQ        $-256, CX
-	CMPQ        CX, $+256
+	SUBQ        $+256, CX
 	JGE         loop1
 
 rest2:
-	CMPQ        CX, $+0
+	TESTQ       $+255, CX
 	JEQ         done3
 	TESTQ       $+128, CX
 	JEQ         skip4
@@ -74,7 +73,7 @@ done3:
 	VADDPS        X4, X0, X0
 	VUNPCKHPD     X0, X0, X4
 	VADDPS        X4, X0, X0
-	VPERMILPS     $0xb1, Z0, Z4
+	VMOVSHDUP     X0, X4
 	VADDSS        X4, X0, X0
 	VMOVSS        X0, sum+24(FP)
 	VZEROUPPER
@@ -90,7 +89,7 @@ TEXT ·dotF64AVX512(SB), NOSPLIT, $0-32
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	MOVQ   bytes+16(FP), CX
-	CMPQ   CX, $+256
+	SUBQ   $+256, CX
 	JLT    rest2
 
 loop1:
@@ -104,12 +103,11 @@ loop1:
 	VFMADD231PD 192(AX), Z4, Z3
 	ADDQ        $+256, AX
 	ADDQ        $+256, BX
-	ADDQ        $-256, CX
-	CMPQ        CX, $+256
+	SUBQ        $+256, CX
 	JGE         loop1
 
 rest2:
-	CMPQ        CX, $+0
+	TESTQ       $+255, CX
 	JEQ         done3
 	TESTQ       $+128, CX
 	JEQ         skip4
@@ -148,7 +146,7 @@ done3:
 	VADDPD        Y4, Y0, Y0
 	VEXTRACTF32X4 $0x01, Y0, X4
 	VADDPD        X4, X0, X0
-	VPERMILPD     $0x55, Z0, Z4
+	VUNPCKHPD     X0, X0, X4
 	VADDSD        X4, X0, X0
 	VMOVSD        X0, sum+24(FP)
 	VZEROUPPER
@@ -168,7 +166,7 @@ TEXT ·dotC64AVX512(SB), NOSPLIT, $0-32
 	VXORPS X6, X6, X6
 	VXORPS X7, X7, X7
 	MOVQ   bytes+16(FP), CX
-	CMPQ   CX, $+256
+	SUBQ   $+256, CX
 	JLT    rest2
 
 loop1:
@@ -194,12 +192,11 @@ loop1:
 	VFMADD231PS Z9, Z10, Z7
 	ADDQ        $+256, AX
 	ADDQ        $+256, BX
-	ADDQ        $-256, CX
-	CMPQ        CX, $+256
+	SUBQ        $+256, CX
 	JGE         loop1
 
 rest2:
-	CMPQ        CX, $+0
+	TESTQ       $+255, CX
 	JEQ         done3
 	TESTQ       $+128, CX
 	JEQ         skip4
@@ -260,9 +257,9 @@ done3:
 	VADDPS        X8, X1, X1
 	VUNPCKHPD     X1, X1, X8
 	VADDPS        X8, X1, X1
-	VPERMILPS     $0xb1, Z0, Z8
+	VMOVSHDUP     X0, X8
 	VSUBSS        X8, X0, X0
-	VPERMILPS     $0xb1, Z1, Z8
+	VMOVSHDUP     X1, X8
 	VADDSS        X8, X1, X1
 	VMOVSS        X0, sum_real+24(FP)
 	VMOVSS        X1, sum_imag+28(FP)
@@ -283,7 +280,7 @@ TEXT ·dotC128AVX512(SB), NOSPLIT, $0-40
 	VXORPS X6, X6, X6
 	VXORPS X7, X7, X7
 	MOVQ   bytes+16(FP), CX
-	CMPQ   CX, $+256
+	SUBQ   $+256, CX
 	JLT    rest2
 
 loop1:
@@ -309,12 +306,11 @@ loop1:
 	VFMADD231PD Z9, Z10, Z7
 	ADDQ        $+256, AX
 	ADDQ        $+256, BX
-	ADDQ        $-256, CX
-	CMPQ        CX, $+256
+	SUBQ        $+256, CX
 	JGE         loop1
 
 rest2:
-	CMPQ        CX, $+0
+	TESTQ       $+255, CX
 	JEQ         done3
 	TESTQ       $+128, CX
 	JEQ         skip4
@@ -371,9 +367,9 @@ done3:
 	VADDPD        Y8, Y1, Y1
 	VEXTRACTF32X4 $0x01, Y1, X8
 	VADDPD        X8, X1, X1
-	VPERMILPD     $0x55, Z0, Z8
+	VUNPCKHPD     X0, X0, X8
 	VSUBSD        X8, X0, X0
-	VPERMILPD     $0x55, Z1, Z8
+	VUNPCKHPD     X1, X1, X8
 	VADDSD        X8, X1, X1
 	VMOVSD        X0, sum_real+24(FP)
 	VMOVSD        X1, sum_imag+32(FP)
@@ -394,7 +390,7 @@ TEXT ·dotF32AVX2(SB), NOSPLIT, $0-28
 	VXORPS X6, X6, X6
 	VXORPS X7, X7, X7
 	MOVQ   bytes+16(FP), CX
-	CMPQ   CX, $+256
+	SUBQ   $+256, CX
 	JLT    rest2
 
 loop1:
@@ -416,12 +412,11 @@ loop1:
 	VFMADD231PS 224(AX), Y8, Y7
 	ADDQ        $+256, AX
 	ADDQ        $+256, BX
-	ADDQ        $-256, CX
-	CMPQ        CX, $+256
+	SUBQ        $+256, CX
 	JGE         loop1
 
 rest2:
-	CMPQ        CX, $+0
+	TESTQ       $+255, CX
 	JEQ         done3
 	TESTQ       $+128, CX
 	JEQ         skip4
@@ -495,7 +490,7 @@ done3:
 	VADDPS       X8, X0, X0
 	VUNPCKHPD    X0, X0, X8
 	VADDPS       X8, X0, X0
-	VPERMILPS    $0xb1, Y0, Y8
+	VMOVSHDUP    X0, X8
 	VADDSS       X8, X0, X0
 	VMOVSS       X0, sum+24(FP)
 	VZEROUPPER
@@ -515,7 +510,7 @@ TEXT ·dotF64AVX2(SB), NOSPLIT, $0-32
 	VXORPS X6, X6, X6
 	VXORPS X7, X7, X7
 	MOVQ   bytes+16(FP), CX
-	CMPQ   CX, $+256
+	SUBQ   $+256, CX
 	JLT    rest2
 
 loop1:
@@ -537,12 +532,11 @@ loop1:
 	VFMADD231PD 224(AX), Y8, Y7
 	ADDQ        $+256, AX
 	ADDQ        $+256, BX
-	ADDQ        $-256, CX
-	CMPQ        CX, $+256
+	SUBQ        $+256, CX
 	JGE         loop1
 
 rest2:
-	CMPQ        CX, $+0
+	TESTQ       $+255, CX
 	JEQ         done3
 	TESTQ       $+128, CX
 	JEQ         skip4
@@ -605,7 +599,7 @@ done3:
 	VADDPD       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X8
 	VADDPD       X8, X0, X0
-	VPERMILPD    $0x55, Y0, Y8
+	VUNPCKHPD    X0, X0, X8
 	VADDSD       X8, X0, X0
 	VMOVSD       X0, sum+24(FP)
 	VZEROUPPER
@@ -625,7 +619,7 @@ TEXT ·dotC64AVX2(SB), NOSPLIT, $0-32
 	VXORPS X6, X6, X6
 	VXORPS X7, X7, X7
 	MOVQ   bytes+16(FP), CX
-	CMPQ   CX, $+256
+	SUBQ   $+256, CX
 	JLT    rest2
 
 loop1:
@@ -671,12 +665,11 @@ loop1:
 	VFMADD231PS Y9, Y10, Y7
 	ADDQ        $+256, AX
 	ADDQ        $+256, BX
-	ADDQ        $-256, CX
-	CMPQ        CX, $+256
+	SUBQ        $+256, CX
 	JGE         loop1
 
 rest2:
-	CMPQ        CX, $+0
+	TESTQ       $+255, CX
 	JEQ         done3
 	TESTQ       $+128, CX
 	JEQ         skip4
@@ -769,9 +762,9 @@ done3:
 	VADDPS       X8, X1, X1
 	VUNPCKHPD    X1, X1, X8
 	VADDPS       X8, X1, X1
-	VPERMILPS    $0xb1, Y0, Y8
+	VMOVSHDUP    X0, X8
 	VSUBSS       X8, X0, X0
-	VPERMILPS    $0xb1, Y1, Y8
+	VMOVSHDUP    X1, X8
 	VADDSS       X8, X1, X1
 	VMOVSS       X0, sum_real+24(FP)
 	VMOVSS       X1, sum_imag+28(FP)
@@ -792,7 +785,7 @@ TEXT ·dotC128AVX2(SB), NOSPLIT, $0-40
 	VXORPS X6, X6, X6
 	VXORPS X7, X7, X7
 	MOVQ   bytes+16(FP), CX
-	CMPQ   CX, $+256
+	SUBQ   $+256, CX
 	JLT    rest2
 
 loop1:
@@ -838,12 +831,11 @@ loop1:
 	VFMADD231PD Y9, Y10, Y7
 	ADDQ        $+256, AX
 	ADDQ        $+256, BX
-	ADDQ        $-256, CX
-	CMPQ        CX, $+256
+	SUBQ        $+256, CX
 	JGE         loop1
 
 rest2:
-	CMPQ        CX, $+0
+	TESTQ       $+255, CX
 	JEQ         done3
 	TESTQ       $+128, CX
 	JEQ         skip4
@@ -921,9 +913,9 @@ done3:
 	VADDPD       X8, X0, X0
 	VEXTRACTF128 $0x01, Y1, X8
 	VADDPD       X8, X1, X1
-	VPERMILPD    $0x55, Y0, Y8
+	VUNPCKHPD    X0, X0, X8
 	VSUBSD       X8, X0, X0
-	VPERMILPD    $0x55, Y1, Y8
+	VUNPCKHPD    X1, X1, X8
 	VADDSD       X8, X1, X1
 	VMOVSD       X0, sum_real+24(FP)
 	VMOVSD       X1, sum_imag+32(FP)
@@ -943,7 +935,7 @@ TEXT ·sumSquaresF32AVX512(SB), NOSPLIT, $0-24
 	VXORPS X6, X6, X6
 	VXORPS X7, X7, X7
 	MOVQ   bytes+8(FP), BX
-	CMPQ   BX, $+512
+	SUBQ   $+512, BX
 	JLT    rest2
 
 loop1:
@@ -964,12 +956,11 @@ loop1:
 	VMOVUPS     448(AX), Z8
 	VFMADD231PS Z8, Z8, Z7
 	ADDQ        $+512, AX
-	ADDQ        $-512, BX
-	CMPQ        BX, $+512
+	SUBQ        $+512, BX
 	JGE         loop1
 
 rest2:
-	CMPQ        BX, $+0
+	TESTQ       $+511, BX
 	JEQ         done3
 	TESTQ       $+256, BX
 	JEQ         skip4
@@ -1024,7 +1015,7 @@ done3:
 	VADDPS        X8, X0, X0
 	VUNPCKHPD     X0, X0, X8
 	VADDPS        X8, X0, X0
-	VPERMILPS     $0xb1, Z0, Z8
+	VMOVSHDUP     X0, X8
 	VADDSS        X8, X0, X0
 	VCVTSS2SD     X0, X0, X0
 	VMOVSD        X0, sum+16(FP)
@@ -1044,7 +1035,7 @@ TEXT ·sumSquaresF64AVX512(SB), NOSPLIT, $0-24
 	VXORPS X6, X6, X6
 	VXORPS X7, X7, X7
 	MOVQ   bytes+8(FP), BX
-	CMPQ   BX, $+512
+	SUBQ   $+512, BX
 	JLT    rest2
 
 loop1:
@@ -1065,12 +1056,11 @@ loop1:
 	VMOVUPS     448(AX), Z8
 	VFMADD231PD Z8, Z8, Z7
 	ADDQ        $+512, AX
-	ADDQ        $-512, BX
-	CMPQ        BX, $+512
+	SUBQ        $+512, BX
 	JGE         loop1
 
 rest2:
-	CMPQ        BX, $+0
+	TESTQ       $+511, BX
 	JEQ         done3
 	TESTQ       $+256, BX
 	JEQ         skip4
@@ -1123,7 +1113,7 @@ done3:
 	VADDPD        Y8, Y0, Y0
 	VEXTRACTF32X4 $0x01, Y0, X8
 	VADDPD        X8, X0, X0
-	VPERMILPD     $0x55, Z0, Z8
+	VUNPCKHPD     X0, X0, X8
 	VADDSD        X8, X0, X0
 	VMOVSD        X0, sum+16(FP)
 	VZEROUPPER
@@ -1142,7 +1132,7 @@ TEXT ·sumSquaresF32AVX2(SB), NOSPLIT, $0-24
 	VXORPS X6, X6, X6
 	VXORPS X7, X7, X7
 	MOVQ   bytes+8(FP), BX
-	CMPQ   BX, $+256
+	SUBQ   $+256, BX
 	JLT    rest2
 
 loop1:
@@ -1163,12 +1153,11 @@ loop1:
 	VMOVUPS     224(AX), Y8
 	VFMADD231PS Y8, Y8, Y7
 	ADDQ        $+256, AX
-	ADDQ        $-256, BX
-	CMPQ        BX, $+256
+	SUBQ        $+256, BX
 	JGE         loop1
 
 rest2:
-	CMPQ        BX, $+0
+	TESTQ       $+255, BX
 	JEQ         done3
 	TESTQ       $+128, BX
 	JEQ         skip4
@@ -1234,7 +1223,7 @@ done3:
 	VADDPS       X8, X0, X0
 	VUNPCKHPD    X0, X0, X8
 	VADDPS       X8, X0, X0
-	VPERMILPS    $0xb1, Y0, Y8
+	VMOVSHDUP    X0, X8
 	VADDSS       X8, X0, X0
 	VCVTSS2SD    X0, X0, X0
 	VMOVSD       X0, sum+16(FP)
@@ -1254,7 +1243,7 @@ TEXT ·sumSquaresF64AVX2(SB), NOSPLIT, $0-24
 	VXORPS X6, X6, X6
 	VXORPS X7, X7, X7
 	MOVQ   bytes+8(FP), BX
-	CMPQ   BX, $+256
+	SUBQ   $+256, BX
 	JLT    rest2
 
 loop1:
@@ -1275,12 +1264,11 @@ loop1:
 	VMOVUPS     224(AX), Y8
 	VFMADD231PD Y8, Y8, Y7
 	ADDQ        $+256, AX
-	ADDQ        $-256, BX
-	CMPQ        BX, $+256
+	SUBQ        $+256, BX
 	JGE         loop1
 
 rest2:
-	CMPQ        BX, $+0
+	TESTQ       $+255, BX
 	JEQ         done3
 	TESTQ       $+128, BX
 	JEQ         skip4
@@ -1337,7 +1325,7 @@ done3:
 	VADDPD       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X8
 	VADDPD       X8, X0, X0
-	VPERMILPD    $0x55, Y0, Y8
+	VUNPCKHPD    X0, X0, X8
 	VADDSD       X8, X0, X0
 	VMOVSD       X0, sum+16(FP)
 	VZEROUPPER
@@ -1351,7 +1339,7 @@ TEXT ·axpyF32AVX512(SB), NOSPLIT, $0-32
 	VMOVSS       alpha+0(FP), X0
 	VBROADCASTSS X0, Z0
 	MOVQ         bytes+24(FP), CX
-	CMPQ         CX, $+256
+	SUBQ         $+256, CX
 	JLT          rest2
 
 loop1:
@@ -1369,12 +1357,11 @@ loop1:
 	VMOVUPS     Z1, 192(BX)
 	ADDQ        $+256, AX
 	ADDQ        $+256, BX
-	ADDQ        $-256, CX
-	CMPQ        CX, $+256
+	SUBQ        $+256, CX
 	JGE         loop1
 
 rest2:
-	CMPQ        CX, $+0
+	TESTQ       $+255, CX
 	JEQ         done3
 	TESTQ       $+128, CX
 	JEQ         skip4
@@ -1449,7 +1436,7 @@ TEXT ·axpyF64AVX512(SB), NOSPLIT, $0-32
 	VMOVSD       alpha+0(FP), X0
 	VBROADCASTSD X0, Z0
 	MOVQ         bytes+24(FP), CX
-	CMPQ         CX, $+256
+	SUBQ         $+256, CX
 	JLT          rest2
 
 loop1:
@@ -1467,12 +1454,11 @@ loop1:
 	VMOVUPS     Z1, 192(BX)
 	ADDQ        $+256, AX
 	ADDQ        $+256, BX
-	ADDQ        $-256, CX
-	CMPQ        CX, $+256
+	SUBQ        $+256, CX
 	JGE         loop1
 
 rest2:
-	CMPQ        CX, $+0
+	TESTQ       $+255, CX
 	JEQ         done3
 	TESTQ       $+128, CX
 	JEQ         skip4
@@ -1542,7 +1528,7 @@ TEXT ·axpyC64AVX512(SB), NOSPLIT, $0-32
 	VSUBPS       Z1, Z2, Z2
 	VUNPCKLPS    Z1, Z2, Z1
 	MOVQ         bytes+24(FP), CX
-	CMPQ         CX, $+256
+	SUBQ         $+256, CX
 	JLT          rest2
 
 loop1:
@@ -1572,12 +1558,11 @@ loop1:
 	VMOVUPS     Z2, 192(BX)
 	ADDQ        $+256, AX
 	ADDQ        $+256, BX
-	ADDQ        $-256, CX
-	CMPQ        CX, $+256
+	SUBQ        $+256, CX
 	JGE         loop1
 
 rest2:
-	CMPQ        CX, $+0
+	TESTQ       $+255, CX
 	JEQ         done3
 	TESTQ       $+128, CX
 	JEQ         skip4
@@ -1662,7 +1647,7 @@ TEXT ·axpyC128AVX512(SB), NOSPLIT, $0-40
 	VSUBPD       Z1, Z2, Z2
 	VUNPCKLPD    Z1, Z2, Z1
 	MOVQ         bytes+32(FP), CX
-	CMPQ         CX, $+256
+	SUBQ         $+256, CX
 	JLT          rest2
 
 loop1:
@@ -1692,12 +1677,11 @@ loop1:
 	VMOVUPS     Z2, 192(BX)
 	ADDQ        $+256, AX
 	ADDQ        $+256, BX
-	ADDQ        $-256, CX
-	CMPQ        CX, $+256
+	SUBQ        $+256, CX
 	JGE         loop1
 
 rest2:
-	CMPQ        CX, $+0
+	TESTQ       $+255, CX
 	JEQ         done3
 	TESTQ       $+128, CX
 	JEQ         skip4
@@ -1765,7 +1749,7 @@ TEXT ·axpyF32AVX2(SB), NOSPLIT, $0-32
 	VMOVSS       alpha+0(FP), X0
 	VBROADCASTSS X0, Y0
 	MOVQ         bytes+24(FP), CX
-	CMPQ         CX, $+256
+	SUBQ         $+256, CX
 	JLT          rest2
 
 loop1:
@@ -1795,12 +1779,11 @@ loop1:
 	VMOVUPS     Y1, 224(BX)
 	ADDQ        $+256, AX
 	ADDQ        $+256, BX
-	ADDQ        $-256, CX
-	CMPQ        CX, $+256
+	SUBQ        $+256, CX
 	JGE         loop1
 
 rest2:
-	CMPQ        CX, $+0
+	TESTQ       $+255, CX
 	JEQ         done3
 	TESTQ       $+128, CX
 	JEQ         skip4
@@ -1883,7 +1866,7 @@ TEXT ·axpyF64AVX2(SB), NOSPLIT, $0-32
 	VMOVSD       alpha+0(FP), X0
 	VBROADCASTSD X0, Y0
 	MOVQ         bytes+24(FP), CX
-	CMPQ         CX, $+256
+	SUBQ         $+256, CX
 	JLT          rest2
 
 loop1:
@@ -1913,12 +1896,11 @@ loop1:
 	VMOVUPS     Y1, 224(BX)
 	ADDQ        $+256, AX
 	ADDQ        $+256, BX
-	ADDQ        $-256, CX
-	CMPQ        CX, $+256
+	SUBQ        $+256, CX
 	JGE         loop1
 
 rest2:
-	CMPQ        CX, $+0
+	TESTQ       $+255, CX
 	JEQ         done3
 	TESTQ       $+128, CX
 	JEQ         skip4
@@ -1996,7 +1978,7 @@ TEXT ·axpyC64AVX2(SB), NOSPLIT, $0-32
 	VSUBPS       Y1, Y2, Y2
 	VUNPCKLPS    Y1, Y2, Y1
 	MOVQ         bytes+24(FP), CX
-	CMPQ         CX, $+256
+	SUBQ         $+256, CX
 	JLT          rest2
 
 loop1:
@@ -2050,12 +2032,11 @@ loop1:
 	VMOVUPS     Y2, 224(BX)
 	ADDQ        $+256, AX
 	ADDQ        $+256, BX
-	ADDQ        $-256, CX
-	CMPQ        CX, $+256
+	SUBQ        $+256, CX
 	JGE         loop1
 
 rest2:
-	CMPQ        CX, $+0
+	TESTQ       $+255, CX
 	JEQ         done3
 	TESTQ       $+128, CX
 	JEQ         skip4
@@ -2158,7 +2139,7 @@ TEXT ·axpyC128AVX2(SB), NOSPLIT, $0-40
 	VSUBPD       Y1, Y2, Y2
 	VUNPCKLPD    Y1, Y2, Y1
 	MOVQ         bytes+32(FP), CX
-	CMPQ         CX, $+256
+	SUBQ         $+256, CX
 	JLT          rest2
 
 loop1:
@@ -2212,12 +2193,11 @@ loop1:
 	VMOVUPS     Y2, 224(BX)
 	ADDQ        $+256, AX
 	ADDQ        $+256, BX
-	ADDQ        $-256, CX
-	CMPQ        CX, $+256
+	SUBQ        $+256, CX
 	JGE         loop1
 
 rest2:
-	CMPQ        CX, $+0
+	TESTQ       $+255, CX
 	JEQ         done3
 	TESTQ       $+128, CX
 	JEQ         skip4
@@ -2308,7 +2288,7 @@ TEXT ·axpyConjC64AVX512(SB), NOSPLIT, $0-32
 	VSUBPS       Z0, Z2, Z2
 	VUNPCKLPS    Z2, Z0, Z0
 	MOVQ         bytes+24(FP), CX
-	CMPQ         CX, $+256
+	SUBQ         $+256, CX
 	JLT          rest2
 
 loop1:
@@ -2338,12 +2318,11 @@ loop1:
 	VMOVUPS     Z2, 192(BX)
 	ADDQ        $+256, AX
 	ADDQ        $+256, BX
-	ADDQ        $-256, CX
-	CMPQ        CX, $+256
+	SUBQ        $+256, CX
 	JGE         loop1
 
 rest2:
-	CMPQ        CX, $+0
+	TESTQ       $+255, CX
 	JEQ         done3
 	TESTQ       $+128, CX
 	JEQ         skip4
@@ -2428,7 +2407,7 @@ TEXT ·axpyConjC128AVX512(SB), NOSPLIT, $0-40
 	VSUBPD       Z0, Z2, Z2
 	VUNPCKLPD    Z2, Z0, Z0
 	MOVQ         bytes+32(FP), CX
-	CMPQ         CX, $+256
+	SUBQ         $+256, CX
 	JLT          rest2
 
 loop1:
@@ -2458,12 +2437,11 @@ loop1:
 	VMOVUPS     Z2, 192(BX)
 	ADDQ        $+256, AX
 	ADDQ        $+256, BX
-	ADDQ        $-256, CX
-	CMPQ        CX, $+256
+	SUBQ        $+256, CX
 	JGE         loop1
 
 rest2:
-	CMPQ        CX, $+0
+	TESTQ       $+255, CX
 	JEQ         done3
 	TESTQ       $+128, CX
 	JEQ         skip4
@@ -2536,7 +2514,7 @@ TEXT ·axpyConjC64AVX2(SB), NOSPLIT, $0-32
 	VSUBPS       Y0, Y2, Y2
 	VUNPCKLPS    Y2, Y0, Y0
 	MOVQ         bytes+24(FP), CX
-	CMPQ         CX, $+256
+	SUBQ         $+256, CX
 	JLT          rest2
 
 loop1:
@@ -2590,12 +2568,11 @@ loop1:
 	VMOVUPS     Y2, 224(BX)
 	ADDQ        $+256, AX
 	ADDQ        $+256, BX
-	ADDQ        $-256, CX
-	CMPQ        CX, $+256
+	SUBQ        $+256, CX
 	JGE         loop1
 
 rest2:
-	CMPQ        CX, $+0
+	TESTQ       $+255, CX
 	JEQ         done3
 	TESTQ       $+128, CX
 	JEQ         skip4
@@ -2698,7 +2675,7 @@ TEXT ·axpyConjC128AVX2(SB), NOSPLIT, $0-40
 	VSUBPD       Y0, Y2, Y2
 	VUNPCKLPD    Y2, Y0, Y0
 	MOVQ         bytes+32(FP), CX
-	CMPQ         CX, $+256
+	SUBQ         $+256, CX
 	JLT          rest2
 
 loop1:
@@ -2752,12 +2729,11 @@ loop1:
 	VMOVUPS     Y2, 224(BX)
 	ADDQ        $+256, AX
 	ADDQ        $+256, BX
-	ADDQ        $-256, CX
-	CMPQ        CX, $+256
+	SUBQ        $+256, CX
 	JGE         loop1
 
 rest2:
-	CMPQ        CX, $+0
+	TESTQ       $+255, CX
 	JEQ         done3
 	TESTQ       $+128, CX
 	JEQ         skip4
@@ -2847,7 +2823,7 @@ TEXT ·axpbyF32AVX512(SB), NOSPLIT, $0-40
 	VCVTSD2SS    X1, X1, X1
 	VBROADCASTSS X1, Z1
 	MOVQ         bytes+32(FP), CX
-	CMPQ         CX, $+256
+	SUBQ         $+256, CX
 	JLT          rest2
 
 loop1:
@@ -2869,12 +2845,11 @@ loop1:
 	VMOVUPS     Z2, 192(BX)
 	ADDQ        $+256, AX
 	ADDQ        $+256, BX
-	ADDQ        $-256, CX
-	CMPQ        CX, $+256
+	SUBQ        $+256, CX
 	JGE         loop1
 
 rest2:
-	CMPQ        CX, $+0
+	TESTQ       $+255, CX
 	JEQ         done3
 	TESTQ       $+128, CX
 	JEQ         skip4
@@ -2958,7 +2933,7 @@ TEXT ·axpbyF64AVX512(SB), NOSPLIT, $0-40
 	VMOVSD       beta+8(FP), X1
 	VBROADCASTSD X1, Z1
 	MOVQ         bytes+32(FP), CX
-	CMPQ         CX, $+256
+	SUBQ         $+256, CX
 	JLT          rest2
 
 loop1:
@@ -2980,12 +2955,11 @@ loop1:
 	VMOVUPS     Z2, 192(BX)
 	ADDQ        $+256, AX
 	ADDQ        $+256, BX
-	ADDQ        $-256, CX
-	CMPQ        CX, $+256
+	SUBQ        $+256, CX
 	JGE         loop1
 
 rest2:
-	CMPQ        CX, $+0
+	TESTQ       $+255, CX
 	JEQ         done3
 	TESTQ       $+128, CX
 	JEQ         skip4
@@ -3060,7 +3034,7 @@ TEXT ·axpbyF32AVX2(SB), NOSPLIT, $0-40
 	VCVTSD2SS    X1, X1, X1
 	VBROADCASTSS X1, Y1
 	MOVQ         bytes+32(FP), CX
-	CMPQ         CX, $+256
+	SUBQ         $+256, CX
 	JLT          rest2
 
 loop1:
@@ -3098,12 +3072,11 @@ loop1:
 	VMOVUPS     Y2, 224(BX)
 	ADDQ        $+256, AX
 	ADDQ        $+256, BX
-	ADDQ        $-256, CX
-	CMPQ        CX, $+256
+	SUBQ        $+256, CX
 	JGE         loop1
 
 rest2:
-	CMPQ        CX, $+0
+	TESTQ       $+255, CX
 	JEQ         done3
 	TESTQ       $+128, CX
 	JEQ         skip4
@@ -3198,7 +3171,7 @@ TEXT ·axpbyF64AVX2(SB), NOSPLIT, $0-40
 	VMOVSD       beta+8(FP), X1
 	VBROADCASTSD X1, Y1
 	MOVQ         bytes+32(FP), CX
-	CMPQ         CX, $+256
+	SUBQ         $+256, CX
 	JLT          rest2
 
 loop1:
@@ -3236,12 +3209,11 @@ loop1:
 	VMOVUPS     Y2, 224(BX)
 	ADDQ        $+256, AX
 	ADDQ        $+256, BX
-	ADDQ        $-256, CX
-	CMPQ        CX, $+256
+	SUBQ        $+256, CX
 	JGE         loop1
 
 rest2:
-	CMPQ        CX, $+0
+	TESTQ       $+255, CX
 	JEQ         done3
 	TESTQ       $+128, CX
 	JEQ         skip4
@@ -3324,7 +3296,7 @@ TEXT ·addSquaresF32AVX512(SB), NOSPLIT, $0-32
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Z0
 	MOVQ         bytes+24(FP), CX
-	CMPQ         CX, $+256
+	SUBQ         $+256, CX
 	JLT          rest2
 
 loop1:
@@ -3350,12 +3322,11 @@ loop1:
 	VMOVUPS     Z2, 192(BX)
 	ADDQ        $+256, AX
 	ADDQ        $+256, BX
-	ADDQ        $-256, CX
-	CMPQ        CX, $+256
+	SUBQ        $+256, CX
 	JGE         loop1
 
 rest2:
-	CMPQ        CX, $+0
+	TESTQ       $+255, CX
 	JEQ         done3
 	TESTQ       $+128, CX
 	JEQ         skip4
@@ -3440,7 +3411,7 @@ TEXT ·addSquaresF64AVX512(SB), NOSPLIT, $0-32
 	VMOVSD       scale+0(FP), X0
 	VBROADCASTSD X0, Z0
 	MOVQ         bytes+24(FP), CX
-	CMPQ         CX, $+256
+	SUBQ         $+256, CX
 	JLT          rest2
 
 loop1:
@@ -3466,12 +3437,11 @@ loop1:
 	VMOVUPS     Z2, 192(BX)
 	ADDQ        $+256, AX
 	ADDQ        $+256, BX
-	ADDQ        $-256, CX
-	CMPQ        CX, $+256
+	SUBQ        $+256, CX
 	JGE         loop1
 
 rest2:
-	CMPQ        CX, $+0
+	TESTQ       $+255, CX
 	JEQ         done3
 	TESTQ       $+128, CX
 	JEQ         skip4
@@ -3546,7 +3516,7 @@ TEXT ·addSquaresF32AVX2(SB), NOSPLIT, $0-32
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
 	MOVQ         bytes+24(FP), CX
-	CMPQ         CX, $+256
+	SUBQ         $+256, CX
 	JLT          rest2
 
 loop1:
@@ -3592,12 +3562,11 @@ loop1:
 	VMOVUPS     Y2, 224(BX)
 	ADDQ        $+256, AX
 	ADDQ        $+256, BX
-	ADDQ        $-256, CX
-	CMPQ        CX, $+256
+	SUBQ        $+256, CX
 	JGE         loop1
 
 rest2:
-	CMPQ        CX, $+0
+	TESTQ       $+255, CX
 	JEQ         done3
 	TESTQ       $+128, CX
 	JEQ         skip4
@@ -3697,7 +3666,7 @@ TEXT ·addSquaresF64AVX2(SB), NOSPLIT, $0-32
 	VMOVSD       scale+0(FP), X0
 	VBROADCASTSD X0, Y0
 	MOVQ         bytes+24(FP), CX
-	CMPQ         CX, $+256
+	SUBQ         $+256, CX
 	JLT          rest2
 
 loop1:
@@ -3743,12 +3712,11 @@ loop1:
 	VMOVUPS     Y2, 224(BX)
 	ADDQ        $+256, AX
 	ADDQ        $+256, BX
-	ADDQ        $-256, CX
-	CMPQ        CX, $+256
+	SUBQ        $+256, CX
 	JGE         loop1
 
 rest2:
-	CMPQ        CX, $+0
+	TESTQ       $+255, CX
 	JEQ         done3
 	TESTQ       $+128, CX
 	JEQ         skip4
@@ -3843,7 +3811,7 @@ TEXT ·axpyDotF32AVX512(SB), NOSPLIT, $0-52
 	VXORPS       X3, X3, X3
 	VXORPS       X4, X4, X4
 	MOVQ         bytes+40(FP), SI
-	CMPQ         SI, $+256
+	SUBQ         $+256, SI
 	JLT          rest2
 
 loop1:
@@ -3871,12 +3839,11 @@ loop1:
 	ADDQ        $+256, BX
 	ADDQ        $+256, CX
 	ADDQ        $+256, DX
-	ADDQ        $-256, SI
-	CMPQ        SI, $+256
+	SUBQ        $+256, SI
 	JGE         loop1
 
 rest2:
-	CMPQ        SI, $+0
+	TESTQ       $+255, SI
 	JEQ         done3
 	TESTQ       $+128, SI
 	JEQ         skip4
@@ -3978,7 +3945,7 @@ done3:
 	VADDPS        X5, X1, X1
 	VUNPCKHPD     X1, X1, X5
 	VADDPS        X5, X1, X1
-	VPERMILPS     $0xb1, Z1, Z5
+	VMOVSHDUP     X1, X5
 	VADDSS        X5, X1, X1
 	VMOVSS        X1, sum+48(FP)
 	VZEROUPPER
@@ -3998,7 +3965,7 @@ TEXT ·axpyDotF64AVX512(SB), NOSPLIT, $0-56
 	VXORPS       X3, X3, X3
 	VXORPS       X4, X4, X4
 	MOVQ         bytes+40(FP), SI
-	CMPQ         SI, $+256
+	SUBQ         $+256, SI
 	JLT          rest2
 
 loop1:
@@ -4026,12 +3993,11 @@ loop1:
 	ADDQ        $+256, BX
 	ADDQ        $+256, CX
 	ADDQ        $+256, DX
-	ADDQ        $-256, SI
-	CMPQ        SI, $+256
+	SUBQ        $+256, SI
 	JGE         loop1
 
 rest2:
-	CMPQ        SI, $+0
+	TESTQ       $+255, SI
 	JEQ         done3
 	TESTQ       $+128, SI
 	JEQ         skip4
@@ -4116,7 +4082,7 @@ done3:
 	VADDPD        Y5, Y1, Y1
 	VEXTRACTF32X4 $0x01, Y1, X5
 	VADDPD        X5, X1, X1
-	VPERMILPD     $0x55, Z1, Z5
+	VUNPCKHPD     X1, X1, X5
 	VADDSD        X5, X1, X1
 	VMOVSD        X1, sum+48(FP)
 	VZEROUPPER
@@ -4145,7 +4111,7 @@ TEXT ·axpyDotC64AVX512(SB), NOSPLIT, $0-56
 	VXORPS       X8, X8, X8
 	VXORPS       X9, X9, X9
 	MOVQ         bytes+40(FP), SI
-	CMPQ         SI, $+256
+	SUBQ         $+256, SI
 	JLT          rest2
 
 loop1:
@@ -4197,12 +4163,11 @@ loop1:
 	ADDQ        $+256, BX
 	ADDQ        $+256, CX
 	ADDQ        $+256, DX
-	ADDQ        $-256, SI
-	CMPQ        SI, $+256
+	SUBQ        $+256, SI
 	JGE         loop1
 
 rest2:
-	CMPQ        SI, $+0
+	TESTQ       $+255, SI
 	JEQ         done3
 	TESTQ       $+128, SI
 	JEQ         skip4
@@ -4328,9 +4293,9 @@ done3:
 	VADDPS        X10, X3, X3
 	VUNPCKHPD     X3, X3, X10
 	VADDPS        X10, X3, X3
-	VPERMILPS     $0xb1, Z2, Z10
+	VMOVSHDUP     X2, X10
 	VSUBSS        X10, X2, X2
-	VPERMILPS     $0xb1, Z3, Z10
+	VMOVSHDUP     X3, X10
 	VADDSS        X10, X3, X3
 	VMOVSS        X2, sum_real+48(FP)
 	VMOVSS        X3, sum_imag+52(FP)
@@ -4360,7 +4325,7 @@ TEXT ·axpyDotC128AVX512(SB), NOSPLIT, $0-72
 	VXORPS       X8, X8, X8
 	VXORPS       X9, X9, X9
 	MOVQ         bytes+48(FP), SI
-	CMPQ         SI, $+256
+	SUBQ         $+256, SI
 	JLT          rest2
 
 loop1:
@@ -4412,12 +4377,11 @@ loop1:
 	ADDQ        $+256, BX
 	ADDQ        $+256, CX
 	ADDQ        $+256, DX
-	ADDQ        $-256, SI
-	CMPQ        SI, $+256
+	SUBQ        $+256, SI
 	JGE         loop1
 
 rest2:
-	CMPQ        SI, $+0
+	TESTQ       $+255, SI
 	JEQ         done3
 	TESTQ       $+128, SI
 	JEQ         skip4
@@ -4520,9 +4484,9 @@ done3:
 	VADDPD        Y10, Y3, Y3
 	VEXTRACTF32X4 $0x01, Y3, X10
 	VADDPD        X10, X3, X3
-	VPERMILPD     $0x55, Z2, Z10
+	VUNPCKHPD     X2, X2, X10
 	VSUBSD        X10, X2, X2
-	VPERMILPD     $0x55, Z3, Z10
+	VUNPCKHPD     X3, X3, X10
 	VADDSD        X10, X3, X3
 	VMOVSD        X2, sum_real+56(FP)
 	VMOVSD        X3, sum_imag+64(FP)
@@ -4547,7 +4511,7 @@ TEXT ·axpyDotF32AVX2(SB), NOSPLIT, $0-52
 	VXORPS       X7, X7, X7
 	VXORPS       X8, X8, X8
 	MOVQ         bytes+40(FP), SI
-	CMPQ         SI, $+256
+	SUBQ         $+256, SI
 	JLT          rest2
 
 loop1:
@@ -4591,12 +4555,11 @@ loop1:
 	ADDQ        $+256, BX
 	ADDQ        $+256, CX
 	ADDQ        $+256, DX
-	ADDQ        $-256, SI
-	CMPQ        SI, $+256
+	SUBQ        $+256, SI
 	JGE         loop1
 
 rest2:
-	CMPQ        SI, $+0
+	TESTQ       $+255, SI
 	JEQ         done3
 	TESTQ       $+128, SI
 	JEQ         skip4
@@ -4710,7 +4673,7 @@ done3:
 	VADDPS       X9, X1, X1
 	VUNPCKHPD    X1, X1, X9
 	VADDPS       X9, X1, X1
-	VPERMILPS    $0xb1, Y1, Y9
+	VMOVSHDUP    X1, X9
 	VADDSS       X9, X1, X1
 	VMOVSS       X1, sum+48(FP)
 	VZEROUPPER
@@ -4734,7 +4697,7 @@ TEXT ·axpyDotF64AVX2(SB), NOSPLIT, $0-56
 	VXORPS       X7, X7, X7
 	VXORPS       X8, X8, X8
 	MOVQ         bytes+40(FP), SI
-	CMPQ         SI, $+256
+	SUBQ         $+256, SI
 	JLT          rest2
 
 loop1:
@@ -4778,12 +4741,11 @@ loop1:
 	ADDQ        $+256, BX
 	ADDQ        $+256, CX
 	ADDQ        $+256, DX
-	ADDQ        $-256, SI
-	CMPQ        SI, $+256
+	SUBQ        $+256, SI
 	JGE         loop1
 
 rest2:
-	CMPQ        SI, $+0
+	TESTQ       $+255, SI
 	JEQ         done3
 	TESTQ       $+128, SI
 	JEQ         skip4
@@ -4880,7 +4842,7 @@ done3:
 	VADDPD       Y2, Y1, Y1
 	VEXTRACTF128 $0x01, Y1, X9
 	VADDPD       X9, X1, X1
-	VPERMILPD    $0x55, Y1, Y9
+	VUNPCKHPD    X1, X1, X9
 	VADDSD       X9, X1, X1
 	VMOVSD       X1, sum+48(FP)
 	VZEROUPPER
@@ -4909,7 +4871,7 @@ TEXT ·axpyDotC64AVX2(SB), NOSPLIT, $0-56
 	VXORPS       X8, X8, X8
 	VXORPS       X9, X9, X9
 	MOVQ         bytes+40(FP), SI
-	CMPQ         SI, $+256
+	SUBQ         $+256, SI
 	JLT          rest2
 
 loop1:
@@ -5001,12 +4963,11 @@ loop1:
 	ADDQ        $+256, BX
 	ADDQ        $+256, CX
 	ADDQ        $+256, DX
-	ADDQ        $-256, SI
-	CMPQ        SI, $+256
+	SUBQ        $+256, SI
 	JGE         loop1
 
 rest2:
-	CMPQ        SI, $+0
+	TESTQ       $+255, SI
 	JEQ         done3
 	TESTQ       $+128, SI
 	JEQ         skip4
@@ -5158,9 +5119,9 @@ done3:
 	VADDPS       X10, X3, X3
 	VUNPCKHPD    X3, X3, X10
 	VADDPS       X10, X3, X3
-	VPERMILPS    $0xb1, Y2, Y10
+	VMOVSHDUP    X2, X10
 	VSUBSS       X10, X2, X2
-	VPERMILPS    $0xb1, Y3, Y10
+	VMOVSHDUP    X3, X10
 	VADDSS       X10, X3, X3
 	VMOVSS       X2, sum_real+48(FP)
 	VMOVSS       X3, sum_imag+52(FP)
@@ -5190,7 +5151,7 @@ TEXT ·axpyDotC128AVX2(SB), NOSPLIT, $0-72
 	VXORPS       X8, X8, X8
 	VXORPS       X9, X9, X9
 	MOVQ         bytes+48(FP), SI
-	CMPQ         SI, $+256
+	SUBQ         $+256, SI
 	JLT          rest2
 
 loop1:
@@ -5282,12 +5243,11 @@ loop1:
 	ADDQ        $+256, BX
 	ADDQ        $+256, CX
 	ADDQ        $+256, DX
-	ADDQ        $-256, SI
-	CMPQ        SI, $+256
+	SUBQ        $+256, SI
 	JGE         loop1
 
 rest2:
-	CMPQ        SI, $+0
+	TESTQ       $+255, SI
 	JEQ         done3
 	TESTQ       $+128, SI
 	JEQ         skip4
@@ -5416,9 +5376,9 @@ done3:
 	VADDPD       X10, X2, X2
 	VEXTRACTF128 $0x01, Y3, X10
 	VADDPD       X10, X3, X3
-	VPERMILPD    $0x55, Y2, Y10
+	VUNPCKHPD    X2, X2, X10
 	VSUBSD       X10, X2, X2
-	VPERMILPD    $0x55, Y3, Y10
+	VUNPCKHPD    X3, X3, X10
 	VADDSD       X10, X3, X3
 	VMOVSD       X2, sum_real+56(FP)
 	VMOVSD       X3, sum_imag+64(FP)
@@ -6197,12 +6157,480 @@ TEXT ·scanRangeF32AVX512(SB), NOSPLIT, $0-80
 	VBROADCASTSD X1, Z1
 	MOVQ         $+0, BX
 
-	// Rows in groups.
+	// Rows in groups of 8.
 rows1:
 	MOVQ   count+24(FP), CX
 	SUBQ   BX, CX
-	CMPQ   CX, $+4
+	CMPQ   CX, $+8
 	JLT    done2
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	VXORPS X8, X8, X8
+	VXORPS X9, X9, X9
+	VXORPS X10, X10, X10
+	VXORPS X11, X11, X11
+	VXORPS X12, X12, X12
+	VXORPS X13, X13, X13
+	VXORPS X14, X14, X14
+	VXORPS X15, X15, X15
+	VXORPS X16, X16, X16
+	VXORPS X17, X17, X17
+	LEAQ   (BX), CX
+	MOVQ   stride+8(FP), DX
+	IMULQ  DX, CX
+	ADDQ   a+0(FP), CX
+	MOVQ   CX, DX
+	ADDQ   stride+8(FP), DX
+	MOVQ   DX, SI
+	ADDQ   stride+8(FP), SI
+	MOVQ   SI, DI
+	ADDQ   stride+8(FP), DI
+	MOVQ   DI, R8
+	ADDQ   stride+8(FP), R8
+	MOVQ   R8, R9
+	ADDQ   stride+8(FP), R9
+	MOVQ   R9, R10
+	ADDQ   stride+8(FP), R10
+	MOVQ   R10, R11
+	ADDQ   stride+8(FP), R11
+	MOVQ   stride+8(FP), R12
+	SHLQ   $0x03, R12
+	MOVQ   x+32(FP), R13
+	MOVQ   bytes+16(FP), R14
+	SUBQ   $+128, R14
+	JLT    rest4
+
+loop3:
+	PREFETCHT0  (CX)(R12*1)
+	PREFETCHT0  (DX)(R12*1)
+	PREFETCHT0  (SI)(R12*1)
+	PREFETCHT0  (DI)(R12*1)
+	PREFETCHT0  (R8)(R12*1)
+	PREFETCHT0  (R9)(R12*1)
+	PREFETCHT0  (R10)(R12*1)
+	PREFETCHT0  (R11)(R12*1)
+	VMOVUPS     (R13), Z18
+	VFMADD231PS (CX), Z18, Z2
+	VFMADD231PS (DX), Z18, Z4
+	VFMADD231PS (SI), Z18, Z6
+	VFMADD231PS (DI), Z18, Z8
+	VFMADD231PS (R8), Z18, Z10
+	VFMADD231PS (R9), Z18, Z12
+	VFMADD231PS (R10), Z18, Z14
+	VFMADD231PS (R11), Z18, Z16
+	PREFETCHT0  64(CX)(R12*1)
+	PREFETCHT0  64(DX)(R12*1)
+	PREFETCHT0  64(SI)(R12*1)
+	PREFETCHT0  64(DI)(R12*1)
+	PREFETCHT0  64(R8)(R12*1)
+	PREFETCHT0  64(R9)(R12*1)
+	PREFETCHT0  64(R10)(R12*1)
+	PREFETCHT0  64(R11)(R12*1)
+	VMOVUPS     64(R13), Z18
+	VFMADD231PS 64(CX), Z18, Z3
+	VFMADD231PS 64(DX), Z18, Z5
+	VFMADD231PS 64(SI), Z18, Z7
+	VFMADD231PS 64(DI), Z18, Z9
+	VFMADD231PS 64(R8), Z18, Z11
+	VFMADD231PS 64(R9), Z18, Z13
+	VFMADD231PS 64(R10), Z18, Z15
+	VFMADD231PS 64(R11), Z18, Z17
+	ADDQ        $+128, CX
+	ADDQ        $+128, DX
+	ADDQ        $+128, SI
+	ADDQ        $+128, DI
+	ADDQ        $+128, R8
+	ADDQ        $+128, R9
+	ADDQ        $+128, R10
+	ADDQ        $+128, R11
+	ADDQ        $+128, R13
+	SUBQ        $+128, R14
+	JGE         loop3
+
+rest4:
+	TESTQ       $+127, R14
+	JEQ         done5
+	TESTQ       $+64, R14
+	JEQ         skip6
+	PREFETCHT0  (CX)(R12*1)
+	PREFETCHT0  (DX)(R12*1)
+	PREFETCHT0  (SI)(R12*1)
+	PREFETCHT0  (DI)(R12*1)
+	PREFETCHT0  (R8)(R12*1)
+	PREFETCHT0  (R9)(R12*1)
+	PREFETCHT0  (R10)(R12*1)
+	PREFETCHT0  (R11)(R12*1)
+	VMOVUPS     (R13), Z18
+	VFMADD231PS (CX), Z18, Z2
+	VFMADD231PS (DX), Z18, Z4
+	VFMADD231PS (SI), Z18, Z6
+	VFMADD231PS (DI), Z18, Z8
+	VFMADD231PS (R8), Z18, Z10
+	VFMADD231PS (R9), Z18, Z12
+	VFMADD231PS (R10), Z18, Z14
+	VFMADD231PS (R11), Z18, Z16
+	ADDQ        $+64, CX
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, DI
+	ADDQ        $+64, R8
+	ADDQ        $+64, R9
+	ADDQ        $+64, R10
+	ADDQ        $+64, R11
+	ADDQ        $+64, R13
+
+skip6:
+	TESTQ       $+63, R14
+	JEQ         done5
+	ANDQ        $+63, R14
+	MOVQ        $-1, R15
+	BZHIQ       R14, R15, R15
+	KMOVQ       R15, K1
+	PREFETCHT0  (CX)(R12*1)
+	PREFETCHT0  (DX)(R12*1)
+	PREFETCHT0  (SI)(R12*1)
+	PREFETCHT0  (DI)(R12*1)
+	PREFETCHT0  (R8)(R12*1)
+	PREFETCHT0  (R9)(R12*1)
+	PREFETCHT0  (R10)(R12*1)
+	PREFETCHT0  (R11)(R12*1)
+	VMOVDQU8.Z  (R13), K1, Z18
+	VMOVDQU8.Z  (CX), K1, Z19
+	VFMADD231PS Z19, Z18, Z3
+	VMOVDQU8.Z  (DX), K1, Z19
+	VFMADD231PS Z19, Z18, Z5
+	VMOVDQU8.Z  (SI), K1, Z19
+	VFMADD231PS Z19, Z18, Z7
+	VMOVDQU8.Z  (DI), K1, Z19
+	VFMADD231PS Z19, Z18, Z9
+	VMOVDQU8.Z  (R8), K1, Z19
+	VFMADD231PS Z19, Z18, Z11
+	VMOVDQU8.Z  (R9), K1, Z19
+	VFMADD231PS Z19, Z18, Z13
+	VMOVDQU8.Z  (R10), K1, Z19
+	VFMADD231PS Z19, Z18, Z15
+	VMOVDQU8.Z  (R11), K1, Z19
+	VFMADD231PS Z19, Z18, Z17
+
+done5:
+	VADDPS        Z3, Z2, Z2
+	VEXTRACTF64X4 $0x01, Z2, Y18
+	VADDPS        Y18, Y2, Y2
+	VEXTRACTF32X4 $0x01, Y2, X18
+	VADDPS        X18, X2, X2
+	VUNPCKHPD     X2, X2, X18
+	VADDPS        X18, X2, X2
+	VMOVSHDUP     X2, X18
+	VADDSS        X18, X2, X2
+	VADDPS        Z5, Z4, Z4
+	VEXTRACTF64X4 $0x01, Z4, Y18
+	VADDPS        Y18, Y4, Y4
+	VEXTRACTF32X4 $0x01, Y4, X18
+	VADDPS        X18, X4, X4
+	VUNPCKHPD     X4, X4, X18
+	VADDPS        X18, X4, X4
+	VMOVSHDUP     X4, X18
+	VADDSS        X18, X4, X4
+	VADDPS        Z7, Z6, Z6
+	VEXTRACTF64X4 $0x01, Z6, Y18
+	VADDPS        Y18, Y6, Y6
+	VEXTRACTF32X4 $0x01, Y6, X18
+	VADDPS        X18, X6, X6
+	VUNPCKHPD     X6, X6, X18
+	VADDPS        X18, X6, X6
+	VMOVSHDUP     X6, X18
+	VADDSS        X18, X6, X6
+	VADDPS        Z9, Z8, Z8
+	VEXTRACTF64X4 $0x01, Z8, Y18
+	VADDPS        Y18, Y8, Y8
+	VEXTRACTF32X4 $0x01, Y8, X18
+	VADDPS        X18, X8, X8
+	VUNPCKHPD     X8, X8, X18
+	VADDPS        X18, X8, X8
+	VMOVSHDUP     X8, X18
+	VADDSS        X18, X8, X8
+	VADDPS        Z11, Z10, Z10
+	VEXTRACTF64X4 $0x01, Z10, Y18
+	VADDPS        Y18, Y10, Y10
+	VEXTRACTF32X4 $0x01, Y10, X18
+	VADDPS        X18, X10, X10
+	VUNPCKHPD     X10, X10, X18
+	VADDPS        X18, X10, X10
+	VMOVSHDUP     X10, X18
+	VADDSS        X18, X10, X10
+	VADDPS        Z13, Z12, Z12
+	VEXTRACTF64X4 $0x01, Z12, Y18
+	VADDPS        Y18, Y12, Y12
+	VEXTRACTF32X4 $0x01, Y12, X18
+	VADDPS        X18, X12, X12
+	VUNPCKHPD     X12, X12, X18
+	VADDPS        X18, X12, X12
+	VMOVSHDUP     X12, X18
+	VADDSS        X18, X12, X12
+	VADDPS        Z15, Z14, Z14
+	VEXTRACTF64X4 $0x01, Z14, Y18
+	VADDPS        Y18, Y14, Y14
+	VEXTRACTF32X4 $0x01, Y14, X18
+	VADDPS        X18, X14, X14
+	VUNPCKHPD     X14, X14, X18
+	VADDPS        X18, X14, X14
+	VMOVSHDUP     X14, X18
+	VADDSS        X18, X14, X14
+	VADDPS        Z17, Z16, Z16
+	VEXTRACTF64X4 $0x01, Z16, Y18
+	VADDPS        Y18, Y16, Y16
+	VEXTRACTF32X4 $0x01, Y16, X18
+	VADDPS        X18, X16, X16
+	VUNPCKHPD     X16, X16, X18
+	VADDPS        X18, X16, X16
+	VMOVSHDUP     X16, X18
+	VADDSS        X18, X16, X16
+	MOVQ          BX, CX
+	SHLQ          $0x02, CX
+	ADDQ          b+40(FP), CX
+	VMOVSS        (CX), X18
+	VSUBSS        X2, X18, X2
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip7
+	MOVQ          BX, DX
+	SHLQ          $0x02, DX
+	ADDQ          r+56(FP), DX
+	VMOVSS        X2, (DX)
+
+skip7:
+	MOVQ      BX, SI
+	SHLQ      $0x03, SI
+	ADDQ      w+48(FP), SI
+	VMOVSD    (SI), X18
+	VCVTSS2SD X2, X2, X2
+	VMULSD    X18, X2, X2
+	VANDPD    Z1, Z2, Z2
+	VUCOMISD  X2, X0
+	JCC       keep8
+	VUCOMISD  X0, X0
+	JPS       keep8
+	VMOVAPS   Z2, Z0
+	LEAQ      (BX), AX
+
+keep8:
+	MOVQ   BX, CX
+	SHLQ   $0x02, CX
+	ADDQ   b+40(FP), CX
+	VMOVSS 4(CX), X18
+	VSUBSS X4, X18, X4
+	MOVQ   r+56(FP), CX
+	CMPQ   CX, $+0
+	JEQ    skip9
+	MOVQ   BX, DX
+	SHLQ   $0x02, DX
+	ADDQ   r+56(FP), DX
+	VMOVSS X4, 4(DX)
+
+skip9:
+	MOVQ      BX, SI
+	SHLQ      $0x03, SI
+	ADDQ      w+48(FP), SI
+	VMOVSD    8(SI), X18
+	VCVTSS2SD X4, X4, X4
+	VMULSD    X18, X4, X4
+	VANDPD    Z1, Z4, Z4
+	VUCOMISD  X4, X0
+	JCC       keep10
+	VUCOMISD  X0, X0
+	JPS       keep10
+	VMOVAPS   Z4, Z0
+	LEAQ      1(BX), AX
+
+keep10:
+	MOVQ   BX, CX
+	SHLQ   $0x02, CX
+	ADDQ   b+40(FP), CX
+	VMOVSS 8(CX), X18
+	VSUBSS X6, X18, X6
+	MOVQ   r+56(FP), CX
+	CMPQ   CX, $+0
+	JEQ    skip11
+	MOVQ   BX, DX
+	SHLQ   $0x02, DX
+	ADDQ   r+56(FP), DX
+	VMOVSS X6, 8(DX)
+
+skip11:
+	MOVQ      BX, SI
+	SHLQ      $0x03, SI
+	ADDQ      w+48(FP), SI
+	VMOVSD    16(SI), X18
+	VCVTSS2SD X6, X6, X6
+	VMULSD    X18, X6, X6
+	VANDPD    Z1, Z6, Z6
+	VUCOMISD  X6, X0
+	JCC       keep12
+	VUCOMISD  X0, X0
+	JPS       keep12
+	VMOVAPS   Z6, Z0
+	LEAQ      2(BX), AX
+
+keep12:
+	MOVQ   BX, CX
+	SHLQ   $0x02, CX
+	ADDQ   b+40(FP), CX
+	VMOVSS 12(CX), X18
+	VSUBSS X8, X18, X8
+	MOVQ   r+56(FP), CX
+	CMPQ   CX, $+0
+	JEQ    skip13
+	MOVQ   BX, DX
+	SHLQ   $0x02, DX
+	ADDQ   r+56(FP), DX
+	VMOVSS X8, 12(DX)
+
+skip13:
+	MOVQ      BX, SI
+	SHLQ      $0x03, SI
+	ADDQ      w+48(FP), SI
+	VMOVSD    24(SI), X18
+	VCVTSS2SD X8, X8, X8
+	VMULSD    X18, X8, X8
+	VANDPD    Z1, Z8, Z8
+	VUCOMISD  X8, X0
+	JCC       keep14
+	VUCOMISD  X0, X0
+	JPS       keep14
+	VMOVAPS   Z8, Z0
+	LEAQ      3(BX), AX
+
+keep14:
+	MOVQ   BX, CX
+	SHLQ   $0x02, CX
+	ADDQ   b+40(FP), CX
+	VMOVSS 16(CX), X18
+	VSUBSS X10, X18, X10
+	MOVQ   r+56(FP), CX
+	CMPQ   CX, $+0
+	JEQ    skip15
+	MOVQ   BX, DX
+	SHLQ   $0x02, DX
+	ADDQ   r+56(FP), DX
+	VMOVSS X10, 16(DX)
+
+skip15:
+	MOVQ      BX, SI
+	SHLQ      $0x03, SI
+	ADDQ      w+48(FP), SI
+	VMOVSD    32(SI), X18
+	VCVTSS2SD X10, X10, X10
+	VMULSD    X18, X10, X10
+	VANDPD    Z1, Z10, Z10
+	VUCOMISD  X10, X0
+	JCC       keep16
+	VUCOMISD  X0, X0
+	JPS       keep16
+	VMOVAPS   Z10, Z0
+	LEAQ      4(BX), AX
+
+keep16:
+	MOVQ   BX, CX
+	SHLQ   $0x02, CX
+	ADDQ   b+40(FP), CX
+	VMOVSS 20(CX), X18
+	VSUBSS X12, X18, X12
+	MOVQ   r+56(FP), CX
+	CMPQ   CX, $+0
+	JEQ    skip17
+	MOVQ   BX, DX
+	SHLQ   $0x02, DX
+	ADDQ   r+56(FP), DX
+	VMOVSS X12, 20(DX)
+
+skip17:
+	MOVQ      BX, SI
+	SHLQ      $0x03, SI
+	ADDQ      w+48(FP), SI
+	VMOVSD    40(SI), X18
+	VCVTSS2SD X12, X12, X12
+	VMULSD    X18, X12, X12
+	VANDPD    Z1, Z12, Z12
+	VUCOMISD  X12, X0
+	JCC       keep18
+	VUCOMISD  X0, X0
+	JPS       keep18
+	VMOVAPS   Z12, Z0
+	LEAQ      5(BX), AX
+
+keep18:
+	MOVQ   BX, CX
+	SHLQ   $0x02, CX
+	ADDQ   b+40(FP), CX
+	VMOVSS 24(CX), X18
+	VSUBSS X14, X18, X14
+	MOVQ   r+56(FP), CX
+	CMPQ   CX, $+0
+	JEQ    skip19
+	MOVQ   BX, DX
+	SHLQ   $0x02, DX
+	ADDQ   r+56(FP), DX
+	VMOVSS X14, 24(DX)
+
+skip19:
+	MOVQ      BX, SI
+	SHLQ      $0x03, SI
+	ADDQ      w+48(FP), SI
+	VMOVSD    48(SI), X18
+	VCVTSS2SD X14, X14, X14
+	VMULSD    X18, X14, X14
+	VANDPD    Z1, Z14, Z14
+	VUCOMISD  X14, X0
+	JCC       keep20
+	VUCOMISD  X0, X0
+	JPS       keep20
+	VMOVAPS   Z14, Z0
+	LEAQ      6(BX), AX
+
+keep20:
+	MOVQ   BX, CX
+	SHLQ   $0x02, CX
+	ADDQ   b+40(FP), CX
+	VMOVSS 28(CX), X18
+	VSUBSS X16, X18, X16
+	MOVQ   r+56(FP), CX
+	CMPQ   CX, $+0
+	JEQ    skip21
+	MOVQ   BX, DX
+	SHLQ   $0x02, DX
+	ADDQ   r+56(FP), DX
+	VMOVSS X16, 28(DX)
+
+skip21:
+	MOVQ      BX, SI
+	SHLQ      $0x03, SI
+	ADDQ      w+48(FP), SI
+	VMOVSD    56(SI), X18
+	VCVTSS2SD X16, X16, X16
+	VMULSD    X18, X16, X16
+	VANDPD    Z1, Z16, Z16
+	VUCOMISD  X16, X0
+	JCC       keep22
+	VUCOMISD  X0, X0
+	JPS       keep22
+	VMOVAPS   Z16, Z0
+	LEAQ      7(BX), AX
+
+keep22:
+	ADDQ $+8, BX
+	JMP  rows1
+
+done2:
+	// Rows in groups of 4.
+rows23:
+	MOVQ   count+24(FP), CX
+	SUBQ   BX, CX
+	CMPQ   CX, $+4
+	JLT    done24
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	VXORPS X4, X4, X4
@@ -6225,10 +6653,10 @@ rows1:
 	SHLQ   $0x02, R8
 	MOVQ   x+32(FP), R9
 	MOVQ   bytes+16(FP), R10
-	CMPQ   R10, $+128
-	JLT    rest4
+	SUBQ   $+128, R10
+	JLT    rest26
 
-loop3:
+loop25:
 	PREFETCHT0  (CX)(R8*1)
 	PREFETCHT0  (DX)(R8*1)
 	PREFETCHT0  (SI)(R8*1)
@@ -6252,15 +6680,14 @@ loop3:
 	ADDQ        $+128, SI
 	ADDQ        $+128, DI
 	ADDQ        $+128, R9
-	ADDQ        $-128, R10
-	CMPQ        R10, $+128
-	JGE         loop3
+	SUBQ        $+128, R10
+	JGE         loop25
 
-rest4:
-	CMPQ        R10, $+0
-	JEQ         done5
+rest26:
+	TESTQ       $+127, R10
+	JEQ         done27
 	TESTQ       $+64, R10
-	JEQ         skip6
+	JEQ         skip28
 	PREFETCHT0  (CX)(R8*1)
 	PREFETCHT0  (DX)(R8*1)
 	PREFETCHT0  (SI)(R8*1)
@@ -6276,9 +6703,9 @@ rest4:
 	ADDQ        $+64, DI
 	ADDQ        $+64, R9
 
-skip6:
+skip28:
 	TESTQ       $+63, R10
-	JEQ         done5
+	JEQ         done27
 	ANDQ        $+63, R10
 	MOVQ        $-1, R15
 	BZHIQ       R10, R15, R15
@@ -6297,7 +6724,7 @@ skip6:
 	VMOVDQU8.Z  (DI), K1, Z11
 	VFMADD231PS Z11, Z10, Z9
 
-done5:
+done27:
 	VADDPS        Z3, Z2, Z2
 	VEXTRACTF64X4 $0x01, Z2, Y10
 	VADDPS        Y10, Y2, Y2
@@ -6305,7 +6732,7 @@ done5:
 	VADDPS        X10, X2, X2
 	VUNPCKHPD     X2, X2, X10
 	VADDPS        X10, X2, X2
-	VPERMILPS     $0xb1, Z2, Z10
+	VMOVSHDUP     X2, X10
 	VADDSS        X10, X2, X2
 	VADDPS        Z5, Z4, Z4
 	VEXTRACTF64X4 $0x01, Z4, Y10
@@ -6314,7 +6741,7 @@ done5:
 	VADDPS        X10, X4, X4
 	VUNPCKHPD     X4, X4, X10
 	VADDPS        X10, X4, X4
-	VPERMILPS     $0xb1, Z4, Z10
+	VMOVSHDUP     X4, X10
 	VADDSS        X10, X4, X4
 	VADDPS        Z7, Z6, Z6
 	VEXTRACTF64X4 $0x01, Z6, Y10
@@ -6323,7 +6750,7 @@ done5:
 	VADDPS        X10, X6, X6
 	VUNPCKHPD     X6, X6, X10
 	VADDPS        X10, X6, X6
-	VPERMILPS     $0xb1, Z6, Z10
+	VMOVSHDUP     X6, X10
 	VADDSS        X10, X6, X6
 	VADDPS        Z9, Z8, Z8
 	VEXTRACTF64X4 $0x01, Z8, Y10
@@ -6332,7 +6759,7 @@ done5:
 	VADDPS        X10, X8, X8
 	VUNPCKHPD     X8, X8, X10
 	VADDPS        X10, X8, X8
-	VPERMILPS     $0xb1, Z8, Z10
+	VMOVSHDUP     X8, X10
 	VADDSS        X10, X8, X8
 	MOVQ          BX, CX
 	SHLQ          $0x02, CX
@@ -6341,13 +6768,13 @@ done5:
 	VSUBSS        X2, X10, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip7
+	JEQ           skip29
 	MOVQ          BX, DX
 	SHLQ          $0x02, DX
 	ADDQ          r+56(FP), DX
 	VMOVSS        X2, (DX)
 
-skip7:
+skip29:
 	MOVQ      BX, SI
 	SHLQ      $0x03, SI
 	ADDQ      w+48(FP), SI
@@ -6356,13 +6783,13 @@ skip7:
 	VMULSD    X10, X2, X2
 	VANDPD    Z1, Z2, Z2
 	VUCOMISD  X2, X0
-	JCC       keep8
+	JCC       keep30
 	VUCOMISD  X0, X0
-	JPS       keep8
+	JPS       keep30
 	VMOVAPS   Z2, Z0
 	LEAQ      (BX), AX
 
-keep8:
+keep30:
 	MOVQ   BX, CX
 	SHLQ   $0x02, CX
 	ADDQ   b+40(FP), CX
@@ -6370,13 +6797,13 @@ keep8:
 	VSUBSS X4, X10, X4
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
-	JEQ    skip9
+	JEQ    skip31
 	MOVQ   BX, DX
 	SHLQ   $0x02, DX
 	ADDQ   r+56(FP), DX
 	VMOVSS X4, 4(DX)
 
-skip9:
+skip31:
 	MOVQ      BX, SI
 	SHLQ      $0x03, SI
 	ADDQ      w+48(FP), SI
@@ -6385,13 +6812,13 @@ skip9:
 	VMULSD    X10, X4, X4
 	VANDPD    Z1, Z4, Z4
 	VUCOMISD  X4, X0
-	JCC       keep10
+	JCC       keep32
 	VUCOMISD  X0, X0
-	JPS       keep10
+	JPS       keep32
 	VMOVAPS   Z4, Z0
 	LEAQ      1(BX), AX
 
-keep10:
+keep32:
 	MOVQ   BX, CX
 	SHLQ   $0x02, CX
 	ADDQ   b+40(FP), CX
@@ -6399,13 +6826,13 @@ keep10:
 	VSUBSS X6, X10, X6
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
-	JEQ    skip11
+	JEQ    skip33
 	MOVQ   BX, DX
 	SHLQ   $0x02, DX
 	ADDQ   r+56(FP), DX
 	VMOVSS X6, 8(DX)
 
-skip11:
+skip33:
 	MOVQ      BX, SI
 	SHLQ      $0x03, SI
 	ADDQ      w+48(FP), SI
@@ -6414,13 +6841,13 @@ skip11:
 	VMULSD    X10, X6, X6
 	VANDPD    Z1, Z6, Z6
 	VUCOMISD  X6, X0
-	JCC       keep12
+	JCC       keep34
 	VUCOMISD  X0, X0
-	JPS       keep12
+	JPS       keep34
 	VMOVAPS   Z6, Z0
 	LEAQ      2(BX), AX
 
-keep12:
+keep34:
 	MOVQ   BX, CX
 	SHLQ   $0x02, CX
 	ADDQ   b+40(FP), CX
@@ -6428,13 +6855,13 @@ keep12:
 	VSUBSS X8, X10, X8
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
-	JEQ    skip13
+	JEQ    skip35
 	MOVQ   BX, DX
 	SHLQ   $0x02, DX
 	ADDQ   r+56(FP), DX
 	VMOVSS X8, 12(DX)
 
-skip13:
+skip35:
 	MOVQ      BX, SI
 	SHLQ      $0x03, SI
 	ADDQ      w+48(FP), SI
@@ -6443,23 +6870,23 @@ skip13:
 	VMULSD    X10, X8, X8
 	VANDPD    Z1, Z8, Z8
 	VUCOMISD  X8, X0
-	JCC       keep14
+	JCC       keep36
 	VUCOMISD  X0, X0
-	JPS       keep14
+	JPS       keep36
 	VMOVAPS   Z8, Z0
 	LEAQ      3(BX), AX
 
-keep14:
+keep36:
 	ADDQ $+4, BX
-	JMP  rows1
+	JMP  rows23
 
-done2:
+done24:
 	// The last rows, one at a time.
-rows15:
+rows37:
 	MOVQ   count+24(FP), CX
 	SUBQ   BX, CX
 	CMPQ   CX, $+1
-	JLT    done16
+	JLT    done38
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	LEAQ   (BX), CX
@@ -6468,33 +6895,32 @@ rows15:
 	ADDQ   a+0(FP), CX
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
-	CMPQ   SI, $+128
-	JLT    rest18
+	SUBQ   $+128, SI
+	JLT    rest40
 
-loop17:
+loop39:
 	VMOVUPS     (DX), Z4
 	VFMADD231PS (CX), Z4, Z2
 	VMOVUPS     64(DX), Z4
 	VFMADD231PS 64(CX), Z4, Z3
 	ADDQ        $+128, CX
 	ADDQ        $+128, DX
-	ADDQ        $-128, SI
-	CMPQ        SI, $+128
-	JGE         loop17
+	SUBQ        $+128, SI
+	JGE         loop39
 
-rest18:
-	CMPQ        SI, $+0
-	JEQ         done19
+rest40:
+	TESTQ       $+127, SI
+	JEQ         done41
 	TESTQ       $+64, SI
-	JEQ         skip20
+	JEQ         skip42
 	VMOVUPS     (DX), Z4
 	VFMADD231PS (CX), Z4, Z2
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
 
-skip20:
+skip42:
 	TESTQ       $+63, SI
-	JEQ         done19
+	JEQ         done41
 	ANDQ        $+63, SI
 	MOVQ        $-1, R15
 	BZHIQ       SI, R15, R15
@@ -6503,7 +6929,7 @@ skip20:
 	VMOVDQU8.Z  (CX), K1, Z5
 	VFMADD231PS Z5, Z4, Z3
 
-done19:
+done41:
 	VADDPS        Z3, Z2, Z2
 	VEXTRACTF64X4 $0x01, Z2, Y4
 	VADDPS        Y4, Y2, Y2
@@ -6511,7 +6937,7 @@ done19:
 	VADDPS        X4, X2, X2
 	VUNPCKHPD     X2, X2, X4
 	VADDPS        X4, X2, X2
-	VPERMILPS     $0xb1, Z2, Z4
+	VMOVSHDUP     X2, X4
 	VADDSS        X4, X2, X2
 	MOVQ          BX, CX
 	SHLQ          $0x02, CX
@@ -6520,13 +6946,13 @@ done19:
 	VSUBSS        X2, X4, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip21
+	JEQ           skip43
 	MOVQ          BX, DX
 	SHLQ          $0x02, DX
 	ADDQ          r+56(FP), DX
 	VMOVSS        X2, (DX)
 
-skip21:
+skip43:
 	MOVQ      BX, SI
 	SHLQ      $0x03, SI
 	ADDQ      w+48(FP), SI
@@ -6535,17 +6961,17 @@ skip21:
 	VMULSD    X4, X2, X2
 	VANDPD    Z1, Z2, Z2
 	VUCOMISD  X2, X0
-	JCC       keep22
+	JCC       keep44
 	VUCOMISD  X0, X0
-	JPS       keep22
+	JPS       keep44
 	VMOVAPS   Z2, Z0
 	LEAQ      (BX), AX
 
-keep22:
+keep44:
 	ADDQ $+1, BX
-	JMP  rows15
+	JMP  rows37
 
-done16:
+done38:
 	MOVQ   AX, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	VZEROUPPER
@@ -6563,12 +6989,456 @@ TEXT ·scanRangeF64AVX512(SB), NOSPLIT, $0-80
 	VBROADCASTSD X1, Z1
 	MOVQ         $+0, BX
 
-	// Rows in groups.
+	// Rows in groups of 8.
 rows1:
 	MOVQ   count+24(FP), CX
 	SUBQ   BX, CX
-	CMPQ   CX, $+4
+	CMPQ   CX, $+8
 	JLT    done2
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	VXORPS X8, X8, X8
+	VXORPS X9, X9, X9
+	VXORPS X10, X10, X10
+	VXORPS X11, X11, X11
+	VXORPS X12, X12, X12
+	VXORPS X13, X13, X13
+	VXORPS X14, X14, X14
+	VXORPS X15, X15, X15
+	VXORPS X16, X16, X16
+	VXORPS X17, X17, X17
+	LEAQ   (BX), CX
+	MOVQ   stride+8(FP), DX
+	IMULQ  DX, CX
+	ADDQ   a+0(FP), CX
+	MOVQ   CX, DX
+	ADDQ   stride+8(FP), DX
+	MOVQ   DX, SI
+	ADDQ   stride+8(FP), SI
+	MOVQ   SI, DI
+	ADDQ   stride+8(FP), DI
+	MOVQ   DI, R8
+	ADDQ   stride+8(FP), R8
+	MOVQ   R8, R9
+	ADDQ   stride+8(FP), R9
+	MOVQ   R9, R10
+	ADDQ   stride+8(FP), R10
+	MOVQ   R10, R11
+	ADDQ   stride+8(FP), R11
+	MOVQ   stride+8(FP), R12
+	SHLQ   $0x03, R12
+	MOVQ   x+32(FP), R13
+	MOVQ   bytes+16(FP), R14
+	SUBQ   $+128, R14
+	JLT    rest4
+
+loop3:
+	PREFETCHT0  (CX)(R12*1)
+	PREFETCHT0  (DX)(R12*1)
+	PREFETCHT0  (SI)(R12*1)
+	PREFETCHT0  (DI)(R12*1)
+	PREFETCHT0  (R8)(R12*1)
+	PREFETCHT0  (R9)(R12*1)
+	PREFETCHT0  (R10)(R12*1)
+	PREFETCHT0  (R11)(R12*1)
+	VMOVUPS     (R13), Z18
+	VFMADD231PD (CX), Z18, Z2
+	VFMADD231PD (DX), Z18, Z4
+	VFMADD231PD (SI), Z18, Z6
+	VFMADD231PD (DI), Z18, Z8
+	VFMADD231PD (R8), Z18, Z10
+	VFMADD231PD (R9), Z18, Z12
+	VFMADD231PD (R10), Z18, Z14
+	VFMADD231PD (R11), Z18, Z16
+	PREFETCHT0  64(CX)(R12*1)
+	PREFETCHT0  64(DX)(R12*1)
+	PREFETCHT0  64(SI)(R12*1)
+	PREFETCHT0  64(DI)(R12*1)
+	PREFETCHT0  64(R8)(R12*1)
+	PREFETCHT0  64(R9)(R12*1)
+	PREFETCHT0  64(R10)(R12*1)
+	PREFETCHT0  64(R11)(R12*1)
+	VMOVUPS     64(R13), Z18
+	VFMADD231PD 64(CX), Z18, Z3
+	VFMADD231PD 64(DX), Z18, Z5
+	VFMADD231PD 64(SI), Z18, Z7
+	VFMADD231PD 64(DI), Z18, Z9
+	VFMADD231PD 64(R8), Z18, Z11
+	VFMADD231PD 64(R9), Z18, Z13
+	VFMADD231PD 64(R10), Z18, Z15
+	VFMADD231PD 64(R11), Z18, Z17
+	ADDQ        $+128, CX
+	ADDQ        $+128, DX
+	ADDQ        $+128, SI
+	ADDQ        $+128, DI
+	ADDQ        $+128, R8
+	ADDQ        $+128, R9
+	ADDQ        $+128, R10
+	ADDQ        $+128, R11
+	ADDQ        $+128, R13
+	SUBQ        $+128, R14
+	JGE         loop3
+
+rest4:
+	TESTQ       $+127, R14
+	JEQ         done5
+	TESTQ       $+64, R14
+	JEQ         skip6
+	PREFETCHT0  (CX)(R12*1)
+	PREFETCHT0  (DX)(R12*1)
+	PREFETCHT0  (SI)(R12*1)
+	PREFETCHT0  (DI)(R12*1)
+	PREFETCHT0  (R8)(R12*1)
+	PREFETCHT0  (R9)(R12*1)
+	PREFETCHT0  (R10)(R12*1)
+	PREFETCHT0  (R11)(R12*1)
+	VMOVUPS     (R13), Z18
+	VFMADD231PD (CX), Z18, Z2
+	VFMADD231PD (DX), Z18, Z4
+	VFMADD231PD (SI), Z18, Z6
+	VFMADD231PD (DI), Z18, Z8
+	VFMADD231PD (R8), Z18, Z10
+	VFMADD231PD (R9), Z18, Z12
+	VFMADD231PD (R10), Z18, Z14
+	VFMADD231PD (R11), Z18, Z16
+	ADDQ        $+64, CX
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, DI
+	ADDQ        $+64, R8
+	ADDQ        $+64, R9
+	ADDQ        $+64, R10
+	ADDQ        $+64, R11
+	ADDQ        $+64, R13
+
+skip6:
+	TESTQ       $+63, R14
+	JEQ         done5
+	ANDQ        $+63, R14
+	MOVQ        $-1, R15
+	BZHIQ       R14, R15, R15
+	KMOVQ       R15, K1
+	PREFETCHT0  (CX)(R12*1)
+	PREFETCHT0  (DX)(R12*1)
+	PREFETCHT0  (SI)(R12*1)
+	PREFETCHT0  (DI)(R12*1)
+	PREFETCHT0  (R8)(R12*1)
+	PREFETCHT0  (R9)(R12*1)
+	PREFETCHT0  (R10)(R12*1)
+	PREFETCHT0  (R11)(R12*1)
+	VMOVDQU8.Z  (R13), K1, Z18
+	VMOVDQU8.Z  (CX), K1, Z19
+	VFMADD231PD Z19, Z18, Z3
+	VMOVDQU8.Z  (DX), K1, Z19
+	VFMADD231PD Z19, Z18, Z5
+	VMOVDQU8.Z  (SI), K1, Z19
+	VFMADD231PD Z19, Z18, Z7
+	VMOVDQU8.Z  (DI), K1, Z19
+	VFMADD231PD Z19, Z18, Z9
+	VMOVDQU8.Z  (R8), K1, Z19
+	VFMADD231PD Z19, Z18, Z11
+	VMOVDQU8.Z  (R9), K1, Z19
+	VFMADD231PD Z19, Z18, Z13
+	VMOVDQU8.Z  (R10), K1, Z19
+	VFMADD231PD Z19, Z18, Z15
+	VMOVDQU8.Z  (R11), K1, Z19
+	VFMADD231PD Z19, Z18, Z17
+
+done5:
+	VADDPD        Z3, Z2, Z2
+	VEXTRACTF64X4 $0x01, Z2, Y18
+	VADDPD        Y18, Y2, Y2
+	VEXTRACTF32X4 $0x01, Y2, X18
+	VADDPD        X18, X2, X2
+	VUNPCKHPD     X2, X2, X18
+	VADDSD        X18, X2, X2
+	VADDPD        Z5, Z4, Z4
+	VEXTRACTF64X4 $0x01, Z4, Y18
+	VADDPD        Y18, Y4, Y4
+	VEXTRACTF32X4 $0x01, Y4, X18
+	VADDPD        X18, X4, X4
+	VUNPCKHPD     X4, X4, X18
+	VADDSD        X18, X4, X4
+	VADDPD        Z7, Z6, Z6
+	VEXTRACTF64X4 $0x01, Z6, Y18
+	VADDPD        Y18, Y6, Y6
+	VEXTRACTF32X4 $0x01, Y6, X18
+	VADDPD        X18, X6, X6
+	VUNPCKHPD     X6, X6, X18
+	VADDSD        X18, X6, X6
+	VADDPD        Z9, Z8, Z8
+	VEXTRACTF64X4 $0x01, Z8, Y18
+	VADDPD        Y18, Y8, Y8
+	VEXTRACTF32X4 $0x01, Y8, X18
+	VADDPD        X18, X8, X8
+	VUNPCKHPD     X8, X8, X18
+	VADDSD        X18, X8, X8
+	VADDPD        Z11, Z10, Z10
+	VEXTRACTF64X4 $0x01, Z10, Y18
+	VADDPD        Y18, Y10, Y10
+	VEXTRACTF32X4 $0x01, Y10, X18
+	VADDPD        X18, X10, X10
+	VUNPCKHPD     X10, X10, X18
+	VADDSD        X18, X10, X10
+	VADDPD        Z13, Z12, Z12
+	VEXTRACTF64X4 $0x01, Z12, Y18
+	VADDPD        Y18, Y12, Y12
+	VEXTRACTF32X4 $0x01, Y12, X18
+	VADDPD        X18, X12, X12
+	VUNPCKHPD     X12, X12, X18
+	VADDSD        X18, X12, X12
+	VADDPD        Z15, Z14, Z14
+	VEXTRACTF64X4 $0x01, Z14, Y18
+	VADDPD        Y18, Y14, Y14
+	VEXTRACTF32X4 $0x01, Y14, X18
+	VADDPD        X18, X14, X14
+	VUNPCKHPD     X14, X14, X18
+	VADDSD        X18, X14, X14
+	VADDPD        Z17, Z16, Z16
+	VEXTRACTF64X4 $0x01, Z16, Y18
+	VADDPD        Y18, Y16, Y16
+	VEXTRACTF32X4 $0x01, Y16, X18
+	VADDPD        X18, X16, X16
+	VUNPCKHPD     X16, X16, X18
+	VADDSD        X18, X16, X16
+	MOVQ          BX, CX
+	SHLQ          $0x03, CX
+	ADDQ          b+40(FP), CX
+	VMOVSD        (CX), X18
+	VSUBSD        X2, X18, X2
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip7
+	MOVQ          BX, DX
+	SHLQ          $0x03, DX
+	ADDQ          r+56(FP), DX
+	VMOVSD        X2, (DX)
+
+skip7:
+	MOVQ     BX, SI
+	SHLQ     $0x03, SI
+	ADDQ     w+48(FP), SI
+	VMOVSD   (SI), X18
+	VMULSD   X18, X2, X2
+	VANDPD   Z1, Z2, Z2
+	VUCOMISD X2, X0
+	JCC      keep8
+	VUCOMISD X0, X0
+	JPS      keep8
+	VMOVAPS  Z2, Z0
+	LEAQ     (BX), AX
+
+keep8:
+	MOVQ   BX, CX
+	SHLQ   $0x03, CX
+	ADDQ   b+40(FP), CX
+	VMOVSD 8(CX), X18
+	VSUBSD X4, X18, X4
+	MOVQ   r+56(FP), CX
+	CMPQ   CX, $+0
+	JEQ    skip9
+	MOVQ   BX, DX
+	SHLQ   $0x03, DX
+	ADDQ   r+56(FP), DX
+	VMOVSD X4, 8(DX)
+
+skip9:
+	MOVQ     BX, SI
+	SHLQ     $0x03, SI
+	ADDQ     w+48(FP), SI
+	VMOVSD   8(SI), X18
+	VMULSD   X18, X4, X4
+	VANDPD   Z1, Z4, Z4
+	VUCOMISD X4, X0
+	JCC      keep10
+	VUCOMISD X0, X0
+	JPS      keep10
+	VMOVAPS  Z4, Z0
+	LEAQ     1(BX), AX
+
+keep10:
+	MOVQ   BX, CX
+	SHLQ   $0x03, CX
+	ADDQ   b+40(FP), CX
+	VMOVSD 16(CX), X18
+	VSUBSD X6, X18, X6
+	MOVQ   r+56(FP), CX
+	CMPQ   CX, $+0
+	JEQ    skip11
+	MOVQ   BX, DX
+	SHLQ   $0x03, DX
+	ADDQ   r+56(FP), DX
+	VMOVSD X6, 16(DX)
+
+skip11:
+	MOVQ     BX, SI
+	SHLQ     $0x03, SI
+	ADDQ     w+48(FP), SI
+	VMOVSD   16(SI), X18
+	VMULSD   X18, X6, X6
+	VANDPD   Z1, Z6, Z6
+	VUCOMISD X6, X0
+	JCC      keep12
+	VUCOMISD X0, X0
+	JPS      keep12
+	VMOVAPS  Z6, Z0
+	LEAQ     2(BX), AX
+
+keep12:
+	MOVQ   BX, CX
+	SHLQ   $0x03, CX
+	ADDQ   b+40(FP), CX
+	VMOVSD 24(CX), X18
+	VSUBSD X8, X18, X8
+	MOVQ   r+56(FP), CX
+	CMPQ   CX, $+0
+	JEQ    skip13
+	MOVQ   BX, DX
+	SHLQ   $0x03, DX
+	ADDQ   r+56(FP), DX
+	VMOVSD X8, 24(DX)
+
+skip13:
+	MOVQ     BX, SI
+	SHLQ     $0x03, SI
+	ADDQ     w+48(FP), SI
+	VMOVSD   24(SI), X18
+	VMULSD   X18, X8, X8
+	VANDPD   Z1, Z8, Z8
+	VUCOMISD X8, X0
+	JCC      keep14
+	VUCOMISD X0, X0
+	JPS      keep14
+	VMOVAPS  Z8, Z0
+	LEAQ     3(BX), AX
+
+keep14:
+	MOVQ   BX, CX
+	SHLQ   $0x03, CX
+	ADDQ   b+40(FP), CX
+	VMOVSD 32(CX), X18
+	VSUBSD X10, X18, X10
+	MOVQ   r+56(FP), CX
+	CMPQ   CX, $+0
+	JEQ    skip15
+	MOVQ   BX, DX
+	SHLQ   $0x03, DX
+	ADDQ   r+56(FP), DX
+	VMOVSD X10, 32(DX)
+
+skip15:
+	MOVQ     BX, SI
+	SHLQ     $0x03, SI
+	ADDQ     w+48(FP), SI
+	VMOVSD   32(SI), X18
+	VMULSD   X18, X10, X10
+	VANDPD   Z1, Z10, Z10
+	VUCOMISD X10, X0
+	JCC      keep16
+	VUCOMISD X0, X0
+	JPS      keep16
+	VMOVAPS  Z10, Z0
+	LEAQ     4(BX), AX
+
+keep16:
+	MOVQ   BX, CX
+	SHLQ   $0x03, CX
+	ADDQ   b+40(FP), CX
+	VMOVSD 40(CX), X18
+	VSUBSD X12, X18, X12
+	MOVQ   r+56(FP), CX
+	CMPQ   CX, $+0
+	JEQ    skip17
+	MOVQ   BX, DX
+	SHLQ   $0x03, DX
+	ADDQ   r+56(FP), DX
+	VMOVSD X12, 40(DX)
+
+skip17:
+	MOVQ     BX, SI
+	SHLQ     $0x03, SI
+	ADDQ     w+48(FP), SI
+	VMOVSD   40(SI), X18
+	VMULSD   X18, X12, X12
+	VANDPD   Z1, Z12, Z12
+	VUCOMISD X12, X0
+	JCC      keep18
+	VUCOMISD X0, X0
+	JPS      keep18
+	VMOVAPS  Z12, Z0
+	LEAQ     5(BX), AX
+
+keep18:
+	MOVQ   BX, CX
+	SHLQ   $0x03, CX
+	ADDQ   b+40(FP), CX
+	VMOVSD 48(CX), X18
+	VSUBSD X14, X18, X14
+	MOVQ   r+56(FP), CX
+	CMPQ   CX, $+0
+	JEQ    skip19
+	MOVQ   BX, DX
+	SHLQ   $0x03, DX
+	ADDQ   r+56(FP), DX
+	VMOVSD X14, 48(DX)
+
+skip19:
+	MOVQ     BX, SI
+	SHLQ     $0x03, SI
+	ADDQ     w+48(FP), SI
+	VMOVSD   48(SI), X18
+	VMULSD   X18, X14, X14
+	VANDPD   Z1, Z14, Z14
+	VUCOMISD X14, X0
+	JCC      keep20
+	VUCOMISD X0, X0
+	JPS      keep20
+	VMOVAPS  Z14, Z0
+	LEAQ     6(BX), AX
+
+keep20:
+	MOVQ   BX, CX
+	SHLQ   $0x03, CX
+	ADDQ   b+40(FP), CX
+	VMOVSD 56(CX), X18
+	VSUBSD X16, X18, X16
+	MOVQ   r+56(FP), CX
+	CMPQ   CX, $+0
+	JEQ    skip21
+	MOVQ   BX, DX
+	SHLQ   $0x03, DX
+	ADDQ   r+56(FP), DX
+	VMOVSD X16, 56(DX)
+
+skip21:
+	MOVQ     BX, SI
+	SHLQ     $0x03, SI
+	ADDQ     w+48(FP), SI
+	VMOVSD   56(SI), X18
+	VMULSD   X18, X16, X16
+	VANDPD   Z1, Z16, Z16
+	VUCOMISD X16, X0
+	JCC      keep22
+	VUCOMISD X0, X0
+	JPS      keep22
+	VMOVAPS  Z16, Z0
+	LEAQ     7(BX), AX
+
+keep22:
+	ADDQ $+8, BX
+	JMP  rows1
+
+done2:
+	// Rows in groups of 4.
+rows23:
+	MOVQ   count+24(FP), CX
+	SUBQ   BX, CX
+	CMPQ   CX, $+4
+	JLT    done24
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	VXORPS X4, X4, X4
@@ -6591,10 +7461,10 @@ rows1:
 	SHLQ   $0x02, R8
 	MOVQ   x+32(FP), R9
 	MOVQ   bytes+16(FP), R10
-	CMPQ   R10, $+128
-	JLT    rest4
+	SUBQ   $+128, R10
+	JLT    rest26
 
-loop3:
+loop25:
 	PREFETCHT0  (CX)(R8*1)
 	PREFETCHT0  (DX)(R8*1)
 	PREFETCHT0  (SI)(R8*1)
@@ -6618,15 +7488,14 @@ loop3:
 	ADDQ        $+128, SI
 	ADDQ        $+128, DI
 	ADDQ        $+128, R9
-	ADDQ        $-128, R10
-	CMPQ        R10, $+128
-	JGE         loop3
+	SUBQ        $+128, R10
+	JGE         loop25
 
-rest4:
-	CMPQ        R10, $+0
-	JEQ         done5
+rest26:
+	TESTQ       $+127, R10
+	JEQ         done27
 	TESTQ       $+64, R10
-	JEQ         skip6
+	JEQ         skip28
 	PREFETCHT0  (CX)(R8*1)
 	PREFETCHT0  (DX)(R8*1)
 	PREFETCHT0  (SI)(R8*1)
@@ -6642,9 +7511,9 @@ rest4:
 	ADDQ        $+64, DI
 	ADDQ        $+64, R9
 
-skip6:
+skip28:
 	TESTQ       $+63, R10
-	JEQ         done5
+	JEQ         done27
 	ANDQ        $+63, R10
 	MOVQ        $-1, R15
 	BZHIQ       R10, R15, R15
@@ -6663,34 +7532,34 @@ skip6:
 	VMOVDQU8.Z  (DI), K1, Z11
 	VFMADD231PD Z11, Z10, Z9
 
-done5:
+done27:
 	VADDPD        Z3, Z2, Z2
 	VEXTRACTF64X4 $0x01, Z2, Y10
 	VADDPD        Y10, Y2, Y2
 	VEXTRACTF32X4 $0x01, Y2, X10
 	VADDPD        X10, X2, X2
-	VPERMILPD     $0x55, Z2, Z10
+	VUNPCKHPD     X2, X2, X10
 	VADDSD        X10, X2, X2
 	VADDPD        Z5, Z4, Z4
 	VEXTRACTF64X4 $0x01, Z4, Y10
 	VADDPD        Y10, Y4, Y4
 	VEXTRACTF32X4 $0x01, Y4, X10
 	VADDPD        X10, X4, X4
-	VPERMILPD     $0x55, Z4, Z10
+	VUNPCKHPD     X4, X4, X10
 	VADDSD        X10, X4, X4
 	VADDPD        Z7, Z6, Z6
 	VEXTRACTF64X4 $0x01, Z6, Y10
 	VADDPD        Y10, Y6, Y6
 	VEXTRACTF32X4 $0x01, Y6, X10
 	VADDPD        X10, X6, X6
-	VPERMILPD     $0x55, Z6, Z10
+	VUNPCKHPD     X6, X6, X10
 	VADDSD        X10, X6, X6
 	VADDPD        Z9, Z8, Z8
 	VEXTRACTF64X4 $0x01, Z8, Y10
 	VADDPD        Y10, Y8, Y8
 	VEXTRACTF32X4 $0x01, Y8, X10
 	VADDPD        X10, X8, X8
-	VPERMILPD     $0x55, Z8, Z10
+	VUNPCKHPD     X8, X8, X10
 	VADDSD        X10, X8, X8
 	MOVQ          BX, CX
 	SHLQ          $0x03, CX
@@ -6699,13 +7568,13 @@ done5:
 	VSUBSD        X2, X10, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip7
+	JEQ           skip29
 	MOVQ          BX, DX
 	SHLQ          $0x03, DX
 	ADDQ          r+56(FP), DX
 	VMOVSD        X2, (DX)
 
-skip7:
+skip29:
 	MOVQ     BX, SI
 	SHLQ     $0x03, SI
 	ADDQ     w+48(FP), SI
@@ -6713,13 +7582,13 @@ skip7:
 	VMULSD   X10, X2, X2
 	VANDPD   Z1, Z2, Z2
 	VUCOMISD X2, X0
-	JCC      keep8
+	JCC      keep30
 	VUCOMISD X0, X0
-	JPS      keep8
+	JPS      keep30
 	VMOVAPS  Z2, Z0
 	LEAQ     (BX), AX
 
-keep8:
+keep30:
 	MOVQ   BX, CX
 	SHLQ   $0x03, CX
 	ADDQ   b+40(FP), CX
@@ -6727,13 +7596,13 @@ keep8:
 	VSUBSD X4, X10, X4
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
-	JEQ    skip9
+	JEQ    skip31
 	MOVQ   BX, DX
 	SHLQ   $0x03, DX
 	ADDQ   r+56(FP), DX
 	VMOVSD X4, 8(DX)
 
-skip9:
+skip31:
 	MOVQ     BX, SI
 	SHLQ     $0x03, SI
 	ADDQ     w+48(FP), SI
@@ -6741,13 +7610,13 @@ skip9:
 	VMULSD   X10, X4, X4
 	VANDPD   Z1, Z4, Z4
 	VUCOMISD X4, X0
-	JCC      keep10
+	JCC      keep32
 	VUCOMISD X0, X0
-	JPS      keep10
+	JPS      keep32
 	VMOVAPS  Z4, Z0
 	LEAQ     1(BX), AX
 
-keep10:
+keep32:
 	MOVQ   BX, CX
 	SHLQ   $0x03, CX
 	ADDQ   b+40(FP), CX
@@ -6755,13 +7624,13 @@ keep10:
 	VSUBSD X6, X10, X6
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
-	JEQ    skip11
+	JEQ    skip33
 	MOVQ   BX, DX
 	SHLQ   $0x03, DX
 	ADDQ   r+56(FP), DX
 	VMOVSD X6, 16(DX)
 
-skip11:
+skip33:
 	MOVQ     BX, SI
 	SHLQ     $0x03, SI
 	ADDQ     w+48(FP), SI
@@ -6769,13 +7638,13 @@ skip11:
 	VMULSD   X10, X6, X6
 	VANDPD   Z1, Z6, Z6
 	VUCOMISD X6, X0
-	JCC      keep12
+	JCC      keep34
 	VUCOMISD X0, X0
-	JPS      keep12
+	JPS      keep34
 	VMOVAPS  Z6, Z0
 	LEAQ     2(BX), AX
 
-keep12:
+keep34:
 	MOVQ   BX, CX
 	SHLQ   $0x03, CX
 	ADDQ   b+40(FP), CX
@@ -6783,13 +7652,13 @@ keep12:
 	VSUBSD X8, X10, X8
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
-	JEQ    skip13
+	JEQ    skip35
 	MOVQ   BX, DX
 	SHLQ   $0x03, DX
 	ADDQ   r+56(FP), DX
 	VMOVSD X8, 24(DX)
 
-skip13:
+skip35:
 	MOVQ     BX, SI
 	SHLQ     $0x03, SI
 	ADDQ     w+48(FP), SI
@@ -6797,23 +7666,23 @@ skip13:
 	VMULSD   X10, X8, X8
 	VANDPD   Z1, Z8, Z8
 	VUCOMISD X8, X0
-	JCC      keep14
+	JCC      keep36
 	VUCOMISD X0, X0
-	JPS      keep14
+	JPS      keep36
 	VMOVAPS  Z8, Z0
 	LEAQ     3(BX), AX
 
-keep14:
+keep36:
 	ADDQ $+4, BX
-	JMP  rows1
+	JMP  rows23
 
-done2:
+done24:
 	// The last rows, one at a time.
-rows15:
+rows37:
 	MOVQ   count+24(FP), CX
 	SUBQ   BX, CX
 	CMPQ   CX, $+1
-	JLT    done16
+	JLT    done38
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	LEAQ   (BX), CX
@@ -6822,33 +7691,32 @@ rows15:
 	ADDQ   a+0(FP), CX
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
-	CMPQ   SI, $+128
-	JLT    rest18
+	SUBQ   $+128, SI
+	JLT    rest40
 
-loop17:
+loop39:
 	VMOVUPS     (DX), Z4
 	VFMADD231PD (CX), Z4, Z2
 	VMOVUPS     64(DX), Z4
 	VFMADD231PD 64(CX), Z4, Z3
 	ADDQ        $+128, CX
 	ADDQ        $+128, DX
-	ADDQ        $-128, SI
-	CMPQ        SI, $+128
-	JGE         loop17
+	SUBQ        $+128, SI
+	JGE         loop39
 
-rest18:
-	CMPQ        SI, $+0
-	JEQ         done19
+rest40:
+	TESTQ       $+127, SI
+	JEQ         done41
 	TESTQ       $+64, SI
-	JEQ         skip20
+	JEQ         skip42
 	VMOVUPS     (DX), Z4
 	VFMADD231PD (CX), Z4, Z2
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
 
-skip20:
+skip42:
 	TESTQ       $+63, SI
-	JEQ         done19
+	JEQ         done41
 	ANDQ        $+63, SI
 	MOVQ        $-1, R15
 	BZHIQ       SI, R15, R15
@@ -6857,13 +7725,13 @@ skip20:
 	VMOVDQU8.Z  (CX), K1, Z5
 	VFMADD231PD Z5, Z4, Z3
 
-done19:
+done41:
 	VADDPD        Z3, Z2, Z2
 	VEXTRACTF64X4 $0x01, Z2, Y4
 	VADDPD        Y4, Y2, Y2
 	VEXTRACTF32X4 $0x01, Y2, X4
 	VADDPD        X4, X2, X2
-	VPERMILPD     $0x55, Z2, Z4
+	VUNPCKHPD     X2, X2, X4
 	VADDSD        X4, X2, X2
 	MOVQ          BX, CX
 	SHLQ          $0x03, CX
@@ -6872,13 +7740,13 @@ done19:
 	VSUBSD        X2, X4, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip21
+	JEQ           skip43
 	MOVQ          BX, DX
 	SHLQ          $0x03, DX
 	ADDQ          r+56(FP), DX
 	VMOVSD        X2, (DX)
 
-skip21:
+skip43:
 	MOVQ     BX, SI
 	SHLQ     $0x03, SI
 	ADDQ     w+48(FP), SI
@@ -6886,17 +7754,17 @@ skip21:
 	VMULSD   X4, X2, X2
 	VANDPD   Z1, Z2, Z2
 	VUCOMISD X2, X0
-	JCC      keep22
+	JCC      keep44
 	VUCOMISD X0, X0
-	JPS      keep22
+	JPS      keep44
 	VMOVAPS  Z2, Z0
 	LEAQ     (BX), AX
 
-keep22:
+keep44:
 	ADDQ $+1, BX
-	JMP  rows15
+	JMP  rows37
 
-done16:
+done38:
 	MOVQ   AX, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	VZEROUPPER
@@ -6911,11 +7779,11 @@ TEXT ·scanRangeC64AVX512(SB), NOSPLIT, $0-80
 	VBROADCASTSD X0, Z0
 	MOVQ         $+0, BX
 
-	// Rows in groups.
+	// Rows in groups of 8.
 rows1:
 	MOVQ   count+24(FP), CX
 	SUBQ   BX, CX
-	CMPQ   CX, $+4
+	CMPQ   CX, $+8
 	JLT    done2
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
@@ -6925,6 +7793,14 @@ rows1:
 	VXORPS X6, X6, X6
 	VXORPS X7, X7, X7
 	VXORPS X8, X8, X8
+	VXORPS X9, X9, X9
+	VXORPS X10, X10, X10
+	VXORPS X11, X11, X11
+	VXORPS X12, X12, X12
+	VXORPS X13, X13, X13
+	VXORPS X14, X14, X14
+	VXORPS X15, X15, X15
+	VXORPS X16, X16, X16
 	LEAQ   (BX), CX
 	MOVQ   stride+8(FP), DX
 	IMULQ  DX, CX
@@ -6935,186 +7811,329 @@ rows1:
 	ADDQ   stride+8(FP), SI
 	MOVQ   SI, DI
 	ADDQ   stride+8(FP), DI
-	MOVQ   stride+8(FP), R8
-	SHLQ   $0x02, R8
-	MOVQ   x+32(FP), R9
-	MOVQ   bytes+16(FP), R10
-	CMPQ   R10, $+128
+	MOVQ   DI, R8
+	ADDQ   stride+8(FP), R8
+	MOVQ   R8, R9
+	ADDQ   stride+8(FP), R9
+	MOVQ   R9, R10
+	ADDQ   stride+8(FP), R10
+	MOVQ   R10, R11
+	ADDQ   stride+8(FP), R11
+	MOVQ   stride+8(FP), R12
+	SHLQ   $0x03, R12
+	MOVQ   x+32(FP), R13
+	MOVQ   bytes+16(FP), R14
+	SUBQ   $+128, R14
 	JLT    rest4
 
 loop3:
-	PREFETCHT0  (CX)(R8*1)
-	PREFETCHT0  (DX)(R8*1)
-	PREFETCHT0  (SI)(R8*1)
-	PREFETCHT0  (DI)(R8*1)
-	VMOVUPS     (R9), Z9
-	VPERMILPS   $0xb1, Z9, Z10
-	VMOVUPS     (CX), Z11
-	VFMADD231PS Z9, Z11, Z1
-	VFMADD231PS Z10, Z11, Z2
-	VMOVUPS     (DX), Z11
-	VFMADD231PS Z9, Z11, Z3
-	VFMADD231PS Z10, Z11, Z4
-	VMOVUPS     (SI), Z11
-	VFMADD231PS Z9, Z11, Z5
-	VFMADD231PS Z10, Z11, Z6
-	VMOVUPS     (DI), Z11
-	VFMADD231PS Z9, Z11, Z7
-	VFMADD231PS Z10, Z11, Z8
-	PREFETCHT0  64(CX)(R8*1)
-	PREFETCHT0  64(DX)(R8*1)
-	PREFETCHT0  64(SI)(R8*1)
-	PREFETCHT0  64(DI)(R8*1)
-	VMOVUPS     64(R9), Z9
-	VPERMILPS   $0xb1, Z9, Z10
-	VMOVUPS     64(CX), Z11
-	VFMADD231PS Z9, Z11, Z1
-	VFMADD231PS Z10, Z11, Z2
-	VMOVUPS     64(DX), Z11
-	VFMADD231PS Z9, Z11, Z3
-	VFMADD231PS Z10, Z11, Z4
-	VMOVUPS     64(SI), Z11
-	VFMADD231PS Z9, Z11, Z5
-	VFMADD231PS Z10, Z11, Z6
-	VMOVUPS     64(DI), Z11
-	VFMADD231PS Z9, Z11, Z7
-	VFMADD231PS Z10, Z11, Z8
+	PREFETCHT0  (CX)(R12*1)
+	PREFETCHT0  (DX)(R12*1)
+	PREFETCHT0  (SI)(R12*1)
+	PREFETCHT0  (DI)(R12*1)
+	PREFETCHT0  (R8)(R12*1)
+	PREFETCHT0  (R9)(R12*1)
+	PREFETCHT0  (R10)(R12*1)
+	PREFETCHT0  (R11)(R12*1)
+	VMOVUPS     (R13), Z17
+	VPERMILPS   $0xb1, Z17, Z18
+	VMOVUPS     (CX), Z19
+	VFMADD231PS Z17, Z19, Z1
+	VFMADD231PS Z18, Z19, Z2
+	VMOVUPS     (DX), Z19
+	VFMADD231PS Z17, Z19, Z3
+	VFMADD231PS Z18, Z19, Z4
+	VMOVUPS     (SI), Z19
+	VFMADD231PS Z17, Z19, Z5
+	VFMADD231PS Z18, Z19, Z6
+	VMOVUPS     (DI), Z19
+	VFMADD231PS Z17, Z19, Z7
+	VFMADD231PS Z18, Z19, Z8
+	VMOVUPS     (R8), Z19
+	VFMADD231PS Z17, Z19, Z9
+	VFMADD231PS Z18, Z19, Z10
+	VMOVUPS     (R9), Z19
+	VFMADD231PS Z17, Z19, Z11
+	VFMADD231PS Z18, Z19, Z12
+	VMOVUPS     (R10), Z19
+	VFMADD231PS Z17, Z19, Z13
+	VFMADD231PS Z18, Z19, Z14
+	VMOVUPS     (R11), Z19
+	VFMADD231PS Z17, Z19, Z15
+	VFMADD231PS Z18, Z19, Z16
+	PREFETCHT0  64(CX)(R12*1)
+	PREFETCHT0  64(DX)(R12*1)
+	PREFETCHT0  64(SI)(R12*1)
+	PREFETCHT0  64(DI)(R12*1)
+	PREFETCHT0  64(R8)(R12*1)
+	PREFETCHT0  64(R9)(R12*1)
+	PREFETCHT0  64(R10)(R12*1)
+	PREFETCHT0  64(R11)(R12*1)
+	VMOVUPS     64(R13), Z17
+	VPERMILPS   $0xb1, Z17, Z18
+	VMOVUPS     64(CX), Z19
+	VFMADD231PS Z17, Z19, Z1
+	VFMADD231PS Z18, Z19, Z2
+	VMOVUPS     64(DX), Z19
+	VFMADD231PS Z17, Z19, Z3
+	VFMADD231PS Z18, Z19, Z4
+	VMOVUPS     64(SI), Z19
+	VFMADD231PS Z17, Z19, Z5
+	VFMADD231PS Z18, Z19, Z6
+	VMOVUPS     64(DI), Z19
+	VFMADD231PS Z17, Z19, Z7
+	VFMADD231PS Z18, Z19, Z8
+	VMOVUPS     64(R8), Z19
+	VFMADD231PS Z17, Z19, Z9
+	VFMADD231PS Z18, Z19, Z10
+	VMOVUPS     64(R9), Z19
+	VFMADD231PS Z17, Z19, Z11
+	VFMADD231PS Z18, Z19, Z12
+	VMOVUPS     64(R10), Z19
+	VFMADD231PS Z17, Z19, Z13
+	VFMADD231PS Z18, Z19, Z14
+	VMOVUPS     64(R11), Z19
+	VFMADD231PS Z17, Z19, Z15
+	VFMADD231PS Z18, Z19, Z16
 	ADDQ        $+128, CX
 	ADDQ        $+128, DX
 	ADDQ        $+128, SI
 	ADDQ        $+128, DI
+	ADDQ        $+128, R8
 	ADDQ        $+128, R9
-	ADDQ        $-128, R10
-	CMPQ        R10, $+128
+	ADDQ        $+128, R10
+	ADDQ        $+128, R11
+	ADDQ        $+128, R13
+	SUBQ        $+128, R14
 	JGE         loop3
 
 rest4:
-	CMPQ        R10, $+0
+	TESTQ       $+127, R14
 	JEQ         done5
-	TESTQ       $+64, R10
+	TESTQ       $+64, R14
 	JEQ         skip6
-	PREFETCHT0  (CX)(R8*1)
-	PREFETCHT0  (DX)(R8*1)
-	PREFETCHT0  (SI)(R8*1)
-	PREFETCHT0  (DI)(R8*1)
-	VMOVUPS     (R9), Z9
-	VPERMILPS   $0xb1, Z9, Z10
-	VMOVUPS     (CX), Z11
-	VFMADD231PS Z9, Z11, Z1
-	VFMADD231PS Z10, Z11, Z2
-	VMOVUPS     (DX), Z11
-	VFMADD231PS Z9, Z11, Z3
-	VFMADD231PS Z10, Z11, Z4
-	VMOVUPS     (SI), Z11
-	VFMADD231PS Z9, Z11, Z5
-	VFMADD231PS Z10, Z11, Z6
-	VMOVUPS     (DI), Z11
-	VFMADD231PS Z9, Z11, Z7
-	VFMADD231PS Z10, Z11, Z8
+	PREFETCHT0  (CX)(R12*1)
+	PREFETCHT0  (DX)(R12*1)
+	PREFETCHT0  (SI)(R12*1)
+	PREFETCHT0  (DI)(R12*1)
+	PREFETCHT0  (R8)(R12*1)
+	PREFETCHT0  (R9)(R12*1)
+	PREFETCHT0  (R10)(R12*1)
+	PREFETCHT0  (R11)(R12*1)
+	VMOVUPS     (R13), Z17
+	VPERMILPS   $0xb1, Z17, Z18
+	VMOVUPS     (CX), Z19
+	VFMADD231PS Z17, Z19, Z1
+	VFMADD231PS Z18, Z19, Z2
+	VMOVUPS     (DX), Z19
+	VFMADD231PS Z17, Z19, Z3
+	VFMADD231PS Z18, Z19, Z4
+	VMOVUPS     (SI), Z19
+	VFMADD231PS Z17, Z19, Z5
+	VFMADD231PS Z18, Z19, Z6
+	VMOVUPS     (DI), Z19
+	VFMADD231PS Z17, Z19, Z7
+	VFMADD231PS Z18, Z19, Z8
+	VMOVUPS     (R8), Z19
+	VFMADD231PS Z17, Z19, Z9
+	VFMADD231PS Z18, Z19, Z10
+	VMOVUPS     (R9), Z19
+	VFMADD231PS Z17, Z19, Z11
+	VFMADD231PS Z18, Z19, Z12
+	VMOVUPS     (R10), Z19
+	VFMADD231PS Z17, Z19, Z13
+	VFMADD231PS Z18, Z19, Z14
+	VMOVUPS     (R11), Z19
+	VFMADD231PS Z17, Z19, Z15
+	VFMADD231PS Z18, Z19, Z16
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
 	ADDQ        $+64, SI
 	ADDQ        $+64, DI
+	ADDQ        $+64, R8
 	ADDQ        $+64, R9
+	ADDQ        $+64, R10
+	ADDQ        $+64, R11
+	ADDQ        $+64, R13
 
 skip6:
-	TESTQ       $+63, R10
+	TESTQ       $+63, R14
 	JEQ         done5
-	ANDQ        $+63, R10
+	ANDQ        $+63, R14
 	MOVQ        $-1, R15
-	BZHIQ       R10, R15, R15
+	BZHIQ       R14, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT0  (CX)(R8*1)
-	PREFETCHT0  (DX)(R8*1)
-	PREFETCHT0  (SI)(R8*1)
-	PREFETCHT0  (DI)(R8*1)
-	VMOVDQU8.Z  (R9), K1, Z9
-	VPERMILPS   $0xb1, Z9, Z10
-	VMOVDQU8.Z  (CX), K1, Z11
-	VFMADD231PS Z9, Z11, Z1
-	VFMADD231PS Z10, Z11, Z2
-	VMOVDQU8.Z  (DX), K1, Z11
-	VFMADD231PS Z9, Z11, Z3
-	VFMADD231PS Z10, Z11, Z4
-	VMOVDQU8.Z  (SI), K1, Z11
-	VFMADD231PS Z9, Z11, Z5
-	VFMADD231PS Z10, Z11, Z6
-	VMOVDQU8.Z  (DI), K1, Z11
-	VFMADD231PS Z9, Z11, Z7
-	VFMADD231PS Z10, Z11, Z8
+	PREFETCHT0  (CX)(R12*1)
+	PREFETCHT0  (DX)(R12*1)
+	PREFETCHT0  (SI)(R12*1)
+	PREFETCHT0  (DI)(R12*1)
+	PREFETCHT0  (R8)(R12*1)
+	PREFETCHT0  (R9)(R12*1)
+	PREFETCHT0  (R10)(R12*1)
+	PREFETCHT0  (R11)(R12*1)
+	VMOVDQU8.Z  (R13), K1, Z17
+	VPERMILPS   $0xb1, Z17, Z18
+	VMOVDQU8.Z  (CX), K1, Z19
+	VFMADD231PS Z17, Z19, Z1
+	VFMADD231PS Z18, Z19, Z2
+	VMOVDQU8.Z  (DX), K1, Z19
+	VFMADD231PS Z17, Z19, Z3
+	VFMADD231PS Z18, Z19, Z4
+	VMOVDQU8.Z  (SI), K1, Z19
+	VFMADD231PS Z17, Z19, Z5
+	VFMADD231PS Z18, Z19, Z6
+	VMOVDQU8.Z  (DI), K1, Z19
+	VFMADD231PS Z17, Z19, Z7
+	VFMADD231PS Z18, Z19, Z8
+	VMOVDQU8.Z  (R8), K1, Z19
+	VFMADD231PS Z17, Z19, Z9
+	VFMADD231PS Z18, Z19, Z10
+	VMOVDQU8.Z  (R9), K1, Z19
+	VFMADD231PS Z17, Z19, Z11
+	VFMADD231PS Z18, Z19, Z12
+	VMOVDQU8.Z  (R10), K1, Z19
+	VFMADD231PS Z17, Z19, Z13
+	VFMADD231PS Z18, Z19, Z14
+	VMOVDQU8.Z  (R11), K1, Z19
+	VFMADD231PS Z17, Z19, Z15
+	VFMADD231PS Z18, Z19, Z16
 
 done5:
-	VEXTRACTF64X4 $0x01, Z1, Y9
-	VADDPS        Y9, Y1, Y1
-	VEXTRACTF32X4 $0x01, Y1, X9
-	VADDPS        X9, X1, X1
-	VUNPCKHPD     X1, X1, X9
-	VADDPS        X9, X1, X1
-	VEXTRACTF64X4 $0x01, Z2, Y9
-	VADDPS        Y9, Y2, Y2
-	VEXTRACTF32X4 $0x01, Y2, X9
-	VADDPS        X9, X2, X2
-	VUNPCKHPD     X2, X2, X9
-	VADDPS        X9, X2, X2
-	VPERMILPS     $0xb1, Z1, Z9
-	VSUBSS        X9, X1, X1
-	VPERMILPS     $0xb1, Z2, Z9
-	VADDSS        X9, X2, X2
-	VEXTRACTF64X4 $0x01, Z3, Y9
-	VADDPS        Y9, Y3, Y3
-	VEXTRACTF32X4 $0x01, Y3, X9
-	VADDPS        X9, X3, X3
-	VUNPCKHPD     X3, X3, X9
-	VADDPS        X9, X3, X3
-	VEXTRACTF64X4 $0x01, Z4, Y9
-	VADDPS        Y9, Y4, Y4
-	VEXTRACTF32X4 $0x01, Y4, X9
-	VADDPS        X9, X4, X4
-	VUNPCKHPD     X4, X4, X9
-	VADDPS        X9, X4, X4
-	VPERMILPS     $0xb1, Z3, Z9
-	VSUBSS        X9, X3, X3
-	VPERMILPS     $0xb1, Z4, Z9
-	VADDSS        X9, X4, X4
-	VEXTRACTF64X4 $0x01, Z5, Y9
-	VADDPS        Y9, Y5, Y5
-	VEXTRACTF32X4 $0x01, Y5, X9
-	VADDPS        X9, X5, X5
-	VUNPCKHPD     X5, X5, X9
-	VADDPS        X9, X5, X5
-	VEXTRACTF64X4 $0x01, Z6, Y9
-	VADDPS        Y9, Y6, Y6
-	VEXTRACTF32X4 $0x01, Y6, X9
-	VADDPS        X9, X6, X6
-	VUNPCKHPD     X6, X6, X9
-	VADDPS        X9, X6, X6
-	VPERMILPS     $0xb1, Z5, Z9
-	VSUBSS        X9, X5, X5
-	VPERMILPS     $0xb1, Z6, Z9
-	VADDSS        X9, X6, X6
-	VEXTRACTF64X4 $0x01, Z7, Y9
-	VADDPS        Y9, Y7, Y7
-	VEXTRACTF32X4 $0x01, Y7, X9
-	VADDPS        X9, X7, X7
-	VUNPCKHPD     X7, X7, X9
-	VADDPS        X9, X7, X7
-	VEXTRACTF64X4 $0x01, Z8, Y9
-	VADDPS        Y9, Y8, Y8
-	VEXTRACTF32X4 $0x01, Y8, X9
-	VADDPS        X9, X8, X8
-	VUNPCKHPD     X8, X8, X9
-	VADDPS        X9, X8, X8
-	VPERMILPS     $0xb1, Z7, Z9
-	VSUBSS        X9, X7, X7
-	VPERMILPS     $0xb1, Z8, Z9
-	VADDSS        X9, X8, X8
+	VEXTRACTF64X4 $0x01, Z1, Y17
+	VADDPS        Y17, Y1, Y1
+	VEXTRACTF32X4 $0x01, Y1, X17
+	VADDPS        X17, X1, X1
+	VUNPCKHPD     X1, X1, X17
+	VADDPS        X17, X1, X1
+	VEXTRACTF64X4 $0x01, Z2, Y17
+	VADDPS        Y17, Y2, Y2
+	VEXTRACTF32X4 $0x01, Y2, X17
+	VADDPS        X17, X2, X2
+	VUNPCKHPD     X2, X2, X17
+	VADDPS        X17, X2, X2
+	VMOVSHDUP     X1, X17
+	VSUBSS        X17, X1, X1
+	VMOVSHDUP     X2, X17
+	VADDSS        X17, X2, X2
+	VEXTRACTF64X4 $0x01, Z3, Y17
+	VADDPS        Y17, Y3, Y3
+	VEXTRACTF32X4 $0x01, Y3, X17
+	VADDPS        X17, X3, X3
+	VUNPCKHPD     X3, X3, X17
+	VADDPS        X17, X3, X3
+	VEXTRACTF64X4 $0x01, Z4, Y17
+	VADDPS        Y17, Y4, Y4
+	VEXTRACTF32X4 $0x01, Y4, X17
+	VADDPS        X17, X4, X4
+	VUNPCKHPD     X4, X4, X17
+	VADDPS        X17, X4, X4
+	VMOVSHDUP     X3, X17
+	VSUBSS        X17, X3, X3
+	VMOVSHDUP     X4, X17
+	VADDSS        X17, X4, X4
+	VEXTRACTF64X4 $0x01, Z5, Y17
+	VADDPS        Y17, Y5, Y5
+	VEXTRACTF32X4 $0x01, Y5, X17
+	VADDPS        X17, X5, X5
+	VUNPCKHPD     X5, X5, X17
+	VADDPS        X17, X5, X5
+	VEXTRACTF64X4 $0x01, Z6, Y17
+	VADDPS        Y17, Y6, Y6
+	VEXTRACTF32X4 $0x01, Y6, X17
+	VADDPS        X17, X6, X6
+	VUNPCKHPD     X6, X6, X17
+	VADDPS        X17, X6, X6
+	VMOVSHDUP     X5, X17
+	VSUBSS        X17, X5, X5
+	VMOVSHDUP     X6, X17
+	VADDSS        X17, X6, X6
+	VEXTRACTF64X4 $0x01, Z7, Y17
+	VADDPS        Y17, Y7, Y7
+	VEXTRACTF32X4 $0x01, Y7, X17
+	VADDPS        X17, X7, X7
+	VUNPCKHPD     X7, X7, X17
+	VADDPS        X17, X7, X7
+	VEXTRACTF64X4 $0x01, Z8, Y17
+	VADDPS        Y17, Y8, Y8
+	VEXTRACTF32X4 $0x01, Y8, X17
+	VADDPS        X17, X8, X8
+	VUNPCKHPD     X8, X8, X17
+	VADDPS        X17, X8, X8
+	VMOVSHDUP     X7, X17
+	VSUBSS        X17, X7, X7
+	VMOVSHDUP     X8, X17
+	VADDSS        X17, X8, X8
+	VEXTRACTF64X4 $0x01, Z9, Y17
+	VADDPS        Y17, Y9, Y9
+	VEXTRACTF32X4 $0x01, Y9, X17
+	VADDPS        X17, X9, X9
+	VUNPCKHPD     X9, X9, X17
+	VADDPS        X17, X9, X9
+	VEXTRACTF64X4 $0x01, Z10, Y17
+	VADDPS        Y17, Y10, Y10
+	VEXTRACTF32X4 $0x01, Y10, X17
+	VADDPS        X17, X10, X10
+	VUNPCKHPD     X10, X10, X17
+	VADDPS        X17, X10, X10
+	VMOVSHDUP     X9, X17
+	VSUBSS        X17, X9, X9
+	VMOVSHDUP     X10, X17
+	VADDSS        X17, X10, X10
+	VEXTRACTF64X4 $0x01, Z11, Y17
+	VADDPS        Y17, Y11, Y11
+	VEXTRACTF32X4 $0x01, Y11, X17
+	VADDPS        X17, X11, X11
+	VUNPCKHPD     X11, X11, X17
+	VADDPS        X17, X11, X11
+	VEXTRACTF64X4 $0x01, Z12, Y17
+	VADDPS        Y17, Y12, Y12
+	VEXTRACTF32X4 $0x01, Y12, X17
+	VADDPS        X17, X12, X12
+	VUNPCKHPD     X12, X12, X17
+	VADDPS        X17, X12, X12
+	VMOVSHDUP     X11, X17
+	VSUBSS        X17, X11, X11
+	VMOVSHDUP     X12, X17
+	VADDSS        X17, X12, X12
+	VEXTRACTF64X4 $0x01, Z13, Y17
+	VADDPS        Y17, Y13, Y13
+	VEXTRACTF32X4 $0x01, Y13, X17
+	VADDPS        X17, X13, X13
+	VUNPCKHPD     X13, X13, X17
+	VADDPS        X17, X13, X13
+	VEXTRACTF64X4 $0x01, Z14, Y17
+	VADDPS        Y17, Y14, Y14
+	VEXTRACTF32X4 $0x01, Y14, X17
+	VADDPS        X17, X14, X14
+	VUNPCKHPD     X14, X14, X17
+	VADDPS        X17, X14, X14
+	VMOVSHDUP     X13, X17
+	VSUBSS        X17, X13, X13
+	VMOVSHDUP     X14, X17
+	VADDSS        X17, X14, X14
+	VEXTRACTF64X4 $0x01, Z15, Y17
+	VADDPS        Y17, Y15, Y15
+	VEXTRACTF32X4 $0x01, Y15, X17
+	VADDPS        X17, X15, X15
+	VUNPCKHPD     X15, X15, X17
+	VADDPS        X17, X15, X15
+	VEXTRACTF64X4 $0x01, Z16, Y17
+	VADDPS        Y17, Y16, Y16
+	VEXTRACTF32X4 $0x01, Y16, X17
+	VADDPS        X17, X16, X16
+	VUNPCKHPD     X16, X16, X17
+	VADDPS        X17, X16, X16
+	VMOVSHDUP     X15, X17
+	VSUBSS        X17, X15, X15
+	VMOVSHDUP     X16, X17
+	VADDSS        X17, X16, X16
 	MOVQ          BX, CX
 	SHLQ          $0x03, CX
 	ADDQ          b+40(FP), CX
-	VMOVSS        (CX), X9
-	VMOVSS        4(CX), X10
-	VSUBSS        X1, X9, X1
-	VSUBSS        X2, X10, X2
+	VMOVSS        (CX), X17
+	VMOVSS        4(CX), X18
+	VSUBSS        X1, X17, X1
+	VSUBSS        X2, X18, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
 	JEQ           skip7
@@ -7128,11 +8147,11 @@ skip7:
 	MOVQ      BX, SI
 	SHLQ      $0x03, SI
 	ADDQ      w+48(FP), SI
-	VMOVSD    (SI), X9
+	VMOVSD    (SI), X17
 	VCVTSS2SD X1, X1, X1
-	VMULSD    X9, X1, X1
+	VMULSD    X17, X1, X1
 	VCVTSS2SD X2, X2, X2
-	VMULSD    X9, X2, X2
+	VMULSD    X17, X2, X2
 	VMULSD    X1, X1, X1
 	VMULSD    X2, X2, X2
 	VADDSD    X2, X1, X1
@@ -7147,10 +8166,10 @@ keep8:
 	MOVQ   BX, CX
 	SHLQ   $0x03, CX
 	ADDQ   b+40(FP), CX
-	VMOVSS 8(CX), X9
-	VMOVSS 12(CX), X10
-	VSUBSS X3, X9, X3
-	VSUBSS X4, X10, X4
+	VMOVSS 8(CX), X17
+	VMOVSS 12(CX), X18
+	VSUBSS X3, X17, X3
+	VSUBSS X4, X18, X4
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip9
@@ -7164,11 +8183,11 @@ skip9:
 	MOVQ      BX, SI
 	SHLQ      $0x03, SI
 	ADDQ      w+48(FP), SI
-	VMOVSD    8(SI), X9
+	VMOVSD    8(SI), X17
 	VCVTSS2SD X3, X3, X3
-	VMULSD    X9, X3, X3
+	VMULSD    X17, X3, X3
 	VCVTSS2SD X4, X4, X4
-	VMULSD    X9, X4, X4
+	VMULSD    X17, X4, X4
 	VMULSD    X3, X3, X3
 	VMULSD    X4, X4, X4
 	VADDSD    X4, X3, X3
@@ -7183,10 +8202,10 @@ keep10:
 	MOVQ   BX, CX
 	SHLQ   $0x03, CX
 	ADDQ   b+40(FP), CX
-	VMOVSS 16(CX), X9
-	VMOVSS 20(CX), X10
-	VSUBSS X5, X9, X5
-	VSUBSS X6, X10, X6
+	VMOVSS 16(CX), X17
+	VMOVSS 20(CX), X18
+	VSUBSS X5, X17, X5
+	VSUBSS X6, X18, X6
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip11
@@ -7200,11 +8219,11 @@ skip11:
 	MOVQ      BX, SI
 	SHLQ      $0x03, SI
 	ADDQ      w+48(FP), SI
-	VMOVSD    16(SI), X9
+	VMOVSD    16(SI), X17
 	VCVTSS2SD X5, X5, X5
-	VMULSD    X9, X5, X5
+	VMULSD    X17, X5, X5
 	VCVTSS2SD X6, X6, X6
-	VMULSD    X9, X6, X6
+	VMULSD    X17, X6, X6
 	VMULSD    X5, X5, X5
 	VMULSD    X6, X6, X6
 	VADDSD    X6, X5, X5
@@ -7219,10 +8238,10 @@ keep12:
 	MOVQ   BX, CX
 	SHLQ   $0x03, CX
 	ADDQ   b+40(FP), CX
-	VMOVSS 24(CX), X9
-	VMOVSS 28(CX), X10
-	VSUBSS X7, X9, X7
-	VSUBSS X8, X10, X8
+	VMOVSS 24(CX), X17
+	VMOVSS 28(CX), X18
+	VSUBSS X7, X17, X7
+	VSUBSS X8, X18, X8
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip13
@@ -7236,11 +8255,11 @@ skip13:
 	MOVQ      BX, SI
 	SHLQ      $0x03, SI
 	ADDQ      w+48(FP), SI
-	VMOVSD    24(SI), X9
+	VMOVSD    24(SI), X17
 	VCVTSS2SD X7, X7, X7
-	VMULSD    X9, X7, X7
+	VMULSD    X17, X7, X7
 	VCVTSS2SD X8, X8, X8
-	VMULSD    X9, X8, X8
+	VMULSD    X17, X8, X8
 	VMULSD    X7, X7, X7
 	VMULSD    X8, X8, X8
 	VADDSD    X8, X7, X7
@@ -7252,147 +8271,160 @@ skip13:
 	LEAQ      3(BX), AX
 
 keep14:
-	ADDQ $+4, BX
-	JMP  rows1
+	MOVQ   BX, CX
+	SHLQ   $0x03, CX
+	ADDQ   b+40(FP), CX
+	VMOVSS 32(CX), X17
+	VMOVSS 36(CX), X18
+	VSUBSS X9, X17, X9
+	VSUBSS X10, X18, X10
+	MOVQ   r+56(FP), CX
+	CMPQ   CX, $+0
+	JEQ    skip15
+	MOVQ   BX, DX
+	SHLQ   $0x03, DX
+	ADDQ   r+56(FP), DX
+	VMOVSS X9, 32(DX)
+	VMOVSS X10, 36(DX)
 
-done2:
-	// The last rows, one at a time.
-rows15:
-	MOVQ   count+24(FP), CX
-	SUBQ   BX, CX
-	CMPQ   CX, $+1
-	JLT    done16
-	VXORPS X1, X1, X1
-	VXORPS X2, X2, X2
-	LEAQ   (BX), CX
-	MOVQ   stride+8(FP), DX
-	IMULQ  DX, CX
-	ADDQ   a+0(FP), CX
-	MOVQ   x+32(FP), DX
-	MOVQ   bytes+16(FP), SI
-	CMPQ   SI, $+128
-	JLT    rest18
+skip15:
+	MOVQ      BX, SI
+	SHLQ      $0x03, SI
+	ADDQ      w+48(FP), SI
+	VMOVSD    32(SI), X17
+	VCVTSS2SD X9, X9, X9
+	VMULSD    X17, X9, X9
+	VCVTSS2SD X10, X10, X10
+	VMULSD    X17, X10, X10
+	VMULSD    X9, X9, X9
+	VMULSD    X10, X10, X10
+	VADDSD    X10, X9, X9
+	VUCOMISD  X9, X0
+	JCC       keep16
+	VUCOMISD  X0, X0
+	JPS       keep16
+	VMOVAPS   Z9, Z0
+	LEAQ      4(BX), AX
 
-loop17:
-	VMOVUPS     (DX), Z3
-	VPERMILPS   $0xb1, Z3, Z4
-	VMOVUPS     (CX), Z5
-	VFMADD231PS Z3, Z5, Z1
-	VFMADD231PS Z4, Z5, Z2
-	VMOVUPS     64(DX), Z3
-	VPERMILPS   $0xb1, Z3, Z4
-	VMOVUPS     64(CX), Z5
-	VFMADD231PS Z3, Z5, Z1
-	VFMADD231PS Z4, Z5, Z2
-	ADDQ        $+128, CX
-	ADDQ        $+128, DX
-	ADDQ        $-128, SI
-	CMPQ        SI, $+128
-	JGE         loop17
+keep16:
+	MOVQ   BX, CX
+	SHLQ   $0x03, CX
+	ADDQ   b+40(FP), CX
+	VMOVSS 40(CX), X17
+	VMOVSS 44(CX), X18
+	VSUBSS X11, X17, X11
+	VSUBSS X12, X18, X12
+	MOVQ   r+56(FP), CX
+	CMPQ   CX, $+0
+	JEQ    skip17
+	MOVQ   BX, DX
+	SHLQ   $0x03, DX
+	ADDQ   r+56(FP), DX
+	VMOVSS X11, 40(DX)
+	VMOVSS X12, 44(DX)
 
-rest18:
-	CMPQ        SI, $+0
-	JEQ         done19
-	TESTQ       $+64, SI
-	JEQ         skip20
-	VMOVUPS     (DX), Z3
-	VPERMILPS   $0xb1, Z3, Z4
-	VMOVUPS     (CX), Z5
-	VFMADD231PS Z3, Z5, Z1
-	VFMADD231PS Z4, Z5, Z2
-	ADDQ        $+64, CX
-	ADDQ        $+64, DX
+skip17:
+	MOVQ      BX, SI
+	SHLQ      $0x03, SI
+	ADDQ      w+48(FP), SI
+	VMOVSD    40(SI), X17
+	VCVTSS2SD X11, X11, X11
+	VMULSD    X17, X11, X11
+	VCVTSS2SD X12, X12, X12
+	VMULSD    X17, X12, X12
+	VMULSD    X11, X11, X11
+	VMULSD    X12, X12, X12
+	VADDSD    X12, X11, X11
+	VUCOMISD  X11, X0
+	JCC       keep18
+	VUCOMISD  X0, X0
+	JPS       keep18
+	VMOVAPS   Z11, Z0
+	LEAQ      5(BX), AX
 
-skip20:
-	TESTQ       $+63, SI
-	JEQ         done19
-	ANDQ        $+63, SI
-	MOVQ        $-1, R15
-	BZHIQ       SI, R15, R15
-	KMOVQ       R15, K1
-	VMOVDQU8.Z  (DX), K1, Z3
-	VPERMILPS   $0xb1, Z3, Z4
-	VMOVDQU8.Z  (CX), K1, Z5
-	VFMADD231PS Z3, Z5, Z1
-	VFMADD231PS Z4, Z5, Z2
+keep18:
+	MOVQ   BX, CX
+	SHLQ   $0x03, CX
+	ADDQ   b+40(FP), CX
+	VMOVSS 48(CX), X17
+	VMOVSS 52(CX), X18
+	VSUBSS X13, X17, X13
+	VSUBSS X14, X18, X14
+	MOVQ   r+56(FP), CX
+	CMPQ   CX, $+0
+	JEQ    skip19
+	MOVQ   BX, DX
+	SHLQ   $0x03, DX
+	ADDQ   r+56(FP), DX
+	VMOVSS X13, 48(DX)
+	VMOVSS X14, 52(DX)
 
-done19:
-	VEXTRACTF64X4 $0x01, Z1, Y3
-	VADDPS        Y3, Y1, Y1
-	VEXTRACTF32X4 $0x01, Y1, X3
-	VADDPS        X3, X1, X1
-	VUNPCKHPD     X1, X1, X3
-	VADDPS        X3, X1, X1
-	VEXTRACTF64X4 $0x01, Z2, Y3
-	VADDPS        Y3, Y2, Y2
-	VEXTRACTF32X4 $0x01, Y2, X3
-	VADDPS        X3, X2, X2
-	VUNPCKHPD     X2, X2, X3
-	VADDPS        X3, X2, X2
-	VPERMILPS     $0xb1, Z1, Z3
-	VSUBSS        X3, X1, X1
-	VPERMILPS     $0xb1, Z2, Z3
-	VADDSS        X3, X2, X2
-	MOVQ          BX, CX
-	SHLQ          $0x03, CX
-	ADDQ          b+40(FP), CX
-	VMOVSS        (CX), X3
-	VMOVSS        4(CX), X4
-	VSUBSS        X1, X3, X1
-	VSUBSS        X2, X4, X2
-	MOVQ          r+56(FP), CX
-	CMPQ          CX, $+0
-	JEQ           skip21
-	MOVQ          BX, DX
-	SHLQ          $0x03, DX
-	ADDQ          r+56(FP), DX
-	VMOVSS        X1, (DX)
-	VMOVSS        X2, 4(DX)
+skip19:
+	MOVQ      BX, SI
+	SHLQ      $0x03, SI
+	ADDQ      w+48(FP), SI
+	VMOVSD    48(SI), X17
+	VCVTSS2SD X13, X13, X13
+	VMULSD    X17, X13, X13
+	VCVTSS2SD X14, X14, X14
+	VMULSD    X17, X14, X14
+	VMULSD    X13, X13, X13
+	VMULSD    X14, X14, X14
+	VADDSD    X14, X13, X13
+	VUCOMISD  X13, X0
+	JCC       keep20
+	VUCOMISD  X0, X0
+	JPS       keep20
+	VMOVAPS   Z13, Z0
+	LEAQ      6(BX), AX
+
+keep20:
+	MOVQ   BX, CX
+	SHLQ   $0x03, CX
+	ADDQ   b+40(FP), CX
+	VMOVSS 56(CX), X17
+	VMOVSS 60(CX), X18
+	VSUBSS X15, X17, X15
+	VSUBSS X16, X18, X16
+	MOVQ   r+56(FP), CX
+	CMPQ   CX, $+0
+	JEQ    skip21
+	MOVQ   BX, DX
+	SHLQ   $0x03, DX
+	ADDQ   r+56(FP), DX
+	VMOVSS X15, 56(DX)
+	VMOVSS X16, 60(DX)
 
 skip21:
 	MOVQ      BX, SI
 	SHLQ      $0x03, SI
 	ADDQ      w+48(FP), SI
-	VMOVSD    (SI), X3
-	VCVTSS2SD X1, X1, X1
-	VMULSD    X3, X1, X1
-	VCVTSS2SD X2, X2, X2
-	VMULSD    X3, X2, X2
-	VMULSD    X1, X1, X1
-	VMULSD    X2, X2, X2
-	VADDSD    X2, X1, X1
-	VUCOMISD  X1, X0
+	VMOVSD    56(SI), X17
+	VCVTSS2SD X15, X15, X15
+	VMULSD    X17, X15, X15
+	VCVTSS2SD X16, X16, X16
+	VMULSD    X17, X16, X16
+	VMULSD    X15, X15, X15
+	VMULSD    X16, X16, X16
+	VADDSD    X16, X15, X15
+	VUCOMISD  X15, X0
 	JCC       keep22
 	VUCOMISD  X0, X0
 	JPS       keep22
-	VMOVAPS   Z1, Z0
-	LEAQ      (BX), AX
+	VMOVAPS   Z15, Z0
+	LEAQ      7(BX), AX
 
 keep22:
-	ADDQ $+1, BX
-	JMP  rows15
+	ADDQ $+8, BX
+	JMP  rows1
 
-done16:
-	MOVQ   AX, index+64(FP)
-	VMOVSD X0, score+72(FP)
-	VZEROUPPER
-	RET
-
-// func scanRangeC128AVX512(a *complex128, stride int, bytes int, count int, x *complex128, b *complex128, w *float64, r *complex128) (index int, score float64)
-// Requires: AVX, AVX512BW, AVX512F, AVX512VL, BMI2, MMX+
-TEXT ·scanRangeC128AVX512(SB), NOSPLIT, $0-80
-	MOVQ         $+0, AX
-	MOVQ         $0xbff0000000000000, R15
-	VMOVQ        R15, X0
-	VBROADCASTSD X0, Z0
-	MOVQ         $+0, BX
-
-	// Rows in groups.
-rows1:
+done2:
+	// Rows in groups of 4.
+rows23:
 	MOVQ   count+24(FP), CX
 	SUBQ   BX, CX
 	CMPQ   CX, $+4
-	JLT    done2
+	JLT    done24
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
@@ -7415,10 +8447,1076 @@ rows1:
 	SHLQ   $0x02, R8
 	MOVQ   x+32(FP), R9
 	MOVQ   bytes+16(FP), R10
-	CMPQ   R10, $+128
+	SUBQ   $+128, R10
+	JLT    rest26
+
+loop25:
+	PREFETCHT0  (CX)(R8*1)
+	PREFETCHT0  (DX)(R8*1)
+	PREFETCHT0  (SI)(R8*1)
+	PREFETCHT0  (DI)(R8*1)
+	VMOVUPS     (R9), Z9
+	VPERMILPS   $0xb1, Z9, Z10
+	VMOVUPS     (CX), Z11
+	VFMADD231PS Z9, Z11, Z1
+	VFMADD231PS Z10, Z11, Z2
+	VMOVUPS     (DX), Z11
+	VFMADD231PS Z9, Z11, Z3
+	VFMADD231PS Z10, Z11, Z4
+	VMOVUPS     (SI), Z11
+	VFMADD231PS Z9, Z11, Z5
+	VFMADD231PS Z10, Z11, Z6
+	VMOVUPS     (DI), Z11
+	VFMADD231PS Z9, Z11, Z7
+	VFMADD231PS Z10, Z11, Z8
+	PREFETCHT0  64(CX)(R8*1)
+	PREFETCHT0  64(DX)(R8*1)
+	PREFETCHT0  64(SI)(R8*1)
+	PREFETCHT0  64(DI)(R8*1)
+	VMOVUPS     64(R9), Z9
+	VPERMILPS   $0xb1, Z9, Z10
+	VMOVUPS     64(CX), Z11
+	VFMADD231PS Z9, Z11, Z1
+	VFMADD231PS Z10, Z11, Z2
+	VMOVUPS     64(DX), Z11
+	VFMADD231PS Z9, Z11, Z3
+	VFMADD231PS Z10, Z11, Z4
+	VMOVUPS     64(SI), Z11
+	VFMADD231PS Z9, Z11, Z5
+	VFMADD231PS Z10, Z11, Z6
+	VMOVUPS     64(DI), Z11
+	VFMADD231PS Z9, Z11, Z7
+	VFMADD231PS Z10, Z11, Z8
+	ADDQ        $+128, CX
+	ADDQ        $+128, DX
+	ADDQ        $+128, SI
+	ADDQ        $+128, DI
+	ADDQ        $+128, R9
+	SUBQ        $+128, R10
+	JGE         loop25
+
+rest26:
+	TESTQ       $+127, R10
+	JEQ         done27
+	TESTQ       $+64, R10
+	JEQ         skip28
+	PREFETCHT0  (CX)(R8*1)
+	PREFETCHT0  (DX)(R8*1)
+	PREFETCHT0  (SI)(R8*1)
+	PREFETCHT0  (DI)(R8*1)
+	VMOVUPS     (R9), Z9
+	VPERMILPS   $0xb1, Z9, Z10
+	VMOVUPS     (CX), Z11
+	VFMADD231PS Z9, Z11, Z1
+	VFMADD231PS Z10, Z11, Z2
+	VMOVUPS     (DX), Z11
+	VFMADD231PS Z9, Z11, Z3
+	VFMADD231PS Z10, Z11, Z4
+	VMOVUPS     (SI), Z11
+	VFMADD231PS Z9, Z11, Z5
+	VFMADD231PS Z10, Z11, Z6
+	VMOVUPS     (DI), Z11
+	VFMADD231PS Z9, Z11, Z7
+	VFMADD231PS Z10, Z11, Z8
+	ADDQ        $+64, CX
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, DI
+	ADDQ        $+64, R9
+
+skip28:
+	TESTQ       $+63, R10
+	JEQ         done27
+	ANDQ        $+63, R10
+	MOVQ        $-1, R15
+	BZHIQ       R10, R15, R15
+	KMOVQ       R15, K1
+	PREFETCHT0  (CX)(R8*1)
+	PREFETCHT0  (DX)(R8*1)
+	PREFETCHT0  (SI)(R8*1)
+	PREFETCHT0  (DI)(R8*1)
+	VMOVDQU8.Z  (R9), K1, Z9
+	VPERMILPS   $0xb1, Z9, Z10
+	VMOVDQU8.Z  (CX), K1, Z11
+	VFMADD231PS Z9, Z11, Z1
+	VFMADD231PS Z10, Z11, Z2
+	VMOVDQU8.Z  (DX), K1, Z11
+	VFMADD231PS Z9, Z11, Z3
+	VFMADD231PS Z10, Z11, Z4
+	VMOVDQU8.Z  (SI), K1, Z11
+	VFMADD231PS Z9, Z11, Z5
+	VFMADD231PS Z10, Z11, Z6
+	VMOVDQU8.Z  (DI), K1, Z11
+	VFMADD231PS Z9, Z11, Z7
+	VFMADD231PS Z10, Z11, Z8
+
+done27:
+	VEXTRACTF64X4 $0x01, Z1, Y9
+	VADDPS        Y9, Y1, Y1
+	VEXTRACTF32X4 $0x01, Y1, X9
+	VADDPS        X9, X1, X1
+	VUNPCKHPD     X1, X1, X9
+	VADDPS        X9, X1, X1
+	VEXTRACTF64X4 $0x01, Z2, Y9
+	VADDPS        Y9, Y2, Y2
+	VEXTRACTF32X4 $0x01, Y2, X9
+	VADDPS        X9, X2, X2
+	VUNPCKHPD     X2, X2, X9
+	VADDPS        X9, X2, X2
+	VMOVSHDUP     X1, X9
+	VSUBSS        X9, X1, X1
+	VMOVSHDUP     X2, X9
+	VADDSS        X9, X2, X2
+	VEXTRACTF64X4 $0x01, Z3, Y9
+	VADDPS        Y9, Y3, Y3
+	VEXTRACTF32X4 $0x01, Y3, X9
+	VADDPS        X9, X3, X3
+	VUNPCKHPD     X3, X3, X9
+	VADDPS        X9, X3, X3
+	VEXTRACTF64X4 $0x01, Z4, Y9
+	VADDPS        Y9, Y4, Y4
+	VEXTRACTF32X4 $0x01, Y4, X9
+	VADDPS        X9, X4, X4
+	VUNPCKHPD     X4, X4, X9
+	VADDPS        X9, X4, X4
+	VMOVSHDUP     X3, X9
+	VSUBSS        X9, X3, X3
+	VMOVSHDUP     X4, X9
+	VADDSS        X9, X4, X4
+	VEXTRACTF64X4 $0x01, Z5, Y9
+	VADDPS        Y9, Y5, Y5
+	VEXTRACTF32X4 $0x01, Y5, X9
+	VADDPS        X9, X5, X5
+	VUNPCKHPD     X5, X5, X9
+	VADDPS        X9, X5, X5
+	VEXTRACTF64X4 $0x01, Z6, Y9
+	VADDPS        Y9, Y6, Y6
+	VEXTRACTF32X4 $0x01, Y6, X9
+	VADDPS        X9, X6, X6
+	VUNPCKHPD     X6, X6, X9
+	VADDPS        X9, X6, X6
+	VMOVSHDUP     X5, X9
+	VSUBSS        X9, X5, X5
+	VMOVSHDUP     X6, X9
+	VADDSS        X9, X6, X6
+	VEXTRACTF64X4 $0x01, Z7, Y9
+	VADDPS        Y9, Y7, Y7
+	VEXTRACTF32X4 $0x01, Y7, X9
+	VADDPS        X9, X7, X7
+	VUNPCKHPD     X7, X7, X9
+	VADDPS        X9, X7, X7
+	VEXTRACTF64X4 $0x01, Z8, Y9
+	VADDPS        Y9, Y8, Y8
+	VEXTRACTF32X4 $0x01, Y8, X9
+	VADDPS        X9, X8, X8
+	VUNPCKHPD     X8, X8, X9
+	VADDPS        X9, X8, X8
+	VMOVSHDUP     X7, X9
+	VSUBSS        X9, X7, X7
+	VMOVSHDUP     X8, X9
+	VADDSS        X9, X8, X8
+	MOVQ          BX, CX
+	SHLQ          $0x03, CX
+	ADDQ          b+40(FP), CX
+	VMOVSS        (CX), X9
+	VMOVSS        4(CX), X10
+	VSUBSS        X1, X9, X1
+	VSUBSS        X2, X10, X2
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip29
+	MOVQ          BX, DX
+	SHLQ          $0x03, DX
+	ADDQ          r+56(FP), DX
+	VMOVSS        X1, (DX)
+	VMOVSS        X2, 4(DX)
+
+skip29:
+	MOVQ      BX, SI
+	SHLQ      $0x03, SI
+	ADDQ      w+48(FP), SI
+	VMOVSD    (SI), X9
+	VCVTSS2SD X1, X1, X1
+	VMULSD    X9, X1, X1
+	VCVTSS2SD X2, X2, X2
+	VMULSD    X9, X2, X2
+	VMULSD    X1, X1, X1
+	VMULSD    X2, X2, X2
+	VADDSD    X2, X1, X1
+	VUCOMISD  X1, X0
+	JCC       keep30
+	VUCOMISD  X0, X0
+	JPS       keep30
+	VMOVAPS   Z1, Z0
+	LEAQ      (BX), AX
+
+keep30:
+	MOVQ   BX, CX
+	SHLQ   $0x03, CX
+	ADDQ   b+40(FP), CX
+	VMOVSS 8(CX), X9
+	VMOVSS 12(CX), X10
+	VSUBSS X3, X9, X3
+	VSUBSS X4, X10, X4
+	MOVQ   r+56(FP), CX
+	CMPQ   CX, $+0
+	JEQ    skip31
+	MOVQ   BX, DX
+	SHLQ   $0x03, DX
+	ADDQ   r+56(FP), DX
+	VMOVSS X3, 8(DX)
+	VMOVSS X4, 12(DX)
+
+skip31:
+	MOVQ      BX, SI
+	SHLQ      $0x03, SI
+	ADDQ      w+48(FP), SI
+	VMOVSD    8(SI), X9
+	VCVTSS2SD X3, X3, X3
+	VMULSD    X9, X3, X3
+	VCVTSS2SD X4, X4, X4
+	VMULSD    X9, X4, X4
+	VMULSD    X3, X3, X3
+	VMULSD    X4, X4, X4
+	VADDSD    X4, X3, X3
+	VUCOMISD  X3, X0
+	JCC       keep32
+	VUCOMISD  X0, X0
+	JPS       keep32
+	VMOVAPS   Z3, Z0
+	LEAQ      1(BX), AX
+
+keep32:
+	MOVQ   BX, CX
+	SHLQ   $0x03, CX
+	ADDQ   b+40(FP), CX
+	VMOVSS 16(CX), X9
+	VMOVSS 20(CX), X10
+	VSUBSS X5, X9, X5
+	VSUBSS X6, X10, X6
+	MOVQ   r+56(FP), CX
+	CMPQ   CX, $+0
+	JEQ    skip33
+	MOVQ   BX, DX
+	SHLQ   $0x03, DX
+	ADDQ   r+56(FP), DX
+	VMOVSS X5, 16(DX)
+	VMOVSS X6, 20(DX)
+
+skip33:
+	MOVQ      BX, SI
+	SHLQ      $0x03, SI
+	ADDQ      w+48(FP), SI
+	VMOVSD    16(SI), X9
+	VCVTSS2SD X5, X5, X5
+	VMULSD    X9, X5, X5
+	VCVTSS2SD X6, X6, X6
+	VMULSD    X9, X6, X6
+	VMULSD    X5, X5, X5
+	VMULSD    X6, X6, X6
+	VADDSD    X6, X5, X5
+	VUCOMISD  X5, X0
+	JCC       keep34
+	VUCOMISD  X0, X0
+	JPS       keep34
+	VMOVAPS   Z5, Z0
+	LEAQ      2(BX), AX
+
+keep34:
+	MOVQ   BX, CX
+	SHLQ   $0x03, CX
+	ADDQ   b+40(FP), CX
+	VMOVSS 24(CX), X9
+	VMOVSS 28(CX), X10
+	VSUBSS X7, X9, X7
+	VSUBSS X8, X10, X8
+	MOVQ   r+56(FP), CX
+	CMPQ   CX, $+0
+	JEQ    skip35
+	MOVQ   BX, DX
+	SHLQ   $0x03, DX
+	ADDQ   r+56(FP), DX
+	VMOVSS X7, 24(DX)
+	VMOVSS X8, 28(DX)
+
+skip35:
+	MOVQ      BX, SI
+	SHLQ      $0x03, SI
+	ADDQ      w+48(FP), SI
+	VMOVSD    24(SI), X9
+	VCVTSS2SD X7, X7, X7
+	VMULSD    X9, X7, X7
+	VCVTSS2SD X8, X8, X8
+	VMULSD    X9, X8, X8
+	VMULSD    X7, X7, X7
+	VMULSD    X8, X8, X8
+	VADDSD    X8, X7, X7
+	VUCOMISD  X7, X0
+	JCC       keep36
+	VUCOMISD  X0, X0
+	JPS       keep36
+	VMOVAPS   Z7, Z0
+	LEAQ      3(BX), AX
+
+keep36:
+	ADDQ $+4, BX
+	JMP  rows23
+
+done24:
+	// The last rows, one at a time.
+rows37:
+	MOVQ   count+24(FP), CX
+	SUBQ   BX, CX
+	CMPQ   CX, $+1
+	JLT    done38
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	LEAQ   (BX), CX
+	MOVQ   stride+8(FP), DX
+	IMULQ  DX, CX
+	ADDQ   a+0(FP), CX
+	MOVQ   x+32(FP), DX
+	MOVQ   bytes+16(FP), SI
+	SUBQ   $+128, SI
+	JLT    rest40
+
+loop39:
+	VMOVUPS     (DX), Z3
+	VPERMILPS   $0xb1, Z3, Z4
+	VMOVUPS     (CX), Z5
+	VFMADD231PS Z3, Z5, Z1
+	VFMADD231PS Z4, Z5, Z2
+	VMOVUPS     64(DX), Z3
+	VPERMILPS   $0xb1, Z3, Z4
+	VMOVUPS     64(CX), Z5
+	VFMADD231PS Z3, Z5, Z1
+	VFMADD231PS Z4, Z5, Z2
+	ADDQ        $+128, CX
+	ADDQ        $+128, DX
+	SUBQ        $+128, SI
+	JGE         loop39
+
+rest40:
+	TESTQ       $+127, SI
+	JEQ         done41
+	TESTQ       $+64, SI
+	JEQ         skip42
+	VMOVUPS     (DX), Z3
+	VPERMILPS   $0xb1, Z3, Z4
+	VMOVUPS     (CX), Z5
+	VFMADD231PS Z3, Z5, Z1
+	VFMADD231PS Z4, Z5, Z2
+	ADDQ        $+64, CX
+	ADDQ        $+64, DX
+
+skip42:
+	TESTQ       $+63, SI
+	JEQ         done41
+	ANDQ        $+63, SI
+	MOVQ        $-1, R15
+	BZHIQ       SI, R15, R15
+	KMOVQ       R15, K1
+	VMOVDQU8.Z  (DX), K1, Z3
+	VPERMILPS   $0xb1, Z3, Z4
+	VMOVDQU8.Z  (CX), K1, Z5
+	VFMADD231PS Z3, Z5, Z1
+	VFMADD231PS Z4, Z5, Z2
+
+done41:
+	VEXTRACTF64X4 $0x01, Z1, Y3
+	VADDPS        Y3, Y1, Y1
+	VEXTRACTF32X4 $0x01, Y1, X3
+	VADDPS        X3, X1, X1
+	VUNPCKHPD     X1, X1, X3
+	VADDPS        X3, X1, X1
+	VEXTRACTF64X4 $0x01, Z2, Y3
+	VADDPS        Y3, Y2, Y2
+	VEXTRACTF32X4 $0x01, Y2, X3
+	VADDPS        X3, X2, X2
+	VUNPCKHPD     X2, X2, X3
+	VADDPS        X3, X2, X2
+	VMOVSHDUP     X1, X3
+	VSUBSS        X3, X1, X1
+	VMOVSHDUP     X2, X3
+	VADDSS        X3, X2, X2
+	MOVQ          BX, CX
+	SHLQ          $0x03, CX
+	ADDQ          b+40(FP), CX
+	VMOVSS        (CX), X3
+	VMOVSS        4(CX), X4
+	VSUBSS        X1, X3, X1
+	VSUBSS        X2, X4, X2
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip43
+	MOVQ          BX, DX
+	SHLQ          $0x03, DX
+	ADDQ          r+56(FP), DX
+	VMOVSS        X1, (DX)
+	VMOVSS        X2, 4(DX)
+
+skip43:
+	MOVQ      BX, SI
+	SHLQ      $0x03, SI
+	ADDQ      w+48(FP), SI
+	VMOVSD    (SI), X3
+	VCVTSS2SD X1, X1, X1
+	VMULSD    X3, X1, X1
+	VCVTSS2SD X2, X2, X2
+	VMULSD    X3, X2, X2
+	VMULSD    X1, X1, X1
+	VMULSD    X2, X2, X2
+	VADDSD    X2, X1, X1
+	VUCOMISD  X1, X0
+	JCC       keep44
+	VUCOMISD  X0, X0
+	JPS       keep44
+	VMOVAPS   Z1, Z0
+	LEAQ      (BX), AX
+
+keep44:
+	ADDQ $+1, BX
+	JMP  rows37
+
+done38:
+	MOVQ   AX, index+64(FP)
+	VMOVSD X0, score+72(FP)
+	VZEROUPPER
+	RET
+
+// func scanRangeC128AVX512(a *complex128, stride int, bytes int, count int, x *complex128, b *complex128, w *float64, r *complex128) (index int, score float64)
+// Requires: AVX, AVX512BW, AVX512F, AVX512VL, BMI2, MMX+
+TEXT ·scanRangeC128AVX512(SB), NOSPLIT, $0-80
+	MOVQ         $+0, AX
+	MOVQ         $0xbff0000000000000, R15
+	VMOVQ        R15, X0
+	VBROADCASTSD X0, Z0
+	MOVQ         $+0, BX
+
+	// Rows in groups of 8.
+rows1:
+	MOVQ   count+24(FP), CX
+	SUBQ   BX, CX
+	CMPQ   CX, $+8
+	JLT    done2
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	VXORPS X8, X8, X8
+	VXORPS X9, X9, X9
+	VXORPS X10, X10, X10
+	VXORPS X11, X11, X11
+	VXORPS X12, X12, X12
+	VXORPS X13, X13, X13
+	VXORPS X14, X14, X14
+	VXORPS X15, X15, X15
+	VXORPS X16, X16, X16
+	LEAQ   (BX), CX
+	MOVQ   stride+8(FP), DX
+	IMULQ  DX, CX
+	ADDQ   a+0(FP), CX
+	MOVQ   CX, DX
+	ADDQ   stride+8(FP), DX
+	MOVQ   DX, SI
+	ADDQ   stride+8(FP), SI
+	MOVQ   SI, DI
+	ADDQ   stride+8(FP), DI
+	MOVQ   DI, R8
+	ADDQ   stride+8(FP), R8
+	MOVQ   R8, R9
+	ADDQ   stride+8(FP), R9
+	MOVQ   R9, R10
+	ADDQ   stride+8(FP), R10
+	MOVQ   R10, R11
+	ADDQ   stride+8(FP), R11
+	MOVQ   stride+8(FP), R12
+	SHLQ   $0x03, R12
+	MOVQ   x+32(FP), R13
+	MOVQ   bytes+16(FP), R14
+	SUBQ   $+128, R14
 	JLT    rest4
 
 loop3:
+	PREFETCHT0  (CX)(R12*1)
+	PREFETCHT0  (DX)(R12*1)
+	PREFETCHT0  (SI)(R12*1)
+	PREFETCHT0  (DI)(R12*1)
+	PREFETCHT0  (R8)(R12*1)
+	PREFETCHT0  (R9)(R12*1)
+	PREFETCHT0  (R10)(R12*1)
+	PREFETCHT0  (R11)(R12*1)
+	VMOVUPS     (R13), Z17
+	VPERMILPD   $0x55, Z17, Z18
+	VMOVUPS     (CX), Z19
+	VFMADD231PD Z17, Z19, Z1
+	VFMADD231PD Z18, Z19, Z2
+	VMOVUPS     (DX), Z19
+	VFMADD231PD Z17, Z19, Z3
+	VFMADD231PD Z18, Z19, Z4
+	VMOVUPS     (SI), Z19
+	VFMADD231PD Z17, Z19, Z5
+	VFMADD231PD Z18, Z19, Z6
+	VMOVUPS     (DI), Z19
+	VFMADD231PD Z17, Z19, Z7
+	VFMADD231PD Z18, Z19, Z8
+	VMOVUPS     (R8), Z19
+	VFMADD231PD Z17, Z19, Z9
+	VFMADD231PD Z18, Z19, Z10
+	VMOVUPS     (R9), Z19
+	VFMADD231PD Z17, Z19, Z11
+	VFMADD231PD Z18, Z19, Z12
+	VMOVUPS     (R10), Z19
+	VFMADD231PD Z17, Z19, Z13
+	VFMADD231PD Z18, Z19, Z14
+	VMOVUPS     (R11), Z19
+	VFMADD231PD Z17, Z19, Z15
+	VFMADD231PD Z18, Z19, Z16
+	PREFETCHT0  64(CX)(R12*1)
+	PREFETCHT0  64(DX)(R12*1)
+	PREFETCHT0  64(SI)(R12*1)
+	PREFETCHT0  64(DI)(R12*1)
+	PREFETCHT0  64(R8)(R12*1)
+	PREFETCHT0  64(R9)(R12*1)
+	PREFETCHT0  64(R10)(R12*1)
+	PREFETCHT0  64(R11)(R12*1)
+	VMOVUPS     64(R13), Z17
+	VPERMILPD   $0x55, Z17, Z18
+	VMOVUPS     64(CX), Z19
+	VFMADD231PD Z17, Z19, Z1
+	VFMADD231PD Z18, Z19, Z2
+	VMOVUPS     64(DX), Z19
+	VFMADD231PD Z17, Z19, Z3
+	VFMADD231PD Z18, Z19, Z4
+	VMOVUPS     64(SI), Z19
+	VFMADD231PD Z17, Z19, Z5
+	VFMADD231PD Z18, Z19, Z6
+	VMOVUPS     64(DI), Z19
+	VFMADD231PD Z17, Z19, Z7
+	VFMADD231PD Z18, Z19, Z8
+	VMOVUPS     64(R8), Z19
+	VFMADD231PD Z17, Z19, Z9
+	VFMADD231PD Z18, Z19, Z10
+	VMOVUPS     64(R9), Z19
+	VFMADD231PD Z17, Z19, Z11
+	VFMADD231PD Z18, Z19, Z12
+	VMOVUPS     64(R10), Z19
+	VFMADD231PD Z17, Z19, Z13
+	VFMADD231PD Z18, Z19, Z14
+	VMOVUPS     64(R11), Z19
+	VFMADD231PD Z17, Z19, Z15
+	VFMADD231PD Z18, Z19, Z16
+	ADDQ        $+128, CX
+	ADDQ        $+128, DX
+	ADDQ        $+128, SI
+	ADDQ        $+128, DI
+	ADDQ        $+128, R8
+	ADDQ        $+128, R9
+	ADDQ        $+128, R10
+	ADDQ        $+128, R11
+	ADDQ        $+128, R13
+	SUBQ        $+128, R14
+	JGE         loop3
+
+rest4:
+	TESTQ       $+127, R14
+	JEQ         done5
+	TESTQ       $+64, R14
+	JEQ         skip6
+	PREFETCHT0  (CX)(R12*1)
+	PREFETCHT0  (DX)(R12*1)
+	PREFETCHT0  (SI)(R12*1)
+	PREFETCHT0  (DI)(R12*1)
+	PREFETCHT0  (R8)(R12*1)
+	PREFETCHT0  (R9)(R12*1)
+	PREFETCHT0  (R10)(R12*1)
+	PREFETCHT0  (R11)(R12*1)
+	VMOVUPS     (R13), Z17
+	VPERMILPD   $0x55, Z17, Z18
+	VMOVUPS     (CX), Z19
+	VFMADD231PD Z17, Z19, Z1
+	VFMADD231PD Z18, Z19, Z2
+	VMOVUPS     (DX), Z19
+	VFMADD231PD Z17, Z19, Z3
+	VFMADD231PD Z18, Z19, Z4
+	VMOVUPS     (SI), Z19
+	VFMADD231PD Z17, Z19, Z5
+	VFMADD231PD Z18, Z19, Z6
+	VMOVUPS     (DI), Z19
+	VFMADD231PD Z17, Z19, Z7
+	VFMADD231PD Z18, Z19, Z8
+	VMOVUPS     (R8), Z19
+	VFMADD231PD Z17, Z19, Z9
+	VFMADD231PD Z18, Z19, Z10
+	VMOVUPS     (R9), Z19
+	VFMADD231PD Z17, Z19, Z11
+	VFMADD231PD Z18, Z19, Z12
+	VMOVUPS     (R10), Z19
+	VFMADD231PD Z17, Z19, Z13
+	VFMADD231PD Z18, Z19, Z14
+	VMOVUPS     (R11), Z19
+	VFMADD231PD Z17, Z19, Z15
+	VFMADD231PD Z18, Z19, Z16
+	ADDQ        $+64, CX
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, DI
+	ADDQ        $+64, R8
+	ADDQ        $+64, R9
+	ADDQ        $+64, R10
+	ADDQ        $+64, R11
+	ADDQ        $+64, R13
+
+skip6:
+	TESTQ       $+63, R14
+	JEQ         done5
+	ANDQ        $+63, R14
+	MOVQ        $-1, R15
+	BZHIQ       R14, R15, R15
+	KMOVQ       R15, K1
+	PREFETCHT0  (CX)(R12*1)
+	PREFETCHT0  (DX)(R12*1)
+	PREFETCHT0  (SI)(R12*1)
+	PREFETCHT0  (DI)(R12*1)
+	PREFETCHT0  (R8)(R12*1)
+	PREFETCHT0  (R9)(R12*1)
+	PREFETCHT0  (R10)(R12*1)
+	PREFETCHT0  (R11)(R12*1)
+	VMOVDQU8.Z  (R13), K1, Z17
+	VPERMILPD   $0x55, Z17, Z18
+	VMOVDQU8.Z  (CX), K1, Z19
+	VFMADD231PD Z17, Z19, Z1
+	VFMADD231PD Z18, Z19, Z2
+	VMOVDQU8.Z  (DX), K1, Z19
+	VFMADD231PD Z17, Z19, Z3
+	VFMADD231PD Z18, Z19, Z4
+	VMOVDQU8.Z  (SI), K1, Z19
+	VFMADD231PD Z17, Z19, Z5
+	VFMADD231PD Z18, Z19, Z6
+	VMOVDQU8.Z  (DI), K1, Z19
+	VFMADD231PD Z17, Z19, Z7
+	VFMADD231PD Z18, Z19, Z8
+	VMOVDQU8.Z  (R8), K1, Z19
+	VFMADD231PD Z17, Z19, Z9
+	VFMADD231PD Z18, Z19, Z10
+	VMOVDQU8.Z  (R9), K1, Z19
+	VFMADD231PD Z17, Z19, Z11
+	VFMADD231PD Z18, Z19, Z12
+	VMOVDQU8.Z  (R10), K1, Z19
+	VFMADD231PD Z17, Z19, Z13
+	VFMADD231PD Z18, Z19, Z14
+	VMOVDQU8.Z  (R11), K1, Z19
+	VFMADD231PD Z17, Z19, Z15
+	VFMADD231PD Z18, Z19, Z16
+
+done5:
+	VEXTRACTF64X4 $0x01, Z1, Y17
+	VADDPD        Y17, Y1, Y1
+	VEXTRACTF32X4 $0x01, Y1, X17
+	VADDPD        X17, X1, X1
+	VEXTRACTF64X4 $0x01, Z2, Y17
+	VADDPD        Y17, Y2, Y2
+	VEXTRACTF32X4 $0x01, Y2, X17
+	VADDPD        X17, X2, X2
+	VUNPCKHPD     X1, X1, X17
+	VSUBSD        X17, X1, X1
+	VUNPCKHPD     X2, X2, X17
+	VADDSD        X17, X2, X2
+	VEXTRACTF64X4 $0x01, Z3, Y17
+	VADDPD        Y17, Y3, Y3
+	VEXTRACTF32X4 $0x01, Y3, X17
+	VADDPD        X17, X3, X3
+	VEXTRACTF64X4 $0x01, Z4, Y17
+	VADDPD        Y17, Y4, Y4
+	VEXTRACTF32X4 $0x01, Y4, X17
+	VADDPD        X17, X4, X4
+	VUNPCKHPD     X3, X3, X17
+	VSUBSD        X17, X3, X3
+	VUNPCKHPD     X4, X4, X17
+	VADDSD        X17, X4, X4
+	VEXTRACTF64X4 $0x01, Z5, Y17
+	VADDPD        Y17, Y5, Y5
+	VEXTRACTF32X4 $0x01, Y5, X17
+	VADDPD        X17, X5, X5
+	VEXTRACTF64X4 $0x01, Z6, Y17
+	VADDPD        Y17, Y6, Y6
+	VEXTRACTF32X4 $0x01, Y6, X17
+	VADDPD        X17, X6, X6
+	VUNPCKHPD     X5, X5, X17
+	VSUBSD        X17, X5, X5
+	VUNPCKHPD     X6, X6, X17
+	VADDSD        X17, X6, X6
+	VEXTRACTF64X4 $0x01, Z7, Y17
+	VADDPD        Y17, Y7, Y7
+	VEXTRACTF32X4 $0x01, Y7, X17
+	VADDPD        X17, X7, X7
+	VEXTRACTF64X4 $0x01, Z8, Y17
+	VADDPD        Y17, Y8, Y8
+	VEXTRACTF32X4 $0x01, Y8, X17
+	VADDPD        X17, X8, X8
+	VUNPCKHPD     X7, X7, X17
+	VSUBSD        X17, X7, X7
+	VUNPCKHPD     X8, X8, X17
+	VADDSD        X17, X8, X8
+	VEXTRACTF64X4 $0x01, Z9, Y17
+	VADDPD        Y17, Y9, Y9
+	VEXTRACTF32X4 $0x01, Y9, X17
+	VADDPD        X17, X9, X9
+	VEXTRACTF64X4 $0x01, Z10, Y17
+	VADDPD        Y17, Y10, Y10
+	VEXTRACTF32X4 $0x01, Y10, X17
+	VADDPD        X17, X10, X10
+	VUNPCKHPD     X9, X9, X17
+	VSUBSD        X17, X9, X9
+	VUNPCKHPD     X10, X10, X17
+	VADDSD        X17, X10, X10
+	VEXTRACTF64X4 $0x01, Z11, Y17
+	VADDPD        Y17, Y11, Y11
+	VEXTRACTF32X4 $0x01, Y11, X17
+	VADDPD        X17, X11, X11
+	VEXTRACTF64X4 $0x01, Z12, Y17
+	VADDPD        Y17, Y12, Y12
+	VEXTRACTF32X4 $0x01, Y12, X17
+	VADDPD        X17, X12, X12
+	VUNPCKHPD     X11, X11, X17
+	VSUBSD        X17, X11, X11
+	VUNPCKHPD     X12, X12, X17
+	VADDSD        X17, X12, X12
+	VEXTRACTF64X4 $0x01, Z13, Y17
+	VADDPD        Y17, Y13, Y13
+	VEXTRACTF32X4 $0x01, Y13, X17
+	VADDPD        X17, X13, X13
+	VEXTRACTF64X4 $0x01, Z14, Y17
+	VADDPD        Y17, Y14, Y14
+	VEXTRACTF32X4 $0x01, Y14, X17
+	VADDPD        X17, X14, X14
+	VUNPCKHPD     X13, X13, X17
+	VSUBSD        X17, X13, X13
+	VUNPCKHPD     X14, X14, X17
+	VADDSD        X17, X14, X14
+	VEXTRACTF64X4 $0x01, Z15, Y17
+	VADDPD        Y17, Y15, Y15
+	VEXTRACTF32X4 $0x01, Y15, X17
+	VADDPD        X17, X15, X15
+	VEXTRACTF64X4 $0x01, Z16, Y17
+	VADDPD        Y17, Y16, Y16
+	VEXTRACTF32X4 $0x01, Y16, X17
+	VADDPD        X17, X16, X16
+	VUNPCKHPD     X15, X15, X17
+	VSUBSD        X17, X15, X15
+	VUNPCKHPD     X16, X16, X17
+	VADDSD        X17, X16, X16
+	MOVQ          BX, CX
+	SHLQ          $0x04, CX
+	ADDQ          b+40(FP), CX
+	VMOVSD        (CX), X17
+	VMOVSD        8(CX), X18
+	VSUBSD        X1, X17, X1
+	VSUBSD        X2, X18, X2
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip7
+	MOVQ          BX, DX
+	SHLQ          $0x04, DX
+	ADDQ          r+56(FP), DX
+	VMOVSD        X1, (DX)
+	VMOVSD        X2, 8(DX)
+
+skip7:
+	MOVQ     BX, SI
+	SHLQ     $0x03, SI
+	ADDQ     w+48(FP), SI
+	VMOVSD   (SI), X17
+	VMULSD   X17, X1, X1
+	VMULSD   X17, X2, X2
+	VMULSD   X1, X1, X1
+	VMULSD   X2, X2, X2
+	VADDSD   X2, X1, X1
+	VUCOMISD X1, X0
+	JCC      keep8
+	VUCOMISD X0, X0
+	JPS      keep8
+	VMOVAPS  Z1, Z0
+	LEAQ     (BX), AX
+
+keep8:
+	MOVQ   BX, CX
+	SHLQ   $0x04, CX
+	ADDQ   b+40(FP), CX
+	VMOVSD 16(CX), X17
+	VMOVSD 24(CX), X18
+	VSUBSD X3, X17, X3
+	VSUBSD X4, X18, X4
+	MOVQ   r+56(FP), CX
+	CMPQ   CX, $+0
+	JEQ    skip9
+	MOVQ   BX, DX
+	SHLQ   $0x04, DX
+	ADDQ   r+56(FP), DX
+	VMOVSD X3, 16(DX)
+	VMOVSD X4, 24(DX)
+
+skip9:
+	MOVQ     BX, SI
+	SHLQ     $0x03, SI
+	ADDQ     w+48(FP), SI
+	VMOVSD   8(SI), X17
+	VMULSD   X17, X3, X3
+	VMULSD   X17, X4, X4
+	VMULSD   X3, X3, X3
+	VMULSD   X4, X4, X4
+	VADDSD   X4, X3, X3
+	VUCOMISD X3, X0
+	JCC      keep10
+	VUCOMISD X0, X0
+	JPS      keep10
+	VMOVAPS  Z3, Z0
+	LEAQ     1(BX), AX
+
+keep10:
+	MOVQ   BX, CX
+	SHLQ   $0x04, CX
+	ADDQ   b+40(FP), CX
+	VMOVSD 32(CX), X17
+	VMOVSD 40(CX), X18
+	VSUBSD X5, X17, X5
+	VSUBSD X6, X18, X6
+	MOVQ   r+56(FP), CX
+	CMPQ   CX, $+0
+	JEQ    skip11
+	MOVQ   BX, DX
+	SHLQ   $0x04, DX
+	ADDQ   r+56(FP), DX
+	VMOVSD X5, 32(DX)
+	VMOVSD X6, 40(DX)
+
+skip11:
+	MOVQ     BX, SI
+	SHLQ     $0x03, SI
+	ADDQ     w+48(FP), SI
+	VMOVSD   16(SI), X17
+	VMULSD   X17, X5, X5
+	VMULSD   X17, X6, X6
+	VMULSD   X5, X5, X5
+	VMULSD   X6, X6, X6
+	VADDSD   X6, X5, X5
+	VUCOMISD X5, X0
+	JCC      keep12
+	VUCOMISD X0, X0
+	JPS      keep12
+	VMOVAPS  Z5, Z0
+	LEAQ     2(BX), AX
+
+keep12:
+	MOVQ   BX, CX
+	SHLQ   $0x04, CX
+	ADDQ   b+40(FP), CX
+	VMOVSD 48(CX), X17
+	VMOVSD 56(CX), X18
+	VSUBSD X7, X17, X7
+	VSUBSD X8, X18, X8
+	MOVQ   r+56(FP), CX
+	CMPQ   CX, $+0
+	JEQ    skip13
+	MOVQ   BX, DX
+	SHLQ   $0x04, DX
+	ADDQ   r+56(FP), DX
+	VMOVSD X7, 48(DX)
+	VMOVSD X8, 56(DX)
+
+skip13:
+	MOVQ     BX, SI
+	SHLQ     $0x03, SI
+	ADDQ     w+48(FP), SI
+	VMOVSD   24(SI), X17
+	VMULSD   X17, X7, X7
+	VMULSD   X17, X8, X8
+	VMULSD   X7, X7, X7
+	VMULSD   X8, X8, X8
+	VADDSD   X8, X7, X7
+	VUCOMISD X7, X0
+	JCC      keep14
+	VUCOMISD X0, X0
+	JPS      keep14
+	VMOVAPS  Z7, Z0
+	LEAQ     3(BX), AX
+
+keep14:
+	MOVQ   BX, CX
+	SHLQ   $0x04, CX
+	ADDQ   b+40(FP), CX
+	VMOVSD 64(CX), X17
+	VMOVSD 72(CX), X18
+	VSUBSD X9, X17, X9
+	VSUBSD X10, X18, X10
+	MOVQ   r+56(FP), CX
+	CMPQ   CX, $+0
+	JEQ    skip15
+	MOVQ   BX, DX
+	SHLQ   $0x04, DX
+	ADDQ   r+56(FP), DX
+	VMOVSD X9, 64(DX)
+	VMOVSD X10, 72(DX)
+
+skip15:
+	MOVQ     BX, SI
+	SHLQ     $0x03, SI
+	ADDQ     w+48(FP), SI
+	VMOVSD   32(SI), X17
+	VMULSD   X17, X9, X9
+	VMULSD   X17, X10, X10
+	VMULSD   X9, X9, X9
+	VMULSD   X10, X10, X10
+	VADDSD   X10, X9, X9
+	VUCOMISD X9, X0
+	JCC      keep16
+	VUCOMISD X0, X0
+	JPS      keep16
+	VMOVAPS  Z9, Z0
+	LEAQ     4(BX), AX
+
+keep16:
+	MOVQ   BX, CX
+	SHLQ   $0x04, CX
+	ADDQ   b+40(FP), CX
+	VMOVSD 80(CX), X17
+	VMOVSD 88(CX), X18
+	VSUBSD X11, X17, X11
+	VSUBSD X12, X18, X12
+	MOVQ   r+56(FP), CX
+	CMPQ   CX, $+0
+	JEQ    skip17
+	MOVQ   BX, DX
+	SHLQ   $0x04, DX
+	ADDQ   r+56(FP), DX
+	VMOVSD X11, 80(DX)
+	VMOVSD X12, 88(DX)
+
+skip17:
+	MOVQ     BX, SI
+	SHLQ     $0x03, SI
+	ADDQ     w+48(FP), SI
+	VMOVSD   40(SI), X17
+	VMULSD   X17, X11, X11
+	VMULSD   X17, X12, X12
+	VMULSD   X11, X11, X11
+	VMULSD   X12, X12, X12
+	VADDSD   X12, X11, X11
+	VUCOMISD X11, X0
+	JCC      keep18
+	VUCOMISD X0, X0
+	JPS      keep18
+	VMOVAPS  Z11, Z0
+	LEAQ     5(BX), AX
+
+keep18:
+	MOVQ   BX, CX
+	SHLQ   $0x04, CX
+	ADDQ   b+40(FP), CX
+	VMOVSD 96(CX), X17
+	VMOVSD 104(CX), X18
+	VSUBSD X13, X17, X13
+	VSUBSD X14, X18, X14
+	MOVQ   r+56(FP), CX
+	CMPQ   CX, $+0
+	JEQ    skip19
+	MOVQ   BX, DX
+	SHLQ   $0x04, DX
+	ADDQ   r+56(FP), DX
+	VMOVSD X13, 96(DX)
+	VMOVSD X14, 104(DX)
+
+skip19:
+	MOVQ     BX, SI
+	SHLQ     $0x03, SI
+	ADDQ     w+48(FP), SI
+	VMOVSD   48(SI), X17
+	VMULSD   X17, X13, X13
+	VMULSD   X17, X14, X14
+	VMULSD   X13, X13, X13
+	VMULSD   X14, X14, X14
+	VADDSD   X14, X13, X13
+	VUCOMISD X13, X0
+	JCC      keep20
+	VUCOMISD X0, X0
+	JPS      keep20
+	VMOVAPS  Z13, Z0
+	LEAQ     6(BX), AX
+
+keep20:
+	MOVQ   BX, CX
+	SHLQ   $0x04, CX
+	ADDQ   b+40(FP), CX
+	VMOVSD 112(CX), X17
+	VMOVSD 120(CX), X18
+	VSUBSD X15, X17, X15
+	VSUBSD X16, X18, X16
+	MOVQ   r+56(FP), CX
+	CMPQ   CX, $+0
+	JEQ    skip21
+	MOVQ   BX, DX
+	SHLQ   $0x04, DX
+	ADDQ   r+56(FP), DX
+	VMOVSD X15, 112(DX)
+	VMOVSD X16, 120(DX)
+
+skip21:
+	MOVQ     BX, SI
+	SHLQ     $0x03, SI
+	ADDQ     w+48(FP), SI
+	VMOVSD   56(SI), X17
+	VMULSD   X17, X15, X15
+	VMULSD   X17, X16, X16
+	VMULSD   X15, X15, X15
+	VMULSD   X16, X16, X16
+	VADDSD   X16, X15, X15
+	VUCOMISD X15, X0
+	JCC      keep22
+	VUCOMISD X0, X0
+	JPS      keep22
+	VMOVAPS  Z15, Z0
+	LEAQ     7(BX), AX
+
+keep22:
+	ADDQ $+8, BX
+	JMP  rows1
+
+done2:
+	// Rows in groups of 4.
+rows23:
+	MOVQ   count+24(FP), CX
+	SUBQ   BX, CX
+	CMPQ   CX, $+4
+	JLT    done24
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	VXORPS X8, X8, X8
+	LEAQ   (BX), CX
+	MOVQ   stride+8(FP), DX
+	IMULQ  DX, CX
+	ADDQ   a+0(FP), CX
+	MOVQ   CX, DX
+	ADDQ   stride+8(FP), DX
+	MOVQ   DX, SI
+	ADDQ   stride+8(FP), SI
+	MOVQ   SI, DI
+	ADDQ   stride+8(FP), DI
+	MOVQ   stride+8(FP), R8
+	SHLQ   $0x02, R8
+	MOVQ   x+32(FP), R9
+	MOVQ   bytes+16(FP), R10
+	SUBQ   $+128, R10
+	JLT    rest26
+
+loop25:
 	PREFETCHT0  (CX)(R8*1)
 	PREFETCHT0  (DX)(R8*1)
 	PREFETCHT0  (SI)(R8*1)
@@ -7460,15 +9558,14 @@ loop3:
 	ADDQ        $+128, SI
 	ADDQ        $+128, DI
 	ADDQ        $+128, R9
-	ADDQ        $-128, R10
-	CMPQ        R10, $+128
-	JGE         loop3
+	SUBQ        $+128, R10
+	JGE         loop25
 
-rest4:
-	CMPQ        R10, $+0
-	JEQ         done5
+rest26:
+	TESTQ       $+127, R10
+	JEQ         done27
 	TESTQ       $+64, R10
-	JEQ         skip6
+	JEQ         skip28
 	PREFETCHT0  (CX)(R8*1)
 	PREFETCHT0  (DX)(R8*1)
 	PREFETCHT0  (SI)(R8*1)
@@ -7493,9 +9590,9 @@ rest4:
 	ADDQ        $+64, DI
 	ADDQ        $+64, R9
 
-skip6:
+skip28:
 	TESTQ       $+63, R10
-	JEQ         done5
+	JEQ         done27
 	ANDQ        $+63, R10
 	MOVQ        $-1, R15
 	BZHIQ       R10, R15, R15
@@ -7519,7 +9616,7 @@ skip6:
 	VFMADD231PD Z9, Z11, Z7
 	VFMADD231PD Z10, Z11, Z8
 
-done5:
+done27:
 	VEXTRACTF64X4 $0x01, Z1, Y9
 	VADDPD        Y9, Y1, Y1
 	VEXTRACTF32X4 $0x01, Y1, X9
@@ -7528,9 +9625,9 @@ done5:
 	VADDPD        Y9, Y2, Y2
 	VEXTRACTF32X4 $0x01, Y2, X9
 	VADDPD        X9, X2, X2
-	VPERMILPD     $0x55, Z1, Z9
+	VUNPCKHPD     X1, X1, X9
 	VSUBSD        X9, X1, X1
-	VPERMILPD     $0x55, Z2, Z9
+	VUNPCKHPD     X2, X2, X9
 	VADDSD        X9, X2, X2
 	VEXTRACTF64X4 $0x01, Z3, Y9
 	VADDPD        Y9, Y3, Y3
@@ -7540,9 +9637,9 @@ done5:
 	VADDPD        Y9, Y4, Y4
 	VEXTRACTF32X4 $0x01, Y4, X9
 	VADDPD        X9, X4, X4
-	VPERMILPD     $0x55, Z3, Z9
+	VUNPCKHPD     X3, X3, X9
 	VSUBSD        X9, X3, X3
-	VPERMILPD     $0x55, Z4, Z9
+	VUNPCKHPD     X4, X4, X9
 	VADDSD        X9, X4, X4
 	VEXTRACTF64X4 $0x01, Z5, Y9
 	VADDPD        Y9, Y5, Y5
@@ -7552,9 +9649,9 @@ done5:
 	VADDPD        Y9, Y6, Y6
 	VEXTRACTF32X4 $0x01, Y6, X9
 	VADDPD        X9, X6, X6
-	VPERMILPD     $0x55, Z5, Z9
+	VUNPCKHPD     X5, X5, X9
 	VSUBSD        X9, X5, X5
-	VPERMILPD     $0x55, Z6, Z9
+	VUNPCKHPD     X6, X6, X9
 	VADDSD        X9, X6, X6
 	VEXTRACTF64X4 $0x01, Z7, Y9
 	VADDPD        Y9, Y7, Y7
@@ -7564,9 +9661,9 @@ done5:
 	VADDPD        Y9, Y8, Y8
 	VEXTRACTF32X4 $0x01, Y8, X9
 	VADDPD        X9, X8, X8
-	VPERMILPD     $0x55, Z7, Z9
+	VUNPCKHPD     X7, X7, X9
 	VSUBSD        X9, X7, X7
-	VPERMILPD     $0x55, Z8, Z9
+	VUNPCKHPD     X8, X8, X9
 	VADDSD        X9, X8, X8
 	MOVQ          BX, CX
 	SHLQ          $0x04, CX
@@ -7577,14 +9674,14 @@ done5:
 	VSUBSD        X2, X10, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip7
+	JEQ           skip29
 	MOVQ          BX, DX
 	SHLQ          $0x04, DX
 	ADDQ          r+56(FP), DX
 	VMOVSD        X1, (DX)
 	VMOVSD        X2, 8(DX)
 
-skip7:
+skip29:
 	MOVQ     BX, SI
 	SHLQ     $0x03, SI
 	ADDQ     w+48(FP), SI
@@ -7595,13 +9692,13 @@ skip7:
 	VMULSD   X2, X2, X2
 	VADDSD   X2, X1, X1
 	VUCOMISD X1, X0
-	JCC      keep8
+	JCC      keep30
 	VUCOMISD X0, X0
-	JPS      keep8
+	JPS      keep30
 	VMOVAPS  Z1, Z0
 	LEAQ     (BX), AX
 
-keep8:
+keep30:
 	MOVQ   BX, CX
 	SHLQ   $0x04, CX
 	ADDQ   b+40(FP), CX
@@ -7611,14 +9708,14 @@ keep8:
 	VSUBSD X4, X10, X4
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
-	JEQ    skip9
+	JEQ    skip31
 	MOVQ   BX, DX
 	SHLQ   $0x04, DX
 	ADDQ   r+56(FP), DX
 	VMOVSD X3, 16(DX)
 	VMOVSD X4, 24(DX)
 
-skip9:
+skip31:
 	MOVQ     BX, SI
 	SHLQ     $0x03, SI
 	ADDQ     w+48(FP), SI
@@ -7629,13 +9726,13 @@ skip9:
 	VMULSD   X4, X4, X4
 	VADDSD   X4, X3, X3
 	VUCOMISD X3, X0
-	JCC      keep10
+	JCC      keep32
 	VUCOMISD X0, X0
-	JPS      keep10
+	JPS      keep32
 	VMOVAPS  Z3, Z0
 	LEAQ     1(BX), AX
 
-keep10:
+keep32:
 	MOVQ   BX, CX
 	SHLQ   $0x04, CX
 	ADDQ   b+40(FP), CX
@@ -7645,14 +9742,14 @@ keep10:
 	VSUBSD X6, X10, X6
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
-	JEQ    skip11
+	JEQ    skip33
 	MOVQ   BX, DX
 	SHLQ   $0x04, DX
 	ADDQ   r+56(FP), DX
 	VMOVSD X5, 32(DX)
 	VMOVSD X6, 40(DX)
 
-skip11:
+skip33:
 	MOVQ     BX, SI
 	SHLQ     $0x03, SI
 	ADDQ     w+48(FP), SI
@@ -7663,13 +9760,13 @@ skip11:
 	VMULSD   X6, X6, X6
 	VADDSD   X6, X5, X5
 	VUCOMISD X5, X0
-	JCC      keep12
+	JCC      keep34
 	VUCOMISD X0, X0
-	JPS      keep12
+	JPS      keep34
 	VMOVAPS  Z5, Z0
 	LEAQ     2(BX), AX
 
-keep12:
+keep34:
 	MOVQ   BX, CX
 	SHLQ   $0x04, CX
 	ADDQ   b+40(FP), CX
@@ -7679,14 +9776,14 @@ keep12:
 	VSUBSD X8, X10, X8
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
-	JEQ    skip13
+	JEQ    skip35
 	MOVQ   BX, DX
 	SHLQ   $0x04, DX
 	ADDQ   r+56(FP), DX
 	VMOVSD X7, 48(DX)
 	VMOVSD X8, 56(DX)
 
-skip13:
+skip35:
 	MOVQ     BX, SI
 	SHLQ     $0x03, SI
 	ADDQ     w+48(FP), SI
@@ -7697,23 +9794,23 @@ skip13:
 	VMULSD   X8, X8, X8
 	VADDSD   X8, X7, X7
 	VUCOMISD X7, X0
-	JCC      keep14
+	JCC      keep36
 	VUCOMISD X0, X0
-	JPS      keep14
+	JPS      keep36
 	VMOVAPS  Z7, Z0
 	LEAQ     3(BX), AX
 
-keep14:
+keep36:
 	ADDQ $+4, BX
-	JMP  rows1
+	JMP  rows23
 
-done2:
+done24:
 	// The last rows, one at a time.
-rows15:
+rows37:
 	MOVQ   count+24(FP), CX
 	SUBQ   BX, CX
 	CMPQ   CX, $+1
-	JLT    done16
+	JLT    done38
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	LEAQ   (BX), CX
@@ -7722,10 +9819,10 @@ rows15:
 	ADDQ   a+0(FP), CX
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
-	CMPQ   SI, $+128
-	JLT    rest18
+	SUBQ   $+128, SI
+	JLT    rest40
 
-loop17:
+loop39:
 	VMOVUPS     (DX), Z3
 	VPERMILPD   $0x55, Z3, Z4
 	VMOVUPS     (CX), Z5
@@ -7738,15 +9835,14 @@ loop17:
 	VFMADD231PD Z4, Z5, Z2
 	ADDQ        $+128, CX
 	ADDQ        $+128, DX
-	ADDQ        $-128, SI
-	CMPQ        SI, $+128
-	JGE         loop17
+	SUBQ        $+128, SI
+	JGE         loop39
 
-rest18:
-	CMPQ        SI, $+0
-	JEQ         done19
+rest40:
+	TESTQ       $+127, SI
+	JEQ         done41
 	TESTQ       $+64, SI
-	JEQ         skip20
+	JEQ         skip42
 	VMOVUPS     (DX), Z3
 	VPERMILPD   $0x55, Z3, Z4
 	VMOVUPS     (CX), Z5
@@ -7755,9 +9851,9 @@ rest18:
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
 
-skip20:
+skip42:
 	TESTQ       $+63, SI
-	JEQ         done19
+	JEQ         done41
 	ANDQ        $+63, SI
 	MOVQ        $-1, R15
 	BZHIQ       SI, R15, R15
@@ -7768,7 +9864,7 @@ skip20:
 	VFMADD231PD Z3, Z5, Z1
 	VFMADD231PD Z4, Z5, Z2
 
-done19:
+done41:
 	VEXTRACTF64X4 $0x01, Z1, Y3
 	VADDPD        Y3, Y1, Y1
 	VEXTRACTF32X4 $0x01, Y1, X3
@@ -7777,9 +9873,9 @@ done19:
 	VADDPD        Y3, Y2, Y2
 	VEXTRACTF32X4 $0x01, Y2, X3
 	VADDPD        X3, X2, X2
-	VPERMILPD     $0x55, Z1, Z3
+	VUNPCKHPD     X1, X1, X3
 	VSUBSD        X3, X1, X1
-	VPERMILPD     $0x55, Z2, Z3
+	VUNPCKHPD     X2, X2, X3
 	VADDSD        X3, X2, X2
 	MOVQ          BX, CX
 	SHLQ          $0x04, CX
@@ -7790,14 +9886,14 @@ done19:
 	VSUBSD        X2, X4, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip21
+	JEQ           skip43
 	MOVQ          BX, DX
 	SHLQ          $0x04, DX
 	ADDQ          r+56(FP), DX
 	VMOVSD        X1, (DX)
 	VMOVSD        X2, 8(DX)
 
-skip21:
+skip43:
 	MOVQ     BX, SI
 	SHLQ     $0x03, SI
 	ADDQ     w+48(FP), SI
@@ -7808,17 +9904,17 @@ skip21:
 	VMULSD   X2, X2, X2
 	VADDSD   X2, X1, X1
 	VUCOMISD X1, X0
-	JCC      keep22
+	JCC      keep44
 	VUCOMISD X0, X0
-	JPS      keep22
+	JPS      keep44
 	VMOVAPS  Z1, Z0
 	LEAQ     (BX), AX
 
-keep22:
+keep44:
 	ADDQ $+1, BX
-	JMP  rows15
+	JMP  rows37
 
-done16:
+done38:
 	MOVQ   AX, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	VZEROUPPER
@@ -7836,7 +9932,7 @@ TEXT ·scanRangeF32AVX2(SB), NOSPLIT, $0-80
 	VBROADCASTSD X1, Y1
 	MOVQ         $+0, BX
 
-	// Rows in groups.
+	// Rows in groups of 4.
 rows1:
 	MOVQ   count+24(FP), CX
 	SUBQ   BX, CX
@@ -7864,7 +9960,7 @@ rows1:
 	SHLQ   $0x02, R8
 	MOVQ   x+32(FP), R9
 	MOVQ   bytes+16(FP), R10
-	CMPQ   R10, $+64
+	SUBQ   $+64, R10
 	JLT    rest4
 
 loop3:
@@ -7887,12 +9983,11 @@ loop3:
 	ADDQ        $+64, SI
 	ADDQ        $+64, DI
 	ADDQ        $+64, R9
-	ADDQ        $-64, R10
-	CMPQ        R10, $+64
+	SUBQ        $+64, R10
 	JGE         loop3
 
 rest4:
-	CMPQ        R10, $+0
+	TESTQ       $+63, R10
 	JEQ         done5
 	TESTQ       $+32, R10
 	JEQ         skip6
@@ -7981,28 +10076,28 @@ done5:
 	VADDPS       X10, X2, X2
 	VUNPCKHPD    X2, X2, X10
 	VADDPS       X10, X2, X2
-	VPERMILPS    $0xb1, Y2, Y10
+	VMOVSHDUP    X2, X10
 	VADDSS       X10, X2, X2
 	VADDPS       Y5, Y4, Y4
 	VEXTRACTF128 $0x01, Y4, X10
 	VADDPS       X10, X4, X4
 	VUNPCKHPD    X4, X4, X10
 	VADDPS       X10, X4, X4
-	VPERMILPS    $0xb1, Y4, Y10
+	VMOVSHDUP    X4, X10
 	VADDSS       X10, X4, X4
 	VADDPS       Y7, Y6, Y6
 	VEXTRACTF128 $0x01, Y6, X10
 	VADDPS       X10, X6, X6
 	VUNPCKHPD    X6, X6, X10
 	VADDPS       X10, X6, X6
-	VPERMILPS    $0xb1, Y6, Y10
+	VMOVSHDUP    X6, X10
 	VADDSS       X10, X6, X6
 	VADDPS       Y9, Y8, Y8
 	VEXTRACTF128 $0x01, Y8, X10
 	VADDPS       X10, X8, X8
 	VUNPCKHPD    X8, X8, X10
 	VADDPS       X10, X8, X8
-	VPERMILPS    $0xb1, Y8, Y10
+	VMOVSHDUP    X8, X10
 	VADDSS       X10, X8, X8
 	MOVQ         BX, CX
 	SHLQ         $0x02, CX
@@ -8138,7 +10233,7 @@ rows18:
 	ADDQ   a+0(FP), CX
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
-	CMPQ   SI, $+64
+	SUBQ   $+64, SI
 	JLT    rest21
 
 loop20:
@@ -8148,12 +10243,11 @@ loop20:
 	VFMADD231PS 32(CX), Y4, Y3
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
-	ADDQ        $-64, SI
-	CMPQ        SI, $+64
+	SUBQ        $+64, SI
 	JGE         loop20
 
 rest21:
-	CMPQ        SI, $+0
+	TESTQ       $+63, SI
 	JEQ         done22
 	TESTQ       $+32, SI
 	JEQ         skip23
@@ -8196,7 +10290,7 @@ done22:
 	VADDPS       X4, X2, X2
 	VUNPCKHPD    X2, X2, X4
 	VADDPS       X4, X2, X2
-	VPERMILPS    $0xb1, Y2, Y4
+	VMOVSHDUP    X2, X4
 	VADDSS       X4, X2, X2
 	MOVQ         BX, CX
 	SHLQ         $0x02, CX
@@ -8248,7 +10342,7 @@ TEXT ·scanRangeF64AVX2(SB), NOSPLIT, $0-80
 	VBROADCASTSD X1, Y1
 	MOVQ         $+0, BX
 
-	// Rows in groups.
+	// Rows in groups of 4.
 rows1:
 	MOVQ   count+24(FP), CX
 	SUBQ   BX, CX
@@ -8276,7 +10370,7 @@ rows1:
 	SHLQ   $0x02, R8
 	MOVQ   x+32(FP), R9
 	MOVQ   bytes+16(FP), R10
-	CMPQ   R10, $+64
+	SUBQ   $+64, R10
 	JLT    rest4
 
 loop3:
@@ -8299,12 +10393,11 @@ loop3:
 	ADDQ        $+64, SI
 	ADDQ        $+64, DI
 	ADDQ        $+64, R9
-	ADDQ        $-64, R10
-	CMPQ        R10, $+64
+	SUBQ        $+64, R10
 	JGE         loop3
 
 rest4:
-	CMPQ        R10, $+0
+	TESTQ       $+63, R10
 	JEQ         done5
 	TESTQ       $+32, R10
 	JEQ         skip6
@@ -8369,22 +10462,22 @@ done5:
 	VADDPD       Y3, Y2, Y2
 	VEXTRACTF128 $0x01, Y2, X10
 	VADDPD       X10, X2, X2
-	VPERMILPD    $0x55, Y2, Y10
+	VUNPCKHPD    X2, X2, X10
 	VADDSD       X10, X2, X2
 	VADDPD       Y5, Y4, Y4
 	VEXTRACTF128 $0x01, Y4, X10
 	VADDPD       X10, X4, X4
-	VPERMILPD    $0x55, Y4, Y10
+	VUNPCKHPD    X4, X4, X10
 	VADDSD       X10, X4, X4
 	VADDPD       Y7, Y6, Y6
 	VEXTRACTF128 $0x01, Y6, X10
 	VADDPD       X10, X6, X6
-	VPERMILPD    $0x55, Y6, Y10
+	VUNPCKHPD    X6, X6, X10
 	VADDSD       X10, X6, X6
 	VADDPD       Y9, Y8, Y8
 	VEXTRACTF128 $0x01, Y8, X10
 	VADDPD       X10, X8, X8
-	VPERMILPD    $0x55, Y8, Y10
+	VUNPCKHPD    X8, X8, X10
 	VADDSD       X10, X8, X8
 	MOVQ         BX, CX
 	SHLQ         $0x03, CX
@@ -8516,7 +10609,7 @@ rows17:
 	ADDQ   a+0(FP), CX
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
-	CMPQ   SI, $+64
+	SUBQ   $+64, SI
 	JLT    rest20
 
 loop19:
@@ -8526,12 +10619,11 @@ loop19:
 	VFMADD231PD 32(CX), Y4, Y3
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
-	ADDQ        $-64, SI
-	CMPQ        SI, $+64
+	SUBQ        $+64, SI
 	JGE         loop19
 
 rest20:
-	CMPQ        SI, $+0
+	TESTQ       $+63, SI
 	JEQ         done21
 	TESTQ       $+32, SI
 	JEQ         skip22
@@ -8563,7 +10655,7 @@ done21:
 	VADDPD       Y3, Y2, Y2
 	VEXTRACTF128 $0x01, Y2, X4
 	VADDPD       X4, X2, X2
-	VPERMILPD    $0x55, Y2, Y4
+	VUNPCKHPD    X2, X2, X4
 	VADDSD       X4, X2, X2
 	MOVQ         BX, CX
 	SHLQ         $0x03, CX
@@ -8611,7 +10703,7 @@ TEXT ·scanRangeC64AVX2(SB), NOSPLIT, $0-80
 	VBROADCASTSD X0, Y0
 	MOVQ         $+0, BX
 
-	// Rows in groups.
+	// Rows in groups of 4.
 rows1:
 	MOVQ   count+24(FP), CX
 	SUBQ   BX, CX
@@ -8639,7 +10731,7 @@ rows1:
 	SHLQ   $0x02, R8
 	MOVQ   x+32(FP), R9
 	MOVQ   bytes+16(FP), R10
-	CMPQ   R10, $+64
+	SUBQ   $+64, R10
 	JLT    rest4
 
 loop3:
@@ -8680,12 +10772,11 @@ loop3:
 	ADDQ        $+64, SI
 	ADDQ        $+64, DI
 	ADDQ        $+64, R9
-	ADDQ        $-64, R10
-	CMPQ        R10, $+64
+	SUBQ        $+64, R10
 	JGE         loop3
 
 rest4:
-	CMPQ        R10, $+0
+	TESTQ       $+63, R10
 	JEQ         done5
 	TESTQ       $+32, R10
 	JEQ         skip6
@@ -8774,9 +10865,9 @@ done5:
 	VADDPS       X9, X2, X2
 	VUNPCKHPD    X2, X2, X9
 	VADDPS       X9, X2, X2
-	VPERMILPS    $0xb1, Y1, Y9
+	VMOVSHDUP    X1, X9
 	VSUBSS       X9, X1, X1
-	VPERMILPS    $0xb1, Y2, Y9
+	VMOVSHDUP    X2, X9
 	VADDSS       X9, X2, X2
 	VEXTRACTF128 $0x01, Y3, X9
 	VADDPS       X9, X3, X3
@@ -8786,9 +10877,9 @@ done5:
 	VADDPS       X9, X4, X4
 	VUNPCKHPD    X4, X4, X9
 	VADDPS       X9, X4, X4
-	VPERMILPS    $0xb1, Y3, Y9
+	VMOVSHDUP    X3, X9
 	VSUBSS       X9, X3, X3
-	VPERMILPS    $0xb1, Y4, Y9
+	VMOVSHDUP    X4, X9
 	VADDSS       X9, X4, X4
 	VEXTRACTF128 $0x01, Y5, X9
 	VADDPS       X9, X5, X5
@@ -8798,9 +10889,9 @@ done5:
 	VADDPS       X9, X6, X6
 	VUNPCKHPD    X6, X6, X9
 	VADDPS       X9, X6, X6
-	VPERMILPS    $0xb1, Y5, Y9
+	VMOVSHDUP    X5, X9
 	VSUBSS       X9, X5, X5
-	VPERMILPS    $0xb1, Y6, Y9
+	VMOVSHDUP    X6, X9
 	VADDSS       X9, X6, X6
 	VEXTRACTF128 $0x01, Y7, X9
 	VADDPS       X9, X7, X7
@@ -8810,9 +10901,9 @@ done5:
 	VADDPS       X9, X8, X8
 	VUNPCKHPD    X8, X8, X9
 	VADDPS       X9, X8, X8
-	VPERMILPS    $0xb1, Y7, Y9
+	VMOVSHDUP    X7, X9
 	VSUBSS       X9, X7, X7
-	VPERMILPS    $0xb1, Y8, Y9
+	VMOVSHDUP    X8, X9
 	VADDSS       X9, X8, X8
 	MOVQ         BX, CX
 	SHLQ         $0x03, CX
@@ -8976,7 +11067,7 @@ rows17:
 	ADDQ   a+0(FP), CX
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
-	CMPQ   SI, $+64
+	SUBQ   $+64, SI
 	JLT    rest20
 
 loop19:
@@ -8992,12 +11083,11 @@ loop19:
 	VFMADD231PS Y4, Y5, Y2
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
-	ADDQ        $-64, SI
-	CMPQ        SI, $+64
+	SUBQ        $+64, SI
 	JGE         loop19
 
 rest20:
-	CMPQ        SI, $+0
+	TESTQ       $+63, SI
 	JEQ         done21
 	TESTQ       $+32, SI
 	JEQ         skip22
@@ -9041,9 +11131,9 @@ done21:
 	VADDPS       X3, X2, X2
 	VUNPCKHPD    X2, X2, X3
 	VADDPS       X3, X2, X2
-	VPERMILPS    $0xb1, Y1, Y3
+	VMOVSHDUP    X1, X3
 	VSUBSS       X3, X1, X1
-	VPERMILPS    $0xb1, Y2, Y3
+	VMOVSHDUP    X2, X3
 	VADDSS       X3, X2, X2
 	MOVQ         BX, CX
 	SHLQ         $0x03, CX
@@ -9099,7 +11189,7 @@ TEXT ·scanRangeC128AVX2(SB), NOSPLIT, $0-80
 	VBROADCASTSD X0, Y0
 	MOVQ         $+0, BX
 
-	// Rows in groups.
+	// Rows in groups of 4.
 rows1:
 	MOVQ   count+24(FP), CX
 	SUBQ   BX, CX
@@ -9127,7 +11217,7 @@ rows1:
 	SHLQ   $0x02, R8
 	MOVQ   x+32(FP), R9
 	MOVQ   bytes+16(FP), R10
-	CMPQ   R10, $+64
+	SUBQ   $+64, R10
 	JLT    rest4
 
 loop3:
@@ -9168,12 +11258,11 @@ loop3:
 	ADDQ        $+64, SI
 	ADDQ        $+64, DI
 	ADDQ        $+64, R9
-	ADDQ        $-64, R10
-	CMPQ        R10, $+64
+	SUBQ        $+64, R10
 	JGE         loop3
 
 rest4:
-	CMPQ        R10, $+0
+	TESTQ       $+63, R10
 	JEQ         done5
 	TESTQ       $+32, R10
 	JEQ         skip6
@@ -9231,33 +11320,33 @@ done5:
 	VADDPD       X9, X1, X1
 	VEXTRACTF128 $0x01, Y2, X9
 	VADDPD       X9, X2, X2
-	VPERMILPD    $0x55, Y1, Y9
+	VUNPCKHPD    X1, X1, X9
 	VSUBSD       X9, X1, X1
-	VPERMILPD    $0x55, Y2, Y9
+	VUNPCKHPD    X2, X2, X9
 	VADDSD       X9, X2, X2
 	VEXTRACTF128 $0x01, Y3, X9
 	VADDPD       X9, X3, X3
 	VEXTRACTF128 $0x01, Y4, X9
 	VADDPD       X9, X4, X4
-	VPERMILPD    $0x55, Y3, Y9
+	VUNPCKHPD    X3, X3, X9
 	VSUBSD       X9, X3, X3
-	VPERMILPD    $0x55, Y4, Y9
+	VUNPCKHPD    X4, X4, X9
 	VADDSD       X9, X4, X4
 	VEXTRACTF128 $0x01, Y5, X9
 	VADDPD       X9, X5, X5
 	VEXTRACTF128 $0x01, Y6, X9
 	VADDPD       X9, X6, X6
-	VPERMILPD    $0x55, Y5, Y9
+	VUNPCKHPD    X5, X5, X9
 	VSUBSD       X9, X5, X5
-	VPERMILPD    $0x55, Y6, Y9
+	VUNPCKHPD    X6, X6, X9
 	VADDSD       X9, X6, X6
 	VEXTRACTF128 $0x01, Y7, X9
 	VADDPD       X9, X7, X7
 	VEXTRACTF128 $0x01, Y8, X9
 	VADDPD       X9, X8, X8
-	VPERMILPD    $0x55, Y7, Y9
+	VUNPCKHPD    X7, X7, X9
 	VSUBSD       X9, X7, X7
-	VPERMILPD    $0x55, Y8, Y9
+	VUNPCKHPD    X8, X8, X9
 	VADDSD       X9, X8, X8
 	MOVQ         BX, CX
 	SHLQ         $0x04, CX
@@ -9413,7 +11502,7 @@ rows16:
 	ADDQ   a+0(FP), CX
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
-	CMPQ   SI, $+64
+	SUBQ   $+64, SI
 	JLT    rest19
 
 loop18:
@@ -9429,12 +11518,11 @@ loop18:
 	VFMADD231PD Y4, Y5, Y2
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
-	ADDQ        $-64, SI
-	CMPQ        SI, $+64
+	SUBQ        $+64, SI
 	JGE         loop18
 
 rest19:
-	CMPQ        SI, $+0
+	TESTQ       $+63, SI
 	JEQ         done20
 	TESTQ       $+32, SI
 	JEQ         skip21
@@ -9463,9 +11551,9 @@ done20:
 	VADDPD       X3, X1, X1
 	VEXTRACTF128 $0x01, Y2, X3
 	VADDPD       X3, X2, X2
-	VPERMILPD    $0x55, Y1, Y3
+	VUNPCKHPD    X1, X1, X3
 	VSUBSD       X3, X1, X1
-	VPERMILPD    $0x55, Y2, Y3
+	VUNPCKHPD    X2, X2, X3
 	VADDSD       X3, X2, X2
 	MOVQ         BX, CX
 	SHLQ         $0x04, CX
@@ -9522,7 +11610,7 @@ TEXT ·scanListF32AVX512(SB), NOSPLIT, $0-80
 	VBROADCASTSD X1, Z1
 	MOVQ         $+0, BX
 
-	// Rows in groups.
+	// Rows in groups of 4.
 rows1:
 	MOVQ       count+24(FP), CX
 	SUBQ       BX, CX
@@ -9702,7 +11790,7 @@ rows1:
 	SUBQ       DI, R11
 	MOVQ       x+32(FP), R12
 	MOVQ       bytes+16(FP), R13
-	CMPQ       R13, $+128
+	SUBQ       $+128, R13
 	JLT        rest4
 
 loop3:
@@ -9729,12 +11817,11 @@ loop3:
 	ADDQ        $+128, SI
 	ADDQ        $+128, DI
 	ADDQ        $+128, R12
-	ADDQ        $-128, R13
-	CMPQ        R13, $+128
+	SUBQ        $+128, R13
 	JGE         loop3
 
 rest4:
-	CMPQ        R13, $+0
+	TESTQ       $+127, R13
 	JEQ         done5
 	TESTQ       $+64, R13
 	JEQ         skip6
@@ -9782,7 +11869,7 @@ done5:
 	VADDPS        X10, X2, X2
 	VUNPCKHPD     X2, X2, X10
 	VADDPS        X10, X2, X2
-	VPERMILPS     $0xb1, Z2, Z10
+	VMOVSHDUP     X2, X10
 	VADDSS        X10, X2, X2
 	VADDPS        Z5, Z4, Z4
 	VEXTRACTF64X4 $0x01, Z4, Y10
@@ -9791,7 +11878,7 @@ done5:
 	VADDPS        X10, X4, X4
 	VUNPCKHPD     X4, X4, X10
 	VADDPS        X10, X4, X4
-	VPERMILPS     $0xb1, Z4, Z10
+	VMOVSHDUP     X4, X10
 	VADDSS        X10, X4, X4
 	VADDPS        Z7, Z6, Z6
 	VEXTRACTF64X4 $0x01, Z6, Y10
@@ -9800,7 +11887,7 @@ done5:
 	VADDPS        X10, X6, X6
 	VUNPCKHPD     X6, X6, X10
 	VADDPS        X10, X6, X6
-	VPERMILPS     $0xb1, Z6, Z10
+	VMOVSHDUP     X6, X10
 	VADDSS        X10, X6, X6
 	VADDPS        Z9, Z8, Z8
 	VEXTRACTF64X4 $0x01, Z8, Y10
@@ -9809,7 +11896,7 @@ done5:
 	VADDPS        X10, X8, X8
 	VUNPCKHPD     X8, X8, X10
 	VADDPS        X10, X8, X8
-	VPERMILPS     $0xb1, Z8, Z10
+	VMOVSHDUP     X8, X10
 	VADDSS        X10, X8, X8
 	LEAQ          (BX), CX
 	SHLQ          $0x03, CX
@@ -9936,7 +12023,7 @@ rows11:
 	ADDQ   a+0(FP), CX
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
-	CMPQ   SI, $+128
+	SUBQ   $+128, SI
 	JLT    rest14
 
 loop13:
@@ -9946,12 +12033,11 @@ loop13:
 	VFMADD231PS 64(CX), Z4, Z3
 	ADDQ        $+128, CX
 	ADDQ        $+128, DX
-	ADDQ        $-128, SI
-	CMPQ        SI, $+128
+	SUBQ        $+128, SI
 	JGE         loop13
 
 rest14:
-	CMPQ        SI, $+0
+	TESTQ       $+127, SI
 	JEQ         done15
 	TESTQ       $+64, SI
 	JEQ         skip16
@@ -9979,7 +12065,7 @@ done15:
 	VADDPS        X4, X2, X2
 	VUNPCKHPD     X2, X2, X4
 	VADDPS        X4, X2, X2
-	VPERMILPS     $0xb1, Z2, Z4
+	VMOVSHDUP     X2, X4
 	VADDSS        X4, X2, X2
 	LEAQ          (BX), CX
 	SHLQ          $0x03, CX
@@ -10028,7 +12114,7 @@ TEXT ·scanListF64AVX512(SB), NOSPLIT, $0-80
 	VBROADCASTSD X1, Z1
 	MOVQ         $+0, BX
 
-	// Rows in groups.
+	// Rows in groups of 4.
 rows1:
 	MOVQ       count+24(FP), CX
 	SUBQ       BX, CX
@@ -10208,7 +12294,7 @@ rows1:
 	SUBQ       DI, R11
 	MOVQ       x+32(FP), R12
 	MOVQ       bytes+16(FP), R13
-	CMPQ       R13, $+128
+	SUBQ       $+128, R13
 	JLT        rest4
 
 loop3:
@@ -10235,12 +12321,11 @@ loop3:
 	ADDQ        $+128, SI
 	ADDQ        $+128, DI
 	ADDQ        $+128, R12
-	ADDQ        $-128, R13
-	CMPQ        R13, $+128
+	SUBQ        $+128, R13
 	JGE         loop3
 
 rest4:
-	CMPQ        R13, $+0
+	TESTQ       $+127, R13
 	JEQ         done5
 	TESTQ       $+64, R13
 	JEQ         skip6
@@ -10286,28 +12371,28 @@ done5:
 	VADDPD        Y10, Y2, Y2
 	VEXTRACTF32X4 $0x01, Y2, X10
 	VADDPD        X10, X2, X2
-	VPERMILPD     $0x55, Z2, Z10
+	VUNPCKHPD     X2, X2, X10
 	VADDSD        X10, X2, X2
 	VADDPD        Z5, Z4, Z4
 	VEXTRACTF64X4 $0x01, Z4, Y10
 	VADDPD        Y10, Y4, Y4
 	VEXTRACTF32X4 $0x01, Y4, X10
 	VADDPD        X10, X4, X4
-	VPERMILPD     $0x55, Z4, Z10
+	VUNPCKHPD     X4, X4, X10
 	VADDSD        X10, X4, X4
 	VADDPD        Z7, Z6, Z6
 	VEXTRACTF64X4 $0x01, Z6, Y10
 	VADDPD        Y10, Y6, Y6
 	VEXTRACTF32X4 $0x01, Y6, X10
 	VADDPD        X10, X6, X6
-	VPERMILPD     $0x55, Z6, Z10
+	VUNPCKHPD     X6, X6, X10
 	VADDSD        X10, X6, X6
 	VADDPD        Z9, Z8, Z8
 	VEXTRACTF64X4 $0x01, Z8, Y10
 	VADDPD        Y10, Y8, Y8
 	VEXTRACTF32X4 $0x01, Y8, X10
 	VADDPD        X10, X8, X8
-	VPERMILPD     $0x55, Z8, Z10
+	VUNPCKHPD     X8, X8, X10
 	VADDSD        X10, X8, X8
 	LEAQ          (BX), CX
 	SHLQ          $0x03, CX
@@ -10430,7 +12515,7 @@ rows11:
 	ADDQ   a+0(FP), CX
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
-	CMPQ   SI, $+128
+	SUBQ   $+128, SI
 	JLT    rest14
 
 loop13:
@@ -10440,12 +12525,11 @@ loop13:
 	VFMADD231PD 64(CX), Z4, Z3
 	ADDQ        $+128, CX
 	ADDQ        $+128, DX
-	ADDQ        $-128, SI
-	CMPQ        SI, $+128
+	SUBQ        $+128, SI
 	JGE         loop13
 
 rest14:
-	CMPQ        SI, $+0
+	TESTQ       $+127, SI
 	JEQ         done15
 	TESTQ       $+64, SI
 	JEQ         skip16
@@ -10471,7 +12555,7 @@ done15:
 	VADDPD        Y4, Y2, Y2
 	VEXTRACTF32X4 $0x01, Y2, X4
 	VADDPD        X4, X2, X2
-	VPERMILPD     $0x55, Z2, Z4
+	VUNPCKHPD     X2, X2, X4
 	VADDSD        X4, X2, X2
 	LEAQ          (BX), CX
 	SHLQ          $0x03, CX
@@ -10516,7 +12600,7 @@ TEXT ·scanListC64AVX512(SB), NOSPLIT, $0-80
 	VBROADCASTSD X0, Z0
 	MOVQ         $+0, BX
 
-	// Rows in groups.
+	// Rows in groups of 4.
 rows1:
 	MOVQ       count+24(FP), CX
 	SUBQ       BX, CX
@@ -10696,7 +12780,7 @@ rows1:
 	SUBQ       DI, R11
 	MOVQ       x+32(FP), R12
 	MOVQ       bytes+16(FP), R13
-	CMPQ       R13, $+128
+	SUBQ       $+128, R13
 	JLT        rest4
 
 loop3:
@@ -10741,12 +12825,11 @@ loop3:
 	ADDQ        $+128, SI
 	ADDQ        $+128, DI
 	ADDQ        $+128, R12
-	ADDQ        $-128, R13
-	CMPQ        R13, $+128
+	SUBQ        $+128, R13
 	JGE         loop3
 
 rest4:
-	CMPQ        R13, $+0
+	TESTQ       $+127, R13
 	JEQ         done5
 	TESTQ       $+64, R13
 	JEQ         skip6
@@ -10813,9 +12896,9 @@ done5:
 	VADDPS        X9, X2, X2
 	VUNPCKHPD     X2, X2, X9
 	VADDPS        X9, X2, X2
-	VPERMILPS     $0xb1, Z1, Z9
+	VMOVSHDUP     X1, X9
 	VSUBSS        X9, X1, X1
-	VPERMILPS     $0xb1, Z2, Z9
+	VMOVSHDUP     X2, X9
 	VADDSS        X9, X2, X2
 	VEXTRACTF64X4 $0x01, Z3, Y9
 	VADDPS        Y9, Y3, Y3
@@ -10829,9 +12912,9 @@ done5:
 	VADDPS        X9, X4, X4
 	VUNPCKHPD     X4, X4, X9
 	VADDPS        X9, X4, X4
-	VPERMILPS     $0xb1, Z3, Z9
+	VMOVSHDUP     X3, X9
 	VSUBSS        X9, X3, X3
-	VPERMILPS     $0xb1, Z4, Z9
+	VMOVSHDUP     X4, X9
 	VADDSS        X9, X4, X4
 	VEXTRACTF64X4 $0x01, Z5, Y9
 	VADDPS        Y9, Y5, Y5
@@ -10845,9 +12928,9 @@ done5:
 	VADDPS        X9, X6, X6
 	VUNPCKHPD     X6, X6, X9
 	VADDPS        X9, X6, X6
-	VPERMILPS     $0xb1, Z5, Z9
+	VMOVSHDUP     X5, X9
 	VSUBSS        X9, X5, X5
-	VPERMILPS     $0xb1, Z6, Z9
+	VMOVSHDUP     X6, X9
 	VADDSS        X9, X6, X6
 	VEXTRACTF64X4 $0x01, Z7, Y9
 	VADDPS        Y9, Y7, Y7
@@ -10861,9 +12944,9 @@ done5:
 	VADDPS        X9, X8, X8
 	VUNPCKHPD     X8, X8, X9
 	VADDPS        X9, X8, X8
-	VPERMILPS     $0xb1, Z7, Z9
+	VMOVSHDUP     X7, X9
 	VSUBSS        X9, X7, X7
-	VPERMILPS     $0xb1, Z8, Z9
+	VMOVSHDUP     X8, X9
 	VADDSS        X9, X8, X8
 	LEAQ          (BX), CX
 	SHLQ          $0x03, CX
@@ -11014,7 +13097,7 @@ rows11:
 	ADDQ   a+0(FP), CX
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
-	CMPQ   SI, $+128
+	SUBQ   $+128, SI
 	JLT    rest14
 
 loop13:
@@ -11030,12 +13113,11 @@ loop13:
 	VFMADD231PS Z4, Z5, Z2
 	ADDQ        $+128, CX
 	ADDQ        $+128, DX
-	ADDQ        $-128, SI
-	CMPQ        SI, $+128
+	SUBQ        $+128, SI
 	JGE         loop13
 
 rest14:
-	CMPQ        SI, $+0
+	TESTQ       $+127, SI
 	JEQ         done15
 	TESTQ       $+64, SI
 	JEQ         skip16
@@ -11073,9 +13155,9 @@ done15:
 	VADDPS        X3, X2, X2
 	VUNPCKHPD     X2, X2, X3
 	VADDPS        X3, X2, X2
-	VPERMILPS     $0xb1, Z1, Z3
+	VMOVSHDUP     X1, X3
 	VSUBSS        X3, X1, X1
-	VPERMILPS     $0xb1, Z2, Z3
+	VMOVSHDUP     X2, X3
 	VADDSS        X3, X2, X2
 	LEAQ          (BX), CX
 	SHLQ          $0x03, CX
@@ -11127,7 +13209,7 @@ TEXT ·scanListC128AVX512(SB), NOSPLIT, $0-80
 	VBROADCASTSD X0, Z0
 	MOVQ         $+0, BX
 
-	// Rows in groups.
+	// Rows in groups of 4.
 rows1:
 	MOVQ       count+24(FP), CX
 	SUBQ       BX, CX
@@ -11307,7 +13389,7 @@ rows1:
 	SUBQ       DI, R11
 	MOVQ       x+32(FP), R12
 	MOVQ       bytes+16(FP), R13
-	CMPQ       R13, $+128
+	SUBQ       $+128, R13
 	JLT        rest4
 
 loop3:
@@ -11352,12 +13434,11 @@ loop3:
 	ADDQ        $+128, SI
 	ADDQ        $+128, DI
 	ADDQ        $+128, R12
-	ADDQ        $-128, R13
-	CMPQ        R13, $+128
+	SUBQ        $+128, R13
 	JGE         loop3
 
 rest4:
-	CMPQ        R13, $+0
+	TESTQ       $+127, R13
 	JEQ         done5
 	TESTQ       $+64, R13
 	JEQ         skip6
@@ -11420,9 +13501,9 @@ done5:
 	VADDPD        Y9, Y2, Y2
 	VEXTRACTF32X4 $0x01, Y2, X9
 	VADDPD        X9, X2, X2
-	VPERMILPD     $0x55, Z1, Z9
+	VUNPCKHPD     X1, X1, X9
 	VSUBSD        X9, X1, X1
-	VPERMILPD     $0x55, Z2, Z9
+	VUNPCKHPD     X2, X2, X9
 	VADDSD        X9, X2, X2
 	VEXTRACTF64X4 $0x01, Z3, Y9
 	VADDPD        Y9, Y3, Y3
@@ -11432,9 +13513,9 @@ done5:
 	VADDPD        Y9, Y4, Y4
 	VEXTRACTF32X4 $0x01, Y4, X9
 	VADDPD        X9, X4, X4
-	VPERMILPD     $0x55, Z3, Z9
+	VUNPCKHPD     X3, X3, X9
 	VSUBSD        X9, X3, X3
-	VPERMILPD     $0x55, Z4, Z9
+	VUNPCKHPD     X4, X4, X9
 	VADDSD        X9, X4, X4
 	VEXTRACTF64X4 $0x01, Z5, Y9
 	VADDPD        Y9, Y5, Y5
@@ -11444,9 +13525,9 @@ done5:
 	VADDPD        Y9, Y6, Y6
 	VEXTRACTF32X4 $0x01, Y6, X9
 	VADDPD        X9, X6, X6
-	VPERMILPD     $0x55, Z5, Z9
+	VUNPCKHPD     X5, X5, X9
 	VSUBSD        X9, X5, X5
-	VPERMILPD     $0x55, Z6, Z9
+	VUNPCKHPD     X6, X6, X9
 	VADDSD        X9, X6, X6
 	VEXTRACTF64X4 $0x01, Z7, Y9
 	VADDPD        Y9, Y7, Y7
@@ -11456,9 +13537,9 @@ done5:
 	VADDPD        Y9, Y8, Y8
 	VEXTRACTF32X4 $0x01, Y8, X9
 	VADDPD        X9, X8, X8
-	VPERMILPD     $0x55, Z7, Z9
+	VUNPCKHPD     X7, X7, X9
 	VSUBSD        X9, X7, X7
-	VPERMILPD     $0x55, Z8, Z9
+	VUNPCKHPD     X8, X8, X9
 	VADDSD        X9, X8, X8
 	LEAQ          (BX), CX
 	SHLQ          $0x03, CX
@@ -11601,7 +13682,7 @@ rows11:
 	ADDQ   a+0(FP), CX
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
-	CMPQ   SI, $+128
+	SUBQ   $+128, SI
 	JLT    rest14
 
 loop13:
@@ -11617,12 +13698,11 @@ loop13:
 	VFMADD231PD Z4, Z5, Z2
 	ADDQ        $+128, CX
 	ADDQ        $+128, DX
-	ADDQ        $-128, SI
-	CMPQ        SI, $+128
+	SUBQ        $+128, SI
 	JGE         loop13
 
 rest14:
-	CMPQ        SI, $+0
+	TESTQ       $+127, SI
 	JEQ         done15
 	TESTQ       $+64, SI
 	JEQ         skip16
@@ -11656,9 +13736,9 @@ done15:
 	VADDPD        Y3, Y2, Y2
 	VEXTRACTF32X4 $0x01, Y2, X3
 	VADDPD        X3, X2, X2
-	VPERMILPD     $0x55, Z1, Z3
+	VUNPCKHPD     X1, X1, X3
 	VSUBSD        X3, X1, X1
-	VPERMILPD     $0x55, Z2, Z3
+	VUNPCKHPD     X2, X2, X3
 	VADDSD        X3, X2, X2
 	LEAQ          (BX), CX
 	SHLQ          $0x03, CX
@@ -11711,7 +13791,7 @@ TEXT ·scanListF32AVX2(SB), NOSPLIT, $0-80
 	VBROADCASTSD X1, Y1
 	MOVQ         $+0, BX
 
-	// Rows in groups.
+	// Rows in groups of 4.
 rows1:
 	MOVQ       count+24(FP), CX
 	SUBQ       BX, CX
@@ -11891,7 +13971,7 @@ rows1:
 	SUBQ       DI, R11
 	MOVQ       x+32(FP), R12
 	MOVQ       bytes+16(FP), R13
-	CMPQ       R13, $+64
+	SUBQ       $+64, R13
 	JLT        rest4
 
 loop3:
@@ -11914,12 +13994,11 @@ loop3:
 	ADDQ        $+64, SI
 	ADDQ        $+64, DI
 	ADDQ        $+64, R12
-	ADDQ        $-64, R13
-	CMPQ        R13, $+64
+	SUBQ        $+64, R13
 	JGE         loop3
 
 rest4:
-	CMPQ        R13, $+0
+	TESTQ       $+63, R13
 	JEQ         done5
 	TESTQ       $+32, R13
 	JEQ         skip6
@@ -12008,28 +14087,28 @@ done5:
 	VADDPS       X10, X2, X2
 	VUNPCKHPD    X2, X2, X10
 	VADDPS       X10, X2, X2
-	VPERMILPS    $0xb1, Y2, Y10
+	VMOVSHDUP    X2, X10
 	VADDSS       X10, X2, X2
 	VADDPS       Y5, Y4, Y4
 	VEXTRACTF128 $0x01, Y4, X10
 	VADDPS       X10, X4, X4
 	VUNPCKHPD    X4, X4, X10
 	VADDPS       X10, X4, X4
-	VPERMILPS    $0xb1, Y4, Y10
+	VMOVSHDUP    X4, X10
 	VADDSS       X10, X4, X4
 	VADDPS       Y7, Y6, Y6
 	VEXTRACTF128 $0x01, Y6, X10
 	VADDPS       X10, X6, X6
 	VUNPCKHPD    X6, X6, X10
 	VADDPS       X10, X6, X6
-	VPERMILPS    $0xb1, Y6, Y10
+	VMOVSHDUP    X6, X10
 	VADDSS       X10, X6, X6
 	VADDPS       Y9, Y8, Y8
 	VEXTRACTF128 $0x01, Y8, X10
 	VADDPS       X10, X8, X8
 	VUNPCKHPD    X8, X8, X10
 	VADDPS       X10, X8, X8
-	VPERMILPS    $0xb1, Y8, Y10
+	VMOVSHDUP    X8, X10
 	VADDSS       X10, X8, X8
 	LEAQ         (BX), CX
 	SHLQ         $0x03, CX
@@ -12156,7 +14235,7 @@ rows14:
 	ADDQ   a+0(FP), CX
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
-	CMPQ   SI, $+64
+	SUBQ   $+64, SI
 	JLT    rest17
 
 loop16:
@@ -12166,12 +14245,11 @@ loop16:
 	VFMADD231PS 32(CX), Y4, Y3
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
-	ADDQ        $-64, SI
-	CMPQ        SI, $+64
+	SUBQ        $+64, SI
 	JGE         loop16
 
 rest17:
-	CMPQ        SI, $+0
+	TESTQ       $+63, SI
 	JEQ         done18
 	TESTQ       $+32, SI
 	JEQ         skip19
@@ -12214,7 +14292,7 @@ done18:
 	VADDPS       X4, X2, X2
 	VUNPCKHPD    X2, X2, X4
 	VADDPS       X4, X2, X2
-	VPERMILPS    $0xb1, Y2, Y4
+	VMOVSHDUP    X2, X4
 	VADDSS       X4, X2, X2
 	LEAQ         (BX), CX
 	SHLQ         $0x03, CX
@@ -12263,7 +14341,7 @@ TEXT ·scanListF64AVX2(SB), NOSPLIT, $0-80
 	VBROADCASTSD X1, Y1
 	MOVQ         $+0, BX
 
-	// Rows in groups.
+	// Rows in groups of 4.
 rows1:
 	MOVQ       count+24(FP), CX
 	SUBQ       BX, CX
@@ -12443,7 +14521,7 @@ rows1:
 	SUBQ       DI, R11
 	MOVQ       x+32(FP), R12
 	MOVQ       bytes+16(FP), R13
-	CMPQ       R13, $+64
+	SUBQ       $+64, R13
 	JLT        rest4
 
 loop3:
@@ -12466,12 +14544,11 @@ loop3:
 	ADDQ        $+64, SI
 	ADDQ        $+64, DI
 	ADDQ        $+64, R12
-	ADDQ        $-64, R13
-	CMPQ        R13, $+64
+	SUBQ        $+64, R13
 	JGE         loop3
 
 rest4:
-	CMPQ        R13, $+0
+	TESTQ       $+63, R13
 	JEQ         done5
 	TESTQ       $+32, R13
 	JEQ         skip6
@@ -12536,22 +14613,22 @@ done5:
 	VADDPD       Y3, Y2, Y2
 	VEXTRACTF128 $0x01, Y2, X10
 	VADDPD       X10, X2, X2
-	VPERMILPD    $0x55, Y2, Y10
+	VUNPCKHPD    X2, X2, X10
 	VADDSD       X10, X2, X2
 	VADDPD       Y5, Y4, Y4
 	VEXTRACTF128 $0x01, Y4, X10
 	VADDPD       X10, X4, X4
-	VPERMILPD    $0x55, Y4, Y10
+	VUNPCKHPD    X4, X4, X10
 	VADDSD       X10, X4, X4
 	VADDPD       Y7, Y6, Y6
 	VEXTRACTF128 $0x01, Y6, X10
 	VADDPD       X10, X6, X6
-	VPERMILPD    $0x55, Y6, Y10
+	VUNPCKHPD    X6, X6, X10
 	VADDSD       X10, X6, X6
 	VADDPD       Y9, Y8, Y8
 	VEXTRACTF128 $0x01, Y8, X10
 	VADDPD       X10, X8, X8
-	VPERMILPD    $0x55, Y8, Y10
+	VUNPCKHPD    X8, X8, X10
 	VADDSD       X10, X8, X8
 	LEAQ         (BX), CX
 	SHLQ         $0x03, CX
@@ -12674,7 +14751,7 @@ rows13:
 	ADDQ   a+0(FP), CX
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
-	CMPQ   SI, $+64
+	SUBQ   $+64, SI
 	JLT    rest16
 
 loop15:
@@ -12684,12 +14761,11 @@ loop15:
 	VFMADD231PD 32(CX), Y4, Y3
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
-	ADDQ        $-64, SI
-	CMPQ        SI, $+64
+	SUBQ        $+64, SI
 	JGE         loop15
 
 rest16:
-	CMPQ        SI, $+0
+	TESTQ       $+63, SI
 	JEQ         done17
 	TESTQ       $+32, SI
 	JEQ         skip18
@@ -12721,7 +14797,7 @@ done17:
 	VADDPD       Y3, Y2, Y2
 	VEXTRACTF128 $0x01, Y2, X4
 	VADDPD       X4, X2, X2
-	VPERMILPD    $0x55, Y2, Y4
+	VUNPCKHPD    X2, X2, X4
 	VADDSD       X4, X2, X2
 	LEAQ         (BX), CX
 	SHLQ         $0x03, CX
@@ -12766,7 +14842,7 @@ TEXT ·scanListC64AVX2(SB), NOSPLIT, $0-80
 	VBROADCASTSD X0, Y0
 	MOVQ         $+0, BX
 
-	// Rows in groups.
+	// Rows in groups of 4.
 rows1:
 	MOVQ       count+24(FP), CX
 	SUBQ       BX, CX
@@ -12946,7 +15022,7 @@ rows1:
 	SUBQ       DI, R11
 	MOVQ       x+32(FP), R12
 	MOVQ       bytes+16(FP), R13
-	CMPQ       R13, $+64
+	SUBQ       $+64, R13
 	JLT        rest4
 
 loop3:
@@ -12987,12 +15063,11 @@ loop3:
 	ADDQ        $+64, SI
 	ADDQ        $+64, DI
 	ADDQ        $+64, R12
-	ADDQ        $-64, R13
-	CMPQ        R13, $+64
+	SUBQ        $+64, R13
 	JGE         loop3
 
 rest4:
-	CMPQ        R13, $+0
+	TESTQ       $+63, R13
 	JEQ         done5
 	TESTQ       $+32, R13
 	JEQ         skip6
@@ -13081,9 +15156,9 @@ done5:
 	VADDPS       X9, X2, X2
 	VUNPCKHPD    X2, X2, X9
 	VADDPS       X9, X2, X2
-	VPERMILPS    $0xb1, Y1, Y9
+	VMOVSHDUP    X1, X9
 	VSUBSS       X9, X1, X1
-	VPERMILPS    $0xb1, Y2, Y9
+	VMOVSHDUP    X2, X9
 	VADDSS       X9, X2, X2
 	VEXTRACTF128 $0x01, Y3, X9
 	VADDPS       X9, X3, X3
@@ -13093,9 +15168,9 @@ done5:
 	VADDPS       X9, X4, X4
 	VUNPCKHPD    X4, X4, X9
 	VADDPS       X9, X4, X4
-	VPERMILPS    $0xb1, Y3, Y9
+	VMOVSHDUP    X3, X9
 	VSUBSS       X9, X3, X3
-	VPERMILPS    $0xb1, Y4, Y9
+	VMOVSHDUP    X4, X9
 	VADDSS       X9, X4, X4
 	VEXTRACTF128 $0x01, Y5, X9
 	VADDPS       X9, X5, X5
@@ -13105,9 +15180,9 @@ done5:
 	VADDPS       X9, X6, X6
 	VUNPCKHPD    X6, X6, X9
 	VADDPS       X9, X6, X6
-	VPERMILPS    $0xb1, Y5, Y9
+	VMOVSHDUP    X5, X9
 	VSUBSS       X9, X5, X5
-	VPERMILPS    $0xb1, Y6, Y9
+	VMOVSHDUP    X6, X9
 	VADDSS       X9, X6, X6
 	VEXTRACTF128 $0x01, Y7, X9
 	VADDPS       X9, X7, X7
@@ -13117,9 +15192,9 @@ done5:
 	VADDPS       X9, X8, X8
 	VUNPCKHPD    X8, X8, X9
 	VADDPS       X9, X8, X8
-	VPERMILPS    $0xb1, Y7, Y9
+	VMOVSHDUP    X7, X9
 	VSUBSS       X9, X7, X7
-	VPERMILPS    $0xb1, Y8, Y9
+	VMOVSHDUP    X8, X9
 	VADDSS       X9, X8, X8
 	LEAQ         (BX), CX
 	SHLQ         $0x03, CX
@@ -13270,7 +15345,7 @@ rows13:
 	ADDQ   a+0(FP), CX
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
-	CMPQ   SI, $+64
+	SUBQ   $+64, SI
 	JLT    rest16
 
 loop15:
@@ -13286,12 +15361,11 @@ loop15:
 	VFMADD231PS Y4, Y5, Y2
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
-	ADDQ        $-64, SI
-	CMPQ        SI, $+64
+	SUBQ        $+64, SI
 	JGE         loop15
 
 rest16:
-	CMPQ        SI, $+0
+	TESTQ       $+63, SI
 	JEQ         done17
 	TESTQ       $+32, SI
 	JEQ         skip18
@@ -13335,9 +15409,9 @@ done17:
 	VADDPS       X3, X2, X2
 	VUNPCKHPD    X2, X2, X3
 	VADDPS       X3, X2, X2
-	VPERMILPS    $0xb1, Y1, Y3
+	VMOVSHDUP    X1, X3
 	VSUBSS       X3, X1, X1
-	VPERMILPS    $0xb1, Y2, Y3
+	VMOVSHDUP    X2, X3
 	VADDSS       X3, X2, X2
 	LEAQ         (BX), CX
 	SHLQ         $0x03, CX
@@ -13389,7 +15463,7 @@ TEXT ·scanListC128AVX2(SB), NOSPLIT, $0-80
 	VBROADCASTSD X0, Y0
 	MOVQ         $+0, BX
 
-	// Rows in groups.
+	// Rows in groups of 4.
 rows1:
 	MOVQ       count+24(FP), CX
 	SUBQ       BX, CX
@@ -13569,7 +15643,7 @@ rows1:
 	SUBQ       DI, R11
 	MOVQ       x+32(FP), R12
 	MOVQ       bytes+16(FP), R13
-	CMPQ       R13, $+64
+	SUBQ       $+64, R13
 	JLT        rest4
 
 loop3:
@@ -13610,12 +15684,11 @@ loop3:
 	ADDQ        $+64, SI
 	ADDQ        $+64, DI
 	ADDQ        $+64, R12
-	ADDQ        $-64, R13
-	CMPQ        R13, $+64
+	SUBQ        $+64, R13
 	JGE         loop3
 
 rest4:
-	CMPQ        R13, $+0
+	TESTQ       $+63, R13
 	JEQ         done5
 	TESTQ       $+32, R13
 	JEQ         skip6
@@ -13673,33 +15746,33 @@ done5:
 	VADDPD       X9, X1, X1
 	VEXTRACTF128 $0x01, Y2, X9
 	VADDPD       X9, X2, X2
-	VPERMILPD    $0x55, Y1, Y9
+	VUNPCKHPD    X1, X1, X9
 	VSUBSD       X9, X1, X1
-	VPERMILPD    $0x55, Y2, Y9
+	VUNPCKHPD    X2, X2, X9
 	VADDSD       X9, X2, X2
 	VEXTRACTF128 $0x01, Y3, X9
 	VADDPD       X9, X3, X3
 	VEXTRACTF128 $0x01, Y4, X9
 	VADDPD       X9, X4, X4
-	VPERMILPD    $0x55, Y3, Y9
+	VUNPCKHPD    X3, X3, X9
 	VSUBSD       X9, X3, X3
-	VPERMILPD    $0x55, Y4, Y9
+	VUNPCKHPD    X4, X4, X9
 	VADDSD       X9, X4, X4
 	VEXTRACTF128 $0x01, Y5, X9
 	VADDPD       X9, X5, X5
 	VEXTRACTF128 $0x01, Y6, X9
 	VADDPD       X9, X6, X6
-	VPERMILPD    $0x55, Y5, Y9
+	VUNPCKHPD    X5, X5, X9
 	VSUBSD       X9, X5, X5
-	VPERMILPD    $0x55, Y6, Y9
+	VUNPCKHPD    X6, X6, X9
 	VADDSD       X9, X6, X6
 	VEXTRACTF128 $0x01, Y7, X9
 	VADDPD       X9, X7, X7
 	VEXTRACTF128 $0x01, Y8, X9
 	VADDPD       X9, X8, X8
-	VPERMILPD    $0x55, Y7, Y9
+	VUNPCKHPD    X7, X7, X9
 	VSUBSD       X9, X7, X7
-	VPERMILPD    $0x55, Y8, Y9
+	VUNPCKHPD    X8, X8, X9
 	VADDSD       X9, X8, X8
 	LEAQ         (BX), CX
 	SHLQ         $0x03, CX
@@ -13842,7 +15915,7 @@ rows12:
 	ADDQ   a+0(FP), CX
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
-	CMPQ   SI, $+64
+	SUBQ   $+64, SI
 	JLT    rest15
 
 loop14:
@@ -13858,12 +15931,11 @@ loop14:
 	VFMADD231PD Y4, Y5, Y2
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
-	ADDQ        $-64, SI
-	CMPQ        SI, $+64
+	SUBQ        $+64, SI
 	JGE         loop14
 
 rest15:
-	CMPQ        SI, $+0
+	TESTQ       $+63, SI
 	JEQ         done16
 	TESTQ       $+32, SI
 	JEQ         skip17
@@ -13892,9 +15964,9 @@ done16:
 	VADDPD       X3, X1, X1
 	VEXTRACTF128 $0x01, Y2, X3
 	VADDPD       X3, X2, X2
-	VPERMILPD    $0x55, Y1, Y3
+	VUNPCKHPD    X1, X1, X3
 	VSUBSD       X3, X1, X1
-	VPERMILPD    $0x55, Y2, Y3
+	VUNPCKHPD    X2, X2, X3
 	VADDSD       X3, X2, X2
 	LEAQ         (BX), CX
 	SHLQ         $0x03, CX
@@ -13940,7 +16012,7 @@ done13:
 TEXT ·normalF32AVX512(SB), NOSPLIT, $0-72
 	MOVQ $+0, AX
 
-	// Rows in groups.
+	// Rows in groups of 4.
 rows1:
 	MOVQ   count+24(FP), BX
 	SUBQ   AX, BX
@@ -13968,7 +16040,7 @@ rows1:
 	SHLQ   $0x02, DI
 	MOVQ   x+32(FP), R8
 	MOVQ   bytes+16(FP), R9
-	CMPQ   R9, $+128
+	SUBQ   $+128, R9
 	JLT    rest4
 
 loop3:
@@ -13991,12 +16063,11 @@ loop3:
 	ADDQ        $+128, DX
 	ADDQ        $+128, SI
 	ADDQ        $+128, R8
-	ADDQ        $-128, R9
-	CMPQ        R9, $+128
+	SUBQ        $+128, R9
 	JGE         loop3
 
 rest4:
-	CMPQ        R9, $+0
+	TESTQ       $+127, R9
 	JEQ         done5
 	TESTQ       $+64, R9
 	JEQ         skip6
@@ -14040,7 +16111,7 @@ done5:
 	VADDPS        X8, X0, X0
 	VUNPCKHPD     X0, X0, X8
 	VADDPS        X8, X0, X0
-	VPERMILPS     $0xb1, Z0, Z8
+	VMOVSHDUP     X0, X8
 	VADDSS        X8, X0, X0
 	VADDPS        Z3, Z2, Z2
 	VEXTRACTF64X4 $0x01, Z2, Y8
@@ -14049,7 +16120,7 @@ done5:
 	VADDPS        X8, X2, X2
 	VUNPCKHPD     X2, X2, X8
 	VADDPS        X8, X2, X2
-	VPERMILPS     $0xb1, Z2, Z8
+	VMOVSHDUP     X2, X8
 	VADDSS        X8, X2, X2
 	VADDPS        Z5, Z4, Z4
 	VEXTRACTF64X4 $0x01, Z4, Y8
@@ -14058,7 +16129,7 @@ done5:
 	VADDPS        X8, X4, X4
 	VUNPCKHPD     X4, X4, X8
 	VADDPS        X8, X4, X4
-	VPERMILPS     $0xb1, Z4, Z8
+	VMOVSHDUP     X4, X8
 	VADDSS        X8, X4, X4
 	VADDPS        Z7, Z6, Z6
 	VEXTRACTF64X4 $0x01, Z6, Y8
@@ -14067,7 +16138,7 @@ done5:
 	VADDPS        X8, X6, X6
 	VUNPCKHPD     X6, X6, X8
 	VADDPS        X8, X6, X6
-	VPERMILPS     $0xb1, Z6, Z8
+	VMOVSHDUP     X6, X8
 	VADDSS        X8, X6, X6
 	MOVQ          AX, BX
 	SHLQ          $0x02, BX
@@ -14169,7 +16240,7 @@ done5:
 	SHLQ  $0x02, DI
 	MOVQ  z+64(FP), R8
 	MOVQ  bytes+16(FP), R9
-	CMPQ  R9, $+128
+	SUBQ  $+128, R9
 	JLT   rest8
 
 loop7:
@@ -14194,12 +16265,11 @@ loop7:
 	ADDQ        $+128, DX
 	ADDQ        $+128, SI
 	ADDQ        $+128, R8
-	ADDQ        $-128, R9
-	CMPQ        R9, $+128
+	SUBQ        $+128, R9
 	JGE         loop7
 
 rest8:
-	CMPQ        R9, $+0
+	TESTQ       $+127, R9
 	JEQ         done9
 	TESTQ       $+64, R9
 	JEQ         skip10
@@ -14318,7 +16388,7 @@ rows15:
 	ADDQ   a+0(FP), BX
 	MOVQ   x+32(FP), CX
 	MOVQ   bytes+16(FP), DX
-	CMPQ   DX, $+128
+	SUBQ   $+128, DX
 	JLT    rest18
 
 loop17:
@@ -14328,12 +16398,11 @@ loop17:
 	VFMADD231PS 64(BX), Z2, Z1
 	ADDQ        $+128, BX
 	ADDQ        $+128, CX
-	ADDQ        $-128, DX
-	CMPQ        DX, $+128
+	SUBQ        $+128, DX
 	JGE         loop17
 
 rest18:
-	CMPQ        DX, $+0
+	TESTQ       $+127, DX
 	JEQ         done19
 	TESTQ       $+64, DX
 	JEQ         skip20
@@ -14361,7 +16430,7 @@ done19:
 	VADDPS        X2, X0, X0
 	VUNPCKHPD     X0, X0, X2
 	VADDPS        X2, X0, X0
-	VPERMILPS     $0xb1, Z0, Z2
+	VMOVSHDUP     X0, X2
 	VADDSS        X2, X0, X0
 	MOVQ          AX, BX
 	SHLQ          $0x02, BX
@@ -14392,7 +16461,7 @@ done19:
 	ADDQ  a+0(FP), BX
 	MOVQ  z+64(FP), CX
 	MOVQ  bytes+16(FP), DX
-	CMPQ  DX, $+128
+	SUBQ  $+128, DX
 	JLT   rest22
 
 loop21:
@@ -14404,12 +16473,11 @@ loop21:
 	VMOVUPS     Z2, 64(CX)
 	ADDQ        $+128, BX
 	ADDQ        $+128, CX
-	ADDQ        $-128, DX
-	CMPQ        DX, $+128
+	SUBQ        $+128, DX
 	JGE         loop21
 
 rest22:
-	CMPQ        DX, $+0
+	TESTQ       $+127, DX
 	JEQ         done23
 	TESTQ       $+64, DX
 	JEQ         skip24
@@ -14473,7 +16541,7 @@ done16:
 TEXT ·normalF64AVX512(SB), NOSPLIT, $0-72
 	MOVQ $+0, AX
 
-	// Rows in groups.
+	// Rows in groups of 4.
 rows1:
 	MOVQ   count+24(FP), BX
 	SUBQ   AX, BX
@@ -14501,7 +16569,7 @@ rows1:
 	SHLQ   $0x02, DI
 	MOVQ   x+32(FP), R8
 	MOVQ   bytes+16(FP), R9
-	CMPQ   R9, $+128
+	SUBQ   $+128, R9
 	JLT    rest4
 
 loop3:
@@ -14524,12 +16592,11 @@ loop3:
 	ADDQ        $+128, DX
 	ADDQ        $+128, SI
 	ADDQ        $+128, R8
-	ADDQ        $-128, R9
-	CMPQ        R9, $+128
+	SUBQ        $+128, R9
 	JGE         loop3
 
 rest4:
-	CMPQ        R9, $+0
+	TESTQ       $+127, R9
 	JEQ         done5
 	TESTQ       $+64, R9
 	JEQ         skip6
@@ -14571,28 +16638,28 @@ done5:
 	VADDPD        Y8, Y0, Y0
 	VEXTRACTF32X4 $0x01, Y0, X8
 	VADDPD        X8, X0, X0
-	VPERMILPD     $0x55, Z0, Z8
+	VUNPCKHPD     X0, X0, X8
 	VADDSD        X8, X0, X0
 	VADDPD        Z3, Z2, Z2
 	VEXTRACTF64X4 $0x01, Z2, Y8
 	VADDPD        Y8, Y2, Y2
 	VEXTRACTF32X4 $0x01, Y2, X8
 	VADDPD        X8, X2, X2
-	VPERMILPD     $0x55, Z2, Z8
+	VUNPCKHPD     X2, X2, X8
 	VADDSD        X8, X2, X2
 	VADDPD        Z5, Z4, Z4
 	VEXTRACTF64X4 $0x01, Z4, Y8
 	VADDPD        Y8, Y4, Y4
 	VEXTRACTF32X4 $0x01, Y4, X8
 	VADDPD        X8, X4, X4
-	VPERMILPD     $0x55, Z4, Z8
+	VUNPCKHPD     X4, X4, X8
 	VADDSD        X8, X4, X4
 	VADDPD        Z7, Z6, Z6
 	VEXTRACTF64X4 $0x01, Z6, Y8
 	VADDPD        Y8, Y6, Y6
 	VEXTRACTF32X4 $0x01, Y6, X8
 	VADDPD        X8, X6, X6
-	VPERMILPD     $0x55, Z6, Z8
+	VUNPCKHPD     X6, X6, X8
 	VADDSD        X8, X6, X6
 	MOVQ          AX, BX
 	SHLQ          $0x03, BX
@@ -14670,7 +16737,7 @@ done5:
 	SHLQ  $0x02, DI
 	MOVQ  z+64(FP), R8
 	MOVQ  bytes+16(FP), R9
-	CMPQ  R9, $+128
+	SUBQ  $+128, R9
 	JLT   rest8
 
 loop7:
@@ -14695,12 +16762,11 @@ loop7:
 	ADDQ        $+128, DX
 	ADDQ        $+128, SI
 	ADDQ        $+128, R8
-	ADDQ        $-128, R9
-	CMPQ        R9, $+128
+	SUBQ        $+128, R9
 	JGE         loop7
 
 rest8:
-	CMPQ        R9, $+0
+	TESTQ       $+127, R9
 	JEQ         done9
 	TESTQ       $+64, R9
 	JEQ         skip10
@@ -14798,7 +16864,7 @@ rows14:
 	ADDQ   a+0(FP), BX
 	MOVQ   x+32(FP), CX
 	MOVQ   bytes+16(FP), DX
-	CMPQ   DX, $+128
+	SUBQ   $+128, DX
 	JLT    rest17
 
 loop16:
@@ -14808,12 +16874,11 @@ loop16:
 	VFMADD231PD 64(BX), Z2, Z1
 	ADDQ        $+128, BX
 	ADDQ        $+128, CX
-	ADDQ        $-128, DX
-	CMPQ        DX, $+128
+	SUBQ        $+128, DX
 	JGE         loop16
 
 rest17:
-	CMPQ        DX, $+0
+	TESTQ       $+127, DX
 	JEQ         done18
 	TESTQ       $+64, DX
 	JEQ         skip19
@@ -14839,7 +16904,7 @@ done18:
 	VADDPD        Y2, Y0, Y0
 	VEXTRACTF32X4 $0x01, Y0, X2
 	VADDPD        X2, X0, X0
-	VPERMILPD     $0x55, Z0, Z2
+	VUNPCKHPD     X0, X0, X2
 	VADDSD        X2, X0, X0
 	MOVQ          AX, BX
 	SHLQ          $0x03, BX
@@ -14864,7 +16929,7 @@ done18:
 	ADDQ  a+0(FP), BX
 	MOVQ  z+64(FP), CX
 	MOVQ  bytes+16(FP), DX
-	CMPQ  DX, $+128
+	SUBQ  $+128, DX
 	JLT   rest21
 
 loop20:
@@ -14876,12 +16941,11 @@ loop20:
 	VMOVUPS     Z2, 64(CX)
 	ADDQ        $+128, BX
 	ADDQ        $+128, CX
-	ADDQ        $-128, DX
-	CMPQ        DX, $+128
+	SUBQ        $+128, DX
 	JGE         loop20
 
 rest21:
-	CMPQ        DX, $+0
+	TESTQ       $+127, DX
 	JEQ         done22
 	TESTQ       $+64, DX
 	JEQ         skip23
@@ -14935,7 +16999,7 @@ done15:
 TEXT ·normalC64AVX512(SB), NOSPLIT, $0-72
 	MOVQ $+0, AX
 
-	// Rows in groups.
+	// Rows in groups of 4.
 rows1:
 	MOVQ   count+24(FP), BX
 	SUBQ   AX, BX
@@ -14963,7 +17027,7 @@ rows1:
 	SHLQ   $0x02, DI
 	MOVQ   x+32(FP), R8
 	MOVQ   bytes+16(FP), R9
-	CMPQ   R9, $+128
+	SUBQ   $+128, R9
 	JLT    rest4
 
 loop3:
@@ -15004,12 +17068,11 @@ loop3:
 	ADDQ        $+128, DX
 	ADDQ        $+128, SI
 	ADDQ        $+128, R8
-	ADDQ        $-128, R9
-	CMPQ        R9, $+128
+	SUBQ        $+128, R9
 	JGE         loop3
 
 rest4:
-	CMPQ        R9, $+0
+	TESTQ       $+127, R9
 	JEQ         done5
 	TESTQ       $+64, R9
 	JEQ         skip6
@@ -15072,9 +17135,9 @@ done5:
 	VADDPS        X8, X1, X1
 	VUNPCKHPD     X1, X1, X8
 	VADDPS        X8, X1, X1
-	VPERMILPS     $0xb1, Z0, Z8
+	VMOVSHDUP     X0, X8
 	VSUBSS        X8, X0, X0
-	VPERMILPS     $0xb1, Z1, Z8
+	VMOVSHDUP     X1, X8
 	VADDSS        X8, X1, X1
 	VEXTRACTF64X4 $0x01, Z2, Y8
 	VADDPS        Y8, Y2, Y2
@@ -15088,9 +17151,9 @@ done5:
 	VADDPS        X8, X3, X3
 	VUNPCKHPD     X3, X3, X8
 	VADDPS        X8, X3, X3
-	VPERMILPS     $0xb1, Z2, Z8
+	VMOVSHDUP     X2, X8
 	VSUBSS        X8, X2, X2
-	VPERMILPS     $0xb1, Z3, Z8
+	VMOVSHDUP     X3, X8
 	VADDSS        X8, X3, X3
 	VEXTRACTF64X4 $0x01, Z4, Y8
 	VADDPS        Y8, Y4, Y4
@@ -15104,9 +17167,9 @@ done5:
 	VADDPS        X8, X5, X5
 	VUNPCKHPD     X5, X5, X8
 	VADDPS        X8, X5, X5
-	VPERMILPS     $0xb1, Z4, Z8
+	VMOVSHDUP     X4, X8
 	VSUBSS        X8, X4, X4
-	VPERMILPS     $0xb1, Z5, Z8
+	VMOVSHDUP     X5, X8
 	VADDSS        X8, X5, X5
 	VEXTRACTF64X4 $0x01, Z6, Y8
 	VADDPS        Y8, Y6, Y6
@@ -15120,9 +17183,9 @@ done5:
 	VADDPS        X8, X7, X7
 	VUNPCKHPD     X7, X7, X8
 	VADDPS        X8, X7, X7
-	VPERMILPS     $0xb1, Z6, Z8
+	VMOVSHDUP     X6, X8
 	VSUBSS        X8, X6, X6
-	VPERMILPS     $0xb1, Z7, Z8
+	VMOVSHDUP     X7, X8
 	VADDSS        X8, X7, X7
 	MOVQ          AX, BX
 	SHLQ          $0x03, BX
@@ -15288,7 +17351,7 @@ done5:
 	SHLQ  $0x02, DI
 	MOVQ  z+64(FP), R8
 	MOVQ  bytes+16(FP), R9
-	CMPQ  R9, $+128
+	SUBQ  $+128, R9
 	JLT   rest8
 
 loop7:
@@ -15333,12 +17396,11 @@ loop7:
 	ADDQ        $+128, DX
 	ADDQ        $+128, SI
 	ADDQ        $+128, R8
-	ADDQ        $-128, R9
-	CMPQ        R9, $+128
+	SUBQ        $+128, R9
 	JGE         loop7
 
 rest8:
-	CMPQ        R9, $+0
+	TESTQ       $+127, R9
 	JEQ         done9
 	TESTQ       $+64, R9
 	JEQ         skip10
@@ -15464,7 +17526,7 @@ rows14:
 	ADDQ   a+0(FP), BX
 	MOVQ   x+32(FP), CX
 	MOVQ   bytes+16(FP), DX
-	CMPQ   DX, $+128
+	SUBQ   $+128, DX
 	JLT    rest17
 
 loop16:
@@ -15480,12 +17542,11 @@ loop16:
 	VFMADD231PS Z3, Z4, Z1
 	ADDQ        $+128, BX
 	ADDQ        $+128, CX
-	ADDQ        $-128, DX
-	CMPQ        DX, $+128
+	SUBQ        $+128, DX
 	JGE         loop16
 
 rest17:
-	CMPQ        DX, $+0
+	TESTQ       $+127, DX
 	JEQ         done18
 	TESTQ       $+64, DX
 	JEQ         skip19
@@ -15523,9 +17584,9 @@ done18:
 	VADDPS        X2, X1, X1
 	VUNPCKHPD     X1, X1, X2
 	VADDPS        X2, X1, X1
-	VPERMILPS     $0xb1, Z0, Z2
+	VMOVSHDUP     X0, X2
 	VSUBSS        X2, X0, X0
-	VPERMILPS     $0xb1, Z1, Z2
+	VMOVSHDUP     X1, X2
 	VADDSS        X2, X1, X1
 	MOVQ          AX, BX
 	SHLQ          $0x03, BX
@@ -15572,7 +17633,7 @@ done18:
 	ADDQ  a+0(FP), BX
 	MOVQ  z+64(FP), CX
 	MOVQ  bytes+16(FP), DX
-	CMPQ  DX, $+128
+	SUBQ  $+128, DX
 	JLT   rest21
 
 loop20:
@@ -15592,12 +17653,11 @@ loop20:
 	VMOVUPS     Z2, 64(CX)
 	ADDQ        $+128, BX
 	ADDQ        $+128, CX
-	ADDQ        $-128, DX
-	CMPQ        DX, $+128
+	SUBQ        $+128, DX
 	JGE         loop20
 
 rest21:
-	CMPQ        DX, $+0
+	TESTQ       $+127, DX
 	JEQ         done22
 	TESTQ       $+64, DX
 	JEQ         skip23
@@ -15664,7 +17724,7 @@ done15:
 TEXT ·normalC128AVX512(SB), NOSPLIT, $0-72
 	MOVQ $+0, AX
 
-	// Rows in groups.
+	// Rows in groups of 4.
 rows1:
 	MOVQ   count+24(FP), BX
 	SUBQ   AX, BX
@@ -15692,7 +17752,7 @@ rows1:
 	SHLQ   $0x02, DI
 	MOVQ   x+32(FP), R8
 	MOVQ   bytes+16(FP), R9
-	CMPQ   R9, $+128
+	SUBQ   $+128, R9
 	JLT    rest4
 
 loop3:
@@ -15733,12 +17793,11 @@ loop3:
 	ADDQ        $+128, DX
 	ADDQ        $+128, SI
 	ADDQ        $+128, R8
-	ADDQ        $-128, R9
-	CMPQ        R9, $+128
+	SUBQ        $+128, R9
 	JGE         loop3
 
 rest4:
-	CMPQ        R9, $+0
+	TESTQ       $+127, R9
 	JEQ         done5
 	TESTQ       $+64, R9
 	JEQ         skip6
@@ -15797,9 +17856,9 @@ done5:
 	VADDPD        Y8, Y1, Y1
 	VEXTRACTF32X4 $0x01, Y1, X8
 	VADDPD        X8, X1, X1
-	VPERMILPD     $0x55, Z0, Z8
+	VUNPCKHPD     X0, X0, X8
 	VSUBSD        X8, X0, X0
-	VPERMILPD     $0x55, Z1, Z8
+	VUNPCKHPD     X1, X1, X8
 	VADDSD        X8, X1, X1
 	VEXTRACTF64X4 $0x01, Z2, Y8
 	VADDPD        Y8, Y2, Y2
@@ -15809,9 +17868,9 @@ done5:
 	VADDPD        Y8, Y3, Y3
 	VEXTRACTF32X4 $0x01, Y3, X8
 	VADDPD        X8, X3, X3
-	VPERMILPD     $0x55, Z2, Z8
+	VUNPCKHPD     X2, X2, X8
 	VSUBSD        X8, X2, X2
-	VPERMILPD     $0x55, Z3, Z8
+	VUNPCKHPD     X3, X3, X8
 	VADDSD        X8, X3, X3
 	VEXTRACTF64X4 $0x01, Z4, Y8
 	VADDPD        Y8, Y4, Y4
@@ -15821,9 +17880,9 @@ done5:
 	VADDPD        Y8, Y5, Y5
 	VEXTRACTF32X4 $0x01, Y5, X8
 	VADDPD        X8, X5, X5
-	VPERMILPD     $0x55, Z4, Z8
+	VUNPCKHPD     X4, X4, X8
 	VSUBSD        X8, X4, X4
-	VPERMILPD     $0x55, Z5, Z8
+	VUNPCKHPD     X5, X5, X8
 	VADDSD        X8, X5, X5
 	VEXTRACTF64X4 $0x01, Z6, Y8
 	VADDPD        Y8, Y6, Y6
@@ -15833,9 +17892,9 @@ done5:
 	VADDPD        Y8, Y7, Y7
 	VEXTRACTF32X4 $0x01, Y7, X8
 	VADDPD        X8, X7, X7
-	VPERMILPD     $0x55, Z6, Z8
+	VUNPCKHPD     X6, X6, X8
 	VSUBSD        X8, X6, X6
-	VPERMILPD     $0x55, Z7, Z8
+	VUNPCKHPD     X7, X7, X8
 	VADDSD        X8, X7, X7
 	MOVQ          AX, BX
 	SHLQ          $0x04, BX
@@ -15953,7 +18012,7 @@ done5:
 	SHLQ  $0x02, DI
 	MOVQ  z+64(FP), R8
 	MOVQ  bytes+16(FP), R9
-	CMPQ  R9, $+128
+	SUBQ  $+128, R9
 	JLT   rest8
 
 loop7:
@@ -15998,12 +18057,11 @@ loop7:
 	ADDQ        $+128, DX
 	ADDQ        $+128, SI
 	ADDQ        $+128, R8
-	ADDQ        $-128, R9
-	CMPQ        R9, $+128
+	SUBQ        $+128, R9
 	JGE         loop7
 
 rest8:
-	CMPQ        R9, $+0
+	TESTQ       $+127, R9
 	JEQ         done9
 	TESTQ       $+64, R9
 	JEQ         skip10
@@ -16102,7 +18160,7 @@ rows13:
 	ADDQ   a+0(FP), BX
 	MOVQ   x+32(FP), CX
 	MOVQ   bytes+16(FP), DX
-	CMPQ   DX, $+128
+	SUBQ   $+128, DX
 	JLT    rest16
 
 loop15:
@@ -16118,12 +18176,11 @@ loop15:
 	VFMADD231PD Z3, Z4, Z1
 	ADDQ        $+128, BX
 	ADDQ        $+128, CX
-	ADDQ        $-128, DX
-	CMPQ        DX, $+128
+	SUBQ        $+128, DX
 	JGE         loop15
 
 rest16:
-	CMPQ        DX, $+0
+	TESTQ       $+127, DX
 	JEQ         done17
 	TESTQ       $+64, DX
 	JEQ         skip18
@@ -16157,9 +18214,9 @@ done17:
 	VADDPD        Y2, Y1, Y1
 	VEXTRACTF32X4 $0x01, Y1, X2
 	VADDPD        X2, X1, X1
-	VPERMILPD     $0x55, Z0, Z2
+	VUNPCKHPD     X0, X0, X2
 	VSUBSD        X2, X0, X0
-	VPERMILPD     $0x55, Z1, Z2
+	VUNPCKHPD     X1, X1, X2
 	VADDSD        X2, X1, X1
 	MOVQ          AX, BX
 	SHLQ          $0x04, BX
@@ -16194,7 +18251,7 @@ done17:
 	ADDQ  a+0(FP), BX
 	MOVQ  z+64(FP), CX
 	MOVQ  bytes+16(FP), DX
-	CMPQ  DX, $+128
+	SUBQ  $+128, DX
 	JLT   rest20
 
 loop19:
@@ -16214,12 +18271,11 @@ loop19:
 	VMOVUPS     Z2, 64(CX)
 	ADDQ        $+128, BX
 	ADDQ        $+128, CX
-	ADDQ        $-128, DX
-	CMPQ        DX, $+128
+	SUBQ        $+128, DX
 	JGE         loop19
 
 rest20:
-	CMPQ        DX, $+0
+	TESTQ       $+127, DX
 	JEQ         done21
 	TESTQ       $+64, DX
 	JEQ         skip22
@@ -16273,7 +18329,7 @@ done14:
 TEXT ·normalF32AVX2(SB), NOSPLIT, $0-72
 	MOVQ $+0, AX
 
-	// Rows in groups.
+	// Rows in groups of 4.
 rows1:
 	MOVQ   count+24(FP), BX
 	SUBQ   AX, BX
@@ -16301,7 +18357,7 @@ rows1:
 	SHLQ   $0x02, DI
 	MOVQ   x+32(FP), R8
 	MOVQ   bytes+16(FP), R9
-	CMPQ   R9, $+64
+	SUBQ   $+64, R9
 	JLT    rest4
 
 loop3:
@@ -16322,12 +18378,11 @@ loop3:
 	ADDQ        $+64, DX
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
-	ADDQ        $-64, R9
-	CMPQ        R9, $+64
+	SUBQ        $+64, R9
 	JGE         loop3
 
 rest4:
-	CMPQ        R9, $+0
+	TESTQ       $+63, R9
 	JEQ         done5
 	TESTQ       $+32, R9
 	JEQ         skip6
@@ -16408,28 +18463,28 @@ done5:
 	VADDPS       X8, X0, X0
 	VUNPCKHPD    X0, X0, X8
 	VADDPS       X8, X0, X0
-	VPERMILPS    $0xb1, Y0, Y8
+	VMOVSHDUP    X0, X8
 	VADDSS       X8, X0, X0
 	VADDPS       Y3, Y2, Y2
 	VEXTRACTF128 $0x01, Y2, X8
 	VADDPS       X8, X2, X2
 	VUNPCKHPD    X2, X2, X8
 	VADDPS       X8, X2, X2
-	VPERMILPS    $0xb1, Y2, Y8
+	VMOVSHDUP    X2, X8
 	VADDSS       X8, X2, X2
 	VADDPS       Y5, Y4, Y4
 	VEXTRACTF128 $0x01, Y4, X8
 	VADDPS       X8, X4, X4
 	VUNPCKHPD    X4, X4, X8
 	VADDPS       X8, X4, X4
-	VPERMILPS    $0xb1, Y4, Y8
+	VMOVSHDUP    X4, X8
 	VADDSS       X8, X4, X4
 	VADDPS       Y7, Y6, Y6
 	VEXTRACTF128 $0x01, Y6, X8
 	VADDPS       X8, X6, X6
 	VUNPCKHPD    X6, X6, X8
 	VADDPS       X8, X6, X6
-	VPERMILPS    $0xb1, Y6, Y8
+	VMOVSHDUP    X6, X8
 	VADDSS       X8, X6, X6
 	MOVQ         AX, BX
 	SHLQ         $0x02, BX
@@ -16531,7 +18586,7 @@ done5:
 	SHLQ  $0x02, DI
 	MOVQ  z+64(FP), R8
 	MOVQ  bytes+16(FP), R9
-	CMPQ  R9, $+64
+	SUBQ  $+64, R9
 	JLT   rest11
 
 loop10:
@@ -16554,12 +18609,11 @@ loop10:
 	ADDQ        $+64, DX
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
-	ADDQ        $-64, R9
-	CMPQ        R9, $+64
+	SUBQ        $+64, R9
 	JGE         loop10
 
 rest11:
-	CMPQ        R9, $+0
+	TESTQ       $+63, R9
 	JEQ         done12
 	TESTQ       $+32, R9
 	JEQ         skip13
@@ -16657,7 +18711,7 @@ rows17:
 	ADDQ   a+0(FP), BX
 	MOVQ   x+32(FP), CX
 	MOVQ   bytes+16(FP), DX
-	CMPQ   DX, $+64
+	SUBQ   $+64, DX
 	JLT    rest20
 
 loop19:
@@ -16667,12 +18721,11 @@ loop19:
 	VFMADD231PS 32(BX), Y2, Y1
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
-	ADDQ        $-64, DX
-	CMPQ        DX, $+64
+	SUBQ        $+64, DX
 	JGE         loop19
 
 rest20:
-	CMPQ        DX, $+0
+	TESTQ       $+63, DX
 	JEQ         done21
 	TESTQ       $+32, DX
 	JEQ         skip22
@@ -16715,7 +18768,7 @@ done21:
 	VADDPS       X2, X0, X0
 	VUNPCKHPD    X0, X0, X2
 	VADDPS       X2, X0, X0
-	VPERMILPS    $0xb1, Y0, Y2
+	VMOVSHDUP    X0, X2
 	VADDSS       X2, X0, X0
 	MOVQ         AX, BX
 	SHLQ         $0x02, BX
@@ -16746,7 +18799,7 @@ done21:
 	ADDQ  a+0(FP), BX
 	MOVQ  z+64(FP), CX
 	MOVQ  bytes+16(FP), DX
-	CMPQ  DX, $+64
+	SUBQ  $+64, DX
 	JLT   rest27
 
 loop26:
@@ -16758,12 +18811,11 @@ loop26:
 	VMOVUPS     Y2, 32(CX)
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
-	ADDQ        $-64, DX
-	CMPQ        DX, $+64
+	SUBQ        $+64, DX
 	JGE         loop26
 
 rest27:
-	CMPQ        DX, $+0
+	TESTQ       $+63, DX
 	JEQ         done28
 	TESTQ       $+32, DX
 	JEQ         skip29
@@ -16817,7 +18869,7 @@ done18:
 TEXT ·normalF64AVX2(SB), NOSPLIT, $0-72
 	MOVQ $+0, AX
 
-	// Rows in groups.
+	// Rows in groups of 4.
 rows1:
 	MOVQ   count+24(FP), BX
 	SUBQ   AX, BX
@@ -16845,7 +18897,7 @@ rows1:
 	SHLQ   $0x02, DI
 	MOVQ   x+32(FP), R8
 	MOVQ   bytes+16(FP), R9
-	CMPQ   R9, $+64
+	SUBQ   $+64, R9
 	JLT    rest4
 
 loop3:
@@ -16866,12 +18918,11 @@ loop3:
 	ADDQ        $+64, DX
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
-	ADDQ        $-64, R9
-	CMPQ        R9, $+64
+	SUBQ        $+64, R9
 	JGE         loop3
 
 rest4:
-	CMPQ        R9, $+0
+	TESTQ       $+63, R9
 	JEQ         done5
 	TESTQ       $+32, R9
 	JEQ         skip6
@@ -16930,22 +18981,22 @@ done5:
 	VADDPD       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X8
 	VADDPD       X8, X0, X0
-	VPERMILPD    $0x55, Y0, Y8
+	VUNPCKHPD    X0, X0, X8
 	VADDSD       X8, X0, X0
 	VADDPD       Y3, Y2, Y2
 	VEXTRACTF128 $0x01, Y2, X8
 	VADDPD       X8, X2, X2
-	VPERMILPD    $0x55, Y2, Y8
+	VUNPCKHPD    X2, X2, X8
 	VADDSD       X8, X2, X2
 	VADDPD       Y5, Y4, Y4
 	VEXTRACTF128 $0x01, Y4, X8
 	VADDPD       X8, X4, X4
-	VPERMILPD    $0x55, Y4, Y8
+	VUNPCKHPD    X4, X4, X8
 	VADDSD       X8, X4, X4
 	VADDPD       Y7, Y6, Y6
 	VEXTRACTF128 $0x01, Y6, X8
 	VADDPD       X8, X6, X6
-	VPERMILPD    $0x55, Y6, Y8
+	VUNPCKHPD    X6, X6, X8
 	VADDSD       X8, X6, X6
 	MOVQ         AX, BX
 	SHLQ         $0x03, BX
@@ -17023,7 +19074,7 @@ done5:
 	SHLQ  $0x02, DI
 	MOVQ  z+64(FP), R8
 	MOVQ  bytes+16(FP), R9
-	CMPQ  R9, $+64
+	SUBQ  $+64, R9
 	JLT   rest10
 
 loop9:
@@ -17046,12 +19097,11 @@ loop9:
 	ADDQ        $+64, DX
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
-	ADDQ        $-64, R9
-	CMPQ        R9, $+64
+	SUBQ        $+64, R9
 	JGE         loop9
 
 rest10:
-	CMPQ        R9, $+0
+	TESTQ       $+63, R9
 	JEQ         done11
 	TESTQ       $+32, R9
 	JEQ         skip12
@@ -17128,7 +19178,7 @@ rows15:
 	ADDQ   a+0(FP), BX
 	MOVQ   x+32(FP), CX
 	MOVQ   bytes+16(FP), DX
-	CMPQ   DX, $+64
+	SUBQ   $+64, DX
 	JLT    rest18
 
 loop17:
@@ -17138,12 +19188,11 @@ loop17:
 	VFMADD231PD 32(BX), Y2, Y1
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
-	ADDQ        $-64, DX
-	CMPQ        DX, $+64
+	SUBQ        $+64, DX
 	JGE         loop17
 
 rest18:
-	CMPQ        DX, $+0
+	TESTQ       $+63, DX
 	JEQ         done19
 	TESTQ       $+32, DX
 	JEQ         skip20
@@ -17175,7 +19224,7 @@ done19:
 	VADDPD       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X2
 	VADDPD       X2, X0, X0
-	VPERMILPD    $0x55, Y0, Y2
+	VUNPCKHPD    X0, X0, X2
 	VADDSD       X2, X0, X0
 	MOVQ         AX, BX
 	SHLQ         $0x03, BX
@@ -17200,7 +19249,7 @@ done19:
 	ADDQ  a+0(FP), BX
 	MOVQ  z+64(FP), CX
 	MOVQ  bytes+16(FP), DX
-	CMPQ  DX, $+64
+	SUBQ  $+64, DX
 	JLT   rest24
 
 loop23:
@@ -17212,12 +19261,11 @@ loop23:
 	VMOVUPS     Y2, 32(CX)
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
-	ADDQ        $-64, DX
-	CMPQ        DX, $+64
+	SUBQ        $+64, DX
 	JGE         loop23
 
 rest24:
-	CMPQ        DX, $+0
+	TESTQ       $+63, DX
 	JEQ         done25
 	TESTQ       $+32, DX
 	JEQ         skip26
@@ -17261,7 +19309,7 @@ done16:
 TEXT ·normalC64AVX2(SB), NOSPLIT, $0-72
 	MOVQ $+0, AX
 
-	// Rows in groups.
+	// Rows in groups of 4.
 rows1:
 	MOVQ   count+24(FP), BX
 	SUBQ   AX, BX
@@ -17289,7 +19337,7 @@ rows1:
 	SHLQ   $0x02, DI
 	MOVQ   x+32(FP), R8
 	MOVQ   bytes+16(FP), R9
-	CMPQ   R9, $+64
+	SUBQ   $+64, R9
 	JLT    rest4
 
 loop3:
@@ -17328,12 +19376,11 @@ loop3:
 	ADDQ        $+64, DX
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
-	ADDQ        $-64, R9
-	CMPQ        R9, $+64
+	SUBQ        $+64, R9
 	JGE         loop3
 
 rest4:
-	CMPQ        R9, $+0
+	TESTQ       $+63, R9
 	JEQ         done5
 	TESTQ       $+32, R9
 	JEQ         skip6
@@ -17416,9 +19463,9 @@ done5:
 	VADDPS       X8, X1, X1
 	VUNPCKHPD    X1, X1, X8
 	VADDPS       X8, X1, X1
-	VPERMILPS    $0xb1, Y0, Y8
+	VMOVSHDUP    X0, X8
 	VSUBSS       X8, X0, X0
-	VPERMILPS    $0xb1, Y1, Y8
+	VMOVSHDUP    X1, X8
 	VADDSS       X8, X1, X1
 	VEXTRACTF128 $0x01, Y2, X8
 	VADDPS       X8, X2, X2
@@ -17428,9 +19475,9 @@ done5:
 	VADDPS       X8, X3, X3
 	VUNPCKHPD    X3, X3, X8
 	VADDPS       X8, X3, X3
-	VPERMILPS    $0xb1, Y2, Y8
+	VMOVSHDUP    X2, X8
 	VSUBSS       X8, X2, X2
-	VPERMILPS    $0xb1, Y3, Y8
+	VMOVSHDUP    X3, X8
 	VADDSS       X8, X3, X3
 	VEXTRACTF128 $0x01, Y4, X8
 	VADDPS       X8, X4, X4
@@ -17440,9 +19487,9 @@ done5:
 	VADDPS       X8, X5, X5
 	VUNPCKHPD    X5, X5, X8
 	VADDPS       X8, X5, X5
-	VPERMILPS    $0xb1, Y4, Y8
+	VMOVSHDUP    X4, X8
 	VSUBSS       X8, X4, X4
-	VPERMILPS    $0xb1, Y5, Y8
+	VMOVSHDUP    X5, X8
 	VADDSS       X8, X5, X5
 	VEXTRACTF128 $0x01, Y6, X8
 	VADDPS       X8, X6, X6
@@ -17452,9 +19499,9 @@ done5:
 	VADDPS       X8, X7, X7
 	VUNPCKHPD    X7, X7, X8
 	VADDPS       X8, X7, X7
-	VPERMILPS    $0xb1, Y6, Y8
+	VMOVSHDUP    X6, X8
 	VSUBSS       X8, X6, X6
-	VPERMILPS    $0xb1, Y7, Y8
+	VMOVSHDUP    X7, X8
 	VADDSS       X8, X7, X7
 	MOVQ         AX, BX
 	SHLQ         $0x03, BX
@@ -17620,7 +19667,7 @@ done5:
 	SHLQ  $0x02, DI
 	MOVQ  z+64(FP), R8
 	MOVQ  bytes+16(FP), R9
-	CMPQ  R9, $+64
+	SUBQ  $+64, R9
 	JLT   rest10
 
 loop9:
@@ -17663,12 +19710,11 @@ loop9:
 	ADDQ        $+64, DX
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
-	ADDQ        $-64, R9
-	CMPQ        R9, $+64
+	SUBQ        $+64, R9
 	JGE         loop9
 
 rest10:
-	CMPQ        R9, $+0
+	TESTQ       $+63, R9
 	JEQ         done11
 	TESTQ       $+32, R9
 	JEQ         skip12
@@ -17767,7 +19813,7 @@ rows15:
 	ADDQ   a+0(FP), BX
 	MOVQ   x+32(FP), CX
 	MOVQ   bytes+16(FP), DX
-	CMPQ   DX, $+64
+	SUBQ   $+64, DX
 	JLT    rest18
 
 loop17:
@@ -17783,12 +19829,11 @@ loop17:
 	VFMADD231PS Y3, Y4, Y1
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
-	ADDQ        $-64, DX
-	CMPQ        DX, $+64
+	SUBQ        $+64, DX
 	JGE         loop17
 
 rest18:
-	CMPQ        DX, $+0
+	TESTQ       $+63, DX
 	JEQ         done19
 	TESTQ       $+32, DX
 	JEQ         skip20
@@ -17832,9 +19877,9 @@ done19:
 	VADDPS       X2, X1, X1
 	VUNPCKHPD    X1, X1, X2
 	VADDPS       X2, X1, X1
-	VPERMILPS    $0xb1, Y0, Y2
+	VMOVSHDUP    X0, X2
 	VSUBSS       X2, X0, X0
-	VPERMILPS    $0xb1, Y1, Y2
+	VMOVSHDUP    X1, X2
 	VADDSS       X2, X1, X1
 	MOVQ         AX, BX
 	SHLQ         $0x03, BX
@@ -17881,7 +19926,7 @@ done19:
 	ADDQ  a+0(FP), BX
 	MOVQ  z+64(FP), CX
 	MOVQ  bytes+16(FP), DX
-	CMPQ  DX, $+64
+	SUBQ  $+64, DX
 	JLT   rest24
 
 loop23:
@@ -17901,12 +19946,11 @@ loop23:
 	VMOVUPS     Y2, 32(CX)
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
-	ADDQ        $-64, DX
-	CMPQ        DX, $+64
+	SUBQ        $+64, DX
 	JGE         loop23
 
 rest24:
-	CMPQ        DX, $+0
+	TESTQ       $+63, DX
 	JEQ         done25
 	TESTQ       $+32, DX
 	JEQ         skip26
@@ -17960,7 +20004,7 @@ done16:
 TEXT ·normalC128AVX2(SB), NOSPLIT, $0-72
 	MOVQ $+0, AX
 
-	// Rows in groups.
+	// Rows in groups of 4.
 rows1:
 	MOVQ   count+24(FP), BX
 	SUBQ   AX, BX
@@ -17988,7 +20032,7 @@ rows1:
 	SHLQ   $0x02, DI
 	MOVQ   x+32(FP), R8
 	MOVQ   bytes+16(FP), R9
-	CMPQ   R9, $+64
+	SUBQ   $+64, R9
 	JLT    rest4
 
 loop3:
@@ -18027,12 +20071,11 @@ loop3:
 	ADDQ        $+64, DX
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
-	ADDQ        $-64, R9
-	CMPQ        R9, $+64
+	SUBQ        $+64, R9
 	JGE         loop3
 
 rest4:
-	CMPQ        R9, $+0
+	TESTQ       $+63, R9
 	JEQ         done5
 	TESTQ       $+32, R9
 	JEQ         skip6
@@ -18086,33 +20129,33 @@ done5:
 	VADDPD       X8, X0, X0
 	VEXTRACTF128 $0x01, Y1, X8
 	VADDPD       X8, X1, X1
-	VPERMILPD    $0x55, Y0, Y8
+	VUNPCKHPD    X0, X0, X8
 	VSUBSD       X8, X0, X0
-	VPERMILPD    $0x55, Y1, Y8
+	VUNPCKHPD    X1, X1, X8
 	VADDSD       X8, X1, X1
 	VEXTRACTF128 $0x01, Y2, X8
 	VADDPD       X8, X2, X2
 	VEXTRACTF128 $0x01, Y3, X8
 	VADDPD       X8, X3, X3
-	VPERMILPD    $0x55, Y2, Y8
+	VUNPCKHPD    X2, X2, X8
 	VSUBSD       X8, X2, X2
-	VPERMILPD    $0x55, Y3, Y8
+	VUNPCKHPD    X3, X3, X8
 	VADDSD       X8, X3, X3
 	VEXTRACTF128 $0x01, Y4, X8
 	VADDPD       X8, X4, X4
 	VEXTRACTF128 $0x01, Y5, X8
 	VADDPD       X8, X5, X5
-	VPERMILPD    $0x55, Y4, Y8
+	VUNPCKHPD    X4, X4, X8
 	VSUBSD       X8, X4, X4
-	VPERMILPD    $0x55, Y5, Y8
+	VUNPCKHPD    X5, X5, X8
 	VADDSD       X8, X5, X5
 	VEXTRACTF128 $0x01, Y6, X8
 	VADDPD       X8, X6, X6
 	VEXTRACTF128 $0x01, Y7, X8
 	VADDPD       X8, X7, X7
-	VPERMILPD    $0x55, Y6, Y8
+	VUNPCKHPD    X6, X6, X8
 	VSUBSD       X8, X6, X6
-	VPERMILPD    $0x55, Y7, Y8
+	VUNPCKHPD    X7, X7, X8
 	VADDSD       X8, X7, X7
 	MOVQ         AX, BX
 	SHLQ         $0x04, BX
@@ -18230,7 +20273,7 @@ done5:
 	SHLQ  $0x02, DI
 	MOVQ  z+64(FP), R8
 	MOVQ  bytes+16(FP), R9
-	CMPQ  R9, $+64
+	SUBQ  $+64, R9
 	JLT   rest9
 
 loop8:
@@ -18273,12 +20316,11 @@ loop8:
 	ADDQ        $+64, DX
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
-	ADDQ        $-64, R9
-	CMPQ        R9, $+64
+	SUBQ        $+64, R9
 	JGE         loop8
 
 rest9:
-	CMPQ        R9, $+0
+	TESTQ       $+63, R9
 	JEQ         done10
 	TESTQ       $+32, R9
 	JEQ         skip11
@@ -18350,7 +20392,7 @@ rows13:
 	ADDQ   a+0(FP), BX
 	MOVQ   x+32(FP), CX
 	MOVQ   bytes+16(FP), DX
-	CMPQ   DX, $+64
+	SUBQ   $+64, DX
 	JLT    rest16
 
 loop15:
@@ -18366,12 +20408,11 @@ loop15:
 	VFMADD231PD Y3, Y4, Y1
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
-	ADDQ        $-64, DX
-	CMPQ        DX, $+64
+	SUBQ        $+64, DX
 	JGE         loop15
 
 rest16:
-	CMPQ        DX, $+0
+	TESTQ       $+63, DX
 	JEQ         done17
 	TESTQ       $+32, DX
 	JEQ         skip18
@@ -18400,9 +20441,9 @@ done17:
 	VADDPD       X2, X0, X0
 	VEXTRACTF128 $0x01, Y1, X2
 	VADDPD       X2, X1, X1
-	VPERMILPD    $0x55, Y0, Y2
+	VUNPCKHPD    X0, X0, X2
 	VSUBSD       X2, X0, X0
-	VPERMILPD    $0x55, Y1, Y2
+	VUNPCKHPD    X1, X1, X2
 	VADDSD       X2, X1, X1
 	MOVQ         AX, BX
 	SHLQ         $0x04, BX
@@ -18437,7 +20478,7 @@ done17:
 	ADDQ  a+0(FP), BX
 	MOVQ  z+64(FP), CX
 	MOVQ  bytes+16(FP), DX
-	CMPQ  DX, $+64
+	SUBQ  $+64, DX
 	JLT   rest21
 
 loop20:
@@ -18457,12 +20498,11 @@ loop20:
 	VMOVUPS     Y2, 32(CX)
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
-	ADDQ        $-64, DX
-	CMPQ        DX, $+64
+	SUBQ        $+64, DX
 	JGE         loop20
 
 rest21:
-	CMPQ        DX, $+0
+	TESTQ       $+63, DX
 	JEQ         done22
 	TESTQ       $+32, DX
 	JEQ         skip23
@@ -18715,9 +20755,9 @@ entry3:
 	JLT         entry3
 
 done4:
-	VPERMILPS $0xb1, X1, X3
+	VMOVSHDUP X1, X3
 	VSUBSS    X3, X1, X1
-	VPERMILPS $0xb1, X2, X3
+	VMOVSHDUP X2, X3
 	VADDSS    X3, X2, X2
 	MOVQ      CX, DX
 	SHLQ      $0x03, DX
@@ -18811,9 +20851,9 @@ entry3:
 	JLT         entry3
 
 done4:
-	VPERMILPD $0x55, X1, X3
+	VUNPCKHPD X1, X1, X3
 	VSUBSD    X3, X1, X1
-	VPERMILPD $0x55, X2, X3
+	VUNPCKHPD X2, X2, X3
 	VADDSD    X3, X2, X2
 	MOVQ      CX, DX
 	SHLQ      $0x04, DX
@@ -19077,9 +21117,9 @@ entry3:
 	JLT         entry3
 
 done4:
-	VPERMILPS $0xb1, X1, X3
+	VMOVSHDUP X1, X3
 	VSUBSS    X3, X1, X1
-	VPERMILPS $0xb1, X2, X3
+	VMOVSHDUP X2, X3
 	VADDSS    X3, X2, X2
 	LEAQ      (CX), DX
 	SHLQ      $0x03, DX
@@ -19172,9 +21212,9 @@ entry3:
 	JLT         entry3
 
 done4:
-	VPERMILPD $0x55, X1, X3
+	VUNPCKHPD X1, X1, X3
 	VSUBSD    X3, X1, X1
-	VPERMILPD $0x55, X2, X3
+	VUNPCKHPD X2, X2, X3
 	VADDSD    X3, X2, X2
 	LEAQ      (CX), DX
 	SHLQ      $0x03, DX
@@ -19451,9 +21491,9 @@ entry3:
 	JLT         entry3
 
 done4:
-	VPERMILPS    $0xb1, X0, X2
+	VMOVSHDUP    X0, X2
 	VSUBSS       X2, X0, X0
-	VPERMILPS    $0xb1, X1, X2
+	VMOVSHDUP    X1, X2
 	VADDSS       X2, X1, X1
 	MOVQ         CX, DX
 	SHLQ         $0x03, DX
@@ -19575,9 +21615,9 @@ entry3:
 	JLT         entry3
 
 done4:
-	VPERMILPD $0x55, X0, X2
+	VUNPCKHPD X0, X0, X2
 	VSUBSD    X2, X0, X0
-	VPERMILPD $0x55, X1, X2
+	VUNPCKHPD X1, X1, X2
 	VADDSD    X2, X1, X1
 	MOVQ      CX, DX
 	SHLQ      $0x04, DX
@@ -19653,7 +21693,7 @@ TEXT ·int8RangeAVX512(SB), NOSPLIT, $0-40
 	// The product with a row of zeros is the bias in every sum.
 	MOVQ q+24(FP), AX
 	MOVQ bytes+8(FP), BX
-	CMPQ BX, $+128
+	SUBQ $+128, BX
 	JLT  rest2
 
 loop1:
@@ -19666,12 +21706,11 @@ loop1:
 	VPXORD   Z0, Z2, Z2
 	VPDPBUSD Z3, Z2, Z1
 	ADDQ     $+128, AX
-	ADDQ     $-128, BX
-	CMPQ     BX, $+128
+	SUBQ     $+128, BX
 	JGE      loop1
 
 rest2:
-	CMPQ     BX, $+0
+	TESTQ    $+127, BX
 	JEQ      done3
 	TESTQ    $+64, BX
 	JEQ      skip4
@@ -19698,7 +21737,7 @@ done3:
 	VPSUBD Z1, Z2, Z1
 	MOVQ   $+0, AX
 
-	// Rows in groups.
+	// Rows in groups of 4.
 rows5:
 	MOVQ    count+16(FP), BX
 	SUBQ    AX, BX
@@ -19726,7 +21765,7 @@ rows5:
 	SHLQ    $0x02, DI
 	MOVQ    q+24(FP), R8
 	MOVQ    bytes+8(FP), R9
-	CMPQ    R9, $+128
+	SUBQ    $+128, R9
 	JLT     rest8
 
 loop7:
@@ -19769,12 +21808,11 @@ loop7:
 	ADDQ       $+128, DX
 	ADDQ       $+128, SI
 	ADDQ       $+128, R8
-	ADDQ       $-128, R9
-	CMPQ       R9, $+128
+	SUBQ       $+128, R9
 	JGE        loop7
 
 rest8:
-	CMPQ       R9, $+0
+	TESTQ      $+127, R9
 	JEQ        done9
 	TESTQ      $+64, R9
 	JEQ        skip10
@@ -19888,7 +21926,7 @@ rows11:
 	ADDQ    a+0(FP), BX
 	MOVQ    q+24(FP), CX
 	MOVQ    bytes+8(FP), DX
-	CMPQ    DX, $+128
+	SUBQ    $+128, DX
 	JLT     rest14
 
 loop13:
@@ -19902,12 +21940,11 @@ loop13:
 	VPDPBUSD Z5, Z4, Z3
 	ADDQ     $+128, BX
 	ADDQ     $+128, CX
-	ADDQ     $-128, DX
-	CMPQ     DX, $+128
+	SUBQ     $+128, DX
 	JGE      loop13
 
 rest14:
-	CMPQ     DX, $+0
+	TESTQ    $+127, DX
 	JEQ      done15
 	TESTQ    $+64, DX
 	JEQ      skip16
@@ -19962,7 +21999,7 @@ TEXT ·int8RangeAVX2(SB), NOSPLIT, $0-40
 	// The product with a row of zeros is the bias in every sum.
 	MOVQ q+24(FP), AX
 	MOVQ bytes+8(FP), BX
-	CMPQ BX, $+64
+	SUBQ $+64, BX
 	JLT  rest2
 
 loop1:
@@ -19981,12 +22018,11 @@ loop1:
 	VPMADDWD   Y0, Y2, Y2
 	VPADDD     Y2, Y1, Y1
 	ADDQ       $+64, AX
-	ADDQ       $-64, BX
-	CMPQ       BX, $+64
+	SUBQ       $+64, BX
 	JGE        loop1
 
 rest2:
-	CMPQ       BX, $+0
+	TESTQ      $+63, BX
 	JEQ        done3
 	TESTQ      $+32, BX
 	JEQ        skip4
@@ -20042,7 +22078,7 @@ done3:
 	VPSUBD Y1, Y2, Y1
 	MOVQ   $+0, AX
 
-	// Rows in groups.
+	// Rows in groups of 4.
 rows8:
 	MOVQ    count+16(FP), BX
 	SUBQ    AX, BX
@@ -20070,7 +22106,7 @@ rows8:
 	SHLQ    $0x02, DI
 	MOVQ    q+24(FP), R8
 	MOVQ    bytes+8(FP), R9
-	CMPQ    R9, $+64
+	SUBQ    $+64, R9
 	JLT     rest11
 
 loop10:
@@ -20127,12 +22163,11 @@ loop10:
 	ADDQ       $+64, DX
 	ADDQ       $+64, SI
 	ADDQ       $+64, R8
-	ADDQ       $-64, R9
-	CMPQ       R9, $+64
+	SUBQ       $+64, R9
 	JGE        loop10
 
 rest11:
-	CMPQ       R9, $+0
+	TESTQ      $+63, R9
 	JEQ        done12
 	TESTQ      $+32, R9
 	JEQ        skip13
@@ -20325,7 +22360,7 @@ rows17:
 	ADDQ    a+0(FP), BX
 	MOVQ    q+24(FP), CX
 	MOVQ    bytes+8(FP), DX
-	CMPQ    DX, $+64
+	SUBQ    $+64, DX
 	JLT     rest20
 
 loop19:
@@ -20345,12 +22380,11 @@ loop19:
 	VPADDD     Y4, Y3, Y3
 	ADDQ       $+64, BX
 	ADDQ       $+64, CX
-	ADDQ       $-64, DX
-	CMPQ       DX, $+64
+	SUBQ       $+64, DX
 	JGE        loop19
 
 rest20:
-	CMPQ       DX, $+0
+	TESTQ      $+63, DX
 	JEQ        done21
 	TESTQ      $+32, DX
 	JEQ        skip22
@@ -20434,7 +22468,7 @@ TEXT ·int8ListAVX512(SB), NOSPLIT, $0-48
 	// The product with a row of zeros is the bias in every sum.
 	MOVQ q+24(FP), AX
 	MOVQ bytes+8(FP), BX
-	CMPQ BX, $+128
+	SUBQ $+128, BX
 	JLT  rest2
 
 loop1:
@@ -20447,12 +22481,11 @@ loop1:
 	VPXORD   Z0, Z2, Z2
 	VPDPBUSD Z3, Z2, Z1
 	ADDQ     $+128, AX
-	ADDQ     $-128, BX
-	CMPQ     BX, $+128
+	SUBQ     $+128, BX
 	JGE      loop1
 
 rest2:
-	CMPQ     BX, $+0
+	TESTQ    $+127, BX
 	JEQ      done3
 	TESTQ    $+64, BX
 	JEQ      skip4
@@ -20479,7 +22512,7 @@ done3:
 	VPSUBD Z1, Z2, Z1
 	MOVQ   $+0, AX
 
-	// Rows in groups.
+	// Rows in groups of 4.
 rows5:
 	MOVQ    count+16(FP), BX
 	SUBQ    AX, BX
@@ -20571,7 +22604,7 @@ rows5:
 	SUBQ    SI, R10
 	MOVQ    q+24(FP), R11
 	MOVQ    bytes+8(FP), R12
-	CMPQ    R12, $+128
+	SUBQ    $+128, R12
 	JLT     rest8
 
 loop7:
@@ -20614,12 +22647,11 @@ loop7:
 	ADDQ       $+128, DX
 	ADDQ       $+128, SI
 	ADDQ       $+128, R11
-	ADDQ       $-128, R12
-	CMPQ       R12, $+128
+	SUBQ       $+128, R12
 	JGE        loop7
 
 rest8:
-	CMPQ       R12, $+0
+	TESTQ      $+127, R12
 	JEQ        done9
 	TESTQ      $+64, R12
 	JEQ        skip10
@@ -20736,7 +22768,7 @@ rows11:
 	ADDQ    a+0(FP), BX
 	MOVQ    q+24(FP), CX
 	MOVQ    bytes+8(FP), DX
-	CMPQ    DX, $+128
+	SUBQ    $+128, DX
 	JLT     rest14
 
 loop13:
@@ -20750,12 +22782,11 @@ loop13:
 	VPDPBUSD Z5, Z4, Z3
 	ADDQ     $+128, BX
 	ADDQ     $+128, CX
-	ADDQ     $-128, DX
-	CMPQ     DX, $+128
+	SUBQ     $+128, DX
 	JGE      loop13
 
 rest14:
-	CMPQ     DX, $+0
+	TESTQ    $+127, DX
 	JEQ      done15
 	TESTQ    $+64, DX
 	JEQ      skip16
@@ -20810,7 +22841,7 @@ TEXT ·int8ListAVX2(SB), NOSPLIT, $0-48
 	// The product with a row of zeros is the bias in every sum.
 	MOVQ q+24(FP), AX
 	MOVQ bytes+8(FP), BX
-	CMPQ BX, $+64
+	SUBQ $+64, BX
 	JLT  rest2
 
 loop1:
@@ -20829,12 +22860,11 @@ loop1:
 	VPMADDWD   Y0, Y2, Y2
 	VPADDD     Y2, Y1, Y1
 	ADDQ       $+64, AX
-	ADDQ       $-64, BX
-	CMPQ       BX, $+64
+	SUBQ       $+64, BX
 	JGE        loop1
 
 rest2:
-	CMPQ       BX, $+0
+	TESTQ      $+63, BX
 	JEQ        done3
 	TESTQ      $+32, BX
 	JEQ        skip4
@@ -20890,7 +22920,7 @@ done3:
 	VPSUBD Y1, Y2, Y1
 	MOVQ   $+0, AX
 
-	// Rows in groups.
+	// Rows in groups of 4.
 rows8:
 	MOVQ    count+16(FP), BX
 	SUBQ    AX, BX
@@ -20982,7 +23012,7 @@ rows8:
 	SUBQ    SI, R10
 	MOVQ    q+24(FP), R11
 	MOVQ    bytes+8(FP), R12
-	CMPQ    R12, $+64
+	SUBQ    $+64, R12
 	JLT     rest11
 
 loop10:
@@ -21039,12 +23069,11 @@ loop10:
 	ADDQ       $+64, DX
 	ADDQ       $+64, SI
 	ADDQ       $+64, R11
-	ADDQ       $-64, R12
-	CMPQ       R12, $+64
+	SUBQ       $+64, R12
 	JGE        loop10
 
 rest11:
-	CMPQ       R12, $+0
+	TESTQ      $+63, R12
 	JEQ        done12
 	TESTQ      $+32, R12
 	JEQ        skip13
@@ -21240,7 +23269,7 @@ rows17:
 	ADDQ    a+0(FP), BX
 	MOVQ    q+24(FP), CX
 	MOVQ    bytes+8(FP), DX
-	CMPQ    DX, $+64
+	SUBQ    $+64, DX
 	JLT     rest20
 
 loop19:
@@ -21260,12 +23289,11 @@ loop19:
 	VPADDD     Y4, Y3, Y3
 	ADDQ       $+64, BX
 	ADDQ       $+64, CX
-	ADDQ       $-64, DX
-	CMPQ       DX, $+64
+	SUBQ       $+64, DX
 	JGE        loop19
 
 rest20:
-	CMPQ       DX, $+0
+	TESTQ      $+63, DX
 	JEQ        done21
 	TESTQ      $+32, DX
 	JEQ        skip22

@@ -17,7 +17,7 @@ TEXT ·dotF32NEON(SB), NOSPLIT, $0-28
 	VMOVI $0, V6.B16
 	VMOVI $0, V7.B16
 	MOVD bytes+16(FP), R2
-	CMP $128, R2
+	SUBS $128, R2
 	BLT rest2
 
 loop1:
@@ -47,12 +47,11 @@ loop1:
 	VFMLA V9.S4, V8.S4, V7.S4
 	ADD $128, R0, R0
 	ADD $128, R1, R1
-	SUB $128, R2, R2
-	CMP $128, R2
+	SUBS $128, R2
 	BGE loop1
 
 rest2:
-	CMP $0, R2
+	TST $127, R2
 	BEQ done3
 	TST $64, R2
 	BEQ skip4
@@ -142,7 +141,7 @@ TEXT ·dotF64NEON(SB), NOSPLIT, $0-32
 	VMOVI $0, V6.B16
 	VMOVI $0, V7.B16
 	MOVD bytes+16(FP), R2
-	CMP $128, R2
+	SUBS $128, R2
 	BLT rest2
 
 loop1:
@@ -172,12 +171,11 @@ loop1:
 	VFMLA V9.D2, V8.D2, V7.D2
 	ADD $128, R0, R0
 	ADD $128, R1, R1
-	SUB $128, R2, R2
-	CMP $128, R2
+	SUBS $128, R2
 	BGE loop1
 
 rest2:
-	CMP $0, R2
+	TST $127, R2
 	BEQ done3
 	TST $64, R2
 	BEQ skip4
@@ -264,7 +262,7 @@ TEXT ·dotC64NEON(SB), NOSPLIT, $0-32
 	VMOVI $0, V14.B16
 	VMOVI $0, V15.B16
 	MOVD bytes+16(FP), R2
-	CMP $128, R2
+	SUBS $128, R2
 	BLT rest2
 
 loop1:
@@ -310,12 +308,11 @@ loop1:
 	VFMLA V17.S4, V18.S4, V15.S4
 	ADD $128, R0, R0
 	ADD $128, R1, R1
-	SUB $128, R2, R2
-	CMP $128, R2
+	SUBS $128, R2
 	BGE loop1
 
 rest2:
-	CMP $0, R2
+	TST $127, R2
 	BEQ done3
 	TST $64, R2
 	BEQ skip4
@@ -432,7 +429,7 @@ TEXT ·dotC128NEON(SB), NOSPLIT, $0-40
 	VMOVI $0, V14.B16
 	VMOVI $0, V15.B16
 	MOVD bytes+16(FP), R2
-	CMP $128, R2
+	SUBS $128, R2
 	BLT rest2
 
 loop1:
@@ -478,12 +475,11 @@ loop1:
 	VFMLA V17.D2, V18.D2, V15.D2
 	ADD $128, R0, R0
 	ADD $128, R1, R1
-	SUB $128, R2, R2
-	CMP $128, R2
+	SUBS $128, R2
 	BGE loop1
 
 rest2:
-	CMP $0, R2
+	TST $127, R2
 	BEQ done3
 	TST $64, R2
 	BEQ skip4
@@ -584,7 +580,7 @@ TEXT ·sumSquaresF32NEON(SB), NOSPLIT, $0-24
 	VMOVI $0, V14.B16
 	VMOVI $0, V15.B16
 	MOVD bytes+8(FP), R1
-	CMP $256, R1
+	SUBS $256, R1
 	BLT rest2
 
 loop1:
@@ -621,12 +617,11 @@ loop1:
 	FMOVQ 240(R0), F16
 	VFMLA V16.S4, V16.S4, V15.S4
 	ADD $256, R0, R0
-	SUB $256, R1, R1
-	CMP $256, R1
+	SUBS $256, R1
 	BGE loop1
 
 rest2:
-	CMP $0, R1
+	TST $255, R1
 	BEQ done3
 	TST $128, R1
 	BEQ skip4
@@ -740,7 +735,7 @@ TEXT ·sumSquaresF64NEON(SB), NOSPLIT, $0-24
 	VMOVI $0, V14.B16
 	VMOVI $0, V15.B16
 	MOVD bytes+8(FP), R1
-	CMP $256, R1
+	SUBS $256, R1
 	BLT rest2
 
 loop1:
@@ -777,12 +772,11 @@ loop1:
 	FMOVQ 240(R0), F16
 	VFMLA V16.D2, V16.D2, V15.D2
 	ADD $256, R0, R0
-	SUB $256, R1, R1
-	CMP $256, R1
+	SUBS $256, R1
 	BGE loop1
 
 rest2:
-	CMP $0, R1
+	TST $255, R1
 	BEQ done3
 	TST $128, R1
 	BEQ skip4
@@ -873,7 +867,7 @@ TEXT ·axpyF32NEON(SB), NOSPLIT, $0-32
 	FMOVS alpha+0(FP), F0
 	VDUP V0.S[0], V0.S4
 	MOVD bytes+24(FP), R2
-	CMP $128, R2
+	SUBS $128, R2
 	BLT rest2
 
 loop1:
@@ -911,12 +905,11 @@ loop1:
 	FMOVQ F1, 112(R1)
 	ADD $128, R0, R0
 	ADD $128, R1, R1
-	SUB $128, R2, R2
-	CMP $128, R2
+	SUBS $128, R2
 	BGE loop1
 
 rest2:
-	CMP $0, R2
+	TST $127, R2
 	BEQ done3
 	TST $64, R2
 	BEQ skip4
@@ -995,7 +988,7 @@ TEXT ·axpyF64NEON(SB), NOSPLIT, $0-32
 	FMOVD alpha+0(FP), F0
 	VDUP V0.D[0], V0.D2
 	MOVD bytes+24(FP), R2
-	CMP $128, R2
+	SUBS $128, R2
 	BLT rest2
 
 loop1:
@@ -1033,12 +1026,11 @@ loop1:
 	FMOVQ F1, 112(R1)
 	ADD $128, R0, R0
 	ADD $128, R1, R1
-	SUB $128, R2, R2
-	CMP $128, R2
+	SUBS $128, R2
 	BGE loop1
 
 rest2:
-	CMP $0, R2
+	TST $127, R2
 	BEQ done3
 	TST $64, R2
 	BEQ skip4
@@ -1112,7 +1104,7 @@ TEXT ·axpyC64NEON(SB), NOSPLIT, $0-32
 	WORD $0x4ea1d442 // fsub v2.4s, v2.4s, v1.4s
 	VZIP1 V1.S4, V2.S4, V1.S4
 	MOVD bytes+24(FP), R2
-	CMP $128, R2
+	SUBS $128, R2
 	BLT rest2
 
 loop1:
@@ -1166,12 +1158,11 @@ loop1:
 	FMOVQ F2, 112(R1)
 	ADD $128, R0, R0
 	ADD $128, R1, R1
-	SUB $128, R2, R2
-	CMP $128, R2
+	SUBS $128, R2
 	BGE loop1
 
 rest2:
-	CMP $0, R2
+	TST $127, R2
 	BEQ done3
 	TST $64, R2
 	BEQ skip4
@@ -1261,7 +1252,7 @@ TEXT ·axpyC128NEON(SB), NOSPLIT, $0-40
 	WORD $0x4ee1d442 // fsub v2.2d, v2.2d, v1.2d
 	VZIP1 V1.D2, V2.D2, V1.D2
 	MOVD bytes+32(FP), R2
-	CMP $128, R2
+	SUBS $128, R2
 	BLT rest2
 
 loop1:
@@ -1315,12 +1306,11 @@ loop1:
 	FMOVQ F2, 112(R1)
 	ADD $128, R0, R0
 	ADD $128, R1, R1
-	SUB $128, R2, R2
-	CMP $128, R2
+	SUBS $128, R2
 	BGE loop1
 
 rest2:
-	CMP $0, R2
+	TST $127, R2
 	BEQ done3
 	TST $64, R2
 	BEQ skip4
@@ -1398,7 +1388,7 @@ TEXT ·axpyConjC64NEON(SB), NOSPLIT, $0-32
 	WORD $0x4ea0d442 // fsub v2.4s, v2.4s, v0.4s
 	VZIP1 V2.S4, V0.S4, V0.S4
 	MOVD bytes+24(FP), R2
-	CMP $128, R2
+	SUBS $128, R2
 	BLT rest2
 
 loop1:
@@ -1452,12 +1442,11 @@ loop1:
 	FMOVQ F2, 112(R1)
 	ADD $128, R0, R0
 	ADD $128, R1, R1
-	SUB $128, R2, R2
-	CMP $128, R2
+	SUBS $128, R2
 	BGE loop1
 
 rest2:
-	CMP $0, R2
+	TST $127, R2
 	BEQ done3
 	TST $64, R2
 	BEQ skip4
@@ -1547,7 +1536,7 @@ TEXT ·axpyConjC128NEON(SB), NOSPLIT, $0-40
 	WORD $0x4ee0d442 // fsub v2.2d, v2.2d, v0.2d
 	VZIP1 V2.D2, V0.D2, V0.D2
 	MOVD bytes+32(FP), R2
-	CMP $128, R2
+	SUBS $128, R2
 	BLT rest2
 
 loop1:
@@ -1601,12 +1590,11 @@ loop1:
 	FMOVQ F2, 112(R1)
 	ADD $128, R0, R0
 	ADD $128, R1, R1
-	SUB $128, R2, R2
-	CMP $128, R2
+	SUBS $128, R2
 	BGE loop1
 
 rest2:
-	CMP $0, R2
+	TST $127, R2
 	BEQ done3
 	TST $64, R2
 	BEQ skip4
@@ -1683,7 +1671,7 @@ TEXT ·axpbyF32NEON(SB), NOSPLIT, $0-40
 	FCVTDS F1, F1
 	VDUP V1.S[0], V1.S4
 	MOVD bytes+32(FP), R2
-	CMP $128, R2
+	SUBS $128, R2
 	BLT rest2
 
 loop1:
@@ -1729,12 +1717,11 @@ loop1:
 	FMOVQ F2, 112(R1)
 	ADD $128, R0, R0
 	ADD $128, R1, R1
-	SUB $128, R2, R2
-	CMP $128, R2
+	SUBS $128, R2
 	BGE loop1
 
 rest2:
-	CMP $0, R2
+	TST $127, R2
 	BEQ done3
 	TST $64, R2
 	BEQ skip4
@@ -1824,7 +1811,7 @@ TEXT ·axpbyF64NEON(SB), NOSPLIT, $0-40
 	FMOVD beta+8(FP), F1
 	VDUP V1.D[0], V1.D2
 	MOVD bytes+32(FP), R2
-	CMP $128, R2
+	SUBS $128, R2
 	BLT rest2
 
 loop1:
@@ -1870,12 +1857,11 @@ loop1:
 	FMOVQ F2, 112(R1)
 	ADD $128, R0, R0
 	ADD $128, R1, R1
-	SUB $128, R2, R2
-	CMP $128, R2
+	SUBS $128, R2
 	BGE loop1
 
 rest2:
-	CMP $0, R2
+	TST $127, R2
 	BEQ done3
 	TST $64, R2
 	BEQ skip4
@@ -1953,7 +1939,7 @@ TEXT ·addSquaresF32NEON(SB), NOSPLIT, $0-32
 	FCVTDS F0, F0
 	VDUP V0.S[0], V0.S4
 	MOVD bytes+24(FP), R2
-	CMP $128, R2
+	SUBS $128, R2
 	BLT rest2
 
 loop1:
@@ -1999,12 +1985,11 @@ loop1:
 	FMOVQ F2, 112(R1)
 	ADD $128, R0, R0
 	ADD $128, R1, R1
-	SUB $128, R2, R2
-	CMP $128, R2
+	SUBS $128, R2
 	BGE loop1
 
 rest2:
-	CMP $0, R2
+	TST $127, R2
 	BEQ done3
 	TST $64, R2
 	BEQ skip4
@@ -2092,7 +2077,7 @@ TEXT ·addSquaresF64NEON(SB), NOSPLIT, $0-32
 	FMOVD scale+0(FP), F0
 	VDUP V0.D[0], V0.D2
 	MOVD bytes+24(FP), R2
-	CMP $128, R2
+	SUBS $128, R2
 	BLT rest2
 
 loop1:
@@ -2138,12 +2123,11 @@ loop1:
 	FMOVQ F2, 112(R1)
 	ADD $128, R0, R0
 	ADD $128, R1, R1
-	SUB $128, R2, R2
-	CMP $128, R2
+	SUBS $128, R2
 	BGE loop1
 
 rest2:
-	CMP $0, R2
+	TST $127, R2
 	BEQ done3
 	TST $64, R2
 	BEQ skip4
@@ -2230,7 +2214,7 @@ TEXT ·axpyDotF32NEON(SB), NOSPLIT, $0-52
 	VMOVI $0, V7.B16
 	VMOVI $0, V8.B16
 	MOVD bytes+40(FP), R4
-	CMP $128, R4
+	SUBS $128, R4
 	BLT rest2
 
 loop1:
@@ -2288,12 +2272,11 @@ loop1:
 	ADD $128, R1, R1
 	ADD $128, R2, R2
 	ADD $128, R3, R3
-	SUB $128, R4, R4
-	CMP $128, R4
+	SUBS $128, R4
 	BGE loop1
 
 rest2:
-	CMP $0, R4
+	TST $127, R4
 	BEQ done3
 	TST $64, R4
 	BEQ skip4
@@ -2427,7 +2410,7 @@ TEXT ·axpyDotF64NEON(SB), NOSPLIT, $0-56
 	VMOVI $0, V7.B16
 	VMOVI $0, V8.B16
 	MOVD bytes+40(FP), R4
-	CMP $128, R4
+	SUBS $128, R4
 	BLT rest2
 
 loop1:
@@ -2485,12 +2468,11 @@ loop1:
 	ADD $128, R1, R1
 	ADD $128, R2, R2
 	ADD $128, R3, R3
-	SUB $128, R4, R4
-	CMP $128, R4
+	SUBS $128, R4
 	BGE loop1
 
 rest2:
-	CMP $0, R4
+	TST $127, R4
 	BEQ done3
 	TST $64, R4
 	BEQ skip4
@@ -2620,7 +2602,7 @@ TEXT ·axpyDotC64NEON(SB), NOSPLIT, $0-56
 	VMOVI $0, V16.B16
 	VMOVI $0, V17.B16
 	MOVD bytes+40(FP), R4
-	CMP $128, R4
+	SUBS $128, R4
 	BLT rest2
 
 loop1:
@@ -2710,12 +2692,11 @@ loop1:
 	ADD $128, R1, R1
 	ADD $128, R2, R2
 	ADD $128, R3, R3
-	SUB $128, R4, R4
-	CMP $128, R4
+	SUBS $128, R4
 	BGE loop1
 
 rest2:
-	CMP $0, R4
+	TST $127, R4
 	BEQ done3
 	TST $64, R4
 	BEQ skip4
@@ -2891,7 +2872,7 @@ TEXT ·axpyDotC128NEON(SB), NOSPLIT, $0-72
 	VMOVI $0, V16.B16
 	VMOVI $0, V17.B16
 	MOVD bytes+48(FP), R4
-	CMP $128, R4
+	SUBS $128, R4
 	BLT rest2
 
 loop1:
@@ -2981,12 +2962,11 @@ loop1:
 	ADD $128, R1, R1
 	ADD $128, R2, R2
 	ADD $128, R3, R3
-	SUB $128, R4, R4
-	CMP $128, R4
+	SUBS $128, R4
 	BGE loop1
 
 rest2:
-	CMP $0, R4
+	TST $127, R4
 	BEQ done3
 	TST $64, R4
 	BEQ skip4
@@ -3497,7 +3477,7 @@ TEXT ·scanRangeF32NEON(SB), NOSPLIT, $0-80
 	VDUP R16, V1.D2
 	MOVD $0, R1
 
-	// Rows in groups.
+	// Rows in groups of 4.
 
 rows1:
 	MOVD count+24(FP), R2
@@ -3538,7 +3518,7 @@ rows1:
 	LSL $2, R6
 	MOVD x+32(FP), R7
 	MOVD bytes+16(FP), R8
-	CMP $64, R8
+	SUBS $64, R8
 	BLT rest4
 
 loop3:
@@ -3591,12 +3571,11 @@ loop3:
 	ADD $64, R4, R4
 	ADD $64, R5, R5
 	ADD $64, R7, R7
-	SUB $64, R8, R8
-	CMP $64, R8
+	SUBS $64, R8
 	BGE loop3
 
 rest4:
-	CMP $0, R8
+	TST $63, R8
 	BEQ done5
 	TST $32, R8
 	BEQ skip6
@@ -3889,7 +3868,7 @@ rows18:
 	ADD R16, R2
 	MOVD x+32(FP), R3
 	MOVD bytes+16(FP), R4
-	CMP $64, R4
+	SUBS $64, R4
 	BLT rest21
 
 loop20:
@@ -3907,12 +3886,11 @@ loop20:
 	VFMLA V7.S4, V6.S4, V5.S4
 	ADD $64, R2, R2
 	ADD $64, R3, R3
-	SUB $64, R4, R4
-	CMP $64, R4
+	SUBS $64, R4
 	BGE loop20
 
 rest21:
-	CMP $0, R4
+	TST $63, R4
 	BEQ done22
 	TST $32, R4
 	BEQ skip23
@@ -4011,7 +3989,7 @@ TEXT ·scanRangeF64NEON(SB), NOSPLIT, $0-80
 	VDUP R16, V1.D2
 	MOVD $0, R1
 
-	// Rows in groups.
+	// Rows in groups of 4.
 
 rows1:
 	MOVD count+24(FP), R2
@@ -4052,7 +4030,7 @@ rows1:
 	LSL $2, R6
 	MOVD x+32(FP), R7
 	MOVD bytes+16(FP), R8
-	CMP $64, R8
+	SUBS $64, R8
 	BLT rest4
 
 loop3:
@@ -4105,12 +4083,11 @@ loop3:
 	ADD $64, R4, R4
 	ADD $64, R5, R5
 	ADD $64, R7, R7
-	SUB $64, R8, R8
-	CMP $64, R8
+	SUBS $64, R8
 	BGE loop3
 
 rest4:
-	CMP $0, R8
+	TST $63, R8
 	BEQ done5
 	TST $32, R8
 	BEQ skip6
@@ -4365,7 +4342,7 @@ rows17:
 	ADD R16, R2
 	MOVD x+32(FP), R3
 	MOVD bytes+16(FP), R4
-	CMP $64, R4
+	SUBS $64, R4
 	BLT rest20
 
 loop19:
@@ -4383,12 +4360,11 @@ loop19:
 	VFMLA V7.D2, V6.D2, V5.D2
 	ADD $64, R2, R2
 	ADD $64, R3, R3
-	SUB $64, R4, R4
-	CMP $64, R4
+	SUBS $64, R4
 	BGE loop19
 
 rest20:
-	CMP $0, R4
+	TST $63, R4
 	BEQ done21
 	TST $32, R4
 	BEQ skip22
@@ -4473,7 +4449,7 @@ TEXT ·scanRangeC64NEON(SB), NOSPLIT, $0-80
 	VDUP R16, V0.D2
 	MOVD $0, R1
 
-	// Rows in groups.
+	// Rows in groups of 4.
 
 rows1:
 	MOVD count+24(FP), R2
@@ -4514,7 +4490,7 @@ rows1:
 	LSL $2, R6
 	MOVD x+32(FP), R7
 	MOVD bytes+16(FP), R8
-	CMP $64, R8
+	SUBS $64, R8
 	BLT rest4
 
 loop3:
@@ -4587,12 +4563,11 @@ loop3:
 	ADD $64, R4, R4
 	ADD $64, R5, R5
 	ADD $64, R7, R7
-	SUB $64, R8, R8
-	CMP $64, R8
+	SUBS $64, R8
 	BGE loop3
 
 rest4:
-	CMP $0, R8
+	TST $63, R8
 	BEQ done5
 	TST $32, R8
 	BEQ skip6
@@ -4919,7 +4894,7 @@ rows17:
 	ADD R16, R2
 	MOVD x+32(FP), R3
 	MOVD bytes+16(FP), R4
-	CMP $64, R4
+	SUBS $64, R4
 	BLT rest20
 
 loop19:
@@ -4945,12 +4920,11 @@ loop19:
 	VFMLA V6.S4, V7.S4, V4.S4
 	ADD $64, R2, R2
 	ADD $64, R3, R3
-	SUB $64, R4, R4
-	CMP $64, R4
+	SUBS $64, R4
 	BGE loop19
 
 rest20:
-	CMP $0, R4
+	TST $63, R4
 	BEQ done21
 	TST $32, R4
 	BEQ skip22
@@ -5056,7 +5030,7 @@ TEXT ·scanRangeC128NEON(SB), NOSPLIT, $0-80
 	VDUP R16, V0.D2
 	MOVD $0, R1
 
-	// Rows in groups.
+	// Rows in groups of 4.
 
 rows1:
 	MOVD count+24(FP), R2
@@ -5097,7 +5071,7 @@ rows1:
 	LSL $2, R6
 	MOVD x+32(FP), R7
 	MOVD bytes+16(FP), R8
-	CMP $64, R8
+	SUBS $64, R8
 	BLT rest4
 
 loop3:
@@ -5170,12 +5144,11 @@ loop3:
 	ADD $64, R4, R4
 	ADD $64, R5, R5
 	ADD $64, R7, R7
-	SUB $64, R8, R8
-	CMP $64, R8
+	SUBS $64, R8
 	BGE loop3
 
 rest4:
-	CMP $0, R8
+	TST $63, R8
 	BEQ done5
 	TST $32, R8
 	BEQ skip6
@@ -5447,7 +5420,7 @@ rows16:
 	ADD R16, R2
 	MOVD x+32(FP), R3
 	MOVD bytes+16(FP), R4
-	CMP $64, R4
+	SUBS $64, R4
 	BLT rest19
 
 loop18:
@@ -5473,12 +5446,11 @@ loop18:
 	VFMLA V6.D2, V7.D2, V4.D2
 	ADD $64, R2, R2
 	ADD $64, R3, R3
-	SUB $64, R4, R4
-	CMP $64, R4
+	SUBS $64, R4
 	BGE loop18
 
 rest19:
-	CMP $0, R4
+	TST $63, R4
 	BEQ done20
 	TST $32, R4
 	BEQ skip21
@@ -5569,7 +5541,7 @@ TEXT ·scanListF32NEON(SB), NOSPLIT, $0-80
 	VDUP R16, V1.D2
 	MOVD $0, R1
 
-	// Rows in groups.
+	// Rows in groups of 4.
 
 rows1:
 	MOVD count+24(FP), R2
@@ -5790,7 +5762,7 @@ rows1:
 	SUB R5, R9
 	MOVD x+32(FP), R10
 	MOVD bytes+16(FP), R11
-	CMP $64, R11
+	SUBS $64, R11
 	BLT rest4
 
 loop3:
@@ -5843,12 +5815,11 @@ loop3:
 	ADD $64, R4, R4
 	ADD $64, R5, R5
 	ADD $64, R10, R10
-	SUB $64, R11, R11
-	CMP $64, R11
+	SUBS $64, R11
 	BGE loop3
 
 rest4:
-	CMP $0, R11
+	TST $63, R11
 	BEQ done5
 	TST $32, R11
 	BEQ skip6
@@ -6137,7 +6108,7 @@ rows14:
 	ADD R16, R2
 	MOVD x+32(FP), R3
 	MOVD bytes+16(FP), R4
-	CMP $64, R4
+	SUBS $64, R4
 	BLT rest17
 
 loop16:
@@ -6155,12 +6126,11 @@ loop16:
 	VFMLA V7.S4, V6.S4, V5.S4
 	ADD $64, R2, R2
 	ADD $64, R3, R3
-	SUB $64, R4, R4
-	CMP $64, R4
+	SUBS $64, R4
 	BGE loop16
 
 rest17:
-	CMP $0, R4
+	TST $63, R4
 	BEQ done18
 	TST $32, R4
 	BEQ skip19
@@ -6257,7 +6227,7 @@ TEXT ·scanListF64NEON(SB), NOSPLIT, $0-80
 	VDUP R16, V1.D2
 	MOVD $0, R1
 
-	// Rows in groups.
+	// Rows in groups of 4.
 
 rows1:
 	MOVD count+24(FP), R2
@@ -6478,7 +6448,7 @@ rows1:
 	SUB R5, R9
 	MOVD x+32(FP), R10
 	MOVD bytes+16(FP), R11
-	CMP $64, R11
+	SUBS $64, R11
 	BLT rest4
 
 loop3:
@@ -6531,12 +6501,11 @@ loop3:
 	ADD $64, R4, R4
 	ADD $64, R5, R5
 	ADD $64, R10, R10
-	SUB $64, R11, R11
-	CMP $64, R11
+	SUBS $64, R11
 	BGE loop3
 
 rest4:
-	CMP $0, R11
+	TST $63, R11
 	BEQ done5
 	TST $32, R11
 	BEQ skip6
@@ -6787,7 +6756,7 @@ rows13:
 	ADD R16, R2
 	MOVD x+32(FP), R3
 	MOVD bytes+16(FP), R4
-	CMP $64, R4
+	SUBS $64, R4
 	BLT rest16
 
 loop15:
@@ -6805,12 +6774,11 @@ loop15:
 	VFMLA V7.D2, V6.D2, V5.D2
 	ADD $64, R2, R2
 	ADD $64, R3, R3
-	SUB $64, R4, R4
-	CMP $64, R4
+	SUBS $64, R4
 	BGE loop15
 
 rest16:
-	CMP $0, R4
+	TST $63, R4
 	BEQ done17
 	TST $32, R4
 	BEQ skip18
@@ -6893,7 +6861,7 @@ TEXT ·scanListC64NEON(SB), NOSPLIT, $0-80
 	VDUP R16, V0.D2
 	MOVD $0, R1
 
-	// Rows in groups.
+	// Rows in groups of 4.
 
 rows1:
 	MOVD count+24(FP), R2
@@ -7114,7 +7082,7 @@ rows1:
 	SUB R5, R9
 	MOVD x+32(FP), R10
 	MOVD bytes+16(FP), R11
-	CMP $64, R11
+	SUBS $64, R11
 	BLT rest4
 
 loop3:
@@ -7187,12 +7155,11 @@ loop3:
 	ADD $64, R4, R4
 	ADD $64, R5, R5
 	ADD $64, R10, R10
-	SUB $64, R11, R11
-	CMP $64, R11
+	SUBS $64, R11
 	BGE loop3
 
 rest4:
-	CMP $0, R11
+	TST $63, R11
 	BEQ done5
 	TST $32, R11
 	BEQ skip6
@@ -7511,7 +7478,7 @@ rows13:
 	ADD R16, R2
 	MOVD x+32(FP), R3
 	MOVD bytes+16(FP), R4
-	CMP $64, R4
+	SUBS $64, R4
 	BLT rest16
 
 loop15:
@@ -7537,12 +7504,11 @@ loop15:
 	VFMLA V6.S4, V7.S4, V4.S4
 	ADD $64, R2, R2
 	ADD $64, R3, R3
-	SUB $64, R4, R4
-	CMP $64, R4
+	SUBS $64, R4
 	BGE loop15
 
 rest16:
-	CMP $0, R4
+	TST $63, R4
 	BEQ done17
 	TST $32, R4
 	BEQ skip18
@@ -7645,7 +7611,7 @@ TEXT ·scanListC128NEON(SB), NOSPLIT, $0-80
 	VDUP R16, V0.D2
 	MOVD $0, R1
 
-	// Rows in groups.
+	// Rows in groups of 4.
 
 rows1:
 	MOVD count+24(FP), R2
@@ -7866,7 +7832,7 @@ rows1:
 	SUB R5, R9
 	MOVD x+32(FP), R10
 	MOVD bytes+16(FP), R11
-	CMP $64, R11
+	SUBS $64, R11
 	BLT rest4
 
 loop3:
@@ -7939,12 +7905,11 @@ loop3:
 	ADD $64, R4, R4
 	ADD $64, R5, R5
 	ADD $64, R10, R10
-	SUB $64, R11, R11
-	CMP $64, R11
+	SUBS $64, R11
 	BGE loop3
 
 rest4:
-	CMP $0, R11
+	TST $63, R11
 	BEQ done5
 	TST $32, R11
 	BEQ skip6
@@ -8208,7 +8173,7 @@ rows12:
 	ADD R16, R2
 	MOVD x+32(FP), R3
 	MOVD bytes+16(FP), R4
-	CMP $64, R4
+	SUBS $64, R4
 	BLT rest15
 
 loop14:
@@ -8234,12 +8199,11 @@ loop14:
 	VFMLA V6.D2, V7.D2, V4.D2
 	ADD $64, R2, R2
 	ADD $64, R3, R3
-	SUB $64, R4, R4
-	CMP $64, R4
+	SUBS $64, R4
 	BGE loop14
 
 rest15:
-	CMP $0, R4
+	TST $63, R4
 	BEQ done16
 	TST $32, R4
 	BEQ skip17
@@ -8322,7 +8286,7 @@ done13:
 TEXT ·normalF32NEON(SB), NOSPLIT, $0-72
 	MOVD $0, R0
 
-	// Rows in groups.
+	// Rows in groups of 4.
 
 rows1:
 	MOVD count+24(FP), R1
@@ -8363,7 +8327,7 @@ rows1:
 	LSL $2, R5
 	MOVD x+32(FP), R6
 	MOVD bytes+16(FP), R7
-	CMP $64, R7
+	SUBS $64, R7
 	BLT rest4
 
 loop3:
@@ -8412,12 +8376,11 @@ loop3:
 	ADD $64, R3, R3
 	ADD $64, R4, R4
 	ADD $64, R6, R6
-	SUB $64, R7, R7
-	CMP $64, R7
+	SUBS $64, R7
 	BGE loop3
 
 rest4:
-	CMP $0, R7
+	TST $63, R7
 	BEQ done5
 	TST $32, R7
 	BEQ skip6
@@ -8655,7 +8618,7 @@ done5:
 	LSL $2, R5
 	MOVD z+64(FP), R6
 	MOVD bytes+16(FP), R7
-	CMP $64, R7
+	SUBS $64, R7
 	BLT rest11
 
 loop10:
@@ -8708,12 +8671,11 @@ loop10:
 	ADD $64, R3, R3
 	ADD $64, R4, R4
 	ADD $64, R6, R6
-	SUB $64, R7, R7
-	CMP $64, R7
+	SUBS $64, R7
 	BGE loop10
 
 rest11:
-	CMP $0, R7
+	TST $63, R7
 	BEQ done12
 	TST $32, R7
 	BEQ skip13
@@ -8839,7 +8801,7 @@ rows17:
 	ADD R16, R1
 	MOVD x+32(FP), R2
 	MOVD bytes+16(FP), R3
-	CMP $64, R3
+	SUBS $64, R3
 	BLT rest20
 
 loop19:
@@ -8857,12 +8819,11 @@ loop19:
 	VFMLA V5.S4, V4.S4, V3.S4
 	ADD $64, R1, R1
 	ADD $64, R2, R2
-	SUB $64, R3, R3
-	CMP $64, R3
+	SUBS $64, R3
 	BGE loop19
 
 rest20:
-	CMP $0, R3
+	TST $63, R3
 	BEQ done21
 	TST $32, R3
 	BEQ skip22
@@ -8944,7 +8905,7 @@ done21:
 	ADD R16, R1
 	MOVD z+64(FP), R2
 	MOVD bytes+16(FP), R3
-	CMP $64, R3
+	SUBS $64, R3
 	BLT rest27
 
 loop26:
@@ -8966,12 +8927,11 @@ loop26:
 	FMOVQ F4, 48(R2)
 	ADD $64, R1, R1
 	ADD $64, R2, R2
-	SUB $64, R3, R3
-	CMP $64, R3
+	SUBS $64, R3
 	BGE loop26
 
 rest27:
-	CMP $0, R3
+	TST $63, R3
 	BEQ done28
 	TST $32, R3
 	BEQ skip29
@@ -9029,7 +8989,7 @@ done18:
 TEXT ·normalF64NEON(SB), NOSPLIT, $0-72
 	MOVD $0, R0
 
-	// Rows in groups.
+	// Rows in groups of 4.
 
 rows1:
 	MOVD count+24(FP), R1
@@ -9070,7 +9030,7 @@ rows1:
 	LSL $2, R5
 	MOVD x+32(FP), R6
 	MOVD bytes+16(FP), R7
-	CMP $64, R7
+	SUBS $64, R7
 	BLT rest4
 
 loop3:
@@ -9119,12 +9079,11 @@ loop3:
 	ADD $64, R3, R3
 	ADD $64, R4, R4
 	ADD $64, R6, R6
-	SUB $64, R7, R7
-	CMP $64, R7
+	SUBS $64, R7
 	BGE loop3
 
 rest4:
-	CMP $0, R7
+	TST $63, R7
 	BEQ done5
 	TST $32, R7
 	BEQ skip6
@@ -9308,7 +9267,7 @@ done5:
 	LSL $2, R5
 	MOVD z+64(FP), R6
 	MOVD bytes+16(FP), R7
-	CMP $64, R7
+	SUBS $64, R7
 	BLT rest10
 
 loop9:
@@ -9361,12 +9320,11 @@ loop9:
 	ADD $64, R3, R3
 	ADD $64, R4, R4
 	ADD $64, R6, R6
-	SUB $64, R7, R7
-	CMP $64, R7
+	SUBS $64, R7
 	BGE loop9
 
 rest10:
-	CMP $0, R7
+	TST $63, R7
 	BEQ done11
 	TST $32, R7
 	BEQ skip12
@@ -9469,7 +9427,7 @@ rows15:
 	ADD R16, R1
 	MOVD x+32(FP), R2
 	MOVD bytes+16(FP), R3
-	CMP $64, R3
+	SUBS $64, R3
 	BLT rest18
 
 loop17:
@@ -9487,12 +9445,11 @@ loop17:
 	VFMLA V5.D2, V4.D2, V3.D2
 	ADD $64, R1, R1
 	ADD $64, R2, R2
-	SUB $64, R3, R3
-	CMP $64, R3
+	SUBS $64, R3
 	BGE loop17
 
 rest18:
-	CMP $0, R3
+	TST $63, R3
 	BEQ done19
 	TST $32, R3
 	BEQ skip20
@@ -9557,7 +9514,7 @@ done19:
 	ADD R16, R1
 	MOVD z+64(FP), R2
 	MOVD bytes+16(FP), R3
-	CMP $64, R3
+	SUBS $64, R3
 	BLT rest24
 
 loop23:
@@ -9579,12 +9536,11 @@ loop23:
 	FMOVQ F4, 48(R2)
 	ADD $64, R1, R1
 	ADD $64, R2, R2
-	SUB $64, R3, R3
-	CMP $64, R3
+	SUBS $64, R3
 	BGE loop23
 
 rest24:
-	CMP $0, R3
+	TST $63, R3
 	BEQ done25
 	TST $32, R3
 	BEQ skip26
@@ -9632,7 +9588,7 @@ done16:
 TEXT ·normalC64NEON(SB), NOSPLIT, $0-72
 	MOVD $0, R0
 
-	// Rows in groups.
+	// Rows in groups of 4.
 
 rows1:
 	MOVD count+24(FP), R1
@@ -9673,7 +9629,7 @@ rows1:
 	LSL $2, R5
 	MOVD x+32(FP), R6
 	MOVD bytes+16(FP), R7
-	CMP $64, R7
+	SUBS $64, R7
 	BLT rest4
 
 loop3:
@@ -9742,12 +9698,11 @@ loop3:
 	ADD $64, R3, R3
 	ADD $64, R4, R4
 	ADD $64, R6, R6
-	SUB $64, R7, R7
-	CMP $64, R7
+	SUBS $64, R7
 	BGE loop3
 
 rest4:
-	CMP $0, R7
+	TST $63, R7
 	BEQ done5
 	TST $32, R7
 	BEQ skip6
@@ -10059,7 +10014,7 @@ done5:
 	LSL $2, R5
 	MOVD z+64(FP), R6
 	MOVD bytes+16(FP), R7
-	CMP $64, R7
+	SUBS $64, R7
 	BLT rest10
 
 loop9:
@@ -10136,12 +10091,11 @@ loop9:
 	ADD $64, R3, R3
 	ADD $64, R4, R4
 	ADD $64, R6, R6
-	SUB $64, R7, R7
-	CMP $64, R7
+	SUBS $64, R7
 	BGE loop9
 
 rest10:
-	CMP $0, R7
+	TST $63, R7
 	BEQ done11
 	TST $32, R7
 	BEQ skip12
@@ -10268,7 +10222,7 @@ rows15:
 	ADD R16, R1
 	MOVD x+32(FP), R2
 	MOVD bytes+16(FP), R3
-	CMP $64, R3
+	SUBS $64, R3
 	BLT rest18
 
 loop17:
@@ -10294,12 +10248,11 @@ loop17:
 	VFMLA V5.S4, V6.S4, V3.S4
 	ADD $64, R1, R1
 	ADD $64, R2, R2
-	SUB $64, R3, R3
-	CMP $64, R3
+	SUBS $64, R3
 	BGE loop17
 
 rest18:
-	CMP $0, R3
+	TST $63, R3
 	BEQ done19
 	TST $32, R3
 	BEQ skip20
@@ -10399,7 +10352,7 @@ done19:
 	ADD R16, R1
 	MOVD z+64(FP), R2
 	MOVD bytes+16(FP), R3
-	CMP $64, R3
+	SUBS $64, R3
 	BLT rest24
 
 loop23:
@@ -10433,12 +10386,11 @@ loop23:
 	FMOVQ F4, 48(R2)
 	ADD $64, R1, R1
 	ADD $64, R2, R2
-	SUB $64, R3, R3
-	CMP $64, R3
+	SUBS $64, R3
 	BGE loop23
 
 rest24:
-	CMP $0, R3
+	TST $63, R3
 	BEQ done25
 	TST $32, R3
 	BEQ skip26
@@ -10498,7 +10450,7 @@ done16:
 TEXT ·normalC128NEON(SB), NOSPLIT, $0-72
 	MOVD $0, R0
 
-	// Rows in groups.
+	// Rows in groups of 4.
 
 rows1:
 	MOVD count+24(FP), R1
@@ -10539,7 +10491,7 @@ rows1:
 	LSL $2, R5
 	MOVD x+32(FP), R6
 	MOVD bytes+16(FP), R7
-	CMP $64, R7
+	SUBS $64, R7
 	BLT rest4
 
 loop3:
@@ -10608,12 +10560,11 @@ loop3:
 	ADD $64, R3, R3
 	ADD $64, R4, R4
 	ADD $64, R6, R6
-	SUB $64, R7, R7
-	CMP $64, R7
+	SUBS $64, R7
 	BGE loop3
 
 rest4:
-	CMP $0, R7
+	TST $63, R7
 	BEQ done5
 	TST $32, R7
 	BEQ skip6
@@ -10834,7 +10785,7 @@ done5:
 	LSL $2, R5
 	MOVD z+64(FP), R6
 	MOVD bytes+16(FP), R7
-	CMP $64, R7
+	SUBS $64, R7
 	BLT rest9
 
 loop8:
@@ -10911,12 +10862,11 @@ loop8:
 	ADD $64, R3, R3
 	ADD $64, R4, R4
 	ADD $64, R6, R6
-	SUB $64, R7, R7
-	CMP $64, R7
+	SUBS $64, R7
 	BGE loop8
 
 rest9:
-	CMP $0, R7
+	TST $63, R7
 	BEQ done10
 	TST $32, R7
 	BEQ skip11
@@ -11014,7 +10964,7 @@ rows13:
 	ADD R16, R1
 	MOVD x+32(FP), R2
 	MOVD bytes+16(FP), R3
-	CMP $64, R3
+	SUBS $64, R3
 	BLT rest16
 
 loop15:
@@ -11040,12 +10990,11 @@ loop15:
 	VFMLA V5.D2, V6.D2, V3.D2
 	ADD $64, R1, R1
 	ADD $64, R2, R2
-	SUB $64, R3, R3
-	CMP $64, R3
+	SUBS $64, R3
 	BGE loop15
 
 rest16:
-	CMP $0, R3
+	TST $63, R3
 	BEQ done17
 	TST $32, R3
 	BEQ skip18
@@ -11118,7 +11067,7 @@ done17:
 	ADD R16, R1
 	MOVD z+64(FP), R2
 	MOVD bytes+16(FP), R3
-	CMP $64, R3
+	SUBS $64, R3
 	BLT rest21
 
 loop20:
@@ -11152,12 +11101,11 @@ loop20:
 	FMOVQ F4, 48(R2)
 	ADD $64, R1, R1
 	ADD $64, R2, R2
-	SUB $64, R3, R3
-	CMP $64, R3
+	SUBS $64, R3
 	BGE loop20
 
 rest21:
-	CMP $0, R3
+	TST $63, R3
 	BEQ done22
 	TST $32, R3
 	BEQ skip23
@@ -12431,7 +12379,7 @@ TEXT ·int8RangeNEON(SB), NOSPLIT, $0-40
 	// The product with a row of zeros is the bias in every sum.
 	MOVD q+24(FP), R0
 	MOVD bytes+8(FP), R1
-	CMP $32, R1
+	SUBS $32, R1
 	BLT rest2
 
 loop1:
@@ -12442,12 +12390,11 @@ loop1:
 	FMOVQ 16(R0), F3
 	WORD $0x4e839441 // sdot v1.4s, v2.16b, v3.16b
 	ADD $32, R0, R0
-	SUB $32, R1, R1
-	CMP $32, R1
+	SUBS $32, R1
 	BGE loop1
 
 rest2:
-	CMP $0, R1
+	TST $31, R1
 	BEQ done3
 	TST $16, R1
 	BEQ skip4
@@ -12480,7 +12427,7 @@ done3:
 	VSUB V1.S4, V2.S4, V1.S4
 	MOVD $0, R0
 
-	// Rows in groups.
+	// Rows in groups of 4.
 
 rows7:
 	MOVD count+16(FP), R1
@@ -12513,7 +12460,7 @@ rows7:
 	LSL $2, R5
 	MOVD q+24(FP), R6
 	MOVD bytes+8(FP), R7
-	CMP $64, R7
+	SUBS $64, R7
 	BLT rest10
 
 loop9:
@@ -12566,12 +12513,11 @@ loop9:
 	ADD $64, R3, R3
 	ADD $64, R4, R4
 	ADD $64, R6, R6
-	SUB $64, R7, R7
-	CMP $64, R7
+	SUBS $64, R7
 	BGE loop9
 
 rest10:
-	CMP $0, R7
+	TST $63, R7
 	BEQ done11
 	TST $32, R7
 	BEQ skip12
@@ -12722,7 +12668,7 @@ rows16:
 	ADD R16, R1
 	MOVD q+24(FP), R2
 	MOVD bytes+8(FP), R3
-	CMP $64, R3
+	SUBS $64, R3
 	BLT rest19
 
 loop18:
@@ -12740,12 +12686,11 @@ loop18:
 	WORD $0x4e859483 // sdot v3.4s, v4.16b, v5.16b
 	ADD $64, R1, R1
 	ADD $64, R2, R2
-	SUB $64, R3, R3
-	CMP $64, R3
+	SUBS $64, R3
 	BGE loop18
 
 rest19:
-	CMP $0, R3
+	TST $63, R3
 	BEQ done20
 	TST $32, R3
 	BEQ skip21
@@ -12808,7 +12753,7 @@ TEXT ·int8ListNEON(SB), NOSPLIT, $0-48
 	// The product with a row of zeros is the bias in every sum.
 	MOVD q+24(FP), R0
 	MOVD bytes+8(FP), R1
-	CMP $32, R1
+	SUBS $32, R1
 	BLT rest2
 
 loop1:
@@ -12819,12 +12764,11 @@ loop1:
 	FMOVQ 16(R0), F3
 	WORD $0x4e839441 // sdot v1.4s, v2.16b, v3.16b
 	ADD $32, R0, R0
-	SUB $32, R1, R1
-	CMP $32, R1
+	SUBS $32, R1
 	BGE loop1
 
 rest2:
-	CMP $0, R1
+	TST $31, R1
 	BEQ done3
 	TST $16, R1
 	BEQ skip4
@@ -12857,7 +12801,7 @@ done3:
 	VSUB V1.S4, V2.S4, V1.S4
 	MOVD $0, R0
 
-	// Rows in groups.
+	// Rows in groups of 4.
 
 rows7:
 	MOVD count+16(FP), R1
@@ -12966,7 +12910,7 @@ rows7:
 	SUB R4, R8
 	MOVD q+24(FP), R9
 	MOVD bytes+8(FP), R10
-	CMP $64, R10
+	SUBS $64, R10
 	BLT rest10
 
 loop9:
@@ -13019,12 +12963,11 @@ loop9:
 	ADD $64, R3, R3
 	ADD $64, R4, R4
 	ADD $64, R9, R9
-	SUB $64, R10, R10
-	CMP $64, R10
+	SUBS $64, R10
 	BGE loop9
 
 rest10:
-	CMP $0, R10
+	TST $63, R10
 	BEQ done11
 	TST $32, R10
 	BEQ skip12
@@ -13179,7 +13122,7 @@ rows16:
 	ADD R16, R1
 	MOVD q+24(FP), R2
 	MOVD bytes+8(FP), R3
-	CMP $64, R3
+	SUBS $64, R3
 	BLT rest19
 
 loop18:
@@ -13197,12 +13140,11 @@ loop18:
 	WORD $0x4e859483 // sdot v3.4s, v4.16b, v5.16b
 	ADD $64, R1, R1
 	ADD $64, R2, R2
-	SUB $64, R3, R3
-	CMP $64, R3
+	SUBS $64, R3
 	BGE loop18
 
 rest19:
-	CMP $0, R3
+	TST $63, R3
 	BEQ done20
 	TST $32, R3
 	BEQ skip21

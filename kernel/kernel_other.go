@@ -10,14 +10,44 @@ import (
 	"github.com/kaczmarz/kaczmarz/internal/number"
 )
 
-//go:noinline
-func dot[T Scalar](a *T, x *T, bytes int) (sum T) {
-	sum = dotGo(a, x, bytes)
+func dotInChunks[T Scalar](as []T, xs []T) (sum T) {
+	needLen("x", len(xs), len(as))
+	for lo, hi := 0, 0; lo < len(as); lo = hi {
+		hi = lo + min(chunk[T](), len(as)-lo)
+		sum += dot(as[lo:hi], xs[lo:hi])
+	}
 	return
 }
 
 //go:noinline
-func sumSquares[T Scalar](a *T, bytes int) (sum float64) {
+func dot[T Scalar](as []T, xs []T) (sum T) {
+	a := unsafe.SliceData(as)
+	x := unsafe.SliceData(xs)
+	bytes := len(as) * int(unsafe.Sizeof(as[0]))
+	if bytes > chunkBytes || len(xs) != len(as) {
+		sum += dotInChunks(as, xs)
+		return
+	}
+	sum = dotGo(a, x, bytes)
+	return
+}
+
+func sumSquaresInChunks[T Scalar](as []T) (sum float64) {
+	for lo, hi := 0, 0; lo < len(as); lo = hi {
+		hi = lo + min(chunk[T](), len(as)-lo)
+		sum += sumSquares(as[lo:hi])
+	}
+	return
+}
+
+//go:noinline
+func sumSquares[T Scalar](as []T) (sum float64) {
+	a := unsafe.SliceData(as)
+	bytes := len(as) * int(unsafe.Sizeof(as[0]))
+	if bytes > chunkBytes {
+		sum += sumSquaresInChunks(as)
+		return
+	}
 	if number.IsSingle[T]() {
 		sum = sumSquaresGo((*float32)(unsafe.Pointer(a)), bytes)
 	} else {
@@ -26,18 +56,66 @@ func sumSquares[T Scalar](a *T, bytes int) (sum float64) {
 	return
 }
 
+func axpyInChunks[T Scalar](alpha T, as []T, xs []T) {
+	needLen("x", len(xs), len(as))
+	for lo, hi := 0, 0; lo < len(as); lo = hi {
+		hi = lo + min(chunk[T](), len(as)-lo)
+		axpy(alpha, as[lo:hi], xs[lo:hi])
+	}
+	return
+}
+
 //go:noinline
-func axpy[T Scalar](alpha T, a *T, x *T, bytes int) {
+func axpy[T Scalar](alpha T, as []T, xs []T) {
+	a := unsafe.SliceData(as)
+	x := unsafe.SliceData(xs)
+	bytes := len(as) * int(unsafe.Sizeof(as[0]))
+	if bytes > chunkBytes || len(xs) != len(as) {
+		axpyInChunks(alpha, as, xs)
+		return
+	}
 	axpyGo(alpha, a, x, bytes)
 }
 
-//go:noinline
-func axpyConj[T Scalar](alpha T, a *T, x *T, bytes int) {
-	axpyConjGo(alpha, a, x, bytes)
+func axpyConjInChunks[T Scalar](alpha T, as []T, xs []T) {
+	needLen("x", len(xs), len(as))
+	for lo, hi := 0, 0; lo < len(as); lo = hi {
+		hi = lo + min(chunk[T](), len(as)-lo)
+		axpyConj(alpha, as[lo:hi], xs[lo:hi])
+	}
+	return
 }
 
 //go:noinline
-func axpby[T Scalar](alpha float64, beta float64, a *T, x *T, bytes int) {
+func axpyConj[T Scalar](alpha T, as []T, xs []T) {
+	a := unsafe.SliceData(as)
+	x := unsafe.SliceData(xs)
+	bytes := len(as) * int(unsafe.Sizeof(as[0]))
+	if bytes > chunkBytes || len(xs) != len(as) {
+		axpyConjInChunks(alpha, as, xs)
+		return
+	}
+	axpyConjGo(alpha, a, x, bytes)
+}
+
+func axpbyInChunks[T Scalar](alpha float64, beta float64, as []T, xs []T) {
+	needLen("x", len(xs), len(as))
+	for lo, hi := 0, 0; lo < len(as); lo = hi {
+		hi = lo + min(chunk[T](), len(as)-lo)
+		axpby(alpha, beta, as[lo:hi], xs[lo:hi])
+	}
+	return
+}
+
+//go:noinline
+func axpby[T Scalar](alpha float64, beta float64, as []T, xs []T) {
+	a := unsafe.SliceData(as)
+	x := unsafe.SliceData(xs)
+	bytes := len(as) * int(unsafe.Sizeof(as[0]))
+	if bytes > chunkBytes || len(xs) != len(as) {
+		axpbyInChunks(alpha, beta, as, xs)
+		return
+	}
 	if number.IsSingle[T]() {
 		axpbyGo(alpha, beta, (*float32)(unsafe.Pointer(a)), (*float32)(unsafe.Pointer(x)), bytes)
 	} else {
@@ -45,8 +123,24 @@ func axpby[T Scalar](alpha float64, beta float64, a *T, x *T, bytes int) {
 	}
 }
 
+func addSquaresInChunks[T Scalar](scale float64, as []T, sums []T) {
+	needLen("sum", len(sums), len(as))
+	for lo, hi := 0, 0; lo < len(as); lo = hi {
+		hi = lo + min(chunk[T](), len(as)-lo)
+		addSquares(scale, as[lo:hi], sums[lo:hi])
+	}
+	return
+}
+
 //go:noinline
-func addSquares[T Scalar](scale float64, a *T, sum *T, bytes int) {
+func addSquares[T Scalar](scale float64, as []T, sums []T) {
+	a := unsafe.SliceData(as)
+	sum := unsafe.SliceData(sums)
+	bytes := len(as) * int(unsafe.Sizeof(as[0]))
+	if bytes > chunkBytes || len(sums) != len(as) {
+		addSquaresInChunks(scale, as, sums)
+		return
+	}
 	if number.IsSingle[T]() {
 		addSquaresGo(scale, (*float32)(unsafe.Pointer(a)), (*float32)(unsafe.Pointer(sum)), bytes)
 	} else {

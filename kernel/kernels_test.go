@@ -115,9 +115,9 @@ func (t *trial[T]) argMax() {
 // rowCount gives every remainder of a group, and no rows at all.
 func (t *trial[T]) rowCount() int {
 	if t.n > 300 {
-		return 6
+		return 14
 	}
-	return (t.n + 5) % 11
+	return (t.n + 5) % 19
 }
 
 // matrix returns rows of t.n columns, and the same as plain slices. Dense rows

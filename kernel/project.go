@@ -24,35 +24,51 @@ func (a *Rows[T]) Project(steps []Step[T], omega, reach float64, x []T) int {
 	if len(steps) == 0 {
 		return 0
 	}
+	for k := range steps {
+		a.needRow(steps[k].Row)
+	}
 	if a.IsSparse() {
 		return a.sparseProject(steps, omega, reach, x)
 	}
-	last := len(steps) - 1
-	lead := 1 + min(prefetchBytes/max(bytesOf(x), 1), 15)
-	row := a.denseRow(steps[0].Row)
-	// An empty update, so that the bits of a step do not depend on its place in steps.
-	product := axpyDotAhead(0, row, row, a.denseRow(steps[min(1, last)].Row), x)
+	writes(x)
+	stride, bytes := a.layout()
+	last, lead := len(steps)-1, 1+min(prefetchBytes/max(bytes, 1), 15)
+	base, px := first(a.val), first(x)
+	// An empty update comes first, so that the bits of a step do not depend on its
+	// place in steps.
+	var alpha T
+	row := rowAt(base, stride, steps[0].Row)
 	for k := range steps {
 		s := &steps[k]
-		alpha := s.factor(product, omega, row)
-		if reach -= s.Residual * s.Weight; reach <= 0 || k == last {
-			axpyDotAhead(alpha, row, row, row, x)
-			return k + 1
+		next, ahead := rowAt(base, stride, s.Row), rowAt(base, stride, steps[min(k+lead, last)].Row)
+		var product T
+		if bytes <= chunkBytes {
+			product = axpyDot(alpha, row, next, ahead, px, bytes)
+		} else {
+			product = axpyDotInChunks(alpha, row, next, ahead, px, bytes)
 		}
-		next := a.denseRow(steps[k+1].Row)
-		product = axpyDotAhead(alpha, row, next, a.denseRow(steps[min(k+1+lead, last)].Row), x)
-		row = next
+		if s.Weight == 0 {
+			s.weigh(a.denseRow(s.Row))
+		}
+		alpha, row = s.factor(product, omega), next
+		if reach -= s.Residual * s.Weight; reach <= 0 {
+			last = k
+			break
+		}
 	}
-	return len(steps)
+	axpyDotInChunks(alpha, row, row, row, px, bytes)
+	return last + 1
 }
 
-// factor completes s and returns the multiple of the conjugated row to add to x.
-func (s *Step[T]) factor(product T, omega float64, row []T) T {
-	if s.Weight == 0 {
-		if norm := Norm(row); norm != 0 {
-			s.Weight = 1 / norm
-		}
+// weigh sets Weight from the row.
+func (s *Step[T]) weigh(row []T) {
+	if norm := Norm(row); norm != 0 {
+		s.Weight = 1 / norm
 	}
+}
+
+// factor sets Residual and returns the multiple of the conjugated row to add to x.
+func (s *Step[T]) factor(product T, omega float64) T {
 	r := s.B - product
 	s.Residual = number.Abs(r)
 	re, im := number.Parts(r)

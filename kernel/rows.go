@@ -159,8 +159,8 @@ func (a *Rows[T]) Norms(norms []float64) {
 	}
 }
 
-// groupRows is the number of dense rows that the assembly takes at a time.
-const groupRows = 4
+// groupRows is the most dense rows that the assembly takes at a time.
+const groupRows = 8
 
 // rowsPerCall returns how many dense rows make a chunk, or 0 if the rows are so
 // long that they must be taken one by one, in pieces.

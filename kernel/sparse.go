@@ -33,7 +33,10 @@ func (a *Rows[T]) sparseProject(steps []Step[T], omega, reach float64, x []T) in
 	for k := range steps {
 		s := &steps[k]
 		cols, values := a.Row(s.Row)
-		sparseAxpyConj(s.factor(sparseDot(cols, values, x), omega, values), cols, values, x)
+		if s.Weight == 0 {
+			s.weigh(values)
+		}
+		sparseAxpyConj(s.factor(sparseDot(cols, values, x), omega), cols, values, x)
 		if reach -= s.Residual * s.Weight; reach <= 0 {
 			return k + 1
 		}

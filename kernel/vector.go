@@ -37,31 +37,16 @@ func panicLen(name string, got, want int) {
 
 // Dot returns Σ a[j]·x[j], without a conjugate.
 func Dot[T Scalar](a, x []T) T {
-	needLen("x", len(x), len(a))
 	reads(a)
 	reads(x)
-	if len(a) > chunk[T]() {
-		return dotLong(a, x)
-	}
-	return dot(first(a), first(x), bytesOf(a))
-}
-
-func dotLong[T Scalar](a, x []T) (sum T) {
-	for lo := 0; lo < len(a); lo += chunk[T]() {
-		hi := min(lo+chunk[T](), len(a))
-		sum += dot(&a[lo], &x[lo], bytesOf(a[lo:hi]))
-	}
-	return sum
+	return dot(a, x)
 }
 
 // SquaredNorm returns Σ |a[j]|², summed in T's precision. It can overflow or
 // underflow where [Norm] does not.
-func SquaredNorm[T Scalar](a []T) (sum float64) {
+func SquaredNorm[T Scalar](a []T) float64 {
 	reads(a)
-	for c := chunk[T](); len(a) > c; a = a[c:] {
-		sum += sumSquares(first(a), chunkBytes)
-	}
-	return sum + sumSquares(first(a), bytesOf(a))
+	return sumSquares(a)
 }
 
 // Norm returns the Euclidean norm of a, whatever the scale of its elements.
@@ -97,48 +82,32 @@ func scaledNorm[F number.Real](a []F) float64 {
 
 // Axpy computes x[j] += alpha·a[j].
 func Axpy[T Scalar](alpha T, a, x []T) {
-	needLen("x", len(x), len(a))
 	reads(a)
 	writes(x)
-	for c := chunk[T](); len(a) > c; a, x = a[c:], x[c:] {
-		axpy(alpha, first(a), first(x), chunkBytes)
-	}
-	axpy(alpha, first(a), first(x), bytesOf(a))
+	axpy(alpha, a, x)
 }
 
 // AxpyConj computes x[j] += alpha·conj(a[j]).
 func AxpyConj[T Scalar](alpha T, a, x []T) {
-	needLen("x", len(x), len(a))
 	reads(a)
 	writes(x)
-	for c := chunk[T](); len(a) > c; a, x = a[c:], x[c:] {
-		axpyConj(alpha, first(a), first(x), chunkBytes)
-	}
-	axpyConj(alpha, first(a), first(x), bytesOf(a))
+	axpyConj(alpha, a, x)
 }
 
 // Axpby computes x[j] = alpha·a[j] + beta·x[j] for real factors, which it
 // rounds to T's precision. Here a may be x itself.
 func Axpby[T Scalar](alpha float64, a []T, beta float64, x []T) {
-	needLen("x", len(x), len(a))
 	reads(a)
 	writes(x)
-	for c := chunk[T](); len(a) > c; a, x = a[c:], x[c:] {
-		axpby(alpha, beta, first(a), first(x), chunkBytes)
-	}
-	axpby(alpha, beta, first(a), first(x), bytesOf(a))
+	axpby(alpha, beta, a, x)
 }
 
 // AddSquares computes sum[j] += (scale·a[j])², with the real and imaginary
 // parts kept apart. Over the rows of a matrix it gives the column norms.
 func AddSquares[T Scalar](scale float64, a, sum []T) {
-	needLen("sum", len(sum), len(a))
 	reads(a)
 	writes(sum)
-	for c := chunk[T](); len(a) > c; a, sum = a[c:], sum[c:] {
-		addSquares(scale, first(a), first(sum), chunkBytes)
-	}
-	addSquares(scale, first(a), first(sum), bytesOf(a))
+	addSquares(scale, a, sum)
 }
 
 // AxpyDot computes x[j] += alpha·conj(a[j]) and returns Σ next[j]·x[j] for the
@@ -146,16 +115,17 @@ func AddSquares[T Scalar](scale float64, a, sum []T) {
 func AxpyDot[T Scalar](alpha T, a, next, x []T) T {
 	needLen("x", len(x), len(a))
 	needLen("next", len(next), len(a))
-	return axpyDotAhead(alpha, a, next, next, x)
-}
-
-// axpyDotAhead is AxpyDot for slices of one length, and prefetches ahead.
-func axpyDotAhead[T Scalar](alpha T, a, next, ahead, x []T) (sum T) {
 	reads(a)
 	reads(next)
 	writes(x)
-	for c := chunk[T](); len(a) > c; a, next, ahead, x = a[c:], next[c:], ahead[c:], x[c:] {
-		sum += axpyDot(alpha, first(a), first(next), first(ahead), first(x), chunkBytes)
+	return axpyDotInChunks(alpha, first(a), first(next), first(next), first(x), bytesOf(x))
+}
+
+// axpyDotInChunks is axpyDot for any length.
+func axpyDotInChunks[T Scalar](alpha T, a, next, ahead, x *T, bytes int) (sum T) {
+	for c := chunk[T](); bytes > chunkBytes; bytes -= chunkBytes {
+		sum += axpyDot(alpha, a, next, ahead, x, chunkBytes)
+		a, next, ahead, x = at(a, c), at(next, c), at(ahead, c), at(x, c)
 	}
-	return sum + axpyDot(alpha, first(a), first(next), first(ahead), first(x), bytesOf(a))
+	return sum + axpyDot(alpha, a, next, ahead, x, bytes)
 }

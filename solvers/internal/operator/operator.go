@@ -153,7 +153,7 @@ type pass[T matrix.Scalar] struct {
 }
 
 func (p *pass[T]) Do(lane, worker int) {
-	for lo, end := Span(lane, p.lanes, p.o.M, 4); lo < end; {
+	for lo, end := Span(lane, p.lanes, p.o.M, 8); lo < end; {
 		hi := lo + min(p.tile, end-lo)
 		p.v.visit(lane, lo, hi, p.o.block(lo, hi, worker))
 		lo = hi
