@@ -12,6 +12,7 @@ type function struct {
 	element
 	usedRegs, usedVecs int
 	labels             int
+	held               map[string]reg
 }
 
 func (f *function) reg() reg {
@@ -68,14 +69,26 @@ func (f *function) constant(value int) reg {
 	return r
 }
 
+// hold keeps these arguments in registers for the rest of the kernel.
+func (f *function) hold(names ...string) {
+	f.held = map[string]reg{}
+	for _, name := range names {
+		f.held[name] = f.arg(name)
+	}
+}
+
+// peek returns a register with an argument, which must not be changed.
+func (f *function) peek(name string) reg {
+	if r, ok := f.held[name]; ok {
+		return r
+	}
+	return f.arg(name)
+}
+
 // index returns the address of element i + offset of the array argument name,
 // whose elements have size bytes.
 func (f *function) index(name string, i reg, offset, size int) mem {
-	r := f.reg()
-	f.moveInt(r, i)
-	f.shiftInt(r, log2(size))
-	f.addArg(r, name)
-	return mem{r, offset * size}
+	return elementOf(f.peek(name), i, size).plus(offset * size)
 }
 
 func log2(n int) int { return bits.TrailingZeros(uint(n)) }

@@ -1,6 +1,9 @@
 package main
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+)
 
 // groupRows is the number of dense rows that share each load of x.
 const groupRows = 4
@@ -49,9 +52,7 @@ func (g group) rowNumber(dst reg, j int) {
 			g.minInt(dst, last)
 		})
 	}
-	g.shiftInt(dst, 3)
-	g.addArg(dst, "list")
-	g.loadInt(dst, mem{dst, 0}, 8)
+	g.scope(func() { g.loadInt(dst, g.index("list", dst, 0, 8), 8) })
 }
 
 // entry returns the address of the element of an array argument that belongs to
@@ -62,9 +63,7 @@ func (g group) entry(array string, j, size int) mem {
 	}
 	r := g.reg()
 	g.rowNumber(r, j)
-	g.shiftInt(r, log2(size))
-	g.addArg(r, array)
-	return mem{r, 0}
+	return g.index(array, r, 0, size)
 }
 
 // rowAddress sets dst to the start of the row at position k+j.
@@ -74,11 +73,11 @@ func (g group) rowAddress(dst reg, j int) {
 	g.addArg(dst, "a")
 }
 
-// sweepRows sweeps over the group's rows and the vector argument named beside.
-// For each piece it calls body with the addresses in that vector and in the
+// sweepRows sweeps over the group's rows and the vector arguments named beside.
+// For each piece it calls body with the addresses in those vectors and in the
 // rows. It prefetches the same piece of those rows of the next group that fetch
 // names.
-func (g group) sweepRows(beside string, stores bool, fetch []int, body func(p piece, v mem, rows []mem)) {
+func (g group) sweepRows(beside []string, stores bool, fetch []int, body func(p piece, vs, rows []mem)) {
 	g.scope(func() {
 		rows := make([]reg, g.rows)
 		for j := range rows {
@@ -94,19 +93,21 @@ func (g group) sweepRows(beside string, stores bool, fetch []int, body func(p pi
 			fetch = nil
 		}
 		distances := g.distances(rows, fetch)
-		v := g.arg(beside)
-		s := sweep{length: "bytes", pointers: append(rows[:g.rows:g.rows], v), unroll: g.traits().rowUnroll, stores: stores}
-		g.sweep(s, func(p piece) {
-			at := make([]mem, g.rows)
-			for j, row := range rows {
-				at[j] = p.of(row)
+		pointers := slices.Clone(rows)
+		for _, name := range beside {
+			pointers = append(pointers, g.arg(name))
+		}
+		g.sweep(sweep{length: "bytes", pointers: pointers, unroll: g.traits().rowUnroll, stores: stores}, func(p piece) {
+			at := make([]mem, len(pointers))
+			for j, pointer := range pointers {
+				at[j] = p.of(pointer)
 			}
 			if p.startsLine() {
 				for i, j := range fetch {
 					g.prefetchAhead(at[j], distances[i])
 				}
 			}
-			body(p, p.of(v), at)
+			body(p, at[g.rows:], at[:g.rows])
 		})
 	})
 }
@@ -143,8 +144,8 @@ func (g group) dots(fetch []int) []number {
 	for j := range sums {
 		sums[j] = g.product(g.sets())
 	}
-	g.sweepRows("x", false, fetch, func(p piece, from mem, rows []mem) {
-		x := g.operand(g.loadVector(from, p.width))
+	g.sweepRows([]string{"x"}, false, fetch, func(p piece, from, rows []mem) {
+		x := g.operand(g.loadVector(from[0], p.width))
 		for j, row := range rows {
 			g.accumulate(sums[j], x, row, p)
 		}

@@ -24,7 +24,7 @@ const (
 const (
 	denseRows  = "a *T, stride int, bytes int, count int, x *T, "
 	sparseRows = "ptr *int, col *int32, val *T, count int, x *T, "
-	int8Rows   = "a *int8, bytes int, count int, q *int8, dots *int32"
+	int8Rows   = "a *int8, bytes int, count int, q0 *int8, dots0 *int32"
 	normalArgs = "beta float64, s *float64, u *T, z *T"
 	leaderOut  = "index int, score float64"
 )
@@ -44,8 +44,9 @@ var kernels = []kernel{
 	{name: "sparseScanRange", params: sparseRows + "b *T, w *float64, r *T", results: leaderOut, narrow: true, emit: sparseScan(false)},
 	{name: "sparseScanList", params: sparseRows + "b *T, w *float64, list *int", results: leaderOut, narrow: true, emit: sparseScan(true)},
 	{name: "sparseNormal", params: sparseRows + normalArgs, narrow: true, emit: sparseNormal},
-	{name: "int8Range", params: int8Rows, form: byteRows, emit: int8Dots(false)},
-	{name: "int8List", params: int8Rows + ", list *int", form: byteRows, emit: int8Dots(true)},
+	{name: "int8Range", params: int8Rows, form: byteRows, emit: int8Dots(false, 1)},
+	{name: "int8List", params: int8Rows + ", list *int", form: byteRows, emit: int8Dots(true, 1)},
+	{name: "int8Four", params: int8Rows + ", q1 *int8, dots1 *int32, q2 *int8, dots2 *int32, q3 *int8, dots3 *int32", form: byteRows, emit: int8Dots(false, 4)},
 }
 
 // elements returns the types that k has assembly of its own for.

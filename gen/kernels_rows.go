@@ -37,7 +37,7 @@ func (g group) offerResidual(best leader, j int, dot number) {
 	g.scope(func() {
 		if !g.listed {
 			skip := g.label("skip")
-			g.jumpIf(g.arg("r"), equal, 0, skip)
+			g.jumpIf(g.peek("r"), equal, 0, skip)
 			g.storeNumber(g.entry("r", j, size), dot)
 			g.place(skip)
 		}
@@ -55,10 +55,10 @@ func normal(f *function) {
 			factors[j] = g.updateU(j, dot)
 		}
 		g.comment("Add the rows to z.")
-		g.sweepRows("z", true, g.members()[g.rows/2:], func(p piece, z mem, rows []mem) {
-			v := g.loadVector(z, p.width)
+		g.sweepRows([]string{"z"}, true, g.members()[g.rows/2:], func(p piece, z, rows []mem) {
+			v := g.loadVector(z[0], p.width)
 			g.addConjugates(v, factors, rows, p.width)
-			g.store(z, v, p.width)
+			g.store(z[0], v, p.width)
 		})
 	})
 }
@@ -79,39 +79,4 @@ func (g group) updateU(j int, dot number) factor {
 		g.scale(dot, s)
 	})
 	return g.factor(dot, true)
-}
-
-// int8Dots stores the product of q with each row of a range or a list.
-func int8Dots(listed bool) func(*function) {
-	return func(f *function) {
-		constant, bias := f.vec(), f.zeros(1)
-		f.byteConstant(constant)
-		f.comment("The product with a row of zeros is the bias in every sum.")
-		f.scope(func() {
-			q := f.arg("q")
-			f.sweep(sweep{length: "bytes", pointers: []reg{q}, unroll: 2}, func(p piece) {
-				f.byteDots(bias, f.zeros(1), f.loadVector(p.of(q), p.width), constant, f.vec())
-			})
-			f.combineInt32(sub, bias[0], f.zeros(1)[0], bias[0])
-		})
-		f.eachGroup(listed, "bytes", []int{groupRows}, func(g group) {
-			sums := [][]vec{f.vecs(g.rows), f.zeros(g.rows)}
-			for _, v := range sums[0] {
-				f.move(v, bias[0])
-			}
-			g.sweepRows("q", false, g.members(), func(p piece, q mem, rows []mem) {
-				loaded := make([]vec, len(rows))
-				for j, row := range rows {
-					loaded[j] = f.loadVector(row, p.width)
-				}
-				f.byteDots(sums[p.slot%2], loaded, f.loadVector(q, p.width), constant, f.vec())
-			})
-			out, tmp := f.index("dots", g.k, 0, 4), f.vec()
-			for j, v := range sums[0] {
-				f.combineInt32(add, v, v, sums[1][j])
-				f.foldInt32(v, tmp)
-				f.store(out.plus(4*j), v, 4)
-			}
-		})
-	}
 }

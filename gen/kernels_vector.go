@@ -125,7 +125,7 @@ func argMax(f *function) {
 	f.scope(func() {
 		scores, tmp := f.vecs(vectors), f.vec()
 		for i, v := range scores {
-			from, weights := mem{r, i * perVector * f.size()}, mem{w, i * perVector * 8}
+			from, weights := mem{base: r, offset: i * perVector * f.size()}, mem{base: w, offset: i * perVector * 8}
 			if f.precision == single {
 				f.loadWidened(v, from)
 			} else {
@@ -152,7 +152,7 @@ func argMax(f *function) {
 	each := f.label("each")
 	f.place(each)
 	f.jumpIfReg(k, atLeast, end, start)
-	f.offer(best, f.loadNumber(mem{r, 0}), mem{w, 0}, k, 0)
+	f.offer(best, f.loadNumber(mem{base: r}), mem{base: w}, k, 0)
 	advance(1)
 	f.jump(each)
 	f.place(done)

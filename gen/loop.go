@@ -9,7 +9,7 @@ type piece struct {
 	width  int // bytes, or masked
 }
 
-func (p piece) of(pointer reg) mem { return mem{pointer, p.offset} }
+func (p piece) of(pointer reg) mem { return mem{base: pointer, offset: p.offset} }
 
 // startsLine reports whether p is a piece that should prefetch, so that there
 // is one prefetch for each cache line's worth of bytes.
@@ -80,14 +80,17 @@ func (f *function) sweep(s sweep, body func(piece)) {
 // argument count.
 func (f *function) countUp(k reg, step int, body func()) {
 	loop, done := f.label("rows"), f.label("done")
+	test := func(c condition, to label) {
+		f.scope(func() {
+			end := f.reg()
+			f.offsetInt(end, k, step)
+			f.jumpIfReg(f.peek("count"), c, end, to)
+		})
+	}
+	test(less, done)
 	f.place(loop)
-	f.scope(func() {
-		left := f.arg("count")
-		f.combineInt(sub, left, k)
-		f.jumpIf(left, less, step, done)
-	})
 	f.scope(body)
 	f.offsetInt(k, k, step)
-	f.jump(loop)
+	test(atLeast, loop)
 	f.place(done)
 }

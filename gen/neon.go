@@ -66,6 +66,15 @@ func (t *neon) storeFloatResult(name string, part int, src vec) {
 	t.emit("%s F%d, %s", floatMove(int(p)), src, s)
 }
 
+// address emits the addition of an index.
+func (t *neon) address(m mem) string {
+	if m.scale == 0 {
+		return fmt.Sprintf("%d(R%d)", m.offset, m.base)
+	}
+	t.emit("ADD R%d<<%d, R%d, R16", m.index, log2(m.scale), m.base)
+	return fmt.Sprintf("%d(R16)", m.offset)
+}
+
 func (t *neon) setInt(dst reg, value int) { t.emit("MOVD $%d, R%d", value, dst) }
 func (t *neon) moveInt(dst, src reg)      { t.emit("MOVD R%d, R%d", src, dst) }
 func (t *neon) shiftInt(dst reg, n int)   { t.emit("LSL $%d, R%d", n, dst) }
@@ -88,10 +97,10 @@ func (t *neon) minInt(dst, src reg) {
 }
 
 func (t *neon) loadInt(dst reg, from mem, width int) {
-	t.emit("%s %d(R%d), R%d", map[int]string{4: "MOVW", 8: "MOVD"}[width], from.offset, from.base, dst)
+	t.emit("%s %s, R%d", map[int]string{4: "MOVW", 8: "MOVD"}[width], t.address(from), dst)
 }
 
-func (t *neon) prefetch(at mem) { t.emit("PRFM %d(R%d), PLDL1KEEP", at.offset, at.base) }
+func (t *neon) prefetch(at mem) { t.emit("PRFM %s, PLDL1KEEP", t.address(at)) }
 
 func (t *neon) prefetchAhead(at mem, distance reg) {
 	t.emit("ADD R%d, R%d, R16", distance, at.base)

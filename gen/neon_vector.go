@@ -23,11 +23,11 @@ func (t *neon) splatBits(dst vec, bits uint64) {
 }
 
 func (t *neon) load(dst vec, from mem, width int) {
-	t.emit("%s %d(R%d), F%d", floatMove(width), from.offset, from.base, dst)
+	t.emit("%s %s, F%d", floatMove(width), t.address(from), dst)
 }
 
 func (t *neon) store(to mem, src vec, width int) {
-	t.emit("%s F%d, %d(R%d)", floatMove(width), src, to.offset, to.base)
+	t.emit("%s F%d, %s", floatMove(width), src, t.address(to))
 }
 
 func (t *neon) vector(op operation, p precision, dst, a, b vec) {
@@ -88,7 +88,9 @@ func (t *neon) loadTwice(dst vec, from mem, _ vec) {
 
 func (t *neon) byteConstant(vec) {}
 
-func (t *neon) byteDots(sums, rows []vec, q, _, _ vec) {
+func (t *neon) prepareBytes(_, _ vec) {}
+
+func (t *neon) byteDots(sums, rows []vec, q, _ vec, _ [2]vec) {
 	for j, row := range rows {
 		t.word("sdot", sums[j], row, q)
 	}
@@ -99,3 +101,9 @@ func (t *neon) combineInt32(op operation, dst, a, b vec) {
 }
 
 func (t *neon) foldInt32(v, _ vec) { t.emit("VADDV V%d.S4, V%d", v, v) }
+
+func (t *neon) foldFourInt32(vs [4]vec, _ vec) {
+	t.three("VADDP", "S4", vs[0], vs[0], vs[1])
+	t.three("VADDP", "S4", vs[2], vs[2], vs[3])
+	t.three("VADDP", "S4", vs[0], vs[0], vs[2])
+}

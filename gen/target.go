@@ -7,13 +7,19 @@ type (
 	label string
 )
 
-// mem is the address base + offset.
+// mem is the address base + index·scale + offset. A scale of 0 has no index.
 type mem struct {
-	base   reg
-	offset int
+	base, index   reg
+	scale, offset int
 }
 
-func (m mem) plus(bytes int) mem { return mem{m.base, m.offset + bytes} }
+// elementOf returns the address of element i of an array.
+func elementOf(array, i reg, size int) mem { return mem{base: array, index: i, scale: size} }
+
+func (m mem) plus(bytes int) mem {
+	m.offset += bytes
+	return m
+}
 
 // precision is the size of a floating-point lane in bytes.
 type precision int
@@ -52,6 +58,7 @@ type traits struct {
 	streamUnroll int  // vectors per turn of a loop over one or two slices
 	rowUnroll    int  // vectors per row and turn of a loop over a group of rows
 	accumulators int  // registers that a loop may fill with running sums
+	biasedBytes  bool // byteDots adds a bias that depends on q alone
 	doubleGroups bool // there are registers for the sums of two groups of rows
 }
 
@@ -134,9 +141,12 @@ type floats interface {
 // byteProducts covers products of signed bytes, summed in 32-bit lanes.
 type byteProducts interface {
 	byteConstant(dst vec)
-	// byteDots adds the products of q and rows[i] to sums[i], and destroys rows.
-	// It may also add a bias that depends on q alone.
-	byteDots(sums, rows []vec, q, constant, tmp vec)
+	// prepareBytes makes a vector of a row ready for byteDots.
+	prepareBytes(row, constant vec)
+	// byteDots adds the products of q and rows[i] to sums[i].
+	byteDots(sums, rows []vec, q, constant vec, tmp [2]vec)
 	combineInt32(op operation, dst, a, b vec)
 	foldInt32(v, tmp vec)
+	// foldFourInt32 leaves the sum of the lanes of vs[i] in lane i of vs[0].
+	foldFourInt32(vs [4]vec, tmp vec)
 }

@@ -53,7 +53,7 @@ func (t *x86) traits() traits {
 	regs := len(x86Regs)
 	switch t.width {
 	case 64:
-		return traits{name: "AVX512", vectorBytes: 64, regs: regs, vecs: 32, hasMasks: true, streamUnroll: 4, rowUnroll: 2, accumulators: 8, doubleGroups: true}
+		return traits{name: "AVX512", vectorBytes: 64, regs: regs, vecs: 32, hasMasks: true, streamUnroll: 4, rowUnroll: 2, accumulators: 8, biasedBytes: true, doubleGroups: true}
 	case 32:
 		return traits{name: "AVX2", vectorBytes: 32, regs: regs, vecs: 16, streamUnroll: 8, rowUnroll: 2, accumulators: 8}
 	}
@@ -100,7 +100,19 @@ func (t *x86) storeFloatResult(name string, part int, src vec) {
 	pick(p, t.c.VMOVSS, t.c.VMOVSD)(xmm(src), m)
 }
 
-func address(m mem) avo.Mem { return avo.Mem{Base: x86Regs[m.base], Disp: m.offset} }
+// address may emit an instruction, since no scale is above 8.
+func (t *x86) address(m mem) avo.Mem {
+	at := avo.Mem{Base: x86Regs[m.base], Disp: m.offset}
+	switch index := x86Regs[m.index]; m.scale {
+	case 0:
+		return at
+	case 16:
+		t.c.LEAQ(avo.Mem{Base: index}.Idx(index, 1), x86Scratch)
+		return at.Idx(x86Scratch, 8)
+	default:
+		return at.Idx(index, uint8(m.scale))
+	}
+}
 
 func (t *x86) setInt(dst reg, value int) { t.c.MOVQ(avo.I32(value), x86Regs[dst]) }
 func (t *x86) moveInt(dst, src reg)      { t.c.MOVQ(x86Regs[src], x86Regs[dst]) }
@@ -110,7 +122,7 @@ func (t *x86) offsetInt(dst, src reg, value int) {
 	if dst == src {
 		t.c.ADDQ(avo.I32(value), x86Regs[dst])
 	} else {
-		t.c.LEAQ(address(mem{src, value}), x86Regs[dst])
+		t.c.LEAQ(t.address(mem{base: src, offset: value}), x86Regs[dst])
 	}
 }
 
@@ -132,16 +144,16 @@ func (t *x86) minInt(dst, src reg) {
 
 func (t *x86) loadInt(dst reg, from mem, width int) {
 	if width == 4 {
-		t.c.MOVLQSX(address(from), x86Regs[dst])
+		t.c.MOVLQSX(t.address(from), x86Regs[dst])
 	} else {
-		t.c.MOVQ(address(from), x86Regs[dst])
+		t.c.MOVQ(t.address(from), x86Regs[dst])
 	}
 }
 
-func (t *x86) prefetch(at mem) { t.c.PREFETCHT0(address(at)) }
+func (t *x86) prefetch(at mem) { t.c.PREFETCHT0(t.address(at)) }
 
 func (t *x86) prefetchAhead(at mem, distance reg) {
-	t.c.PREFETCHT0(address(at).Idx(x86Regs[distance], 1))
+	t.c.PREFETCHT0(t.address(at).Idx(x86Regs[distance], 1))
 }
 
 func (t *x86) place(l label) { t.c.Label(string(l)) }

@@ -64,13 +64,13 @@ func (t *x86) mover(width int) func(...avo.Op) {
 
 func (t *x86) load(dst vec, from mem, width int) {
 	if width == masked {
-		t.c.VMOVDQU8_Z(address(from), avoreg.K1, t.full(dst))
+		t.c.VMOVDQU8_Z(t.address(from), avoreg.K1, t.full(dst))
 		return
 	}
-	t.mover(width)(address(from), sized(dst, width))
+	t.mover(width)(t.address(from), sized(dst, width))
 }
 
-func (t *x86) store(to mem, src vec, width int) { t.mover(width)(sized(src, width), address(to)) }
+func (t *x86) store(to mem, src vec, width int) { t.mover(width)(sized(src, width), t.address(to)) }
 
 func (t *x86) vector(op operation, p precision, dst, a, b vec) {
 	pick(p,
@@ -88,7 +88,7 @@ func (t *x86) scalar(op operation, p precision, dst, a, b vec) {
 
 func (t *x86) fmaFrom(p precision, dst, a vec, from mem, width int, tmp vec) {
 	if width == t.width {
-		pick(p, t.c.VFMADD231PS, t.c.VFMADD231PD)(address(from), t.full(a), t.full(dst))
+		pick(p, t.c.VFMADD231PS, t.c.VFMADD231PD)(t.address(from), t.full(a), t.full(dst))
 		return
 	}
 	t.load(tmp, from, width)
@@ -152,7 +152,7 @@ func (t *x86) convert(to precision, v vec) {
 	pick(to, t.c.VCVTSD2SS, t.c.VCVTSS2SD)(xmm(v), xmm(v), xmm(v))
 }
 
-func (t *x86) loadWidened(dst vec, from mem) { t.c.VCVTPS2PD(address(from), t.full(dst)) }
+func (t *x86) loadWidened(dst vec, from mem) { t.c.VCVTPS2PD(t.address(from), t.full(dst)) }
 
 func (t *x86) twiceTable(dst vec) {
 	if t.width == 64 {
@@ -178,24 +178,31 @@ func (t *x86) byteConstant(dst vec) {
 	}
 }
 
-// byteDots works around instructions that want one factor unsigned. VNNI adds
-// 128 to the rows, which is the bias. AVX2 would saturate that way, and moves
-// the signs of q over to the rows.
-func (t *x86) byteDots(sums, rows []vec, q, constant, tmp vec) {
+// prepareBytes works around VNNI, which wants one factor unsigned: it adds 128 to
+// the row, which is the bias.
+func (t *x86) prepareBytes(row, constant vec) {
+	if t.width == 64 {
+		t.c.VPXORD(t.full(constant), t.full(row), t.full(row))
+	}
+}
+
+// byteDots on AVX2 would saturate with a bias, and moves the signs of q over to
+// the rows instead.
+func (t *x86) byteDots(sums, rows []vec, q, constant vec, tmp [2]vec) {
+	size, product := t.full(tmp[0]), t.full(tmp[1])
 	if t.width == 32 {
-		t.c.VPABSB(t.full(q), t.full(tmp))
+		t.c.VPABSB(t.full(q), size)
 	}
 	for j, v := range rows {
 		row, sum := t.full(v), t.full(sums[j])
 		if t.width == 64 {
-			t.c.VPXORD(t.full(constant), row, row)
 			t.c.VPDPBUSD(t.full(q), row, sum)
 			continue
 		}
-		t.c.VPSIGNB(t.full(q), row, row)
-		t.c.VPMADDUBSW(row, t.full(tmp), row)
-		t.c.VPMADDWD(t.full(constant), row, row)
-		t.c.VPADDD(row, sum, sum)
+		t.c.VPSIGNB(t.full(q), row, product)
+		t.c.VPMADDUBSW(product, size, product)
+		t.c.VPMADDWD(t.full(constant), product, product)
+		t.c.VPADDD(product, sum, sum)
 	}
 }
 
@@ -204,3 +211,16 @@ func (t *x86) combineInt32(op operation, dst, a, b vec) {
 }
 
 func (t *x86) foldInt32(v, tmp vec) { t.fold(t.c.VPADDD, v, tmp, 4) }
+
+// foldFourInt32 transposes as it adds, which takes half the instructions of four folds.
+func (t *x86) foldFourInt32(vs [4]vec, tmp vec) {
+	merge := func(low, high func(...avo.Op), a, b vec) {
+		low(t.full(b), t.full(a), t.full(tmp))
+		high(t.full(b), t.full(a), t.full(a))
+		t.combineInt32(add, a, a, tmp)
+	}
+	merge(t.c.VPUNPCKLDQ, t.c.VPUNPCKHDQ, vs[0], vs[1])
+	merge(t.c.VPUNPCKLDQ, t.c.VPUNPCKHDQ, vs[2], vs[3])
+	merge(t.c.VPUNPCKLQDQ, t.c.VPUNPCKHQDQ, vs[0], vs[2])
+	t.fold(t.c.VPADDD, vs[0], tmp, 16)
+}

@@ -130,8 +130,13 @@ func rowWork[T Scalar](b *testing.B, m, n, entries int) map[string]work {
 func BenchmarkDotsInt8(b *testing.B) {
 	eachBackend(b, func(b *testing.B) {
 		for _, n := range []int{64, 1024} {
-			a, q, dots := filled[int8](5000*n, 3), filled[int8](n, -2), make([]int32, 5000)
-			b.Run(fmt.Sprintf("int8/dense=5000x%d", n), work{len(a), repeat(func() { DotsInt8(a, q, nil, dots) })}.run)
+			for _, count := range []int{1, 4} {
+				a, queries, dots := filled[int8](5000*n, 3), make([][]int8, count), make([][]int32, count)
+				for j := range queries {
+					queries[j], dots[j] = filled[int8](n, -2), make([]int32, 5000)
+				}
+				b.Run(fmt.Sprintf("int8/dense=5000x%d/queries=%d", n, count), work{len(a), repeat(func() { DotsInt8(a, queries, nil, dots) })}.run)
+			}
 		}
 	})
 }

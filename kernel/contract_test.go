@@ -143,7 +143,7 @@ func TestMisusePanics(t *testing.T) {
 		"Normal":       func() { a.Normal(v3, 1, v2, v2, v2) },
 		"Project":      func() { a.Project([]Step[float64]{{Row: 0}, {Row: -1}}, 1, 1, v3) },
 		"Slice":        func() { a.Slice(1, 3) },
-		"DotsInt8":     func() { DotsInt8(make([]int8, 8), make([]int8, 4), []int{2}, make([]int32, 1)) },
+		"DotsInt8":     func() { DotsInt8(make([]int8, 8), [][]int8{{1, 2, 3, 4}}, []int{2}, [][]int32{{0}}) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			defer func() {

@@ -43,6 +43,13 @@ func int8RangeGo(a *int8, bytes, count int, q *int8, dots *int32) {
 	}
 }
 
+func int8FourGo(a *int8, bytes, count int, q0 *int8, dots0 *int32, q1 *int8, dots1 *int32, q2 *int8, dots2 *int32, q3 *int8, dots3 *int32) {
+	int8RangeGo(a, bytes, count, q0, dots0)
+	int8RangeGo(a, bytes, count, q1, dots1)
+	int8RangeGo(a, bytes, count, q2, dots2)
+	int8RangeGo(a, bytes, count, q3, dots3)
+}
+
 func int8ListGo(a *int8, bytes, count int, q *int8, dots *int32, list *int) {
 	for k, i := range unsafe.Slice(list, count) {
 		*at(dots, k) = int8DotGo(rowAt(a, bytes, i), q, bytes)

@@ -2,40 +2,56 @@ package kernel
 
 import "fmt"
 
-// DotsInt8 sets dots[k] to the product of q and row list[k] of a, or row k if
-// list is nil. Row i is a[i*len(q):][:len(q)]. This is the scan of an 8-bit copy
-// of a matrix. No value may be -128, and len(q) must be a multiple of 4; one of
-// 64 is fastest. The sums are exact up to 133,000 columns and wrap around beyond.
-func DotsInt8(a, q []int8, list []int, dots []int32) {
-	n := len(q)
+// DotsInt8 is the scan of an 8-bit copy of a matrix. For each query q = queries[j]
+// it sets dots[j][k] to the product of q and row list[k] of a, or row k if list
+// is nil. Row i is a[i*len(q):][:len(q)], and all queries share one read of it.
+//
+// No value may be -128. The queries have one length, a multiple of 4; one of 64
+// is fastest. The sums are exact up to 133,000 columns and wrap around beyond.
+func DotsInt8(a []int8, queries [][]int8, list []int, dots [][]int32) {
+	needLen("dots", len(dots), len(queries))
+	if len(queries) == 0 {
+		return
+	}
+	n, count := len(queries[0]), len(dots[0])
 	if n%4 != 0 {
-		panic(fmt.Sprintf("kernel: q has length %d, want a multiple of 4", n))
+		panic(fmt.Sprintf("kernel: a query has length %d, want a multiple of 4", n))
+	}
+	if list != nil {
+		count = len(list)
+	}
+	for j, q := range queries {
+		needLen("a query", len(q), n)
+		needLen("an element of dots", len(dots[j]), count)
+		reads(q)
+		if writes(dots[j]); n == 0 {
+			clear(dots[j])
+		}
 	}
 	if n == 0 {
-		clear(dots)
 		return
 	}
 	rows := len(a) / n
-	if list == nil && len(dots) > rows {
-		panic(fmt.Sprintf("kernel: dots has length %d for %d rows", len(dots), rows))
-	}
-	if list != nil {
-		needLen("dots", len(dots), len(list))
+	if list == nil && count > rows {
+		panicRow(count-1, rows)
 	}
 	for _, i := range list {
 		if uint(i) >= uint(rows) {
 			panicRow(i, rows)
 		}
 	}
-	reads(q)
-	writes(dots)
 	step := max(chunkBytes/n/groupRows, 1) * groupRows
-	for lo := 0; lo < len(dots); lo += step {
-		count := min(step, len(dots)-lo)
-		if list == nil {
-			int8Range(&a[lo*n], n, count, &q[0], &dots[lo])
-		} else {
-			int8List(&a[0], n, count, &q[0], &dots[lo], &list[lo])
+	for lo := 0; lo < count; lo += step {
+		k, q, d := min(step, count-lo), queries, dots
+		for ; list == nil && len(q) >= 4; q, d = q[4:], d[4:] {
+			int8Four(&a[lo*n], n, k, &q[0][0], &d[0][lo], &q[1][0], &d[1][lo], &q[2][0], &d[2][lo], &q[3][0], &d[3][lo])
+		}
+		for j := range q {
+			if list == nil {
+				int8Range(&a[lo*n], n, k, &q[j][0], &d[j][lo])
+			} else {
+				int8List(&a[0], n, k, &q[j][0], &d[j][lo], &list[lo])
+			}
 		}
 	}
 }

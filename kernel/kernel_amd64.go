@@ -734,37 +734,55 @@ func sparseNormalC64FMA(ptr *int, col *int32, val *complex64, count int, x *comp
 func sparseNormalC128FMA(ptr *int, col *int32, val *complex128, count int, x *complex128, beta float64, s *float64, u *complex128, z *complex128)
 
 //go:noinline
-func int8Range(a *int8, bytes int, count int, q *int8, dots *int32) {
+func int8Range(a *int8, bytes int, count int, q0 *int8, dots0 *int32) {
 	switch {
 	case active == avx512 && hasByteDot:
-		int8RangeAVX512(a, bytes, count, q, dots)
+		int8RangeAVX512(a, bytes, count, q0, dots0)
 	case active != pureGo:
-		int8RangeAVX2(a, bytes, count, q, dots)
+		int8RangeAVX2(a, bytes, count, q0, dots0)
 	default:
-		int8RangeGo(a, bytes, count, q, dots)
+		int8RangeGo(a, bytes, count, q0, dots0)
 	}
 }
 
 //go:noescape
-func int8RangeAVX512(a *int8, bytes int, count int, q *int8, dots *int32)
+func int8RangeAVX512(a *int8, bytes int, count int, q0 *int8, dots0 *int32)
 
 //go:noescape
-func int8RangeAVX2(a *int8, bytes int, count int, q *int8, dots *int32)
+func int8RangeAVX2(a *int8, bytes int, count int, q0 *int8, dots0 *int32)
 
 //go:noinline
-func int8List(a *int8, bytes int, count int, q *int8, dots *int32, list *int) {
+func int8List(a *int8, bytes int, count int, q0 *int8, dots0 *int32, list *int) {
 	switch {
 	case active == avx512 && hasByteDot:
-		int8ListAVX512(a, bytes, count, q, dots, list)
+		int8ListAVX512(a, bytes, count, q0, dots0, list)
 	case active != pureGo:
-		int8ListAVX2(a, bytes, count, q, dots, list)
+		int8ListAVX2(a, bytes, count, q0, dots0, list)
 	default:
-		int8ListGo(a, bytes, count, q, dots, list)
+		int8ListGo(a, bytes, count, q0, dots0, list)
 	}
 }
 
 //go:noescape
-func int8ListAVX512(a *int8, bytes int, count int, q *int8, dots *int32, list *int)
+func int8ListAVX512(a *int8, bytes int, count int, q0 *int8, dots0 *int32, list *int)
 
 //go:noescape
-func int8ListAVX2(a *int8, bytes int, count int, q *int8, dots *int32, list *int)
+func int8ListAVX2(a *int8, bytes int, count int, q0 *int8, dots0 *int32, list *int)
+
+//go:noinline
+func int8Four(a *int8, bytes int, count int, q0 *int8, dots0 *int32, q1 *int8, dots1 *int32, q2 *int8, dots2 *int32, q3 *int8, dots3 *int32) {
+	switch {
+	case active == avx512 && hasByteDot:
+		int8FourAVX512(a, bytes, count, q0, dots0, q1, dots1, q2, dots2, q3, dots3)
+	case active != pureGo:
+		int8FourAVX2(a, bytes, count, q0, dots0, q1, dots1, q2, dots2, q3, dots3)
+	default:
+		int8FourGo(a, bytes, count, q0, dots0, q1, dots1, q2, dots2, q3, dots3)
+	}
+}
+
+//go:noescape
+func int8FourAVX512(a *int8, bytes int, count int, q0 *int8, dots0 *int32, q1 *int8, dots1 *int32, q2 *int8, dots2 *int32, q3 *int8, dots3 *int32)
+
+//go:noescape
+func int8FourAVX2(a *int8, bytes int, count int, q0 *int8, dots0 *int32, q1 *int8, dots1 *int32, q2 *int8, dots2 *int32, q3 *int8, dots3 *int32)

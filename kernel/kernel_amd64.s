@@ -6158,11 +6158,12 @@ TEXT ·scanRangeF32AVX512(SB), NOSPLIT, $0-80
 	MOVQ         $+0, BX
 
 	// Rows in groups of 8.
+	LEAQ 8(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done2
+
 rows1:
-	MOVQ   count+24(FP), CX
-	SUBQ   BX, CX
-	CMPQ   CX, $+8
-	JLT    done2
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	VXORPS X4, X4, X4
@@ -6389,24 +6390,18 @@ done5:
 	VADDPS        X18, X16, X16
 	VMOVSHDUP     X16, X18
 	VADDSS        X18, X16, X16
-	MOVQ          BX, CX
-	SHLQ          $0x02, CX
-	ADDQ          b+40(FP), CX
-	VMOVSS        (CX), X18
+	MOVQ          b+40(FP), CX
+	VMOVSS        (CX)(BX*4), X18
 	VSUBSS        X2, X18, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
 	JEQ           skip7
-	MOVQ          BX, DX
-	SHLQ          $0x02, DX
-	ADDQ          r+56(FP), DX
-	VMOVSS        X2, (DX)
+	MOVQ          r+56(FP), DX
+	VMOVSS        X2, (DX)(BX*4)
 
 skip7:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    (SI), X18
+	MOVQ      w+48(FP), SI
+	VMOVSD    (SI)(BX*8), X18
 	VCVTSS2SD X2, X2, X2
 	VMULSD    X18, X2, X2
 	VANDPD    Z1, Z2, Z2
@@ -6418,24 +6413,18 @@ skip7:
 	LEAQ      (BX), AX
 
 keep8:
-	MOVQ   BX, CX
-	SHLQ   $0x02, CX
-	ADDQ   b+40(FP), CX
-	VMOVSS 4(CX), X18
+	MOVQ   b+40(FP), CX
+	VMOVSS 4(CX)(BX*4), X18
 	VSUBSS X4, X18, X4
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip9
-	MOVQ   BX, DX
-	SHLQ   $0x02, DX
-	ADDQ   r+56(FP), DX
-	VMOVSS X4, 4(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSS X4, 4(DX)(BX*4)
 
 skip9:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    8(SI), X18
+	MOVQ      w+48(FP), SI
+	VMOVSD    8(SI)(BX*8), X18
 	VCVTSS2SD X4, X4, X4
 	VMULSD    X18, X4, X4
 	VANDPD    Z1, Z4, Z4
@@ -6447,24 +6436,18 @@ skip9:
 	LEAQ      1(BX), AX
 
 keep10:
-	MOVQ   BX, CX
-	SHLQ   $0x02, CX
-	ADDQ   b+40(FP), CX
-	VMOVSS 8(CX), X18
+	MOVQ   b+40(FP), CX
+	VMOVSS 8(CX)(BX*4), X18
 	VSUBSS X6, X18, X6
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip11
-	MOVQ   BX, DX
-	SHLQ   $0x02, DX
-	ADDQ   r+56(FP), DX
-	VMOVSS X6, 8(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSS X6, 8(DX)(BX*4)
 
 skip11:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    16(SI), X18
+	MOVQ      w+48(FP), SI
+	VMOVSD    16(SI)(BX*8), X18
 	VCVTSS2SD X6, X6, X6
 	VMULSD    X18, X6, X6
 	VANDPD    Z1, Z6, Z6
@@ -6476,24 +6459,18 @@ skip11:
 	LEAQ      2(BX), AX
 
 keep12:
-	MOVQ   BX, CX
-	SHLQ   $0x02, CX
-	ADDQ   b+40(FP), CX
-	VMOVSS 12(CX), X18
+	MOVQ   b+40(FP), CX
+	VMOVSS 12(CX)(BX*4), X18
 	VSUBSS X8, X18, X8
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip13
-	MOVQ   BX, DX
-	SHLQ   $0x02, DX
-	ADDQ   r+56(FP), DX
-	VMOVSS X8, 12(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSS X8, 12(DX)(BX*4)
 
 skip13:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    24(SI), X18
+	MOVQ      w+48(FP), SI
+	VMOVSD    24(SI)(BX*8), X18
 	VCVTSS2SD X8, X8, X8
 	VMULSD    X18, X8, X8
 	VANDPD    Z1, Z8, Z8
@@ -6505,24 +6482,18 @@ skip13:
 	LEAQ      3(BX), AX
 
 keep14:
-	MOVQ   BX, CX
-	SHLQ   $0x02, CX
-	ADDQ   b+40(FP), CX
-	VMOVSS 16(CX), X18
+	MOVQ   b+40(FP), CX
+	VMOVSS 16(CX)(BX*4), X18
 	VSUBSS X10, X18, X10
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip15
-	MOVQ   BX, DX
-	SHLQ   $0x02, DX
-	ADDQ   r+56(FP), DX
-	VMOVSS X10, 16(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSS X10, 16(DX)(BX*4)
 
 skip15:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    32(SI), X18
+	MOVQ      w+48(FP), SI
+	VMOVSD    32(SI)(BX*8), X18
 	VCVTSS2SD X10, X10, X10
 	VMULSD    X18, X10, X10
 	VANDPD    Z1, Z10, Z10
@@ -6534,24 +6505,18 @@ skip15:
 	LEAQ      4(BX), AX
 
 keep16:
-	MOVQ   BX, CX
-	SHLQ   $0x02, CX
-	ADDQ   b+40(FP), CX
-	VMOVSS 20(CX), X18
+	MOVQ   b+40(FP), CX
+	VMOVSS 20(CX)(BX*4), X18
 	VSUBSS X12, X18, X12
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip17
-	MOVQ   BX, DX
-	SHLQ   $0x02, DX
-	ADDQ   r+56(FP), DX
-	VMOVSS X12, 20(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSS X12, 20(DX)(BX*4)
 
 skip17:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    40(SI), X18
+	MOVQ      w+48(FP), SI
+	VMOVSD    40(SI)(BX*8), X18
 	VCVTSS2SD X12, X12, X12
 	VMULSD    X18, X12, X12
 	VANDPD    Z1, Z12, Z12
@@ -6563,24 +6528,18 @@ skip17:
 	LEAQ      5(BX), AX
 
 keep18:
-	MOVQ   BX, CX
-	SHLQ   $0x02, CX
-	ADDQ   b+40(FP), CX
-	VMOVSS 24(CX), X18
+	MOVQ   b+40(FP), CX
+	VMOVSS 24(CX)(BX*4), X18
 	VSUBSS X14, X18, X14
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip19
-	MOVQ   BX, DX
-	SHLQ   $0x02, DX
-	ADDQ   r+56(FP), DX
-	VMOVSS X14, 24(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSS X14, 24(DX)(BX*4)
 
 skip19:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    48(SI), X18
+	MOVQ      w+48(FP), SI
+	VMOVSD    48(SI)(BX*8), X18
 	VCVTSS2SD X14, X14, X14
 	VMULSD    X18, X14, X14
 	VANDPD    Z1, Z14, Z14
@@ -6592,24 +6551,18 @@ skip19:
 	LEAQ      6(BX), AX
 
 keep20:
-	MOVQ   BX, CX
-	SHLQ   $0x02, CX
-	ADDQ   b+40(FP), CX
-	VMOVSS 28(CX), X18
+	MOVQ   b+40(FP), CX
+	VMOVSS 28(CX)(BX*4), X18
 	VSUBSS X16, X18, X16
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip21
-	MOVQ   BX, DX
-	SHLQ   $0x02, DX
-	ADDQ   r+56(FP), DX
-	VMOVSS X16, 28(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSS X16, 28(DX)(BX*4)
 
 skip21:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    56(SI), X18
+	MOVQ      w+48(FP), SI
+	VMOVSD    56(SI)(BX*8), X18
 	VCVTSS2SD X16, X16, X16
 	VMULSD    X18, X16, X16
 	VANDPD    Z1, Z16, Z16
@@ -6622,15 +6575,19 @@ skip21:
 
 keep22:
 	ADDQ $+8, BX
-	JMP  rows1
+	LEAQ 8(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows1
 
 done2:
 	// Rows in groups of 4.
+	LEAQ 4(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done24
+
 rows23:
-	MOVQ   count+24(FP), CX
-	SUBQ   BX, CX
-	CMPQ   CX, $+4
-	JLT    done24
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	VXORPS X4, X4, X4
@@ -6761,24 +6718,18 @@ done27:
 	VADDPS        X10, X8, X8
 	VMOVSHDUP     X8, X10
 	VADDSS        X10, X8, X8
-	MOVQ          BX, CX
-	SHLQ          $0x02, CX
-	ADDQ          b+40(FP), CX
-	VMOVSS        (CX), X10
+	MOVQ          b+40(FP), CX
+	VMOVSS        (CX)(BX*4), X10
 	VSUBSS        X2, X10, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
 	JEQ           skip29
-	MOVQ          BX, DX
-	SHLQ          $0x02, DX
-	ADDQ          r+56(FP), DX
-	VMOVSS        X2, (DX)
+	MOVQ          r+56(FP), DX
+	VMOVSS        X2, (DX)(BX*4)
 
 skip29:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    (SI), X10
+	MOVQ      w+48(FP), SI
+	VMOVSD    (SI)(BX*8), X10
 	VCVTSS2SD X2, X2, X2
 	VMULSD    X10, X2, X2
 	VANDPD    Z1, Z2, Z2
@@ -6790,24 +6741,18 @@ skip29:
 	LEAQ      (BX), AX
 
 keep30:
-	MOVQ   BX, CX
-	SHLQ   $0x02, CX
-	ADDQ   b+40(FP), CX
-	VMOVSS 4(CX), X10
+	MOVQ   b+40(FP), CX
+	VMOVSS 4(CX)(BX*4), X10
 	VSUBSS X4, X10, X4
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip31
-	MOVQ   BX, DX
-	SHLQ   $0x02, DX
-	ADDQ   r+56(FP), DX
-	VMOVSS X4, 4(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSS X4, 4(DX)(BX*4)
 
 skip31:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    8(SI), X10
+	MOVQ      w+48(FP), SI
+	VMOVSD    8(SI)(BX*8), X10
 	VCVTSS2SD X4, X4, X4
 	VMULSD    X10, X4, X4
 	VANDPD    Z1, Z4, Z4
@@ -6819,24 +6764,18 @@ skip31:
 	LEAQ      1(BX), AX
 
 keep32:
-	MOVQ   BX, CX
-	SHLQ   $0x02, CX
-	ADDQ   b+40(FP), CX
-	VMOVSS 8(CX), X10
+	MOVQ   b+40(FP), CX
+	VMOVSS 8(CX)(BX*4), X10
 	VSUBSS X6, X10, X6
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip33
-	MOVQ   BX, DX
-	SHLQ   $0x02, DX
-	ADDQ   r+56(FP), DX
-	VMOVSS X6, 8(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSS X6, 8(DX)(BX*4)
 
 skip33:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    16(SI), X10
+	MOVQ      w+48(FP), SI
+	VMOVSD    16(SI)(BX*8), X10
 	VCVTSS2SD X6, X6, X6
 	VMULSD    X10, X6, X6
 	VANDPD    Z1, Z6, Z6
@@ -6848,24 +6787,18 @@ skip33:
 	LEAQ      2(BX), AX
 
 keep34:
-	MOVQ   BX, CX
-	SHLQ   $0x02, CX
-	ADDQ   b+40(FP), CX
-	VMOVSS 12(CX), X10
+	MOVQ   b+40(FP), CX
+	VMOVSS 12(CX)(BX*4), X10
 	VSUBSS X8, X10, X8
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip35
-	MOVQ   BX, DX
-	SHLQ   $0x02, DX
-	ADDQ   r+56(FP), DX
-	VMOVSS X8, 12(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSS X8, 12(DX)(BX*4)
 
 skip35:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    24(SI), X10
+	MOVQ      w+48(FP), SI
+	VMOVSD    24(SI)(BX*8), X10
 	VCVTSS2SD X8, X8, X8
 	VMULSD    X10, X8, X8
 	VANDPD    Z1, Z8, Z8
@@ -6878,15 +6811,19 @@ skip35:
 
 keep36:
 	ADDQ $+4, BX
-	JMP  rows23
+	LEAQ 4(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows23
 
 done24:
 	// The last rows, one at a time.
+	LEAQ 1(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done38
+
 rows37:
-	MOVQ   count+24(FP), CX
-	SUBQ   BX, CX
-	CMPQ   CX, $+1
-	JLT    done38
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	LEAQ   (BX), CX
@@ -6939,24 +6876,18 @@ done41:
 	VADDPS        X4, X2, X2
 	VMOVSHDUP     X2, X4
 	VADDSS        X4, X2, X2
-	MOVQ          BX, CX
-	SHLQ          $0x02, CX
-	ADDQ          b+40(FP), CX
-	VMOVSS        (CX), X4
+	MOVQ          b+40(FP), CX
+	VMOVSS        (CX)(BX*4), X4
 	VSUBSS        X2, X4, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
 	JEQ           skip43
-	MOVQ          BX, DX
-	SHLQ          $0x02, DX
-	ADDQ          r+56(FP), DX
-	VMOVSS        X2, (DX)
+	MOVQ          r+56(FP), DX
+	VMOVSS        X2, (DX)(BX*4)
 
 skip43:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    (SI), X4
+	MOVQ      w+48(FP), SI
+	VMOVSD    (SI)(BX*8), X4
 	VCVTSS2SD X2, X2, X2
 	VMULSD    X4, X2, X2
 	VANDPD    Z1, Z2, Z2
@@ -6969,7 +6900,10 @@ skip43:
 
 keep44:
 	ADDQ $+1, BX
-	JMP  rows37
+	LEAQ 1(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows37
 
 done38:
 	MOVQ   AX, index+64(FP)
@@ -6990,11 +6924,12 @@ TEXT ·scanRangeF64AVX512(SB), NOSPLIT, $0-80
 	MOVQ         $+0, BX
 
 	// Rows in groups of 8.
+	LEAQ 8(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done2
+
 rows1:
-	MOVQ   count+24(FP), CX
-	SUBQ   BX, CX
-	CMPQ   CX, $+8
-	JLT    done2
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	VXORPS X4, X4, X4
@@ -7205,24 +7140,18 @@ done5:
 	VADDPD        X18, X16, X16
 	VUNPCKHPD     X16, X16, X18
 	VADDSD        X18, X16, X16
-	MOVQ          BX, CX
-	SHLQ          $0x03, CX
-	ADDQ          b+40(FP), CX
-	VMOVSD        (CX), X18
+	MOVQ          b+40(FP), CX
+	VMOVSD        (CX)(BX*8), X18
 	VSUBSD        X2, X18, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
 	JEQ           skip7
-	MOVQ          BX, DX
-	SHLQ          $0x03, DX
-	ADDQ          r+56(FP), DX
-	VMOVSD        X2, (DX)
+	MOVQ          r+56(FP), DX
+	VMOVSD        X2, (DX)(BX*8)
 
 skip7:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   (SI), X18
+	MOVQ     w+48(FP), SI
+	VMOVSD   (SI)(BX*8), X18
 	VMULSD   X18, X2, X2
 	VANDPD   Z1, Z2, Z2
 	VUCOMISD X2, X0
@@ -7233,24 +7162,18 @@ skip7:
 	LEAQ     (BX), AX
 
 keep8:
-	MOVQ   BX, CX
-	SHLQ   $0x03, CX
-	ADDQ   b+40(FP), CX
-	VMOVSD 8(CX), X18
+	MOVQ   b+40(FP), CX
+	VMOVSD 8(CX)(BX*8), X18
 	VSUBSD X4, X18, X4
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip9
-	MOVQ   BX, DX
-	SHLQ   $0x03, DX
-	ADDQ   r+56(FP), DX
-	VMOVSD X4, 8(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSD X4, 8(DX)(BX*8)
 
 skip9:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   8(SI), X18
+	MOVQ     w+48(FP), SI
+	VMOVSD   8(SI)(BX*8), X18
 	VMULSD   X18, X4, X4
 	VANDPD   Z1, Z4, Z4
 	VUCOMISD X4, X0
@@ -7261,24 +7184,18 @@ skip9:
 	LEAQ     1(BX), AX
 
 keep10:
-	MOVQ   BX, CX
-	SHLQ   $0x03, CX
-	ADDQ   b+40(FP), CX
-	VMOVSD 16(CX), X18
+	MOVQ   b+40(FP), CX
+	VMOVSD 16(CX)(BX*8), X18
 	VSUBSD X6, X18, X6
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip11
-	MOVQ   BX, DX
-	SHLQ   $0x03, DX
-	ADDQ   r+56(FP), DX
-	VMOVSD X6, 16(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSD X6, 16(DX)(BX*8)
 
 skip11:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   16(SI), X18
+	MOVQ     w+48(FP), SI
+	VMOVSD   16(SI)(BX*8), X18
 	VMULSD   X18, X6, X6
 	VANDPD   Z1, Z6, Z6
 	VUCOMISD X6, X0
@@ -7289,24 +7206,18 @@ skip11:
 	LEAQ     2(BX), AX
 
 keep12:
-	MOVQ   BX, CX
-	SHLQ   $0x03, CX
-	ADDQ   b+40(FP), CX
-	VMOVSD 24(CX), X18
+	MOVQ   b+40(FP), CX
+	VMOVSD 24(CX)(BX*8), X18
 	VSUBSD X8, X18, X8
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip13
-	MOVQ   BX, DX
-	SHLQ   $0x03, DX
-	ADDQ   r+56(FP), DX
-	VMOVSD X8, 24(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSD X8, 24(DX)(BX*8)
 
 skip13:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   24(SI), X18
+	MOVQ     w+48(FP), SI
+	VMOVSD   24(SI)(BX*8), X18
 	VMULSD   X18, X8, X8
 	VANDPD   Z1, Z8, Z8
 	VUCOMISD X8, X0
@@ -7317,24 +7228,18 @@ skip13:
 	LEAQ     3(BX), AX
 
 keep14:
-	MOVQ   BX, CX
-	SHLQ   $0x03, CX
-	ADDQ   b+40(FP), CX
-	VMOVSD 32(CX), X18
+	MOVQ   b+40(FP), CX
+	VMOVSD 32(CX)(BX*8), X18
 	VSUBSD X10, X18, X10
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip15
-	MOVQ   BX, DX
-	SHLQ   $0x03, DX
-	ADDQ   r+56(FP), DX
-	VMOVSD X10, 32(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSD X10, 32(DX)(BX*8)
 
 skip15:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   32(SI), X18
+	MOVQ     w+48(FP), SI
+	VMOVSD   32(SI)(BX*8), X18
 	VMULSD   X18, X10, X10
 	VANDPD   Z1, Z10, Z10
 	VUCOMISD X10, X0
@@ -7345,24 +7250,18 @@ skip15:
 	LEAQ     4(BX), AX
 
 keep16:
-	MOVQ   BX, CX
-	SHLQ   $0x03, CX
-	ADDQ   b+40(FP), CX
-	VMOVSD 40(CX), X18
+	MOVQ   b+40(FP), CX
+	VMOVSD 40(CX)(BX*8), X18
 	VSUBSD X12, X18, X12
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip17
-	MOVQ   BX, DX
-	SHLQ   $0x03, DX
-	ADDQ   r+56(FP), DX
-	VMOVSD X12, 40(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSD X12, 40(DX)(BX*8)
 
 skip17:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   40(SI), X18
+	MOVQ     w+48(FP), SI
+	VMOVSD   40(SI)(BX*8), X18
 	VMULSD   X18, X12, X12
 	VANDPD   Z1, Z12, Z12
 	VUCOMISD X12, X0
@@ -7373,24 +7272,18 @@ skip17:
 	LEAQ     5(BX), AX
 
 keep18:
-	MOVQ   BX, CX
-	SHLQ   $0x03, CX
-	ADDQ   b+40(FP), CX
-	VMOVSD 48(CX), X18
+	MOVQ   b+40(FP), CX
+	VMOVSD 48(CX)(BX*8), X18
 	VSUBSD X14, X18, X14
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip19
-	MOVQ   BX, DX
-	SHLQ   $0x03, DX
-	ADDQ   r+56(FP), DX
-	VMOVSD X14, 48(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSD X14, 48(DX)(BX*8)
 
 skip19:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   48(SI), X18
+	MOVQ     w+48(FP), SI
+	VMOVSD   48(SI)(BX*8), X18
 	VMULSD   X18, X14, X14
 	VANDPD   Z1, Z14, Z14
 	VUCOMISD X14, X0
@@ -7401,24 +7294,18 @@ skip19:
 	LEAQ     6(BX), AX
 
 keep20:
-	MOVQ   BX, CX
-	SHLQ   $0x03, CX
-	ADDQ   b+40(FP), CX
-	VMOVSD 56(CX), X18
+	MOVQ   b+40(FP), CX
+	VMOVSD 56(CX)(BX*8), X18
 	VSUBSD X16, X18, X16
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip21
-	MOVQ   BX, DX
-	SHLQ   $0x03, DX
-	ADDQ   r+56(FP), DX
-	VMOVSD X16, 56(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSD X16, 56(DX)(BX*8)
 
 skip21:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   56(SI), X18
+	MOVQ     w+48(FP), SI
+	VMOVSD   56(SI)(BX*8), X18
 	VMULSD   X18, X16, X16
 	VANDPD   Z1, Z16, Z16
 	VUCOMISD X16, X0
@@ -7430,15 +7317,19 @@ skip21:
 
 keep22:
 	ADDQ $+8, BX
-	JMP  rows1
+	LEAQ 8(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows1
 
 done2:
 	// Rows in groups of 4.
+	LEAQ 4(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done24
+
 rows23:
-	MOVQ   count+24(FP), CX
-	SUBQ   BX, CX
-	CMPQ   CX, $+4
-	JLT    done24
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	VXORPS X4, X4, X4
@@ -7561,24 +7452,18 @@ done27:
 	VADDPD        X10, X8, X8
 	VUNPCKHPD     X8, X8, X10
 	VADDSD        X10, X8, X8
-	MOVQ          BX, CX
-	SHLQ          $0x03, CX
-	ADDQ          b+40(FP), CX
-	VMOVSD        (CX), X10
+	MOVQ          b+40(FP), CX
+	VMOVSD        (CX)(BX*8), X10
 	VSUBSD        X2, X10, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
 	JEQ           skip29
-	MOVQ          BX, DX
-	SHLQ          $0x03, DX
-	ADDQ          r+56(FP), DX
-	VMOVSD        X2, (DX)
+	MOVQ          r+56(FP), DX
+	VMOVSD        X2, (DX)(BX*8)
 
 skip29:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   (SI), X10
+	MOVQ     w+48(FP), SI
+	VMOVSD   (SI)(BX*8), X10
 	VMULSD   X10, X2, X2
 	VANDPD   Z1, Z2, Z2
 	VUCOMISD X2, X0
@@ -7589,24 +7474,18 @@ skip29:
 	LEAQ     (BX), AX
 
 keep30:
-	MOVQ   BX, CX
-	SHLQ   $0x03, CX
-	ADDQ   b+40(FP), CX
-	VMOVSD 8(CX), X10
+	MOVQ   b+40(FP), CX
+	VMOVSD 8(CX)(BX*8), X10
 	VSUBSD X4, X10, X4
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip31
-	MOVQ   BX, DX
-	SHLQ   $0x03, DX
-	ADDQ   r+56(FP), DX
-	VMOVSD X4, 8(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSD X4, 8(DX)(BX*8)
 
 skip31:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   8(SI), X10
+	MOVQ     w+48(FP), SI
+	VMOVSD   8(SI)(BX*8), X10
 	VMULSD   X10, X4, X4
 	VANDPD   Z1, Z4, Z4
 	VUCOMISD X4, X0
@@ -7617,24 +7496,18 @@ skip31:
 	LEAQ     1(BX), AX
 
 keep32:
-	MOVQ   BX, CX
-	SHLQ   $0x03, CX
-	ADDQ   b+40(FP), CX
-	VMOVSD 16(CX), X10
+	MOVQ   b+40(FP), CX
+	VMOVSD 16(CX)(BX*8), X10
 	VSUBSD X6, X10, X6
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip33
-	MOVQ   BX, DX
-	SHLQ   $0x03, DX
-	ADDQ   r+56(FP), DX
-	VMOVSD X6, 16(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSD X6, 16(DX)(BX*8)
 
 skip33:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   16(SI), X10
+	MOVQ     w+48(FP), SI
+	VMOVSD   16(SI)(BX*8), X10
 	VMULSD   X10, X6, X6
 	VANDPD   Z1, Z6, Z6
 	VUCOMISD X6, X0
@@ -7645,24 +7518,18 @@ skip33:
 	LEAQ     2(BX), AX
 
 keep34:
-	MOVQ   BX, CX
-	SHLQ   $0x03, CX
-	ADDQ   b+40(FP), CX
-	VMOVSD 24(CX), X10
+	MOVQ   b+40(FP), CX
+	VMOVSD 24(CX)(BX*8), X10
 	VSUBSD X8, X10, X8
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip35
-	MOVQ   BX, DX
-	SHLQ   $0x03, DX
-	ADDQ   r+56(FP), DX
-	VMOVSD X8, 24(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSD X8, 24(DX)(BX*8)
 
 skip35:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   24(SI), X10
+	MOVQ     w+48(FP), SI
+	VMOVSD   24(SI)(BX*8), X10
 	VMULSD   X10, X8, X8
 	VANDPD   Z1, Z8, Z8
 	VUCOMISD X8, X0
@@ -7674,15 +7541,19 @@ skip35:
 
 keep36:
 	ADDQ $+4, BX
-	JMP  rows23
+	LEAQ 4(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows23
 
 done24:
 	// The last rows, one at a time.
+	LEAQ 1(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done38
+
 rows37:
-	MOVQ   count+24(FP), CX
-	SUBQ   BX, CX
-	CMPQ   CX, $+1
-	JLT    done38
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	LEAQ   (BX), CX
@@ -7733,24 +7604,18 @@ done41:
 	VADDPD        X4, X2, X2
 	VUNPCKHPD     X2, X2, X4
 	VADDSD        X4, X2, X2
-	MOVQ          BX, CX
-	SHLQ          $0x03, CX
-	ADDQ          b+40(FP), CX
-	VMOVSD        (CX), X4
+	MOVQ          b+40(FP), CX
+	VMOVSD        (CX)(BX*8), X4
 	VSUBSD        X2, X4, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
 	JEQ           skip43
-	MOVQ          BX, DX
-	SHLQ          $0x03, DX
-	ADDQ          r+56(FP), DX
-	VMOVSD        X2, (DX)
+	MOVQ          r+56(FP), DX
+	VMOVSD        X2, (DX)(BX*8)
 
 skip43:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   (SI), X4
+	MOVQ     w+48(FP), SI
+	VMOVSD   (SI)(BX*8), X4
 	VMULSD   X4, X2, X2
 	VANDPD   Z1, Z2, Z2
 	VUCOMISD X2, X0
@@ -7762,7 +7627,10 @@ skip43:
 
 keep44:
 	ADDQ $+1, BX
-	JMP  rows37
+	LEAQ 1(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows37
 
 done38:
 	MOVQ   AX, index+64(FP)
@@ -7780,11 +7648,12 @@ TEXT ·scanRangeC64AVX512(SB), NOSPLIT, $0-80
 	MOVQ         $+0, BX
 
 	// Rows in groups of 8.
+	LEAQ 8(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done2
+
 rows1:
-	MOVQ   count+24(FP), CX
-	SUBQ   BX, CX
-	CMPQ   CX, $+8
-	JLT    done2
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
@@ -8127,27 +7996,21 @@ done5:
 	VSUBSS        X17, X15, X15
 	VMOVSHDUP     X16, X17
 	VADDSS        X17, X16, X16
-	MOVQ          BX, CX
-	SHLQ          $0x03, CX
-	ADDQ          b+40(FP), CX
-	VMOVSS        (CX), X17
-	VMOVSS        4(CX), X18
+	MOVQ          b+40(FP), CX
+	VMOVSS        (CX)(BX*8), X17
+	VMOVSS        4(CX)(BX*8), X18
 	VSUBSS        X1, X17, X1
 	VSUBSS        X2, X18, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
 	JEQ           skip7
-	MOVQ          BX, DX
-	SHLQ          $0x03, DX
-	ADDQ          r+56(FP), DX
-	VMOVSS        X1, (DX)
-	VMOVSS        X2, 4(DX)
+	MOVQ          r+56(FP), DX
+	VMOVSS        X1, (DX)(BX*8)
+	VMOVSS        X2, 4(DX)(BX*8)
 
 skip7:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    (SI), X17
+	MOVQ      w+48(FP), SI
+	VMOVSD    (SI)(BX*8), X17
 	VCVTSS2SD X1, X1, X1
 	VMULSD    X17, X1, X1
 	VCVTSS2SD X2, X2, X2
@@ -8163,27 +8026,21 @@ skip7:
 	LEAQ      (BX), AX
 
 keep8:
-	MOVQ   BX, CX
-	SHLQ   $0x03, CX
-	ADDQ   b+40(FP), CX
-	VMOVSS 8(CX), X17
-	VMOVSS 12(CX), X18
+	MOVQ   b+40(FP), CX
+	VMOVSS 8(CX)(BX*8), X17
+	VMOVSS 12(CX)(BX*8), X18
 	VSUBSS X3, X17, X3
 	VSUBSS X4, X18, X4
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip9
-	MOVQ   BX, DX
-	SHLQ   $0x03, DX
-	ADDQ   r+56(FP), DX
-	VMOVSS X3, 8(DX)
-	VMOVSS X4, 12(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSS X3, 8(DX)(BX*8)
+	VMOVSS X4, 12(DX)(BX*8)
 
 skip9:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    8(SI), X17
+	MOVQ      w+48(FP), SI
+	VMOVSD    8(SI)(BX*8), X17
 	VCVTSS2SD X3, X3, X3
 	VMULSD    X17, X3, X3
 	VCVTSS2SD X4, X4, X4
@@ -8199,27 +8056,21 @@ skip9:
 	LEAQ      1(BX), AX
 
 keep10:
-	MOVQ   BX, CX
-	SHLQ   $0x03, CX
-	ADDQ   b+40(FP), CX
-	VMOVSS 16(CX), X17
-	VMOVSS 20(CX), X18
+	MOVQ   b+40(FP), CX
+	VMOVSS 16(CX)(BX*8), X17
+	VMOVSS 20(CX)(BX*8), X18
 	VSUBSS X5, X17, X5
 	VSUBSS X6, X18, X6
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip11
-	MOVQ   BX, DX
-	SHLQ   $0x03, DX
-	ADDQ   r+56(FP), DX
-	VMOVSS X5, 16(DX)
-	VMOVSS X6, 20(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSS X5, 16(DX)(BX*8)
+	VMOVSS X6, 20(DX)(BX*8)
 
 skip11:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    16(SI), X17
+	MOVQ      w+48(FP), SI
+	VMOVSD    16(SI)(BX*8), X17
 	VCVTSS2SD X5, X5, X5
 	VMULSD    X17, X5, X5
 	VCVTSS2SD X6, X6, X6
@@ -8235,27 +8086,21 @@ skip11:
 	LEAQ      2(BX), AX
 
 keep12:
-	MOVQ   BX, CX
-	SHLQ   $0x03, CX
-	ADDQ   b+40(FP), CX
-	VMOVSS 24(CX), X17
-	VMOVSS 28(CX), X18
+	MOVQ   b+40(FP), CX
+	VMOVSS 24(CX)(BX*8), X17
+	VMOVSS 28(CX)(BX*8), X18
 	VSUBSS X7, X17, X7
 	VSUBSS X8, X18, X8
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip13
-	MOVQ   BX, DX
-	SHLQ   $0x03, DX
-	ADDQ   r+56(FP), DX
-	VMOVSS X7, 24(DX)
-	VMOVSS X8, 28(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSS X7, 24(DX)(BX*8)
+	VMOVSS X8, 28(DX)(BX*8)
 
 skip13:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    24(SI), X17
+	MOVQ      w+48(FP), SI
+	VMOVSD    24(SI)(BX*8), X17
 	VCVTSS2SD X7, X7, X7
 	VMULSD    X17, X7, X7
 	VCVTSS2SD X8, X8, X8
@@ -8271,27 +8116,21 @@ skip13:
 	LEAQ      3(BX), AX
 
 keep14:
-	MOVQ   BX, CX
-	SHLQ   $0x03, CX
-	ADDQ   b+40(FP), CX
-	VMOVSS 32(CX), X17
-	VMOVSS 36(CX), X18
+	MOVQ   b+40(FP), CX
+	VMOVSS 32(CX)(BX*8), X17
+	VMOVSS 36(CX)(BX*8), X18
 	VSUBSS X9, X17, X9
 	VSUBSS X10, X18, X10
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip15
-	MOVQ   BX, DX
-	SHLQ   $0x03, DX
-	ADDQ   r+56(FP), DX
-	VMOVSS X9, 32(DX)
-	VMOVSS X10, 36(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSS X9, 32(DX)(BX*8)
+	VMOVSS X10, 36(DX)(BX*8)
 
 skip15:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    32(SI), X17
+	MOVQ      w+48(FP), SI
+	VMOVSD    32(SI)(BX*8), X17
 	VCVTSS2SD X9, X9, X9
 	VMULSD    X17, X9, X9
 	VCVTSS2SD X10, X10, X10
@@ -8307,27 +8146,21 @@ skip15:
 	LEAQ      4(BX), AX
 
 keep16:
-	MOVQ   BX, CX
-	SHLQ   $0x03, CX
-	ADDQ   b+40(FP), CX
-	VMOVSS 40(CX), X17
-	VMOVSS 44(CX), X18
+	MOVQ   b+40(FP), CX
+	VMOVSS 40(CX)(BX*8), X17
+	VMOVSS 44(CX)(BX*8), X18
 	VSUBSS X11, X17, X11
 	VSUBSS X12, X18, X12
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip17
-	MOVQ   BX, DX
-	SHLQ   $0x03, DX
-	ADDQ   r+56(FP), DX
-	VMOVSS X11, 40(DX)
-	VMOVSS X12, 44(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSS X11, 40(DX)(BX*8)
+	VMOVSS X12, 44(DX)(BX*8)
 
 skip17:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    40(SI), X17
+	MOVQ      w+48(FP), SI
+	VMOVSD    40(SI)(BX*8), X17
 	VCVTSS2SD X11, X11, X11
 	VMULSD    X17, X11, X11
 	VCVTSS2SD X12, X12, X12
@@ -8343,27 +8176,21 @@ skip17:
 	LEAQ      5(BX), AX
 
 keep18:
-	MOVQ   BX, CX
-	SHLQ   $0x03, CX
-	ADDQ   b+40(FP), CX
-	VMOVSS 48(CX), X17
-	VMOVSS 52(CX), X18
+	MOVQ   b+40(FP), CX
+	VMOVSS 48(CX)(BX*8), X17
+	VMOVSS 52(CX)(BX*8), X18
 	VSUBSS X13, X17, X13
 	VSUBSS X14, X18, X14
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip19
-	MOVQ   BX, DX
-	SHLQ   $0x03, DX
-	ADDQ   r+56(FP), DX
-	VMOVSS X13, 48(DX)
-	VMOVSS X14, 52(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSS X13, 48(DX)(BX*8)
+	VMOVSS X14, 52(DX)(BX*8)
 
 skip19:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    48(SI), X17
+	MOVQ      w+48(FP), SI
+	VMOVSD    48(SI)(BX*8), X17
 	VCVTSS2SD X13, X13, X13
 	VMULSD    X17, X13, X13
 	VCVTSS2SD X14, X14, X14
@@ -8379,27 +8206,21 @@ skip19:
 	LEAQ      6(BX), AX
 
 keep20:
-	MOVQ   BX, CX
-	SHLQ   $0x03, CX
-	ADDQ   b+40(FP), CX
-	VMOVSS 56(CX), X17
-	VMOVSS 60(CX), X18
+	MOVQ   b+40(FP), CX
+	VMOVSS 56(CX)(BX*8), X17
+	VMOVSS 60(CX)(BX*8), X18
 	VSUBSS X15, X17, X15
 	VSUBSS X16, X18, X16
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip21
-	MOVQ   BX, DX
-	SHLQ   $0x03, DX
-	ADDQ   r+56(FP), DX
-	VMOVSS X15, 56(DX)
-	VMOVSS X16, 60(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSS X15, 56(DX)(BX*8)
+	VMOVSS X16, 60(DX)(BX*8)
 
 skip21:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    56(SI), X17
+	MOVQ      w+48(FP), SI
+	VMOVSD    56(SI)(BX*8), X17
 	VCVTSS2SD X15, X15, X15
 	VMULSD    X17, X15, X15
 	VCVTSS2SD X16, X16, X16
@@ -8416,15 +8237,19 @@ skip21:
 
 keep22:
 	ADDQ $+8, BX
-	JMP  rows1
+	LEAQ 8(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows1
 
 done2:
 	// Rows in groups of 4.
+	LEAQ 4(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done24
+
 rows23:
-	MOVQ   count+24(FP), CX
-	SUBQ   BX, CX
-	CMPQ   CX, $+4
-	JLT    done24
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
@@ -8615,27 +8440,21 @@ done27:
 	VSUBSS        X9, X7, X7
 	VMOVSHDUP     X8, X9
 	VADDSS        X9, X8, X8
-	MOVQ          BX, CX
-	SHLQ          $0x03, CX
-	ADDQ          b+40(FP), CX
-	VMOVSS        (CX), X9
-	VMOVSS        4(CX), X10
+	MOVQ          b+40(FP), CX
+	VMOVSS        (CX)(BX*8), X9
+	VMOVSS        4(CX)(BX*8), X10
 	VSUBSS        X1, X9, X1
 	VSUBSS        X2, X10, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
 	JEQ           skip29
-	MOVQ          BX, DX
-	SHLQ          $0x03, DX
-	ADDQ          r+56(FP), DX
-	VMOVSS        X1, (DX)
-	VMOVSS        X2, 4(DX)
+	MOVQ          r+56(FP), DX
+	VMOVSS        X1, (DX)(BX*8)
+	VMOVSS        X2, 4(DX)(BX*8)
 
 skip29:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    (SI), X9
+	MOVQ      w+48(FP), SI
+	VMOVSD    (SI)(BX*8), X9
 	VCVTSS2SD X1, X1, X1
 	VMULSD    X9, X1, X1
 	VCVTSS2SD X2, X2, X2
@@ -8651,27 +8470,21 @@ skip29:
 	LEAQ      (BX), AX
 
 keep30:
-	MOVQ   BX, CX
-	SHLQ   $0x03, CX
-	ADDQ   b+40(FP), CX
-	VMOVSS 8(CX), X9
-	VMOVSS 12(CX), X10
+	MOVQ   b+40(FP), CX
+	VMOVSS 8(CX)(BX*8), X9
+	VMOVSS 12(CX)(BX*8), X10
 	VSUBSS X3, X9, X3
 	VSUBSS X4, X10, X4
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip31
-	MOVQ   BX, DX
-	SHLQ   $0x03, DX
-	ADDQ   r+56(FP), DX
-	VMOVSS X3, 8(DX)
-	VMOVSS X4, 12(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSS X3, 8(DX)(BX*8)
+	VMOVSS X4, 12(DX)(BX*8)
 
 skip31:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    8(SI), X9
+	MOVQ      w+48(FP), SI
+	VMOVSD    8(SI)(BX*8), X9
 	VCVTSS2SD X3, X3, X3
 	VMULSD    X9, X3, X3
 	VCVTSS2SD X4, X4, X4
@@ -8687,27 +8500,21 @@ skip31:
 	LEAQ      1(BX), AX
 
 keep32:
-	MOVQ   BX, CX
-	SHLQ   $0x03, CX
-	ADDQ   b+40(FP), CX
-	VMOVSS 16(CX), X9
-	VMOVSS 20(CX), X10
+	MOVQ   b+40(FP), CX
+	VMOVSS 16(CX)(BX*8), X9
+	VMOVSS 20(CX)(BX*8), X10
 	VSUBSS X5, X9, X5
 	VSUBSS X6, X10, X6
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip33
-	MOVQ   BX, DX
-	SHLQ   $0x03, DX
-	ADDQ   r+56(FP), DX
-	VMOVSS X5, 16(DX)
-	VMOVSS X6, 20(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSS X5, 16(DX)(BX*8)
+	VMOVSS X6, 20(DX)(BX*8)
 
 skip33:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    16(SI), X9
+	MOVQ      w+48(FP), SI
+	VMOVSD    16(SI)(BX*8), X9
 	VCVTSS2SD X5, X5, X5
 	VMULSD    X9, X5, X5
 	VCVTSS2SD X6, X6, X6
@@ -8723,27 +8530,21 @@ skip33:
 	LEAQ      2(BX), AX
 
 keep34:
-	MOVQ   BX, CX
-	SHLQ   $0x03, CX
-	ADDQ   b+40(FP), CX
-	VMOVSS 24(CX), X9
-	VMOVSS 28(CX), X10
+	MOVQ   b+40(FP), CX
+	VMOVSS 24(CX)(BX*8), X9
+	VMOVSS 28(CX)(BX*8), X10
 	VSUBSS X7, X9, X7
 	VSUBSS X8, X10, X8
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip35
-	MOVQ   BX, DX
-	SHLQ   $0x03, DX
-	ADDQ   r+56(FP), DX
-	VMOVSS X7, 24(DX)
-	VMOVSS X8, 28(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSS X7, 24(DX)(BX*8)
+	VMOVSS X8, 28(DX)(BX*8)
 
 skip35:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    24(SI), X9
+	MOVQ      w+48(FP), SI
+	VMOVSD    24(SI)(BX*8), X9
 	VCVTSS2SD X7, X7, X7
 	VMULSD    X9, X7, X7
 	VCVTSS2SD X8, X8, X8
@@ -8760,15 +8561,19 @@ skip35:
 
 keep36:
 	ADDQ $+4, BX
-	JMP  rows23
+	LEAQ 4(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows23
 
 done24:
 	// The last rows, one at a time.
+	LEAQ 1(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done38
+
 rows37:
-	MOVQ   count+24(FP), CX
-	SUBQ   BX, CX
-	CMPQ   CX, $+1
-	JLT    done38
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	LEAQ   (BX), CX
@@ -8839,27 +8644,21 @@ done41:
 	VSUBSS        X3, X1, X1
 	VMOVSHDUP     X2, X3
 	VADDSS        X3, X2, X2
-	MOVQ          BX, CX
-	SHLQ          $0x03, CX
-	ADDQ          b+40(FP), CX
-	VMOVSS        (CX), X3
-	VMOVSS        4(CX), X4
+	MOVQ          b+40(FP), CX
+	VMOVSS        (CX)(BX*8), X3
+	VMOVSS        4(CX)(BX*8), X4
 	VSUBSS        X1, X3, X1
 	VSUBSS        X2, X4, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
 	JEQ           skip43
-	MOVQ          BX, DX
-	SHLQ          $0x03, DX
-	ADDQ          r+56(FP), DX
-	VMOVSS        X1, (DX)
-	VMOVSS        X2, 4(DX)
+	MOVQ          r+56(FP), DX
+	VMOVSS        X1, (DX)(BX*8)
+	VMOVSS        X2, 4(DX)(BX*8)
 
 skip43:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    (SI), X3
+	MOVQ      w+48(FP), SI
+	VMOVSD    (SI)(BX*8), X3
 	VCVTSS2SD X1, X1, X1
 	VMULSD    X3, X1, X1
 	VCVTSS2SD X2, X2, X2
@@ -8876,7 +8675,10 @@ skip43:
 
 keep44:
 	ADDQ $+1, BX
-	JMP  rows37
+	LEAQ 1(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows37
 
 done38:
 	MOVQ   AX, index+64(FP)
@@ -8894,11 +8696,12 @@ TEXT ·scanRangeC128AVX512(SB), NOSPLIT, $0-80
 	MOVQ         $+0, BX
 
 	// Rows in groups of 8.
+	LEAQ 8(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done2
+
 rows1:
-	MOVQ   count+24(FP), CX
-	SUBQ   BX, CX
-	CMPQ   CX, $+8
-	JLT    done2
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
@@ -9209,27 +9012,25 @@ done5:
 	VSUBSD        X17, X15, X15
 	VUNPCKHPD     X16, X16, X17
 	VADDSD        X17, X16, X16
-	MOVQ          BX, CX
-	SHLQ          $0x04, CX
-	ADDQ          b+40(FP), CX
-	VMOVSD        (CX), X17
-	VMOVSD        8(CX), X18
+	MOVQ          b+40(FP), CX
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        (CX)(R15*8), X17
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        8(CX)(R15*8), X18
 	VSUBSD        X1, X17, X1
 	VSUBSD        X2, X18, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
 	JEQ           skip7
-	MOVQ          BX, DX
-	SHLQ          $0x04, DX
-	ADDQ          r+56(FP), DX
-	VMOVSD        X1, (DX)
-	VMOVSD        X2, 8(DX)
+	MOVQ          r+56(FP), DX
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        X1, (DX)(R15*8)
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        X2, 8(DX)(R15*8)
 
 skip7:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   (SI), X17
+	MOVQ     w+48(FP), SI
+	VMOVSD   (SI)(BX*8), X17
 	VMULSD   X17, X1, X1
 	VMULSD   X17, X2, X2
 	VMULSD   X1, X1, X1
@@ -9243,27 +9044,25 @@ skip7:
 	LEAQ     (BX), AX
 
 keep8:
-	MOVQ   BX, CX
-	SHLQ   $0x04, CX
-	ADDQ   b+40(FP), CX
-	VMOVSD 16(CX), X17
-	VMOVSD 24(CX), X18
+	MOVQ   b+40(FP), CX
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD 16(CX)(R15*8), X17
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD 24(CX)(R15*8), X18
 	VSUBSD X3, X17, X3
 	VSUBSD X4, X18, X4
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip9
-	MOVQ   BX, DX
-	SHLQ   $0x04, DX
-	ADDQ   r+56(FP), DX
-	VMOVSD X3, 16(DX)
-	VMOVSD X4, 24(DX)
+	MOVQ   r+56(FP), DX
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD X3, 16(DX)(R15*8)
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD X4, 24(DX)(R15*8)
 
 skip9:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   8(SI), X17
+	MOVQ     w+48(FP), SI
+	VMOVSD   8(SI)(BX*8), X17
 	VMULSD   X17, X3, X3
 	VMULSD   X17, X4, X4
 	VMULSD   X3, X3, X3
@@ -9277,27 +9076,25 @@ skip9:
 	LEAQ     1(BX), AX
 
 keep10:
-	MOVQ   BX, CX
-	SHLQ   $0x04, CX
-	ADDQ   b+40(FP), CX
-	VMOVSD 32(CX), X17
-	VMOVSD 40(CX), X18
+	MOVQ   b+40(FP), CX
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD 32(CX)(R15*8), X17
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD 40(CX)(R15*8), X18
 	VSUBSD X5, X17, X5
 	VSUBSD X6, X18, X6
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip11
-	MOVQ   BX, DX
-	SHLQ   $0x04, DX
-	ADDQ   r+56(FP), DX
-	VMOVSD X5, 32(DX)
-	VMOVSD X6, 40(DX)
+	MOVQ   r+56(FP), DX
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD X5, 32(DX)(R15*8)
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD X6, 40(DX)(R15*8)
 
 skip11:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   16(SI), X17
+	MOVQ     w+48(FP), SI
+	VMOVSD   16(SI)(BX*8), X17
 	VMULSD   X17, X5, X5
 	VMULSD   X17, X6, X6
 	VMULSD   X5, X5, X5
@@ -9311,27 +9108,25 @@ skip11:
 	LEAQ     2(BX), AX
 
 keep12:
-	MOVQ   BX, CX
-	SHLQ   $0x04, CX
-	ADDQ   b+40(FP), CX
-	VMOVSD 48(CX), X17
-	VMOVSD 56(CX), X18
+	MOVQ   b+40(FP), CX
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD 48(CX)(R15*8), X17
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD 56(CX)(R15*8), X18
 	VSUBSD X7, X17, X7
 	VSUBSD X8, X18, X8
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip13
-	MOVQ   BX, DX
-	SHLQ   $0x04, DX
-	ADDQ   r+56(FP), DX
-	VMOVSD X7, 48(DX)
-	VMOVSD X8, 56(DX)
+	MOVQ   r+56(FP), DX
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD X7, 48(DX)(R15*8)
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD X8, 56(DX)(R15*8)
 
 skip13:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   24(SI), X17
+	MOVQ     w+48(FP), SI
+	VMOVSD   24(SI)(BX*8), X17
 	VMULSD   X17, X7, X7
 	VMULSD   X17, X8, X8
 	VMULSD   X7, X7, X7
@@ -9345,27 +9140,25 @@ skip13:
 	LEAQ     3(BX), AX
 
 keep14:
-	MOVQ   BX, CX
-	SHLQ   $0x04, CX
-	ADDQ   b+40(FP), CX
-	VMOVSD 64(CX), X17
-	VMOVSD 72(CX), X18
+	MOVQ   b+40(FP), CX
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD 64(CX)(R15*8), X17
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD 72(CX)(R15*8), X18
 	VSUBSD X9, X17, X9
 	VSUBSD X10, X18, X10
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip15
-	MOVQ   BX, DX
-	SHLQ   $0x04, DX
-	ADDQ   r+56(FP), DX
-	VMOVSD X9, 64(DX)
-	VMOVSD X10, 72(DX)
+	MOVQ   r+56(FP), DX
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD X9, 64(DX)(R15*8)
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD X10, 72(DX)(R15*8)
 
 skip15:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   32(SI), X17
+	MOVQ     w+48(FP), SI
+	VMOVSD   32(SI)(BX*8), X17
 	VMULSD   X17, X9, X9
 	VMULSD   X17, X10, X10
 	VMULSD   X9, X9, X9
@@ -9379,27 +9172,25 @@ skip15:
 	LEAQ     4(BX), AX
 
 keep16:
-	MOVQ   BX, CX
-	SHLQ   $0x04, CX
-	ADDQ   b+40(FP), CX
-	VMOVSD 80(CX), X17
-	VMOVSD 88(CX), X18
+	MOVQ   b+40(FP), CX
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD 80(CX)(R15*8), X17
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD 88(CX)(R15*8), X18
 	VSUBSD X11, X17, X11
 	VSUBSD X12, X18, X12
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip17
-	MOVQ   BX, DX
-	SHLQ   $0x04, DX
-	ADDQ   r+56(FP), DX
-	VMOVSD X11, 80(DX)
-	VMOVSD X12, 88(DX)
+	MOVQ   r+56(FP), DX
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD X11, 80(DX)(R15*8)
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD X12, 88(DX)(R15*8)
 
 skip17:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   40(SI), X17
+	MOVQ     w+48(FP), SI
+	VMOVSD   40(SI)(BX*8), X17
 	VMULSD   X17, X11, X11
 	VMULSD   X17, X12, X12
 	VMULSD   X11, X11, X11
@@ -9413,27 +9204,25 @@ skip17:
 	LEAQ     5(BX), AX
 
 keep18:
-	MOVQ   BX, CX
-	SHLQ   $0x04, CX
-	ADDQ   b+40(FP), CX
-	VMOVSD 96(CX), X17
-	VMOVSD 104(CX), X18
+	MOVQ   b+40(FP), CX
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD 96(CX)(R15*8), X17
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD 104(CX)(R15*8), X18
 	VSUBSD X13, X17, X13
 	VSUBSD X14, X18, X14
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip19
-	MOVQ   BX, DX
-	SHLQ   $0x04, DX
-	ADDQ   r+56(FP), DX
-	VMOVSD X13, 96(DX)
-	VMOVSD X14, 104(DX)
+	MOVQ   r+56(FP), DX
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD X13, 96(DX)(R15*8)
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD X14, 104(DX)(R15*8)
 
 skip19:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   48(SI), X17
+	MOVQ     w+48(FP), SI
+	VMOVSD   48(SI)(BX*8), X17
 	VMULSD   X17, X13, X13
 	VMULSD   X17, X14, X14
 	VMULSD   X13, X13, X13
@@ -9447,27 +9236,25 @@ skip19:
 	LEAQ     6(BX), AX
 
 keep20:
-	MOVQ   BX, CX
-	SHLQ   $0x04, CX
-	ADDQ   b+40(FP), CX
-	VMOVSD 112(CX), X17
-	VMOVSD 120(CX), X18
+	MOVQ   b+40(FP), CX
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD 112(CX)(R15*8), X17
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD 120(CX)(R15*8), X18
 	VSUBSD X15, X17, X15
 	VSUBSD X16, X18, X16
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip21
-	MOVQ   BX, DX
-	SHLQ   $0x04, DX
-	ADDQ   r+56(FP), DX
-	VMOVSD X15, 112(DX)
-	VMOVSD X16, 120(DX)
+	MOVQ   r+56(FP), DX
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD X15, 112(DX)(R15*8)
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD X16, 120(DX)(R15*8)
 
 skip21:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   56(SI), X17
+	MOVQ     w+48(FP), SI
+	VMOVSD   56(SI)(BX*8), X17
 	VMULSD   X17, X15, X15
 	VMULSD   X17, X16, X16
 	VMULSD   X15, X15, X15
@@ -9482,15 +9269,19 @@ skip21:
 
 keep22:
 	ADDQ $+8, BX
-	JMP  rows1
+	LEAQ 8(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows1
 
 done2:
 	// Rows in groups of 4.
+	LEAQ 4(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done24
+
 rows23:
-	MOVQ   count+24(FP), CX
-	SUBQ   BX, CX
-	CMPQ   CX, $+4
-	JLT    done24
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
@@ -9665,27 +9456,25 @@ done27:
 	VSUBSD        X9, X7, X7
 	VUNPCKHPD     X8, X8, X9
 	VADDSD        X9, X8, X8
-	MOVQ          BX, CX
-	SHLQ          $0x04, CX
-	ADDQ          b+40(FP), CX
-	VMOVSD        (CX), X9
-	VMOVSD        8(CX), X10
+	MOVQ          b+40(FP), CX
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        (CX)(R15*8), X9
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        8(CX)(R15*8), X10
 	VSUBSD        X1, X9, X1
 	VSUBSD        X2, X10, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
 	JEQ           skip29
-	MOVQ          BX, DX
-	SHLQ          $0x04, DX
-	ADDQ          r+56(FP), DX
-	VMOVSD        X1, (DX)
-	VMOVSD        X2, 8(DX)
+	MOVQ          r+56(FP), DX
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        X1, (DX)(R15*8)
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        X2, 8(DX)(R15*8)
 
 skip29:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   (SI), X9
+	MOVQ     w+48(FP), SI
+	VMOVSD   (SI)(BX*8), X9
 	VMULSD   X9, X1, X1
 	VMULSD   X9, X2, X2
 	VMULSD   X1, X1, X1
@@ -9699,27 +9488,25 @@ skip29:
 	LEAQ     (BX), AX
 
 keep30:
-	MOVQ   BX, CX
-	SHLQ   $0x04, CX
-	ADDQ   b+40(FP), CX
-	VMOVSD 16(CX), X9
-	VMOVSD 24(CX), X10
+	MOVQ   b+40(FP), CX
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD 16(CX)(R15*8), X9
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD 24(CX)(R15*8), X10
 	VSUBSD X3, X9, X3
 	VSUBSD X4, X10, X4
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip31
-	MOVQ   BX, DX
-	SHLQ   $0x04, DX
-	ADDQ   r+56(FP), DX
-	VMOVSD X3, 16(DX)
-	VMOVSD X4, 24(DX)
+	MOVQ   r+56(FP), DX
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD X3, 16(DX)(R15*8)
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD X4, 24(DX)(R15*8)
 
 skip31:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   8(SI), X9
+	MOVQ     w+48(FP), SI
+	VMOVSD   8(SI)(BX*8), X9
 	VMULSD   X9, X3, X3
 	VMULSD   X9, X4, X4
 	VMULSD   X3, X3, X3
@@ -9733,27 +9520,25 @@ skip31:
 	LEAQ     1(BX), AX
 
 keep32:
-	MOVQ   BX, CX
-	SHLQ   $0x04, CX
-	ADDQ   b+40(FP), CX
-	VMOVSD 32(CX), X9
-	VMOVSD 40(CX), X10
+	MOVQ   b+40(FP), CX
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD 32(CX)(R15*8), X9
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD 40(CX)(R15*8), X10
 	VSUBSD X5, X9, X5
 	VSUBSD X6, X10, X6
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip33
-	MOVQ   BX, DX
-	SHLQ   $0x04, DX
-	ADDQ   r+56(FP), DX
-	VMOVSD X5, 32(DX)
-	VMOVSD X6, 40(DX)
+	MOVQ   r+56(FP), DX
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD X5, 32(DX)(R15*8)
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD X6, 40(DX)(R15*8)
 
 skip33:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   16(SI), X9
+	MOVQ     w+48(FP), SI
+	VMOVSD   16(SI)(BX*8), X9
 	VMULSD   X9, X5, X5
 	VMULSD   X9, X6, X6
 	VMULSD   X5, X5, X5
@@ -9767,27 +9552,25 @@ skip33:
 	LEAQ     2(BX), AX
 
 keep34:
-	MOVQ   BX, CX
-	SHLQ   $0x04, CX
-	ADDQ   b+40(FP), CX
-	VMOVSD 48(CX), X9
-	VMOVSD 56(CX), X10
+	MOVQ   b+40(FP), CX
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD 48(CX)(R15*8), X9
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD 56(CX)(R15*8), X10
 	VSUBSD X7, X9, X7
 	VSUBSD X8, X10, X8
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip35
-	MOVQ   BX, DX
-	SHLQ   $0x04, DX
-	ADDQ   r+56(FP), DX
-	VMOVSD X7, 48(DX)
-	VMOVSD X8, 56(DX)
+	MOVQ   r+56(FP), DX
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD X7, 48(DX)(R15*8)
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD X8, 56(DX)(R15*8)
 
 skip35:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   24(SI), X9
+	MOVQ     w+48(FP), SI
+	VMOVSD   24(SI)(BX*8), X9
 	VMULSD   X9, X7, X7
 	VMULSD   X9, X8, X8
 	VMULSD   X7, X7, X7
@@ -9802,15 +9585,19 @@ skip35:
 
 keep36:
 	ADDQ $+4, BX
-	JMP  rows23
+	LEAQ 4(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows23
 
 done24:
 	// The last rows, one at a time.
+	LEAQ 1(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done38
+
 rows37:
-	MOVQ   count+24(FP), CX
-	SUBQ   BX, CX
-	CMPQ   CX, $+1
-	JLT    done38
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	LEAQ   (BX), CX
@@ -9877,27 +9664,25 @@ done41:
 	VSUBSD        X3, X1, X1
 	VUNPCKHPD     X2, X2, X3
 	VADDSD        X3, X2, X2
-	MOVQ          BX, CX
-	SHLQ          $0x04, CX
-	ADDQ          b+40(FP), CX
-	VMOVSD        (CX), X3
-	VMOVSD        8(CX), X4
+	MOVQ          b+40(FP), CX
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        (CX)(R15*8), X3
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        8(CX)(R15*8), X4
 	VSUBSD        X1, X3, X1
 	VSUBSD        X2, X4, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
 	JEQ           skip43
-	MOVQ          BX, DX
-	SHLQ          $0x04, DX
-	ADDQ          r+56(FP), DX
-	VMOVSD        X1, (DX)
-	VMOVSD        X2, 8(DX)
+	MOVQ          r+56(FP), DX
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        X1, (DX)(R15*8)
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        X2, 8(DX)(R15*8)
 
 skip43:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   (SI), X3
+	MOVQ     w+48(FP), SI
+	VMOVSD   (SI)(BX*8), X3
 	VMULSD   X3, X1, X1
 	VMULSD   X3, X2, X2
 	VMULSD   X1, X1, X1
@@ -9912,7 +9697,10 @@ skip43:
 
 keep44:
 	ADDQ $+1, BX
-	JMP  rows37
+	LEAQ 1(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows37
 
 done38:
 	MOVQ   AX, index+64(FP)
@@ -9933,11 +9721,12 @@ TEXT ·scanRangeF32AVX2(SB), NOSPLIT, $0-80
 	MOVQ         $+0, BX
 
 	// Rows in groups of 4.
+	LEAQ 4(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done2
+
 rows1:
-	MOVQ   count+24(FP), CX
-	SUBQ   BX, CX
-	CMPQ   CX, $+4
-	JLT    done2
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	VXORPS X4, X4, X4
@@ -10099,24 +9888,18 @@ done5:
 	VADDPS       X10, X8, X8
 	VMOVSHDUP    X8, X10
 	VADDSS       X10, X8, X8
-	MOVQ         BX, CX
-	SHLQ         $0x02, CX
-	ADDQ         b+40(FP), CX
-	VMOVSS       (CX), X10
+	MOVQ         b+40(FP), CX
+	VMOVSS       (CX)(BX*4), X10
 	VSUBSS       X2, X10, X2
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
 	JEQ          skip10
-	MOVQ         BX, DX
-	SHLQ         $0x02, DX
-	ADDQ         r+56(FP), DX
-	VMOVSS       X2, (DX)
+	MOVQ         r+56(FP), DX
+	VMOVSS       X2, (DX)(BX*4)
 
 skip10:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    (SI), X10
+	MOVQ      w+48(FP), SI
+	VMOVSD    (SI)(BX*8), X10
 	VCVTSS2SD X2, X2, X2
 	VMULSD    X10, X2, X2
 	VANDPD    Y1, Y2, Y2
@@ -10128,24 +9911,18 @@ skip10:
 	LEAQ      (BX), AX
 
 keep11:
-	MOVQ   BX, CX
-	SHLQ   $0x02, CX
-	ADDQ   b+40(FP), CX
-	VMOVSS 4(CX), X10
+	MOVQ   b+40(FP), CX
+	VMOVSS 4(CX)(BX*4), X10
 	VSUBSS X4, X10, X4
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip12
-	MOVQ   BX, DX
-	SHLQ   $0x02, DX
-	ADDQ   r+56(FP), DX
-	VMOVSS X4, 4(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSS X4, 4(DX)(BX*4)
 
 skip12:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    8(SI), X10
+	MOVQ      w+48(FP), SI
+	VMOVSD    8(SI)(BX*8), X10
 	VCVTSS2SD X4, X4, X4
 	VMULSD    X10, X4, X4
 	VANDPD    Y1, Y4, Y4
@@ -10157,24 +9934,18 @@ skip12:
 	LEAQ      1(BX), AX
 
 keep13:
-	MOVQ   BX, CX
-	SHLQ   $0x02, CX
-	ADDQ   b+40(FP), CX
-	VMOVSS 8(CX), X10
+	MOVQ   b+40(FP), CX
+	VMOVSS 8(CX)(BX*4), X10
 	VSUBSS X6, X10, X6
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip14
-	MOVQ   BX, DX
-	SHLQ   $0x02, DX
-	ADDQ   r+56(FP), DX
-	VMOVSS X6, 8(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSS X6, 8(DX)(BX*4)
 
 skip14:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    16(SI), X10
+	MOVQ      w+48(FP), SI
+	VMOVSD    16(SI)(BX*8), X10
 	VCVTSS2SD X6, X6, X6
 	VMULSD    X10, X6, X6
 	VANDPD    Y1, Y6, Y6
@@ -10186,24 +9957,18 @@ skip14:
 	LEAQ      2(BX), AX
 
 keep15:
-	MOVQ   BX, CX
-	SHLQ   $0x02, CX
-	ADDQ   b+40(FP), CX
-	VMOVSS 12(CX), X10
+	MOVQ   b+40(FP), CX
+	VMOVSS 12(CX)(BX*4), X10
 	VSUBSS X8, X10, X8
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip16
-	MOVQ   BX, DX
-	SHLQ   $0x02, DX
-	ADDQ   r+56(FP), DX
-	VMOVSS X8, 12(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSS X8, 12(DX)(BX*4)
 
 skip16:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    24(SI), X10
+	MOVQ      w+48(FP), SI
+	VMOVSD    24(SI)(BX*8), X10
 	VCVTSS2SD X8, X8, X8
 	VMULSD    X10, X8, X8
 	VANDPD    Y1, Y8, Y8
@@ -10216,15 +9981,19 @@ skip16:
 
 keep17:
 	ADDQ $+4, BX
-	JMP  rows1
+	LEAQ 4(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows1
 
 done2:
 	// The last rows, one at a time.
+	LEAQ 1(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done19
+
 rows18:
-	MOVQ   count+24(FP), CX
-	SUBQ   BX, CX
-	CMPQ   CX, $+1
-	JLT    done19
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	LEAQ   (BX), CX
@@ -10292,24 +10061,18 @@ done22:
 	VADDPS       X4, X2, X2
 	VMOVSHDUP    X2, X4
 	VADDSS       X4, X2, X2
-	MOVQ         BX, CX
-	SHLQ         $0x02, CX
-	ADDQ         b+40(FP), CX
-	VMOVSS       (CX), X4
+	MOVQ         b+40(FP), CX
+	VMOVSS       (CX)(BX*4), X4
 	VSUBSS       X2, X4, X2
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
 	JEQ          skip27
-	MOVQ         BX, DX
-	SHLQ         $0x02, DX
-	ADDQ         r+56(FP), DX
-	VMOVSS       X2, (DX)
+	MOVQ         r+56(FP), DX
+	VMOVSS       X2, (DX)(BX*4)
 
 skip27:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    (SI), X4
+	MOVQ      w+48(FP), SI
+	VMOVSD    (SI)(BX*8), X4
 	VCVTSS2SD X2, X2, X2
 	VMULSD    X4, X2, X2
 	VANDPD    Y1, Y2, Y2
@@ -10322,7 +10085,10 @@ skip27:
 
 keep28:
 	ADDQ $+1, BX
-	JMP  rows18
+	LEAQ 1(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows18
 
 done19:
 	MOVQ   AX, index+64(FP)
@@ -10343,11 +10109,12 @@ TEXT ·scanRangeF64AVX2(SB), NOSPLIT, $0-80
 	MOVQ         $+0, BX
 
 	// Rows in groups of 4.
+	LEAQ 4(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done2
+
 rows1:
-	MOVQ   count+24(FP), CX
-	SUBQ   BX, CX
-	CMPQ   CX, $+4
-	JLT    done2
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	VXORPS X4, X4, X4
@@ -10479,24 +10246,18 @@ done5:
 	VADDPD       X10, X8, X8
 	VUNPCKHPD    X8, X8, X10
 	VADDSD       X10, X8, X8
-	MOVQ         BX, CX
-	SHLQ         $0x03, CX
-	ADDQ         b+40(FP), CX
-	VMOVSD       (CX), X10
+	MOVQ         b+40(FP), CX
+	VMOVSD       (CX)(BX*8), X10
 	VSUBSD       X2, X10, X2
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
 	JEQ          skip9
-	MOVQ         BX, DX
-	SHLQ         $0x03, DX
-	ADDQ         r+56(FP), DX
-	VMOVSD       X2, (DX)
+	MOVQ         r+56(FP), DX
+	VMOVSD       X2, (DX)(BX*8)
 
 skip9:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   (SI), X10
+	MOVQ     w+48(FP), SI
+	VMOVSD   (SI)(BX*8), X10
 	VMULSD   X10, X2, X2
 	VANDPD   Y1, Y2, Y2
 	VUCOMISD X2, X0
@@ -10507,24 +10268,18 @@ skip9:
 	LEAQ     (BX), AX
 
 keep10:
-	MOVQ   BX, CX
-	SHLQ   $0x03, CX
-	ADDQ   b+40(FP), CX
-	VMOVSD 8(CX), X10
+	MOVQ   b+40(FP), CX
+	VMOVSD 8(CX)(BX*8), X10
 	VSUBSD X4, X10, X4
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip11
-	MOVQ   BX, DX
-	SHLQ   $0x03, DX
-	ADDQ   r+56(FP), DX
-	VMOVSD X4, 8(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSD X4, 8(DX)(BX*8)
 
 skip11:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   8(SI), X10
+	MOVQ     w+48(FP), SI
+	VMOVSD   8(SI)(BX*8), X10
 	VMULSD   X10, X4, X4
 	VANDPD   Y1, Y4, Y4
 	VUCOMISD X4, X0
@@ -10535,24 +10290,18 @@ skip11:
 	LEAQ     1(BX), AX
 
 keep12:
-	MOVQ   BX, CX
-	SHLQ   $0x03, CX
-	ADDQ   b+40(FP), CX
-	VMOVSD 16(CX), X10
+	MOVQ   b+40(FP), CX
+	VMOVSD 16(CX)(BX*8), X10
 	VSUBSD X6, X10, X6
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip13
-	MOVQ   BX, DX
-	SHLQ   $0x03, DX
-	ADDQ   r+56(FP), DX
-	VMOVSD X6, 16(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSD X6, 16(DX)(BX*8)
 
 skip13:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   16(SI), X10
+	MOVQ     w+48(FP), SI
+	VMOVSD   16(SI)(BX*8), X10
 	VMULSD   X10, X6, X6
 	VANDPD   Y1, Y6, Y6
 	VUCOMISD X6, X0
@@ -10563,24 +10312,18 @@ skip13:
 	LEAQ     2(BX), AX
 
 keep14:
-	MOVQ   BX, CX
-	SHLQ   $0x03, CX
-	ADDQ   b+40(FP), CX
-	VMOVSD 24(CX), X10
+	MOVQ   b+40(FP), CX
+	VMOVSD 24(CX)(BX*8), X10
 	VSUBSD X8, X10, X8
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip15
-	MOVQ   BX, DX
-	SHLQ   $0x03, DX
-	ADDQ   r+56(FP), DX
-	VMOVSD X8, 24(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSD X8, 24(DX)(BX*8)
 
 skip15:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   24(SI), X10
+	MOVQ     w+48(FP), SI
+	VMOVSD   24(SI)(BX*8), X10
 	VMULSD   X10, X8, X8
 	VANDPD   Y1, Y8, Y8
 	VUCOMISD X8, X0
@@ -10592,15 +10335,19 @@ skip15:
 
 keep16:
 	ADDQ $+4, BX
-	JMP  rows1
+	LEAQ 4(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows1
 
 done2:
 	// The last rows, one at a time.
+	LEAQ 1(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done18
+
 rows17:
-	MOVQ   count+24(FP), CX
-	SUBQ   BX, CX
-	CMPQ   CX, $+1
-	JLT    done18
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	LEAQ   (BX), CX
@@ -10657,24 +10404,18 @@ done21:
 	VADDPD       X4, X2, X2
 	VUNPCKHPD    X2, X2, X4
 	VADDSD       X4, X2, X2
-	MOVQ         BX, CX
-	SHLQ         $0x03, CX
-	ADDQ         b+40(FP), CX
-	VMOVSD       (CX), X4
+	MOVQ         b+40(FP), CX
+	VMOVSD       (CX)(BX*8), X4
 	VSUBSD       X2, X4, X2
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
 	JEQ          skip25
-	MOVQ         BX, DX
-	SHLQ         $0x03, DX
-	ADDQ         r+56(FP), DX
-	VMOVSD       X2, (DX)
+	MOVQ         r+56(FP), DX
+	VMOVSD       X2, (DX)(BX*8)
 
 skip25:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   (SI), X4
+	MOVQ     w+48(FP), SI
+	VMOVSD   (SI)(BX*8), X4
 	VMULSD   X4, X2, X2
 	VANDPD   Y1, Y2, Y2
 	VUCOMISD X2, X0
@@ -10686,7 +10427,10 @@ skip25:
 
 keep26:
 	ADDQ $+1, BX
-	JMP  rows17
+	LEAQ 1(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows17
 
 done18:
 	MOVQ   AX, index+64(FP)
@@ -10704,11 +10448,12 @@ TEXT ·scanRangeC64AVX2(SB), NOSPLIT, $0-80
 	MOVQ         $+0, BX
 
 	// Rows in groups of 4.
+	LEAQ 4(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done2
+
 rows1:
-	MOVQ   count+24(FP), CX
-	SUBQ   BX, CX
-	CMPQ   CX, $+4
-	JLT    done2
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
@@ -10905,27 +10650,21 @@ done5:
 	VSUBSS       X9, X7, X7
 	VMOVSHDUP    X8, X9
 	VADDSS       X9, X8, X8
-	MOVQ         BX, CX
-	SHLQ         $0x03, CX
-	ADDQ         b+40(FP), CX
-	VMOVSS       (CX), X9
-	VMOVSS       4(CX), X10
+	MOVQ         b+40(FP), CX
+	VMOVSS       (CX)(BX*8), X9
+	VMOVSS       4(CX)(BX*8), X10
 	VSUBSS       X1, X9, X1
 	VSUBSS       X2, X10, X2
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
 	JEQ          skip9
-	MOVQ         BX, DX
-	SHLQ         $0x03, DX
-	ADDQ         r+56(FP), DX
-	VMOVSS       X1, (DX)
-	VMOVSS       X2, 4(DX)
+	MOVQ         r+56(FP), DX
+	VMOVSS       X1, (DX)(BX*8)
+	VMOVSS       X2, 4(DX)(BX*8)
 
 skip9:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    (SI), X9
+	MOVQ      w+48(FP), SI
+	VMOVSD    (SI)(BX*8), X9
 	VCVTSS2SD X1, X1, X1
 	VMULSD    X9, X1, X1
 	VCVTSS2SD X2, X2, X2
@@ -10941,27 +10680,21 @@ skip9:
 	LEAQ      (BX), AX
 
 keep10:
-	MOVQ   BX, CX
-	SHLQ   $0x03, CX
-	ADDQ   b+40(FP), CX
-	VMOVSS 8(CX), X9
-	VMOVSS 12(CX), X10
+	MOVQ   b+40(FP), CX
+	VMOVSS 8(CX)(BX*8), X9
+	VMOVSS 12(CX)(BX*8), X10
 	VSUBSS X3, X9, X3
 	VSUBSS X4, X10, X4
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip11
-	MOVQ   BX, DX
-	SHLQ   $0x03, DX
-	ADDQ   r+56(FP), DX
-	VMOVSS X3, 8(DX)
-	VMOVSS X4, 12(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSS X3, 8(DX)(BX*8)
+	VMOVSS X4, 12(DX)(BX*8)
 
 skip11:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    8(SI), X9
+	MOVQ      w+48(FP), SI
+	VMOVSD    8(SI)(BX*8), X9
 	VCVTSS2SD X3, X3, X3
 	VMULSD    X9, X3, X3
 	VCVTSS2SD X4, X4, X4
@@ -10977,27 +10710,21 @@ skip11:
 	LEAQ      1(BX), AX
 
 keep12:
-	MOVQ   BX, CX
-	SHLQ   $0x03, CX
-	ADDQ   b+40(FP), CX
-	VMOVSS 16(CX), X9
-	VMOVSS 20(CX), X10
+	MOVQ   b+40(FP), CX
+	VMOVSS 16(CX)(BX*8), X9
+	VMOVSS 20(CX)(BX*8), X10
 	VSUBSS X5, X9, X5
 	VSUBSS X6, X10, X6
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip13
-	MOVQ   BX, DX
-	SHLQ   $0x03, DX
-	ADDQ   r+56(FP), DX
-	VMOVSS X5, 16(DX)
-	VMOVSS X6, 20(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSS X5, 16(DX)(BX*8)
+	VMOVSS X6, 20(DX)(BX*8)
 
 skip13:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    16(SI), X9
+	MOVQ      w+48(FP), SI
+	VMOVSD    16(SI)(BX*8), X9
 	VCVTSS2SD X5, X5, X5
 	VMULSD    X9, X5, X5
 	VCVTSS2SD X6, X6, X6
@@ -11013,27 +10740,21 @@ skip13:
 	LEAQ      2(BX), AX
 
 keep14:
-	MOVQ   BX, CX
-	SHLQ   $0x03, CX
-	ADDQ   b+40(FP), CX
-	VMOVSS 24(CX), X9
-	VMOVSS 28(CX), X10
+	MOVQ   b+40(FP), CX
+	VMOVSS 24(CX)(BX*8), X9
+	VMOVSS 28(CX)(BX*8), X10
 	VSUBSS X7, X9, X7
 	VSUBSS X8, X10, X8
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip15
-	MOVQ   BX, DX
-	SHLQ   $0x03, DX
-	ADDQ   r+56(FP), DX
-	VMOVSS X7, 24(DX)
-	VMOVSS X8, 28(DX)
+	MOVQ   r+56(FP), DX
+	VMOVSS X7, 24(DX)(BX*8)
+	VMOVSS X8, 28(DX)(BX*8)
 
 skip15:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    24(SI), X9
+	MOVQ      w+48(FP), SI
+	VMOVSD    24(SI)(BX*8), X9
 	VCVTSS2SD X7, X7, X7
 	VMULSD    X9, X7, X7
 	VCVTSS2SD X8, X8, X8
@@ -11050,15 +10771,19 @@ skip15:
 
 keep16:
 	ADDQ $+4, BX
-	JMP  rows1
+	LEAQ 4(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows1
 
 done2:
 	// The last rows, one at a time.
+	LEAQ 1(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done18
+
 rows17:
-	MOVQ   count+24(FP), CX
-	SUBQ   BX, CX
-	CMPQ   CX, $+1
-	JLT    done18
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	LEAQ   (BX), CX
@@ -11135,27 +10860,21 @@ done21:
 	VSUBSS       X3, X1, X1
 	VMOVSHDUP    X2, X3
 	VADDSS       X3, X2, X2
-	MOVQ         BX, CX
-	SHLQ         $0x03, CX
-	ADDQ         b+40(FP), CX
-	VMOVSS       (CX), X3
-	VMOVSS       4(CX), X4
+	MOVQ         b+40(FP), CX
+	VMOVSS       (CX)(BX*8), X3
+	VMOVSS       4(CX)(BX*8), X4
 	VSUBSS       X1, X3, X1
 	VSUBSS       X2, X4, X2
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
 	JEQ          skip25
-	MOVQ         BX, DX
-	SHLQ         $0x03, DX
-	ADDQ         r+56(FP), DX
-	VMOVSS       X1, (DX)
-	VMOVSS       X2, 4(DX)
+	MOVQ         r+56(FP), DX
+	VMOVSS       X1, (DX)(BX*8)
+	VMOVSS       X2, 4(DX)(BX*8)
 
 skip25:
-	MOVQ      BX, SI
-	SHLQ      $0x03, SI
-	ADDQ      w+48(FP), SI
-	VMOVSD    (SI), X3
+	MOVQ      w+48(FP), SI
+	VMOVSD    (SI)(BX*8), X3
 	VCVTSS2SD X1, X1, X1
 	VMULSD    X3, X1, X1
 	VCVTSS2SD X2, X2, X2
@@ -11172,7 +10891,10 @@ skip25:
 
 keep26:
 	ADDQ $+1, BX
-	JMP  rows17
+	LEAQ 1(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows17
 
 done18:
 	MOVQ   AX, index+64(FP)
@@ -11190,11 +10912,12 @@ TEXT ·scanRangeC128AVX2(SB), NOSPLIT, $0-80
 	MOVQ         $+0, BX
 
 	// Rows in groups of 4.
+	LEAQ 4(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done2
+
 rows1:
-	MOVQ   count+24(FP), CX
-	SUBQ   BX, CX
-	CMPQ   CX, $+4
-	JLT    done2
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
@@ -11348,27 +11071,25 @@ done5:
 	VSUBSD       X9, X7, X7
 	VUNPCKHPD    X8, X8, X9
 	VADDSD       X9, X8, X8
-	MOVQ         BX, CX
-	SHLQ         $0x04, CX
-	ADDQ         b+40(FP), CX
-	VMOVSD       (CX), X9
-	VMOVSD       8(CX), X10
+	MOVQ         b+40(FP), CX
+	LEAQ         (BX)(BX*1), R15
+	VMOVSD       (CX)(R15*8), X9
+	LEAQ         (BX)(BX*1), R15
+	VMOVSD       8(CX)(R15*8), X10
 	VSUBSD       X1, X9, X1
 	VSUBSD       X2, X10, X2
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
 	JEQ          skip8
-	MOVQ         BX, DX
-	SHLQ         $0x04, DX
-	ADDQ         r+56(FP), DX
-	VMOVSD       X1, (DX)
-	VMOVSD       X2, 8(DX)
+	MOVQ         r+56(FP), DX
+	LEAQ         (BX)(BX*1), R15
+	VMOVSD       X1, (DX)(R15*8)
+	LEAQ         (BX)(BX*1), R15
+	VMOVSD       X2, 8(DX)(R15*8)
 
 skip8:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   (SI), X9
+	MOVQ     w+48(FP), SI
+	VMOVSD   (SI)(BX*8), X9
 	VMULSD   X9, X1, X1
 	VMULSD   X9, X2, X2
 	VMULSD   X1, X1, X1
@@ -11382,27 +11103,25 @@ skip8:
 	LEAQ     (BX), AX
 
 keep9:
-	MOVQ   BX, CX
-	SHLQ   $0x04, CX
-	ADDQ   b+40(FP), CX
-	VMOVSD 16(CX), X9
-	VMOVSD 24(CX), X10
+	MOVQ   b+40(FP), CX
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD 16(CX)(R15*8), X9
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD 24(CX)(R15*8), X10
 	VSUBSD X3, X9, X3
 	VSUBSD X4, X10, X4
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip10
-	MOVQ   BX, DX
-	SHLQ   $0x04, DX
-	ADDQ   r+56(FP), DX
-	VMOVSD X3, 16(DX)
-	VMOVSD X4, 24(DX)
+	MOVQ   r+56(FP), DX
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD X3, 16(DX)(R15*8)
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD X4, 24(DX)(R15*8)
 
 skip10:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   8(SI), X9
+	MOVQ     w+48(FP), SI
+	VMOVSD   8(SI)(BX*8), X9
 	VMULSD   X9, X3, X3
 	VMULSD   X9, X4, X4
 	VMULSD   X3, X3, X3
@@ -11416,27 +11135,25 @@ skip10:
 	LEAQ     1(BX), AX
 
 keep11:
-	MOVQ   BX, CX
-	SHLQ   $0x04, CX
-	ADDQ   b+40(FP), CX
-	VMOVSD 32(CX), X9
-	VMOVSD 40(CX), X10
+	MOVQ   b+40(FP), CX
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD 32(CX)(R15*8), X9
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD 40(CX)(R15*8), X10
 	VSUBSD X5, X9, X5
 	VSUBSD X6, X10, X6
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip12
-	MOVQ   BX, DX
-	SHLQ   $0x04, DX
-	ADDQ   r+56(FP), DX
-	VMOVSD X5, 32(DX)
-	VMOVSD X6, 40(DX)
+	MOVQ   r+56(FP), DX
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD X5, 32(DX)(R15*8)
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD X6, 40(DX)(R15*8)
 
 skip12:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   16(SI), X9
+	MOVQ     w+48(FP), SI
+	VMOVSD   16(SI)(BX*8), X9
 	VMULSD   X9, X5, X5
 	VMULSD   X9, X6, X6
 	VMULSD   X5, X5, X5
@@ -11450,27 +11167,25 @@ skip12:
 	LEAQ     2(BX), AX
 
 keep13:
-	MOVQ   BX, CX
-	SHLQ   $0x04, CX
-	ADDQ   b+40(FP), CX
-	VMOVSD 48(CX), X9
-	VMOVSD 56(CX), X10
+	MOVQ   b+40(FP), CX
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD 48(CX)(R15*8), X9
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD 56(CX)(R15*8), X10
 	VSUBSD X7, X9, X7
 	VSUBSD X8, X10, X8
 	MOVQ   r+56(FP), CX
 	CMPQ   CX, $+0
 	JEQ    skip14
-	MOVQ   BX, DX
-	SHLQ   $0x04, DX
-	ADDQ   r+56(FP), DX
-	VMOVSD X7, 48(DX)
-	VMOVSD X8, 56(DX)
+	MOVQ   r+56(FP), DX
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD X7, 48(DX)(R15*8)
+	LEAQ   (BX)(BX*1), R15
+	VMOVSD X8, 56(DX)(R15*8)
 
 skip14:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   24(SI), X9
+	MOVQ     w+48(FP), SI
+	VMOVSD   24(SI)(BX*8), X9
 	VMULSD   X9, X7, X7
 	VMULSD   X9, X8, X8
 	VMULSD   X7, X7, X7
@@ -11485,15 +11200,19 @@ skip14:
 
 keep15:
 	ADDQ $+4, BX
-	JMP  rows1
+	LEAQ 4(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows1
 
 done2:
 	// The last rows, one at a time.
+	LEAQ 1(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done17
+
 rows16:
-	MOVQ   count+24(FP), CX
-	SUBQ   BX, CX
-	CMPQ   CX, $+1
-	JLT    done17
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	LEAQ   (BX), CX
@@ -11555,27 +11274,25 @@ done20:
 	VSUBSD       X3, X1, X1
 	VUNPCKHPD    X2, X2, X3
 	VADDSD       X3, X2, X2
-	MOVQ         BX, CX
-	SHLQ         $0x04, CX
-	ADDQ         b+40(FP), CX
-	VMOVSD       (CX), X3
-	VMOVSD       8(CX), X4
+	MOVQ         b+40(FP), CX
+	LEAQ         (BX)(BX*1), R15
+	VMOVSD       (CX)(R15*8), X3
+	LEAQ         (BX)(BX*1), R15
+	VMOVSD       8(CX)(R15*8), X4
 	VSUBSD       X1, X3, X1
 	VSUBSD       X2, X4, X2
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
 	JEQ          skip23
-	MOVQ         BX, DX
-	SHLQ         $0x04, DX
-	ADDQ         r+56(FP), DX
-	VMOVSD       X1, (DX)
-	VMOVSD       X2, 8(DX)
+	MOVQ         r+56(FP), DX
+	LEAQ         (BX)(BX*1), R15
+	VMOVSD       X1, (DX)(R15*8)
+	LEAQ         (BX)(BX*1), R15
+	VMOVSD       X2, 8(DX)(R15*8)
 
 skip23:
-	MOVQ     BX, SI
-	SHLQ     $0x03, SI
-	ADDQ     w+48(FP), SI
-	VMOVSD   (SI), X3
+	MOVQ     w+48(FP), SI
+	VMOVSD   (SI)(BX*8), X3
 	VMULSD   X3, X1, X1
 	VMULSD   X3, X2, X2
 	VMULSD   X1, X1, X1
@@ -11590,7 +11307,10 @@ skip23:
 
 keep24:
 	ADDQ $+1, BX
-	JMP  rows16
+	LEAQ 1(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows16
 
 done17:
 	MOVQ   AX, index+64(FP)
@@ -11611,99 +11331,84 @@ TEXT ·scanListF32AVX512(SB), NOSPLIT, $0-80
 	MOVQ         $+0, BX
 
 	// Rows in groups of 4.
+	LEAQ 4(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done2
+
 rows1:
-	MOVQ       count+24(FP), CX
-	SUBQ       BX, CX
-	CMPQ       CX, $+4
-	JLT        done2
 	LEAQ       4(BX), CX
 	MOVQ       count+24(FP), DX
 	ADDQ       $-1, DX
 	CMPQ       CX, DX
 	CMOVQGT    DX, CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
-	SHLQ       $0x02, CX
-	ADDQ       b+40(FP), CX
-	PREFETCHT0 (CX)
-	LEAQ       4(BX), DX
-	MOVQ       count+24(FP), SI
-	ADDQ       $-1, SI
-	CMPQ       DX, SI
-	CMOVQGT    SI, DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
-	SHLQ       $0x03, DX
-	ADDQ       w+48(FP), DX
-	PREFETCHT0 (DX)
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
+	MOVQ       b+40(FP), DX
+	PREFETCHT0 (DX)(CX*4)
+	LEAQ       4(BX), SI
+	MOVQ       count+24(FP), DI
+	ADDQ       $-1, DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
+	MOVQ       w+48(FP), DI
+	PREFETCHT0 (DI)(SI*8)
 	LEAQ       5(BX), CX
 	MOVQ       count+24(FP), DX
 	ADDQ       $-1, DX
 	CMPQ       CX, DX
 	CMOVQGT    DX, CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
-	SHLQ       $0x02, CX
-	ADDQ       b+40(FP), CX
-	PREFETCHT0 (CX)
-	LEAQ       5(BX), DX
-	MOVQ       count+24(FP), SI
-	ADDQ       $-1, SI
-	CMPQ       DX, SI
-	CMOVQGT    SI, DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
-	SHLQ       $0x03, DX
-	ADDQ       w+48(FP), DX
-	PREFETCHT0 (DX)
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
+	MOVQ       b+40(FP), DX
+	PREFETCHT0 (DX)(CX*4)
+	LEAQ       5(BX), SI
+	MOVQ       count+24(FP), DI
+	ADDQ       $-1, DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
+	MOVQ       w+48(FP), DI
+	PREFETCHT0 (DI)(SI*8)
 	LEAQ       6(BX), CX
 	MOVQ       count+24(FP), DX
 	ADDQ       $-1, DX
 	CMPQ       CX, DX
 	CMOVQGT    DX, CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
-	SHLQ       $0x02, CX
-	ADDQ       b+40(FP), CX
-	PREFETCHT0 (CX)
-	LEAQ       6(BX), DX
-	MOVQ       count+24(FP), SI
-	ADDQ       $-1, SI
-	CMPQ       DX, SI
-	CMOVQGT    SI, DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
-	SHLQ       $0x03, DX
-	ADDQ       w+48(FP), DX
-	PREFETCHT0 (DX)
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
+	MOVQ       b+40(FP), DX
+	PREFETCHT0 (DX)(CX*4)
+	LEAQ       6(BX), SI
+	MOVQ       count+24(FP), DI
+	ADDQ       $-1, DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
+	MOVQ       w+48(FP), DI
+	PREFETCHT0 (DI)(SI*8)
 	LEAQ       7(BX), CX
 	MOVQ       count+24(FP), DX
 	ADDQ       $-1, DX
 	CMPQ       CX, DX
 	CMOVQGT    DX, CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
-	SHLQ       $0x02, CX
-	ADDQ       b+40(FP), CX
-	PREFETCHT0 (CX)
-	LEAQ       7(BX), DX
-	MOVQ       count+24(FP), SI
-	ADDQ       $-1, SI
-	CMPQ       DX, SI
-	CMOVQGT    SI, DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
-	SHLQ       $0x03, DX
-	ADDQ       w+48(FP), DX
-	PREFETCHT0 (DX)
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
+	MOVQ       b+40(FP), DX
+	PREFETCHT0 (DX)(CX*4)
+	LEAQ       7(BX), SI
+	MOVQ       count+24(FP), DI
+	ADDQ       $-1, DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
+	MOVQ       w+48(FP), DI
+	PREFETCHT0 (DI)(SI*8)
 	VXORPS     X2, X2, X2
 	VXORPS     X3, X3, X3
 	VXORPS     X4, X4, X4
@@ -11713,30 +11418,26 @@ rows1:
 	VXORPS     X8, X8, X8
 	VXORPS     X9, X9, X9
 	LEAQ       (BX), CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
 	MOVQ       stride+8(FP), DX
 	IMULQ      DX, CX
 	ADDQ       a+0(FP), CX
 	LEAQ       1(BX), DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
+	MOVQ       list+56(FP), SI
+	MOVQ       (SI)(DX*8), DX
 	MOVQ       stride+8(FP), SI
 	IMULQ      SI, DX
 	ADDQ       a+0(FP), DX
 	LEAQ       2(BX), SI
-	SHLQ       $0x03, SI
-	ADDQ       list+56(FP), SI
-	MOVQ       (SI), SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
 	MOVQ       stride+8(FP), DI
 	IMULQ      DI, SI
 	ADDQ       a+0(FP), SI
 	LEAQ       3(BX), DI
-	SHLQ       $0x03, DI
-	ADDQ       list+56(FP), DI
-	MOVQ       (DI), DI
+	MOVQ       list+56(FP), R8
+	MOVQ       (R8)(DI*8), DI
 	MOVQ       stride+8(FP), R8
 	IMULQ      R8, DI
 	ADDQ       a+0(FP), DI
@@ -11745,9 +11446,8 @@ rows1:
 	ADDQ       $-1, R9
 	CMPQ       R8, R9
 	CMOVQGT    R9, R8
-	SHLQ       $0x03, R8
-	ADDQ       list+56(FP), R8
-	MOVQ       (R8), R8
+	MOVQ       list+56(FP), R9
+	MOVQ       (R9)(R8*8), R8
 	MOVQ       stride+8(FP), R9
 	IMULQ      R9, R8
 	ADDQ       a+0(FP), R8
@@ -11757,9 +11457,8 @@ rows1:
 	ADDQ       $-1, R10
 	CMPQ       R9, R10
 	CMOVQGT    R10, R9
-	SHLQ       $0x03, R9
-	ADDQ       list+56(FP), R9
-	MOVQ       (R9), R9
+	MOVQ       list+56(FP), R10
+	MOVQ       (R10)(R9*8), R9
 	MOVQ       stride+8(FP), R10
 	IMULQ      R10, R9
 	ADDQ       a+0(FP), R9
@@ -11769,9 +11468,8 @@ rows1:
 	ADDQ       $-1, R11
 	CMPQ       R10, R11
 	CMOVQGT    R11, R10
-	SHLQ       $0x03, R10
-	ADDQ       list+56(FP), R10
-	MOVQ       (R10), R10
+	MOVQ       list+56(FP), R11
+	MOVQ       (R11)(R10*8), R10
 	MOVQ       stride+8(FP), R11
 	IMULQ      R11, R10
 	ADDQ       a+0(FP), R10
@@ -11781,9 +11479,8 @@ rows1:
 	ADDQ       $-1, R12
 	CMPQ       R11, R12
 	CMOVQGT    R12, R11
-	SHLQ       $0x03, R11
-	ADDQ       list+56(FP), R11
-	MOVQ       (R11), R11
+	MOVQ       list+56(FP), R12
+	MOVQ       (R12)(R11*8), R11
 	MOVQ       stride+8(FP), R12
 	IMULQ      R12, R11
 	ADDQ       a+0(FP), R11
@@ -11899,20 +11596,16 @@ done5:
 	VMOVSHDUP     X8, X10
 	VADDSS        X10, X8, X8
 	LEAQ          (BX), CX
-	SHLQ          $0x03, CX
-	ADDQ          list+56(FP), CX
-	MOVQ          (CX), CX
-	SHLQ          $0x02, CX
-	ADDQ          b+40(FP), CX
-	VMOVSS        (CX), X10
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          b+40(FP), DX
+	VMOVSS        (DX)(CX*4), X10
 	VSUBSS        X2, X10, X2
 	LEAQ          (BX), CX
-	SHLQ          $0x03, CX
-	ADDQ          list+56(FP), CX
-	MOVQ          (CX), CX
-	SHLQ          $0x03, CX
-	ADDQ          w+48(FP), CX
-	VMOVSD        (CX), X10
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          w+48(FP), DX
+	VMOVSD        (DX)(CX*8), X10
 	VCVTSS2SD     X2, X2, X2
 	VMULSD        X10, X2, X2
 	VANDPD        Z1, Z2, Z2
@@ -11925,20 +11618,16 @@ done5:
 
 keep7:
 	LEAQ      1(BX), CX
-	SHLQ      $0x03, CX
-	ADDQ      list+56(FP), CX
-	MOVQ      (CX), CX
-	SHLQ      $0x02, CX
-	ADDQ      b+40(FP), CX
-	VMOVSS    (CX), X10
+	MOVQ      list+56(FP), DX
+	MOVQ      (DX)(CX*8), CX
+	MOVQ      b+40(FP), DX
+	VMOVSS    (DX)(CX*4), X10
 	VSUBSS    X4, X10, X4
 	LEAQ      1(BX), CX
-	SHLQ      $0x03, CX
-	ADDQ      list+56(FP), CX
-	MOVQ      (CX), CX
-	SHLQ      $0x03, CX
-	ADDQ      w+48(FP), CX
-	VMOVSD    (CX), X10
+	MOVQ      list+56(FP), DX
+	MOVQ      (DX)(CX*8), CX
+	MOVQ      w+48(FP), DX
+	VMOVSD    (DX)(CX*8), X10
 	VCVTSS2SD X4, X4, X4
 	VMULSD    X10, X4, X4
 	VANDPD    Z1, Z4, Z4
@@ -11951,20 +11640,16 @@ keep7:
 
 keep8:
 	LEAQ      2(BX), CX
-	SHLQ      $0x03, CX
-	ADDQ      list+56(FP), CX
-	MOVQ      (CX), CX
-	SHLQ      $0x02, CX
-	ADDQ      b+40(FP), CX
-	VMOVSS    (CX), X10
+	MOVQ      list+56(FP), DX
+	MOVQ      (DX)(CX*8), CX
+	MOVQ      b+40(FP), DX
+	VMOVSS    (DX)(CX*4), X10
 	VSUBSS    X6, X10, X6
 	LEAQ      2(BX), CX
-	SHLQ      $0x03, CX
-	ADDQ      list+56(FP), CX
-	MOVQ      (CX), CX
-	SHLQ      $0x03, CX
-	ADDQ      w+48(FP), CX
-	VMOVSD    (CX), X10
+	MOVQ      list+56(FP), DX
+	MOVQ      (DX)(CX*8), CX
+	MOVQ      w+48(FP), DX
+	VMOVSD    (DX)(CX*8), X10
 	VCVTSS2SD X6, X6, X6
 	VMULSD    X10, X6, X6
 	VANDPD    Z1, Z6, Z6
@@ -11977,20 +11662,16 @@ keep8:
 
 keep9:
 	LEAQ      3(BX), CX
-	SHLQ      $0x03, CX
-	ADDQ      list+56(FP), CX
-	MOVQ      (CX), CX
-	SHLQ      $0x02, CX
-	ADDQ      b+40(FP), CX
-	VMOVSS    (CX), X10
+	MOVQ      list+56(FP), DX
+	MOVQ      (DX)(CX*8), CX
+	MOVQ      b+40(FP), DX
+	VMOVSS    (DX)(CX*4), X10
 	VSUBSS    X8, X10, X8
 	LEAQ      3(BX), CX
-	SHLQ      $0x03, CX
-	ADDQ      list+56(FP), CX
-	MOVQ      (CX), CX
-	SHLQ      $0x03, CX
-	ADDQ      w+48(FP), CX
-	VMOVSD    (CX), X10
+	MOVQ      list+56(FP), DX
+	MOVQ      (DX)(CX*8), CX
+	MOVQ      w+48(FP), DX
+	VMOVSD    (DX)(CX*8), X10
 	VCVTSS2SD X8, X8, X8
 	VMULSD    X10, X8, X8
 	VANDPD    Z1, Z8, Z8
@@ -12003,21 +11684,24 @@ keep9:
 
 keep10:
 	ADDQ $+4, BX
-	JMP  rows1
+	LEAQ 4(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows1
 
 done2:
 	// The last rows, one at a time.
+	LEAQ 1(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done12
+
 rows11:
-	MOVQ   count+24(FP), CX
-	SUBQ   BX, CX
-	CMPQ   CX, $+1
-	JLT    done12
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	LEAQ   (BX), CX
-	SHLQ   $0x03, CX
-	ADDQ   list+56(FP), CX
-	MOVQ   (CX), CX
+	MOVQ   list+56(FP), DX
+	MOVQ   (DX)(CX*8), CX
 	MOVQ   stride+8(FP), DX
 	IMULQ  DX, CX
 	ADDQ   a+0(FP), CX
@@ -12068,20 +11752,16 @@ done15:
 	VMOVSHDUP     X2, X4
 	VADDSS        X4, X2, X2
 	LEAQ          (BX), CX
-	SHLQ          $0x03, CX
-	ADDQ          list+56(FP), CX
-	MOVQ          (CX), CX
-	SHLQ          $0x02, CX
-	ADDQ          b+40(FP), CX
-	VMOVSS        (CX), X4
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          b+40(FP), DX
+	VMOVSS        (DX)(CX*4), X4
 	VSUBSS        X2, X4, X2
 	LEAQ          (BX), CX
-	SHLQ          $0x03, CX
-	ADDQ          list+56(FP), CX
-	MOVQ          (CX), CX
-	SHLQ          $0x03, CX
-	ADDQ          w+48(FP), CX
-	VMOVSD        (CX), X4
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          w+48(FP), DX
+	VMOVSD        (DX)(CX*8), X4
 	VCVTSS2SD     X2, X2, X2
 	VMULSD        X4, X2, X2
 	VANDPD        Z1, Z2, Z2
@@ -12094,7 +11774,10 @@ done15:
 
 keep17:
 	ADDQ $+1, BX
-	JMP  rows11
+	LEAQ 1(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows11
 
 done12:
 	MOVQ   AX, index+64(FP)
@@ -12115,99 +11798,84 @@ TEXT ·scanListF64AVX512(SB), NOSPLIT, $0-80
 	MOVQ         $+0, BX
 
 	// Rows in groups of 4.
+	LEAQ 4(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done2
+
 rows1:
-	MOVQ       count+24(FP), CX
-	SUBQ       BX, CX
-	CMPQ       CX, $+4
-	JLT        done2
 	LEAQ       4(BX), CX
 	MOVQ       count+24(FP), DX
 	ADDQ       $-1, DX
 	CMPQ       CX, DX
 	CMOVQGT    DX, CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
-	SHLQ       $0x03, CX
-	ADDQ       b+40(FP), CX
-	PREFETCHT0 (CX)
-	LEAQ       4(BX), DX
-	MOVQ       count+24(FP), SI
-	ADDQ       $-1, SI
-	CMPQ       DX, SI
-	CMOVQGT    SI, DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
-	SHLQ       $0x03, DX
-	ADDQ       w+48(FP), DX
-	PREFETCHT0 (DX)
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
+	MOVQ       b+40(FP), DX
+	PREFETCHT0 (DX)(CX*8)
+	LEAQ       4(BX), SI
+	MOVQ       count+24(FP), DI
+	ADDQ       $-1, DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
+	MOVQ       w+48(FP), DI
+	PREFETCHT0 (DI)(SI*8)
 	LEAQ       5(BX), CX
 	MOVQ       count+24(FP), DX
 	ADDQ       $-1, DX
 	CMPQ       CX, DX
 	CMOVQGT    DX, CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
-	SHLQ       $0x03, CX
-	ADDQ       b+40(FP), CX
-	PREFETCHT0 (CX)
-	LEAQ       5(BX), DX
-	MOVQ       count+24(FP), SI
-	ADDQ       $-1, SI
-	CMPQ       DX, SI
-	CMOVQGT    SI, DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
-	SHLQ       $0x03, DX
-	ADDQ       w+48(FP), DX
-	PREFETCHT0 (DX)
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
+	MOVQ       b+40(FP), DX
+	PREFETCHT0 (DX)(CX*8)
+	LEAQ       5(BX), SI
+	MOVQ       count+24(FP), DI
+	ADDQ       $-1, DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
+	MOVQ       w+48(FP), DI
+	PREFETCHT0 (DI)(SI*8)
 	LEAQ       6(BX), CX
 	MOVQ       count+24(FP), DX
 	ADDQ       $-1, DX
 	CMPQ       CX, DX
 	CMOVQGT    DX, CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
-	SHLQ       $0x03, CX
-	ADDQ       b+40(FP), CX
-	PREFETCHT0 (CX)
-	LEAQ       6(BX), DX
-	MOVQ       count+24(FP), SI
-	ADDQ       $-1, SI
-	CMPQ       DX, SI
-	CMOVQGT    SI, DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
-	SHLQ       $0x03, DX
-	ADDQ       w+48(FP), DX
-	PREFETCHT0 (DX)
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
+	MOVQ       b+40(FP), DX
+	PREFETCHT0 (DX)(CX*8)
+	LEAQ       6(BX), SI
+	MOVQ       count+24(FP), DI
+	ADDQ       $-1, DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
+	MOVQ       w+48(FP), DI
+	PREFETCHT0 (DI)(SI*8)
 	LEAQ       7(BX), CX
 	MOVQ       count+24(FP), DX
 	ADDQ       $-1, DX
 	CMPQ       CX, DX
 	CMOVQGT    DX, CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
-	SHLQ       $0x03, CX
-	ADDQ       b+40(FP), CX
-	PREFETCHT0 (CX)
-	LEAQ       7(BX), DX
-	MOVQ       count+24(FP), SI
-	ADDQ       $-1, SI
-	CMPQ       DX, SI
-	CMOVQGT    SI, DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
-	SHLQ       $0x03, DX
-	ADDQ       w+48(FP), DX
-	PREFETCHT0 (DX)
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
+	MOVQ       b+40(FP), DX
+	PREFETCHT0 (DX)(CX*8)
+	LEAQ       7(BX), SI
+	MOVQ       count+24(FP), DI
+	ADDQ       $-1, DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
+	MOVQ       w+48(FP), DI
+	PREFETCHT0 (DI)(SI*8)
 	VXORPS     X2, X2, X2
 	VXORPS     X3, X3, X3
 	VXORPS     X4, X4, X4
@@ -12217,30 +11885,26 @@ rows1:
 	VXORPS     X8, X8, X8
 	VXORPS     X9, X9, X9
 	LEAQ       (BX), CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
 	MOVQ       stride+8(FP), DX
 	IMULQ      DX, CX
 	ADDQ       a+0(FP), CX
 	LEAQ       1(BX), DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
+	MOVQ       list+56(FP), SI
+	MOVQ       (SI)(DX*8), DX
 	MOVQ       stride+8(FP), SI
 	IMULQ      SI, DX
 	ADDQ       a+0(FP), DX
 	LEAQ       2(BX), SI
-	SHLQ       $0x03, SI
-	ADDQ       list+56(FP), SI
-	MOVQ       (SI), SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
 	MOVQ       stride+8(FP), DI
 	IMULQ      DI, SI
 	ADDQ       a+0(FP), SI
 	LEAQ       3(BX), DI
-	SHLQ       $0x03, DI
-	ADDQ       list+56(FP), DI
-	MOVQ       (DI), DI
+	MOVQ       list+56(FP), R8
+	MOVQ       (R8)(DI*8), DI
 	MOVQ       stride+8(FP), R8
 	IMULQ      R8, DI
 	ADDQ       a+0(FP), DI
@@ -12249,9 +11913,8 @@ rows1:
 	ADDQ       $-1, R9
 	CMPQ       R8, R9
 	CMOVQGT    R9, R8
-	SHLQ       $0x03, R8
-	ADDQ       list+56(FP), R8
-	MOVQ       (R8), R8
+	MOVQ       list+56(FP), R9
+	MOVQ       (R9)(R8*8), R8
 	MOVQ       stride+8(FP), R9
 	IMULQ      R9, R8
 	ADDQ       a+0(FP), R8
@@ -12261,9 +11924,8 @@ rows1:
 	ADDQ       $-1, R10
 	CMPQ       R9, R10
 	CMOVQGT    R10, R9
-	SHLQ       $0x03, R9
-	ADDQ       list+56(FP), R9
-	MOVQ       (R9), R9
+	MOVQ       list+56(FP), R10
+	MOVQ       (R10)(R9*8), R9
 	MOVQ       stride+8(FP), R10
 	IMULQ      R10, R9
 	ADDQ       a+0(FP), R9
@@ -12273,9 +11935,8 @@ rows1:
 	ADDQ       $-1, R11
 	CMPQ       R10, R11
 	CMOVQGT    R11, R10
-	SHLQ       $0x03, R10
-	ADDQ       list+56(FP), R10
-	MOVQ       (R10), R10
+	MOVQ       list+56(FP), R11
+	MOVQ       (R11)(R10*8), R10
 	MOVQ       stride+8(FP), R11
 	IMULQ      R11, R10
 	ADDQ       a+0(FP), R10
@@ -12285,9 +11946,8 @@ rows1:
 	ADDQ       $-1, R12
 	CMPQ       R11, R12
 	CMOVQGT    R12, R11
-	SHLQ       $0x03, R11
-	ADDQ       list+56(FP), R11
-	MOVQ       (R11), R11
+	MOVQ       list+56(FP), R12
+	MOVQ       (R12)(R11*8), R11
 	MOVQ       stride+8(FP), R12
 	IMULQ      R12, R11
 	ADDQ       a+0(FP), R11
@@ -12395,20 +12055,16 @@ done5:
 	VUNPCKHPD     X8, X8, X10
 	VADDSD        X10, X8, X8
 	LEAQ          (BX), CX
-	SHLQ          $0x03, CX
-	ADDQ          list+56(FP), CX
-	MOVQ          (CX), CX
-	SHLQ          $0x03, CX
-	ADDQ          b+40(FP), CX
-	VMOVSD        (CX), X10
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          b+40(FP), DX
+	VMOVSD        (DX)(CX*8), X10
 	VSUBSD        X2, X10, X2
 	LEAQ          (BX), CX
-	SHLQ          $0x03, CX
-	ADDQ          list+56(FP), CX
-	MOVQ          (CX), CX
-	SHLQ          $0x03, CX
-	ADDQ          w+48(FP), CX
-	VMOVSD        (CX), X10
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          w+48(FP), DX
+	VMOVSD        (DX)(CX*8), X10
 	VMULSD        X10, X2, X2
 	VANDPD        Z1, Z2, Z2
 	VUCOMISD      X2, X0
@@ -12420,20 +12076,16 @@ done5:
 
 keep7:
 	LEAQ     1(BX), CX
-	SHLQ     $0x03, CX
-	ADDQ     list+56(FP), CX
-	MOVQ     (CX), CX
-	SHLQ     $0x03, CX
-	ADDQ     b+40(FP), CX
-	VMOVSD   (CX), X10
+	MOVQ     list+56(FP), DX
+	MOVQ     (DX)(CX*8), CX
+	MOVQ     b+40(FP), DX
+	VMOVSD   (DX)(CX*8), X10
 	VSUBSD   X4, X10, X4
 	LEAQ     1(BX), CX
-	SHLQ     $0x03, CX
-	ADDQ     list+56(FP), CX
-	MOVQ     (CX), CX
-	SHLQ     $0x03, CX
-	ADDQ     w+48(FP), CX
-	VMOVSD   (CX), X10
+	MOVQ     list+56(FP), DX
+	MOVQ     (DX)(CX*8), CX
+	MOVQ     w+48(FP), DX
+	VMOVSD   (DX)(CX*8), X10
 	VMULSD   X10, X4, X4
 	VANDPD   Z1, Z4, Z4
 	VUCOMISD X4, X0
@@ -12445,20 +12097,16 @@ keep7:
 
 keep8:
 	LEAQ     2(BX), CX
-	SHLQ     $0x03, CX
-	ADDQ     list+56(FP), CX
-	MOVQ     (CX), CX
-	SHLQ     $0x03, CX
-	ADDQ     b+40(FP), CX
-	VMOVSD   (CX), X10
+	MOVQ     list+56(FP), DX
+	MOVQ     (DX)(CX*8), CX
+	MOVQ     b+40(FP), DX
+	VMOVSD   (DX)(CX*8), X10
 	VSUBSD   X6, X10, X6
 	LEAQ     2(BX), CX
-	SHLQ     $0x03, CX
-	ADDQ     list+56(FP), CX
-	MOVQ     (CX), CX
-	SHLQ     $0x03, CX
-	ADDQ     w+48(FP), CX
-	VMOVSD   (CX), X10
+	MOVQ     list+56(FP), DX
+	MOVQ     (DX)(CX*8), CX
+	MOVQ     w+48(FP), DX
+	VMOVSD   (DX)(CX*8), X10
 	VMULSD   X10, X6, X6
 	VANDPD   Z1, Z6, Z6
 	VUCOMISD X6, X0
@@ -12470,20 +12118,16 @@ keep8:
 
 keep9:
 	LEAQ     3(BX), CX
-	SHLQ     $0x03, CX
-	ADDQ     list+56(FP), CX
-	MOVQ     (CX), CX
-	SHLQ     $0x03, CX
-	ADDQ     b+40(FP), CX
-	VMOVSD   (CX), X10
+	MOVQ     list+56(FP), DX
+	MOVQ     (DX)(CX*8), CX
+	MOVQ     b+40(FP), DX
+	VMOVSD   (DX)(CX*8), X10
 	VSUBSD   X8, X10, X8
 	LEAQ     3(BX), CX
-	SHLQ     $0x03, CX
-	ADDQ     list+56(FP), CX
-	MOVQ     (CX), CX
-	SHLQ     $0x03, CX
-	ADDQ     w+48(FP), CX
-	VMOVSD   (CX), X10
+	MOVQ     list+56(FP), DX
+	MOVQ     (DX)(CX*8), CX
+	MOVQ     w+48(FP), DX
+	VMOVSD   (DX)(CX*8), X10
 	VMULSD   X10, X8, X8
 	VANDPD   Z1, Z8, Z8
 	VUCOMISD X8, X0
@@ -12495,21 +12139,24 @@ keep9:
 
 keep10:
 	ADDQ $+4, BX
-	JMP  rows1
+	LEAQ 4(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows1
 
 done2:
 	// The last rows, one at a time.
+	LEAQ 1(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done12
+
 rows11:
-	MOVQ   count+24(FP), CX
-	SUBQ   BX, CX
-	CMPQ   CX, $+1
-	JLT    done12
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	LEAQ   (BX), CX
-	SHLQ   $0x03, CX
-	ADDQ   list+56(FP), CX
-	MOVQ   (CX), CX
+	MOVQ   list+56(FP), DX
+	MOVQ   (DX)(CX*8), CX
 	MOVQ   stride+8(FP), DX
 	IMULQ  DX, CX
 	ADDQ   a+0(FP), CX
@@ -12558,20 +12205,16 @@ done15:
 	VUNPCKHPD     X2, X2, X4
 	VADDSD        X4, X2, X2
 	LEAQ          (BX), CX
-	SHLQ          $0x03, CX
-	ADDQ          list+56(FP), CX
-	MOVQ          (CX), CX
-	SHLQ          $0x03, CX
-	ADDQ          b+40(FP), CX
-	VMOVSD        (CX), X4
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          b+40(FP), DX
+	VMOVSD        (DX)(CX*8), X4
 	VSUBSD        X2, X4, X2
 	LEAQ          (BX), CX
-	SHLQ          $0x03, CX
-	ADDQ          list+56(FP), CX
-	MOVQ          (CX), CX
-	SHLQ          $0x03, CX
-	ADDQ          w+48(FP), CX
-	VMOVSD        (CX), X4
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          w+48(FP), DX
+	VMOVSD        (DX)(CX*8), X4
 	VMULSD        X4, X2, X2
 	VANDPD        Z1, Z2, Z2
 	VUCOMISD      X2, X0
@@ -12583,7 +12226,10 @@ done15:
 
 keep17:
 	ADDQ $+1, BX
-	JMP  rows11
+	LEAQ 1(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows11
 
 done12:
 	MOVQ   AX, index+64(FP)
@@ -12601,99 +12247,84 @@ TEXT ·scanListC64AVX512(SB), NOSPLIT, $0-80
 	MOVQ         $+0, BX
 
 	// Rows in groups of 4.
+	LEAQ 4(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done2
+
 rows1:
-	MOVQ       count+24(FP), CX
-	SUBQ       BX, CX
-	CMPQ       CX, $+4
-	JLT        done2
 	LEAQ       4(BX), CX
 	MOVQ       count+24(FP), DX
 	ADDQ       $-1, DX
 	CMPQ       CX, DX
 	CMOVQGT    DX, CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
-	SHLQ       $0x03, CX
-	ADDQ       b+40(FP), CX
-	PREFETCHT0 (CX)
-	LEAQ       4(BX), DX
-	MOVQ       count+24(FP), SI
-	ADDQ       $-1, SI
-	CMPQ       DX, SI
-	CMOVQGT    SI, DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
-	SHLQ       $0x03, DX
-	ADDQ       w+48(FP), DX
-	PREFETCHT0 (DX)
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
+	MOVQ       b+40(FP), DX
+	PREFETCHT0 (DX)(CX*8)
+	LEAQ       4(BX), SI
+	MOVQ       count+24(FP), DI
+	ADDQ       $-1, DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
+	MOVQ       w+48(FP), DI
+	PREFETCHT0 (DI)(SI*8)
 	LEAQ       5(BX), CX
 	MOVQ       count+24(FP), DX
 	ADDQ       $-1, DX
 	CMPQ       CX, DX
 	CMOVQGT    DX, CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
-	SHLQ       $0x03, CX
-	ADDQ       b+40(FP), CX
-	PREFETCHT0 (CX)
-	LEAQ       5(BX), DX
-	MOVQ       count+24(FP), SI
-	ADDQ       $-1, SI
-	CMPQ       DX, SI
-	CMOVQGT    SI, DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
-	SHLQ       $0x03, DX
-	ADDQ       w+48(FP), DX
-	PREFETCHT0 (DX)
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
+	MOVQ       b+40(FP), DX
+	PREFETCHT0 (DX)(CX*8)
+	LEAQ       5(BX), SI
+	MOVQ       count+24(FP), DI
+	ADDQ       $-1, DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
+	MOVQ       w+48(FP), DI
+	PREFETCHT0 (DI)(SI*8)
 	LEAQ       6(BX), CX
 	MOVQ       count+24(FP), DX
 	ADDQ       $-1, DX
 	CMPQ       CX, DX
 	CMOVQGT    DX, CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
-	SHLQ       $0x03, CX
-	ADDQ       b+40(FP), CX
-	PREFETCHT0 (CX)
-	LEAQ       6(BX), DX
-	MOVQ       count+24(FP), SI
-	ADDQ       $-1, SI
-	CMPQ       DX, SI
-	CMOVQGT    SI, DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
-	SHLQ       $0x03, DX
-	ADDQ       w+48(FP), DX
-	PREFETCHT0 (DX)
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
+	MOVQ       b+40(FP), DX
+	PREFETCHT0 (DX)(CX*8)
+	LEAQ       6(BX), SI
+	MOVQ       count+24(FP), DI
+	ADDQ       $-1, DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
+	MOVQ       w+48(FP), DI
+	PREFETCHT0 (DI)(SI*8)
 	LEAQ       7(BX), CX
 	MOVQ       count+24(FP), DX
 	ADDQ       $-1, DX
 	CMPQ       CX, DX
 	CMOVQGT    DX, CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
-	SHLQ       $0x03, CX
-	ADDQ       b+40(FP), CX
-	PREFETCHT0 (CX)
-	LEAQ       7(BX), DX
-	MOVQ       count+24(FP), SI
-	ADDQ       $-1, SI
-	CMPQ       DX, SI
-	CMOVQGT    SI, DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
-	SHLQ       $0x03, DX
-	ADDQ       w+48(FP), DX
-	PREFETCHT0 (DX)
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
+	MOVQ       b+40(FP), DX
+	PREFETCHT0 (DX)(CX*8)
+	LEAQ       7(BX), SI
+	MOVQ       count+24(FP), DI
+	ADDQ       $-1, DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
+	MOVQ       w+48(FP), DI
+	PREFETCHT0 (DI)(SI*8)
 	VXORPS     X1, X1, X1
 	VXORPS     X2, X2, X2
 	VXORPS     X3, X3, X3
@@ -12703,30 +12334,26 @@ rows1:
 	VXORPS     X7, X7, X7
 	VXORPS     X8, X8, X8
 	LEAQ       (BX), CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
 	MOVQ       stride+8(FP), DX
 	IMULQ      DX, CX
 	ADDQ       a+0(FP), CX
 	LEAQ       1(BX), DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
+	MOVQ       list+56(FP), SI
+	MOVQ       (SI)(DX*8), DX
 	MOVQ       stride+8(FP), SI
 	IMULQ      SI, DX
 	ADDQ       a+0(FP), DX
 	LEAQ       2(BX), SI
-	SHLQ       $0x03, SI
-	ADDQ       list+56(FP), SI
-	MOVQ       (SI), SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
 	MOVQ       stride+8(FP), DI
 	IMULQ      DI, SI
 	ADDQ       a+0(FP), SI
 	LEAQ       3(BX), DI
-	SHLQ       $0x03, DI
-	ADDQ       list+56(FP), DI
-	MOVQ       (DI), DI
+	MOVQ       list+56(FP), R8
+	MOVQ       (R8)(DI*8), DI
 	MOVQ       stride+8(FP), R8
 	IMULQ      R8, DI
 	ADDQ       a+0(FP), DI
@@ -12735,9 +12362,8 @@ rows1:
 	ADDQ       $-1, R9
 	CMPQ       R8, R9
 	CMOVQGT    R9, R8
-	SHLQ       $0x03, R8
-	ADDQ       list+56(FP), R8
-	MOVQ       (R8), R8
+	MOVQ       list+56(FP), R9
+	MOVQ       (R9)(R8*8), R8
 	MOVQ       stride+8(FP), R9
 	IMULQ      R9, R8
 	ADDQ       a+0(FP), R8
@@ -12747,9 +12373,8 @@ rows1:
 	ADDQ       $-1, R10
 	CMPQ       R9, R10
 	CMOVQGT    R10, R9
-	SHLQ       $0x03, R9
-	ADDQ       list+56(FP), R9
-	MOVQ       (R9), R9
+	MOVQ       list+56(FP), R10
+	MOVQ       (R10)(R9*8), R9
 	MOVQ       stride+8(FP), R10
 	IMULQ      R10, R9
 	ADDQ       a+0(FP), R9
@@ -12759,9 +12384,8 @@ rows1:
 	ADDQ       $-1, R11
 	CMPQ       R10, R11
 	CMOVQGT    R11, R10
-	SHLQ       $0x03, R10
-	ADDQ       list+56(FP), R10
-	MOVQ       (R10), R10
+	MOVQ       list+56(FP), R11
+	MOVQ       (R11)(R10*8), R10
 	MOVQ       stride+8(FP), R11
 	IMULQ      R11, R10
 	ADDQ       a+0(FP), R10
@@ -12771,9 +12395,8 @@ rows1:
 	ADDQ       $-1, R12
 	CMPQ       R11, R12
 	CMOVQGT    R12, R11
-	SHLQ       $0x03, R11
-	ADDQ       list+56(FP), R11
-	MOVQ       (R11), R11
+	MOVQ       list+56(FP), R12
+	MOVQ       (R12)(R11*8), R11
 	MOVQ       stride+8(FP), R12
 	IMULQ      R12, R11
 	ADDQ       a+0(FP), R11
@@ -12949,22 +12572,18 @@ done5:
 	VMOVSHDUP     X8, X9
 	VADDSS        X9, X8, X8
 	LEAQ          (BX), CX
-	SHLQ          $0x03, CX
-	ADDQ          list+56(FP), CX
-	MOVQ          (CX), CX
-	SHLQ          $0x03, CX
-	ADDQ          b+40(FP), CX
-	VMOVSS        (CX), X9
-	VMOVSS        4(CX), X10
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          b+40(FP), DX
+	VMOVSS        (DX)(CX*8), X9
+	VMOVSS        4(DX)(CX*8), X10
 	VSUBSS        X1, X9, X1
 	VSUBSS        X2, X10, X2
 	LEAQ          (BX), CX
-	SHLQ          $0x03, CX
-	ADDQ          list+56(FP), CX
-	MOVQ          (CX), CX
-	SHLQ          $0x03, CX
-	ADDQ          w+48(FP), CX
-	VMOVSD        (CX), X9
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          w+48(FP), DX
+	VMOVSD        (DX)(CX*8), X9
 	VCVTSS2SD     X1, X1, X1
 	VMULSD        X9, X1, X1
 	VCVTSS2SD     X2, X2, X2
@@ -12981,22 +12600,18 @@ done5:
 
 keep7:
 	LEAQ      1(BX), CX
-	SHLQ      $0x03, CX
-	ADDQ      list+56(FP), CX
-	MOVQ      (CX), CX
-	SHLQ      $0x03, CX
-	ADDQ      b+40(FP), CX
-	VMOVSS    (CX), X9
-	VMOVSS    4(CX), X10
+	MOVQ      list+56(FP), DX
+	MOVQ      (DX)(CX*8), CX
+	MOVQ      b+40(FP), DX
+	VMOVSS    (DX)(CX*8), X9
+	VMOVSS    4(DX)(CX*8), X10
 	VSUBSS    X3, X9, X3
 	VSUBSS    X4, X10, X4
 	LEAQ      1(BX), CX
-	SHLQ      $0x03, CX
-	ADDQ      list+56(FP), CX
-	MOVQ      (CX), CX
-	SHLQ      $0x03, CX
-	ADDQ      w+48(FP), CX
-	VMOVSD    (CX), X9
+	MOVQ      list+56(FP), DX
+	MOVQ      (DX)(CX*8), CX
+	MOVQ      w+48(FP), DX
+	VMOVSD    (DX)(CX*8), X9
 	VCVTSS2SD X3, X3, X3
 	VMULSD    X9, X3, X3
 	VCVTSS2SD X4, X4, X4
@@ -13013,22 +12628,18 @@ keep7:
 
 keep8:
 	LEAQ      2(BX), CX
-	SHLQ      $0x03, CX
-	ADDQ      list+56(FP), CX
-	MOVQ      (CX), CX
-	SHLQ      $0x03, CX
-	ADDQ      b+40(FP), CX
-	VMOVSS    (CX), X9
-	VMOVSS    4(CX), X10
+	MOVQ      list+56(FP), DX
+	MOVQ      (DX)(CX*8), CX
+	MOVQ      b+40(FP), DX
+	VMOVSS    (DX)(CX*8), X9
+	VMOVSS    4(DX)(CX*8), X10
 	VSUBSS    X5, X9, X5
 	VSUBSS    X6, X10, X6
 	LEAQ      2(BX), CX
-	SHLQ      $0x03, CX
-	ADDQ      list+56(FP), CX
-	MOVQ      (CX), CX
-	SHLQ      $0x03, CX
-	ADDQ      w+48(FP), CX
-	VMOVSD    (CX), X9
+	MOVQ      list+56(FP), DX
+	MOVQ      (DX)(CX*8), CX
+	MOVQ      w+48(FP), DX
+	VMOVSD    (DX)(CX*8), X9
 	VCVTSS2SD X5, X5, X5
 	VMULSD    X9, X5, X5
 	VCVTSS2SD X6, X6, X6
@@ -13045,22 +12656,18 @@ keep8:
 
 keep9:
 	LEAQ      3(BX), CX
-	SHLQ      $0x03, CX
-	ADDQ      list+56(FP), CX
-	MOVQ      (CX), CX
-	SHLQ      $0x03, CX
-	ADDQ      b+40(FP), CX
-	VMOVSS    (CX), X9
-	VMOVSS    4(CX), X10
+	MOVQ      list+56(FP), DX
+	MOVQ      (DX)(CX*8), CX
+	MOVQ      b+40(FP), DX
+	VMOVSS    (DX)(CX*8), X9
+	VMOVSS    4(DX)(CX*8), X10
 	VSUBSS    X7, X9, X7
 	VSUBSS    X8, X10, X8
 	LEAQ      3(BX), CX
-	SHLQ      $0x03, CX
-	ADDQ      list+56(FP), CX
-	MOVQ      (CX), CX
-	SHLQ      $0x03, CX
-	ADDQ      w+48(FP), CX
-	VMOVSD    (CX), X9
+	MOVQ      list+56(FP), DX
+	MOVQ      (DX)(CX*8), CX
+	MOVQ      w+48(FP), DX
+	VMOVSD    (DX)(CX*8), X9
 	VCVTSS2SD X7, X7, X7
 	VMULSD    X9, X7, X7
 	VCVTSS2SD X8, X8, X8
@@ -13077,21 +12684,24 @@ keep9:
 
 keep10:
 	ADDQ $+4, BX
-	JMP  rows1
+	LEAQ 4(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows1
 
 done2:
 	// The last rows, one at a time.
+	LEAQ 1(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done12
+
 rows11:
-	MOVQ   count+24(FP), CX
-	SUBQ   BX, CX
-	CMPQ   CX, $+1
-	JLT    done12
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	LEAQ   (BX), CX
-	SHLQ   $0x03, CX
-	ADDQ   list+56(FP), CX
-	MOVQ   (CX), CX
+	MOVQ   list+56(FP), DX
+	MOVQ   (DX)(CX*8), CX
 	MOVQ   stride+8(FP), DX
 	IMULQ  DX, CX
 	ADDQ   a+0(FP), CX
@@ -13160,22 +12770,18 @@ done15:
 	VMOVSHDUP     X2, X3
 	VADDSS        X3, X2, X2
 	LEAQ          (BX), CX
-	SHLQ          $0x03, CX
-	ADDQ          list+56(FP), CX
-	MOVQ          (CX), CX
-	SHLQ          $0x03, CX
-	ADDQ          b+40(FP), CX
-	VMOVSS        (CX), X3
-	VMOVSS        4(CX), X4
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          b+40(FP), DX
+	VMOVSS        (DX)(CX*8), X3
+	VMOVSS        4(DX)(CX*8), X4
 	VSUBSS        X1, X3, X1
 	VSUBSS        X2, X4, X2
 	LEAQ          (BX), CX
-	SHLQ          $0x03, CX
-	ADDQ          list+56(FP), CX
-	MOVQ          (CX), CX
-	SHLQ          $0x03, CX
-	ADDQ          w+48(FP), CX
-	VMOVSD        (CX), X3
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          w+48(FP), DX
+	VMOVSD        (DX)(CX*8), X3
 	VCVTSS2SD     X1, X1, X1
 	VMULSD        X3, X1, X1
 	VCVTSS2SD     X2, X2, X2
@@ -13192,7 +12798,10 @@ done15:
 
 keep17:
 	ADDQ $+1, BX
-	JMP  rows11
+	LEAQ 1(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows11
 
 done12:
 	MOVQ   AX, index+64(FP)
@@ -13210,99 +12819,88 @@ TEXT ·scanListC128AVX512(SB), NOSPLIT, $0-80
 	MOVQ         $+0, BX
 
 	// Rows in groups of 4.
+	LEAQ 4(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done2
+
 rows1:
-	MOVQ       count+24(FP), CX
-	SUBQ       BX, CX
-	CMPQ       CX, $+4
-	JLT        done2
 	LEAQ       4(BX), CX
 	MOVQ       count+24(FP), DX
 	ADDQ       $-1, DX
 	CMPQ       CX, DX
 	CMOVQGT    DX, CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
-	SHLQ       $0x04, CX
-	ADDQ       b+40(FP), CX
-	PREFETCHT0 (CX)
-	LEAQ       4(BX), DX
-	MOVQ       count+24(FP), SI
-	ADDQ       $-1, SI
-	CMPQ       DX, SI
-	CMOVQGT    SI, DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
-	SHLQ       $0x03, DX
-	ADDQ       w+48(FP), DX
-	PREFETCHT0 (DX)
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
+	MOVQ       b+40(FP), DX
+	LEAQ       (CX)(CX*1), R15
+	PREFETCHT0 (DX)(R15*8)
+	LEAQ       4(BX), SI
+	MOVQ       count+24(FP), DI
+	ADDQ       $-1, DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
+	MOVQ       w+48(FP), DI
+	PREFETCHT0 (DI)(SI*8)
 	LEAQ       5(BX), CX
 	MOVQ       count+24(FP), DX
 	ADDQ       $-1, DX
 	CMPQ       CX, DX
 	CMOVQGT    DX, CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
-	SHLQ       $0x04, CX
-	ADDQ       b+40(FP), CX
-	PREFETCHT0 (CX)
-	LEAQ       5(BX), DX
-	MOVQ       count+24(FP), SI
-	ADDQ       $-1, SI
-	CMPQ       DX, SI
-	CMOVQGT    SI, DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
-	SHLQ       $0x03, DX
-	ADDQ       w+48(FP), DX
-	PREFETCHT0 (DX)
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
+	MOVQ       b+40(FP), DX
+	LEAQ       (CX)(CX*1), R15
+	PREFETCHT0 (DX)(R15*8)
+	LEAQ       5(BX), SI
+	MOVQ       count+24(FP), DI
+	ADDQ       $-1, DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
+	MOVQ       w+48(FP), DI
+	PREFETCHT0 (DI)(SI*8)
 	LEAQ       6(BX), CX
 	MOVQ       count+24(FP), DX
 	ADDQ       $-1, DX
 	CMPQ       CX, DX
 	CMOVQGT    DX, CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
-	SHLQ       $0x04, CX
-	ADDQ       b+40(FP), CX
-	PREFETCHT0 (CX)
-	LEAQ       6(BX), DX
-	MOVQ       count+24(FP), SI
-	ADDQ       $-1, SI
-	CMPQ       DX, SI
-	CMOVQGT    SI, DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
-	SHLQ       $0x03, DX
-	ADDQ       w+48(FP), DX
-	PREFETCHT0 (DX)
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
+	MOVQ       b+40(FP), DX
+	LEAQ       (CX)(CX*1), R15
+	PREFETCHT0 (DX)(R15*8)
+	LEAQ       6(BX), SI
+	MOVQ       count+24(FP), DI
+	ADDQ       $-1, DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
+	MOVQ       w+48(FP), DI
+	PREFETCHT0 (DI)(SI*8)
 	LEAQ       7(BX), CX
 	MOVQ       count+24(FP), DX
 	ADDQ       $-1, DX
 	CMPQ       CX, DX
 	CMOVQGT    DX, CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
-	SHLQ       $0x04, CX
-	ADDQ       b+40(FP), CX
-	PREFETCHT0 (CX)
-	LEAQ       7(BX), DX
-	MOVQ       count+24(FP), SI
-	ADDQ       $-1, SI
-	CMPQ       DX, SI
-	CMOVQGT    SI, DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
-	SHLQ       $0x03, DX
-	ADDQ       w+48(FP), DX
-	PREFETCHT0 (DX)
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
+	MOVQ       b+40(FP), DX
+	LEAQ       (CX)(CX*1), R15
+	PREFETCHT0 (DX)(R15*8)
+	LEAQ       7(BX), SI
+	MOVQ       count+24(FP), DI
+	ADDQ       $-1, DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
+	MOVQ       w+48(FP), DI
+	PREFETCHT0 (DI)(SI*8)
 	VXORPS     X1, X1, X1
 	VXORPS     X2, X2, X2
 	VXORPS     X3, X3, X3
@@ -13312,30 +12910,26 @@ rows1:
 	VXORPS     X7, X7, X7
 	VXORPS     X8, X8, X8
 	LEAQ       (BX), CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
 	MOVQ       stride+8(FP), DX
 	IMULQ      DX, CX
 	ADDQ       a+0(FP), CX
 	LEAQ       1(BX), DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
+	MOVQ       list+56(FP), SI
+	MOVQ       (SI)(DX*8), DX
 	MOVQ       stride+8(FP), SI
 	IMULQ      SI, DX
 	ADDQ       a+0(FP), DX
 	LEAQ       2(BX), SI
-	SHLQ       $0x03, SI
-	ADDQ       list+56(FP), SI
-	MOVQ       (SI), SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
 	MOVQ       stride+8(FP), DI
 	IMULQ      DI, SI
 	ADDQ       a+0(FP), SI
 	LEAQ       3(BX), DI
-	SHLQ       $0x03, DI
-	ADDQ       list+56(FP), DI
-	MOVQ       (DI), DI
+	MOVQ       list+56(FP), R8
+	MOVQ       (R8)(DI*8), DI
 	MOVQ       stride+8(FP), R8
 	IMULQ      R8, DI
 	ADDQ       a+0(FP), DI
@@ -13344,9 +12938,8 @@ rows1:
 	ADDQ       $-1, R9
 	CMPQ       R8, R9
 	CMOVQGT    R9, R8
-	SHLQ       $0x03, R8
-	ADDQ       list+56(FP), R8
-	MOVQ       (R8), R8
+	MOVQ       list+56(FP), R9
+	MOVQ       (R9)(R8*8), R8
 	MOVQ       stride+8(FP), R9
 	IMULQ      R9, R8
 	ADDQ       a+0(FP), R8
@@ -13356,9 +12949,8 @@ rows1:
 	ADDQ       $-1, R10
 	CMPQ       R9, R10
 	CMOVQGT    R10, R9
-	SHLQ       $0x03, R9
-	ADDQ       list+56(FP), R9
-	MOVQ       (R9), R9
+	MOVQ       list+56(FP), R10
+	MOVQ       (R10)(R9*8), R9
 	MOVQ       stride+8(FP), R10
 	IMULQ      R10, R9
 	ADDQ       a+0(FP), R9
@@ -13368,9 +12960,8 @@ rows1:
 	ADDQ       $-1, R11
 	CMPQ       R10, R11
 	CMOVQGT    R11, R10
-	SHLQ       $0x03, R10
-	ADDQ       list+56(FP), R10
-	MOVQ       (R10), R10
+	MOVQ       list+56(FP), R11
+	MOVQ       (R11)(R10*8), R10
 	MOVQ       stride+8(FP), R11
 	IMULQ      R11, R10
 	ADDQ       a+0(FP), R10
@@ -13380,9 +12971,8 @@ rows1:
 	ADDQ       $-1, R12
 	CMPQ       R11, R12
 	CMOVQGT    R12, R11
-	SHLQ       $0x03, R11
-	ADDQ       list+56(FP), R11
-	MOVQ       (R11), R11
+	MOVQ       list+56(FP), R12
+	MOVQ       (R12)(R11*8), R11
 	MOVQ       stride+8(FP), R12
 	IMULQ      R12, R11
 	ADDQ       a+0(FP), R11
@@ -13542,22 +13132,20 @@ done5:
 	VUNPCKHPD     X8, X8, X9
 	VADDSD        X9, X8, X8
 	LEAQ          (BX), CX
-	SHLQ          $0x03, CX
-	ADDQ          list+56(FP), CX
-	MOVQ          (CX), CX
-	SHLQ          $0x04, CX
-	ADDQ          b+40(FP), CX
-	VMOVSD        (CX), X9
-	VMOVSD        8(CX), X10
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          b+40(FP), DX
+	LEAQ          (CX)(CX*1), R15
+	VMOVSD        (DX)(R15*8), X9
+	LEAQ          (CX)(CX*1), R15
+	VMOVSD        8(DX)(R15*8), X10
 	VSUBSD        X1, X9, X1
 	VSUBSD        X2, X10, X2
 	LEAQ          (BX), CX
-	SHLQ          $0x03, CX
-	ADDQ          list+56(FP), CX
-	MOVQ          (CX), CX
-	SHLQ          $0x03, CX
-	ADDQ          w+48(FP), CX
-	VMOVSD        (CX), X9
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          w+48(FP), DX
+	VMOVSD        (DX)(CX*8), X9
 	VMULSD        X9, X1, X1
 	VMULSD        X9, X2, X2
 	VMULSD        X1, X1, X1
@@ -13572,22 +13160,20 @@ done5:
 
 keep7:
 	LEAQ     1(BX), CX
-	SHLQ     $0x03, CX
-	ADDQ     list+56(FP), CX
-	MOVQ     (CX), CX
-	SHLQ     $0x04, CX
-	ADDQ     b+40(FP), CX
-	VMOVSD   (CX), X9
-	VMOVSD   8(CX), X10
+	MOVQ     list+56(FP), DX
+	MOVQ     (DX)(CX*8), CX
+	MOVQ     b+40(FP), DX
+	LEAQ     (CX)(CX*1), R15
+	VMOVSD   (DX)(R15*8), X9
+	LEAQ     (CX)(CX*1), R15
+	VMOVSD   8(DX)(R15*8), X10
 	VSUBSD   X3, X9, X3
 	VSUBSD   X4, X10, X4
 	LEAQ     1(BX), CX
-	SHLQ     $0x03, CX
-	ADDQ     list+56(FP), CX
-	MOVQ     (CX), CX
-	SHLQ     $0x03, CX
-	ADDQ     w+48(FP), CX
-	VMOVSD   (CX), X9
+	MOVQ     list+56(FP), DX
+	MOVQ     (DX)(CX*8), CX
+	MOVQ     w+48(FP), DX
+	VMOVSD   (DX)(CX*8), X9
 	VMULSD   X9, X3, X3
 	VMULSD   X9, X4, X4
 	VMULSD   X3, X3, X3
@@ -13602,22 +13188,20 @@ keep7:
 
 keep8:
 	LEAQ     2(BX), CX
-	SHLQ     $0x03, CX
-	ADDQ     list+56(FP), CX
-	MOVQ     (CX), CX
-	SHLQ     $0x04, CX
-	ADDQ     b+40(FP), CX
-	VMOVSD   (CX), X9
-	VMOVSD   8(CX), X10
+	MOVQ     list+56(FP), DX
+	MOVQ     (DX)(CX*8), CX
+	MOVQ     b+40(FP), DX
+	LEAQ     (CX)(CX*1), R15
+	VMOVSD   (DX)(R15*8), X9
+	LEAQ     (CX)(CX*1), R15
+	VMOVSD   8(DX)(R15*8), X10
 	VSUBSD   X5, X9, X5
 	VSUBSD   X6, X10, X6
 	LEAQ     2(BX), CX
-	SHLQ     $0x03, CX
-	ADDQ     list+56(FP), CX
-	MOVQ     (CX), CX
-	SHLQ     $0x03, CX
-	ADDQ     w+48(FP), CX
-	VMOVSD   (CX), X9
+	MOVQ     list+56(FP), DX
+	MOVQ     (DX)(CX*8), CX
+	MOVQ     w+48(FP), DX
+	VMOVSD   (DX)(CX*8), X9
 	VMULSD   X9, X5, X5
 	VMULSD   X9, X6, X6
 	VMULSD   X5, X5, X5
@@ -13632,22 +13216,20 @@ keep8:
 
 keep9:
 	LEAQ     3(BX), CX
-	SHLQ     $0x03, CX
-	ADDQ     list+56(FP), CX
-	MOVQ     (CX), CX
-	SHLQ     $0x04, CX
-	ADDQ     b+40(FP), CX
-	VMOVSD   (CX), X9
-	VMOVSD   8(CX), X10
+	MOVQ     list+56(FP), DX
+	MOVQ     (DX)(CX*8), CX
+	MOVQ     b+40(FP), DX
+	LEAQ     (CX)(CX*1), R15
+	VMOVSD   (DX)(R15*8), X9
+	LEAQ     (CX)(CX*1), R15
+	VMOVSD   8(DX)(R15*8), X10
 	VSUBSD   X7, X9, X7
 	VSUBSD   X8, X10, X8
 	LEAQ     3(BX), CX
-	SHLQ     $0x03, CX
-	ADDQ     list+56(FP), CX
-	MOVQ     (CX), CX
-	SHLQ     $0x03, CX
-	ADDQ     w+48(FP), CX
-	VMOVSD   (CX), X9
+	MOVQ     list+56(FP), DX
+	MOVQ     (DX)(CX*8), CX
+	MOVQ     w+48(FP), DX
+	VMOVSD   (DX)(CX*8), X9
 	VMULSD   X9, X7, X7
 	VMULSD   X9, X8, X8
 	VMULSD   X7, X7, X7
@@ -13662,21 +13244,24 @@ keep9:
 
 keep10:
 	ADDQ $+4, BX
-	JMP  rows1
+	LEAQ 4(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows1
 
 done2:
 	// The last rows, one at a time.
+	LEAQ 1(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done12
+
 rows11:
-	MOVQ   count+24(FP), CX
-	SUBQ   BX, CX
-	CMPQ   CX, $+1
-	JLT    done12
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	LEAQ   (BX), CX
-	SHLQ   $0x03, CX
-	ADDQ   list+56(FP), CX
-	MOVQ   (CX), CX
+	MOVQ   list+56(FP), DX
+	MOVQ   (DX)(CX*8), CX
 	MOVQ   stride+8(FP), DX
 	IMULQ  DX, CX
 	ADDQ   a+0(FP), CX
@@ -13741,22 +13326,20 @@ done15:
 	VUNPCKHPD     X2, X2, X3
 	VADDSD        X3, X2, X2
 	LEAQ          (BX), CX
-	SHLQ          $0x03, CX
-	ADDQ          list+56(FP), CX
-	MOVQ          (CX), CX
-	SHLQ          $0x04, CX
-	ADDQ          b+40(FP), CX
-	VMOVSD        (CX), X3
-	VMOVSD        8(CX), X4
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          b+40(FP), DX
+	LEAQ          (CX)(CX*1), R15
+	VMOVSD        (DX)(R15*8), X3
+	LEAQ          (CX)(CX*1), R15
+	VMOVSD        8(DX)(R15*8), X4
 	VSUBSD        X1, X3, X1
 	VSUBSD        X2, X4, X2
 	LEAQ          (BX), CX
-	SHLQ          $0x03, CX
-	ADDQ          list+56(FP), CX
-	MOVQ          (CX), CX
-	SHLQ          $0x03, CX
-	ADDQ          w+48(FP), CX
-	VMOVSD        (CX), X3
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          w+48(FP), DX
+	VMOVSD        (DX)(CX*8), X3
 	VMULSD        X3, X1, X1
 	VMULSD        X3, X2, X2
 	VMULSD        X1, X1, X1
@@ -13771,7 +13354,10 @@ done15:
 
 keep17:
 	ADDQ $+1, BX
-	JMP  rows11
+	LEAQ 1(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows11
 
 done12:
 	MOVQ   AX, index+64(FP)
@@ -13792,99 +13378,84 @@ TEXT ·scanListF32AVX2(SB), NOSPLIT, $0-80
 	MOVQ         $+0, BX
 
 	// Rows in groups of 4.
+	LEAQ 4(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done2
+
 rows1:
-	MOVQ       count+24(FP), CX
-	SUBQ       BX, CX
-	CMPQ       CX, $+4
-	JLT        done2
 	LEAQ       4(BX), CX
 	MOVQ       count+24(FP), DX
 	ADDQ       $-1, DX
 	CMPQ       CX, DX
 	CMOVQGT    DX, CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
-	SHLQ       $0x02, CX
-	ADDQ       b+40(FP), CX
-	PREFETCHT0 (CX)
-	LEAQ       4(BX), DX
-	MOVQ       count+24(FP), SI
-	ADDQ       $-1, SI
-	CMPQ       DX, SI
-	CMOVQGT    SI, DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
-	SHLQ       $0x03, DX
-	ADDQ       w+48(FP), DX
-	PREFETCHT0 (DX)
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
+	MOVQ       b+40(FP), DX
+	PREFETCHT0 (DX)(CX*4)
+	LEAQ       4(BX), SI
+	MOVQ       count+24(FP), DI
+	ADDQ       $-1, DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
+	MOVQ       w+48(FP), DI
+	PREFETCHT0 (DI)(SI*8)
 	LEAQ       5(BX), CX
 	MOVQ       count+24(FP), DX
 	ADDQ       $-1, DX
 	CMPQ       CX, DX
 	CMOVQGT    DX, CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
-	SHLQ       $0x02, CX
-	ADDQ       b+40(FP), CX
-	PREFETCHT0 (CX)
-	LEAQ       5(BX), DX
-	MOVQ       count+24(FP), SI
-	ADDQ       $-1, SI
-	CMPQ       DX, SI
-	CMOVQGT    SI, DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
-	SHLQ       $0x03, DX
-	ADDQ       w+48(FP), DX
-	PREFETCHT0 (DX)
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
+	MOVQ       b+40(FP), DX
+	PREFETCHT0 (DX)(CX*4)
+	LEAQ       5(BX), SI
+	MOVQ       count+24(FP), DI
+	ADDQ       $-1, DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
+	MOVQ       w+48(FP), DI
+	PREFETCHT0 (DI)(SI*8)
 	LEAQ       6(BX), CX
 	MOVQ       count+24(FP), DX
 	ADDQ       $-1, DX
 	CMPQ       CX, DX
 	CMOVQGT    DX, CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
-	SHLQ       $0x02, CX
-	ADDQ       b+40(FP), CX
-	PREFETCHT0 (CX)
-	LEAQ       6(BX), DX
-	MOVQ       count+24(FP), SI
-	ADDQ       $-1, SI
-	CMPQ       DX, SI
-	CMOVQGT    SI, DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
-	SHLQ       $0x03, DX
-	ADDQ       w+48(FP), DX
-	PREFETCHT0 (DX)
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
+	MOVQ       b+40(FP), DX
+	PREFETCHT0 (DX)(CX*4)
+	LEAQ       6(BX), SI
+	MOVQ       count+24(FP), DI
+	ADDQ       $-1, DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
+	MOVQ       w+48(FP), DI
+	PREFETCHT0 (DI)(SI*8)
 	LEAQ       7(BX), CX
 	MOVQ       count+24(FP), DX
 	ADDQ       $-1, DX
 	CMPQ       CX, DX
 	CMOVQGT    DX, CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
-	SHLQ       $0x02, CX
-	ADDQ       b+40(FP), CX
-	PREFETCHT0 (CX)
-	LEAQ       7(BX), DX
-	MOVQ       count+24(FP), SI
-	ADDQ       $-1, SI
-	CMPQ       DX, SI
-	CMOVQGT    SI, DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
-	SHLQ       $0x03, DX
-	ADDQ       w+48(FP), DX
-	PREFETCHT0 (DX)
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
+	MOVQ       b+40(FP), DX
+	PREFETCHT0 (DX)(CX*4)
+	LEAQ       7(BX), SI
+	MOVQ       count+24(FP), DI
+	ADDQ       $-1, DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
+	MOVQ       w+48(FP), DI
+	PREFETCHT0 (DI)(SI*8)
 	VXORPS     X2, X2, X2
 	VXORPS     X3, X3, X3
 	VXORPS     X4, X4, X4
@@ -13894,30 +13465,26 @@ rows1:
 	VXORPS     X8, X8, X8
 	VXORPS     X9, X9, X9
 	LEAQ       (BX), CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
 	MOVQ       stride+8(FP), DX
 	IMULQ      DX, CX
 	ADDQ       a+0(FP), CX
 	LEAQ       1(BX), DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
+	MOVQ       list+56(FP), SI
+	MOVQ       (SI)(DX*8), DX
 	MOVQ       stride+8(FP), SI
 	IMULQ      SI, DX
 	ADDQ       a+0(FP), DX
 	LEAQ       2(BX), SI
-	SHLQ       $0x03, SI
-	ADDQ       list+56(FP), SI
-	MOVQ       (SI), SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
 	MOVQ       stride+8(FP), DI
 	IMULQ      DI, SI
 	ADDQ       a+0(FP), SI
 	LEAQ       3(BX), DI
-	SHLQ       $0x03, DI
-	ADDQ       list+56(FP), DI
-	MOVQ       (DI), DI
+	MOVQ       list+56(FP), R8
+	MOVQ       (R8)(DI*8), DI
 	MOVQ       stride+8(FP), R8
 	IMULQ      R8, DI
 	ADDQ       a+0(FP), DI
@@ -13926,9 +13493,8 @@ rows1:
 	ADDQ       $-1, R9
 	CMPQ       R8, R9
 	CMOVQGT    R9, R8
-	SHLQ       $0x03, R8
-	ADDQ       list+56(FP), R8
-	MOVQ       (R8), R8
+	MOVQ       list+56(FP), R9
+	MOVQ       (R9)(R8*8), R8
 	MOVQ       stride+8(FP), R9
 	IMULQ      R9, R8
 	ADDQ       a+0(FP), R8
@@ -13938,9 +13504,8 @@ rows1:
 	ADDQ       $-1, R10
 	CMPQ       R9, R10
 	CMOVQGT    R10, R9
-	SHLQ       $0x03, R9
-	ADDQ       list+56(FP), R9
-	MOVQ       (R9), R9
+	MOVQ       list+56(FP), R10
+	MOVQ       (R10)(R9*8), R9
 	MOVQ       stride+8(FP), R10
 	IMULQ      R10, R9
 	ADDQ       a+0(FP), R9
@@ -13950,9 +13515,8 @@ rows1:
 	ADDQ       $-1, R11
 	CMPQ       R10, R11
 	CMOVQGT    R11, R10
-	SHLQ       $0x03, R10
-	ADDQ       list+56(FP), R10
-	MOVQ       (R10), R10
+	MOVQ       list+56(FP), R11
+	MOVQ       (R11)(R10*8), R10
 	MOVQ       stride+8(FP), R11
 	IMULQ      R11, R10
 	ADDQ       a+0(FP), R10
@@ -13962,9 +13526,8 @@ rows1:
 	ADDQ       $-1, R12
 	CMPQ       R11, R12
 	CMOVQGT    R12, R11
-	SHLQ       $0x03, R11
-	ADDQ       list+56(FP), R11
-	MOVQ       (R11), R11
+	MOVQ       list+56(FP), R12
+	MOVQ       (R12)(R11*8), R11
 	MOVQ       stride+8(FP), R12
 	IMULQ      R12, R11
 	ADDQ       a+0(FP), R11
@@ -14111,20 +13674,16 @@ done5:
 	VMOVSHDUP    X8, X10
 	VADDSS       X10, X8, X8
 	LEAQ         (BX), CX
-	SHLQ         $0x03, CX
-	ADDQ         list+56(FP), CX
-	MOVQ         (CX), CX
-	SHLQ         $0x02, CX
-	ADDQ         b+40(FP), CX
-	VMOVSS       (CX), X10
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         b+40(FP), DX
+	VMOVSS       (DX)(CX*4), X10
 	VSUBSS       X2, X10, X2
 	LEAQ         (BX), CX
-	SHLQ         $0x03, CX
-	ADDQ         list+56(FP), CX
-	MOVQ         (CX), CX
-	SHLQ         $0x03, CX
-	ADDQ         w+48(FP), CX
-	VMOVSD       (CX), X10
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         w+48(FP), DX
+	VMOVSD       (DX)(CX*8), X10
 	VCVTSS2SD    X2, X2, X2
 	VMULSD       X10, X2, X2
 	VANDPD       Y1, Y2, Y2
@@ -14137,20 +13696,16 @@ done5:
 
 keep10:
 	LEAQ      1(BX), CX
-	SHLQ      $0x03, CX
-	ADDQ      list+56(FP), CX
-	MOVQ      (CX), CX
-	SHLQ      $0x02, CX
-	ADDQ      b+40(FP), CX
-	VMOVSS    (CX), X10
+	MOVQ      list+56(FP), DX
+	MOVQ      (DX)(CX*8), CX
+	MOVQ      b+40(FP), DX
+	VMOVSS    (DX)(CX*4), X10
 	VSUBSS    X4, X10, X4
 	LEAQ      1(BX), CX
-	SHLQ      $0x03, CX
-	ADDQ      list+56(FP), CX
-	MOVQ      (CX), CX
-	SHLQ      $0x03, CX
-	ADDQ      w+48(FP), CX
-	VMOVSD    (CX), X10
+	MOVQ      list+56(FP), DX
+	MOVQ      (DX)(CX*8), CX
+	MOVQ      w+48(FP), DX
+	VMOVSD    (DX)(CX*8), X10
 	VCVTSS2SD X4, X4, X4
 	VMULSD    X10, X4, X4
 	VANDPD    Y1, Y4, Y4
@@ -14163,20 +13718,16 @@ keep10:
 
 keep11:
 	LEAQ      2(BX), CX
-	SHLQ      $0x03, CX
-	ADDQ      list+56(FP), CX
-	MOVQ      (CX), CX
-	SHLQ      $0x02, CX
-	ADDQ      b+40(FP), CX
-	VMOVSS    (CX), X10
+	MOVQ      list+56(FP), DX
+	MOVQ      (DX)(CX*8), CX
+	MOVQ      b+40(FP), DX
+	VMOVSS    (DX)(CX*4), X10
 	VSUBSS    X6, X10, X6
 	LEAQ      2(BX), CX
-	SHLQ      $0x03, CX
-	ADDQ      list+56(FP), CX
-	MOVQ      (CX), CX
-	SHLQ      $0x03, CX
-	ADDQ      w+48(FP), CX
-	VMOVSD    (CX), X10
+	MOVQ      list+56(FP), DX
+	MOVQ      (DX)(CX*8), CX
+	MOVQ      w+48(FP), DX
+	VMOVSD    (DX)(CX*8), X10
 	VCVTSS2SD X6, X6, X6
 	VMULSD    X10, X6, X6
 	VANDPD    Y1, Y6, Y6
@@ -14189,20 +13740,16 @@ keep11:
 
 keep12:
 	LEAQ      3(BX), CX
-	SHLQ      $0x03, CX
-	ADDQ      list+56(FP), CX
-	MOVQ      (CX), CX
-	SHLQ      $0x02, CX
-	ADDQ      b+40(FP), CX
-	VMOVSS    (CX), X10
+	MOVQ      list+56(FP), DX
+	MOVQ      (DX)(CX*8), CX
+	MOVQ      b+40(FP), DX
+	VMOVSS    (DX)(CX*4), X10
 	VSUBSS    X8, X10, X8
 	LEAQ      3(BX), CX
-	SHLQ      $0x03, CX
-	ADDQ      list+56(FP), CX
-	MOVQ      (CX), CX
-	SHLQ      $0x03, CX
-	ADDQ      w+48(FP), CX
-	VMOVSD    (CX), X10
+	MOVQ      list+56(FP), DX
+	MOVQ      (DX)(CX*8), CX
+	MOVQ      w+48(FP), DX
+	VMOVSD    (DX)(CX*8), X10
 	VCVTSS2SD X8, X8, X8
 	VMULSD    X10, X8, X8
 	VANDPD    Y1, Y8, Y8
@@ -14215,21 +13762,24 @@ keep12:
 
 keep13:
 	ADDQ $+4, BX
-	JMP  rows1
+	LEAQ 4(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows1
 
 done2:
 	// The last rows, one at a time.
+	LEAQ 1(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done15
+
 rows14:
-	MOVQ   count+24(FP), CX
-	SUBQ   BX, CX
-	CMPQ   CX, $+1
-	JLT    done15
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	LEAQ   (BX), CX
-	SHLQ   $0x03, CX
-	ADDQ   list+56(FP), CX
-	MOVQ   (CX), CX
+	MOVQ   list+56(FP), DX
+	MOVQ   (DX)(CX*8), CX
 	MOVQ   stride+8(FP), DX
 	IMULQ  DX, CX
 	ADDQ   a+0(FP), CX
@@ -14295,20 +13845,16 @@ done18:
 	VMOVSHDUP    X2, X4
 	VADDSS       X4, X2, X2
 	LEAQ         (BX), CX
-	SHLQ         $0x03, CX
-	ADDQ         list+56(FP), CX
-	MOVQ         (CX), CX
-	SHLQ         $0x02, CX
-	ADDQ         b+40(FP), CX
-	VMOVSS       (CX), X4
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         b+40(FP), DX
+	VMOVSS       (DX)(CX*4), X4
 	VSUBSS       X2, X4, X2
 	LEAQ         (BX), CX
-	SHLQ         $0x03, CX
-	ADDQ         list+56(FP), CX
-	MOVQ         (CX), CX
-	SHLQ         $0x03, CX
-	ADDQ         w+48(FP), CX
-	VMOVSD       (CX), X4
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         w+48(FP), DX
+	VMOVSD       (DX)(CX*8), X4
 	VCVTSS2SD    X2, X2, X2
 	VMULSD       X4, X2, X2
 	VANDPD       Y1, Y2, Y2
@@ -14321,7 +13867,10 @@ done18:
 
 keep23:
 	ADDQ $+1, BX
-	JMP  rows14
+	LEAQ 1(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows14
 
 done15:
 	MOVQ   AX, index+64(FP)
@@ -14342,99 +13891,84 @@ TEXT ·scanListF64AVX2(SB), NOSPLIT, $0-80
 	MOVQ         $+0, BX
 
 	// Rows in groups of 4.
+	LEAQ 4(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done2
+
 rows1:
-	MOVQ       count+24(FP), CX
-	SUBQ       BX, CX
-	CMPQ       CX, $+4
-	JLT        done2
 	LEAQ       4(BX), CX
 	MOVQ       count+24(FP), DX
 	ADDQ       $-1, DX
 	CMPQ       CX, DX
 	CMOVQGT    DX, CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
-	SHLQ       $0x03, CX
-	ADDQ       b+40(FP), CX
-	PREFETCHT0 (CX)
-	LEAQ       4(BX), DX
-	MOVQ       count+24(FP), SI
-	ADDQ       $-1, SI
-	CMPQ       DX, SI
-	CMOVQGT    SI, DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
-	SHLQ       $0x03, DX
-	ADDQ       w+48(FP), DX
-	PREFETCHT0 (DX)
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
+	MOVQ       b+40(FP), DX
+	PREFETCHT0 (DX)(CX*8)
+	LEAQ       4(BX), SI
+	MOVQ       count+24(FP), DI
+	ADDQ       $-1, DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
+	MOVQ       w+48(FP), DI
+	PREFETCHT0 (DI)(SI*8)
 	LEAQ       5(BX), CX
 	MOVQ       count+24(FP), DX
 	ADDQ       $-1, DX
 	CMPQ       CX, DX
 	CMOVQGT    DX, CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
-	SHLQ       $0x03, CX
-	ADDQ       b+40(FP), CX
-	PREFETCHT0 (CX)
-	LEAQ       5(BX), DX
-	MOVQ       count+24(FP), SI
-	ADDQ       $-1, SI
-	CMPQ       DX, SI
-	CMOVQGT    SI, DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
-	SHLQ       $0x03, DX
-	ADDQ       w+48(FP), DX
-	PREFETCHT0 (DX)
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
+	MOVQ       b+40(FP), DX
+	PREFETCHT0 (DX)(CX*8)
+	LEAQ       5(BX), SI
+	MOVQ       count+24(FP), DI
+	ADDQ       $-1, DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
+	MOVQ       w+48(FP), DI
+	PREFETCHT0 (DI)(SI*8)
 	LEAQ       6(BX), CX
 	MOVQ       count+24(FP), DX
 	ADDQ       $-1, DX
 	CMPQ       CX, DX
 	CMOVQGT    DX, CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
-	SHLQ       $0x03, CX
-	ADDQ       b+40(FP), CX
-	PREFETCHT0 (CX)
-	LEAQ       6(BX), DX
-	MOVQ       count+24(FP), SI
-	ADDQ       $-1, SI
-	CMPQ       DX, SI
-	CMOVQGT    SI, DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
-	SHLQ       $0x03, DX
-	ADDQ       w+48(FP), DX
-	PREFETCHT0 (DX)
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
+	MOVQ       b+40(FP), DX
+	PREFETCHT0 (DX)(CX*8)
+	LEAQ       6(BX), SI
+	MOVQ       count+24(FP), DI
+	ADDQ       $-1, DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
+	MOVQ       w+48(FP), DI
+	PREFETCHT0 (DI)(SI*8)
 	LEAQ       7(BX), CX
 	MOVQ       count+24(FP), DX
 	ADDQ       $-1, DX
 	CMPQ       CX, DX
 	CMOVQGT    DX, CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
-	SHLQ       $0x03, CX
-	ADDQ       b+40(FP), CX
-	PREFETCHT0 (CX)
-	LEAQ       7(BX), DX
-	MOVQ       count+24(FP), SI
-	ADDQ       $-1, SI
-	CMPQ       DX, SI
-	CMOVQGT    SI, DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
-	SHLQ       $0x03, DX
-	ADDQ       w+48(FP), DX
-	PREFETCHT0 (DX)
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
+	MOVQ       b+40(FP), DX
+	PREFETCHT0 (DX)(CX*8)
+	LEAQ       7(BX), SI
+	MOVQ       count+24(FP), DI
+	ADDQ       $-1, DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
+	MOVQ       w+48(FP), DI
+	PREFETCHT0 (DI)(SI*8)
 	VXORPS     X2, X2, X2
 	VXORPS     X3, X3, X3
 	VXORPS     X4, X4, X4
@@ -14444,30 +13978,26 @@ rows1:
 	VXORPS     X8, X8, X8
 	VXORPS     X9, X9, X9
 	LEAQ       (BX), CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
 	MOVQ       stride+8(FP), DX
 	IMULQ      DX, CX
 	ADDQ       a+0(FP), CX
 	LEAQ       1(BX), DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
+	MOVQ       list+56(FP), SI
+	MOVQ       (SI)(DX*8), DX
 	MOVQ       stride+8(FP), SI
 	IMULQ      SI, DX
 	ADDQ       a+0(FP), DX
 	LEAQ       2(BX), SI
-	SHLQ       $0x03, SI
-	ADDQ       list+56(FP), SI
-	MOVQ       (SI), SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
 	MOVQ       stride+8(FP), DI
 	IMULQ      DI, SI
 	ADDQ       a+0(FP), SI
 	LEAQ       3(BX), DI
-	SHLQ       $0x03, DI
-	ADDQ       list+56(FP), DI
-	MOVQ       (DI), DI
+	MOVQ       list+56(FP), R8
+	MOVQ       (R8)(DI*8), DI
 	MOVQ       stride+8(FP), R8
 	IMULQ      R8, DI
 	ADDQ       a+0(FP), DI
@@ -14476,9 +14006,8 @@ rows1:
 	ADDQ       $-1, R9
 	CMPQ       R8, R9
 	CMOVQGT    R9, R8
-	SHLQ       $0x03, R8
-	ADDQ       list+56(FP), R8
-	MOVQ       (R8), R8
+	MOVQ       list+56(FP), R9
+	MOVQ       (R9)(R8*8), R8
 	MOVQ       stride+8(FP), R9
 	IMULQ      R9, R8
 	ADDQ       a+0(FP), R8
@@ -14488,9 +14017,8 @@ rows1:
 	ADDQ       $-1, R10
 	CMPQ       R9, R10
 	CMOVQGT    R10, R9
-	SHLQ       $0x03, R9
-	ADDQ       list+56(FP), R9
-	MOVQ       (R9), R9
+	MOVQ       list+56(FP), R10
+	MOVQ       (R10)(R9*8), R9
 	MOVQ       stride+8(FP), R10
 	IMULQ      R10, R9
 	ADDQ       a+0(FP), R9
@@ -14500,9 +14028,8 @@ rows1:
 	ADDQ       $-1, R11
 	CMPQ       R10, R11
 	CMOVQGT    R11, R10
-	SHLQ       $0x03, R10
-	ADDQ       list+56(FP), R10
-	MOVQ       (R10), R10
+	MOVQ       list+56(FP), R11
+	MOVQ       (R11)(R10*8), R10
 	MOVQ       stride+8(FP), R11
 	IMULQ      R11, R10
 	ADDQ       a+0(FP), R10
@@ -14512,9 +14039,8 @@ rows1:
 	ADDQ       $-1, R12
 	CMPQ       R11, R12
 	CMOVQGT    R12, R11
-	SHLQ       $0x03, R11
-	ADDQ       list+56(FP), R11
-	MOVQ       (R11), R11
+	MOVQ       list+56(FP), R12
+	MOVQ       (R12)(R11*8), R11
 	MOVQ       stride+8(FP), R12
 	IMULQ      R12, R11
 	ADDQ       a+0(FP), R11
@@ -14631,20 +14157,16 @@ done5:
 	VUNPCKHPD    X8, X8, X10
 	VADDSD       X10, X8, X8
 	LEAQ         (BX), CX
-	SHLQ         $0x03, CX
-	ADDQ         list+56(FP), CX
-	MOVQ         (CX), CX
-	SHLQ         $0x03, CX
-	ADDQ         b+40(FP), CX
-	VMOVSD       (CX), X10
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         b+40(FP), DX
+	VMOVSD       (DX)(CX*8), X10
 	VSUBSD       X2, X10, X2
 	LEAQ         (BX), CX
-	SHLQ         $0x03, CX
-	ADDQ         list+56(FP), CX
-	MOVQ         (CX), CX
-	SHLQ         $0x03, CX
-	ADDQ         w+48(FP), CX
-	VMOVSD       (CX), X10
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         w+48(FP), DX
+	VMOVSD       (DX)(CX*8), X10
 	VMULSD       X10, X2, X2
 	VANDPD       Y1, Y2, Y2
 	VUCOMISD     X2, X0
@@ -14656,20 +14178,16 @@ done5:
 
 keep9:
 	LEAQ     1(BX), CX
-	SHLQ     $0x03, CX
-	ADDQ     list+56(FP), CX
-	MOVQ     (CX), CX
-	SHLQ     $0x03, CX
-	ADDQ     b+40(FP), CX
-	VMOVSD   (CX), X10
+	MOVQ     list+56(FP), DX
+	MOVQ     (DX)(CX*8), CX
+	MOVQ     b+40(FP), DX
+	VMOVSD   (DX)(CX*8), X10
 	VSUBSD   X4, X10, X4
 	LEAQ     1(BX), CX
-	SHLQ     $0x03, CX
-	ADDQ     list+56(FP), CX
-	MOVQ     (CX), CX
-	SHLQ     $0x03, CX
-	ADDQ     w+48(FP), CX
-	VMOVSD   (CX), X10
+	MOVQ     list+56(FP), DX
+	MOVQ     (DX)(CX*8), CX
+	MOVQ     w+48(FP), DX
+	VMOVSD   (DX)(CX*8), X10
 	VMULSD   X10, X4, X4
 	VANDPD   Y1, Y4, Y4
 	VUCOMISD X4, X0
@@ -14681,20 +14199,16 @@ keep9:
 
 keep10:
 	LEAQ     2(BX), CX
-	SHLQ     $0x03, CX
-	ADDQ     list+56(FP), CX
-	MOVQ     (CX), CX
-	SHLQ     $0x03, CX
-	ADDQ     b+40(FP), CX
-	VMOVSD   (CX), X10
+	MOVQ     list+56(FP), DX
+	MOVQ     (DX)(CX*8), CX
+	MOVQ     b+40(FP), DX
+	VMOVSD   (DX)(CX*8), X10
 	VSUBSD   X6, X10, X6
 	LEAQ     2(BX), CX
-	SHLQ     $0x03, CX
-	ADDQ     list+56(FP), CX
-	MOVQ     (CX), CX
-	SHLQ     $0x03, CX
-	ADDQ     w+48(FP), CX
-	VMOVSD   (CX), X10
+	MOVQ     list+56(FP), DX
+	MOVQ     (DX)(CX*8), CX
+	MOVQ     w+48(FP), DX
+	VMOVSD   (DX)(CX*8), X10
 	VMULSD   X10, X6, X6
 	VANDPD   Y1, Y6, Y6
 	VUCOMISD X6, X0
@@ -14706,20 +14220,16 @@ keep10:
 
 keep11:
 	LEAQ     3(BX), CX
-	SHLQ     $0x03, CX
-	ADDQ     list+56(FP), CX
-	MOVQ     (CX), CX
-	SHLQ     $0x03, CX
-	ADDQ     b+40(FP), CX
-	VMOVSD   (CX), X10
+	MOVQ     list+56(FP), DX
+	MOVQ     (DX)(CX*8), CX
+	MOVQ     b+40(FP), DX
+	VMOVSD   (DX)(CX*8), X10
 	VSUBSD   X8, X10, X8
 	LEAQ     3(BX), CX
-	SHLQ     $0x03, CX
-	ADDQ     list+56(FP), CX
-	MOVQ     (CX), CX
-	SHLQ     $0x03, CX
-	ADDQ     w+48(FP), CX
-	VMOVSD   (CX), X10
+	MOVQ     list+56(FP), DX
+	MOVQ     (DX)(CX*8), CX
+	MOVQ     w+48(FP), DX
+	VMOVSD   (DX)(CX*8), X10
 	VMULSD   X10, X8, X8
 	VANDPD   Y1, Y8, Y8
 	VUCOMISD X8, X0
@@ -14731,21 +14241,24 @@ keep11:
 
 keep12:
 	ADDQ $+4, BX
-	JMP  rows1
+	LEAQ 4(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows1
 
 done2:
 	// The last rows, one at a time.
+	LEAQ 1(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done14
+
 rows13:
-	MOVQ   count+24(FP), CX
-	SUBQ   BX, CX
-	CMPQ   CX, $+1
-	JLT    done14
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	LEAQ   (BX), CX
-	SHLQ   $0x03, CX
-	ADDQ   list+56(FP), CX
-	MOVQ   (CX), CX
+	MOVQ   list+56(FP), DX
+	MOVQ   (DX)(CX*8), CX
 	MOVQ   stride+8(FP), DX
 	IMULQ  DX, CX
 	ADDQ   a+0(FP), CX
@@ -14800,20 +14313,16 @@ done17:
 	VUNPCKHPD    X2, X2, X4
 	VADDSD       X4, X2, X2
 	LEAQ         (BX), CX
-	SHLQ         $0x03, CX
-	ADDQ         list+56(FP), CX
-	MOVQ         (CX), CX
-	SHLQ         $0x03, CX
-	ADDQ         b+40(FP), CX
-	VMOVSD       (CX), X4
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         b+40(FP), DX
+	VMOVSD       (DX)(CX*8), X4
 	VSUBSD       X2, X4, X2
 	LEAQ         (BX), CX
-	SHLQ         $0x03, CX
-	ADDQ         list+56(FP), CX
-	MOVQ         (CX), CX
-	SHLQ         $0x03, CX
-	ADDQ         w+48(FP), CX
-	VMOVSD       (CX), X4
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         w+48(FP), DX
+	VMOVSD       (DX)(CX*8), X4
 	VMULSD       X4, X2, X2
 	VANDPD       Y1, Y2, Y2
 	VUCOMISD     X2, X0
@@ -14825,7 +14334,10 @@ done17:
 
 keep21:
 	ADDQ $+1, BX
-	JMP  rows13
+	LEAQ 1(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows13
 
 done14:
 	MOVQ   AX, index+64(FP)
@@ -14843,99 +14355,84 @@ TEXT ·scanListC64AVX2(SB), NOSPLIT, $0-80
 	MOVQ         $+0, BX
 
 	// Rows in groups of 4.
+	LEAQ 4(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done2
+
 rows1:
-	MOVQ       count+24(FP), CX
-	SUBQ       BX, CX
-	CMPQ       CX, $+4
-	JLT        done2
 	LEAQ       4(BX), CX
 	MOVQ       count+24(FP), DX
 	ADDQ       $-1, DX
 	CMPQ       CX, DX
 	CMOVQGT    DX, CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
-	SHLQ       $0x03, CX
-	ADDQ       b+40(FP), CX
-	PREFETCHT0 (CX)
-	LEAQ       4(BX), DX
-	MOVQ       count+24(FP), SI
-	ADDQ       $-1, SI
-	CMPQ       DX, SI
-	CMOVQGT    SI, DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
-	SHLQ       $0x03, DX
-	ADDQ       w+48(FP), DX
-	PREFETCHT0 (DX)
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
+	MOVQ       b+40(FP), DX
+	PREFETCHT0 (DX)(CX*8)
+	LEAQ       4(BX), SI
+	MOVQ       count+24(FP), DI
+	ADDQ       $-1, DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
+	MOVQ       w+48(FP), DI
+	PREFETCHT0 (DI)(SI*8)
 	LEAQ       5(BX), CX
 	MOVQ       count+24(FP), DX
 	ADDQ       $-1, DX
 	CMPQ       CX, DX
 	CMOVQGT    DX, CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
-	SHLQ       $0x03, CX
-	ADDQ       b+40(FP), CX
-	PREFETCHT0 (CX)
-	LEAQ       5(BX), DX
-	MOVQ       count+24(FP), SI
-	ADDQ       $-1, SI
-	CMPQ       DX, SI
-	CMOVQGT    SI, DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
-	SHLQ       $0x03, DX
-	ADDQ       w+48(FP), DX
-	PREFETCHT0 (DX)
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
+	MOVQ       b+40(FP), DX
+	PREFETCHT0 (DX)(CX*8)
+	LEAQ       5(BX), SI
+	MOVQ       count+24(FP), DI
+	ADDQ       $-1, DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
+	MOVQ       w+48(FP), DI
+	PREFETCHT0 (DI)(SI*8)
 	LEAQ       6(BX), CX
 	MOVQ       count+24(FP), DX
 	ADDQ       $-1, DX
 	CMPQ       CX, DX
 	CMOVQGT    DX, CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
-	SHLQ       $0x03, CX
-	ADDQ       b+40(FP), CX
-	PREFETCHT0 (CX)
-	LEAQ       6(BX), DX
-	MOVQ       count+24(FP), SI
-	ADDQ       $-1, SI
-	CMPQ       DX, SI
-	CMOVQGT    SI, DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
-	SHLQ       $0x03, DX
-	ADDQ       w+48(FP), DX
-	PREFETCHT0 (DX)
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
+	MOVQ       b+40(FP), DX
+	PREFETCHT0 (DX)(CX*8)
+	LEAQ       6(BX), SI
+	MOVQ       count+24(FP), DI
+	ADDQ       $-1, DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
+	MOVQ       w+48(FP), DI
+	PREFETCHT0 (DI)(SI*8)
 	LEAQ       7(BX), CX
 	MOVQ       count+24(FP), DX
 	ADDQ       $-1, DX
 	CMPQ       CX, DX
 	CMOVQGT    DX, CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
-	SHLQ       $0x03, CX
-	ADDQ       b+40(FP), CX
-	PREFETCHT0 (CX)
-	LEAQ       7(BX), DX
-	MOVQ       count+24(FP), SI
-	ADDQ       $-1, SI
-	CMPQ       DX, SI
-	CMOVQGT    SI, DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
-	SHLQ       $0x03, DX
-	ADDQ       w+48(FP), DX
-	PREFETCHT0 (DX)
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
+	MOVQ       b+40(FP), DX
+	PREFETCHT0 (DX)(CX*8)
+	LEAQ       7(BX), SI
+	MOVQ       count+24(FP), DI
+	ADDQ       $-1, DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
+	MOVQ       w+48(FP), DI
+	PREFETCHT0 (DI)(SI*8)
 	VXORPS     X1, X1, X1
 	VXORPS     X2, X2, X2
 	VXORPS     X3, X3, X3
@@ -14945,30 +14442,26 @@ rows1:
 	VXORPS     X7, X7, X7
 	VXORPS     X8, X8, X8
 	LEAQ       (BX), CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
 	MOVQ       stride+8(FP), DX
 	IMULQ      DX, CX
 	ADDQ       a+0(FP), CX
 	LEAQ       1(BX), DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
+	MOVQ       list+56(FP), SI
+	MOVQ       (SI)(DX*8), DX
 	MOVQ       stride+8(FP), SI
 	IMULQ      SI, DX
 	ADDQ       a+0(FP), DX
 	LEAQ       2(BX), SI
-	SHLQ       $0x03, SI
-	ADDQ       list+56(FP), SI
-	MOVQ       (SI), SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
 	MOVQ       stride+8(FP), DI
 	IMULQ      DI, SI
 	ADDQ       a+0(FP), SI
 	LEAQ       3(BX), DI
-	SHLQ       $0x03, DI
-	ADDQ       list+56(FP), DI
-	MOVQ       (DI), DI
+	MOVQ       list+56(FP), R8
+	MOVQ       (R8)(DI*8), DI
 	MOVQ       stride+8(FP), R8
 	IMULQ      R8, DI
 	ADDQ       a+0(FP), DI
@@ -14977,9 +14470,8 @@ rows1:
 	ADDQ       $-1, R9
 	CMPQ       R8, R9
 	CMOVQGT    R9, R8
-	SHLQ       $0x03, R8
-	ADDQ       list+56(FP), R8
-	MOVQ       (R8), R8
+	MOVQ       list+56(FP), R9
+	MOVQ       (R9)(R8*8), R8
 	MOVQ       stride+8(FP), R9
 	IMULQ      R9, R8
 	ADDQ       a+0(FP), R8
@@ -14989,9 +14481,8 @@ rows1:
 	ADDQ       $-1, R10
 	CMPQ       R9, R10
 	CMOVQGT    R10, R9
-	SHLQ       $0x03, R9
-	ADDQ       list+56(FP), R9
-	MOVQ       (R9), R9
+	MOVQ       list+56(FP), R10
+	MOVQ       (R10)(R9*8), R9
 	MOVQ       stride+8(FP), R10
 	IMULQ      R10, R9
 	ADDQ       a+0(FP), R9
@@ -15001,9 +14492,8 @@ rows1:
 	ADDQ       $-1, R11
 	CMPQ       R10, R11
 	CMOVQGT    R11, R10
-	SHLQ       $0x03, R10
-	ADDQ       list+56(FP), R10
-	MOVQ       (R10), R10
+	MOVQ       list+56(FP), R11
+	MOVQ       (R11)(R10*8), R10
 	MOVQ       stride+8(FP), R11
 	IMULQ      R11, R10
 	ADDQ       a+0(FP), R10
@@ -15013,9 +14503,8 @@ rows1:
 	ADDQ       $-1, R12
 	CMPQ       R11, R12
 	CMOVQGT    R12, R11
-	SHLQ       $0x03, R11
-	ADDQ       list+56(FP), R11
-	MOVQ       (R11), R11
+	MOVQ       list+56(FP), R12
+	MOVQ       (R12)(R11*8), R11
 	MOVQ       stride+8(FP), R12
 	IMULQ      R12, R11
 	ADDQ       a+0(FP), R11
@@ -15197,22 +14686,18 @@ done5:
 	VMOVSHDUP    X8, X9
 	VADDSS       X9, X8, X8
 	LEAQ         (BX), CX
-	SHLQ         $0x03, CX
-	ADDQ         list+56(FP), CX
-	MOVQ         (CX), CX
-	SHLQ         $0x03, CX
-	ADDQ         b+40(FP), CX
-	VMOVSS       (CX), X9
-	VMOVSS       4(CX), X10
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         b+40(FP), DX
+	VMOVSS       (DX)(CX*8), X9
+	VMOVSS       4(DX)(CX*8), X10
 	VSUBSS       X1, X9, X1
 	VSUBSS       X2, X10, X2
 	LEAQ         (BX), CX
-	SHLQ         $0x03, CX
-	ADDQ         list+56(FP), CX
-	MOVQ         (CX), CX
-	SHLQ         $0x03, CX
-	ADDQ         w+48(FP), CX
-	VMOVSD       (CX), X9
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         w+48(FP), DX
+	VMOVSD       (DX)(CX*8), X9
 	VCVTSS2SD    X1, X1, X1
 	VMULSD       X9, X1, X1
 	VCVTSS2SD    X2, X2, X2
@@ -15229,22 +14714,18 @@ done5:
 
 keep9:
 	LEAQ      1(BX), CX
-	SHLQ      $0x03, CX
-	ADDQ      list+56(FP), CX
-	MOVQ      (CX), CX
-	SHLQ      $0x03, CX
-	ADDQ      b+40(FP), CX
-	VMOVSS    (CX), X9
-	VMOVSS    4(CX), X10
+	MOVQ      list+56(FP), DX
+	MOVQ      (DX)(CX*8), CX
+	MOVQ      b+40(FP), DX
+	VMOVSS    (DX)(CX*8), X9
+	VMOVSS    4(DX)(CX*8), X10
 	VSUBSS    X3, X9, X3
 	VSUBSS    X4, X10, X4
 	LEAQ      1(BX), CX
-	SHLQ      $0x03, CX
-	ADDQ      list+56(FP), CX
-	MOVQ      (CX), CX
-	SHLQ      $0x03, CX
-	ADDQ      w+48(FP), CX
-	VMOVSD    (CX), X9
+	MOVQ      list+56(FP), DX
+	MOVQ      (DX)(CX*8), CX
+	MOVQ      w+48(FP), DX
+	VMOVSD    (DX)(CX*8), X9
 	VCVTSS2SD X3, X3, X3
 	VMULSD    X9, X3, X3
 	VCVTSS2SD X4, X4, X4
@@ -15261,22 +14742,18 @@ keep9:
 
 keep10:
 	LEAQ      2(BX), CX
-	SHLQ      $0x03, CX
-	ADDQ      list+56(FP), CX
-	MOVQ      (CX), CX
-	SHLQ      $0x03, CX
-	ADDQ      b+40(FP), CX
-	VMOVSS    (CX), X9
-	VMOVSS    4(CX), X10
+	MOVQ      list+56(FP), DX
+	MOVQ      (DX)(CX*8), CX
+	MOVQ      b+40(FP), DX
+	VMOVSS    (DX)(CX*8), X9
+	VMOVSS    4(DX)(CX*8), X10
 	VSUBSS    X5, X9, X5
 	VSUBSS    X6, X10, X6
 	LEAQ      2(BX), CX
-	SHLQ      $0x03, CX
-	ADDQ      list+56(FP), CX
-	MOVQ      (CX), CX
-	SHLQ      $0x03, CX
-	ADDQ      w+48(FP), CX
-	VMOVSD    (CX), X9
+	MOVQ      list+56(FP), DX
+	MOVQ      (DX)(CX*8), CX
+	MOVQ      w+48(FP), DX
+	VMOVSD    (DX)(CX*8), X9
 	VCVTSS2SD X5, X5, X5
 	VMULSD    X9, X5, X5
 	VCVTSS2SD X6, X6, X6
@@ -15293,22 +14770,18 @@ keep10:
 
 keep11:
 	LEAQ      3(BX), CX
-	SHLQ      $0x03, CX
-	ADDQ      list+56(FP), CX
-	MOVQ      (CX), CX
-	SHLQ      $0x03, CX
-	ADDQ      b+40(FP), CX
-	VMOVSS    (CX), X9
-	VMOVSS    4(CX), X10
+	MOVQ      list+56(FP), DX
+	MOVQ      (DX)(CX*8), CX
+	MOVQ      b+40(FP), DX
+	VMOVSS    (DX)(CX*8), X9
+	VMOVSS    4(DX)(CX*8), X10
 	VSUBSS    X7, X9, X7
 	VSUBSS    X8, X10, X8
 	LEAQ      3(BX), CX
-	SHLQ      $0x03, CX
-	ADDQ      list+56(FP), CX
-	MOVQ      (CX), CX
-	SHLQ      $0x03, CX
-	ADDQ      w+48(FP), CX
-	VMOVSD    (CX), X9
+	MOVQ      list+56(FP), DX
+	MOVQ      (DX)(CX*8), CX
+	MOVQ      w+48(FP), DX
+	VMOVSD    (DX)(CX*8), X9
 	VCVTSS2SD X7, X7, X7
 	VMULSD    X9, X7, X7
 	VCVTSS2SD X8, X8, X8
@@ -15325,21 +14798,24 @@ keep11:
 
 keep12:
 	ADDQ $+4, BX
-	JMP  rows1
+	LEAQ 4(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows1
 
 done2:
 	// The last rows, one at a time.
+	LEAQ 1(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done14
+
 rows13:
-	MOVQ   count+24(FP), CX
-	SUBQ   BX, CX
-	CMPQ   CX, $+1
-	JLT    done14
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	LEAQ   (BX), CX
-	SHLQ   $0x03, CX
-	ADDQ   list+56(FP), CX
-	MOVQ   (CX), CX
+	MOVQ   list+56(FP), DX
+	MOVQ   (DX)(CX*8), CX
 	MOVQ   stride+8(FP), DX
 	IMULQ  DX, CX
 	ADDQ   a+0(FP), CX
@@ -15414,22 +14890,18 @@ done17:
 	VMOVSHDUP    X2, X3
 	VADDSS       X3, X2, X2
 	LEAQ         (BX), CX
-	SHLQ         $0x03, CX
-	ADDQ         list+56(FP), CX
-	MOVQ         (CX), CX
-	SHLQ         $0x03, CX
-	ADDQ         b+40(FP), CX
-	VMOVSS       (CX), X3
-	VMOVSS       4(CX), X4
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         b+40(FP), DX
+	VMOVSS       (DX)(CX*8), X3
+	VMOVSS       4(DX)(CX*8), X4
 	VSUBSS       X1, X3, X1
 	VSUBSS       X2, X4, X2
 	LEAQ         (BX), CX
-	SHLQ         $0x03, CX
-	ADDQ         list+56(FP), CX
-	MOVQ         (CX), CX
-	SHLQ         $0x03, CX
-	ADDQ         w+48(FP), CX
-	VMOVSD       (CX), X3
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         w+48(FP), DX
+	VMOVSD       (DX)(CX*8), X3
 	VCVTSS2SD    X1, X1, X1
 	VMULSD       X3, X1, X1
 	VCVTSS2SD    X2, X2, X2
@@ -15446,7 +14918,10 @@ done17:
 
 keep21:
 	ADDQ $+1, BX
-	JMP  rows13
+	LEAQ 1(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows13
 
 done14:
 	MOVQ   AX, index+64(FP)
@@ -15464,99 +14939,88 @@ TEXT ·scanListC128AVX2(SB), NOSPLIT, $0-80
 	MOVQ         $+0, BX
 
 	// Rows in groups of 4.
+	LEAQ 4(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done2
+
 rows1:
-	MOVQ       count+24(FP), CX
-	SUBQ       BX, CX
-	CMPQ       CX, $+4
-	JLT        done2
 	LEAQ       4(BX), CX
 	MOVQ       count+24(FP), DX
 	ADDQ       $-1, DX
 	CMPQ       CX, DX
 	CMOVQGT    DX, CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
-	SHLQ       $0x04, CX
-	ADDQ       b+40(FP), CX
-	PREFETCHT0 (CX)
-	LEAQ       4(BX), DX
-	MOVQ       count+24(FP), SI
-	ADDQ       $-1, SI
-	CMPQ       DX, SI
-	CMOVQGT    SI, DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
-	SHLQ       $0x03, DX
-	ADDQ       w+48(FP), DX
-	PREFETCHT0 (DX)
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
+	MOVQ       b+40(FP), DX
+	LEAQ       (CX)(CX*1), R15
+	PREFETCHT0 (DX)(R15*8)
+	LEAQ       4(BX), SI
+	MOVQ       count+24(FP), DI
+	ADDQ       $-1, DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
+	MOVQ       w+48(FP), DI
+	PREFETCHT0 (DI)(SI*8)
 	LEAQ       5(BX), CX
 	MOVQ       count+24(FP), DX
 	ADDQ       $-1, DX
 	CMPQ       CX, DX
 	CMOVQGT    DX, CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
-	SHLQ       $0x04, CX
-	ADDQ       b+40(FP), CX
-	PREFETCHT0 (CX)
-	LEAQ       5(BX), DX
-	MOVQ       count+24(FP), SI
-	ADDQ       $-1, SI
-	CMPQ       DX, SI
-	CMOVQGT    SI, DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
-	SHLQ       $0x03, DX
-	ADDQ       w+48(FP), DX
-	PREFETCHT0 (DX)
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
+	MOVQ       b+40(FP), DX
+	LEAQ       (CX)(CX*1), R15
+	PREFETCHT0 (DX)(R15*8)
+	LEAQ       5(BX), SI
+	MOVQ       count+24(FP), DI
+	ADDQ       $-1, DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
+	MOVQ       w+48(FP), DI
+	PREFETCHT0 (DI)(SI*8)
 	LEAQ       6(BX), CX
 	MOVQ       count+24(FP), DX
 	ADDQ       $-1, DX
 	CMPQ       CX, DX
 	CMOVQGT    DX, CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
-	SHLQ       $0x04, CX
-	ADDQ       b+40(FP), CX
-	PREFETCHT0 (CX)
-	LEAQ       6(BX), DX
-	MOVQ       count+24(FP), SI
-	ADDQ       $-1, SI
-	CMPQ       DX, SI
-	CMOVQGT    SI, DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
-	SHLQ       $0x03, DX
-	ADDQ       w+48(FP), DX
-	PREFETCHT0 (DX)
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
+	MOVQ       b+40(FP), DX
+	LEAQ       (CX)(CX*1), R15
+	PREFETCHT0 (DX)(R15*8)
+	LEAQ       6(BX), SI
+	MOVQ       count+24(FP), DI
+	ADDQ       $-1, DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
+	MOVQ       w+48(FP), DI
+	PREFETCHT0 (DI)(SI*8)
 	LEAQ       7(BX), CX
 	MOVQ       count+24(FP), DX
 	ADDQ       $-1, DX
 	CMPQ       CX, DX
 	CMOVQGT    DX, CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
-	SHLQ       $0x04, CX
-	ADDQ       b+40(FP), CX
-	PREFETCHT0 (CX)
-	LEAQ       7(BX), DX
-	MOVQ       count+24(FP), SI
-	ADDQ       $-1, SI
-	CMPQ       DX, SI
-	CMOVQGT    SI, DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
-	SHLQ       $0x03, DX
-	ADDQ       w+48(FP), DX
-	PREFETCHT0 (DX)
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
+	MOVQ       b+40(FP), DX
+	LEAQ       (CX)(CX*1), R15
+	PREFETCHT0 (DX)(R15*8)
+	LEAQ       7(BX), SI
+	MOVQ       count+24(FP), DI
+	ADDQ       $-1, DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
+	MOVQ       w+48(FP), DI
+	PREFETCHT0 (DI)(SI*8)
 	VXORPS     X1, X1, X1
 	VXORPS     X2, X2, X2
 	VXORPS     X3, X3, X3
@@ -15566,30 +15030,26 @@ rows1:
 	VXORPS     X7, X7, X7
 	VXORPS     X8, X8, X8
 	LEAQ       (BX), CX
-	SHLQ       $0x03, CX
-	ADDQ       list+56(FP), CX
-	MOVQ       (CX), CX
+	MOVQ       list+56(FP), DX
+	MOVQ       (DX)(CX*8), CX
 	MOVQ       stride+8(FP), DX
 	IMULQ      DX, CX
 	ADDQ       a+0(FP), CX
 	LEAQ       1(BX), DX
-	SHLQ       $0x03, DX
-	ADDQ       list+56(FP), DX
-	MOVQ       (DX), DX
+	MOVQ       list+56(FP), SI
+	MOVQ       (SI)(DX*8), DX
 	MOVQ       stride+8(FP), SI
 	IMULQ      SI, DX
 	ADDQ       a+0(FP), DX
 	LEAQ       2(BX), SI
-	SHLQ       $0x03, SI
-	ADDQ       list+56(FP), SI
-	MOVQ       (SI), SI
+	MOVQ       list+56(FP), DI
+	MOVQ       (DI)(SI*8), SI
 	MOVQ       stride+8(FP), DI
 	IMULQ      DI, SI
 	ADDQ       a+0(FP), SI
 	LEAQ       3(BX), DI
-	SHLQ       $0x03, DI
-	ADDQ       list+56(FP), DI
-	MOVQ       (DI), DI
+	MOVQ       list+56(FP), R8
+	MOVQ       (R8)(DI*8), DI
 	MOVQ       stride+8(FP), R8
 	IMULQ      R8, DI
 	ADDQ       a+0(FP), DI
@@ -15598,9 +15058,8 @@ rows1:
 	ADDQ       $-1, R9
 	CMPQ       R8, R9
 	CMOVQGT    R9, R8
-	SHLQ       $0x03, R8
-	ADDQ       list+56(FP), R8
-	MOVQ       (R8), R8
+	MOVQ       list+56(FP), R9
+	MOVQ       (R9)(R8*8), R8
 	MOVQ       stride+8(FP), R9
 	IMULQ      R9, R8
 	ADDQ       a+0(FP), R8
@@ -15610,9 +15069,8 @@ rows1:
 	ADDQ       $-1, R10
 	CMPQ       R9, R10
 	CMOVQGT    R10, R9
-	SHLQ       $0x03, R9
-	ADDQ       list+56(FP), R9
-	MOVQ       (R9), R9
+	MOVQ       list+56(FP), R10
+	MOVQ       (R10)(R9*8), R9
 	MOVQ       stride+8(FP), R10
 	IMULQ      R10, R9
 	ADDQ       a+0(FP), R9
@@ -15622,9 +15080,8 @@ rows1:
 	ADDQ       $-1, R11
 	CMPQ       R10, R11
 	CMOVQGT    R11, R10
-	SHLQ       $0x03, R10
-	ADDQ       list+56(FP), R10
-	MOVQ       (R10), R10
+	MOVQ       list+56(FP), R11
+	MOVQ       (R11)(R10*8), R10
 	MOVQ       stride+8(FP), R11
 	IMULQ      R11, R10
 	ADDQ       a+0(FP), R10
@@ -15634,9 +15091,8 @@ rows1:
 	ADDQ       $-1, R12
 	CMPQ       R11, R12
 	CMOVQGT    R12, R11
-	SHLQ       $0x03, R11
-	ADDQ       list+56(FP), R11
-	MOVQ       (R11), R11
+	MOVQ       list+56(FP), R12
+	MOVQ       (R12)(R11*8), R11
 	MOVQ       stride+8(FP), R12
 	IMULQ      R12, R11
 	ADDQ       a+0(FP), R11
@@ -15775,22 +15231,20 @@ done5:
 	VUNPCKHPD    X8, X8, X9
 	VADDSD       X9, X8, X8
 	LEAQ         (BX), CX
-	SHLQ         $0x03, CX
-	ADDQ         list+56(FP), CX
-	MOVQ         (CX), CX
-	SHLQ         $0x04, CX
-	ADDQ         b+40(FP), CX
-	VMOVSD       (CX), X9
-	VMOVSD       8(CX), X10
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         b+40(FP), DX
+	LEAQ         (CX)(CX*1), R15
+	VMOVSD       (DX)(R15*8), X9
+	LEAQ         (CX)(CX*1), R15
+	VMOVSD       8(DX)(R15*8), X10
 	VSUBSD       X1, X9, X1
 	VSUBSD       X2, X10, X2
 	LEAQ         (BX), CX
-	SHLQ         $0x03, CX
-	ADDQ         list+56(FP), CX
-	MOVQ         (CX), CX
-	SHLQ         $0x03, CX
-	ADDQ         w+48(FP), CX
-	VMOVSD       (CX), X9
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         w+48(FP), DX
+	VMOVSD       (DX)(CX*8), X9
 	VMULSD       X9, X1, X1
 	VMULSD       X9, X2, X2
 	VMULSD       X1, X1, X1
@@ -15805,22 +15259,20 @@ done5:
 
 keep8:
 	LEAQ     1(BX), CX
-	SHLQ     $0x03, CX
-	ADDQ     list+56(FP), CX
-	MOVQ     (CX), CX
-	SHLQ     $0x04, CX
-	ADDQ     b+40(FP), CX
-	VMOVSD   (CX), X9
-	VMOVSD   8(CX), X10
+	MOVQ     list+56(FP), DX
+	MOVQ     (DX)(CX*8), CX
+	MOVQ     b+40(FP), DX
+	LEAQ     (CX)(CX*1), R15
+	VMOVSD   (DX)(R15*8), X9
+	LEAQ     (CX)(CX*1), R15
+	VMOVSD   8(DX)(R15*8), X10
 	VSUBSD   X3, X9, X3
 	VSUBSD   X4, X10, X4
 	LEAQ     1(BX), CX
-	SHLQ     $0x03, CX
-	ADDQ     list+56(FP), CX
-	MOVQ     (CX), CX
-	SHLQ     $0x03, CX
-	ADDQ     w+48(FP), CX
-	VMOVSD   (CX), X9
+	MOVQ     list+56(FP), DX
+	MOVQ     (DX)(CX*8), CX
+	MOVQ     w+48(FP), DX
+	VMOVSD   (DX)(CX*8), X9
 	VMULSD   X9, X3, X3
 	VMULSD   X9, X4, X4
 	VMULSD   X3, X3, X3
@@ -15835,22 +15287,20 @@ keep8:
 
 keep9:
 	LEAQ     2(BX), CX
-	SHLQ     $0x03, CX
-	ADDQ     list+56(FP), CX
-	MOVQ     (CX), CX
-	SHLQ     $0x04, CX
-	ADDQ     b+40(FP), CX
-	VMOVSD   (CX), X9
-	VMOVSD   8(CX), X10
+	MOVQ     list+56(FP), DX
+	MOVQ     (DX)(CX*8), CX
+	MOVQ     b+40(FP), DX
+	LEAQ     (CX)(CX*1), R15
+	VMOVSD   (DX)(R15*8), X9
+	LEAQ     (CX)(CX*1), R15
+	VMOVSD   8(DX)(R15*8), X10
 	VSUBSD   X5, X9, X5
 	VSUBSD   X6, X10, X6
 	LEAQ     2(BX), CX
-	SHLQ     $0x03, CX
-	ADDQ     list+56(FP), CX
-	MOVQ     (CX), CX
-	SHLQ     $0x03, CX
-	ADDQ     w+48(FP), CX
-	VMOVSD   (CX), X9
+	MOVQ     list+56(FP), DX
+	MOVQ     (DX)(CX*8), CX
+	MOVQ     w+48(FP), DX
+	VMOVSD   (DX)(CX*8), X9
 	VMULSD   X9, X5, X5
 	VMULSD   X9, X6, X6
 	VMULSD   X5, X5, X5
@@ -15865,22 +15315,20 @@ keep9:
 
 keep10:
 	LEAQ     3(BX), CX
-	SHLQ     $0x03, CX
-	ADDQ     list+56(FP), CX
-	MOVQ     (CX), CX
-	SHLQ     $0x04, CX
-	ADDQ     b+40(FP), CX
-	VMOVSD   (CX), X9
-	VMOVSD   8(CX), X10
+	MOVQ     list+56(FP), DX
+	MOVQ     (DX)(CX*8), CX
+	MOVQ     b+40(FP), DX
+	LEAQ     (CX)(CX*1), R15
+	VMOVSD   (DX)(R15*8), X9
+	LEAQ     (CX)(CX*1), R15
+	VMOVSD   8(DX)(R15*8), X10
 	VSUBSD   X7, X9, X7
 	VSUBSD   X8, X10, X8
 	LEAQ     3(BX), CX
-	SHLQ     $0x03, CX
-	ADDQ     list+56(FP), CX
-	MOVQ     (CX), CX
-	SHLQ     $0x03, CX
-	ADDQ     w+48(FP), CX
-	VMOVSD   (CX), X9
+	MOVQ     list+56(FP), DX
+	MOVQ     (DX)(CX*8), CX
+	MOVQ     w+48(FP), DX
+	VMOVSD   (DX)(CX*8), X9
 	VMULSD   X9, X7, X7
 	VMULSD   X9, X8, X8
 	VMULSD   X7, X7, X7
@@ -15895,21 +15343,24 @@ keep10:
 
 keep11:
 	ADDQ $+4, BX
-	JMP  rows1
+	LEAQ 4(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows1
 
 done2:
 	// The last rows, one at a time.
+	LEAQ 1(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JLT  done13
+
 rows12:
-	MOVQ   count+24(FP), CX
-	SUBQ   BX, CX
-	CMPQ   CX, $+1
-	JLT    done13
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	LEAQ   (BX), CX
-	SHLQ   $0x03, CX
-	ADDQ   list+56(FP), CX
-	MOVQ   (CX), CX
+	MOVQ   list+56(FP), DX
+	MOVQ   (DX)(CX*8), CX
 	MOVQ   stride+8(FP), DX
 	IMULQ  DX, CX
 	ADDQ   a+0(FP), CX
@@ -15969,22 +15420,20 @@ done16:
 	VUNPCKHPD    X2, X2, X3
 	VADDSD       X3, X2, X2
 	LEAQ         (BX), CX
-	SHLQ         $0x03, CX
-	ADDQ         list+56(FP), CX
-	MOVQ         (CX), CX
-	SHLQ         $0x04, CX
-	ADDQ         b+40(FP), CX
-	VMOVSD       (CX), X3
-	VMOVSD       8(CX), X4
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         b+40(FP), DX
+	LEAQ         (CX)(CX*1), R15
+	VMOVSD       (DX)(R15*8), X3
+	LEAQ         (CX)(CX*1), R15
+	VMOVSD       8(DX)(R15*8), X4
 	VSUBSD       X1, X3, X1
 	VSUBSD       X2, X4, X2
 	LEAQ         (BX), CX
-	SHLQ         $0x03, CX
-	ADDQ         list+56(FP), CX
-	MOVQ         (CX), CX
-	SHLQ         $0x03, CX
-	ADDQ         w+48(FP), CX
-	VMOVSD       (CX), X3
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         w+48(FP), DX
+	VMOVSD       (DX)(CX*8), X3
 	VMULSD       X3, X1, X1
 	VMULSD       X3, X2, X2
 	VMULSD       X1, X1, X1
@@ -15999,7 +15448,10 @@ done16:
 
 keep19:
 	ADDQ $+1, BX
-	JMP  rows12
+	LEAQ 1(BX), CX
+	MOVQ count+24(FP), DX
+	CMPQ DX, CX
+	JGE  rows12
 
 done13:
 	MOVQ   AX, index+64(FP)
@@ -16013,11 +15465,12 @@ TEXT ·normalF32AVX512(SB), NOSPLIT, $0-72
 	MOVQ $+0, AX
 
 	// Rows in groups of 4.
+	LEAQ 4(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JLT  done2
+
 rows1:
-	MOVQ   count+24(FP), BX
-	SUBQ   AX, BX
-	CMPQ   BX, $+4
-	JLT    done2
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
@@ -16140,14 +15593,10 @@ done5:
 	VADDPS        X8, X6, X6
 	VMOVSHDUP     X6, X8
 	VADDSS        X8, X6, X6
-	MOVQ          AX, BX
-	SHLQ          $0x02, BX
-	ADDQ          u+56(FP), BX
-	VMOVSS        (BX), X8
-	MOVQ          AX, CX
-	SHLQ          $0x03, CX
-	ADDQ          s+48(FP), CX
-	VMOVSD        (CX), X9
+	MOVQ          u+56(FP), BX
+	VMOVSS        (BX)(AX*4), X8
+	MOVQ          s+48(FP), CX
+	VMOVSD        (CX)(AX*8), X9
 	VMOVSD        beta+40(FP), X10
 	VCVTSS2SD     X8, X8, X8
 	VMULSD        X10, X8, X8
@@ -16156,19 +15605,15 @@ done5:
 	VMULSD        X9, X0, X0
 	VCVTSD2SS     X0, X0, X0
 	VSUBSS        X0, X8, X0
-	VMOVSS        X0, (BX)
+	VMOVSS        X0, (BX)(AX*4)
 	VCVTSS2SD     X0, X0, X0
 	VMULSD        X9, X0, X0
 	VCVTSD2SS     X0, X0, X0
 	VBROADCASTSS  X0, Z0
-	MOVQ          AX, BX
-	SHLQ          $0x02, BX
-	ADDQ          u+56(FP), BX
-	VMOVSS        4(BX), X8
-	MOVQ          AX, CX
-	SHLQ          $0x03, CX
-	ADDQ          s+48(FP), CX
-	VMOVSD        8(CX), X9
+	MOVQ          u+56(FP), BX
+	VMOVSS        4(BX)(AX*4), X8
+	MOVQ          s+48(FP), CX
+	VMOVSD        8(CX)(AX*8), X9
 	VMOVSD        beta+40(FP), X10
 	VCVTSS2SD     X8, X8, X8
 	VMULSD        X10, X8, X8
@@ -16177,19 +15622,15 @@ done5:
 	VMULSD        X9, X2, X2
 	VCVTSD2SS     X2, X2, X2
 	VSUBSS        X2, X8, X2
-	VMOVSS        X2, 4(BX)
+	VMOVSS        X2, 4(BX)(AX*4)
 	VCVTSS2SD     X2, X2, X2
 	VMULSD        X9, X2, X2
 	VCVTSD2SS     X2, X2, X2
 	VBROADCASTSS  X2, Z2
-	MOVQ          AX, BX
-	SHLQ          $0x02, BX
-	ADDQ          u+56(FP), BX
-	VMOVSS        8(BX), X8
-	MOVQ          AX, CX
-	SHLQ          $0x03, CX
-	ADDQ          s+48(FP), CX
-	VMOVSD        16(CX), X9
+	MOVQ          u+56(FP), BX
+	VMOVSS        8(BX)(AX*4), X8
+	MOVQ          s+48(FP), CX
+	VMOVSD        16(CX)(AX*8), X9
 	VMOVSD        beta+40(FP), X10
 	VCVTSS2SD     X8, X8, X8
 	VMULSD        X10, X8, X8
@@ -16198,19 +15639,15 @@ done5:
 	VMULSD        X9, X4, X4
 	VCVTSD2SS     X4, X4, X4
 	VSUBSS        X4, X8, X4
-	VMOVSS        X4, 8(BX)
+	VMOVSS        X4, 8(BX)(AX*4)
 	VCVTSS2SD     X4, X4, X4
 	VMULSD        X9, X4, X4
 	VCVTSD2SS     X4, X4, X4
 	VBROADCASTSS  X4, Z4
-	MOVQ          AX, BX
-	SHLQ          $0x02, BX
-	ADDQ          u+56(FP), BX
-	VMOVSS        12(BX), X8
-	MOVQ          AX, CX
-	SHLQ          $0x03, CX
-	ADDQ          s+48(FP), CX
-	VMOVSD        24(CX), X9
+	MOVQ          u+56(FP), BX
+	VMOVSS        12(BX)(AX*4), X8
+	MOVQ          s+48(FP), CX
+	VMOVSD        24(CX)(AX*8), X9
 	VMOVSD        beta+40(FP), X10
 	VCVTSS2SD     X8, X8, X8
 	VMULSD        X10, X8, X8
@@ -16219,7 +15656,7 @@ done5:
 	VMULSD        X9, X6, X6
 	VCVTSD2SS     X6, X6, X6
 	VSUBSS        X6, X8, X6
-	VMOVSS        X6, 12(BX)
+	VMOVSS        X6, 12(BX)(AX*4)
 	VCVTSS2SD     X6, X6, X6
 	VMULSD        X9, X6, X6
 	VCVTSD2SS     X6, X6, X6
@@ -16371,15 +15808,19 @@ skip13:
 skip14:
 done9:
 	ADDQ $+4, AX
-	JMP  rows1
+	LEAQ 4(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JGE  rows1
 
 done2:
 	// The last rows, one at a time.
+	LEAQ 1(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JLT  done16
+
 rows15:
-	MOVQ   count+24(FP), BX
-	SUBQ   AX, BX
-	CMPQ   BX, $+1
-	JLT    done16
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	LEAQ   (AX), BX
@@ -16432,14 +15873,10 @@ done19:
 	VADDPS        X2, X0, X0
 	VMOVSHDUP     X0, X2
 	VADDSS        X2, X0, X0
-	MOVQ          AX, BX
-	SHLQ          $0x02, BX
-	ADDQ          u+56(FP), BX
-	VMOVSS        (BX), X2
-	MOVQ          AX, CX
-	SHLQ          $0x03, CX
-	ADDQ          s+48(FP), CX
-	VMOVSD        (CX), X3
+	MOVQ          u+56(FP), BX
+	VMOVSS        (BX)(AX*4), X2
+	MOVQ          s+48(FP), CX
+	VMOVSD        (CX)(AX*8), X3
 	VMOVSD        beta+40(FP), X4
 	VCVTSS2SD     X2, X2, X2
 	VMULSD        X4, X2, X2
@@ -16448,7 +15885,7 @@ done19:
 	VMULSD        X3, X0, X0
 	VCVTSD2SS     X0, X0, X0
 	VSUBSS        X0, X2, X0
-	VMOVSS        X0, (BX)
+	VMOVSS        X0, (BX)(AX*4)
 	VCVTSS2SD     X0, X0, X0
 	VMULSD        X3, X0, X0
 	VCVTSD2SS     X0, X0, X0
@@ -16530,7 +15967,10 @@ skip27:
 skip28:
 done23:
 	ADDQ $+1, AX
-	JMP  rows15
+	LEAQ 1(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JGE  rows15
 
 done16:
 	VZEROUPPER
@@ -16542,11 +15982,12 @@ TEXT ·normalF64AVX512(SB), NOSPLIT, $0-72
 	MOVQ $+0, AX
 
 	// Rows in groups of 4.
+	LEAQ 4(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JLT  done2
+
 rows1:
-	MOVQ   count+24(FP), BX
-	SUBQ   AX, BX
-	CMPQ   BX, $+4
-	JLT    done2
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
@@ -16661,64 +16102,48 @@ done5:
 	VADDPD        X8, X6, X6
 	VUNPCKHPD     X6, X6, X8
 	VADDSD        X8, X6, X6
-	MOVQ          AX, BX
-	SHLQ          $0x03, BX
-	ADDQ          u+56(FP), BX
-	VMOVSD        (BX), X8
-	MOVQ          AX, CX
-	SHLQ          $0x03, CX
-	ADDQ          s+48(FP), CX
-	VMOVSD        (CX), X9
+	MOVQ          u+56(FP), BX
+	VMOVSD        (BX)(AX*8), X8
+	MOVQ          s+48(FP), CX
+	VMOVSD        (CX)(AX*8), X9
 	VMOVSD        beta+40(FP), X10
 	VMULSD        X10, X8, X8
 	VMULSD        X9, X0, X0
 	VSUBSD        X0, X8, X0
-	VMOVSD        X0, (BX)
+	VMOVSD        X0, (BX)(AX*8)
 	VMULSD        X9, X0, X0
 	VBROADCASTSD  X0, Z0
-	MOVQ          AX, BX
-	SHLQ          $0x03, BX
-	ADDQ          u+56(FP), BX
-	VMOVSD        8(BX), X8
-	MOVQ          AX, CX
-	SHLQ          $0x03, CX
-	ADDQ          s+48(FP), CX
-	VMOVSD        8(CX), X9
+	MOVQ          u+56(FP), BX
+	VMOVSD        8(BX)(AX*8), X8
+	MOVQ          s+48(FP), CX
+	VMOVSD        8(CX)(AX*8), X9
 	VMOVSD        beta+40(FP), X10
 	VMULSD        X10, X8, X8
 	VMULSD        X9, X2, X2
 	VSUBSD        X2, X8, X2
-	VMOVSD        X2, 8(BX)
+	VMOVSD        X2, 8(BX)(AX*8)
 	VMULSD        X9, X2, X2
 	VBROADCASTSD  X2, Z2
-	MOVQ          AX, BX
-	SHLQ          $0x03, BX
-	ADDQ          u+56(FP), BX
-	VMOVSD        16(BX), X8
-	MOVQ          AX, CX
-	SHLQ          $0x03, CX
-	ADDQ          s+48(FP), CX
-	VMOVSD        16(CX), X9
+	MOVQ          u+56(FP), BX
+	VMOVSD        16(BX)(AX*8), X8
+	MOVQ          s+48(FP), CX
+	VMOVSD        16(CX)(AX*8), X9
 	VMOVSD        beta+40(FP), X10
 	VMULSD        X10, X8, X8
 	VMULSD        X9, X4, X4
 	VSUBSD        X4, X8, X4
-	VMOVSD        X4, 16(BX)
+	VMOVSD        X4, 16(BX)(AX*8)
 	VMULSD        X9, X4, X4
 	VBROADCASTSD  X4, Z4
-	MOVQ          AX, BX
-	SHLQ          $0x03, BX
-	ADDQ          u+56(FP), BX
-	VMOVSD        24(BX), X8
-	MOVQ          AX, CX
-	SHLQ          $0x03, CX
-	ADDQ          s+48(FP), CX
-	VMOVSD        24(CX), X9
+	MOVQ          u+56(FP), BX
+	VMOVSD        24(BX)(AX*8), X8
+	MOVQ          s+48(FP), CX
+	VMOVSD        24(CX)(AX*8), X9
 	VMOVSD        beta+40(FP), X10
 	VMULSD        X10, X8, X8
 	VMULSD        X9, X6, X6
 	VSUBSD        X6, X8, X6
-	VMOVSD        X6, 24(BX)
+	VMOVSD        X6, 24(BX)(AX*8)
 	VMULSD        X9, X6, X6
 	VBROADCASTSD  X6, Z6
 
@@ -16847,15 +16272,19 @@ skip12:
 skip13:
 done9:
 	ADDQ $+4, AX
-	JMP  rows1
+	LEAQ 4(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JGE  rows1
 
 done2:
 	// The last rows, one at a time.
+	LEAQ 1(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JLT  done15
+
 rows14:
-	MOVQ   count+24(FP), BX
-	SUBQ   AX, BX
-	CMPQ   BX, $+1
-	JLT    done15
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	LEAQ   (AX), BX
@@ -16906,19 +16335,15 @@ done18:
 	VADDPD        X2, X0, X0
 	VUNPCKHPD     X0, X0, X2
 	VADDSD        X2, X0, X0
-	MOVQ          AX, BX
-	SHLQ          $0x03, BX
-	ADDQ          u+56(FP), BX
-	VMOVSD        (BX), X2
-	MOVQ          AX, CX
-	SHLQ          $0x03, CX
-	ADDQ          s+48(FP), CX
-	VMOVSD        (CX), X3
+	MOVQ          u+56(FP), BX
+	VMOVSD        (BX)(AX*8), X2
+	MOVQ          s+48(FP), CX
+	VMOVSD        (CX)(AX*8), X3
 	VMOVSD        beta+40(FP), X4
 	VMULSD        X4, X2, X2
 	VMULSD        X3, X0, X0
 	VSUBSD        X0, X2, X0
-	VMOVSD        X0, (BX)
+	VMOVSD        X0, (BX)(AX*8)
 	VMULSD        X3, X0, X0
 	VBROADCASTSD  X0, Z0
 
@@ -16988,7 +16413,10 @@ skip25:
 skip26:
 done22:
 	ADDQ $+1, AX
-	JMP  rows14
+	LEAQ 1(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JGE  rows14
 
 done15:
 	VZEROUPPER
@@ -17000,11 +16428,12 @@ TEXT ·normalC64AVX512(SB), NOSPLIT, $0-72
 	MOVQ $+0, AX
 
 	// Rows in groups of 4.
+	LEAQ 4(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JLT  done2
+
 rows1:
-	MOVQ   count+24(FP), BX
-	SUBQ   AX, BX
-	CMPQ   BX, $+4
-	JLT    done2
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
@@ -17187,15 +16616,11 @@ done5:
 	VSUBSS        X8, X6, X6
 	VMOVSHDUP     X7, X8
 	VADDSS        X8, X7, X7
-	MOVQ          AX, BX
-	SHLQ          $0x03, BX
-	ADDQ          u+56(FP), BX
-	VMOVSS        (BX), X8
-	VMOVSS        4(BX), X9
-	MOVQ          AX, CX
-	SHLQ          $0x03, CX
-	ADDQ          s+48(FP), CX
-	VMOVSD        (CX), X10
+	MOVQ          u+56(FP), BX
+	VMOVSS        (BX)(AX*8), X8
+	VMOVSS        4(BX)(AX*8), X9
+	MOVQ          s+48(FP), CX
+	VMOVSD        (CX)(AX*8), X10
 	VMOVSD        beta+40(FP), X11
 	VCVTSS2SD     X8, X8, X8
 	VMULSD        X11, X8, X8
@@ -17211,8 +16636,8 @@ done5:
 	VCVTSD2SS     X1, X1, X1
 	VSUBSS        X0, X8, X0
 	VSUBSS        X1, X9, X1
-	VMOVSS        X0, (BX)
-	VMOVSS        X1, 4(BX)
+	VMOVSS        X0, (BX)(AX*8)
+	VMOVSS        X1, 4(BX)(AX*8)
 	VCVTSS2SD     X0, X0, X0
 	VMULSD        X10, X0, X0
 	VCVTSD2SS     X0, X0, X0
@@ -17224,15 +16649,11 @@ done5:
 	VXORPS        X8, X8, X8
 	VSUBPS        Z0, Z8, Z8
 	VUNPCKLPS     Z8, Z0, Z0
-	MOVQ          AX, BX
-	SHLQ          $0x03, BX
-	ADDQ          u+56(FP), BX
-	VMOVSS        8(BX), X8
-	VMOVSS        12(BX), X9
-	MOVQ          AX, CX
-	SHLQ          $0x03, CX
-	ADDQ          s+48(FP), CX
-	VMOVSD        8(CX), X10
+	MOVQ          u+56(FP), BX
+	VMOVSS        8(BX)(AX*8), X8
+	VMOVSS        12(BX)(AX*8), X9
+	MOVQ          s+48(FP), CX
+	VMOVSD        8(CX)(AX*8), X10
 	VMOVSD        beta+40(FP), X11
 	VCVTSS2SD     X8, X8, X8
 	VMULSD        X11, X8, X8
@@ -17248,8 +16669,8 @@ done5:
 	VCVTSD2SS     X3, X3, X3
 	VSUBSS        X2, X8, X2
 	VSUBSS        X3, X9, X3
-	VMOVSS        X2, 8(BX)
-	VMOVSS        X3, 12(BX)
+	VMOVSS        X2, 8(BX)(AX*8)
+	VMOVSS        X3, 12(BX)(AX*8)
 	VCVTSS2SD     X2, X2, X2
 	VMULSD        X10, X2, X2
 	VCVTSD2SS     X2, X2, X2
@@ -17261,15 +16682,11 @@ done5:
 	VXORPS        X8, X8, X8
 	VSUBPS        Z2, Z8, Z8
 	VUNPCKLPS     Z8, Z2, Z2
-	MOVQ          AX, BX
-	SHLQ          $0x03, BX
-	ADDQ          u+56(FP), BX
-	VMOVSS        16(BX), X8
-	VMOVSS        20(BX), X9
-	MOVQ          AX, CX
-	SHLQ          $0x03, CX
-	ADDQ          s+48(FP), CX
-	VMOVSD        16(CX), X10
+	MOVQ          u+56(FP), BX
+	VMOVSS        16(BX)(AX*8), X8
+	VMOVSS        20(BX)(AX*8), X9
+	MOVQ          s+48(FP), CX
+	VMOVSD        16(CX)(AX*8), X10
 	VMOVSD        beta+40(FP), X11
 	VCVTSS2SD     X8, X8, X8
 	VMULSD        X11, X8, X8
@@ -17285,8 +16702,8 @@ done5:
 	VCVTSD2SS     X5, X5, X5
 	VSUBSS        X4, X8, X4
 	VSUBSS        X5, X9, X5
-	VMOVSS        X4, 16(BX)
-	VMOVSS        X5, 20(BX)
+	VMOVSS        X4, 16(BX)(AX*8)
+	VMOVSS        X5, 20(BX)(AX*8)
 	VCVTSS2SD     X4, X4, X4
 	VMULSD        X10, X4, X4
 	VCVTSD2SS     X4, X4, X4
@@ -17298,15 +16715,11 @@ done5:
 	VXORPS        X8, X8, X8
 	VSUBPS        Z4, Z8, Z8
 	VUNPCKLPS     Z8, Z4, Z4
-	MOVQ          AX, BX
-	SHLQ          $0x03, BX
-	ADDQ          u+56(FP), BX
-	VMOVSS        24(BX), X8
-	VMOVSS        28(BX), X9
-	MOVQ          AX, CX
-	SHLQ          $0x03, CX
-	ADDQ          s+48(FP), CX
-	VMOVSD        24(CX), X10
+	MOVQ          u+56(FP), BX
+	VMOVSS        24(BX)(AX*8), X8
+	VMOVSS        28(BX)(AX*8), X9
+	MOVQ          s+48(FP), CX
+	VMOVSD        24(CX)(AX*8), X10
 	VMOVSD        beta+40(FP), X11
 	VCVTSS2SD     X8, X8, X8
 	VMULSD        X11, X8, X8
@@ -17322,8 +16735,8 @@ done5:
 	VCVTSD2SS     X7, X7, X7
 	VSUBSS        X6, X8, X6
 	VSUBSS        X7, X9, X7
-	VMOVSS        X6, 24(BX)
-	VMOVSS        X7, 28(BX)
+	VMOVSS        X6, 24(BX)(AX*8)
+	VMOVSS        X7, 28(BX)(AX*8)
 	VCVTSS2SD     X6, X6, X6
 	VMULSD        X10, X6, X6
 	VCVTSD2SS     X6, X6, X6
@@ -17509,15 +16922,19 @@ skip12:
 skip13:
 done9:
 	ADDQ $+4, AX
-	JMP  rows1
+	LEAQ 4(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JGE  rows1
 
 done2:
 	// The last rows, one at a time.
+	LEAQ 1(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JLT  done15
+
 rows14:
-	MOVQ   count+24(FP), BX
-	SUBQ   AX, BX
-	CMPQ   BX, $+1
-	JLT    done15
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	LEAQ   (AX), BX
@@ -17588,15 +17005,11 @@ done18:
 	VSUBSS        X2, X0, X0
 	VMOVSHDUP     X1, X2
 	VADDSS        X2, X1, X1
-	MOVQ          AX, BX
-	SHLQ          $0x03, BX
-	ADDQ          u+56(FP), BX
-	VMOVSS        (BX), X2
-	VMOVSS        4(BX), X3
-	MOVQ          AX, CX
-	SHLQ          $0x03, CX
-	ADDQ          s+48(FP), CX
-	VMOVSD        (CX), X4
+	MOVQ          u+56(FP), BX
+	VMOVSS        (BX)(AX*8), X2
+	VMOVSS        4(BX)(AX*8), X3
+	MOVQ          s+48(FP), CX
+	VMOVSD        (CX)(AX*8), X4
 	VMOVSD        beta+40(FP), X5
 	VCVTSS2SD     X2, X2, X2
 	VMULSD        X5, X2, X2
@@ -17612,8 +17025,8 @@ done18:
 	VCVTSD2SS     X1, X1, X1
 	VSUBSS        X0, X2, X0
 	VSUBSS        X1, X3, X1
-	VMOVSS        X0, (BX)
-	VMOVSS        X1, 4(BX)
+	VMOVSS        X0, (BX)(AX*8)
+	VMOVSS        X1, 4(BX)(AX*8)
 	VCVTSS2SD     X0, X0, X0
 	VMULSD        X4, X0, X0
 	VCVTSD2SS     X0, X0, X0
@@ -17713,7 +17126,10 @@ skip25:
 skip26:
 done22:
 	ADDQ $+1, AX
-	JMP  rows14
+	LEAQ 1(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JGE  rows14
 
 done15:
 	VZEROUPPER
@@ -17725,11 +17141,12 @@ TEXT ·normalC128AVX512(SB), NOSPLIT, $0-72
 	MOVQ $+0, AX
 
 	// Rows in groups of 4.
+	LEAQ 4(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JLT  done2
+
 rows1:
-	MOVQ   count+24(FP), BX
-	SUBQ   AX, BX
-	CMPQ   BX, $+4
-	JLT    done2
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
@@ -17896,15 +17313,13 @@ done5:
 	VSUBSD        X8, X6, X6
 	VUNPCKHPD     X7, X7, X8
 	VADDSD        X8, X7, X7
-	MOVQ          AX, BX
-	SHLQ          $0x04, BX
-	ADDQ          u+56(FP), BX
-	VMOVSD        (BX), X8
-	VMOVSD        8(BX), X9
-	MOVQ          AX, CX
-	SHLQ          $0x03, CX
-	ADDQ          s+48(FP), CX
-	VMOVSD        (CX), X10
+	MOVQ          u+56(FP), BX
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        (BX)(R15*8), X8
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        8(BX)(R15*8), X9
+	MOVQ          s+48(FP), CX
+	VMOVSD        (CX)(AX*8), X10
 	VMOVSD        beta+40(FP), X11
 	VMULSD        X11, X8, X8
 	VMULSD        X11, X9, X9
@@ -17912,8 +17327,10 @@ done5:
 	VMULSD        X10, X1, X1
 	VSUBSD        X0, X8, X0
 	VSUBSD        X1, X9, X1
-	VMOVSD        X0, (BX)
-	VMOVSD        X1, 8(BX)
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        X0, (BX)(R15*8)
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        X1, 8(BX)(R15*8)
 	VMULSD        X10, X0, X0
 	VMULSD        X10, X1, X1
 	VBROADCASTSD  X0, Z0
@@ -17921,15 +17338,13 @@ done5:
 	VXORPS        X8, X8, X8
 	VSUBPD        Z0, Z8, Z8
 	VUNPCKLPD     Z8, Z0, Z0
-	MOVQ          AX, BX
-	SHLQ          $0x04, BX
-	ADDQ          u+56(FP), BX
-	VMOVSD        16(BX), X8
-	VMOVSD        24(BX), X9
-	MOVQ          AX, CX
-	SHLQ          $0x03, CX
-	ADDQ          s+48(FP), CX
-	VMOVSD        8(CX), X10
+	MOVQ          u+56(FP), BX
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        16(BX)(R15*8), X8
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        24(BX)(R15*8), X9
+	MOVQ          s+48(FP), CX
+	VMOVSD        8(CX)(AX*8), X10
 	VMOVSD        beta+40(FP), X11
 	VMULSD        X11, X8, X8
 	VMULSD        X11, X9, X9
@@ -17937,8 +17352,10 @@ done5:
 	VMULSD        X10, X3, X3
 	VSUBSD        X2, X8, X2
 	VSUBSD        X3, X9, X3
-	VMOVSD        X2, 16(BX)
-	VMOVSD        X3, 24(BX)
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        X2, 16(BX)(R15*8)
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        X3, 24(BX)(R15*8)
 	VMULSD        X10, X2, X2
 	VMULSD        X10, X3, X3
 	VBROADCASTSD  X2, Z2
@@ -17946,15 +17363,13 @@ done5:
 	VXORPS        X8, X8, X8
 	VSUBPD        Z2, Z8, Z8
 	VUNPCKLPD     Z8, Z2, Z2
-	MOVQ          AX, BX
-	SHLQ          $0x04, BX
-	ADDQ          u+56(FP), BX
-	VMOVSD        32(BX), X8
-	VMOVSD        40(BX), X9
-	MOVQ          AX, CX
-	SHLQ          $0x03, CX
-	ADDQ          s+48(FP), CX
-	VMOVSD        16(CX), X10
+	MOVQ          u+56(FP), BX
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        32(BX)(R15*8), X8
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        40(BX)(R15*8), X9
+	MOVQ          s+48(FP), CX
+	VMOVSD        16(CX)(AX*8), X10
 	VMOVSD        beta+40(FP), X11
 	VMULSD        X11, X8, X8
 	VMULSD        X11, X9, X9
@@ -17962,8 +17377,10 @@ done5:
 	VMULSD        X10, X5, X5
 	VSUBSD        X4, X8, X4
 	VSUBSD        X5, X9, X5
-	VMOVSD        X4, 32(BX)
-	VMOVSD        X5, 40(BX)
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        X4, 32(BX)(R15*8)
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        X5, 40(BX)(R15*8)
 	VMULSD        X10, X4, X4
 	VMULSD        X10, X5, X5
 	VBROADCASTSD  X4, Z4
@@ -17971,15 +17388,13 @@ done5:
 	VXORPS        X8, X8, X8
 	VSUBPD        Z4, Z8, Z8
 	VUNPCKLPD     Z8, Z4, Z4
-	MOVQ          AX, BX
-	SHLQ          $0x04, BX
-	ADDQ          u+56(FP), BX
-	VMOVSD        48(BX), X8
-	VMOVSD        56(BX), X9
-	MOVQ          AX, CX
-	SHLQ          $0x03, CX
-	ADDQ          s+48(FP), CX
-	VMOVSD        24(CX), X10
+	MOVQ          u+56(FP), BX
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        48(BX)(R15*8), X8
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        56(BX)(R15*8), X9
+	MOVQ          s+48(FP), CX
+	VMOVSD        24(CX)(AX*8), X10
 	VMOVSD        beta+40(FP), X11
 	VMULSD        X11, X8, X8
 	VMULSD        X11, X9, X9
@@ -17987,8 +17402,10 @@ done5:
 	VMULSD        X10, X7, X7
 	VSUBSD        X6, X8, X6
 	VSUBSD        X7, X9, X7
-	VMOVSD        X6, 48(BX)
-	VMOVSD        X7, 56(BX)
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        X6, 48(BX)(R15*8)
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        X7, 56(BX)(R15*8)
 	VMULSD        X10, X6, X6
 	VMULSD        X10, X7, X7
 	VBROADCASTSD  X6, Z6
@@ -18143,15 +17560,19 @@ skip11:
 skip12:
 done9:
 	ADDQ $+4, AX
-	JMP  rows1
+	LEAQ 4(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JGE  rows1
 
 done2:
 	// The last rows, one at a time.
+	LEAQ 1(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JLT  done14
+
 rows13:
-	MOVQ   count+24(FP), BX
-	SUBQ   AX, BX
-	CMPQ   BX, $+1
-	JLT    done14
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	LEAQ   (AX), BX
@@ -18218,15 +17639,13 @@ done17:
 	VSUBSD        X2, X0, X0
 	VUNPCKHPD     X1, X1, X2
 	VADDSD        X2, X1, X1
-	MOVQ          AX, BX
-	SHLQ          $0x04, BX
-	ADDQ          u+56(FP), BX
-	VMOVSD        (BX), X2
-	VMOVSD        8(BX), X3
-	MOVQ          AX, CX
-	SHLQ          $0x03, CX
-	ADDQ          s+48(FP), CX
-	VMOVSD        (CX), X4
+	MOVQ          u+56(FP), BX
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        (BX)(R15*8), X2
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        8(BX)(R15*8), X3
+	MOVQ          s+48(FP), CX
+	VMOVSD        (CX)(AX*8), X4
 	VMOVSD        beta+40(FP), X5
 	VMULSD        X5, X2, X2
 	VMULSD        X5, X3, X3
@@ -18234,8 +17653,10 @@ done17:
 	VMULSD        X4, X1, X1
 	VSUBSD        X0, X2, X0
 	VSUBSD        X1, X3, X1
-	VMOVSD        X0, (BX)
-	VMOVSD        X1, 8(BX)
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        X0, (BX)(R15*8)
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        X1, 8(BX)(R15*8)
 	VMULSD        X4, X0, X0
 	VMULSD        X4, X1, X1
 	VBROADCASTSD  X0, Z0
@@ -18318,7 +17739,10 @@ skip23:
 skip24:
 done21:
 	ADDQ $+1, AX
-	JMP  rows13
+	LEAQ 1(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JGE  rows13
 
 done14:
 	VZEROUPPER
@@ -18330,11 +17754,12 @@ TEXT ·normalF32AVX2(SB), NOSPLIT, $0-72
 	MOVQ $+0, AX
 
 	// Rows in groups of 4.
+	LEAQ 4(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JLT  done2
+
 rows1:
-	MOVQ   count+24(FP), BX
-	SUBQ   AX, BX
-	CMPQ   BX, $+4
-	JLT    done2
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
@@ -18486,14 +17911,10 @@ done5:
 	VADDPS       X8, X6, X6
 	VMOVSHDUP    X6, X8
 	VADDSS       X8, X6, X6
-	MOVQ         AX, BX
-	SHLQ         $0x02, BX
-	ADDQ         u+56(FP), BX
-	VMOVSS       (BX), X8
-	MOVQ         AX, CX
-	SHLQ         $0x03, CX
-	ADDQ         s+48(FP), CX
-	VMOVSD       (CX), X9
+	MOVQ         u+56(FP), BX
+	VMOVSS       (BX)(AX*4), X8
+	MOVQ         s+48(FP), CX
+	VMOVSD       (CX)(AX*8), X9
 	VMOVSD       beta+40(FP), X10
 	VCVTSS2SD    X8, X8, X8
 	VMULSD       X10, X8, X8
@@ -18502,19 +17923,15 @@ done5:
 	VMULSD       X9, X0, X0
 	VCVTSD2SS    X0, X0, X0
 	VSUBSS       X0, X8, X0
-	VMOVSS       X0, (BX)
+	VMOVSS       X0, (BX)(AX*4)
 	VCVTSS2SD    X0, X0, X0
 	VMULSD       X9, X0, X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
-	MOVQ         AX, BX
-	SHLQ         $0x02, BX
-	ADDQ         u+56(FP), BX
-	VMOVSS       4(BX), X8
-	MOVQ         AX, CX
-	SHLQ         $0x03, CX
-	ADDQ         s+48(FP), CX
-	VMOVSD       8(CX), X9
+	MOVQ         u+56(FP), BX
+	VMOVSS       4(BX)(AX*4), X8
+	MOVQ         s+48(FP), CX
+	VMOVSD       8(CX)(AX*8), X9
 	VMOVSD       beta+40(FP), X10
 	VCVTSS2SD    X8, X8, X8
 	VMULSD       X10, X8, X8
@@ -18523,19 +17940,15 @@ done5:
 	VMULSD       X9, X2, X2
 	VCVTSD2SS    X2, X2, X2
 	VSUBSS       X2, X8, X2
-	VMOVSS       X2, 4(BX)
+	VMOVSS       X2, 4(BX)(AX*4)
 	VCVTSS2SD    X2, X2, X2
 	VMULSD       X9, X2, X2
 	VCVTSD2SS    X2, X2, X2
 	VBROADCASTSS X2, Y2
-	MOVQ         AX, BX
-	SHLQ         $0x02, BX
-	ADDQ         u+56(FP), BX
-	VMOVSS       8(BX), X8
-	MOVQ         AX, CX
-	SHLQ         $0x03, CX
-	ADDQ         s+48(FP), CX
-	VMOVSD       16(CX), X9
+	MOVQ         u+56(FP), BX
+	VMOVSS       8(BX)(AX*4), X8
+	MOVQ         s+48(FP), CX
+	VMOVSD       16(CX)(AX*8), X9
 	VMOVSD       beta+40(FP), X10
 	VCVTSS2SD    X8, X8, X8
 	VMULSD       X10, X8, X8
@@ -18544,19 +17957,15 @@ done5:
 	VMULSD       X9, X4, X4
 	VCVTSD2SS    X4, X4, X4
 	VSUBSS       X4, X8, X4
-	VMOVSS       X4, 8(BX)
+	VMOVSS       X4, 8(BX)(AX*4)
 	VCVTSS2SD    X4, X4, X4
 	VMULSD       X9, X4, X4
 	VCVTSD2SS    X4, X4, X4
 	VBROADCASTSS X4, Y4
-	MOVQ         AX, BX
-	SHLQ         $0x02, BX
-	ADDQ         u+56(FP), BX
-	VMOVSS       12(BX), X8
-	MOVQ         AX, CX
-	SHLQ         $0x03, CX
-	ADDQ         s+48(FP), CX
-	VMOVSD       24(CX), X9
+	MOVQ         u+56(FP), BX
+	VMOVSS       12(BX)(AX*4), X8
+	MOVQ         s+48(FP), CX
+	VMOVSD       24(CX)(AX*8), X9
 	VMOVSD       beta+40(FP), X10
 	VCVTSS2SD    X8, X8, X8
 	VMULSD       X10, X8, X8
@@ -18565,7 +17974,7 @@ done5:
 	VMULSD       X9, X6, X6
 	VCVTSD2SS    X6, X6, X6
 	VSUBSS       X6, X8, X6
-	VMOVSS       X6, 12(BX)
+	VMOVSS       X6, 12(BX)(AX*4)
 	VCVTSS2SD    X6, X6, X6
 	VMULSD       X9, X6, X6
 	VCVTSD2SS    X6, X6, X6
@@ -18694,15 +18103,19 @@ skip15:
 skip16:
 done12:
 	ADDQ $+4, AX
-	JMP  rows1
+	LEAQ 4(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JGE  rows1
 
 done2:
 	// The last rows, one at a time.
+	LEAQ 1(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JLT  done18
+
 rows17:
-	MOVQ   count+24(FP), BX
-	SUBQ   AX, BX
-	CMPQ   BX, $+1
-	JLT    done18
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	LEAQ   (AX), BX
@@ -18770,14 +18183,10 @@ done21:
 	VADDPS       X2, X0, X0
 	VMOVSHDUP    X0, X2
 	VADDSS       X2, X0, X0
-	MOVQ         AX, BX
-	SHLQ         $0x02, BX
-	ADDQ         u+56(FP), BX
-	VMOVSS       (BX), X2
-	MOVQ         AX, CX
-	SHLQ         $0x03, CX
-	ADDQ         s+48(FP), CX
-	VMOVSD       (CX), X3
+	MOVQ         u+56(FP), BX
+	VMOVSS       (BX)(AX*4), X2
+	MOVQ         s+48(FP), CX
+	VMOVSD       (CX)(AX*8), X3
 	VMOVSD       beta+40(FP), X4
 	VCVTSS2SD    X2, X2, X2
 	VMULSD       X4, X2, X2
@@ -18786,7 +18195,7 @@ done21:
 	VMULSD       X3, X0, X0
 	VCVTSD2SS    X0, X0, X0
 	VSUBSS       X0, X2, X0
-	VMOVSS       X0, (BX)
+	VMOVSS       X0, (BX)(AX*4)
 	VCVTSS2SD    X0, X0, X0
 	VMULSD       X3, X0, X0
 	VCVTSD2SS    X0, X0, X0
@@ -18858,7 +18267,10 @@ skip31:
 skip32:
 done28:
 	ADDQ $+1, AX
-	JMP  rows17
+	LEAQ 1(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JGE  rows17
 
 done18:
 	VZEROUPPER
@@ -18870,11 +18282,12 @@ TEXT ·normalF64AVX2(SB), NOSPLIT, $0-72
 	MOVQ $+0, AX
 
 	// Rows in groups of 4.
+	LEAQ 4(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JLT  done2
+
 rows1:
-	MOVQ   count+24(FP), BX
-	SUBQ   AX, BX
-	CMPQ   BX, $+4
-	JLT    done2
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
@@ -18998,64 +18411,48 @@ done5:
 	VADDPD       X8, X6, X6
 	VUNPCKHPD    X6, X6, X8
 	VADDSD       X8, X6, X6
-	MOVQ         AX, BX
-	SHLQ         $0x03, BX
-	ADDQ         u+56(FP), BX
-	VMOVSD       (BX), X8
-	MOVQ         AX, CX
-	SHLQ         $0x03, CX
-	ADDQ         s+48(FP), CX
-	VMOVSD       (CX), X9
+	MOVQ         u+56(FP), BX
+	VMOVSD       (BX)(AX*8), X8
+	MOVQ         s+48(FP), CX
+	VMOVSD       (CX)(AX*8), X9
 	VMOVSD       beta+40(FP), X10
 	VMULSD       X10, X8, X8
 	VMULSD       X9, X0, X0
 	VSUBSD       X0, X8, X0
-	VMOVSD       X0, (BX)
+	VMOVSD       X0, (BX)(AX*8)
 	VMULSD       X9, X0, X0
 	VBROADCASTSD X0, Y0
-	MOVQ         AX, BX
-	SHLQ         $0x03, BX
-	ADDQ         u+56(FP), BX
-	VMOVSD       8(BX), X8
-	MOVQ         AX, CX
-	SHLQ         $0x03, CX
-	ADDQ         s+48(FP), CX
-	VMOVSD       8(CX), X9
+	MOVQ         u+56(FP), BX
+	VMOVSD       8(BX)(AX*8), X8
+	MOVQ         s+48(FP), CX
+	VMOVSD       8(CX)(AX*8), X9
 	VMOVSD       beta+40(FP), X10
 	VMULSD       X10, X8, X8
 	VMULSD       X9, X2, X2
 	VSUBSD       X2, X8, X2
-	VMOVSD       X2, 8(BX)
+	VMOVSD       X2, 8(BX)(AX*8)
 	VMULSD       X9, X2, X2
 	VBROADCASTSD X2, Y2
-	MOVQ         AX, BX
-	SHLQ         $0x03, BX
-	ADDQ         u+56(FP), BX
-	VMOVSD       16(BX), X8
-	MOVQ         AX, CX
-	SHLQ         $0x03, CX
-	ADDQ         s+48(FP), CX
-	VMOVSD       16(CX), X9
+	MOVQ         u+56(FP), BX
+	VMOVSD       16(BX)(AX*8), X8
+	MOVQ         s+48(FP), CX
+	VMOVSD       16(CX)(AX*8), X9
 	VMOVSD       beta+40(FP), X10
 	VMULSD       X10, X8, X8
 	VMULSD       X9, X4, X4
 	VSUBSD       X4, X8, X4
-	VMOVSD       X4, 16(BX)
+	VMOVSD       X4, 16(BX)(AX*8)
 	VMULSD       X9, X4, X4
 	VBROADCASTSD X4, Y4
-	MOVQ         AX, BX
-	SHLQ         $0x03, BX
-	ADDQ         u+56(FP), BX
-	VMOVSD       24(BX), X8
-	MOVQ         AX, CX
-	SHLQ         $0x03, CX
-	ADDQ         s+48(FP), CX
-	VMOVSD       24(CX), X9
+	MOVQ         u+56(FP), BX
+	VMOVSD       24(BX)(AX*8), X8
+	MOVQ         s+48(FP), CX
+	VMOVSD       24(CX)(AX*8), X9
 	VMOVSD       beta+40(FP), X10
 	VMULSD       X10, X8, X8
 	VMULSD       X9, X6, X6
 	VSUBSD       X6, X8, X6
-	VMOVSD       X6, 24(BX)
+	VMOVSD       X6, 24(BX)(AX*8)
 	VMULSD       X9, X6, X6
 	VBROADCASTSD X6, Y6
 
@@ -19161,15 +18558,19 @@ skip13:
 skip14:
 done11:
 	ADDQ $+4, AX
-	JMP  rows1
+	LEAQ 4(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JGE  rows1
 
 done2:
 	// The last rows, one at a time.
+	LEAQ 1(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JLT  done16
+
 rows15:
-	MOVQ   count+24(FP), BX
-	SUBQ   AX, BX
-	CMPQ   BX, $+1
-	JLT    done16
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	LEAQ   (AX), BX
@@ -19226,19 +18627,15 @@ done19:
 	VADDPD       X2, X0, X0
 	VUNPCKHPD    X0, X0, X2
 	VADDSD       X2, X0, X0
-	MOVQ         AX, BX
-	SHLQ         $0x03, BX
-	ADDQ         u+56(FP), BX
-	VMOVSD       (BX), X2
-	MOVQ         AX, CX
-	SHLQ         $0x03, CX
-	ADDQ         s+48(FP), CX
-	VMOVSD       (CX), X3
+	MOVQ         u+56(FP), BX
+	VMOVSD       (BX)(AX*8), X2
+	MOVQ         s+48(FP), CX
+	VMOVSD       (CX)(AX*8), X3
 	VMOVSD       beta+40(FP), X4
 	VMULSD       X4, X2, X2
 	VMULSD       X3, X0, X0
 	VSUBSD       X0, X2, X0
-	VMOVSD       X0, (BX)
+	VMOVSD       X0, (BX)(AX*8)
 	VMULSD       X3, X0, X0
 	VBROADCASTSD X0, Y0
 
@@ -19298,7 +18695,10 @@ skip27:
 skip28:
 done25:
 	ADDQ $+1, AX
-	JMP  rows15
+	LEAQ 1(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JGE  rows15
 
 done16:
 	VZEROUPPER
@@ -19310,11 +18710,12 @@ TEXT ·normalC64AVX2(SB), NOSPLIT, $0-72
 	MOVQ $+0, AX
 
 	// Rows in groups of 4.
+	LEAQ 4(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JLT  done2
+
 rows1:
-	MOVQ   count+24(FP), BX
-	SUBQ   AX, BX
-	CMPQ   BX, $+4
-	JLT    done2
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
@@ -19503,15 +18904,11 @@ done5:
 	VSUBSS       X8, X6, X6
 	VMOVSHDUP    X7, X8
 	VADDSS       X8, X7, X7
-	MOVQ         AX, BX
-	SHLQ         $0x03, BX
-	ADDQ         u+56(FP), BX
-	VMOVSS       (BX), X8
-	VMOVSS       4(BX), X9
-	MOVQ         AX, CX
-	SHLQ         $0x03, CX
-	ADDQ         s+48(FP), CX
-	VMOVSD       (CX), X10
+	MOVQ         u+56(FP), BX
+	VMOVSS       (BX)(AX*8), X8
+	VMOVSS       4(BX)(AX*8), X9
+	MOVQ         s+48(FP), CX
+	VMOVSD       (CX)(AX*8), X10
 	VMOVSD       beta+40(FP), X11
 	VCVTSS2SD    X8, X8, X8
 	VMULSD       X11, X8, X8
@@ -19527,8 +18924,8 @@ done5:
 	VCVTSD2SS    X1, X1, X1
 	VSUBSS       X0, X8, X0
 	VSUBSS       X1, X9, X1
-	VMOVSS       X0, (BX)
-	VMOVSS       X1, 4(BX)
+	VMOVSS       X0, (BX)(AX*8)
+	VMOVSS       X1, 4(BX)(AX*8)
 	VCVTSS2SD    X0, X0, X0
 	VMULSD       X10, X0, X0
 	VCVTSD2SS    X0, X0, X0
@@ -19540,15 +18937,11 @@ done5:
 	VXORPS       X8, X8, X8
 	VSUBPS       Y0, Y8, Y8
 	VUNPCKLPS    Y8, Y0, Y0
-	MOVQ         AX, BX
-	SHLQ         $0x03, BX
-	ADDQ         u+56(FP), BX
-	VMOVSS       8(BX), X8
-	VMOVSS       12(BX), X9
-	MOVQ         AX, CX
-	SHLQ         $0x03, CX
-	ADDQ         s+48(FP), CX
-	VMOVSD       8(CX), X10
+	MOVQ         u+56(FP), BX
+	VMOVSS       8(BX)(AX*8), X8
+	VMOVSS       12(BX)(AX*8), X9
+	MOVQ         s+48(FP), CX
+	VMOVSD       8(CX)(AX*8), X10
 	VMOVSD       beta+40(FP), X11
 	VCVTSS2SD    X8, X8, X8
 	VMULSD       X11, X8, X8
@@ -19564,8 +18957,8 @@ done5:
 	VCVTSD2SS    X3, X3, X3
 	VSUBSS       X2, X8, X2
 	VSUBSS       X3, X9, X3
-	VMOVSS       X2, 8(BX)
-	VMOVSS       X3, 12(BX)
+	VMOVSS       X2, 8(BX)(AX*8)
+	VMOVSS       X3, 12(BX)(AX*8)
 	VCVTSS2SD    X2, X2, X2
 	VMULSD       X10, X2, X2
 	VCVTSD2SS    X2, X2, X2
@@ -19577,15 +18970,11 @@ done5:
 	VXORPS       X8, X8, X8
 	VSUBPS       Y2, Y8, Y8
 	VUNPCKLPS    Y8, Y2, Y2
-	MOVQ         AX, BX
-	SHLQ         $0x03, BX
-	ADDQ         u+56(FP), BX
-	VMOVSS       16(BX), X8
-	VMOVSS       20(BX), X9
-	MOVQ         AX, CX
-	SHLQ         $0x03, CX
-	ADDQ         s+48(FP), CX
-	VMOVSD       16(CX), X10
+	MOVQ         u+56(FP), BX
+	VMOVSS       16(BX)(AX*8), X8
+	VMOVSS       20(BX)(AX*8), X9
+	MOVQ         s+48(FP), CX
+	VMOVSD       16(CX)(AX*8), X10
 	VMOVSD       beta+40(FP), X11
 	VCVTSS2SD    X8, X8, X8
 	VMULSD       X11, X8, X8
@@ -19601,8 +18990,8 @@ done5:
 	VCVTSD2SS    X5, X5, X5
 	VSUBSS       X4, X8, X4
 	VSUBSS       X5, X9, X5
-	VMOVSS       X4, 16(BX)
-	VMOVSS       X5, 20(BX)
+	VMOVSS       X4, 16(BX)(AX*8)
+	VMOVSS       X5, 20(BX)(AX*8)
 	VCVTSS2SD    X4, X4, X4
 	VMULSD       X10, X4, X4
 	VCVTSD2SS    X4, X4, X4
@@ -19614,15 +19003,11 @@ done5:
 	VXORPS       X8, X8, X8
 	VSUBPS       Y4, Y8, Y8
 	VUNPCKLPS    Y8, Y4, Y4
-	MOVQ         AX, BX
-	SHLQ         $0x03, BX
-	ADDQ         u+56(FP), BX
-	VMOVSS       24(BX), X8
-	VMOVSS       28(BX), X9
-	MOVQ         AX, CX
-	SHLQ         $0x03, CX
-	ADDQ         s+48(FP), CX
-	VMOVSD       24(CX), X10
+	MOVQ         u+56(FP), BX
+	VMOVSS       24(BX)(AX*8), X8
+	VMOVSS       28(BX)(AX*8), X9
+	MOVQ         s+48(FP), CX
+	VMOVSD       24(CX)(AX*8), X10
 	VMOVSD       beta+40(FP), X11
 	VCVTSS2SD    X8, X8, X8
 	VMULSD       X11, X8, X8
@@ -19638,8 +19023,8 @@ done5:
 	VCVTSD2SS    X7, X7, X7
 	VSUBSS       X6, X8, X6
 	VSUBSS       X7, X9, X7
-	VMOVSS       X6, 24(BX)
-	VMOVSS       X7, 28(BX)
+	VMOVSS       X6, 24(BX)(AX*8)
+	VMOVSS       X7, 28(BX)(AX*8)
 	VCVTSS2SD    X6, X6, X6
 	VMULSD       X10, X6, X6
 	VCVTSD2SS    X6, X6, X6
@@ -19796,15 +19181,19 @@ skip13:
 skip14:
 done11:
 	ADDQ $+4, AX
-	JMP  rows1
+	LEAQ 4(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JGE  rows1
 
 done2:
 	// The last rows, one at a time.
+	LEAQ 1(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JLT  done16
+
 rows15:
-	MOVQ   count+24(FP), BX
-	SUBQ   AX, BX
-	CMPQ   BX, $+1
-	JLT    done16
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	LEAQ   (AX), BX
@@ -19881,15 +19270,11 @@ done19:
 	VSUBSS       X2, X0, X0
 	VMOVSHDUP    X1, X2
 	VADDSS       X2, X1, X1
-	MOVQ         AX, BX
-	SHLQ         $0x03, BX
-	ADDQ         u+56(FP), BX
-	VMOVSS       (BX), X2
-	VMOVSS       4(BX), X3
-	MOVQ         AX, CX
-	SHLQ         $0x03, CX
-	ADDQ         s+48(FP), CX
-	VMOVSD       (CX), X4
+	MOVQ         u+56(FP), BX
+	VMOVSS       (BX)(AX*8), X2
+	VMOVSS       4(BX)(AX*8), X3
+	MOVQ         s+48(FP), CX
+	VMOVSD       (CX)(AX*8), X4
 	VMOVSD       beta+40(FP), X5
 	VCVTSS2SD    X2, X2, X2
 	VMULSD       X5, X2, X2
@@ -19905,8 +19290,8 @@ done19:
 	VCVTSD2SS    X1, X1, X1
 	VSUBSS       X0, X2, X0
 	VSUBSS       X1, X3, X1
-	VMOVSS       X0, (BX)
-	VMOVSS       X1, 4(BX)
+	VMOVSS       X0, (BX)(AX*8)
+	VMOVSS       X1, 4(BX)(AX*8)
 	VCVTSS2SD    X0, X0, X0
 	VMULSD       X4, X0, X0
 	VCVTSD2SS    X0, X0, X0
@@ -19993,7 +19378,10 @@ skip27:
 skip28:
 done25:
 	ADDQ $+1, AX
-	JMP  rows15
+	LEAQ 1(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JGE  rows15
 
 done16:
 	VZEROUPPER
@@ -20005,11 +19393,12 @@ TEXT ·normalC128AVX2(SB), NOSPLIT, $0-72
 	MOVQ $+0, AX
 
 	// Rows in groups of 4.
+	LEAQ 4(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JLT  done2
+
 rows1:
-	MOVQ   count+24(FP), BX
-	SUBQ   AX, BX
-	CMPQ   BX, $+4
-	JLT    done2
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
@@ -20157,15 +19546,13 @@ done5:
 	VSUBSD       X8, X6, X6
 	VUNPCKHPD    X7, X7, X8
 	VADDSD       X8, X7, X7
-	MOVQ         AX, BX
-	SHLQ         $0x04, BX
-	ADDQ         u+56(FP), BX
-	VMOVSD       (BX), X8
-	VMOVSD       8(BX), X9
-	MOVQ         AX, CX
-	SHLQ         $0x03, CX
-	ADDQ         s+48(FP), CX
-	VMOVSD       (CX), X10
+	MOVQ         u+56(FP), BX
+	LEAQ         (AX)(AX*1), R15
+	VMOVSD       (BX)(R15*8), X8
+	LEAQ         (AX)(AX*1), R15
+	VMOVSD       8(BX)(R15*8), X9
+	MOVQ         s+48(FP), CX
+	VMOVSD       (CX)(AX*8), X10
 	VMOVSD       beta+40(FP), X11
 	VMULSD       X11, X8, X8
 	VMULSD       X11, X9, X9
@@ -20173,8 +19560,10 @@ done5:
 	VMULSD       X10, X1, X1
 	VSUBSD       X0, X8, X0
 	VSUBSD       X1, X9, X1
-	VMOVSD       X0, (BX)
-	VMOVSD       X1, 8(BX)
+	LEAQ         (AX)(AX*1), R15
+	VMOVSD       X0, (BX)(R15*8)
+	LEAQ         (AX)(AX*1), R15
+	VMOVSD       X1, 8(BX)(R15*8)
 	VMULSD       X10, X0, X0
 	VMULSD       X10, X1, X1
 	VBROADCASTSD X0, Y0
@@ -20182,15 +19571,13 @@ done5:
 	VXORPS       X8, X8, X8
 	VSUBPD       Y0, Y8, Y8
 	VUNPCKLPD    Y8, Y0, Y0
-	MOVQ         AX, BX
-	SHLQ         $0x04, BX
-	ADDQ         u+56(FP), BX
-	VMOVSD       16(BX), X8
-	VMOVSD       24(BX), X9
-	MOVQ         AX, CX
-	SHLQ         $0x03, CX
-	ADDQ         s+48(FP), CX
-	VMOVSD       8(CX), X10
+	MOVQ         u+56(FP), BX
+	LEAQ         (AX)(AX*1), R15
+	VMOVSD       16(BX)(R15*8), X8
+	LEAQ         (AX)(AX*1), R15
+	VMOVSD       24(BX)(R15*8), X9
+	MOVQ         s+48(FP), CX
+	VMOVSD       8(CX)(AX*8), X10
 	VMOVSD       beta+40(FP), X11
 	VMULSD       X11, X8, X8
 	VMULSD       X11, X9, X9
@@ -20198,8 +19585,10 @@ done5:
 	VMULSD       X10, X3, X3
 	VSUBSD       X2, X8, X2
 	VSUBSD       X3, X9, X3
-	VMOVSD       X2, 16(BX)
-	VMOVSD       X3, 24(BX)
+	LEAQ         (AX)(AX*1), R15
+	VMOVSD       X2, 16(BX)(R15*8)
+	LEAQ         (AX)(AX*1), R15
+	VMOVSD       X3, 24(BX)(R15*8)
 	VMULSD       X10, X2, X2
 	VMULSD       X10, X3, X3
 	VBROADCASTSD X2, Y2
@@ -20207,15 +19596,13 @@ done5:
 	VXORPS       X8, X8, X8
 	VSUBPD       Y2, Y8, Y8
 	VUNPCKLPD    Y8, Y2, Y2
-	MOVQ         AX, BX
-	SHLQ         $0x04, BX
-	ADDQ         u+56(FP), BX
-	VMOVSD       32(BX), X8
-	VMOVSD       40(BX), X9
-	MOVQ         AX, CX
-	SHLQ         $0x03, CX
-	ADDQ         s+48(FP), CX
-	VMOVSD       16(CX), X10
+	MOVQ         u+56(FP), BX
+	LEAQ         (AX)(AX*1), R15
+	VMOVSD       32(BX)(R15*8), X8
+	LEAQ         (AX)(AX*1), R15
+	VMOVSD       40(BX)(R15*8), X9
+	MOVQ         s+48(FP), CX
+	VMOVSD       16(CX)(AX*8), X10
 	VMOVSD       beta+40(FP), X11
 	VMULSD       X11, X8, X8
 	VMULSD       X11, X9, X9
@@ -20223,8 +19610,10 @@ done5:
 	VMULSD       X10, X5, X5
 	VSUBSD       X4, X8, X4
 	VSUBSD       X5, X9, X5
-	VMOVSD       X4, 32(BX)
-	VMOVSD       X5, 40(BX)
+	LEAQ         (AX)(AX*1), R15
+	VMOVSD       X4, 32(BX)(R15*8)
+	LEAQ         (AX)(AX*1), R15
+	VMOVSD       X5, 40(BX)(R15*8)
 	VMULSD       X10, X4, X4
 	VMULSD       X10, X5, X5
 	VBROADCASTSD X4, Y4
@@ -20232,15 +19621,13 @@ done5:
 	VXORPS       X8, X8, X8
 	VSUBPD       Y4, Y8, Y8
 	VUNPCKLPD    Y8, Y4, Y4
-	MOVQ         AX, BX
-	SHLQ         $0x04, BX
-	ADDQ         u+56(FP), BX
-	VMOVSD       48(BX), X8
-	VMOVSD       56(BX), X9
-	MOVQ         AX, CX
-	SHLQ         $0x03, CX
-	ADDQ         s+48(FP), CX
-	VMOVSD       24(CX), X10
+	MOVQ         u+56(FP), BX
+	LEAQ         (AX)(AX*1), R15
+	VMOVSD       48(BX)(R15*8), X8
+	LEAQ         (AX)(AX*1), R15
+	VMOVSD       56(BX)(R15*8), X9
+	MOVQ         s+48(FP), CX
+	VMOVSD       24(CX)(AX*8), X10
 	VMOVSD       beta+40(FP), X11
 	VMULSD       X11, X8, X8
 	VMULSD       X11, X9, X9
@@ -20248,8 +19635,10 @@ done5:
 	VMULSD       X10, X7, X7
 	VSUBSD       X6, X8, X6
 	VSUBSD       X7, X9, X7
-	VMOVSD       X6, 48(BX)
-	VMOVSD       X7, 56(BX)
+	LEAQ         (AX)(AX*1), R15
+	VMOVSD       X6, 48(BX)(R15*8)
+	LEAQ         (AX)(AX*1), R15
+	VMOVSD       X7, 56(BX)(R15*8)
 	VMULSD       X10, X6, X6
 	VMULSD       X10, X7, X7
 	VBROADCASTSD X6, Y6
@@ -20375,15 +19764,19 @@ skip11:
 skip12:
 done10:
 	ADDQ $+4, AX
-	JMP  rows1
+	LEAQ 4(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JGE  rows1
 
 done2:
 	// The last rows, one at a time.
+	LEAQ 1(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JLT  done14
+
 rows13:
-	MOVQ   count+24(FP), BX
-	SUBQ   AX, BX
-	CMPQ   BX, $+1
-	JLT    done14
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	LEAQ   (AX), BX
@@ -20445,15 +19838,13 @@ done17:
 	VSUBSD       X2, X0, X0
 	VUNPCKHPD    X1, X1, X2
 	VADDSD       X2, X1, X1
-	MOVQ         AX, BX
-	SHLQ         $0x04, BX
-	ADDQ         u+56(FP), BX
-	VMOVSD       (BX), X2
-	VMOVSD       8(BX), X3
-	MOVQ         AX, CX
-	SHLQ         $0x03, CX
-	ADDQ         s+48(FP), CX
-	VMOVSD       (CX), X4
+	MOVQ         u+56(FP), BX
+	LEAQ         (AX)(AX*1), R15
+	VMOVSD       (BX)(R15*8), X2
+	LEAQ         (AX)(AX*1), R15
+	VMOVSD       8(BX)(R15*8), X3
+	MOVQ         s+48(FP), CX
+	VMOVSD       (CX)(AX*8), X4
 	VMOVSD       beta+40(FP), X5
 	VMULSD       X5, X2, X2
 	VMULSD       X5, X3, X3
@@ -20461,8 +19852,10 @@ done17:
 	VMULSD       X4, X1, X1
 	VSUBSD       X0, X2, X0
 	VSUBSD       X1, X3, X1
-	VMOVSD       X0, (BX)
-	VMOVSD       X1, 8(BX)
+	LEAQ         (AX)(AX*1), R15
+	VMOVSD       X0, (BX)(R15*8)
+	LEAQ         (AX)(AX*1), R15
+	VMOVSD       X1, 8(BX)(R15*8)
 	VMULSD       X4, X0, X0
 	VMULSD       X4, X1, X1
 	VBROADCASTSD X0, Y0
@@ -20532,7 +19925,10 @@ skip23:
 skip24:
 done22:
 	ADDQ $+1, AX
-	JMP  rows13
+	LEAQ 1(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JGE  rows13
 
 done14:
 	VZEROUPPER
@@ -20541,245 +19937,456 @@ done14:
 // func sparseScanRangeF32FMA(ptr *int, col *int32, val *float32, count int, x *float32, b *float32, w *float64, r *float32) (index int, score float64)
 // Requires: AVX, FMA3
 TEXT ·sparseScanRangeF32FMA(SB), NOSPLIT, $0-80
-	MOVQ     $+0, AX
+	MOVQ     ptr+0(FP), AX
+	MOVQ     col+8(FP), BX
+	MOVQ     val+16(FP), CX
+	MOVQ     x+32(FP), DX
+	MOVQ     b+40(FP), SI
+	MOVQ     w+48(FP), DI
+	MOVQ     $+0, R8
 	MOVQ     $0xbff0000000000000, R15
 	VMOVQ    R15, X0
 	VMOVDDUP X0, X0
 	MOVQ     $0x7fffffffffffffff, R15
 	VMOVQ    R15, X1
 	VMOVDDUP X1, X1
-	MOVQ     x+32(FP), BX
-	MOVQ     $+0, CX
+	MOVQ     $+0, R9
+	LEAQ     1(R9), R10
+	MOVQ     count+24(FP), R11
+	CMPQ     R11, R10
+	JLT      done2
 
 rows1:
-	MOVQ   count+24(FP), DX
-	SUBQ   CX, DX
-	CMPQ   DX, $+1
-	JLT    done2
 	VXORPS X2, X2, X2
-	MOVQ   CX, DX
-	SHLQ   $0x03, DX
-	ADDQ   ptr+0(FP), DX
-	MOVQ   (DX), SI
-	MOVQ   8(DX), DX
-	CMPQ   SI, DX
-	JGE    done4
-	MOVQ   SI, DI
-	SHLQ   $0x02, DI
-	ADDQ   col+8(FP), DI
-	MOVQ   SI, R8
-	SHLQ   $0x02, R8
-	ADDQ   val+16(FP), R8
-	SHLQ   $0x02, DX
-	ADDQ   col+8(FP), DX
+	MOVQ   (AX)(R9*8), R10
+	MOVQ   8(AX)(R9*8), R11
+	MOVQ   R11, R12
+	SUBQ   R10, R12
+	CMPQ   R12, $+5
+	JLT    lower13
+	CMPQ   R12, $+7
+	JLT    lower14
+	CMPQ   R12, $+8
+	JLT    left10
+	CMPQ   R12, $+9
+	JLT    left11
+	JMP    left12
 
-entry3:
-	MOVLQSX     (DI), SI
-	SHLQ        $0x02, SI
-	ADDQ        BX, SI
-	VMOVSS      (SI), X3
-	VMOVSS      (R8), X4
+lower14:
+	CMPQ R12, $+6
+	JLT  left8
+	JMP  left9
+
+lower13:
+	CMPQ R12, $+2
+	JLT  lower15
+	CMPQ R12, $+3
+	JLT  left5
+	CMPQ R12, $+4
+	JLT  left6
+	JMP  left7
+
+lower15:
+	CMPQ R12, $+1
+	JLT  left3
+	JMP  left4
+
+left12:
+	ADDQ $-8, R11
+
+entry16:
+	MOVLQSX     (BX)(R10*4), R12
+	VMOVSS      (DX)(R12*4), X3
+	VMOVSS      (CX)(R10*4), X4
 	VFMADD231PS X4, X3, X2
-	ADDQ        $+4, DI
-	ADDQ        $+4, R8
-	CMPQ        DI, DX
-	JLT         entry3
+	ADDQ        $+1, R10
+	CMPQ        R10, R11
+	JLT         entry16
+	ADDQ        $+8, R11
 
-done4:
-	MOVQ   CX, DX
-	SHLQ   $0x02, DX
-	ADDQ   b+40(FP), DX
-	VMOVSS (DX), X3
+left11:
+	MOVLQSX     -32(BX)(R11*4), R12
+	VMOVSS      (DX)(R12*4), X3
+	VMOVSS      -32(CX)(R11*4), X4
+	VFMADD231PS X4, X3, X2
+
+left10:
+	MOVLQSX     -28(BX)(R11*4), R12
+	VMOVSS      (DX)(R12*4), X3
+	VMOVSS      -28(CX)(R11*4), X4
+	VFMADD231PS X4, X3, X2
+
+left9:
+	MOVLQSX     -24(BX)(R11*4), R12
+	VMOVSS      (DX)(R12*4), X3
+	VMOVSS      -24(CX)(R11*4), X4
+	VFMADD231PS X4, X3, X2
+
+left8:
+	MOVLQSX     -20(BX)(R11*4), R12
+	VMOVSS      (DX)(R12*4), X3
+	VMOVSS      -20(CX)(R11*4), X4
+	VFMADD231PS X4, X3, X2
+
+left7:
+	MOVLQSX     -16(BX)(R11*4), R12
+	VMOVSS      (DX)(R12*4), X3
+	VMOVSS      -16(CX)(R11*4), X4
+	VFMADD231PS X4, X3, X2
+
+left6:
+	MOVLQSX     -12(BX)(R11*4), R12
+	VMOVSS      (DX)(R12*4), X3
+	VMOVSS      -12(CX)(R11*4), X4
+	VFMADD231PS X4, X3, X2
+
+left5:
+	MOVLQSX     -8(BX)(R11*4), R12
+	VMOVSS      (DX)(R12*4), X3
+	VMOVSS      -8(CX)(R11*4), X4
+	VFMADD231PS X4, X3, X2
+
+left4:
+	MOVLQSX     -4(BX)(R11*4), R12
+	VMOVSS      (DX)(R12*4), X3
+	VMOVSS      -4(CX)(R11*4), X4
+	VFMADD231PS X4, X3, X2
+
+left3:
+	VMOVSS (SI)(R9*4), X3
 	VSUBSS X2, X3, X2
-	MOVQ   r+56(FP), DX
-	CMPQ   DX, $+0
-	JEQ    skip5
-	MOVQ   CX, SI
-	SHLQ   $0x02, SI
-	ADDQ   r+56(FP), SI
-	VMOVSS X2, (SI)
+	MOVQ   r+56(FP), R10
+	CMPQ   R10, $+0
+	JEQ    skip17
+	MOVQ   r+56(FP), R11
+	VMOVSS X2, (R11)(R9*4)
 
-skip5:
-	MOVQ      CX, DI
-	SHLQ      $0x03, DI
-	ADDQ      w+48(FP), DI
-	VMOVSD    (DI), X3
+skip17:
+	VMOVSD    (DI)(R9*8), X3
 	VCVTSS2SD X2, X2, X2
 	VMULSD    X3, X2, X2
 	VANDPD    X1, X2, X2
 	VUCOMISD  X2, X0
-	JCC       keep6
+	JCC       keep18
 	VUCOMISD  X0, X0
-	JPS       keep6
+	JPS       keep18
 	VMOVAPS   X2, X0
-	LEAQ      (CX), AX
+	LEAQ      (R9), R8
 
-keep6:
-	ADDQ $+1, CX
-	JMP  rows1
+keep18:
+	ADDQ $+1, R9
+	LEAQ 1(R9), R10
+	MOVQ count+24(FP), R11
+	CMPQ R11, R10
+	JGE  rows1
 
 done2:
-	MOVQ   AX, index+64(FP)
+	MOVQ   R8, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	RET
 
 // func sparseScanRangeF64FMA(ptr *int, col *int32, val *float64, count int, x *float64, b *float64, w *float64, r *float64) (index int, score float64)
 // Requires: AVX, FMA3
 TEXT ·sparseScanRangeF64FMA(SB), NOSPLIT, $0-80
-	MOVQ     $+0, AX
+	MOVQ     ptr+0(FP), AX
+	MOVQ     col+8(FP), BX
+	MOVQ     val+16(FP), CX
+	MOVQ     x+32(FP), DX
+	MOVQ     b+40(FP), SI
+	MOVQ     w+48(FP), DI
+	MOVQ     $+0, R8
 	MOVQ     $0xbff0000000000000, R15
 	VMOVQ    R15, X0
 	VMOVDDUP X0, X0
 	MOVQ     $0x7fffffffffffffff, R15
 	VMOVQ    R15, X1
 	VMOVDDUP X1, X1
-	MOVQ     x+32(FP), BX
-	MOVQ     $+0, CX
+	MOVQ     $+0, R9
+	LEAQ     1(R9), R10
+	MOVQ     count+24(FP), R11
+	CMPQ     R11, R10
+	JLT      done2
 
 rows1:
-	MOVQ   count+24(FP), DX
-	SUBQ   CX, DX
-	CMPQ   DX, $+1
-	JLT    done2
 	VXORPS X2, X2, X2
-	MOVQ   CX, DX
-	SHLQ   $0x03, DX
-	ADDQ   ptr+0(FP), DX
-	MOVQ   (DX), SI
-	MOVQ   8(DX), DX
-	CMPQ   SI, DX
-	JGE    done4
-	MOVQ   SI, DI
-	SHLQ   $0x02, DI
-	ADDQ   col+8(FP), DI
-	MOVQ   SI, R8
-	SHLQ   $0x03, R8
-	ADDQ   val+16(FP), R8
-	SHLQ   $0x02, DX
-	ADDQ   col+8(FP), DX
+	MOVQ   (AX)(R9*8), R10
+	MOVQ   8(AX)(R9*8), R11
+	MOVQ   R11, R12
+	SUBQ   R10, R12
+	CMPQ   R12, $+5
+	JLT    lower13
+	CMPQ   R12, $+7
+	JLT    lower14
+	CMPQ   R12, $+8
+	JLT    left10
+	CMPQ   R12, $+9
+	JLT    left11
+	JMP    left12
 
-entry3:
-	MOVLQSX     (DI), SI
-	SHLQ        $0x03, SI
-	ADDQ        BX, SI
-	VMOVSD      (SI), X3
-	VMOVSD      (R8), X4
+lower14:
+	CMPQ R12, $+6
+	JLT  left8
+	JMP  left9
+
+lower13:
+	CMPQ R12, $+2
+	JLT  lower15
+	CMPQ R12, $+3
+	JLT  left5
+	CMPQ R12, $+4
+	JLT  left6
+	JMP  left7
+
+lower15:
+	CMPQ R12, $+1
+	JLT  left3
+	JMP  left4
+
+left12:
+	ADDQ $-8, R11
+
+entry16:
+	MOVLQSX     (BX)(R10*4), R12
+	VMOVSD      (DX)(R12*8), X3
+	VMOVSD      (CX)(R10*8), X4
 	VFMADD231PD X4, X3, X2
-	ADDQ        $+4, DI
-	ADDQ        $+8, R8
-	CMPQ        DI, DX
-	JLT         entry3
+	ADDQ        $+1, R10
+	CMPQ        R10, R11
+	JLT         entry16
+	ADDQ        $+8, R11
 
-done4:
-	MOVQ   CX, DX
-	SHLQ   $0x03, DX
-	ADDQ   b+40(FP), DX
-	VMOVSD (DX), X3
+left11:
+	MOVLQSX     -32(BX)(R11*4), R12
+	VMOVSD      (DX)(R12*8), X3
+	VMOVSD      -64(CX)(R11*8), X4
+	VFMADD231PD X4, X3, X2
+
+left10:
+	MOVLQSX     -28(BX)(R11*4), R12
+	VMOVSD      (DX)(R12*8), X3
+	VMOVSD      -56(CX)(R11*8), X4
+	VFMADD231PD X4, X3, X2
+
+left9:
+	MOVLQSX     -24(BX)(R11*4), R12
+	VMOVSD      (DX)(R12*8), X3
+	VMOVSD      -48(CX)(R11*8), X4
+	VFMADD231PD X4, X3, X2
+
+left8:
+	MOVLQSX     -20(BX)(R11*4), R12
+	VMOVSD      (DX)(R12*8), X3
+	VMOVSD      -40(CX)(R11*8), X4
+	VFMADD231PD X4, X3, X2
+
+left7:
+	MOVLQSX     -16(BX)(R11*4), R12
+	VMOVSD      (DX)(R12*8), X3
+	VMOVSD      -32(CX)(R11*8), X4
+	VFMADD231PD X4, X3, X2
+
+left6:
+	MOVLQSX     -12(BX)(R11*4), R12
+	VMOVSD      (DX)(R12*8), X3
+	VMOVSD      -24(CX)(R11*8), X4
+	VFMADD231PD X4, X3, X2
+
+left5:
+	MOVLQSX     -8(BX)(R11*4), R12
+	VMOVSD      (DX)(R12*8), X3
+	VMOVSD      -16(CX)(R11*8), X4
+	VFMADD231PD X4, X3, X2
+
+left4:
+	MOVLQSX     -4(BX)(R11*4), R12
+	VMOVSD      (DX)(R12*8), X3
+	VMOVSD      -8(CX)(R11*8), X4
+	VFMADD231PD X4, X3, X2
+
+left3:
+	VMOVSD (SI)(R9*8), X3
 	VSUBSD X2, X3, X2
-	MOVQ   r+56(FP), DX
-	CMPQ   DX, $+0
-	JEQ    skip5
-	MOVQ   CX, SI
-	SHLQ   $0x03, SI
-	ADDQ   r+56(FP), SI
-	VMOVSD X2, (SI)
+	MOVQ   r+56(FP), R10
+	CMPQ   R10, $+0
+	JEQ    skip17
+	MOVQ   r+56(FP), R11
+	VMOVSD X2, (R11)(R9*8)
 
-skip5:
-	MOVQ     CX, DI
-	SHLQ     $0x03, DI
-	ADDQ     w+48(FP), DI
-	VMOVSD   (DI), X3
+skip17:
+	VMOVSD   (DI)(R9*8), X3
 	VMULSD   X3, X2, X2
 	VANDPD   X1, X2, X2
 	VUCOMISD X2, X0
-	JCC      keep6
+	JCC      keep18
 	VUCOMISD X0, X0
-	JPS      keep6
+	JPS      keep18
 	VMOVAPS  X2, X0
-	LEAQ     (CX), AX
+	LEAQ     (R9), R8
 
-keep6:
-	ADDQ $+1, CX
-	JMP  rows1
+keep18:
+	ADDQ $+1, R9
+	LEAQ 1(R9), R10
+	MOVQ count+24(FP), R11
+	CMPQ R11, R10
+	JGE  rows1
 
 done2:
-	MOVQ   AX, index+64(FP)
+	MOVQ   R8, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	RET
 
 // func sparseScanRangeC64FMA(ptr *int, col *int32, val *complex64, count int, x *complex64, b *complex64, w *float64, r *complex64) (index int, score float64)
 // Requires: AVX, FMA3
 TEXT ·sparseScanRangeC64FMA(SB), NOSPLIT, $0-80
-	MOVQ     $+0, AX
+	MOVQ     ptr+0(FP), AX
+	MOVQ     col+8(FP), BX
+	MOVQ     val+16(FP), CX
+	MOVQ     x+32(FP), DX
+	MOVQ     b+40(FP), SI
+	MOVQ     w+48(FP), DI
+	MOVQ     $+0, R8
 	MOVQ     $0xbff0000000000000, R15
 	VMOVQ    R15, X0
 	VMOVDDUP X0, X0
-	MOVQ     x+32(FP), BX
-	MOVQ     $+0, CX
+	MOVQ     $+0, R9
+	LEAQ     1(R9), R10
+	MOVQ     count+24(FP), R11
+	CMPQ     R11, R10
+	JLT      done2
 
 rows1:
-	MOVQ   count+24(FP), DX
-	SUBQ   CX, DX
-	CMPQ   DX, $+1
-	JLT    done2
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
-	MOVQ   CX, DX
-	SHLQ   $0x03, DX
-	ADDQ   ptr+0(FP), DX
-	MOVQ   (DX), SI
-	MOVQ   8(DX), DX
-	CMPQ   SI, DX
-	JGE    done4
-	MOVQ   SI, DI
-	SHLQ   $0x02, DI
-	ADDQ   col+8(FP), DI
-	MOVQ   SI, R8
-	SHLQ   $0x03, R8
-	ADDQ   val+16(FP), R8
-	SHLQ   $0x02, DX
-	ADDQ   col+8(FP), DX
+	MOVQ   (AX)(R9*8), R10
+	MOVQ   8(AX)(R9*8), R11
+	MOVQ   R11, R12
+	SUBQ   R10, R12
+	CMPQ   R12, $+5
+	JLT    lower13
+	CMPQ   R12, $+7
+	JLT    lower14
+	CMPQ   R12, $+8
+	JLT    left10
+	CMPQ   R12, $+9
+	JLT    left11
+	JMP    left12
 
-entry3:
-	MOVLQSX     (DI), SI
-	SHLQ        $0x03, SI
-	ADDQ        BX, SI
-	VMOVSD      (SI), X3
+lower14:
+	CMPQ R12, $+6
+	JLT  left8
+	JMP  left9
+
+lower13:
+	CMPQ R12, $+2
+	JLT  lower15
+	CMPQ R12, $+3
+	JLT  left5
+	CMPQ R12, $+4
+	JLT  left6
+	JMP  left7
+
+lower15:
+	CMPQ R12, $+1
+	JLT  left3
+	JMP  left4
+
+left12:
+	ADDQ $-8, R11
+
+entry16:
+	MOVLQSX     (BX)(R10*4), R12
+	VMOVSD      (DX)(R12*8), X3
 	VPERMILPS   $0xb1, X3, X4
-	VMOVSD      (R8), X5
+	VMOVSD      (CX)(R10*8), X5
 	VFMADD231PS X3, X5, X1
 	VFMADD231PS X4, X5, X2
-	ADDQ        $+4, DI
-	ADDQ        $+8, R8
-	CMPQ        DI, DX
-	JLT         entry3
+	ADDQ        $+1, R10
+	CMPQ        R10, R11
+	JLT         entry16
+	ADDQ        $+8, R11
 
-done4:
+left11:
+	MOVLQSX     -32(BX)(R11*4), R12
+	VMOVSD      (DX)(R12*8), X3
+	VPERMILPS   $0xb1, X3, X4
+	VMOVSD      -64(CX)(R11*8), X5
+	VFMADD231PS X3, X5, X1
+	VFMADD231PS X4, X5, X2
+
+left10:
+	MOVLQSX     -28(BX)(R11*4), R12
+	VMOVSD      (DX)(R12*8), X3
+	VPERMILPS   $0xb1, X3, X4
+	VMOVSD      -56(CX)(R11*8), X5
+	VFMADD231PS X3, X5, X1
+	VFMADD231PS X4, X5, X2
+
+left9:
+	MOVLQSX     -24(BX)(R11*4), R12
+	VMOVSD      (DX)(R12*8), X3
+	VPERMILPS   $0xb1, X3, X4
+	VMOVSD      -48(CX)(R11*8), X5
+	VFMADD231PS X3, X5, X1
+	VFMADD231PS X4, X5, X2
+
+left8:
+	MOVLQSX     -20(BX)(R11*4), R12
+	VMOVSD      (DX)(R12*8), X3
+	VPERMILPS   $0xb1, X3, X4
+	VMOVSD      -40(CX)(R11*8), X5
+	VFMADD231PS X3, X5, X1
+	VFMADD231PS X4, X5, X2
+
+left7:
+	MOVLQSX     -16(BX)(R11*4), R12
+	VMOVSD      (DX)(R12*8), X3
+	VPERMILPS   $0xb1, X3, X4
+	VMOVSD      -32(CX)(R11*8), X5
+	VFMADD231PS X3, X5, X1
+	VFMADD231PS X4, X5, X2
+
+left6:
+	MOVLQSX     -12(BX)(R11*4), R12
+	VMOVSD      (DX)(R12*8), X3
+	VPERMILPS   $0xb1, X3, X4
+	VMOVSD      -24(CX)(R11*8), X5
+	VFMADD231PS X3, X5, X1
+	VFMADD231PS X4, X5, X2
+
+left5:
+	MOVLQSX     -8(BX)(R11*4), R12
+	VMOVSD      (DX)(R12*8), X3
+	VPERMILPS   $0xb1, X3, X4
+	VMOVSD      -16(CX)(R11*8), X5
+	VFMADD231PS X3, X5, X1
+	VFMADD231PS X4, X5, X2
+
+left4:
+	MOVLQSX     -4(BX)(R11*4), R12
+	VMOVSD      (DX)(R12*8), X3
+	VPERMILPS   $0xb1, X3, X4
+	VMOVSD      -8(CX)(R11*8), X5
+	VFMADD231PS X3, X5, X1
+	VFMADD231PS X4, X5, X2
+
+left3:
 	VMOVSHDUP X1, X3
 	VSUBSS    X3, X1, X1
 	VMOVSHDUP X2, X3
 	VADDSS    X3, X2, X2
-	MOVQ      CX, DX
-	SHLQ      $0x03, DX
-	ADDQ      b+40(FP), DX
-	VMOVSS    (DX), X3
-	VMOVSS    4(DX), X4
+	VMOVSS    (SI)(R9*8), X3
+	VMOVSS    4(SI)(R9*8), X4
 	VSUBSS    X1, X3, X1
 	VSUBSS    X2, X4, X2
-	MOVQ      r+56(FP), DX
-	CMPQ      DX, $+0
-	JEQ       skip5
-	MOVQ      CX, SI
-	SHLQ      $0x03, SI
-	ADDQ      r+56(FP), SI
-	VMOVSS    X1, (SI)
-	VMOVSS    X2, 4(SI)
+	MOVQ      r+56(FP), R10
+	CMPQ      R10, $+0
+	JEQ       skip17
+	MOVQ      r+56(FP), R11
+	VMOVSS    X1, (R11)(R9*8)
+	VMOVSS    X2, 4(R11)(R9*8)
 
-skip5:
-	MOVQ      CX, DI
-	SHLQ      $0x03, DI
-	ADDQ      w+48(FP), DI
-	VMOVSD    (DI), X3
+skip17:
+	VMOVSD    (DI)(R9*8), X3
 	VCVTSS2SD X1, X1, X1
 	VMULSD    X3, X1, X1
 	VCVTSS2SD X2, X2, X2
@@ -20788,356 +20395,680 @@ skip5:
 	VMULSD    X2, X2, X2
 	VADDSD    X2, X1, X1
 	VUCOMISD  X1, X0
-	JCC       keep6
+	JCC       keep18
 	VUCOMISD  X0, X0
-	JPS       keep6
+	JPS       keep18
 	VMOVAPS   X1, X0
-	LEAQ      (CX), AX
+	LEAQ      (R9), R8
 
-keep6:
-	ADDQ $+1, CX
-	JMP  rows1
+keep18:
+	ADDQ $+1, R9
+	LEAQ 1(R9), R10
+	MOVQ count+24(FP), R11
+	CMPQ R11, R10
+	JGE  rows1
 
 done2:
-	MOVQ   AX, index+64(FP)
+	MOVQ   R8, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	RET
 
 // func sparseScanRangeC128FMA(ptr *int, col *int32, val *complex128, count int, x *complex128, b *complex128, w *float64, r *complex128) (index int, score float64)
 // Requires: AVX, FMA3
 TEXT ·sparseScanRangeC128FMA(SB), NOSPLIT, $0-80
-	MOVQ     $+0, AX
+	MOVQ     ptr+0(FP), AX
+	MOVQ     col+8(FP), BX
+	MOVQ     val+16(FP), CX
+	MOVQ     x+32(FP), DX
+	MOVQ     b+40(FP), SI
+	MOVQ     w+48(FP), DI
+	MOVQ     $+0, R8
 	MOVQ     $0xbff0000000000000, R15
 	VMOVQ    R15, X0
 	VMOVDDUP X0, X0
-	MOVQ     x+32(FP), BX
-	MOVQ     $+0, CX
+	MOVQ     $+0, R9
+	LEAQ     1(R9), R10
+	MOVQ     count+24(FP), R11
+	CMPQ     R11, R10
+	JLT      done2
 
 rows1:
-	MOVQ   count+24(FP), DX
-	SUBQ   CX, DX
-	CMPQ   DX, $+1
-	JLT    done2
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
-	MOVQ   CX, DX
-	SHLQ   $0x03, DX
-	ADDQ   ptr+0(FP), DX
-	MOVQ   (DX), SI
-	MOVQ   8(DX), DX
-	CMPQ   SI, DX
-	JGE    done4
-	MOVQ   SI, DI
-	SHLQ   $0x02, DI
-	ADDQ   col+8(FP), DI
-	MOVQ   SI, R8
-	SHLQ   $0x04, R8
-	ADDQ   val+16(FP), R8
-	SHLQ   $0x02, DX
-	ADDQ   col+8(FP), DX
+	MOVQ   (AX)(R9*8), R10
+	MOVQ   8(AX)(R9*8), R11
+	MOVQ   R11, R12
+	SUBQ   R10, R12
+	CMPQ   R12, $+5
+	JLT    lower13
+	CMPQ   R12, $+7
+	JLT    lower14
+	CMPQ   R12, $+8
+	JLT    left10
+	CMPQ   R12, $+9
+	JLT    left11
+	JMP    left12
 
-entry3:
-	MOVLQSX     (DI), SI
-	SHLQ        $0x04, SI
-	ADDQ        BX, SI
-	VMOVUPS     (SI), X3
+lower14:
+	CMPQ R12, $+6
+	JLT  left8
+	JMP  left9
+
+lower13:
+	CMPQ R12, $+2
+	JLT  lower15
+	CMPQ R12, $+3
+	JLT  left5
+	CMPQ R12, $+4
+	JLT  left6
+	JMP  left7
+
+lower15:
+	CMPQ R12, $+1
+	JLT  left3
+	JMP  left4
+
+left12:
+	ADDQ $-8, R11
+
+entry16:
+	MOVLQSX     (BX)(R10*4), R12
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     (DX)(R15*8), X3
 	VPERMILPD   $0x55, X3, X4
-	VMOVUPS     (R8), X5
+	LEAQ        (R10)(R10*1), R15
+	VMOVUPS     (CX)(R15*8), X5
 	VFMADD231PD X3, X5, X1
 	VFMADD231PD X4, X5, X2
-	ADDQ        $+4, DI
-	ADDQ        $+16, R8
-	CMPQ        DI, DX
-	JLT         entry3
+	ADDQ        $+1, R10
+	CMPQ        R10, R11
+	JLT         entry16
+	ADDQ        $+8, R11
 
-done4:
+left11:
+	MOVLQSX     -32(BX)(R11*4), R12
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     (DX)(R15*8), X3
+	VPERMILPD   $0x55, X3, X4
+	LEAQ        (R11)(R11*1), R15
+	VMOVUPS     -128(CX)(R15*8), X5
+	VFMADD231PD X3, X5, X1
+	VFMADD231PD X4, X5, X2
+
+left10:
+	MOVLQSX     -28(BX)(R11*4), R12
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     (DX)(R15*8), X3
+	VPERMILPD   $0x55, X3, X4
+	LEAQ        (R11)(R11*1), R15
+	VMOVUPS     -112(CX)(R15*8), X5
+	VFMADD231PD X3, X5, X1
+	VFMADD231PD X4, X5, X2
+
+left9:
+	MOVLQSX     -24(BX)(R11*4), R12
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     (DX)(R15*8), X3
+	VPERMILPD   $0x55, X3, X4
+	LEAQ        (R11)(R11*1), R15
+	VMOVUPS     -96(CX)(R15*8), X5
+	VFMADD231PD X3, X5, X1
+	VFMADD231PD X4, X5, X2
+
+left8:
+	MOVLQSX     -20(BX)(R11*4), R12
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     (DX)(R15*8), X3
+	VPERMILPD   $0x55, X3, X4
+	LEAQ        (R11)(R11*1), R15
+	VMOVUPS     -80(CX)(R15*8), X5
+	VFMADD231PD X3, X5, X1
+	VFMADD231PD X4, X5, X2
+
+left7:
+	MOVLQSX     -16(BX)(R11*4), R12
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     (DX)(R15*8), X3
+	VPERMILPD   $0x55, X3, X4
+	LEAQ        (R11)(R11*1), R15
+	VMOVUPS     -64(CX)(R15*8), X5
+	VFMADD231PD X3, X5, X1
+	VFMADD231PD X4, X5, X2
+
+left6:
+	MOVLQSX     -12(BX)(R11*4), R12
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     (DX)(R15*8), X3
+	VPERMILPD   $0x55, X3, X4
+	LEAQ        (R11)(R11*1), R15
+	VMOVUPS     -48(CX)(R15*8), X5
+	VFMADD231PD X3, X5, X1
+	VFMADD231PD X4, X5, X2
+
+left5:
+	MOVLQSX     -8(BX)(R11*4), R12
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     (DX)(R15*8), X3
+	VPERMILPD   $0x55, X3, X4
+	LEAQ        (R11)(R11*1), R15
+	VMOVUPS     -32(CX)(R15*8), X5
+	VFMADD231PD X3, X5, X1
+	VFMADD231PD X4, X5, X2
+
+left4:
+	MOVLQSX     -4(BX)(R11*4), R12
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     (DX)(R15*8), X3
+	VPERMILPD   $0x55, X3, X4
+	LEAQ        (R11)(R11*1), R15
+	VMOVUPS     -16(CX)(R15*8), X5
+	VFMADD231PD X3, X5, X1
+	VFMADD231PD X4, X5, X2
+
+left3:
 	VUNPCKHPD X1, X1, X3
 	VSUBSD    X3, X1, X1
 	VUNPCKHPD X2, X2, X3
 	VADDSD    X3, X2, X2
-	MOVQ      CX, DX
-	SHLQ      $0x04, DX
-	ADDQ      b+40(FP), DX
-	VMOVSD    (DX), X3
-	VMOVSD    8(DX), X4
+	LEAQ      (R9)(R9*1), R15
+	VMOVSD    (SI)(R15*8), X3
+	LEAQ      (R9)(R9*1), R15
+	VMOVSD    8(SI)(R15*8), X4
 	VSUBSD    X1, X3, X1
 	VSUBSD    X2, X4, X2
-	MOVQ      r+56(FP), DX
-	CMPQ      DX, $+0
-	JEQ       skip5
-	MOVQ      CX, SI
-	SHLQ      $0x04, SI
-	ADDQ      r+56(FP), SI
-	VMOVSD    X1, (SI)
-	VMOVSD    X2, 8(SI)
+	MOVQ      r+56(FP), R10
+	CMPQ      R10, $+0
+	JEQ       skip17
+	MOVQ      r+56(FP), R11
+	LEAQ      (R9)(R9*1), R15
+	VMOVSD    X1, (R11)(R15*8)
+	LEAQ      (R9)(R9*1), R15
+	VMOVSD    X2, 8(R11)(R15*8)
 
-skip5:
-	MOVQ     CX, DI
-	SHLQ     $0x03, DI
-	ADDQ     w+48(FP), DI
-	VMOVSD   (DI), X3
+skip17:
+	VMOVSD   (DI)(R9*8), X3
 	VMULSD   X3, X1, X1
 	VMULSD   X3, X2, X2
 	VMULSD   X1, X1, X1
 	VMULSD   X2, X2, X2
 	VADDSD   X2, X1, X1
 	VUCOMISD X1, X0
-	JCC      keep6
+	JCC      keep18
 	VUCOMISD X0, X0
-	JPS      keep6
+	JPS      keep18
 	VMOVAPS  X1, X0
-	LEAQ     (CX), AX
+	LEAQ     (R9), R8
 
-keep6:
-	ADDQ $+1, CX
-	JMP  rows1
+keep18:
+	ADDQ $+1, R9
+	LEAQ 1(R9), R10
+	MOVQ count+24(FP), R11
+	CMPQ R11, R10
+	JGE  rows1
 
 done2:
-	MOVQ   AX, index+64(FP)
+	MOVQ   R8, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	RET
 
 // func sparseScanListF32FMA(ptr *int, col *int32, val *float32, count int, x *float32, b *float32, w *float64, list *int) (index int, score float64)
 // Requires: AVX, FMA3
 TEXT ·sparseScanListF32FMA(SB), NOSPLIT, $0-80
-	MOVQ     $+0, AX
+	MOVQ     ptr+0(FP), AX
+	MOVQ     col+8(FP), BX
+	MOVQ     val+16(FP), CX
+	MOVQ     x+32(FP), DX
+	MOVQ     b+40(FP), SI
+	MOVQ     w+48(FP), DI
+	MOVQ     $+0, R8
 	MOVQ     $0xbff0000000000000, R15
 	VMOVQ    R15, X0
 	VMOVDDUP X0, X0
 	MOVQ     $0x7fffffffffffffff, R15
 	VMOVQ    R15, X1
 	VMOVDDUP X1, X1
-	MOVQ     x+32(FP), BX
-	MOVQ     $+0, CX
+	MOVQ     $+0, R9
+	LEAQ     1(R9), R10
+	MOVQ     count+24(FP), R11
+	CMPQ     R11, R10
+	JLT      done2
 
 rows1:
-	MOVQ   count+24(FP), DX
-	SUBQ   CX, DX
-	CMPQ   DX, $+1
-	JLT    done2
 	VXORPS X2, X2, X2
-	LEAQ   (CX), DX
-	SHLQ   $0x03, DX
-	ADDQ   list+56(FP), DX
-	MOVQ   (DX), DX
-	SHLQ   $0x03, DX
-	ADDQ   ptr+0(FP), DX
-	MOVQ   (DX), SI
-	MOVQ   8(DX), DX
-	CMPQ   SI, DX
-	JGE    done4
-	MOVQ   SI, DI
-	SHLQ   $0x02, DI
-	ADDQ   col+8(FP), DI
-	MOVQ   SI, R8
-	SHLQ   $0x02, R8
-	ADDQ   val+16(FP), R8
-	SHLQ   $0x02, DX
-	ADDQ   col+8(FP), DX
+	LEAQ   (R9), R12
+	MOVQ   list+56(FP), R13
+	MOVQ   (R13)(R12*8), R12
+	MOVQ   (AX)(R12*8), R10
+	MOVQ   8(AX)(R12*8), R11
+	MOVQ   R11, R12
+	SUBQ   R10, R12
+	CMPQ   R12, $+5
+	JLT    lower13
+	CMPQ   R12, $+7
+	JLT    lower14
+	CMPQ   R12, $+8
+	JLT    left10
+	CMPQ   R12, $+9
+	JLT    left11
+	JMP    left12
 
-entry3:
-	MOVLQSX     (DI), SI
-	SHLQ        $0x02, SI
-	ADDQ        BX, SI
-	VMOVSS      (SI), X3
-	VMOVSS      (R8), X4
+lower14:
+	CMPQ R12, $+6
+	JLT  left8
+	JMP  left9
+
+lower13:
+	CMPQ R12, $+2
+	JLT  lower15
+	CMPQ R12, $+3
+	JLT  left5
+	CMPQ R12, $+4
+	JLT  left6
+	JMP  left7
+
+lower15:
+	CMPQ R12, $+1
+	JLT  left3
+	JMP  left4
+
+left12:
+	ADDQ $-8, R11
+
+entry16:
+	MOVLQSX     (BX)(R10*4), R12
+	VMOVSS      (DX)(R12*4), X3
+	VMOVSS      (CX)(R10*4), X4
 	VFMADD231PS X4, X3, X2
-	ADDQ        $+4, DI
-	ADDQ        $+4, R8
-	CMPQ        DI, DX
-	JLT         entry3
+	ADDQ        $+1, R10
+	CMPQ        R10, R11
+	JLT         entry16
+	ADDQ        $+8, R11
 
-done4:
-	LEAQ      (CX), DX
-	SHLQ      $0x03, DX
-	ADDQ      list+56(FP), DX
-	MOVQ      (DX), DX
-	SHLQ      $0x02, DX
-	ADDQ      b+40(FP), DX
-	VMOVSS    (DX), X3
+left11:
+	MOVLQSX     -32(BX)(R11*4), R12
+	VMOVSS      (DX)(R12*4), X3
+	VMOVSS      -32(CX)(R11*4), X4
+	VFMADD231PS X4, X3, X2
+
+left10:
+	MOVLQSX     -28(BX)(R11*4), R12
+	VMOVSS      (DX)(R12*4), X3
+	VMOVSS      -28(CX)(R11*4), X4
+	VFMADD231PS X4, X3, X2
+
+left9:
+	MOVLQSX     -24(BX)(R11*4), R12
+	VMOVSS      (DX)(R12*4), X3
+	VMOVSS      -24(CX)(R11*4), X4
+	VFMADD231PS X4, X3, X2
+
+left8:
+	MOVLQSX     -20(BX)(R11*4), R12
+	VMOVSS      (DX)(R12*4), X3
+	VMOVSS      -20(CX)(R11*4), X4
+	VFMADD231PS X4, X3, X2
+
+left7:
+	MOVLQSX     -16(BX)(R11*4), R12
+	VMOVSS      (DX)(R12*4), X3
+	VMOVSS      -16(CX)(R11*4), X4
+	VFMADD231PS X4, X3, X2
+
+left6:
+	MOVLQSX     -12(BX)(R11*4), R12
+	VMOVSS      (DX)(R12*4), X3
+	VMOVSS      -12(CX)(R11*4), X4
+	VFMADD231PS X4, X3, X2
+
+left5:
+	MOVLQSX     -8(BX)(R11*4), R12
+	VMOVSS      (DX)(R12*4), X3
+	VMOVSS      -8(CX)(R11*4), X4
+	VFMADD231PS X4, X3, X2
+
+left4:
+	MOVLQSX     -4(BX)(R11*4), R12
+	VMOVSS      (DX)(R12*4), X3
+	VMOVSS      -4(CX)(R11*4), X4
+	VFMADD231PS X4, X3, X2
+
+left3:
+	LEAQ      (R9), R10
+	MOVQ      list+56(FP), R11
+	MOVQ      (R11)(R10*8), R10
+	VMOVSS    (SI)(R10*4), X3
 	VSUBSS    X2, X3, X2
-	LEAQ      (CX), DX
-	SHLQ      $0x03, DX
-	ADDQ      list+56(FP), DX
-	MOVQ      (DX), DX
-	SHLQ      $0x03, DX
-	ADDQ      w+48(FP), DX
-	VMOVSD    (DX), X3
+	LEAQ      (R9), R10
+	MOVQ      list+56(FP), R11
+	MOVQ      (R11)(R10*8), R10
+	VMOVSD    (DI)(R10*8), X3
 	VCVTSS2SD X2, X2, X2
 	VMULSD    X3, X2, X2
 	VANDPD    X1, X2, X2
 	VUCOMISD  X2, X0
-	JCC       keep5
+	JCC       keep17
 	VUCOMISD  X0, X0
-	JPS       keep5
+	JPS       keep17
 	VMOVAPS   X2, X0
-	LEAQ      (CX), AX
+	LEAQ      (R9), R8
 
-keep5:
-	ADDQ $+1, CX
-	JMP  rows1
+keep17:
+	ADDQ $+1, R9
+	LEAQ 1(R9), R10
+	MOVQ count+24(FP), R11
+	CMPQ R11, R10
+	JGE  rows1
 
 done2:
-	MOVQ   AX, index+64(FP)
+	MOVQ   R8, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	RET
 
 // func sparseScanListF64FMA(ptr *int, col *int32, val *float64, count int, x *float64, b *float64, w *float64, list *int) (index int, score float64)
 // Requires: AVX, FMA3
 TEXT ·sparseScanListF64FMA(SB), NOSPLIT, $0-80
-	MOVQ     $+0, AX
+	MOVQ     ptr+0(FP), AX
+	MOVQ     col+8(FP), BX
+	MOVQ     val+16(FP), CX
+	MOVQ     x+32(FP), DX
+	MOVQ     b+40(FP), SI
+	MOVQ     w+48(FP), DI
+	MOVQ     $+0, R8
 	MOVQ     $0xbff0000000000000, R15
 	VMOVQ    R15, X0
 	VMOVDDUP X0, X0
 	MOVQ     $0x7fffffffffffffff, R15
 	VMOVQ    R15, X1
 	VMOVDDUP X1, X1
-	MOVQ     x+32(FP), BX
-	MOVQ     $+0, CX
+	MOVQ     $+0, R9
+	LEAQ     1(R9), R10
+	MOVQ     count+24(FP), R11
+	CMPQ     R11, R10
+	JLT      done2
 
 rows1:
-	MOVQ   count+24(FP), DX
-	SUBQ   CX, DX
-	CMPQ   DX, $+1
-	JLT    done2
 	VXORPS X2, X2, X2
-	LEAQ   (CX), DX
-	SHLQ   $0x03, DX
-	ADDQ   list+56(FP), DX
-	MOVQ   (DX), DX
-	SHLQ   $0x03, DX
-	ADDQ   ptr+0(FP), DX
-	MOVQ   (DX), SI
-	MOVQ   8(DX), DX
-	CMPQ   SI, DX
-	JGE    done4
-	MOVQ   SI, DI
-	SHLQ   $0x02, DI
-	ADDQ   col+8(FP), DI
-	MOVQ   SI, R8
-	SHLQ   $0x03, R8
-	ADDQ   val+16(FP), R8
-	SHLQ   $0x02, DX
-	ADDQ   col+8(FP), DX
+	LEAQ   (R9), R12
+	MOVQ   list+56(FP), R13
+	MOVQ   (R13)(R12*8), R12
+	MOVQ   (AX)(R12*8), R10
+	MOVQ   8(AX)(R12*8), R11
+	MOVQ   R11, R12
+	SUBQ   R10, R12
+	CMPQ   R12, $+5
+	JLT    lower13
+	CMPQ   R12, $+7
+	JLT    lower14
+	CMPQ   R12, $+8
+	JLT    left10
+	CMPQ   R12, $+9
+	JLT    left11
+	JMP    left12
 
-entry3:
-	MOVLQSX     (DI), SI
-	SHLQ        $0x03, SI
-	ADDQ        BX, SI
-	VMOVSD      (SI), X3
-	VMOVSD      (R8), X4
+lower14:
+	CMPQ R12, $+6
+	JLT  left8
+	JMP  left9
+
+lower13:
+	CMPQ R12, $+2
+	JLT  lower15
+	CMPQ R12, $+3
+	JLT  left5
+	CMPQ R12, $+4
+	JLT  left6
+	JMP  left7
+
+lower15:
+	CMPQ R12, $+1
+	JLT  left3
+	JMP  left4
+
+left12:
+	ADDQ $-8, R11
+
+entry16:
+	MOVLQSX     (BX)(R10*4), R12
+	VMOVSD      (DX)(R12*8), X3
+	VMOVSD      (CX)(R10*8), X4
 	VFMADD231PD X4, X3, X2
-	ADDQ        $+4, DI
-	ADDQ        $+8, R8
-	CMPQ        DI, DX
-	JLT         entry3
+	ADDQ        $+1, R10
+	CMPQ        R10, R11
+	JLT         entry16
+	ADDQ        $+8, R11
 
-done4:
-	LEAQ     (CX), DX
-	SHLQ     $0x03, DX
-	ADDQ     list+56(FP), DX
-	MOVQ     (DX), DX
-	SHLQ     $0x03, DX
-	ADDQ     b+40(FP), DX
-	VMOVSD   (DX), X3
+left11:
+	MOVLQSX     -32(BX)(R11*4), R12
+	VMOVSD      (DX)(R12*8), X3
+	VMOVSD      -64(CX)(R11*8), X4
+	VFMADD231PD X4, X3, X2
+
+left10:
+	MOVLQSX     -28(BX)(R11*4), R12
+	VMOVSD      (DX)(R12*8), X3
+	VMOVSD      -56(CX)(R11*8), X4
+	VFMADD231PD X4, X3, X2
+
+left9:
+	MOVLQSX     -24(BX)(R11*4), R12
+	VMOVSD      (DX)(R12*8), X3
+	VMOVSD      -48(CX)(R11*8), X4
+	VFMADD231PD X4, X3, X2
+
+left8:
+	MOVLQSX     -20(BX)(R11*4), R12
+	VMOVSD      (DX)(R12*8), X3
+	VMOVSD      -40(CX)(R11*8), X4
+	VFMADD231PD X4, X3, X2
+
+left7:
+	MOVLQSX     -16(BX)(R11*4), R12
+	VMOVSD      (DX)(R12*8), X3
+	VMOVSD      -32(CX)(R11*8), X4
+	VFMADD231PD X4, X3, X2
+
+left6:
+	MOVLQSX     -12(BX)(R11*4), R12
+	VMOVSD      (DX)(R12*8), X3
+	VMOVSD      -24(CX)(R11*8), X4
+	VFMADD231PD X4, X3, X2
+
+left5:
+	MOVLQSX     -8(BX)(R11*4), R12
+	VMOVSD      (DX)(R12*8), X3
+	VMOVSD      -16(CX)(R11*8), X4
+	VFMADD231PD X4, X3, X2
+
+left4:
+	MOVLQSX     -4(BX)(R11*4), R12
+	VMOVSD      (DX)(R12*8), X3
+	VMOVSD      -8(CX)(R11*8), X4
+	VFMADD231PD X4, X3, X2
+
+left3:
+	LEAQ     (R9), R10
+	MOVQ     list+56(FP), R11
+	MOVQ     (R11)(R10*8), R10
+	VMOVSD   (SI)(R10*8), X3
 	VSUBSD   X2, X3, X2
-	LEAQ     (CX), DX
-	SHLQ     $0x03, DX
-	ADDQ     list+56(FP), DX
-	MOVQ     (DX), DX
-	SHLQ     $0x03, DX
-	ADDQ     w+48(FP), DX
-	VMOVSD   (DX), X3
+	LEAQ     (R9), R10
+	MOVQ     list+56(FP), R11
+	MOVQ     (R11)(R10*8), R10
+	VMOVSD   (DI)(R10*8), X3
 	VMULSD   X3, X2, X2
 	VANDPD   X1, X2, X2
 	VUCOMISD X2, X0
-	JCC      keep5
+	JCC      keep17
 	VUCOMISD X0, X0
-	JPS      keep5
+	JPS      keep17
 	VMOVAPS  X2, X0
-	LEAQ     (CX), AX
+	LEAQ     (R9), R8
 
-keep5:
-	ADDQ $+1, CX
-	JMP  rows1
+keep17:
+	ADDQ $+1, R9
+	LEAQ 1(R9), R10
+	MOVQ count+24(FP), R11
+	CMPQ R11, R10
+	JGE  rows1
 
 done2:
-	MOVQ   AX, index+64(FP)
+	MOVQ   R8, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	RET
 
 // func sparseScanListC64FMA(ptr *int, col *int32, val *complex64, count int, x *complex64, b *complex64, w *float64, list *int) (index int, score float64)
 // Requires: AVX, FMA3
 TEXT ·sparseScanListC64FMA(SB), NOSPLIT, $0-80
-	MOVQ     $+0, AX
+	MOVQ     ptr+0(FP), AX
+	MOVQ     col+8(FP), BX
+	MOVQ     val+16(FP), CX
+	MOVQ     x+32(FP), DX
+	MOVQ     b+40(FP), SI
+	MOVQ     w+48(FP), DI
+	MOVQ     $+0, R8
 	MOVQ     $0xbff0000000000000, R15
 	VMOVQ    R15, X0
 	VMOVDDUP X0, X0
-	MOVQ     x+32(FP), BX
-	MOVQ     $+0, CX
+	MOVQ     $+0, R9
+	LEAQ     1(R9), R10
+	MOVQ     count+24(FP), R11
+	CMPQ     R11, R10
+	JLT      done2
 
 rows1:
-	MOVQ   count+24(FP), DX
-	SUBQ   CX, DX
-	CMPQ   DX, $+1
-	JLT    done2
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
-	LEAQ   (CX), DX
-	SHLQ   $0x03, DX
-	ADDQ   list+56(FP), DX
-	MOVQ   (DX), DX
-	SHLQ   $0x03, DX
-	ADDQ   ptr+0(FP), DX
-	MOVQ   (DX), SI
-	MOVQ   8(DX), DX
-	CMPQ   SI, DX
-	JGE    done4
-	MOVQ   SI, DI
-	SHLQ   $0x02, DI
-	ADDQ   col+8(FP), DI
-	MOVQ   SI, R8
-	SHLQ   $0x03, R8
-	ADDQ   val+16(FP), R8
-	SHLQ   $0x02, DX
-	ADDQ   col+8(FP), DX
+	LEAQ   (R9), R12
+	MOVQ   list+56(FP), R13
+	MOVQ   (R13)(R12*8), R12
+	MOVQ   (AX)(R12*8), R10
+	MOVQ   8(AX)(R12*8), R11
+	MOVQ   R11, R12
+	SUBQ   R10, R12
+	CMPQ   R12, $+5
+	JLT    lower13
+	CMPQ   R12, $+7
+	JLT    lower14
+	CMPQ   R12, $+8
+	JLT    left10
+	CMPQ   R12, $+9
+	JLT    left11
+	JMP    left12
 
-entry3:
-	MOVLQSX     (DI), SI
-	SHLQ        $0x03, SI
-	ADDQ        BX, SI
-	VMOVSD      (SI), X3
+lower14:
+	CMPQ R12, $+6
+	JLT  left8
+	JMP  left9
+
+lower13:
+	CMPQ R12, $+2
+	JLT  lower15
+	CMPQ R12, $+3
+	JLT  left5
+	CMPQ R12, $+4
+	JLT  left6
+	JMP  left7
+
+lower15:
+	CMPQ R12, $+1
+	JLT  left3
+	JMP  left4
+
+left12:
+	ADDQ $-8, R11
+
+entry16:
+	MOVLQSX     (BX)(R10*4), R12
+	VMOVSD      (DX)(R12*8), X3
 	VPERMILPS   $0xb1, X3, X4
-	VMOVSD      (R8), X5
+	VMOVSD      (CX)(R10*8), X5
 	VFMADD231PS X3, X5, X1
 	VFMADD231PS X4, X5, X2
-	ADDQ        $+4, DI
-	ADDQ        $+8, R8
-	CMPQ        DI, DX
-	JLT         entry3
+	ADDQ        $+1, R10
+	CMPQ        R10, R11
+	JLT         entry16
+	ADDQ        $+8, R11
 
-done4:
+left11:
+	MOVLQSX     -32(BX)(R11*4), R12
+	VMOVSD      (DX)(R12*8), X3
+	VPERMILPS   $0xb1, X3, X4
+	VMOVSD      -64(CX)(R11*8), X5
+	VFMADD231PS X3, X5, X1
+	VFMADD231PS X4, X5, X2
+
+left10:
+	MOVLQSX     -28(BX)(R11*4), R12
+	VMOVSD      (DX)(R12*8), X3
+	VPERMILPS   $0xb1, X3, X4
+	VMOVSD      -56(CX)(R11*8), X5
+	VFMADD231PS X3, X5, X1
+	VFMADD231PS X4, X5, X2
+
+left9:
+	MOVLQSX     -24(BX)(R11*4), R12
+	VMOVSD      (DX)(R12*8), X3
+	VPERMILPS   $0xb1, X3, X4
+	VMOVSD      -48(CX)(R11*8), X5
+	VFMADD231PS X3, X5, X1
+	VFMADD231PS X4, X5, X2
+
+left8:
+	MOVLQSX     -20(BX)(R11*4), R12
+	VMOVSD      (DX)(R12*8), X3
+	VPERMILPS   $0xb1, X3, X4
+	VMOVSD      -40(CX)(R11*8), X5
+	VFMADD231PS X3, X5, X1
+	VFMADD231PS X4, X5, X2
+
+left7:
+	MOVLQSX     -16(BX)(R11*4), R12
+	VMOVSD      (DX)(R12*8), X3
+	VPERMILPS   $0xb1, X3, X4
+	VMOVSD      -32(CX)(R11*8), X5
+	VFMADD231PS X3, X5, X1
+	VFMADD231PS X4, X5, X2
+
+left6:
+	MOVLQSX     -12(BX)(R11*4), R12
+	VMOVSD      (DX)(R12*8), X3
+	VPERMILPS   $0xb1, X3, X4
+	VMOVSD      -24(CX)(R11*8), X5
+	VFMADD231PS X3, X5, X1
+	VFMADD231PS X4, X5, X2
+
+left5:
+	MOVLQSX     -8(BX)(R11*4), R12
+	VMOVSD      (DX)(R12*8), X3
+	VPERMILPS   $0xb1, X3, X4
+	VMOVSD      -16(CX)(R11*8), X5
+	VFMADD231PS X3, X5, X1
+	VFMADD231PS X4, X5, X2
+
+left4:
+	MOVLQSX     -4(BX)(R11*4), R12
+	VMOVSD      (DX)(R12*8), X3
+	VPERMILPS   $0xb1, X3, X4
+	VMOVSD      -8(CX)(R11*8), X5
+	VFMADD231PS X3, X5, X1
+	VFMADD231PS X4, X5, X2
+
+left3:
 	VMOVSHDUP X1, X3
 	VSUBSS    X3, X1, X1
 	VMOVSHDUP X2, X3
 	VADDSS    X3, X2, X2
-	LEAQ      (CX), DX
-	SHLQ      $0x03, DX
-	ADDQ      list+56(FP), DX
-	MOVQ      (DX), DX
-	SHLQ      $0x03, DX
-	ADDQ      b+40(FP), DX
-	VMOVSS    (DX), X3
-	VMOVSS    4(DX), X4
+	LEAQ      (R9), R10
+	MOVQ      list+56(FP), R11
+	MOVQ      (R11)(R10*8), R10
+	VMOVSS    (SI)(R10*8), X3
+	VMOVSS    4(SI)(R10*8), X4
 	VSUBSS    X1, X3, X1
 	VSUBSS    X2, X4, X2
-	LEAQ      (CX), DX
-	SHLQ      $0x03, DX
-	ADDQ      list+56(FP), DX
-	MOVQ      (DX), DX
-	SHLQ      $0x03, DX
-	ADDQ      w+48(FP), DX
-	VMOVSD    (DX), X3
+	LEAQ      (R9), R10
+	MOVQ      list+56(FP), R11
+	MOVQ      (R11)(R10*8), R10
+	VMOVSD    (DI)(R10*8), X3
 	VCVTSS2SD X1, X1, X1
 	VMULSD    X3, X1, X1
 	VCVTSS2SD X2, X2, X2
@@ -21146,164 +21077,336 @@ done4:
 	VMULSD    X2, X2, X2
 	VADDSD    X2, X1, X1
 	VUCOMISD  X1, X0
-	JCC       keep5
+	JCC       keep17
 	VUCOMISD  X0, X0
-	JPS       keep5
+	JPS       keep17
 	VMOVAPS   X1, X0
-	LEAQ      (CX), AX
+	LEAQ      (R9), R8
 
-keep5:
-	ADDQ $+1, CX
-	JMP  rows1
+keep17:
+	ADDQ $+1, R9
+	LEAQ 1(R9), R10
+	MOVQ count+24(FP), R11
+	CMPQ R11, R10
+	JGE  rows1
 
 done2:
-	MOVQ   AX, index+64(FP)
+	MOVQ   R8, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	RET
 
 // func sparseScanListC128FMA(ptr *int, col *int32, val *complex128, count int, x *complex128, b *complex128, w *float64, list *int) (index int, score float64)
 // Requires: AVX, FMA3
 TEXT ·sparseScanListC128FMA(SB), NOSPLIT, $0-80
-	MOVQ     $+0, AX
+	MOVQ     ptr+0(FP), AX
+	MOVQ     col+8(FP), BX
+	MOVQ     val+16(FP), CX
+	MOVQ     x+32(FP), DX
+	MOVQ     b+40(FP), SI
+	MOVQ     w+48(FP), DI
+	MOVQ     $+0, R8
 	MOVQ     $0xbff0000000000000, R15
 	VMOVQ    R15, X0
 	VMOVDDUP X0, X0
-	MOVQ     x+32(FP), BX
-	MOVQ     $+0, CX
+	MOVQ     $+0, R9
+	LEAQ     1(R9), R10
+	MOVQ     count+24(FP), R11
+	CMPQ     R11, R10
+	JLT      done2
 
 rows1:
-	MOVQ   count+24(FP), DX
-	SUBQ   CX, DX
-	CMPQ   DX, $+1
-	JLT    done2
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
-	LEAQ   (CX), DX
-	SHLQ   $0x03, DX
-	ADDQ   list+56(FP), DX
-	MOVQ   (DX), DX
-	SHLQ   $0x03, DX
-	ADDQ   ptr+0(FP), DX
-	MOVQ   (DX), SI
-	MOVQ   8(DX), DX
-	CMPQ   SI, DX
-	JGE    done4
-	MOVQ   SI, DI
-	SHLQ   $0x02, DI
-	ADDQ   col+8(FP), DI
-	MOVQ   SI, R8
-	SHLQ   $0x04, R8
-	ADDQ   val+16(FP), R8
-	SHLQ   $0x02, DX
-	ADDQ   col+8(FP), DX
+	LEAQ   (R9), R12
+	MOVQ   list+56(FP), R13
+	MOVQ   (R13)(R12*8), R12
+	MOVQ   (AX)(R12*8), R10
+	MOVQ   8(AX)(R12*8), R11
+	MOVQ   R11, R12
+	SUBQ   R10, R12
+	CMPQ   R12, $+5
+	JLT    lower13
+	CMPQ   R12, $+7
+	JLT    lower14
+	CMPQ   R12, $+8
+	JLT    left10
+	CMPQ   R12, $+9
+	JLT    left11
+	JMP    left12
 
-entry3:
-	MOVLQSX     (DI), SI
-	SHLQ        $0x04, SI
-	ADDQ        BX, SI
-	VMOVUPS     (SI), X3
+lower14:
+	CMPQ R12, $+6
+	JLT  left8
+	JMP  left9
+
+lower13:
+	CMPQ R12, $+2
+	JLT  lower15
+	CMPQ R12, $+3
+	JLT  left5
+	CMPQ R12, $+4
+	JLT  left6
+	JMP  left7
+
+lower15:
+	CMPQ R12, $+1
+	JLT  left3
+	JMP  left4
+
+left12:
+	ADDQ $-8, R11
+
+entry16:
+	MOVLQSX     (BX)(R10*4), R12
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     (DX)(R15*8), X3
 	VPERMILPD   $0x55, X3, X4
-	VMOVUPS     (R8), X5
+	LEAQ        (R10)(R10*1), R15
+	VMOVUPS     (CX)(R15*8), X5
 	VFMADD231PD X3, X5, X1
 	VFMADD231PD X4, X5, X2
-	ADDQ        $+4, DI
-	ADDQ        $+16, R8
-	CMPQ        DI, DX
-	JLT         entry3
+	ADDQ        $+1, R10
+	CMPQ        R10, R11
+	JLT         entry16
+	ADDQ        $+8, R11
 
-done4:
+left11:
+	MOVLQSX     -32(BX)(R11*4), R12
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     (DX)(R15*8), X3
+	VPERMILPD   $0x55, X3, X4
+	LEAQ        (R11)(R11*1), R15
+	VMOVUPS     -128(CX)(R15*8), X5
+	VFMADD231PD X3, X5, X1
+	VFMADD231PD X4, X5, X2
+
+left10:
+	MOVLQSX     -28(BX)(R11*4), R12
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     (DX)(R15*8), X3
+	VPERMILPD   $0x55, X3, X4
+	LEAQ        (R11)(R11*1), R15
+	VMOVUPS     -112(CX)(R15*8), X5
+	VFMADD231PD X3, X5, X1
+	VFMADD231PD X4, X5, X2
+
+left9:
+	MOVLQSX     -24(BX)(R11*4), R12
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     (DX)(R15*8), X3
+	VPERMILPD   $0x55, X3, X4
+	LEAQ        (R11)(R11*1), R15
+	VMOVUPS     -96(CX)(R15*8), X5
+	VFMADD231PD X3, X5, X1
+	VFMADD231PD X4, X5, X2
+
+left8:
+	MOVLQSX     -20(BX)(R11*4), R12
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     (DX)(R15*8), X3
+	VPERMILPD   $0x55, X3, X4
+	LEAQ        (R11)(R11*1), R15
+	VMOVUPS     -80(CX)(R15*8), X5
+	VFMADD231PD X3, X5, X1
+	VFMADD231PD X4, X5, X2
+
+left7:
+	MOVLQSX     -16(BX)(R11*4), R12
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     (DX)(R15*8), X3
+	VPERMILPD   $0x55, X3, X4
+	LEAQ        (R11)(R11*1), R15
+	VMOVUPS     -64(CX)(R15*8), X5
+	VFMADD231PD X3, X5, X1
+	VFMADD231PD X4, X5, X2
+
+left6:
+	MOVLQSX     -12(BX)(R11*4), R12
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     (DX)(R15*8), X3
+	VPERMILPD   $0x55, X3, X4
+	LEAQ        (R11)(R11*1), R15
+	VMOVUPS     -48(CX)(R15*8), X5
+	VFMADD231PD X3, X5, X1
+	VFMADD231PD X4, X5, X2
+
+left5:
+	MOVLQSX     -8(BX)(R11*4), R12
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     (DX)(R15*8), X3
+	VPERMILPD   $0x55, X3, X4
+	LEAQ        (R11)(R11*1), R15
+	VMOVUPS     -32(CX)(R15*8), X5
+	VFMADD231PD X3, X5, X1
+	VFMADD231PD X4, X5, X2
+
+left4:
+	MOVLQSX     -4(BX)(R11*4), R12
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     (DX)(R15*8), X3
+	VPERMILPD   $0x55, X3, X4
+	LEAQ        (R11)(R11*1), R15
+	VMOVUPS     -16(CX)(R15*8), X5
+	VFMADD231PD X3, X5, X1
+	VFMADD231PD X4, X5, X2
+
+left3:
 	VUNPCKHPD X1, X1, X3
 	VSUBSD    X3, X1, X1
 	VUNPCKHPD X2, X2, X3
 	VADDSD    X3, X2, X2
-	LEAQ      (CX), DX
-	SHLQ      $0x03, DX
-	ADDQ      list+56(FP), DX
-	MOVQ      (DX), DX
-	SHLQ      $0x04, DX
-	ADDQ      b+40(FP), DX
-	VMOVSD    (DX), X3
-	VMOVSD    8(DX), X4
+	LEAQ      (R9), R10
+	MOVQ      list+56(FP), R11
+	MOVQ      (R11)(R10*8), R10
+	LEAQ      (R10)(R10*1), R15
+	VMOVSD    (SI)(R15*8), X3
+	LEAQ      (R10)(R10*1), R15
+	VMOVSD    8(SI)(R15*8), X4
 	VSUBSD    X1, X3, X1
 	VSUBSD    X2, X4, X2
-	LEAQ      (CX), DX
-	SHLQ      $0x03, DX
-	ADDQ      list+56(FP), DX
-	MOVQ      (DX), DX
-	SHLQ      $0x03, DX
-	ADDQ      w+48(FP), DX
-	VMOVSD    (DX), X3
+	LEAQ      (R9), R10
+	MOVQ      list+56(FP), R11
+	MOVQ      (R11)(R10*8), R10
+	VMOVSD    (DI)(R10*8), X3
 	VMULSD    X3, X1, X1
 	VMULSD    X3, X2, X2
 	VMULSD    X1, X1, X1
 	VMULSD    X2, X2, X2
 	VADDSD    X2, X1, X1
 	VUCOMISD  X1, X0
-	JCC       keep5
+	JCC       keep17
 	VUCOMISD  X0, X0
-	JPS       keep5
+	JPS       keep17
 	VMOVAPS   X1, X0
-	LEAQ      (CX), AX
+	LEAQ      (R9), R8
 
-keep5:
-	ADDQ $+1, CX
-	JMP  rows1
+keep17:
+	ADDQ $+1, R9
+	LEAQ 1(R9), R10
+	MOVQ count+24(FP), R11
+	CMPQ R11, R10
+	JGE  rows1
 
 done2:
-	MOVQ   AX, index+64(FP)
+	MOVQ   R8, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	RET
 
 // func sparseNormalF32FMA(ptr *int, col *int32, val *float32, count int, x *float32, beta float64, s *float64, u *float32, z *float32)
 // Requires: AVX, AVX2, FMA3
 TEXT ·sparseNormalF32FMA(SB), NOSPLIT, $0-72
-	MOVQ x+32(FP), AX
-	MOVQ z+64(FP), BX
-	MOVQ $+0, CX
+	MOVQ ptr+0(FP), AX
+	MOVQ col+8(FP), BX
+	MOVQ val+16(FP), CX
+	MOVQ count+24(FP), DX
+	MOVQ x+32(FP), SI
+	MOVQ s+48(FP), DI
+	MOVQ u+56(FP), R8
+	MOVQ z+64(FP), R9
+	MOVQ $+0, R10
+	LEAQ 1(R10), R11
+	CMPQ DX, R11
+	JLT  done2
 
 rows1:
-	MOVQ   count+24(FP), DX
-	SUBQ   CX, DX
-	CMPQ   DX, $+1
-	JLT    done2
 	VXORPS X0, X0, X0
-	MOVQ   CX, DX
-	SHLQ   $0x03, DX
-	ADDQ   ptr+0(FP), DX
-	MOVQ   (DX), SI
-	MOVQ   8(DX), DX
-	CMPQ   SI, DX
-	JGE    done4
-	MOVQ   SI, DI
-	SHLQ   $0x02, DI
-	ADDQ   col+8(FP), DI
-	MOVQ   SI, R8
-	SHLQ   $0x02, R8
-	ADDQ   val+16(FP), R8
-	SHLQ   $0x02, DX
-	ADDQ   col+8(FP), DX
+	MOVQ   (AX)(R10*8), R11
+	MOVQ   8(AX)(R10*8), R12
+	MOVQ   R12, R13
+	SUBQ   R11, R13
+	CMPQ   R13, $+5
+	JLT    lower13
+	CMPQ   R13, $+7
+	JLT    lower14
+	CMPQ   R13, $+8
+	JLT    left10
+	CMPQ   R13, $+9
+	JLT    left11
+	JMP    left12
 
-entry3:
-	MOVLQSX     (DI), SI
-	SHLQ        $0x02, SI
-	ADDQ        AX, SI
-	VMOVSS      (SI), X1
-	VMOVSS      (R8), X2
+lower14:
+	CMPQ R13, $+6
+	JLT  left8
+	JMP  left9
+
+lower13:
+	CMPQ R13, $+2
+	JLT  lower15
+	CMPQ R13, $+3
+	JLT  left5
+	CMPQ R13, $+4
+	JLT  left6
+	JMP  left7
+
+lower15:
+	CMPQ R13, $+1
+	JLT  left3
+	JMP  left4
+
+left12:
+	ADDQ $-8, R12
+
+entry16:
+	MOVLQSX     (BX)(R11*4), R13
+	VMOVSS      (SI)(R13*4), X1
+	VMOVSS      (CX)(R11*4), X2
 	VFMADD231PS X2, X1, X0
-	ADDQ        $+4, DI
-	ADDQ        $+4, R8
-	CMPQ        DI, DX
-	JLT         entry3
+	ADDQ        $+1, R11
+	CMPQ        R11, R12
+	JLT         entry16
+	ADDQ        $+8, R12
 
-done4:
-	MOVQ         CX, DX
-	SHLQ         $0x02, DX
-	ADDQ         u+56(FP), DX
-	VMOVSS       (DX), X1
-	MOVQ         CX, SI
-	SHLQ         $0x03, SI
-	ADDQ         s+48(FP), SI
-	VMOVSD       (SI), X2
+left11:
+	MOVLQSX     -32(BX)(R12*4), R13
+	VMOVSS      (SI)(R13*4), X1
+	VMOVSS      -32(CX)(R12*4), X2
+	VFMADD231PS X2, X1, X0
+
+left10:
+	MOVLQSX     -28(BX)(R12*4), R13
+	VMOVSS      (SI)(R13*4), X1
+	VMOVSS      -28(CX)(R12*4), X2
+	VFMADD231PS X2, X1, X0
+
+left9:
+	MOVLQSX     -24(BX)(R12*4), R13
+	VMOVSS      (SI)(R13*4), X1
+	VMOVSS      -24(CX)(R12*4), X2
+	VFMADD231PS X2, X1, X0
+
+left8:
+	MOVLQSX     -20(BX)(R12*4), R13
+	VMOVSS      (SI)(R13*4), X1
+	VMOVSS      -20(CX)(R12*4), X2
+	VFMADD231PS X2, X1, X0
+
+left7:
+	MOVLQSX     -16(BX)(R12*4), R13
+	VMOVSS      (SI)(R13*4), X1
+	VMOVSS      -16(CX)(R12*4), X2
+	VFMADD231PS X2, X1, X0
+
+left6:
+	MOVLQSX     -12(BX)(R12*4), R13
+	VMOVSS      (SI)(R13*4), X1
+	VMOVSS      -12(CX)(R12*4), X2
+	VFMADD231PS X2, X1, X0
+
+left5:
+	MOVLQSX     -8(BX)(R12*4), R13
+	VMOVSS      (SI)(R13*4), X1
+	VMOVSS      -8(CX)(R12*4), X2
+	VFMADD231PS X2, X1, X0
+
+left4:
+	MOVLQSX     -4(BX)(R12*4), R13
+	VMOVSS      (SI)(R13*4), X1
+	VMOVSS      -4(CX)(R12*4), X2
+	VFMADD231PS X2, X1, X0
+
+left3:
+	VMOVSS       (R8)(R10*4), X1
+	VMOVSD       (DI)(R10*8), X2
 	VMOVSD       beta+40(FP), X3
 	VCVTSS2SD    X1, X1, X1
 	VMULSD       X3, X1, X1
@@ -21312,43 +21415,119 @@ done4:
 	VMULSD       X2, X0, X0
 	VCVTSD2SS    X0, X0, X0
 	VSUBSS       X0, X1, X0
-	VMOVSS       X0, (DX)
+	VMOVSS       X0, (R8)(R10*4)
 	VCVTSS2SD    X0, X0, X0
 	VMULSD       X2, X0, X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, X0
-	MOVQ         CX, DX
-	SHLQ         $0x03, DX
-	ADDQ         ptr+0(FP), DX
-	MOVQ         (DX), SI
-	MOVQ         8(DX), DX
-	CMPQ         SI, DX
-	JGE          done6
-	MOVQ         SI, DI
-	SHLQ         $0x02, DI
-	ADDQ         col+8(FP), DI
-	MOVQ         SI, R8
-	SHLQ         $0x02, R8
-	ADDQ         val+16(FP), R8
-	SHLQ         $0x02, DX
-	ADDQ         col+8(FP), DX
+	MOVQ         (AX)(R10*8), R11
+	MOVQ         8(AX)(R10*8), R12
+	MOVQ         R12, R13
+	SUBQ         R11, R13
+	CMPQ         R13, $+5
+	JLT          lower27
+	CMPQ         R13, $+7
+	JLT          lower28
+	CMPQ         R13, $+8
+	JLT          left24
+	CMPQ         R13, $+9
+	JLT          left25
+	JMP          left26
 
-entry5:
-	MOVLQSX     (DI), SI
-	SHLQ        $0x02, SI
-	ADDQ        BX, SI
-	VMOVSS      (SI), X1
-	VMOVSS      (R8), X2
+lower28:
+	CMPQ R13, $+6
+	JLT  left22
+	JMP  left23
+
+lower27:
+	CMPQ R13, $+2
+	JLT  lower29
+	CMPQ R13, $+3
+	JLT  left19
+	CMPQ R13, $+4
+	JLT  left20
+	JMP  left21
+
+lower29:
+	CMPQ R13, $+1
+	JLT  left17
+	JMP  left18
+
+left26:
+	ADDQ $-8, R12
+
+entry30:
+	MOVLQSX     (BX)(R11*4), R13
+	VMOVSS      (R9)(R13*4), X1
+	VMOVSS      (CX)(R11*4), X2
 	VFMADD231PS X2, X0, X1
-	VMOVSS      X1, (SI)
-	ADDQ        $+4, DI
-	ADDQ        $+4, R8
-	CMPQ        DI, DX
-	JLT         entry5
+	VMOVSS      X1, (R9)(R13*4)
+	ADDQ        $+1, R11
+	CMPQ        R11, R12
+	JLT         entry30
+	ADDQ        $+8, R12
 
-done6:
-	ADDQ $+1, CX
-	JMP  rows1
+left25:
+	MOVLQSX     -32(BX)(R12*4), R13
+	VMOVSS      (R9)(R13*4), X1
+	VMOVSS      -32(CX)(R12*4), X2
+	VFMADD231PS X2, X0, X1
+	VMOVSS      X1, (R9)(R13*4)
+
+left24:
+	MOVLQSX     -28(BX)(R12*4), R13
+	VMOVSS      (R9)(R13*4), X1
+	VMOVSS      -28(CX)(R12*4), X2
+	VFMADD231PS X2, X0, X1
+	VMOVSS      X1, (R9)(R13*4)
+
+left23:
+	MOVLQSX     -24(BX)(R12*4), R13
+	VMOVSS      (R9)(R13*4), X1
+	VMOVSS      -24(CX)(R12*4), X2
+	VFMADD231PS X2, X0, X1
+	VMOVSS      X1, (R9)(R13*4)
+
+left22:
+	MOVLQSX     -20(BX)(R12*4), R13
+	VMOVSS      (R9)(R13*4), X1
+	VMOVSS      -20(CX)(R12*4), X2
+	VFMADD231PS X2, X0, X1
+	VMOVSS      X1, (R9)(R13*4)
+
+left21:
+	MOVLQSX     -16(BX)(R12*4), R13
+	VMOVSS      (R9)(R13*4), X1
+	VMOVSS      -16(CX)(R12*4), X2
+	VFMADD231PS X2, X0, X1
+	VMOVSS      X1, (R9)(R13*4)
+
+left20:
+	MOVLQSX     -12(BX)(R12*4), R13
+	VMOVSS      (R9)(R13*4), X1
+	VMOVSS      -12(CX)(R12*4), X2
+	VFMADD231PS X2, X0, X1
+	VMOVSS      X1, (R9)(R13*4)
+
+left19:
+	MOVLQSX     -8(BX)(R12*4), R13
+	VMOVSS      (R9)(R13*4), X1
+	VMOVSS      -8(CX)(R12*4), X2
+	VFMADD231PS X2, X0, X1
+	VMOVSS      X1, (R9)(R13*4)
+
+left18:
+	MOVLQSX     -4(BX)(R12*4), R13
+	VMOVSS      (R9)(R13*4), X1
+	VMOVSS      -4(CX)(R12*4), X2
+	VFMADD231PS X2, X0, X1
+	VMOVSS      X1, (R9)(R13*4)
+
+left17:
+	ADDQ $+1, R10
+	LEAQ 1(R10), R11
+	CMPQ DX, R11
+	JGE  rows1
 
 done2:
 	RET
@@ -21356,92 +21535,233 @@ done2:
 // func sparseNormalF64FMA(ptr *int, col *int32, val *float64, count int, x *float64, beta float64, s *float64, u *float64, z *float64)
 // Requires: AVX, FMA3
 TEXT ·sparseNormalF64FMA(SB), NOSPLIT, $0-72
-	MOVQ x+32(FP), AX
-	MOVQ z+64(FP), BX
-	MOVQ $+0, CX
+	MOVQ ptr+0(FP), AX
+	MOVQ col+8(FP), BX
+	MOVQ val+16(FP), CX
+	MOVQ count+24(FP), DX
+	MOVQ x+32(FP), SI
+	MOVQ s+48(FP), DI
+	MOVQ u+56(FP), R8
+	MOVQ z+64(FP), R9
+	MOVQ $+0, R10
+	LEAQ 1(R10), R11
+	CMPQ DX, R11
+	JLT  done2
 
 rows1:
-	MOVQ   count+24(FP), DX
-	SUBQ   CX, DX
-	CMPQ   DX, $+1
-	JLT    done2
 	VXORPS X0, X0, X0
-	MOVQ   CX, DX
-	SHLQ   $0x03, DX
-	ADDQ   ptr+0(FP), DX
-	MOVQ   (DX), SI
-	MOVQ   8(DX), DX
-	CMPQ   SI, DX
-	JGE    done4
-	MOVQ   SI, DI
-	SHLQ   $0x02, DI
-	ADDQ   col+8(FP), DI
-	MOVQ   SI, R8
-	SHLQ   $0x03, R8
-	ADDQ   val+16(FP), R8
-	SHLQ   $0x02, DX
-	ADDQ   col+8(FP), DX
+	MOVQ   (AX)(R10*8), R11
+	MOVQ   8(AX)(R10*8), R12
+	MOVQ   R12, R13
+	SUBQ   R11, R13
+	CMPQ   R13, $+5
+	JLT    lower13
+	CMPQ   R13, $+7
+	JLT    lower14
+	CMPQ   R13, $+8
+	JLT    left10
+	CMPQ   R13, $+9
+	JLT    left11
+	JMP    left12
 
-entry3:
-	MOVLQSX     (DI), SI
-	SHLQ        $0x03, SI
-	ADDQ        AX, SI
-	VMOVSD      (SI), X1
-	VMOVSD      (R8), X2
+lower14:
+	CMPQ R13, $+6
+	JLT  left8
+	JMP  left9
+
+lower13:
+	CMPQ R13, $+2
+	JLT  lower15
+	CMPQ R13, $+3
+	JLT  left5
+	CMPQ R13, $+4
+	JLT  left6
+	JMP  left7
+
+lower15:
+	CMPQ R13, $+1
+	JLT  left3
+	JMP  left4
+
+left12:
+	ADDQ $-8, R12
+
+entry16:
+	MOVLQSX     (BX)(R11*4), R13
+	VMOVSD      (SI)(R13*8), X1
+	VMOVSD      (CX)(R11*8), X2
 	VFMADD231PD X2, X1, X0
-	ADDQ        $+4, DI
-	ADDQ        $+8, R8
-	CMPQ        DI, DX
-	JLT         entry3
+	ADDQ        $+1, R11
+	CMPQ        R11, R12
+	JLT         entry16
+	ADDQ        $+8, R12
 
-done4:
-	MOVQ     CX, DX
-	SHLQ     $0x03, DX
-	ADDQ     u+56(FP), DX
-	VMOVSD   (DX), X1
-	MOVQ     CX, SI
-	SHLQ     $0x03, SI
-	ADDQ     s+48(FP), SI
-	VMOVSD   (SI), X2
+left11:
+	MOVLQSX     -32(BX)(R12*4), R13
+	VMOVSD      (SI)(R13*8), X1
+	VMOVSD      -64(CX)(R12*8), X2
+	VFMADD231PD X2, X1, X0
+
+left10:
+	MOVLQSX     -28(BX)(R12*4), R13
+	VMOVSD      (SI)(R13*8), X1
+	VMOVSD      -56(CX)(R12*8), X2
+	VFMADD231PD X2, X1, X0
+
+left9:
+	MOVLQSX     -24(BX)(R12*4), R13
+	VMOVSD      (SI)(R13*8), X1
+	VMOVSD      -48(CX)(R12*8), X2
+	VFMADD231PD X2, X1, X0
+
+left8:
+	MOVLQSX     -20(BX)(R12*4), R13
+	VMOVSD      (SI)(R13*8), X1
+	VMOVSD      -40(CX)(R12*8), X2
+	VFMADD231PD X2, X1, X0
+
+left7:
+	MOVLQSX     -16(BX)(R12*4), R13
+	VMOVSD      (SI)(R13*8), X1
+	VMOVSD      -32(CX)(R12*8), X2
+	VFMADD231PD X2, X1, X0
+
+left6:
+	MOVLQSX     -12(BX)(R12*4), R13
+	VMOVSD      (SI)(R13*8), X1
+	VMOVSD      -24(CX)(R12*8), X2
+	VFMADD231PD X2, X1, X0
+
+left5:
+	MOVLQSX     -8(BX)(R12*4), R13
+	VMOVSD      (SI)(R13*8), X1
+	VMOVSD      -16(CX)(R12*8), X2
+	VFMADD231PD X2, X1, X0
+
+left4:
+	MOVLQSX     -4(BX)(R12*4), R13
+	VMOVSD      (SI)(R13*8), X1
+	VMOVSD      -8(CX)(R12*8), X2
+	VFMADD231PD X2, X1, X0
+
+left3:
+	VMOVSD   (R8)(R10*8), X1
+	VMOVSD   (DI)(R10*8), X2
 	VMOVSD   beta+40(FP), X3
 	VMULSD   X3, X1, X1
 	VMULSD   X2, X0, X0
 	VSUBSD   X0, X1, X0
-	VMOVSD   X0, (DX)
+	VMOVSD   X0, (R8)(R10*8)
 	VMULSD   X2, X0, X0
 	VMOVDDUP X0, X0
-	MOVQ     CX, DX
-	SHLQ     $0x03, DX
-	ADDQ     ptr+0(FP), DX
-	MOVQ     (DX), SI
-	MOVQ     8(DX), DX
-	CMPQ     SI, DX
-	JGE      done6
-	MOVQ     SI, DI
-	SHLQ     $0x02, DI
-	ADDQ     col+8(FP), DI
-	MOVQ     SI, R8
-	SHLQ     $0x03, R8
-	ADDQ     val+16(FP), R8
-	SHLQ     $0x02, DX
-	ADDQ     col+8(FP), DX
+	MOVQ     (AX)(R10*8), R11
+	MOVQ     8(AX)(R10*8), R12
+	MOVQ     R12, R13
+	SUBQ     R11, R13
+	CMPQ     R13, $+5
+	JLT      lower27
+	CMPQ     R13, $+7
+	JLT      lower28
+	CMPQ     R13, $+8
+	JLT      left24
+	CMPQ     R13, $+9
+	JLT      left25
+	JMP      left26
 
-entry5:
-	MOVLQSX     (DI), SI
-	SHLQ        $0x03, SI
-	ADDQ        BX, SI
-	VMOVSD      (SI), X1
-	VMOVSD      (R8), X2
+lower28:
+	CMPQ R13, $+6
+	JLT  left22
+	JMP  left23
+
+lower27:
+	CMPQ R13, $+2
+	JLT  lower29
+	CMPQ R13, $+3
+	JLT  left19
+	CMPQ R13, $+4
+	JLT  left20
+	JMP  left21
+
+lower29:
+	CMPQ R13, $+1
+	JLT  left17
+	JMP  left18
+
+left26:
+	ADDQ $-8, R12
+
+entry30:
+	MOVLQSX     (BX)(R11*4), R13
+	VMOVSD      (R9)(R13*8), X1
+	VMOVSD      (CX)(R11*8), X2
 	VFMADD231PD X2, X0, X1
-	VMOVSD      X1, (SI)
-	ADDQ        $+4, DI
-	ADDQ        $+8, R8
-	CMPQ        DI, DX
-	JLT         entry5
+	VMOVSD      X1, (R9)(R13*8)
+	ADDQ        $+1, R11
+	CMPQ        R11, R12
+	JLT         entry30
+	ADDQ        $+8, R12
 
-done6:
-	ADDQ $+1, CX
-	JMP  rows1
+left25:
+	MOVLQSX     -32(BX)(R12*4), R13
+	VMOVSD      (R9)(R13*8), X1
+	VMOVSD      -64(CX)(R12*8), X2
+	VFMADD231PD X2, X0, X1
+	VMOVSD      X1, (R9)(R13*8)
+
+left24:
+	MOVLQSX     -28(BX)(R12*4), R13
+	VMOVSD      (R9)(R13*8), X1
+	VMOVSD      -56(CX)(R12*8), X2
+	VFMADD231PD X2, X0, X1
+	VMOVSD      X1, (R9)(R13*8)
+
+left23:
+	MOVLQSX     -24(BX)(R12*4), R13
+	VMOVSD      (R9)(R13*8), X1
+	VMOVSD      -48(CX)(R12*8), X2
+	VFMADD231PD X2, X0, X1
+	VMOVSD      X1, (R9)(R13*8)
+
+left22:
+	MOVLQSX     -20(BX)(R12*4), R13
+	VMOVSD      (R9)(R13*8), X1
+	VMOVSD      -40(CX)(R12*8), X2
+	VFMADD231PD X2, X0, X1
+	VMOVSD      X1, (R9)(R13*8)
+
+left21:
+	MOVLQSX     -16(BX)(R12*4), R13
+	VMOVSD      (R9)(R13*8), X1
+	VMOVSD      -32(CX)(R12*8), X2
+	VFMADD231PD X2, X0, X1
+	VMOVSD      X1, (R9)(R13*8)
+
+left20:
+	MOVLQSX     -12(BX)(R12*4), R13
+	VMOVSD      (R9)(R13*8), X1
+	VMOVSD      -24(CX)(R12*8), X2
+	VFMADD231PD X2, X0, X1
+	VMOVSD      X1, (R9)(R13*8)
+
+left19:
+	MOVLQSX     -8(BX)(R12*4), R13
+	VMOVSD      (R9)(R13*8), X1
+	VMOVSD      -16(CX)(R12*8), X2
+	VFMADD231PD X2, X0, X1
+	VMOVSD      X1, (R9)(R13*8)
+
+left18:
+	MOVLQSX     -4(BX)(R12*4), R13
+	VMOVSD      (R9)(R13*8), X1
+	VMOVSD      -8(CX)(R12*8), X2
+	VFMADD231PD X2, X0, X1
+	VMOVSD      X1, (R9)(R13*8)
+
+left17:
+	ADDQ $+1, R10
+	LEAQ 1(R10), R11
+	CMPQ DX, R11
+	JGE  rows1
 
 done2:
 	RET
@@ -21449,61 +21769,142 @@ done2:
 // func sparseNormalC64FMA(ptr *int, col *int32, val *complex64, count int, x *complex64, beta float64, s *float64, u *complex64, z *complex64)
 // Requires: AVX, AVX2, FMA3
 TEXT ·sparseNormalC64FMA(SB), NOSPLIT, $0-72
-	MOVQ x+32(FP), AX
-	MOVQ z+64(FP), BX
-	MOVQ $+0, CX
+	MOVQ ptr+0(FP), AX
+	MOVQ col+8(FP), BX
+	MOVQ val+16(FP), CX
+	MOVQ count+24(FP), DX
+	MOVQ x+32(FP), SI
+	MOVQ s+48(FP), DI
+	MOVQ u+56(FP), R8
+	MOVQ z+64(FP), R9
+	MOVQ $+0, R10
+	LEAQ 1(R10), R11
+	CMPQ DX, R11
+	JLT  done2
 
 rows1:
-	MOVQ   count+24(FP), DX
-	SUBQ   CX, DX
-	CMPQ   DX, $+1
-	JLT    done2
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
-	MOVQ   CX, DX
-	SHLQ   $0x03, DX
-	ADDQ   ptr+0(FP), DX
-	MOVQ   (DX), SI
-	MOVQ   8(DX), DX
-	CMPQ   SI, DX
-	JGE    done4
-	MOVQ   SI, DI
-	SHLQ   $0x02, DI
-	ADDQ   col+8(FP), DI
-	MOVQ   SI, R8
-	SHLQ   $0x03, R8
-	ADDQ   val+16(FP), R8
-	SHLQ   $0x02, DX
-	ADDQ   col+8(FP), DX
+	MOVQ   (AX)(R10*8), R11
+	MOVQ   8(AX)(R10*8), R12
+	MOVQ   R12, R13
+	SUBQ   R11, R13
+	CMPQ   R13, $+5
+	JLT    lower13
+	CMPQ   R13, $+7
+	JLT    lower14
+	CMPQ   R13, $+8
+	JLT    left10
+	CMPQ   R13, $+9
+	JLT    left11
+	JMP    left12
 
-entry3:
-	MOVLQSX     (DI), SI
-	SHLQ        $0x03, SI
-	ADDQ        AX, SI
-	VMOVSD      (SI), X2
+lower14:
+	CMPQ R13, $+6
+	JLT  left8
+	JMP  left9
+
+lower13:
+	CMPQ R13, $+2
+	JLT  lower15
+	CMPQ R13, $+3
+	JLT  left5
+	CMPQ R13, $+4
+	JLT  left6
+	JMP  left7
+
+lower15:
+	CMPQ R13, $+1
+	JLT  left3
+	JMP  left4
+
+left12:
+	ADDQ $-8, R12
+
+entry16:
+	MOVLQSX     (BX)(R11*4), R13
+	VMOVSD      (SI)(R13*8), X2
 	VPERMILPS   $0xb1, X2, X3
-	VMOVSD      (R8), X4
+	VMOVSD      (CX)(R11*8), X4
 	VFMADD231PS X2, X4, X0
 	VFMADD231PS X3, X4, X1
-	ADDQ        $+4, DI
-	ADDQ        $+8, R8
-	CMPQ        DI, DX
-	JLT         entry3
+	ADDQ        $+1, R11
+	CMPQ        R11, R12
+	JLT         entry16
+	ADDQ        $+8, R12
 
-done4:
+left11:
+	MOVLQSX     -32(BX)(R12*4), R13
+	VMOVSD      (SI)(R13*8), X2
+	VPERMILPS   $0xb1, X2, X3
+	VMOVSD      -64(CX)(R12*8), X4
+	VFMADD231PS X2, X4, X0
+	VFMADD231PS X3, X4, X1
+
+left10:
+	MOVLQSX     -28(BX)(R12*4), R13
+	VMOVSD      (SI)(R13*8), X2
+	VPERMILPS   $0xb1, X2, X3
+	VMOVSD      -56(CX)(R12*8), X4
+	VFMADD231PS X2, X4, X0
+	VFMADD231PS X3, X4, X1
+
+left9:
+	MOVLQSX     -24(BX)(R12*4), R13
+	VMOVSD      (SI)(R13*8), X2
+	VPERMILPS   $0xb1, X2, X3
+	VMOVSD      -48(CX)(R12*8), X4
+	VFMADD231PS X2, X4, X0
+	VFMADD231PS X3, X4, X1
+
+left8:
+	MOVLQSX     -20(BX)(R12*4), R13
+	VMOVSD      (SI)(R13*8), X2
+	VPERMILPS   $0xb1, X2, X3
+	VMOVSD      -40(CX)(R12*8), X4
+	VFMADD231PS X2, X4, X0
+	VFMADD231PS X3, X4, X1
+
+left7:
+	MOVLQSX     -16(BX)(R12*4), R13
+	VMOVSD      (SI)(R13*8), X2
+	VPERMILPS   $0xb1, X2, X3
+	VMOVSD      -32(CX)(R12*8), X4
+	VFMADD231PS X2, X4, X0
+	VFMADD231PS X3, X4, X1
+
+left6:
+	MOVLQSX     -12(BX)(R12*4), R13
+	VMOVSD      (SI)(R13*8), X2
+	VPERMILPS   $0xb1, X2, X3
+	VMOVSD      -24(CX)(R12*8), X4
+	VFMADD231PS X2, X4, X0
+	VFMADD231PS X3, X4, X1
+
+left5:
+	MOVLQSX     -8(BX)(R12*4), R13
+	VMOVSD      (SI)(R13*8), X2
+	VPERMILPS   $0xb1, X2, X3
+	VMOVSD      -16(CX)(R12*8), X4
+	VFMADD231PS X2, X4, X0
+	VFMADD231PS X3, X4, X1
+
+left4:
+	MOVLQSX     -4(BX)(R12*4), R13
+	VMOVSD      (SI)(R13*8), X2
+	VPERMILPS   $0xb1, X2, X3
+	VMOVSD      -8(CX)(R12*8), X4
+	VFMADD231PS X2, X4, X0
+	VFMADD231PS X3, X4, X1
+
+left3:
 	VMOVSHDUP    X0, X2
 	VSUBSS       X2, X0, X0
 	VMOVSHDUP    X1, X2
 	VADDSS       X2, X1, X1
-	MOVQ         CX, DX
-	SHLQ         $0x03, DX
-	ADDQ         u+56(FP), DX
-	VMOVSS       (DX), X2
-	VMOVSS       4(DX), X3
-	MOVQ         CX, SI
-	SHLQ         $0x03, SI
-	ADDQ         s+48(FP), SI
-	VMOVSD       (SI), X4
+	VMOVSS       (R8)(R10*8), X2
+	VMOVSS       4(R8)(R10*8), X3
+	VMOVSD       (DI)(R10*8), X4
 	VMOVSD       beta+40(FP), X5
 	VCVTSS2SD    X2, X2, X2
 	VMULSD       X5, X2, X2
@@ -21519,8 +21920,8 @@ done4:
 	VCVTSD2SS    X1, X1, X1
 	VSUBSS       X0, X2, X0
 	VSUBSS       X1, X3, X1
-	VMOVSS       X0, (DX)
-	VMOVSS       X1, 4(DX)
+	VMOVSS       X0, (R8)(R10*8)
+	VMOVSS       X1, 4(R8)(R10*8)
 	VCVTSS2SD    X0, X0, X0
 	VMULSD       X4, X0, X0
 	VCVTSD2SS    X0, X0, X0
@@ -21532,40 +21933,132 @@ done4:
 	VXORPS       X2, X2, X2
 	VSUBPS       X0, X2, X2
 	VUNPCKLPS    X2, X0, X0
-	MOVQ         CX, DX
-	SHLQ         $0x03, DX
-	ADDQ         ptr+0(FP), DX
-	MOVQ         (DX), SI
-	MOVQ         8(DX), DX
-	CMPQ         SI, DX
-	JGE          done6
-	MOVQ         SI, DI
-	SHLQ         $0x02, DI
-	ADDQ         col+8(FP), DI
-	MOVQ         SI, R8
-	SHLQ         $0x03, R8
-	ADDQ         val+16(FP), R8
-	SHLQ         $0x02, DX
-	ADDQ         col+8(FP), DX
+	MOVQ         (AX)(R10*8), R11
+	MOVQ         8(AX)(R10*8), R12
+	MOVQ         R12, R13
+	SUBQ         R11, R13
+	CMPQ         R13, $+5
+	JLT          lower27
+	CMPQ         R13, $+7
+	JLT          lower28
+	CMPQ         R13, $+8
+	JLT          left24
+	CMPQ         R13, $+9
+	JLT          left25
+	JMP          left26
 
-entry5:
-	MOVLQSX     (DI), SI
-	SHLQ        $0x03, SI
-	ADDQ        BX, SI
-	VMOVSD      (SI), X2
-	VMOVSD      (R8), X3
+lower28:
+	CMPQ R13, $+6
+	JLT  left22
+	JMP  left23
+
+lower27:
+	CMPQ R13, $+2
+	JLT  lower29
+	CMPQ R13, $+3
+	JLT  left19
+	CMPQ R13, $+4
+	JLT  left20
+	JMP  left21
+
+lower29:
+	CMPQ R13, $+1
+	JLT  left17
+	JMP  left18
+
+left26:
+	ADDQ $-8, R12
+
+entry30:
+	MOVLQSX     (BX)(R11*4), R13
+	VMOVSD      (R9)(R13*8), X2
+	VMOVSD      (CX)(R11*8), X3
 	VPERMILPS   $0xb1, X3, X4
 	VFMADD231PS X3, X0, X2
 	VFMADD231PS X4, X1, X2
-	VMOVSD      X2, (SI)
-	ADDQ        $+4, DI
-	ADDQ        $+8, R8
-	CMPQ        DI, DX
-	JLT         entry5
+	VMOVSD      X2, (R9)(R13*8)
+	ADDQ        $+1, R11
+	CMPQ        R11, R12
+	JLT         entry30
+	ADDQ        $+8, R12
 
-done6:
-	ADDQ $+1, CX
-	JMP  rows1
+left25:
+	MOVLQSX     -32(BX)(R12*4), R13
+	VMOVSD      (R9)(R13*8), X2
+	VMOVSD      -64(CX)(R12*8), X3
+	VPERMILPS   $0xb1, X3, X4
+	VFMADD231PS X3, X0, X2
+	VFMADD231PS X4, X1, X2
+	VMOVSD      X2, (R9)(R13*8)
+
+left24:
+	MOVLQSX     -28(BX)(R12*4), R13
+	VMOVSD      (R9)(R13*8), X2
+	VMOVSD      -56(CX)(R12*8), X3
+	VPERMILPS   $0xb1, X3, X4
+	VFMADD231PS X3, X0, X2
+	VFMADD231PS X4, X1, X2
+	VMOVSD      X2, (R9)(R13*8)
+
+left23:
+	MOVLQSX     -24(BX)(R12*4), R13
+	VMOVSD      (R9)(R13*8), X2
+	VMOVSD      -48(CX)(R12*8), X3
+	VPERMILPS   $0xb1, X3, X4
+	VFMADD231PS X3, X0, X2
+	VFMADD231PS X4, X1, X2
+	VMOVSD      X2, (R9)(R13*8)
+
+left22:
+	MOVLQSX     -20(BX)(R12*4), R13
+	VMOVSD      (R9)(R13*8), X2
+	VMOVSD      -40(CX)(R12*8), X3
+	VPERMILPS   $0xb1, X3, X4
+	VFMADD231PS X3, X0, X2
+	VFMADD231PS X4, X1, X2
+	VMOVSD      X2, (R9)(R13*8)
+
+left21:
+	MOVLQSX     -16(BX)(R12*4), R13
+	VMOVSD      (R9)(R13*8), X2
+	VMOVSD      -32(CX)(R12*8), X3
+	VPERMILPS   $0xb1, X3, X4
+	VFMADD231PS X3, X0, X2
+	VFMADD231PS X4, X1, X2
+	VMOVSD      X2, (R9)(R13*8)
+
+left20:
+	MOVLQSX     -12(BX)(R12*4), R13
+	VMOVSD      (R9)(R13*8), X2
+	VMOVSD      -24(CX)(R12*8), X3
+	VPERMILPS   $0xb1, X3, X4
+	VFMADD231PS X3, X0, X2
+	VFMADD231PS X4, X1, X2
+	VMOVSD      X2, (R9)(R13*8)
+
+left19:
+	MOVLQSX     -8(BX)(R12*4), R13
+	VMOVSD      (R9)(R13*8), X2
+	VMOVSD      -16(CX)(R12*8), X3
+	VPERMILPS   $0xb1, X3, X4
+	VFMADD231PS X3, X0, X2
+	VFMADD231PS X4, X1, X2
+	VMOVSD      X2, (R9)(R13*8)
+
+left18:
+	MOVLQSX     -4(BX)(R12*4), R13
+	VMOVSD      (R9)(R13*8), X2
+	VMOVSD      -8(CX)(R12*8), X3
+	VPERMILPS   $0xb1, X3, X4
+	VFMADD231PS X3, X0, X2
+	VFMADD231PS X4, X1, X2
+	VMOVSD      X2, (R9)(R13*8)
+
+left17:
+	ADDQ $+1, R10
+	LEAQ 1(R10), R11
+	CMPQ DX, R11
+	JGE  rows1
 
 done2:
 	RET
@@ -21573,61 +22066,162 @@ done2:
 // func sparseNormalC128FMA(ptr *int, col *int32, val *complex128, count int, x *complex128, beta float64, s *float64, u *complex128, z *complex128)
 // Requires: AVX, FMA3
 TEXT ·sparseNormalC128FMA(SB), NOSPLIT, $0-72
-	MOVQ x+32(FP), AX
-	MOVQ z+64(FP), BX
-	MOVQ $+0, CX
+	MOVQ ptr+0(FP), AX
+	MOVQ col+8(FP), BX
+	MOVQ val+16(FP), CX
+	MOVQ count+24(FP), DX
+	MOVQ x+32(FP), SI
+	MOVQ s+48(FP), DI
+	MOVQ u+56(FP), R8
+	MOVQ z+64(FP), R9
+	MOVQ $+0, R10
+	LEAQ 1(R10), R11
+	CMPQ DX, R11
+	JLT  done2
 
 rows1:
-	MOVQ   count+24(FP), DX
-	SUBQ   CX, DX
-	CMPQ   DX, $+1
-	JLT    done2
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
-	MOVQ   CX, DX
-	SHLQ   $0x03, DX
-	ADDQ   ptr+0(FP), DX
-	MOVQ   (DX), SI
-	MOVQ   8(DX), DX
-	CMPQ   SI, DX
-	JGE    done4
-	MOVQ   SI, DI
-	SHLQ   $0x02, DI
-	ADDQ   col+8(FP), DI
-	MOVQ   SI, R8
-	SHLQ   $0x04, R8
-	ADDQ   val+16(FP), R8
-	SHLQ   $0x02, DX
-	ADDQ   col+8(FP), DX
+	MOVQ   (AX)(R10*8), R11
+	MOVQ   8(AX)(R10*8), R12
+	MOVQ   R12, R13
+	SUBQ   R11, R13
+	CMPQ   R13, $+5
+	JLT    lower13
+	CMPQ   R13, $+7
+	JLT    lower14
+	CMPQ   R13, $+8
+	JLT    left10
+	CMPQ   R13, $+9
+	JLT    left11
+	JMP    left12
 
-entry3:
-	MOVLQSX     (DI), SI
-	SHLQ        $0x04, SI
-	ADDQ        AX, SI
-	VMOVUPS     (SI), X2
+lower14:
+	CMPQ R13, $+6
+	JLT  left8
+	JMP  left9
+
+lower13:
+	CMPQ R13, $+2
+	JLT  lower15
+	CMPQ R13, $+3
+	JLT  left5
+	CMPQ R13, $+4
+	JLT  left6
+	JMP  left7
+
+lower15:
+	CMPQ R13, $+1
+	JLT  left3
+	JMP  left4
+
+left12:
+	ADDQ $-8, R12
+
+entry16:
+	MOVLQSX     (BX)(R11*4), R13
+	LEAQ        (R13)(R13*1), R15
+	VMOVUPS     (SI)(R15*8), X2
 	VPERMILPD   $0x55, X2, X3
-	VMOVUPS     (R8), X4
+	LEAQ        (R11)(R11*1), R15
+	VMOVUPS     (CX)(R15*8), X4
 	VFMADD231PD X2, X4, X0
 	VFMADD231PD X3, X4, X1
-	ADDQ        $+4, DI
-	ADDQ        $+16, R8
-	CMPQ        DI, DX
-	JLT         entry3
+	ADDQ        $+1, R11
+	CMPQ        R11, R12
+	JLT         entry16
+	ADDQ        $+8, R12
 
-done4:
+left11:
+	MOVLQSX     -32(BX)(R12*4), R13
+	LEAQ        (R13)(R13*1), R15
+	VMOVUPS     (SI)(R15*8), X2
+	VPERMILPD   $0x55, X2, X3
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     -128(CX)(R15*8), X4
+	VFMADD231PD X2, X4, X0
+	VFMADD231PD X3, X4, X1
+
+left10:
+	MOVLQSX     -28(BX)(R12*4), R13
+	LEAQ        (R13)(R13*1), R15
+	VMOVUPS     (SI)(R15*8), X2
+	VPERMILPD   $0x55, X2, X3
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     -112(CX)(R15*8), X4
+	VFMADD231PD X2, X4, X0
+	VFMADD231PD X3, X4, X1
+
+left9:
+	MOVLQSX     -24(BX)(R12*4), R13
+	LEAQ        (R13)(R13*1), R15
+	VMOVUPS     (SI)(R15*8), X2
+	VPERMILPD   $0x55, X2, X3
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     -96(CX)(R15*8), X4
+	VFMADD231PD X2, X4, X0
+	VFMADD231PD X3, X4, X1
+
+left8:
+	MOVLQSX     -20(BX)(R12*4), R13
+	LEAQ        (R13)(R13*1), R15
+	VMOVUPS     (SI)(R15*8), X2
+	VPERMILPD   $0x55, X2, X3
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     -80(CX)(R15*8), X4
+	VFMADD231PD X2, X4, X0
+	VFMADD231PD X3, X4, X1
+
+left7:
+	MOVLQSX     -16(BX)(R12*4), R13
+	LEAQ        (R13)(R13*1), R15
+	VMOVUPS     (SI)(R15*8), X2
+	VPERMILPD   $0x55, X2, X3
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     -64(CX)(R15*8), X4
+	VFMADD231PD X2, X4, X0
+	VFMADD231PD X3, X4, X1
+
+left6:
+	MOVLQSX     -12(BX)(R12*4), R13
+	LEAQ        (R13)(R13*1), R15
+	VMOVUPS     (SI)(R15*8), X2
+	VPERMILPD   $0x55, X2, X3
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     -48(CX)(R15*8), X4
+	VFMADD231PD X2, X4, X0
+	VFMADD231PD X3, X4, X1
+
+left5:
+	MOVLQSX     -8(BX)(R12*4), R13
+	LEAQ        (R13)(R13*1), R15
+	VMOVUPS     (SI)(R15*8), X2
+	VPERMILPD   $0x55, X2, X3
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     -32(CX)(R15*8), X4
+	VFMADD231PD X2, X4, X0
+	VFMADD231PD X3, X4, X1
+
+left4:
+	MOVLQSX     -4(BX)(R12*4), R13
+	LEAQ        (R13)(R13*1), R15
+	VMOVUPS     (SI)(R15*8), X2
+	VPERMILPD   $0x55, X2, X3
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     -16(CX)(R15*8), X4
+	VFMADD231PD X2, X4, X0
+	VFMADD231PD X3, X4, X1
+
+left3:
 	VUNPCKHPD X0, X0, X2
 	VSUBSD    X2, X0, X0
 	VUNPCKHPD X1, X1, X2
 	VADDSD    X2, X1, X1
-	MOVQ      CX, DX
-	SHLQ      $0x04, DX
-	ADDQ      u+56(FP), DX
-	VMOVSD    (DX), X2
-	VMOVSD    8(DX), X3
-	MOVQ      CX, SI
-	SHLQ      $0x03, SI
-	ADDQ      s+48(FP), SI
-	VMOVSD    (SI), X4
+	LEAQ      (R10)(R10*1), R15
+	VMOVSD    (R8)(R15*8), X2
+	LEAQ      (R10)(R10*1), R15
+	VMOVSD    8(R8)(R15*8), X3
+	VMOVSD    (DI)(R10*8), X4
 	VMOVSD    beta+40(FP), X5
 	VMULSD    X5, X2, X2
 	VMULSD    X5, X3, X3
@@ -21635,8 +22229,10 @@ done4:
 	VMULSD    X4, X1, X1
 	VSUBSD    X0, X2, X0
 	VSUBSD    X1, X3, X1
-	VMOVSD    X0, (DX)
-	VMOVSD    X1, 8(DX)
+	LEAQ      (R10)(R10*1), R15
+	VMOVSD    X0, (R8)(R15*8)
+	LEAQ      (R10)(R10*1), R15
+	VMOVSD    X1, 8(R8)(R15*8)
 	VMULSD    X4, X0, X0
 	VMULSD    X4, X1, X1
 	VMOVDDUP  X0, X0
@@ -21644,66 +22240,183 @@ done4:
 	VXORPS    X2, X2, X2
 	VSUBPD    X0, X2, X2
 	VUNPCKLPD X2, X0, X0
-	MOVQ      CX, DX
-	SHLQ      $0x03, DX
-	ADDQ      ptr+0(FP), DX
-	MOVQ      (DX), SI
-	MOVQ      8(DX), DX
-	CMPQ      SI, DX
-	JGE       done6
-	MOVQ      SI, DI
-	SHLQ      $0x02, DI
-	ADDQ      col+8(FP), DI
-	MOVQ      SI, R8
-	SHLQ      $0x04, R8
-	ADDQ      val+16(FP), R8
-	SHLQ      $0x02, DX
-	ADDQ      col+8(FP), DX
+	MOVQ      (AX)(R10*8), R11
+	MOVQ      8(AX)(R10*8), R12
+	MOVQ      R12, R13
+	SUBQ      R11, R13
+	CMPQ      R13, $+5
+	JLT       lower27
+	CMPQ      R13, $+7
+	JLT       lower28
+	CMPQ      R13, $+8
+	JLT       left24
+	CMPQ      R13, $+9
+	JLT       left25
+	JMP       left26
 
-entry5:
-	MOVLQSX     (DI), SI
-	SHLQ        $0x04, SI
-	ADDQ        BX, SI
-	VMOVUPS     (SI), X2
-	VMOVUPS     (R8), X3
+lower28:
+	CMPQ R13, $+6
+	JLT  left22
+	JMP  left23
+
+lower27:
+	CMPQ R13, $+2
+	JLT  lower29
+	CMPQ R13, $+3
+	JLT  left19
+	CMPQ R13, $+4
+	JLT  left20
+	JMP  left21
+
+lower29:
+	CMPQ R13, $+1
+	JLT  left17
+	JMP  left18
+
+left26:
+	ADDQ $-8, R12
+
+entry30:
+	MOVLQSX     (BX)(R11*4), R13
+	LEAQ        (R13)(R13*1), R15
+	VMOVUPS     (R9)(R15*8), X2
+	LEAQ        (R11)(R11*1), R15
+	VMOVUPS     (CX)(R15*8), X3
 	VPERMILPD   $0x55, X3, X4
 	VFMADD231PD X3, X0, X2
 	VFMADD231PD X4, X1, X2
-	VMOVUPS     X2, (SI)
-	ADDQ        $+4, DI
-	ADDQ        $+16, R8
-	CMPQ        DI, DX
-	JLT         entry5
+	LEAQ        (R13)(R13*1), R15
+	VMOVUPS     X2, (R9)(R15*8)
+	ADDQ        $+1, R11
+	CMPQ        R11, R12
+	JLT         entry30
+	ADDQ        $+8, R12
 
-done6:
-	ADDQ $+1, CX
-	JMP  rows1
+left25:
+	MOVLQSX     -32(BX)(R12*4), R13
+	LEAQ        (R13)(R13*1), R15
+	VMOVUPS     (R9)(R15*8), X2
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     -128(CX)(R15*8), X3
+	VPERMILPD   $0x55, X3, X4
+	VFMADD231PD X3, X0, X2
+	VFMADD231PD X4, X1, X2
+	LEAQ        (R13)(R13*1), R15
+	VMOVUPS     X2, (R9)(R15*8)
+
+left24:
+	MOVLQSX     -28(BX)(R12*4), R13
+	LEAQ        (R13)(R13*1), R15
+	VMOVUPS     (R9)(R15*8), X2
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     -112(CX)(R15*8), X3
+	VPERMILPD   $0x55, X3, X4
+	VFMADD231PD X3, X0, X2
+	VFMADD231PD X4, X1, X2
+	LEAQ        (R13)(R13*1), R15
+	VMOVUPS     X2, (R9)(R15*8)
+
+left23:
+	MOVLQSX     -24(BX)(R12*4), R13
+	LEAQ        (R13)(R13*1), R15
+	VMOVUPS     (R9)(R15*8), X2
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     -96(CX)(R15*8), X3
+	VPERMILPD   $0x55, X3, X4
+	VFMADD231PD X3, X0, X2
+	VFMADD231PD X4, X1, X2
+	LEAQ        (R13)(R13*1), R15
+	VMOVUPS     X2, (R9)(R15*8)
+
+left22:
+	MOVLQSX     -20(BX)(R12*4), R13
+	LEAQ        (R13)(R13*1), R15
+	VMOVUPS     (R9)(R15*8), X2
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     -80(CX)(R15*8), X3
+	VPERMILPD   $0x55, X3, X4
+	VFMADD231PD X3, X0, X2
+	VFMADD231PD X4, X1, X2
+	LEAQ        (R13)(R13*1), R15
+	VMOVUPS     X2, (R9)(R15*8)
+
+left21:
+	MOVLQSX     -16(BX)(R12*4), R13
+	LEAQ        (R13)(R13*1), R15
+	VMOVUPS     (R9)(R15*8), X2
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     -64(CX)(R15*8), X3
+	VPERMILPD   $0x55, X3, X4
+	VFMADD231PD X3, X0, X2
+	VFMADD231PD X4, X1, X2
+	LEAQ        (R13)(R13*1), R15
+	VMOVUPS     X2, (R9)(R15*8)
+
+left20:
+	MOVLQSX     -12(BX)(R12*4), R13
+	LEAQ        (R13)(R13*1), R15
+	VMOVUPS     (R9)(R15*8), X2
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     -48(CX)(R15*8), X3
+	VPERMILPD   $0x55, X3, X4
+	VFMADD231PD X3, X0, X2
+	VFMADD231PD X4, X1, X2
+	LEAQ        (R13)(R13*1), R15
+	VMOVUPS     X2, (R9)(R15*8)
+
+left19:
+	MOVLQSX     -8(BX)(R12*4), R13
+	LEAQ        (R13)(R13*1), R15
+	VMOVUPS     (R9)(R15*8), X2
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     -32(CX)(R15*8), X3
+	VPERMILPD   $0x55, X3, X4
+	VFMADD231PD X3, X0, X2
+	VFMADD231PD X4, X1, X2
+	LEAQ        (R13)(R13*1), R15
+	VMOVUPS     X2, (R9)(R15*8)
+
+left18:
+	MOVLQSX     -4(BX)(R12*4), R13
+	LEAQ        (R13)(R13*1), R15
+	VMOVUPS     (R9)(R15*8), X2
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     -16(CX)(R15*8), X3
+	VPERMILPD   $0x55, X3, X4
+	VFMADD231PD X3, X0, X2
+	VFMADD231PD X4, X1, X2
+	LEAQ        (R13)(R13*1), R15
+	VMOVUPS     X2, (R9)(R15*8)
+
+left17:
+	ADDQ $+1, R10
+	LEAQ 1(R10), R11
+	CMPQ DX, R11
+	JGE  rows1
 
 done2:
 	RET
 
-// func int8RangeAVX512(a *int8, bytes int, count int, q *int8, dots *int32)
+// func int8RangeAVX512(a *int8, bytes int, count int, q0 *int8, dots0 *int32)
 // Requires: AVX, AVX2, AVX512BW, AVX512F, AVX512VL, AVX512VNNI, BMI2, MMX+
 TEXT ·int8RangeAVX512(SB), NOSPLIT, $0-40
-	VXORPS       X1, X1, X1
 	MOVQ         $0x8080808080808080, R15
 	VMOVQ        R15, X0
 	VBROADCASTSD X0, Z0
 
 	// The product with a row of zeros is the bias in every sum.
-	MOVQ q+24(FP), AX
-	MOVQ bytes+8(FP), BX
-	SUBQ $+128, BX
-	JLT  rest2
+	VXORPS X1, X1, X1
+	MOVQ   q0+24(FP), AX
+	VXORPS X2, X2, X2
+	VPXORD Z0, Z2, Z2
+	MOVQ   bytes+8(FP), BX
+	SUBQ   $+128, BX
+	JLT    rest2
 
 loop1:
-	VXORPS   X2, X2, X2
 	VMOVUPS  (AX), Z3
-	VPXORD   Z0, Z2, Z2
 	VPDPBUSD Z3, Z2, Z1
-	VXORPS   X2, X2, X2
 	VMOVUPS  64(AX), Z3
-	VPXORD   Z0, Z2, Z2
 	VPDPBUSD Z3, Z2, Z1
 	ADDQ     $+128, AX
 	SUBQ     $+128, BX
@@ -21714,9 +22427,7 @@ rest2:
 	JEQ      done3
 	TESTQ    $+64, BX
 	JEQ      skip4
-	VXORPS   X2, X2, X2
 	VMOVUPS  (AX), Z3
-	VPXORD   Z0, Z2, Z2
 	VPDPBUSD Z3, Z2, Z1
 	ADDQ     $+64, AX
 
@@ -21727,30 +22438,29 @@ skip4:
 	MOVQ       $-1, R15
 	BZHIQ      BX, R15, R15
 	KMOVQ      R15, K1
-	VXORPS     X2, X2, X2
 	VMOVDQU8.Z (AX), K1, Z3
-	VPXORD     Z0, Z2, Z2
 	VPDPBUSD   Z3, Z2, Z1
 
 done3:
-	VXORPS X2, X2, X2
-	VPSUBD Z1, Z2, Z1
+	VXORPS X3, X3, X3
+	VPSUBD Z1, Z3, Z1
 	MOVQ   $+0, AX
 
 	// Rows in groups of 4.
+	LEAQ 4(AX), BX
+	MOVQ count+16(FP), CX
+	CMPQ CX, BX
+	JLT  done6
+
 rows5:
-	MOVQ    count+16(FP), BX
-	SUBQ    AX, BX
-	CMPQ    BX, $+4
-	JLT     done6
-	VXORPS  X6, X6, X6
-	VXORPS  X7, X7, X7
-	VXORPS  X8, X8, X8
-	VXORPS  X9, X9, X9
 	VMOVAPS Z1, Z2
 	VMOVAPS Z1, Z3
 	VMOVAPS Z1, Z4
 	VMOVAPS Z1, Z5
+	VXORPS  X6, X6, X6
+	VXORPS  X7, X7, X7
+	VXORPS  X8, X8, X8
+	VXORPS  X9, X9, X9
 	LEAQ    (AX), BX
 	MOVQ    bytes+8(FP), CX
 	IMULQ   CX, BX
@@ -21763,7 +22473,7 @@ rows5:
 	ADDQ    bytes+8(FP), SI
 	MOVQ    bytes+8(FP), DI
 	SHLQ    $0x02, DI
-	MOVQ    q+24(FP), R8
+	MOVQ    q0+24(FP), R8
 	MOVQ    bytes+8(FP), R9
 	SUBQ    $+128, R9
 	JLT     rest8
@@ -21774,34 +22484,34 @@ loop7:
 	PREFETCHT0 (DX)(DI*1)
 	PREFETCHT0 (SI)(DI*1)
 	VMOVUPS    (BX), Z10
-	VMOVUPS    (CX), Z11
-	VMOVUPS    (DX), Z12
-	VMOVUPS    (SI), Z13
-	VMOVUPS    (R8), Z14
 	VPXORD     Z0, Z10, Z10
-	VPDPBUSD   Z14, Z10, Z2
+	VMOVUPS    (CX), Z11
 	VPXORD     Z0, Z11, Z11
-	VPDPBUSD   Z14, Z11, Z3
+	VMOVUPS    (DX), Z12
 	VPXORD     Z0, Z12, Z12
-	VPDPBUSD   Z14, Z12, Z4
+	VMOVUPS    (SI), Z13
 	VPXORD     Z0, Z13, Z13
+	VMOVUPS    (R8), Z14
+	VPDPBUSD   Z14, Z10, Z2
+	VPDPBUSD   Z14, Z11, Z3
+	VPDPBUSD   Z14, Z12, Z4
 	VPDPBUSD   Z14, Z13, Z5
 	PREFETCHT0 64(BX)(DI*1)
 	PREFETCHT0 64(CX)(DI*1)
 	PREFETCHT0 64(DX)(DI*1)
 	PREFETCHT0 64(SI)(DI*1)
 	VMOVUPS    64(BX), Z10
-	VMOVUPS    64(CX), Z11
-	VMOVUPS    64(DX), Z12
-	VMOVUPS    64(SI), Z13
-	VMOVUPS    64(R8), Z14
 	VPXORD     Z0, Z10, Z10
-	VPDPBUSD   Z14, Z10, Z6
+	VMOVUPS    64(CX), Z11
 	VPXORD     Z0, Z11, Z11
-	VPDPBUSD   Z14, Z11, Z7
+	VMOVUPS    64(DX), Z12
 	VPXORD     Z0, Z12, Z12
-	VPDPBUSD   Z14, Z12, Z8
+	VMOVUPS    64(SI), Z13
 	VPXORD     Z0, Z13, Z13
+	VMOVUPS    64(R8), Z14
+	VPDPBUSD   Z14, Z10, Z6
+	VPDPBUSD   Z14, Z11, Z7
+	VPDPBUSD   Z14, Z12, Z8
 	VPDPBUSD   Z14, Z13, Z9
 	ADDQ       $+128, BX
 	ADDQ       $+128, CX
@@ -21821,17 +22531,17 @@ rest8:
 	PREFETCHT0 (DX)(DI*1)
 	PREFETCHT0 (SI)(DI*1)
 	VMOVUPS    (BX), Z10
-	VMOVUPS    (CX), Z11
-	VMOVUPS    (DX), Z12
-	VMOVUPS    (SI), Z13
-	VMOVUPS    (R8), Z14
 	VPXORD     Z0, Z10, Z10
-	VPDPBUSD   Z14, Z10, Z2
+	VMOVUPS    (CX), Z11
 	VPXORD     Z0, Z11, Z11
-	VPDPBUSD   Z14, Z11, Z3
+	VMOVUPS    (DX), Z12
 	VPXORD     Z0, Z12, Z12
-	VPDPBUSD   Z14, Z12, Z4
+	VMOVUPS    (SI), Z13
 	VPXORD     Z0, Z13, Z13
+	VMOVUPS    (R8), Z14
+	VPDPBUSD   Z14, Z10, Z2
+	VPDPBUSD   Z14, Z11, Z3
+	VPDPBUSD   Z14, Z12, Z4
 	VPDPBUSD   Z14, Z13, Z5
 	ADDQ       $+64, BX
 	ADDQ       $+64, CX
@@ -21851,92 +22561,72 @@ skip10:
 	PREFETCHT0 (DX)(DI*1)
 	PREFETCHT0 (SI)(DI*1)
 	VMOVDQU8.Z (BX), K1, Z10
-	VMOVDQU8.Z (CX), K1, Z11
-	VMOVDQU8.Z (DX), K1, Z12
-	VMOVDQU8.Z (SI), K1, Z13
-	VMOVDQU8.Z (R8), K1, Z14
 	VPXORD     Z0, Z10, Z10
-	VPDPBUSD   Z14, Z10, Z6
+	VMOVDQU8.Z (CX), K1, Z11
 	VPXORD     Z0, Z11, Z11
-	VPDPBUSD   Z14, Z11, Z7
+	VMOVDQU8.Z (DX), K1, Z12
 	VPXORD     Z0, Z12, Z12
-	VPDPBUSD   Z14, Z12, Z8
+	VMOVDQU8.Z (SI), K1, Z13
 	VPXORD     Z0, Z13, Z13
+	VMOVDQU8.Z (R8), K1, Z14
+	VPDPBUSD   Z14, Z10, Z6
+	VPDPBUSD   Z14, Z11, Z7
+	VPDPBUSD   Z14, Z12, Z8
 	VPDPBUSD   Z14, Z13, Z9
 
 done9:
-	MOVQ          AX, BX
-	SHLQ          $0x02, BX
-	ADDQ          dots+32(FP), BX
+	MOVQ          dots0+32(FP), BX
 	VPADDD        Z6, Z2, Z2
+	VPADDD        Z7, Z3, Z3
+	VPADDD        Z8, Z4, Z4
+	VPADDD        Z9, Z5, Z5
+	VPUNPCKLDQ    Z3, Z2, Z10
+	VPUNPCKHDQ    Z3, Z2, Z2
+	VPADDD        Z10, Z2, Z2
+	VPUNPCKLDQ    Z5, Z4, Z10
+	VPUNPCKHDQ    Z5, Z4, Z4
+	VPADDD        Z10, Z4, Z4
+	VPUNPCKLQDQ   Z4, Z2, Z10
+	VPUNPCKHQDQ   Z4, Z2, Z2
+	VPADDD        Z10, Z2, Z2
 	VEXTRACTF64X4 $0x01, Z2, Y10
 	VPADDD        Y10, Y2, Y2
 	VEXTRACTF32X4 $0x01, Y2, X10
 	VPADDD        X10, X2, X2
-	VUNPCKHPD     X2, X2, X10
-	VPADDD        X10, X2, X2
-	VMOVSHDUP     X2, X10
-	VPADDD        X10, X2, X2
-	VMOVSS        X2, (BX)
-	VPADDD        Z7, Z3, Z3
-	VEXTRACTF64X4 $0x01, Z3, Y10
-	VPADDD        Y10, Y3, Y3
-	VEXTRACTF32X4 $0x01, Y3, X10
-	VPADDD        X10, X3, X3
-	VUNPCKHPD     X3, X3, X10
-	VPADDD        X10, X3, X3
-	VMOVSHDUP     X3, X10
-	VPADDD        X10, X3, X3
-	VMOVSS        X3, 4(BX)
-	VPADDD        Z8, Z4, Z4
-	VEXTRACTF64X4 $0x01, Z4, Y10
-	VPADDD        Y10, Y4, Y4
-	VEXTRACTF32X4 $0x01, Y4, X10
-	VPADDD        X10, X4, X4
-	VUNPCKHPD     X4, X4, X10
-	VPADDD        X10, X4, X4
-	VMOVSHDUP     X4, X10
-	VPADDD        X10, X4, X4
-	VMOVSS        X4, 8(BX)
-	VPADDD        Z9, Z5, Z5
-	VEXTRACTF64X4 $0x01, Z5, Y10
-	VPADDD        Y10, Y5, Y5
-	VEXTRACTF32X4 $0x01, Y5, X10
-	VPADDD        X10, X5, X5
-	VUNPCKHPD     X5, X5, X10
-	VPADDD        X10, X5, X5
-	VMOVSHDUP     X5, X10
-	VPADDD        X10, X5, X5
-	VMOVSS        X5, 12(BX)
+	VMOVUPS       X2, (BX)(AX*4)
 	ADDQ          $+4, AX
-	JMP           rows5
+	LEAQ          4(AX), BX
+	MOVQ          count+16(FP), CX
+	CMPQ          CX, BX
+	JGE           rows5
 
 done6:
 	// The last rows, one at a time.
+	LEAQ 1(AX), BX
+	MOVQ count+16(FP), CX
+	CMPQ CX, BX
+	JLT  done12
+
 rows11:
-	MOVQ    count+16(FP), BX
-	SUBQ    AX, BX
-	CMPQ    BX, $+1
-	JLT     done12
-	VXORPS  X3, X3, X3
 	VMOVAPS Z1, Z2
+	VXORPS  X3, X3, X3
 	LEAQ    (AX), BX
 	MOVQ    bytes+8(FP), CX
 	IMULQ   CX, BX
 	ADDQ    a+0(FP), BX
-	MOVQ    q+24(FP), CX
+	MOVQ    q0+24(FP), CX
 	MOVQ    bytes+8(FP), DX
 	SUBQ    $+128, DX
 	JLT     rest14
 
 loop13:
 	VMOVUPS  (BX), Z4
-	VMOVUPS  (CX), Z5
 	VPXORD   Z0, Z4, Z4
+	VMOVUPS  (CX), Z5
 	VPDPBUSD Z5, Z4, Z2
 	VMOVUPS  64(BX), Z4
-	VMOVUPS  64(CX), Z5
 	VPXORD   Z0, Z4, Z4
+	VMOVUPS  64(CX), Z5
 	VPDPBUSD Z5, Z4, Z3
 	ADDQ     $+128, BX
 	ADDQ     $+128, CX
@@ -21949,8 +22639,8 @@ rest14:
 	TESTQ    $+64, DX
 	JEQ      skip16
 	VMOVUPS  (BX), Z4
-	VMOVUPS  (CX), Z5
 	VPXORD   Z0, Z4, Z4
+	VMOVUPS  (CX), Z5
 	VPDPBUSD Z5, Z4, Z2
 	ADDQ     $+64, BX
 	ADDQ     $+64, CX
@@ -21963,14 +22653,12 @@ skip16:
 	BZHIQ      DX, R15, R15
 	KMOVQ      R15, K1
 	VMOVDQU8.Z (BX), K1, Z4
-	VMOVDQU8.Z (CX), K1, Z5
 	VPXORD     Z0, Z4, Z4
+	VMOVDQU8.Z (CX), K1, Z5
 	VPDPBUSD   Z5, Z4, Z3
 
 done15:
-	MOVQ          AX, BX
-	SHLQ          $0x02, BX
-	ADDQ          dots+32(FP), BX
+	MOVQ          dots0+32(FP), BX
 	VPADDD        Z3, Z2, Z2
 	VEXTRACTF64X4 $0x01, Z2, Y4
 	VPADDD        Y4, Y2, Y2
@@ -21980,505 +22668,412 @@ done15:
 	VPADDD        X4, X2, X2
 	VMOVSHDUP     X2, X4
 	VPADDD        X4, X2, X2
-	VMOVSS        X2, (BX)
+	VMOVSS        X2, (BX)(AX*4)
 	ADDQ          $+1, AX
-	JMP           rows11
+	LEAQ          1(AX), BX
+	MOVQ          count+16(FP), CX
+	CMPQ          CX, BX
+	JGE           rows11
 
 done12:
 	VZEROUPPER
 	RET
 
-// func int8RangeAVX2(a *int8, bytes int, count int, q *int8, dots *int32)
+// func int8RangeAVX2(a *int8, bytes int, count int, q0 *int8, dots0 *int32)
 // Requires: AVX, AVX2, MMX+
 TEXT ·int8RangeAVX2(SB), NOSPLIT, $0-40
-	VXORPS       X1, X1, X1
 	MOVQ         $0x0001000100010001, R15
 	VMOVQ        R15, X0
 	VBROADCASTSD X0, Y0
-
-	// The product with a row of zeros is the bias in every sum.
-	MOVQ q+24(FP), AX
-	MOVQ bytes+8(FP), BX
-	SUBQ $+64, BX
-	JLT  rest2
-
-loop1:
-	VXORPS     X2, X2, X2
-	VMOVUPS    (AX), Y3
-	VPABSB     Y3, Y4
-	VPSIGNB    Y3, Y2, Y2
-	VPMADDUBSW Y2, Y4, Y2
-	VPMADDWD   Y0, Y2, Y2
-	VPADDD     Y2, Y1, Y1
-	VXORPS     X2, X2, X2
-	VMOVUPS    32(AX), Y3
-	VPABSB     Y3, Y4
-	VPSIGNB    Y3, Y2, Y2
-	VPMADDUBSW Y2, Y4, Y2
-	VPMADDWD   Y0, Y2, Y2
-	VPADDD     Y2, Y1, Y1
-	ADDQ       $+64, AX
-	SUBQ       $+64, BX
-	JGE        loop1
-
-rest2:
-	TESTQ      $+63, BX
-	JEQ        done3
-	TESTQ      $+32, BX
-	JEQ        skip4
-	VXORPS     X2, X2, X2
-	VMOVUPS    (AX), Y3
-	VPABSB     Y3, Y4
-	VPSIGNB    Y3, Y2, Y2
-	VPMADDUBSW Y2, Y4, Y2
-	VPMADDWD   Y0, Y2, Y2
-	VPADDD     Y2, Y1, Y1
-	ADDQ       $+32, AX
-
-skip4:
-	TESTQ      $+31, BX
-	JEQ        done3
-	TESTQ      $+16, BX
-	JEQ        skip5
-	VXORPS     X2, X2, X2
-	VMOVUPS    (AX), X3
-	VPABSB     Y3, Y4
-	VPSIGNB    Y3, Y2, Y2
-	VPMADDUBSW Y2, Y4, Y2
-	VPMADDWD   Y0, Y2, Y2
-	VPADDD     Y2, Y1, Y1
-	ADDQ       $+16, AX
-
-skip5:
-	TESTQ      $+8, BX
-	JEQ        skip6
-	VXORPS     X2, X2, X2
-	VMOVSD     (AX), X3
-	VPABSB     Y3, Y4
-	VPSIGNB    Y3, Y2, Y2
-	VPMADDUBSW Y2, Y4, Y2
-	VPMADDWD   Y0, Y2, Y2
-	VPADDD     Y2, Y1, Y1
-	ADDQ       $+8, AX
-
-skip6:
-	TESTQ      $+4, BX
-	JEQ        skip7
-	VXORPS     X2, X2, X2
-	VMOVSS     (AX), X3
-	VPABSB     Y3, Y4
-	VPSIGNB    Y3, Y2, Y2
-	VPMADDUBSW Y2, Y4, Y2
-	VPMADDWD   Y0, Y2, Y2
-	VPADDD     Y2, Y1, Y1
-
-skip7:
-done3:
-	VXORPS X2, X2, X2
-	VPSUBD Y1, Y2, Y1
-	MOVQ   $+0, AX
+	MOVQ         $+0, AX
 
 	// Rows in groups of 4.
-rows8:
-	MOVQ    count+16(FP), BX
-	SUBQ    AX, BX
-	CMPQ    BX, $+4
-	JLT     done9
-	VXORPS  X6, X6, X6
-	VXORPS  X7, X7, X7
-	VXORPS  X8, X8, X8
-	VXORPS  X9, X9, X9
-	VMOVAPS Y1, Y2
-	VMOVAPS Y1, Y3
-	VMOVAPS Y1, Y4
-	VMOVAPS Y1, Y5
-	LEAQ    (AX), BX
-	MOVQ    bytes+8(FP), CX
-	IMULQ   CX, BX
-	ADDQ    a+0(FP), BX
-	MOVQ    BX, CX
-	ADDQ    bytes+8(FP), CX
-	MOVQ    CX, DX
-	ADDQ    bytes+8(FP), DX
-	MOVQ    DX, SI
-	ADDQ    bytes+8(FP), SI
-	MOVQ    bytes+8(FP), DI
-	SHLQ    $0x02, DI
-	MOVQ    q+24(FP), R8
-	MOVQ    bytes+8(FP), R9
-	SUBQ    $+64, R9
-	JLT     rest11
+	LEAQ 4(AX), BX
+	MOVQ count+16(FP), CX
+	CMPQ CX, BX
+	JLT  done2
 
-loop10:
+rows1:
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	VXORPS X8, X8, X8
+	LEAQ   (AX), BX
+	MOVQ   bytes+8(FP), CX
+	IMULQ  CX, BX
+	ADDQ   a+0(FP), BX
+	MOVQ   BX, CX
+	ADDQ   bytes+8(FP), CX
+	MOVQ   CX, DX
+	ADDQ   bytes+8(FP), DX
+	MOVQ   DX, SI
+	ADDQ   bytes+8(FP), SI
+	MOVQ   bytes+8(FP), DI
+	SHLQ   $0x02, DI
+	MOVQ   q0+24(FP), R8
+	MOVQ   bytes+8(FP), R9
+	SUBQ   $+64, R9
+	JLT    rest4
+
+loop3:
 	PREFETCHT0 (BX)(DI*1)
 	PREFETCHT0 (CX)(DI*1)
 	PREFETCHT0 (DX)(DI*1)
 	PREFETCHT0 (SI)(DI*1)
-	VMOVUPS    (BX), Y10
-	VMOVUPS    (CX), Y11
-	VMOVUPS    (DX), Y12
-	VMOVUPS    (SI), Y13
-	VMOVUPS    (R8), Y14
-	VPABSB     Y14, Y15
-	VPSIGNB    Y14, Y10, Y10
-	VPMADDUBSW Y10, Y15, Y10
-	VPMADDWD   Y0, Y10, Y10
-	VPADDD     Y10, Y2, Y2
-	VPSIGNB    Y14, Y11, Y11
-	VPMADDUBSW Y11, Y15, Y11
-	VPMADDWD   Y0, Y11, Y11
-	VPADDD     Y11, Y3, Y3
-	VPSIGNB    Y14, Y12, Y12
-	VPMADDUBSW Y12, Y15, Y12
-	VPMADDWD   Y0, Y12, Y12
-	VPADDD     Y12, Y4, Y4
-	VPSIGNB    Y14, Y13, Y13
-	VPMADDUBSW Y13, Y15, Y13
-	VPMADDWD   Y0, Y13, Y13
-	VPADDD     Y13, Y5, Y5
-	VMOVUPS    32(BX), Y10
-	VMOVUPS    32(CX), Y11
-	VMOVUPS    32(DX), Y12
-	VMOVUPS    32(SI), Y13
-	VMOVUPS    32(R8), Y14
-	VPABSB     Y14, Y15
-	VPSIGNB    Y14, Y10, Y10
-	VPMADDUBSW Y10, Y15, Y10
-	VPMADDWD   Y0, Y10, Y10
-	VPADDD     Y10, Y6, Y6
-	VPSIGNB    Y14, Y11, Y11
-	VPMADDUBSW Y11, Y15, Y11
-	VPMADDWD   Y0, Y11, Y11
-	VPADDD     Y11, Y7, Y7
-	VPSIGNB    Y14, Y12, Y12
-	VPMADDUBSW Y12, Y15, Y12
-	VPMADDWD   Y0, Y12, Y12
-	VPADDD     Y12, Y8, Y8
-	VPSIGNB    Y14, Y13, Y13
-	VPMADDUBSW Y13, Y15, Y13
-	VPMADDWD   Y0, Y13, Y13
-	VPADDD     Y13, Y9, Y9
+	VMOVUPS    (BX), Y9
+	VMOVUPS    (CX), Y10
+	VMOVUPS    (DX), Y11
+	VMOVUPS    (SI), Y12
+	VMOVUPS    (R8), Y13
+	VPABSB     Y13, Y14
+	VPSIGNB    Y13, Y9, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y1, Y1
+	VPSIGNB    Y13, Y10, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y2, Y2
+	VPSIGNB    Y13, Y11, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y3, Y3
+	VPSIGNB    Y13, Y12, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y4, Y4
+	VMOVUPS    32(BX), Y9
+	VMOVUPS    32(CX), Y10
+	VMOVUPS    32(DX), Y11
+	VMOVUPS    32(SI), Y12
+	VMOVUPS    32(R8), Y13
+	VPABSB     Y13, Y14
+	VPSIGNB    Y13, Y9, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y5, Y5
+	VPSIGNB    Y13, Y10, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y6, Y6
+	VPSIGNB    Y13, Y11, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y7, Y7
+	VPSIGNB    Y13, Y12, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y8, Y8
 	ADDQ       $+64, BX
 	ADDQ       $+64, CX
 	ADDQ       $+64, DX
 	ADDQ       $+64, SI
 	ADDQ       $+64, R8
 	SUBQ       $+64, R9
-	JGE        loop10
+	JGE        loop3
 
-rest11:
+rest4:
 	TESTQ      $+63, R9
-	JEQ        done12
+	JEQ        done5
 	TESTQ      $+32, R9
-	JEQ        skip13
+	JEQ        skip6
 	PREFETCHT0 (BX)(DI*1)
 	PREFETCHT0 (CX)(DI*1)
 	PREFETCHT0 (DX)(DI*1)
 	PREFETCHT0 (SI)(DI*1)
-	VMOVUPS    (BX), Y10
-	VMOVUPS    (CX), Y11
-	VMOVUPS    (DX), Y12
-	VMOVUPS    (SI), Y13
-	VMOVUPS    (R8), Y14
-	VPABSB     Y14, Y15
-	VPSIGNB    Y14, Y10, Y10
-	VPMADDUBSW Y10, Y15, Y10
-	VPMADDWD   Y0, Y10, Y10
-	VPADDD     Y10, Y2, Y2
-	VPSIGNB    Y14, Y11, Y11
-	VPMADDUBSW Y11, Y15, Y11
-	VPMADDWD   Y0, Y11, Y11
-	VPADDD     Y11, Y3, Y3
-	VPSIGNB    Y14, Y12, Y12
-	VPMADDUBSW Y12, Y15, Y12
-	VPMADDWD   Y0, Y12, Y12
-	VPADDD     Y12, Y4, Y4
-	VPSIGNB    Y14, Y13, Y13
-	VPMADDUBSW Y13, Y15, Y13
-	VPMADDWD   Y0, Y13, Y13
-	VPADDD     Y13, Y5, Y5
+	VMOVUPS    (BX), Y9
+	VMOVUPS    (CX), Y10
+	VMOVUPS    (DX), Y11
+	VMOVUPS    (SI), Y12
+	VMOVUPS    (R8), Y13
+	VPABSB     Y13, Y14
+	VPSIGNB    Y13, Y9, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y1, Y1
+	VPSIGNB    Y13, Y10, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y2, Y2
+	VPSIGNB    Y13, Y11, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y3, Y3
+	VPSIGNB    Y13, Y12, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y4, Y4
 	ADDQ       $+32, BX
 	ADDQ       $+32, CX
 	ADDQ       $+32, DX
 	ADDQ       $+32, SI
 	ADDQ       $+32, R8
 
-skip13:
+skip6:
 	TESTQ      $+31, R9
-	JEQ        done12
+	JEQ        done5
 	TESTQ      $+16, R9
-	JEQ        skip14
+	JEQ        skip7
 	PREFETCHT0 (BX)(DI*1)
 	PREFETCHT0 (CX)(DI*1)
 	PREFETCHT0 (DX)(DI*1)
 	PREFETCHT0 (SI)(DI*1)
-	VMOVUPS    (BX), X10
-	VMOVUPS    (CX), X11
-	VMOVUPS    (DX), X12
-	VMOVUPS    (SI), X13
-	VMOVUPS    (R8), X14
-	VPABSB     Y14, Y15
-	VPSIGNB    Y14, Y10, Y10
-	VPMADDUBSW Y10, Y15, Y10
-	VPMADDWD   Y0, Y10, Y10
-	VPADDD     Y10, Y6, Y6
-	VPSIGNB    Y14, Y11, Y11
-	VPMADDUBSW Y11, Y15, Y11
-	VPMADDWD   Y0, Y11, Y11
-	VPADDD     Y11, Y7, Y7
-	VPSIGNB    Y14, Y12, Y12
-	VPMADDUBSW Y12, Y15, Y12
-	VPMADDWD   Y0, Y12, Y12
-	VPADDD     Y12, Y8, Y8
-	VPSIGNB    Y14, Y13, Y13
-	VPMADDUBSW Y13, Y15, Y13
-	VPMADDWD   Y0, Y13, Y13
-	VPADDD     Y13, Y9, Y9
+	VMOVUPS    (BX), X9
+	VMOVUPS    (CX), X10
+	VMOVUPS    (DX), X11
+	VMOVUPS    (SI), X12
+	VMOVUPS    (R8), X13
+	VPABSB     Y13, Y14
+	VPSIGNB    Y13, Y9, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y5, Y5
+	VPSIGNB    Y13, Y10, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y6, Y6
+	VPSIGNB    Y13, Y11, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y7, Y7
+	VPSIGNB    Y13, Y12, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y8, Y8
 	ADDQ       $+16, BX
 	ADDQ       $+16, CX
 	ADDQ       $+16, DX
 	ADDQ       $+16, SI
 	ADDQ       $+16, R8
 
-skip14:
+skip7:
 	TESTQ      $+8, R9
-	JEQ        skip15
+	JEQ        skip8
 	PREFETCHT0 (BX)(DI*1)
 	PREFETCHT0 (CX)(DI*1)
 	PREFETCHT0 (DX)(DI*1)
 	PREFETCHT0 (SI)(DI*1)
-	VMOVSD     (BX), X10
-	VMOVSD     (CX), X11
-	VMOVSD     (DX), X12
-	VMOVSD     (SI), X13
-	VMOVSD     (R8), X14
-	VPABSB     Y14, Y15
-	VPSIGNB    Y14, Y10, Y10
-	VPMADDUBSW Y10, Y15, Y10
-	VPMADDWD   Y0, Y10, Y10
-	VPADDD     Y10, Y2, Y2
-	VPSIGNB    Y14, Y11, Y11
-	VPMADDUBSW Y11, Y15, Y11
-	VPMADDWD   Y0, Y11, Y11
-	VPADDD     Y11, Y3, Y3
-	VPSIGNB    Y14, Y12, Y12
-	VPMADDUBSW Y12, Y15, Y12
-	VPMADDWD   Y0, Y12, Y12
-	VPADDD     Y12, Y4, Y4
-	VPSIGNB    Y14, Y13, Y13
-	VPMADDUBSW Y13, Y15, Y13
-	VPMADDWD   Y0, Y13, Y13
-	VPADDD     Y13, Y5, Y5
+	VMOVSD     (BX), X9
+	VMOVSD     (CX), X10
+	VMOVSD     (DX), X11
+	VMOVSD     (SI), X12
+	VMOVSD     (R8), X13
+	VPABSB     Y13, Y14
+	VPSIGNB    Y13, Y9, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y1, Y1
+	VPSIGNB    Y13, Y10, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y2, Y2
+	VPSIGNB    Y13, Y11, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y3, Y3
+	VPSIGNB    Y13, Y12, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y4, Y4
 	ADDQ       $+8, BX
 	ADDQ       $+8, CX
 	ADDQ       $+8, DX
 	ADDQ       $+8, SI
 	ADDQ       $+8, R8
 
-skip15:
+skip8:
 	TESTQ      $+4, R9
-	JEQ        skip16
+	JEQ        skip9
 	PREFETCHT0 (BX)(DI*1)
 	PREFETCHT0 (CX)(DI*1)
 	PREFETCHT0 (DX)(DI*1)
 	PREFETCHT0 (SI)(DI*1)
-	VMOVSS     (BX), X10
-	VMOVSS     (CX), X11
-	VMOVSS     (DX), X12
-	VMOVSS     (SI), X13
-	VMOVSS     (R8), X14
-	VPABSB     Y14, Y15
-	VPSIGNB    Y14, Y10, Y10
-	VPMADDUBSW Y10, Y15, Y10
-	VPMADDWD   Y0, Y10, Y10
-	VPADDD     Y10, Y6, Y6
-	VPSIGNB    Y14, Y11, Y11
-	VPMADDUBSW Y11, Y15, Y11
-	VPMADDWD   Y0, Y11, Y11
-	VPADDD     Y11, Y7, Y7
-	VPSIGNB    Y14, Y12, Y12
-	VPMADDUBSW Y12, Y15, Y12
-	VPMADDWD   Y0, Y12, Y12
-	VPADDD     Y12, Y8, Y8
-	VPSIGNB    Y14, Y13, Y13
-	VPMADDUBSW Y13, Y15, Y13
-	VPMADDWD   Y0, Y13, Y13
-	VPADDD     Y13, Y9, Y9
+	VMOVSS     (BX), X9
+	VMOVSS     (CX), X10
+	VMOVSS     (DX), X11
+	VMOVSS     (SI), X12
+	VMOVSS     (R8), X13
+	VPABSB     Y13, Y14
+	VPSIGNB    Y13, Y9, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y5, Y5
+	VPSIGNB    Y13, Y10, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y6, Y6
+	VPSIGNB    Y13, Y11, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y7, Y7
+	VPSIGNB    Y13, Y12, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y8, Y8
 
-skip16:
-done12:
-	MOVQ         AX, BX
-	SHLQ         $0x02, BX
-	ADDQ         dots+32(FP), BX
+skip9:
+done5:
+	MOVQ         dots0+32(FP), BX
+	VPADDD       Y5, Y1, Y1
 	VPADDD       Y6, Y2, Y2
-	VEXTRACTF128 $0x01, Y2, X10
-	VPADDD       X10, X2, X2
-	VUNPCKHPD    X2, X2, X10
-	VPADDD       X10, X2, X2
-	VMOVSHDUP    X2, X10
-	VPADDD       X10, X2, X2
-	VMOVSS       X2, (BX)
 	VPADDD       Y7, Y3, Y3
-	VEXTRACTF128 $0x01, Y3, X10
-	VPADDD       X10, X3, X3
-	VUNPCKHPD    X3, X3, X10
-	VPADDD       X10, X3, X3
-	VMOVSHDUP    X3, X10
-	VPADDD       X10, X3, X3
-	VMOVSS       X3, 4(BX)
 	VPADDD       Y8, Y4, Y4
-	VEXTRACTF128 $0x01, Y4, X10
-	VPADDD       X10, X4, X4
-	VUNPCKHPD    X4, X4, X10
-	VPADDD       X10, X4, X4
-	VMOVSHDUP    X4, X10
-	VPADDD       X10, X4, X4
-	VMOVSS       X4, 8(BX)
-	VPADDD       Y9, Y5, Y5
-	VEXTRACTF128 $0x01, Y5, X10
-	VPADDD       X10, X5, X5
-	VUNPCKHPD    X5, X5, X10
-	VPADDD       X10, X5, X5
-	VMOVSHDUP    X5, X10
-	VPADDD       X10, X5, X5
-	VMOVSS       X5, 12(BX)
+	VPUNPCKLDQ   Y2, Y1, Y9
+	VPUNPCKHDQ   Y2, Y1, Y1
+	VPADDD       Y9, Y1, Y1
+	VPUNPCKLDQ   Y4, Y3, Y9
+	VPUNPCKHDQ   Y4, Y3, Y3
+	VPADDD       Y9, Y3, Y3
+	VPUNPCKLQDQ  Y3, Y1, Y9
+	VPUNPCKHQDQ  Y3, Y1, Y1
+	VPADDD       Y9, Y1, Y1
+	VEXTRACTF128 $0x01, Y1, X9
+	VPADDD       X9, X1, X1
+	VMOVUPS      X1, (BX)(AX*4)
 	ADDQ         $+4, AX
-	JMP          rows8
+	LEAQ         4(AX), BX
+	MOVQ         count+16(FP), CX
+	CMPQ         CX, BX
+	JGE          rows1
 
-done9:
+done2:
 	// The last rows, one at a time.
-rows17:
-	MOVQ    count+16(FP), BX
-	SUBQ    AX, BX
-	CMPQ    BX, $+1
-	JLT     done18
-	VXORPS  X3, X3, X3
-	VMOVAPS Y1, Y2
-	LEAQ    (AX), BX
-	MOVQ    bytes+8(FP), CX
-	IMULQ   CX, BX
-	ADDQ    a+0(FP), BX
-	MOVQ    q+24(FP), CX
-	MOVQ    bytes+8(FP), DX
-	SUBQ    $+64, DX
-	JLT     rest20
+	LEAQ 1(AX), BX
+	MOVQ count+16(FP), CX
+	CMPQ CX, BX
+	JLT  done11
 
-loop19:
-	VMOVUPS    (BX), Y4
-	VMOVUPS    (CX), Y5
-	VPABSB     Y5, Y6
-	VPSIGNB    Y5, Y4, Y4
-	VPMADDUBSW Y4, Y6, Y4
-	VPMADDWD   Y0, Y4, Y4
-	VPADDD     Y4, Y2, Y2
-	VMOVUPS    32(BX), Y4
-	VMOVUPS    32(CX), Y5
-	VPABSB     Y5, Y6
-	VPSIGNB    Y5, Y4, Y4
-	VPMADDUBSW Y4, Y6, Y4
-	VPMADDWD   Y0, Y4, Y4
-	VPADDD     Y4, Y3, Y3
+rows10:
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	LEAQ   (AX), BX
+	MOVQ   bytes+8(FP), CX
+	IMULQ  CX, BX
+	ADDQ   a+0(FP), BX
+	MOVQ   q0+24(FP), CX
+	MOVQ   bytes+8(FP), DX
+	SUBQ   $+64, DX
+	JLT    rest13
+
+loop12:
+	VMOVUPS    (BX), Y3
+	VMOVUPS    (CX), Y4
+	VPABSB     Y4, Y5
+	VPSIGNB    Y4, Y3, Y6
+	VPMADDUBSW Y6, Y5, Y6
+	VPMADDWD   Y0, Y6, Y6
+	VPADDD     Y6, Y1, Y1
+	VMOVUPS    32(BX), Y3
+	VMOVUPS    32(CX), Y4
+	VPABSB     Y4, Y5
+	VPSIGNB    Y4, Y3, Y6
+	VPMADDUBSW Y6, Y5, Y6
+	VPMADDWD   Y0, Y6, Y6
+	VPADDD     Y6, Y2, Y2
 	ADDQ       $+64, BX
 	ADDQ       $+64, CX
 	SUBQ       $+64, DX
-	JGE        loop19
+	JGE        loop12
 
-rest20:
+rest13:
 	TESTQ      $+63, DX
-	JEQ        done21
+	JEQ        done14
 	TESTQ      $+32, DX
-	JEQ        skip22
-	VMOVUPS    (BX), Y4
-	VMOVUPS    (CX), Y5
-	VPABSB     Y5, Y6
-	VPSIGNB    Y5, Y4, Y4
-	VPMADDUBSW Y4, Y6, Y4
-	VPMADDWD   Y0, Y4, Y4
-	VPADDD     Y4, Y2, Y2
+	JEQ        skip15
+	VMOVUPS    (BX), Y3
+	VMOVUPS    (CX), Y4
+	VPABSB     Y4, Y5
+	VPSIGNB    Y4, Y3, Y6
+	VPMADDUBSW Y6, Y5, Y6
+	VPMADDWD   Y0, Y6, Y6
+	VPADDD     Y6, Y1, Y1
 	ADDQ       $+32, BX
 	ADDQ       $+32, CX
 
-skip22:
+skip15:
 	TESTQ      $+31, DX
-	JEQ        done21
+	JEQ        done14
 	TESTQ      $+16, DX
-	JEQ        skip23
-	VMOVUPS    (BX), X4
-	VMOVUPS    (CX), X5
-	VPABSB     Y5, Y6
-	VPSIGNB    Y5, Y4, Y4
-	VPMADDUBSW Y4, Y6, Y4
-	VPMADDWD   Y0, Y4, Y4
-	VPADDD     Y4, Y3, Y3
+	JEQ        skip16
+	VMOVUPS    (BX), X3
+	VMOVUPS    (CX), X4
+	VPABSB     Y4, Y5
+	VPSIGNB    Y4, Y3, Y6
+	VPMADDUBSW Y6, Y5, Y6
+	VPMADDWD   Y0, Y6, Y6
+	VPADDD     Y6, Y2, Y2
 	ADDQ       $+16, BX
 	ADDQ       $+16, CX
 
-skip23:
+skip16:
 	TESTQ      $+8, DX
-	JEQ        skip24
-	VMOVSD     (BX), X4
-	VMOVSD     (CX), X5
-	VPABSB     Y5, Y6
-	VPSIGNB    Y5, Y4, Y4
-	VPMADDUBSW Y4, Y6, Y4
-	VPMADDWD   Y0, Y4, Y4
-	VPADDD     Y4, Y2, Y2
+	JEQ        skip17
+	VMOVSD     (BX), X3
+	VMOVSD     (CX), X4
+	VPABSB     Y4, Y5
+	VPSIGNB    Y4, Y3, Y6
+	VPMADDUBSW Y6, Y5, Y6
+	VPMADDWD   Y0, Y6, Y6
+	VPADDD     Y6, Y1, Y1
 	ADDQ       $+8, BX
 	ADDQ       $+8, CX
 
-skip24:
+skip17:
 	TESTQ      $+4, DX
-	JEQ        skip25
-	VMOVSS     (BX), X4
-	VMOVSS     (CX), X5
-	VPABSB     Y5, Y6
-	VPSIGNB    Y5, Y4, Y4
-	VPMADDUBSW Y4, Y6, Y4
-	VPMADDWD   Y0, Y4, Y4
-	VPADDD     Y4, Y3, Y3
+	JEQ        skip18
+	VMOVSS     (BX), X3
+	VMOVSS     (CX), X4
+	VPABSB     Y4, Y5
+	VPSIGNB    Y4, Y3, Y6
+	VPMADDUBSW Y6, Y5, Y6
+	VPMADDWD   Y0, Y6, Y6
+	VPADDD     Y6, Y2, Y2
 
-skip25:
-done21:
-	MOVQ         AX, BX
-	SHLQ         $0x02, BX
-	ADDQ         dots+32(FP), BX
-	VPADDD       Y3, Y2, Y2
-	VEXTRACTF128 $0x01, Y2, X4
-	VPADDD       X4, X2, X2
-	VUNPCKHPD    X2, X2, X4
-	VPADDD       X4, X2, X2
-	VMOVSHDUP    X2, X4
-	VPADDD       X4, X2, X2
-	VMOVSS       X2, (BX)
+skip18:
+done14:
+	MOVQ         dots0+32(FP), BX
+	VPADDD       Y2, Y1, Y1
+	VEXTRACTF128 $0x01, Y1, X3
+	VPADDD       X3, X1, X1
+	VUNPCKHPD    X1, X1, X3
+	VPADDD       X3, X1, X1
+	VMOVSHDUP    X1, X3
+	VPADDD       X3, X1, X1
+	VMOVSS       X1, (BX)(AX*4)
 	ADDQ         $+1, AX
-	JMP          rows17
+	LEAQ         1(AX), BX
+	MOVQ         count+16(FP), CX
+	CMPQ         CX, BX
+	JGE          rows10
 
-done18:
+done11:
 	VZEROUPPER
 	RET
 
-// func int8ListAVX512(a *int8, bytes int, count int, q *int8, dots *int32, list *int)
+// func int8ListAVX512(a *int8, bytes int, count int, q0 *int8, dots0 *int32, list *int)
 // Requires: AVX, AVX2, AVX512BW, AVX512F, AVX512VL, AVX512VNNI, BMI2, CMOV, MMX+
 TEXT ·int8ListAVX512(SB), NOSPLIT, $0-48
-	VXORPS       X1, X1, X1
 	MOVQ         $0x8080808080808080, R15
 	VMOVQ        R15, X0
 	VBROADCASTSD X0, Z0
 
 	// The product with a row of zeros is the bias in every sum.
-	MOVQ q+24(FP), AX
-	MOVQ bytes+8(FP), BX
-	SUBQ $+128, BX
-	JLT  rest2
+	VXORPS X1, X1, X1
+	MOVQ   q0+24(FP), AX
+	VXORPS X2, X2, X2
+	VPXORD Z0, Z2, Z2
+	MOVQ   bytes+8(FP), BX
+	SUBQ   $+128, BX
+	JLT    rest2
 
 loop1:
-	VXORPS   X2, X2, X2
 	VMOVUPS  (AX), Z3
-	VPXORD   Z0, Z2, Z2
 	VPDPBUSD Z3, Z2, Z1
-	VXORPS   X2, X2, X2
 	VMOVUPS  64(AX), Z3
-	VPXORD   Z0, Z2, Z2
 	VPDPBUSD Z3, Z2, Z1
 	ADDQ     $+128, AX
 	SUBQ     $+128, BX
@@ -22489,9 +23084,7 @@ rest2:
 	JEQ      done3
 	TESTQ    $+64, BX
 	JEQ      skip4
-	VXORPS   X2, X2, X2
 	VMOVUPS  (AX), Z3
-	VPXORD   Z0, Z2, Z2
 	VPDPBUSD Z3, Z2, Z1
 	ADDQ     $+64, AX
 
@@ -22502,55 +23095,50 @@ skip4:
 	MOVQ       $-1, R15
 	BZHIQ      BX, R15, R15
 	KMOVQ      R15, K1
-	VXORPS     X2, X2, X2
 	VMOVDQU8.Z (AX), K1, Z3
-	VPXORD     Z0, Z2, Z2
 	VPDPBUSD   Z3, Z2, Z1
 
 done3:
-	VXORPS X2, X2, X2
-	VPSUBD Z1, Z2, Z1
+	VXORPS X3, X3, X3
+	VPSUBD Z1, Z3, Z1
 	MOVQ   $+0, AX
 
 	// Rows in groups of 4.
+	LEAQ 4(AX), BX
+	MOVQ count+16(FP), CX
+	CMPQ CX, BX
+	JLT  done6
+
 rows5:
-	MOVQ    count+16(FP), BX
-	SUBQ    AX, BX
-	CMPQ    BX, $+4
-	JLT     done6
-	VXORPS  X6, X6, X6
-	VXORPS  X7, X7, X7
-	VXORPS  X8, X8, X8
-	VXORPS  X9, X9, X9
 	VMOVAPS Z1, Z2
 	VMOVAPS Z1, Z3
 	VMOVAPS Z1, Z4
 	VMOVAPS Z1, Z5
+	VXORPS  X6, X6, X6
+	VXORPS  X7, X7, X7
+	VXORPS  X8, X8, X8
+	VXORPS  X9, X9, X9
 	LEAQ    (AX), BX
-	SHLQ    $0x03, BX
-	ADDQ    list+40(FP), BX
-	MOVQ    (BX), BX
+	MOVQ    list+40(FP), CX
+	MOVQ    (CX)(BX*8), BX
 	MOVQ    bytes+8(FP), CX
 	IMULQ   CX, BX
 	ADDQ    a+0(FP), BX
 	LEAQ    1(AX), CX
-	SHLQ    $0x03, CX
-	ADDQ    list+40(FP), CX
-	MOVQ    (CX), CX
+	MOVQ    list+40(FP), DX
+	MOVQ    (DX)(CX*8), CX
 	MOVQ    bytes+8(FP), DX
 	IMULQ   DX, CX
 	ADDQ    a+0(FP), CX
 	LEAQ    2(AX), DX
-	SHLQ    $0x03, DX
-	ADDQ    list+40(FP), DX
-	MOVQ    (DX), DX
+	MOVQ    list+40(FP), SI
+	MOVQ    (SI)(DX*8), DX
 	MOVQ    bytes+8(FP), SI
 	IMULQ   SI, DX
 	ADDQ    a+0(FP), DX
 	LEAQ    3(AX), SI
-	SHLQ    $0x03, SI
-	ADDQ    list+40(FP), SI
-	MOVQ    (SI), SI
+	MOVQ    list+40(FP), DI
+	MOVQ    (DI)(SI*8), SI
 	MOVQ    bytes+8(FP), DI
 	IMULQ   DI, SI
 	ADDQ    a+0(FP), SI
@@ -22559,9 +23147,8 @@ rows5:
 	ADDQ    $-1, R8
 	CMPQ    DI, R8
 	CMOVQGT R8, DI
-	SHLQ    $0x03, DI
-	ADDQ    list+40(FP), DI
-	MOVQ    (DI), DI
+	MOVQ    list+40(FP), R8
+	MOVQ    (R8)(DI*8), DI
 	MOVQ    bytes+8(FP), R8
 	IMULQ   R8, DI
 	ADDQ    a+0(FP), DI
@@ -22571,9 +23158,8 @@ rows5:
 	ADDQ    $-1, R9
 	CMPQ    R8, R9
 	CMOVQGT R9, R8
-	SHLQ    $0x03, R8
-	ADDQ    list+40(FP), R8
-	MOVQ    (R8), R8
+	MOVQ    list+40(FP), R9
+	MOVQ    (R9)(R8*8), R8
 	MOVQ    bytes+8(FP), R9
 	IMULQ   R9, R8
 	ADDQ    a+0(FP), R8
@@ -22583,9 +23169,8 @@ rows5:
 	ADDQ    $-1, R10
 	CMPQ    R9, R10
 	CMOVQGT R10, R9
-	SHLQ    $0x03, R9
-	ADDQ    list+40(FP), R9
-	MOVQ    (R9), R9
+	MOVQ    list+40(FP), R10
+	MOVQ    (R10)(R9*8), R9
 	MOVQ    bytes+8(FP), R10
 	IMULQ   R10, R9
 	ADDQ    a+0(FP), R9
@@ -22595,14 +23180,13 @@ rows5:
 	ADDQ    $-1, R11
 	CMPQ    R10, R11
 	CMOVQGT R11, R10
-	SHLQ    $0x03, R10
-	ADDQ    list+40(FP), R10
-	MOVQ    (R10), R10
+	MOVQ    list+40(FP), R11
+	MOVQ    (R11)(R10*8), R10
 	MOVQ    bytes+8(FP), R11
 	IMULQ   R11, R10
 	ADDQ    a+0(FP), R10
 	SUBQ    SI, R10
-	MOVQ    q+24(FP), R11
+	MOVQ    q0+24(FP), R11
 	MOVQ    bytes+8(FP), R12
 	SUBQ    $+128, R12
 	JLT     rest8
@@ -22613,34 +23197,34 @@ loop7:
 	PREFETCHT0 (DX)(R9*1)
 	PREFETCHT0 (SI)(R10*1)
 	VMOVUPS    (BX), Z10
-	VMOVUPS    (CX), Z11
-	VMOVUPS    (DX), Z12
-	VMOVUPS    (SI), Z13
-	VMOVUPS    (R11), Z14
 	VPXORD     Z0, Z10, Z10
-	VPDPBUSD   Z14, Z10, Z2
+	VMOVUPS    (CX), Z11
 	VPXORD     Z0, Z11, Z11
-	VPDPBUSD   Z14, Z11, Z3
+	VMOVUPS    (DX), Z12
 	VPXORD     Z0, Z12, Z12
-	VPDPBUSD   Z14, Z12, Z4
+	VMOVUPS    (SI), Z13
 	VPXORD     Z0, Z13, Z13
+	VMOVUPS    (R11), Z14
+	VPDPBUSD   Z14, Z10, Z2
+	VPDPBUSD   Z14, Z11, Z3
+	VPDPBUSD   Z14, Z12, Z4
 	VPDPBUSD   Z14, Z13, Z5
 	PREFETCHT0 64(BX)(DI*1)
 	PREFETCHT0 64(CX)(R8*1)
 	PREFETCHT0 64(DX)(R9*1)
 	PREFETCHT0 64(SI)(R10*1)
 	VMOVUPS    64(BX), Z10
-	VMOVUPS    64(CX), Z11
-	VMOVUPS    64(DX), Z12
-	VMOVUPS    64(SI), Z13
-	VMOVUPS    64(R11), Z14
 	VPXORD     Z0, Z10, Z10
-	VPDPBUSD   Z14, Z10, Z6
+	VMOVUPS    64(CX), Z11
 	VPXORD     Z0, Z11, Z11
-	VPDPBUSD   Z14, Z11, Z7
+	VMOVUPS    64(DX), Z12
 	VPXORD     Z0, Z12, Z12
-	VPDPBUSD   Z14, Z12, Z8
+	VMOVUPS    64(SI), Z13
 	VPXORD     Z0, Z13, Z13
+	VMOVUPS    64(R11), Z14
+	VPDPBUSD   Z14, Z10, Z6
+	VPDPBUSD   Z14, Z11, Z7
+	VPDPBUSD   Z14, Z12, Z8
 	VPDPBUSD   Z14, Z13, Z9
 	ADDQ       $+128, BX
 	ADDQ       $+128, CX
@@ -22660,17 +23244,17 @@ rest8:
 	PREFETCHT0 (DX)(R9*1)
 	PREFETCHT0 (SI)(R10*1)
 	VMOVUPS    (BX), Z10
-	VMOVUPS    (CX), Z11
-	VMOVUPS    (DX), Z12
-	VMOVUPS    (SI), Z13
-	VMOVUPS    (R11), Z14
 	VPXORD     Z0, Z10, Z10
-	VPDPBUSD   Z14, Z10, Z2
+	VMOVUPS    (CX), Z11
 	VPXORD     Z0, Z11, Z11
-	VPDPBUSD   Z14, Z11, Z3
+	VMOVUPS    (DX), Z12
 	VPXORD     Z0, Z12, Z12
-	VPDPBUSD   Z14, Z12, Z4
+	VMOVUPS    (SI), Z13
 	VPXORD     Z0, Z13, Z13
+	VMOVUPS    (R11), Z14
+	VPDPBUSD   Z14, Z10, Z2
+	VPDPBUSD   Z14, Z11, Z3
+	VPDPBUSD   Z14, Z12, Z4
 	VPDPBUSD   Z14, Z13, Z5
 	ADDQ       $+64, BX
 	ADDQ       $+64, CX
@@ -22690,95 +23274,74 @@ skip10:
 	PREFETCHT0 (DX)(R9*1)
 	PREFETCHT0 (SI)(R10*1)
 	VMOVDQU8.Z (BX), K1, Z10
-	VMOVDQU8.Z (CX), K1, Z11
-	VMOVDQU8.Z (DX), K1, Z12
-	VMOVDQU8.Z (SI), K1, Z13
-	VMOVDQU8.Z (R11), K1, Z14
 	VPXORD     Z0, Z10, Z10
-	VPDPBUSD   Z14, Z10, Z6
+	VMOVDQU8.Z (CX), K1, Z11
 	VPXORD     Z0, Z11, Z11
-	VPDPBUSD   Z14, Z11, Z7
+	VMOVDQU8.Z (DX), K1, Z12
 	VPXORD     Z0, Z12, Z12
-	VPDPBUSD   Z14, Z12, Z8
+	VMOVDQU8.Z (SI), K1, Z13
 	VPXORD     Z0, Z13, Z13
+	VMOVDQU8.Z (R11), K1, Z14
+	VPDPBUSD   Z14, Z10, Z6
+	VPDPBUSD   Z14, Z11, Z7
+	VPDPBUSD   Z14, Z12, Z8
 	VPDPBUSD   Z14, Z13, Z9
 
 done9:
-	MOVQ          AX, BX
-	SHLQ          $0x02, BX
-	ADDQ          dots+32(FP), BX
+	MOVQ          dots0+32(FP), BX
 	VPADDD        Z6, Z2, Z2
+	VPADDD        Z7, Z3, Z3
+	VPADDD        Z8, Z4, Z4
+	VPADDD        Z9, Z5, Z5
+	VPUNPCKLDQ    Z3, Z2, Z10
+	VPUNPCKHDQ    Z3, Z2, Z2
+	VPADDD        Z10, Z2, Z2
+	VPUNPCKLDQ    Z5, Z4, Z10
+	VPUNPCKHDQ    Z5, Z4, Z4
+	VPADDD        Z10, Z4, Z4
+	VPUNPCKLQDQ   Z4, Z2, Z10
+	VPUNPCKHQDQ   Z4, Z2, Z2
+	VPADDD        Z10, Z2, Z2
 	VEXTRACTF64X4 $0x01, Z2, Y10
 	VPADDD        Y10, Y2, Y2
 	VEXTRACTF32X4 $0x01, Y2, X10
 	VPADDD        X10, X2, X2
-	VUNPCKHPD     X2, X2, X10
-	VPADDD        X10, X2, X2
-	VMOVSHDUP     X2, X10
-	VPADDD        X10, X2, X2
-	VMOVSS        X2, (BX)
-	VPADDD        Z7, Z3, Z3
-	VEXTRACTF64X4 $0x01, Z3, Y10
-	VPADDD        Y10, Y3, Y3
-	VEXTRACTF32X4 $0x01, Y3, X10
-	VPADDD        X10, X3, X3
-	VUNPCKHPD     X3, X3, X10
-	VPADDD        X10, X3, X3
-	VMOVSHDUP     X3, X10
-	VPADDD        X10, X3, X3
-	VMOVSS        X3, 4(BX)
-	VPADDD        Z8, Z4, Z4
-	VEXTRACTF64X4 $0x01, Z4, Y10
-	VPADDD        Y10, Y4, Y4
-	VEXTRACTF32X4 $0x01, Y4, X10
-	VPADDD        X10, X4, X4
-	VUNPCKHPD     X4, X4, X10
-	VPADDD        X10, X4, X4
-	VMOVSHDUP     X4, X10
-	VPADDD        X10, X4, X4
-	VMOVSS        X4, 8(BX)
-	VPADDD        Z9, Z5, Z5
-	VEXTRACTF64X4 $0x01, Z5, Y10
-	VPADDD        Y10, Y5, Y5
-	VEXTRACTF32X4 $0x01, Y5, X10
-	VPADDD        X10, X5, X5
-	VUNPCKHPD     X5, X5, X10
-	VPADDD        X10, X5, X5
-	VMOVSHDUP     X5, X10
-	VPADDD        X10, X5, X5
-	VMOVSS        X5, 12(BX)
+	VMOVUPS       X2, (BX)(AX*4)
 	ADDQ          $+4, AX
-	JMP           rows5
+	LEAQ          4(AX), BX
+	MOVQ          count+16(FP), CX
+	CMPQ          CX, BX
+	JGE           rows5
 
 done6:
 	// The last rows, one at a time.
+	LEAQ 1(AX), BX
+	MOVQ count+16(FP), CX
+	CMPQ CX, BX
+	JLT  done12
+
 rows11:
-	MOVQ    count+16(FP), BX
-	SUBQ    AX, BX
-	CMPQ    BX, $+1
-	JLT     done12
-	VXORPS  X3, X3, X3
 	VMOVAPS Z1, Z2
+	VXORPS  X3, X3, X3
 	LEAQ    (AX), BX
-	SHLQ    $0x03, BX
-	ADDQ    list+40(FP), BX
-	MOVQ    (BX), BX
+	MOVQ    list+40(FP), CX
+	MOVQ    (CX)(BX*8), BX
 	MOVQ    bytes+8(FP), CX
 	IMULQ   CX, BX
 	ADDQ    a+0(FP), BX
-	MOVQ    q+24(FP), CX
+	MOVQ    q0+24(FP), CX
 	MOVQ    bytes+8(FP), DX
 	SUBQ    $+128, DX
 	JLT     rest14
 
 loop13:
 	VMOVUPS  (BX), Z4
-	VMOVUPS  (CX), Z5
 	VPXORD   Z0, Z4, Z4
+	VMOVUPS  (CX), Z5
 	VPDPBUSD Z5, Z4, Z2
 	VMOVUPS  64(BX), Z4
-	VMOVUPS  64(CX), Z5
 	VPXORD   Z0, Z4, Z4
+	VMOVUPS  64(CX), Z5
 	VPDPBUSD Z5, Z4, Z3
 	ADDQ     $+128, BX
 	ADDQ     $+128, CX
@@ -22791,8 +23354,8 @@ rest14:
 	TESTQ    $+64, DX
 	JEQ      skip16
 	VMOVUPS  (BX), Z4
-	VMOVUPS  (CX), Z5
 	VPXORD   Z0, Z4, Z4
+	VMOVUPS  (CX), Z5
 	VPDPBUSD Z5, Z4, Z2
 	ADDQ     $+64, BX
 	ADDQ     $+64, CX
@@ -22805,14 +23368,12 @@ skip16:
 	BZHIQ      DX, R15, R15
 	KMOVQ      R15, K1
 	VMOVDQU8.Z (BX), K1, Z4
-	VMOVDQU8.Z (CX), K1, Z5
 	VPXORD     Z0, Z4, Z4
+	VMOVDQU8.Z (CX), K1, Z5
 	VPDPBUSD   Z5, Z4, Z3
 
 done15:
-	MOVQ          AX, BX
-	SHLQ          $0x02, BX
-	ADDQ          dots+32(FP), BX
+	MOVQ          dots0+32(FP), BX
 	VPADDD        Z3, Z2, Z2
 	VEXTRACTF64X4 $0x01, Z2, Y4
 	VPADDD        Y4, Y2, Y2
@@ -22822,143 +23383,61 @@ done15:
 	VPADDD        X4, X2, X2
 	VMOVSHDUP     X2, X4
 	VPADDD        X4, X2, X2
-	VMOVSS        X2, (BX)
+	VMOVSS        X2, (BX)(AX*4)
 	ADDQ          $+1, AX
-	JMP           rows11
+	LEAQ          1(AX), BX
+	MOVQ          count+16(FP), CX
+	CMPQ          CX, BX
+	JGE           rows11
 
 done12:
 	VZEROUPPER
 	RET
 
-// func int8ListAVX2(a *int8, bytes int, count int, q *int8, dots *int32, list *int)
+// func int8ListAVX2(a *int8, bytes int, count int, q0 *int8, dots0 *int32, list *int)
 // Requires: AVX, AVX2, CMOV, MMX+
 TEXT ·int8ListAVX2(SB), NOSPLIT, $0-48
-	VXORPS       X1, X1, X1
 	MOVQ         $0x0001000100010001, R15
 	VMOVQ        R15, X0
 	VBROADCASTSD X0, Y0
-
-	// The product with a row of zeros is the bias in every sum.
-	MOVQ q+24(FP), AX
-	MOVQ bytes+8(FP), BX
-	SUBQ $+64, BX
-	JLT  rest2
-
-loop1:
-	VXORPS     X2, X2, X2
-	VMOVUPS    (AX), Y3
-	VPABSB     Y3, Y4
-	VPSIGNB    Y3, Y2, Y2
-	VPMADDUBSW Y2, Y4, Y2
-	VPMADDWD   Y0, Y2, Y2
-	VPADDD     Y2, Y1, Y1
-	VXORPS     X2, X2, X2
-	VMOVUPS    32(AX), Y3
-	VPABSB     Y3, Y4
-	VPSIGNB    Y3, Y2, Y2
-	VPMADDUBSW Y2, Y4, Y2
-	VPMADDWD   Y0, Y2, Y2
-	VPADDD     Y2, Y1, Y1
-	ADDQ       $+64, AX
-	SUBQ       $+64, BX
-	JGE        loop1
-
-rest2:
-	TESTQ      $+63, BX
-	JEQ        done3
-	TESTQ      $+32, BX
-	JEQ        skip4
-	VXORPS     X2, X2, X2
-	VMOVUPS    (AX), Y3
-	VPABSB     Y3, Y4
-	VPSIGNB    Y3, Y2, Y2
-	VPMADDUBSW Y2, Y4, Y2
-	VPMADDWD   Y0, Y2, Y2
-	VPADDD     Y2, Y1, Y1
-	ADDQ       $+32, AX
-
-skip4:
-	TESTQ      $+31, BX
-	JEQ        done3
-	TESTQ      $+16, BX
-	JEQ        skip5
-	VXORPS     X2, X2, X2
-	VMOVUPS    (AX), X3
-	VPABSB     Y3, Y4
-	VPSIGNB    Y3, Y2, Y2
-	VPMADDUBSW Y2, Y4, Y2
-	VPMADDWD   Y0, Y2, Y2
-	VPADDD     Y2, Y1, Y1
-	ADDQ       $+16, AX
-
-skip5:
-	TESTQ      $+8, BX
-	JEQ        skip6
-	VXORPS     X2, X2, X2
-	VMOVSD     (AX), X3
-	VPABSB     Y3, Y4
-	VPSIGNB    Y3, Y2, Y2
-	VPMADDUBSW Y2, Y4, Y2
-	VPMADDWD   Y0, Y2, Y2
-	VPADDD     Y2, Y1, Y1
-	ADDQ       $+8, AX
-
-skip6:
-	TESTQ      $+4, BX
-	JEQ        skip7
-	VXORPS     X2, X2, X2
-	VMOVSS     (AX), X3
-	VPABSB     Y3, Y4
-	VPSIGNB    Y3, Y2, Y2
-	VPMADDUBSW Y2, Y4, Y2
-	VPMADDWD   Y0, Y2, Y2
-	VPADDD     Y2, Y1, Y1
-
-skip7:
-done3:
-	VXORPS X2, X2, X2
-	VPSUBD Y1, Y2, Y1
-	MOVQ   $+0, AX
+	MOVQ         $+0, AX
 
 	// Rows in groups of 4.
-rows8:
-	MOVQ    count+16(FP), BX
-	SUBQ    AX, BX
-	CMPQ    BX, $+4
-	JLT     done9
+	LEAQ 4(AX), BX
+	MOVQ count+16(FP), CX
+	CMPQ CX, BX
+	JLT  done2
+
+rows1:
+	VXORPS  X1, X1, X1
+	VXORPS  X2, X2, X2
+	VXORPS  X3, X3, X3
+	VXORPS  X4, X4, X4
+	VXORPS  X5, X5, X5
 	VXORPS  X6, X6, X6
 	VXORPS  X7, X7, X7
 	VXORPS  X8, X8, X8
-	VXORPS  X9, X9, X9
-	VMOVAPS Y1, Y2
-	VMOVAPS Y1, Y3
-	VMOVAPS Y1, Y4
-	VMOVAPS Y1, Y5
 	LEAQ    (AX), BX
-	SHLQ    $0x03, BX
-	ADDQ    list+40(FP), BX
-	MOVQ    (BX), BX
+	MOVQ    list+40(FP), CX
+	MOVQ    (CX)(BX*8), BX
 	MOVQ    bytes+8(FP), CX
 	IMULQ   CX, BX
 	ADDQ    a+0(FP), BX
 	LEAQ    1(AX), CX
-	SHLQ    $0x03, CX
-	ADDQ    list+40(FP), CX
-	MOVQ    (CX), CX
+	MOVQ    list+40(FP), DX
+	MOVQ    (DX)(CX*8), CX
 	MOVQ    bytes+8(FP), DX
 	IMULQ   DX, CX
 	ADDQ    a+0(FP), CX
 	LEAQ    2(AX), DX
-	SHLQ    $0x03, DX
-	ADDQ    list+40(FP), DX
-	MOVQ    (DX), DX
+	MOVQ    list+40(FP), SI
+	MOVQ    (SI)(DX*8), DX
 	MOVQ    bytes+8(FP), SI
 	IMULQ   SI, DX
 	ADDQ    a+0(FP), DX
 	LEAQ    3(AX), SI
-	SHLQ    $0x03, SI
-	ADDQ    list+40(FP), SI
-	MOVQ    (SI), SI
+	MOVQ    list+40(FP), DI
+	MOVQ    (DI)(SI*8), SI
 	MOVQ    bytes+8(FP), DI
 	IMULQ   DI, SI
 	ADDQ    a+0(FP), SI
@@ -22967,9 +23446,8 @@ rows8:
 	ADDQ    $-1, R8
 	CMPQ    DI, R8
 	CMOVQGT R8, DI
-	SHLQ    $0x03, DI
-	ADDQ    list+40(FP), DI
-	MOVQ    (DI), DI
+	MOVQ    list+40(FP), R8
+	MOVQ    (R8)(DI*8), DI
 	MOVQ    bytes+8(FP), R8
 	IMULQ   R8, DI
 	ADDQ    a+0(FP), DI
@@ -22979,9 +23457,8 @@ rows8:
 	ADDQ    $-1, R9
 	CMPQ    R8, R9
 	CMOVQGT R9, R8
-	SHLQ    $0x03, R8
-	ADDQ    list+40(FP), R8
-	MOVQ    (R8), R8
+	MOVQ    list+40(FP), R9
+	MOVQ    (R9)(R8*8), R8
 	MOVQ    bytes+8(FP), R9
 	IMULQ   R9, R8
 	ADDQ    a+0(FP), R8
@@ -22991,9 +23468,8 @@ rows8:
 	ADDQ    $-1, R10
 	CMPQ    R9, R10
 	CMOVQGT R10, R9
-	SHLQ    $0x03, R9
-	ADDQ    list+40(FP), R9
-	MOVQ    (R9), R9
+	MOVQ    list+40(FP), R10
+	MOVQ    (R10)(R9*8), R9
 	MOVQ    bytes+8(FP), R10
 	IMULQ   R10, R9
 	ADDQ    a+0(FP), R9
@@ -23003,365 +23479,1610 @@ rows8:
 	ADDQ    $-1, R11
 	CMPQ    R10, R11
 	CMOVQGT R11, R10
-	SHLQ    $0x03, R10
-	ADDQ    list+40(FP), R10
-	MOVQ    (R10), R10
+	MOVQ    list+40(FP), R11
+	MOVQ    (R11)(R10*8), R10
 	MOVQ    bytes+8(FP), R11
 	IMULQ   R11, R10
 	ADDQ    a+0(FP), R10
 	SUBQ    SI, R10
-	MOVQ    q+24(FP), R11
+	MOVQ    q0+24(FP), R11
 	MOVQ    bytes+8(FP), R12
 	SUBQ    $+64, R12
-	JLT     rest11
+	JLT     rest4
 
-loop10:
+loop3:
 	PREFETCHT0 (BX)(DI*1)
 	PREFETCHT0 (CX)(R8*1)
 	PREFETCHT0 (DX)(R9*1)
 	PREFETCHT0 (SI)(R10*1)
-	VMOVUPS    (BX), Y10
-	VMOVUPS    (CX), Y11
-	VMOVUPS    (DX), Y12
-	VMOVUPS    (SI), Y13
-	VMOVUPS    (R11), Y14
-	VPABSB     Y14, Y15
-	VPSIGNB    Y14, Y10, Y10
-	VPMADDUBSW Y10, Y15, Y10
-	VPMADDWD   Y0, Y10, Y10
-	VPADDD     Y10, Y2, Y2
-	VPSIGNB    Y14, Y11, Y11
-	VPMADDUBSW Y11, Y15, Y11
-	VPMADDWD   Y0, Y11, Y11
-	VPADDD     Y11, Y3, Y3
-	VPSIGNB    Y14, Y12, Y12
-	VPMADDUBSW Y12, Y15, Y12
-	VPMADDWD   Y0, Y12, Y12
-	VPADDD     Y12, Y4, Y4
-	VPSIGNB    Y14, Y13, Y13
-	VPMADDUBSW Y13, Y15, Y13
-	VPMADDWD   Y0, Y13, Y13
-	VPADDD     Y13, Y5, Y5
-	VMOVUPS    32(BX), Y10
-	VMOVUPS    32(CX), Y11
-	VMOVUPS    32(DX), Y12
-	VMOVUPS    32(SI), Y13
-	VMOVUPS    32(R11), Y14
-	VPABSB     Y14, Y15
-	VPSIGNB    Y14, Y10, Y10
-	VPMADDUBSW Y10, Y15, Y10
-	VPMADDWD   Y0, Y10, Y10
-	VPADDD     Y10, Y6, Y6
-	VPSIGNB    Y14, Y11, Y11
-	VPMADDUBSW Y11, Y15, Y11
-	VPMADDWD   Y0, Y11, Y11
-	VPADDD     Y11, Y7, Y7
-	VPSIGNB    Y14, Y12, Y12
-	VPMADDUBSW Y12, Y15, Y12
-	VPMADDWD   Y0, Y12, Y12
-	VPADDD     Y12, Y8, Y8
-	VPSIGNB    Y14, Y13, Y13
-	VPMADDUBSW Y13, Y15, Y13
-	VPMADDWD   Y0, Y13, Y13
-	VPADDD     Y13, Y9, Y9
+	VMOVUPS    (BX), Y9
+	VMOVUPS    (CX), Y10
+	VMOVUPS    (DX), Y11
+	VMOVUPS    (SI), Y12
+	VMOVUPS    (R11), Y13
+	VPABSB     Y13, Y14
+	VPSIGNB    Y13, Y9, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y1, Y1
+	VPSIGNB    Y13, Y10, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y2, Y2
+	VPSIGNB    Y13, Y11, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y3, Y3
+	VPSIGNB    Y13, Y12, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y4, Y4
+	VMOVUPS    32(BX), Y9
+	VMOVUPS    32(CX), Y10
+	VMOVUPS    32(DX), Y11
+	VMOVUPS    32(SI), Y12
+	VMOVUPS    32(R11), Y13
+	VPABSB     Y13, Y14
+	VPSIGNB    Y13, Y9, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y5, Y5
+	VPSIGNB    Y13, Y10, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y6, Y6
+	VPSIGNB    Y13, Y11, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y7, Y7
+	VPSIGNB    Y13, Y12, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y8, Y8
 	ADDQ       $+64, BX
 	ADDQ       $+64, CX
 	ADDQ       $+64, DX
 	ADDQ       $+64, SI
 	ADDQ       $+64, R11
 	SUBQ       $+64, R12
-	JGE        loop10
+	JGE        loop3
 
-rest11:
+rest4:
 	TESTQ      $+63, R12
-	JEQ        done12
+	JEQ        done5
 	TESTQ      $+32, R12
-	JEQ        skip13
+	JEQ        skip6
 	PREFETCHT0 (BX)(DI*1)
 	PREFETCHT0 (CX)(R8*1)
 	PREFETCHT0 (DX)(R9*1)
 	PREFETCHT0 (SI)(R10*1)
-	VMOVUPS    (BX), Y10
-	VMOVUPS    (CX), Y11
-	VMOVUPS    (DX), Y12
-	VMOVUPS    (SI), Y13
-	VMOVUPS    (R11), Y14
-	VPABSB     Y14, Y15
-	VPSIGNB    Y14, Y10, Y10
-	VPMADDUBSW Y10, Y15, Y10
-	VPMADDWD   Y0, Y10, Y10
-	VPADDD     Y10, Y2, Y2
-	VPSIGNB    Y14, Y11, Y11
-	VPMADDUBSW Y11, Y15, Y11
-	VPMADDWD   Y0, Y11, Y11
-	VPADDD     Y11, Y3, Y3
-	VPSIGNB    Y14, Y12, Y12
-	VPMADDUBSW Y12, Y15, Y12
-	VPMADDWD   Y0, Y12, Y12
-	VPADDD     Y12, Y4, Y4
-	VPSIGNB    Y14, Y13, Y13
-	VPMADDUBSW Y13, Y15, Y13
-	VPMADDWD   Y0, Y13, Y13
-	VPADDD     Y13, Y5, Y5
+	VMOVUPS    (BX), Y9
+	VMOVUPS    (CX), Y10
+	VMOVUPS    (DX), Y11
+	VMOVUPS    (SI), Y12
+	VMOVUPS    (R11), Y13
+	VPABSB     Y13, Y14
+	VPSIGNB    Y13, Y9, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y1, Y1
+	VPSIGNB    Y13, Y10, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y2, Y2
+	VPSIGNB    Y13, Y11, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y3, Y3
+	VPSIGNB    Y13, Y12, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y4, Y4
 	ADDQ       $+32, BX
 	ADDQ       $+32, CX
 	ADDQ       $+32, DX
 	ADDQ       $+32, SI
 	ADDQ       $+32, R11
 
-skip13:
+skip6:
 	TESTQ      $+31, R12
-	JEQ        done12
+	JEQ        done5
 	TESTQ      $+16, R12
-	JEQ        skip14
+	JEQ        skip7
 	PREFETCHT0 (BX)(DI*1)
 	PREFETCHT0 (CX)(R8*1)
 	PREFETCHT0 (DX)(R9*1)
 	PREFETCHT0 (SI)(R10*1)
-	VMOVUPS    (BX), X10
-	VMOVUPS    (CX), X11
-	VMOVUPS    (DX), X12
-	VMOVUPS    (SI), X13
-	VMOVUPS    (R11), X14
-	VPABSB     Y14, Y15
-	VPSIGNB    Y14, Y10, Y10
-	VPMADDUBSW Y10, Y15, Y10
-	VPMADDWD   Y0, Y10, Y10
-	VPADDD     Y10, Y6, Y6
-	VPSIGNB    Y14, Y11, Y11
-	VPMADDUBSW Y11, Y15, Y11
-	VPMADDWD   Y0, Y11, Y11
-	VPADDD     Y11, Y7, Y7
-	VPSIGNB    Y14, Y12, Y12
-	VPMADDUBSW Y12, Y15, Y12
-	VPMADDWD   Y0, Y12, Y12
-	VPADDD     Y12, Y8, Y8
-	VPSIGNB    Y14, Y13, Y13
-	VPMADDUBSW Y13, Y15, Y13
-	VPMADDWD   Y0, Y13, Y13
-	VPADDD     Y13, Y9, Y9
+	VMOVUPS    (BX), X9
+	VMOVUPS    (CX), X10
+	VMOVUPS    (DX), X11
+	VMOVUPS    (SI), X12
+	VMOVUPS    (R11), X13
+	VPABSB     Y13, Y14
+	VPSIGNB    Y13, Y9, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y5, Y5
+	VPSIGNB    Y13, Y10, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y6, Y6
+	VPSIGNB    Y13, Y11, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y7, Y7
+	VPSIGNB    Y13, Y12, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y8, Y8
 	ADDQ       $+16, BX
 	ADDQ       $+16, CX
 	ADDQ       $+16, DX
 	ADDQ       $+16, SI
 	ADDQ       $+16, R11
 
-skip14:
+skip7:
 	TESTQ      $+8, R12
-	JEQ        skip15
+	JEQ        skip8
 	PREFETCHT0 (BX)(DI*1)
 	PREFETCHT0 (CX)(R8*1)
 	PREFETCHT0 (DX)(R9*1)
 	PREFETCHT0 (SI)(R10*1)
-	VMOVSD     (BX), X10
-	VMOVSD     (CX), X11
-	VMOVSD     (DX), X12
-	VMOVSD     (SI), X13
-	VMOVSD     (R11), X14
-	VPABSB     Y14, Y15
-	VPSIGNB    Y14, Y10, Y10
-	VPMADDUBSW Y10, Y15, Y10
-	VPMADDWD   Y0, Y10, Y10
-	VPADDD     Y10, Y2, Y2
-	VPSIGNB    Y14, Y11, Y11
-	VPMADDUBSW Y11, Y15, Y11
-	VPMADDWD   Y0, Y11, Y11
-	VPADDD     Y11, Y3, Y3
-	VPSIGNB    Y14, Y12, Y12
-	VPMADDUBSW Y12, Y15, Y12
-	VPMADDWD   Y0, Y12, Y12
-	VPADDD     Y12, Y4, Y4
-	VPSIGNB    Y14, Y13, Y13
-	VPMADDUBSW Y13, Y15, Y13
-	VPMADDWD   Y0, Y13, Y13
-	VPADDD     Y13, Y5, Y5
+	VMOVSD     (BX), X9
+	VMOVSD     (CX), X10
+	VMOVSD     (DX), X11
+	VMOVSD     (SI), X12
+	VMOVSD     (R11), X13
+	VPABSB     Y13, Y14
+	VPSIGNB    Y13, Y9, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y1, Y1
+	VPSIGNB    Y13, Y10, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y2, Y2
+	VPSIGNB    Y13, Y11, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y3, Y3
+	VPSIGNB    Y13, Y12, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y4, Y4
 	ADDQ       $+8, BX
 	ADDQ       $+8, CX
 	ADDQ       $+8, DX
 	ADDQ       $+8, SI
 	ADDQ       $+8, R11
 
-skip15:
+skip8:
 	TESTQ      $+4, R12
-	JEQ        skip16
+	JEQ        skip9
 	PREFETCHT0 (BX)(DI*1)
 	PREFETCHT0 (CX)(R8*1)
 	PREFETCHT0 (DX)(R9*1)
 	PREFETCHT0 (SI)(R10*1)
-	VMOVSS     (BX), X10
-	VMOVSS     (CX), X11
-	VMOVSS     (DX), X12
-	VMOVSS     (SI), X13
-	VMOVSS     (R11), X14
-	VPABSB     Y14, Y15
-	VPSIGNB    Y14, Y10, Y10
-	VPMADDUBSW Y10, Y15, Y10
-	VPMADDWD   Y0, Y10, Y10
-	VPADDD     Y10, Y6, Y6
-	VPSIGNB    Y14, Y11, Y11
-	VPMADDUBSW Y11, Y15, Y11
-	VPMADDWD   Y0, Y11, Y11
-	VPADDD     Y11, Y7, Y7
-	VPSIGNB    Y14, Y12, Y12
-	VPMADDUBSW Y12, Y15, Y12
-	VPMADDWD   Y0, Y12, Y12
-	VPADDD     Y12, Y8, Y8
-	VPSIGNB    Y14, Y13, Y13
-	VPMADDUBSW Y13, Y15, Y13
-	VPMADDWD   Y0, Y13, Y13
-	VPADDD     Y13, Y9, Y9
+	VMOVSS     (BX), X9
+	VMOVSS     (CX), X10
+	VMOVSS     (DX), X11
+	VMOVSS     (SI), X12
+	VMOVSS     (R11), X13
+	VPABSB     Y13, Y14
+	VPSIGNB    Y13, Y9, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y5, Y5
+	VPSIGNB    Y13, Y10, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y6, Y6
+	VPSIGNB    Y13, Y11, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y7, Y7
+	VPSIGNB    Y13, Y12, Y15
+	VPMADDUBSW Y15, Y14, Y15
+	VPMADDWD   Y0, Y15, Y15
+	VPADDD     Y15, Y8, Y8
 
-skip16:
-done12:
-	MOVQ         AX, BX
-	SHLQ         $0x02, BX
-	ADDQ         dots+32(FP), BX
+skip9:
+done5:
+	MOVQ         dots0+32(FP), BX
+	VPADDD       Y5, Y1, Y1
 	VPADDD       Y6, Y2, Y2
-	VEXTRACTF128 $0x01, Y2, X10
-	VPADDD       X10, X2, X2
-	VUNPCKHPD    X2, X2, X10
-	VPADDD       X10, X2, X2
-	VMOVSHDUP    X2, X10
-	VPADDD       X10, X2, X2
-	VMOVSS       X2, (BX)
 	VPADDD       Y7, Y3, Y3
-	VEXTRACTF128 $0x01, Y3, X10
-	VPADDD       X10, X3, X3
-	VUNPCKHPD    X3, X3, X10
-	VPADDD       X10, X3, X3
-	VMOVSHDUP    X3, X10
-	VPADDD       X10, X3, X3
-	VMOVSS       X3, 4(BX)
 	VPADDD       Y8, Y4, Y4
-	VEXTRACTF128 $0x01, Y4, X10
-	VPADDD       X10, X4, X4
-	VUNPCKHPD    X4, X4, X10
-	VPADDD       X10, X4, X4
-	VMOVSHDUP    X4, X10
-	VPADDD       X10, X4, X4
-	VMOVSS       X4, 8(BX)
-	VPADDD       Y9, Y5, Y5
-	VEXTRACTF128 $0x01, Y5, X10
-	VPADDD       X10, X5, X5
-	VUNPCKHPD    X5, X5, X10
-	VPADDD       X10, X5, X5
-	VMOVSHDUP    X5, X10
-	VPADDD       X10, X5, X5
-	VMOVSS       X5, 12(BX)
+	VPUNPCKLDQ   Y2, Y1, Y9
+	VPUNPCKHDQ   Y2, Y1, Y1
+	VPADDD       Y9, Y1, Y1
+	VPUNPCKLDQ   Y4, Y3, Y9
+	VPUNPCKHDQ   Y4, Y3, Y3
+	VPADDD       Y9, Y3, Y3
+	VPUNPCKLQDQ  Y3, Y1, Y9
+	VPUNPCKHQDQ  Y3, Y1, Y1
+	VPADDD       Y9, Y1, Y1
+	VEXTRACTF128 $0x01, Y1, X9
+	VPADDD       X9, X1, X1
+	VMOVUPS      X1, (BX)(AX*4)
 	ADDQ         $+4, AX
-	JMP          rows8
+	LEAQ         4(AX), BX
+	MOVQ         count+16(FP), CX
+	CMPQ         CX, BX
+	JGE          rows1
 
-done9:
+done2:
 	// The last rows, one at a time.
-rows17:
-	MOVQ    count+16(FP), BX
-	SUBQ    AX, BX
-	CMPQ    BX, $+1
-	JLT     done18
-	VXORPS  X3, X3, X3
-	VMOVAPS Y1, Y2
-	LEAQ    (AX), BX
-	SHLQ    $0x03, BX
-	ADDQ    list+40(FP), BX
-	MOVQ    (BX), BX
-	MOVQ    bytes+8(FP), CX
-	IMULQ   CX, BX
-	ADDQ    a+0(FP), BX
-	MOVQ    q+24(FP), CX
-	MOVQ    bytes+8(FP), DX
-	SUBQ    $+64, DX
-	JLT     rest20
+	LEAQ 1(AX), BX
+	MOVQ count+16(FP), CX
+	CMPQ CX, BX
+	JLT  done11
 
-loop19:
-	VMOVUPS    (BX), Y4
-	VMOVUPS    (CX), Y5
-	VPABSB     Y5, Y6
-	VPSIGNB    Y5, Y4, Y4
-	VPMADDUBSW Y4, Y6, Y4
-	VPMADDWD   Y0, Y4, Y4
-	VPADDD     Y4, Y2, Y2
-	VMOVUPS    32(BX), Y4
-	VMOVUPS    32(CX), Y5
-	VPABSB     Y5, Y6
-	VPSIGNB    Y5, Y4, Y4
-	VPMADDUBSW Y4, Y6, Y4
-	VPMADDWD   Y0, Y4, Y4
-	VPADDD     Y4, Y3, Y3
+rows10:
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	LEAQ   (AX), BX
+	MOVQ   list+40(FP), CX
+	MOVQ   (CX)(BX*8), BX
+	MOVQ   bytes+8(FP), CX
+	IMULQ  CX, BX
+	ADDQ   a+0(FP), BX
+	MOVQ   q0+24(FP), CX
+	MOVQ   bytes+8(FP), DX
+	SUBQ   $+64, DX
+	JLT    rest13
+
+loop12:
+	VMOVUPS    (BX), Y3
+	VMOVUPS    (CX), Y4
+	VPABSB     Y4, Y5
+	VPSIGNB    Y4, Y3, Y6
+	VPMADDUBSW Y6, Y5, Y6
+	VPMADDWD   Y0, Y6, Y6
+	VPADDD     Y6, Y1, Y1
+	VMOVUPS    32(BX), Y3
+	VMOVUPS    32(CX), Y4
+	VPABSB     Y4, Y5
+	VPSIGNB    Y4, Y3, Y6
+	VPMADDUBSW Y6, Y5, Y6
+	VPMADDWD   Y0, Y6, Y6
+	VPADDD     Y6, Y2, Y2
 	ADDQ       $+64, BX
 	ADDQ       $+64, CX
 	SUBQ       $+64, DX
-	JGE        loop19
+	JGE        loop12
 
-rest20:
+rest13:
 	TESTQ      $+63, DX
-	JEQ        done21
+	JEQ        done14
 	TESTQ      $+32, DX
-	JEQ        skip22
-	VMOVUPS    (BX), Y4
-	VMOVUPS    (CX), Y5
-	VPABSB     Y5, Y6
-	VPSIGNB    Y5, Y4, Y4
-	VPMADDUBSW Y4, Y6, Y4
-	VPMADDWD   Y0, Y4, Y4
-	VPADDD     Y4, Y2, Y2
+	JEQ        skip15
+	VMOVUPS    (BX), Y3
+	VMOVUPS    (CX), Y4
+	VPABSB     Y4, Y5
+	VPSIGNB    Y4, Y3, Y6
+	VPMADDUBSW Y6, Y5, Y6
+	VPMADDWD   Y0, Y6, Y6
+	VPADDD     Y6, Y1, Y1
 	ADDQ       $+32, BX
 	ADDQ       $+32, CX
 
-skip22:
+skip15:
 	TESTQ      $+31, DX
-	JEQ        done21
+	JEQ        done14
 	TESTQ      $+16, DX
-	JEQ        skip23
-	VMOVUPS    (BX), X4
-	VMOVUPS    (CX), X5
-	VPABSB     Y5, Y6
-	VPSIGNB    Y5, Y4, Y4
-	VPMADDUBSW Y4, Y6, Y4
-	VPMADDWD   Y0, Y4, Y4
-	VPADDD     Y4, Y3, Y3
+	JEQ        skip16
+	VMOVUPS    (BX), X3
+	VMOVUPS    (CX), X4
+	VPABSB     Y4, Y5
+	VPSIGNB    Y4, Y3, Y6
+	VPMADDUBSW Y6, Y5, Y6
+	VPMADDWD   Y0, Y6, Y6
+	VPADDD     Y6, Y2, Y2
 	ADDQ       $+16, BX
 	ADDQ       $+16, CX
 
-skip23:
+skip16:
 	TESTQ      $+8, DX
-	JEQ        skip24
-	VMOVSD     (BX), X4
-	VMOVSD     (CX), X5
-	VPABSB     Y5, Y6
-	VPSIGNB    Y5, Y4, Y4
-	VPMADDUBSW Y4, Y6, Y4
-	VPMADDWD   Y0, Y4, Y4
-	VPADDD     Y4, Y2, Y2
+	JEQ        skip17
+	VMOVSD     (BX), X3
+	VMOVSD     (CX), X4
+	VPABSB     Y4, Y5
+	VPSIGNB    Y4, Y3, Y6
+	VPMADDUBSW Y6, Y5, Y6
+	VPMADDWD   Y0, Y6, Y6
+	VPADDD     Y6, Y1, Y1
 	ADDQ       $+8, BX
 	ADDQ       $+8, CX
 
-skip24:
+skip17:
 	TESTQ      $+4, DX
-	JEQ        skip25
-	VMOVSS     (BX), X4
-	VMOVSS     (CX), X5
-	VPABSB     Y5, Y6
-	VPSIGNB    Y5, Y4, Y4
-	VPMADDUBSW Y4, Y6, Y4
-	VPMADDWD   Y0, Y4, Y4
-	VPADDD     Y4, Y3, Y3
+	JEQ        skip18
+	VMOVSS     (BX), X3
+	VMOVSS     (CX), X4
+	VPABSB     Y4, Y5
+	VPSIGNB    Y4, Y3, Y6
+	VPMADDUBSW Y6, Y5, Y6
+	VPMADDWD   Y0, Y6, Y6
+	VPADDD     Y6, Y2, Y2
 
-skip25:
-done21:
-	MOVQ         AX, BX
-	SHLQ         $0x02, BX
-	ADDQ         dots+32(FP), BX
-	VPADDD       Y3, Y2, Y2
-	VEXTRACTF128 $0x01, Y2, X4
-	VPADDD       X4, X2, X2
-	VUNPCKHPD    X2, X2, X4
-	VPADDD       X4, X2, X2
-	VMOVSHDUP    X2, X4
-	VPADDD       X4, X2, X2
-	VMOVSS       X2, (BX)
+skip18:
+done14:
+	MOVQ         dots0+32(FP), BX
+	VPADDD       Y2, Y1, Y1
+	VEXTRACTF128 $0x01, Y1, X3
+	VPADDD       X3, X1, X1
+	VUNPCKHPD    X1, X1, X3
+	VPADDD       X3, X1, X1
+	VMOVSHDUP    X1, X3
+	VPADDD       X3, X1, X1
+	VMOVSS       X1, (BX)(AX*4)
 	ADDQ         $+1, AX
-	JMP          rows17
+	LEAQ         1(AX), BX
+	MOVQ         count+16(FP), CX
+	CMPQ         CX, BX
+	JGE          rows10
+
+done11:
+	VZEROUPPER
+	RET
+
+// func int8FourAVX512(a *int8, bytes int, count int, q0 *int8, dots0 *int32, q1 *int8, dots1 *int32, q2 *int8, dots2 *int32, q3 *int8, dots3 *int32)
+// Requires: AVX, AVX2, AVX512BW, AVX512F, AVX512VL, AVX512VNNI, BMI2, MMX+
+TEXT ·int8FourAVX512(SB), NOSPLIT, $0-88
+	MOVQ         $0x8080808080808080, R15
+	VMOVQ        R15, X0
+	VBROADCASTSD X0, Z0
+
+	// The product with a row of zeros is the bias in every sum.
+	VXORPS X1, X1, X1
+	MOVQ   q0+24(FP), AX
+	VXORPS X2, X2, X2
+	VPXORD Z0, Z2, Z2
+	MOVQ   bytes+8(FP), BX
+	SUBQ   $+128, BX
+	JLT    rest2
+
+loop1:
+	VMOVUPS  (AX), Z3
+	VPDPBUSD Z3, Z2, Z1
+	VMOVUPS  64(AX), Z3
+	VPDPBUSD Z3, Z2, Z1
+	ADDQ     $+128, AX
+	SUBQ     $+128, BX
+	JGE      loop1
+
+rest2:
+	TESTQ    $+127, BX
+	JEQ      done3
+	TESTQ    $+64, BX
+	JEQ      skip4
+	VMOVUPS  (AX), Z3
+	VPDPBUSD Z3, Z2, Z1
+	ADDQ     $+64, AX
+
+skip4:
+	TESTQ      $+63, BX
+	JEQ        done3
+	ANDQ       $+63, BX
+	MOVQ       $-1, R15
+	BZHIQ      BX, R15, R15
+	KMOVQ      R15, K1
+	VMOVDQU8.Z (AX), K1, Z3
+	VPDPBUSD   Z3, Z2, Z1
+
+done3:
+	VXORPS X3, X3, X3
+	VPSUBD Z1, Z3, Z1
+	VXORPS X2, X2, X2
+	MOVQ   q1+40(FP), AX
+	VXORPS X3, X3, X3
+	VPXORD Z0, Z3, Z3
+	MOVQ   bytes+8(FP), BX
+	SUBQ   $+128, BX
+	JLT    rest6
+
+loop5:
+	VMOVUPS  (AX), Z4
+	VPDPBUSD Z4, Z3, Z2
+	VMOVUPS  64(AX), Z4
+	VPDPBUSD Z4, Z3, Z2
+	ADDQ     $+128, AX
+	SUBQ     $+128, BX
+	JGE      loop5
+
+rest6:
+	TESTQ    $+127, BX
+	JEQ      done7
+	TESTQ    $+64, BX
+	JEQ      skip8
+	VMOVUPS  (AX), Z4
+	VPDPBUSD Z4, Z3, Z2
+	ADDQ     $+64, AX
+
+skip8:
+	TESTQ      $+63, BX
+	JEQ        done7
+	ANDQ       $+63, BX
+	MOVQ       $-1, R15
+	BZHIQ      BX, R15, R15
+	KMOVQ      R15, K1
+	VMOVDQU8.Z (AX), K1, Z4
+	VPDPBUSD   Z4, Z3, Z2
+
+done7:
+	VXORPS X4, X4, X4
+	VPSUBD Z2, Z4, Z2
+	VXORPS X3, X3, X3
+	MOVQ   q2+56(FP), AX
+	VXORPS X4, X4, X4
+	VPXORD Z0, Z4, Z4
+	MOVQ   bytes+8(FP), BX
+	SUBQ   $+128, BX
+	JLT    rest10
+
+loop9:
+	VMOVUPS  (AX), Z5
+	VPDPBUSD Z5, Z4, Z3
+	VMOVUPS  64(AX), Z5
+	VPDPBUSD Z5, Z4, Z3
+	ADDQ     $+128, AX
+	SUBQ     $+128, BX
+	JGE      loop9
+
+rest10:
+	TESTQ    $+127, BX
+	JEQ      done11
+	TESTQ    $+64, BX
+	JEQ      skip12
+	VMOVUPS  (AX), Z5
+	VPDPBUSD Z5, Z4, Z3
+	ADDQ     $+64, AX
+
+skip12:
+	TESTQ      $+63, BX
+	JEQ        done11
+	ANDQ       $+63, BX
+	MOVQ       $-1, R15
+	BZHIQ      BX, R15, R15
+	KMOVQ      R15, K1
+	VMOVDQU8.Z (AX), K1, Z5
+	VPDPBUSD   Z5, Z4, Z3
+
+done11:
+	VXORPS X5, X5, X5
+	VPSUBD Z3, Z5, Z3
+	VXORPS X4, X4, X4
+	MOVQ   q3+72(FP), AX
+	VXORPS X5, X5, X5
+	VPXORD Z0, Z5, Z5
+	MOVQ   bytes+8(FP), BX
+	SUBQ   $+128, BX
+	JLT    rest14
+
+loop13:
+	VMOVUPS  (AX), Z6
+	VPDPBUSD Z6, Z5, Z4
+	VMOVUPS  64(AX), Z6
+	VPDPBUSD Z6, Z5, Z4
+	ADDQ     $+128, AX
+	SUBQ     $+128, BX
+	JGE      loop13
+
+rest14:
+	TESTQ    $+127, BX
+	JEQ      done15
+	TESTQ    $+64, BX
+	JEQ      skip16
+	VMOVUPS  (AX), Z6
+	VPDPBUSD Z6, Z5, Z4
+	ADDQ     $+64, AX
+
+skip16:
+	TESTQ      $+63, BX
+	JEQ        done15
+	ANDQ       $+63, BX
+	MOVQ       $-1, R15
+	BZHIQ      BX, R15, R15
+	KMOVQ      R15, K1
+	VMOVDQU8.Z (AX), K1, Z6
+	VPDPBUSD   Z6, Z5, Z4
+
+done15:
+	VXORPS X6, X6, X6
+	VPSUBD Z4, Z6, Z4
+	MOVQ   $+0, AX
+
+	// Rows in groups of 4.
+	LEAQ 4(AX), BX
+	MOVQ count+16(FP), CX
+	CMPQ CX, BX
+	JLT  done18
+
+rows17:
+	VMOVAPS Z1, Z5
+	VMOVAPS Z1, Z6
+	VMOVAPS Z1, Z7
+	VMOVAPS Z1, Z8
+	VMOVAPS Z2, Z9
+	VMOVAPS Z2, Z10
+	VMOVAPS Z2, Z11
+	VMOVAPS Z2, Z12
+	VMOVAPS Z3, Z13
+	VMOVAPS Z3, Z14
+	VMOVAPS Z3, Z15
+	VMOVAPS Z3, Z16
+	VMOVAPS Z4, Z17
+	VMOVAPS Z4, Z18
+	VMOVAPS Z4, Z19
+	VMOVAPS Z4, Z20
+	LEAQ    (AX), BX
+	MOVQ    bytes+8(FP), CX
+	IMULQ   CX, BX
+	ADDQ    a+0(FP), BX
+	MOVQ    BX, CX
+	ADDQ    bytes+8(FP), CX
+	MOVQ    CX, DX
+	ADDQ    bytes+8(FP), DX
+	MOVQ    DX, SI
+	ADDQ    bytes+8(FP), SI
+	MOVQ    bytes+8(FP), DI
+	SHLQ    $0x02, DI
+	MOVQ    q0+24(FP), R8
+	MOVQ    q1+40(FP), R9
+	MOVQ    q2+56(FP), R10
+	MOVQ    q3+72(FP), R11
+	MOVQ    bytes+8(FP), R12
+	SUBQ    $+128, R12
+	JLT     rest20
+
+loop19:
+	PREFETCHT0 (BX)(DI*1)
+	PREFETCHT0 (CX)(DI*1)
+	PREFETCHT0 (DX)(DI*1)
+	PREFETCHT0 (SI)(DI*1)
+	VMOVUPS    (BX), Z21
+	VPXORD     Z0, Z21, Z21
+	VMOVUPS    (CX), Z22
+	VPXORD     Z0, Z22, Z22
+	VMOVUPS    (DX), Z23
+	VPXORD     Z0, Z23, Z23
+	VMOVUPS    (SI), Z24
+	VPXORD     Z0, Z24, Z24
+	VMOVUPS    (R8), Z25
+	VPDPBUSD   Z25, Z21, Z5
+	VPDPBUSD   Z25, Z22, Z6
+	VPDPBUSD   Z25, Z23, Z7
+	VPDPBUSD   Z25, Z24, Z8
+	VMOVUPS    (R9), Z25
+	VPDPBUSD   Z25, Z21, Z9
+	VPDPBUSD   Z25, Z22, Z10
+	VPDPBUSD   Z25, Z23, Z11
+	VPDPBUSD   Z25, Z24, Z12
+	VMOVUPS    (R10), Z25
+	VPDPBUSD   Z25, Z21, Z13
+	VPDPBUSD   Z25, Z22, Z14
+	VPDPBUSD   Z25, Z23, Z15
+	VPDPBUSD   Z25, Z24, Z16
+	VMOVUPS    (R11), Z25
+	VPDPBUSD   Z25, Z21, Z17
+	VPDPBUSD   Z25, Z22, Z18
+	VPDPBUSD   Z25, Z23, Z19
+	VPDPBUSD   Z25, Z24, Z20
+	PREFETCHT0 64(BX)(DI*1)
+	PREFETCHT0 64(CX)(DI*1)
+	PREFETCHT0 64(DX)(DI*1)
+	PREFETCHT0 64(SI)(DI*1)
+	VMOVUPS    64(BX), Z21
+	VPXORD     Z0, Z21, Z21
+	VMOVUPS    64(CX), Z22
+	VPXORD     Z0, Z22, Z22
+	VMOVUPS    64(DX), Z23
+	VPXORD     Z0, Z23, Z23
+	VMOVUPS    64(SI), Z24
+	VPXORD     Z0, Z24, Z24
+	VMOVUPS    64(R8), Z25
+	VPDPBUSD   Z25, Z21, Z5
+	VPDPBUSD   Z25, Z22, Z6
+	VPDPBUSD   Z25, Z23, Z7
+	VPDPBUSD   Z25, Z24, Z8
+	VMOVUPS    64(R9), Z25
+	VPDPBUSD   Z25, Z21, Z9
+	VPDPBUSD   Z25, Z22, Z10
+	VPDPBUSD   Z25, Z23, Z11
+	VPDPBUSD   Z25, Z24, Z12
+	VMOVUPS    64(R10), Z25
+	VPDPBUSD   Z25, Z21, Z13
+	VPDPBUSD   Z25, Z22, Z14
+	VPDPBUSD   Z25, Z23, Z15
+	VPDPBUSD   Z25, Z24, Z16
+	VMOVUPS    64(R11), Z25
+	VPDPBUSD   Z25, Z21, Z17
+	VPDPBUSD   Z25, Z22, Z18
+	VPDPBUSD   Z25, Z23, Z19
+	VPDPBUSD   Z25, Z24, Z20
+	ADDQ       $+128, BX
+	ADDQ       $+128, CX
+	ADDQ       $+128, DX
+	ADDQ       $+128, SI
+	ADDQ       $+128, R8
+	ADDQ       $+128, R9
+	ADDQ       $+128, R10
+	ADDQ       $+128, R11
+	SUBQ       $+128, R12
+	JGE        loop19
+
+rest20:
+	TESTQ      $+127, R12
+	JEQ        done21
+	TESTQ      $+64, R12
+	JEQ        skip22
+	PREFETCHT0 (BX)(DI*1)
+	PREFETCHT0 (CX)(DI*1)
+	PREFETCHT0 (DX)(DI*1)
+	PREFETCHT0 (SI)(DI*1)
+	VMOVUPS    (BX), Z21
+	VPXORD     Z0, Z21, Z21
+	VMOVUPS    (CX), Z22
+	VPXORD     Z0, Z22, Z22
+	VMOVUPS    (DX), Z23
+	VPXORD     Z0, Z23, Z23
+	VMOVUPS    (SI), Z24
+	VPXORD     Z0, Z24, Z24
+	VMOVUPS    (R8), Z25
+	VPDPBUSD   Z25, Z21, Z5
+	VPDPBUSD   Z25, Z22, Z6
+	VPDPBUSD   Z25, Z23, Z7
+	VPDPBUSD   Z25, Z24, Z8
+	VMOVUPS    (R9), Z25
+	VPDPBUSD   Z25, Z21, Z9
+	VPDPBUSD   Z25, Z22, Z10
+	VPDPBUSD   Z25, Z23, Z11
+	VPDPBUSD   Z25, Z24, Z12
+	VMOVUPS    (R10), Z25
+	VPDPBUSD   Z25, Z21, Z13
+	VPDPBUSD   Z25, Z22, Z14
+	VPDPBUSD   Z25, Z23, Z15
+	VPDPBUSD   Z25, Z24, Z16
+	VMOVUPS    (R11), Z25
+	VPDPBUSD   Z25, Z21, Z17
+	VPDPBUSD   Z25, Z22, Z18
+	VPDPBUSD   Z25, Z23, Z19
+	VPDPBUSD   Z25, Z24, Z20
+	ADDQ       $+64, BX
+	ADDQ       $+64, CX
+	ADDQ       $+64, DX
+	ADDQ       $+64, SI
+	ADDQ       $+64, R8
+	ADDQ       $+64, R9
+	ADDQ       $+64, R10
+	ADDQ       $+64, R11
+
+skip22:
+	TESTQ      $+63, R12
+	JEQ        done21
+	ANDQ       $+63, R12
+	MOVQ       $-1, R15
+	BZHIQ      R12, R15, R15
+	KMOVQ      R15, K1
+	PREFETCHT0 (BX)(DI*1)
+	PREFETCHT0 (CX)(DI*1)
+	PREFETCHT0 (DX)(DI*1)
+	PREFETCHT0 (SI)(DI*1)
+	VMOVDQU8.Z (BX), K1, Z21
+	VPXORD     Z0, Z21, Z21
+	VMOVDQU8.Z (CX), K1, Z22
+	VPXORD     Z0, Z22, Z22
+	VMOVDQU8.Z (DX), K1, Z23
+	VPXORD     Z0, Z23, Z23
+	VMOVDQU8.Z (SI), K1, Z24
+	VPXORD     Z0, Z24, Z24
+	VMOVDQU8.Z (R8), K1, Z25
+	VPDPBUSD   Z25, Z21, Z5
+	VPDPBUSD   Z25, Z22, Z6
+	VPDPBUSD   Z25, Z23, Z7
+	VPDPBUSD   Z25, Z24, Z8
+	VMOVDQU8.Z (R9), K1, Z25
+	VPDPBUSD   Z25, Z21, Z9
+	VPDPBUSD   Z25, Z22, Z10
+	VPDPBUSD   Z25, Z23, Z11
+	VPDPBUSD   Z25, Z24, Z12
+	VMOVDQU8.Z (R10), K1, Z25
+	VPDPBUSD   Z25, Z21, Z13
+	VPDPBUSD   Z25, Z22, Z14
+	VPDPBUSD   Z25, Z23, Z15
+	VPDPBUSD   Z25, Z24, Z16
+	VMOVDQU8.Z (R11), K1, Z25
+	VPDPBUSD   Z25, Z21, Z17
+	VPDPBUSD   Z25, Z22, Z18
+	VPDPBUSD   Z25, Z23, Z19
+	VPDPBUSD   Z25, Z24, Z20
+
+done21:
+	MOVQ          dots0+32(FP), BX
+	VPUNPCKLDQ    Z6, Z5, Z21
+	VPUNPCKHDQ    Z6, Z5, Z5
+	VPADDD        Z21, Z5, Z5
+	VPUNPCKLDQ    Z8, Z7, Z21
+	VPUNPCKHDQ    Z8, Z7, Z7
+	VPADDD        Z21, Z7, Z7
+	VPUNPCKLQDQ   Z7, Z5, Z21
+	VPUNPCKHQDQ   Z7, Z5, Z5
+	VPADDD        Z21, Z5, Z5
+	VEXTRACTF64X4 $0x01, Z5, Y21
+	VPADDD        Y21, Y5, Y5
+	VEXTRACTF32X4 $0x01, Y5, X21
+	VPADDD        X21, X5, X5
+	VMOVUPS       X5, (BX)(AX*4)
+	MOVQ          dots1+48(FP), BX
+	VPUNPCKLDQ    Z10, Z9, Z21
+	VPUNPCKHDQ    Z10, Z9, Z9
+	VPADDD        Z21, Z9, Z9
+	VPUNPCKLDQ    Z12, Z11, Z21
+	VPUNPCKHDQ    Z12, Z11, Z11
+	VPADDD        Z21, Z11, Z11
+	VPUNPCKLQDQ   Z11, Z9, Z21
+	VPUNPCKHQDQ   Z11, Z9, Z9
+	VPADDD        Z21, Z9, Z9
+	VEXTRACTF64X4 $0x01, Z9, Y21
+	VPADDD        Y21, Y9, Y9
+	VEXTRACTF32X4 $0x01, Y9, X21
+	VPADDD        X21, X9, X9
+	VMOVUPS       X9, (BX)(AX*4)
+	MOVQ          dots2+64(FP), BX
+	VPUNPCKLDQ    Z14, Z13, Z21
+	VPUNPCKHDQ    Z14, Z13, Z13
+	VPADDD        Z21, Z13, Z13
+	VPUNPCKLDQ    Z16, Z15, Z21
+	VPUNPCKHDQ    Z16, Z15, Z15
+	VPADDD        Z21, Z15, Z15
+	VPUNPCKLQDQ   Z15, Z13, Z21
+	VPUNPCKHQDQ   Z15, Z13, Z13
+	VPADDD        Z21, Z13, Z13
+	VEXTRACTF64X4 $0x01, Z13, Y21
+	VPADDD        Y21, Y13, Y13
+	VEXTRACTF32X4 $0x01, Y13, X21
+	VPADDD        X21, X13, X13
+	VMOVUPS       X13, (BX)(AX*4)
+	MOVQ          dots3+80(FP), BX
+	VPUNPCKLDQ    Z18, Z17, Z21
+	VPUNPCKHDQ    Z18, Z17, Z17
+	VPADDD        Z21, Z17, Z17
+	VPUNPCKLDQ    Z20, Z19, Z21
+	VPUNPCKHDQ    Z20, Z19, Z19
+	VPADDD        Z21, Z19, Z19
+	VPUNPCKLQDQ   Z19, Z17, Z21
+	VPUNPCKHQDQ   Z19, Z17, Z17
+	VPADDD        Z21, Z17, Z17
+	VEXTRACTF64X4 $0x01, Z17, Y21
+	VPADDD        Y21, Y17, Y17
+	VEXTRACTF32X4 $0x01, Y17, X21
+	VPADDD        X21, X17, X17
+	VMOVUPS       X17, (BX)(AX*4)
+	ADDQ          $+4, AX
+	LEAQ          4(AX), BX
+	MOVQ          count+16(FP), CX
+	CMPQ          CX, BX
+	JGE           rows17
 
 done18:
+	// The last rows, one at a time.
+	LEAQ 1(AX), BX
+	MOVQ count+16(FP), CX
+	CMPQ CX, BX
+	JLT  done24
+
+rows23:
+	VMOVAPS Z1, Z5
+	VMOVAPS Z2, Z6
+	VMOVAPS Z3, Z7
+	VMOVAPS Z4, Z8
+	LEAQ    (AX), BX
+	MOVQ    bytes+8(FP), CX
+	IMULQ   CX, BX
+	ADDQ    a+0(FP), BX
+	MOVQ    q0+24(FP), CX
+	MOVQ    q1+40(FP), DX
+	MOVQ    q2+56(FP), SI
+	MOVQ    q3+72(FP), DI
+	MOVQ    bytes+8(FP), R8
+	SUBQ    $+128, R8
+	JLT     rest26
+
+loop25:
+	VMOVUPS  (BX), Z9
+	VPXORD   Z0, Z9, Z9
+	VMOVUPS  (CX), Z10
+	VPDPBUSD Z10, Z9, Z5
+	VMOVUPS  (DX), Z10
+	VPDPBUSD Z10, Z9, Z6
+	VMOVUPS  (SI), Z10
+	VPDPBUSD Z10, Z9, Z7
+	VMOVUPS  (DI), Z10
+	VPDPBUSD Z10, Z9, Z8
+	VMOVUPS  64(BX), Z9
+	VPXORD   Z0, Z9, Z9
+	VMOVUPS  64(CX), Z10
+	VPDPBUSD Z10, Z9, Z5
+	VMOVUPS  64(DX), Z10
+	VPDPBUSD Z10, Z9, Z6
+	VMOVUPS  64(SI), Z10
+	VPDPBUSD Z10, Z9, Z7
+	VMOVUPS  64(DI), Z10
+	VPDPBUSD Z10, Z9, Z8
+	ADDQ     $+128, BX
+	ADDQ     $+128, CX
+	ADDQ     $+128, DX
+	ADDQ     $+128, SI
+	ADDQ     $+128, DI
+	SUBQ     $+128, R8
+	JGE      loop25
+
+rest26:
+	TESTQ    $+127, R8
+	JEQ      done27
+	TESTQ    $+64, R8
+	JEQ      skip28
+	VMOVUPS  (BX), Z9
+	VPXORD   Z0, Z9, Z9
+	VMOVUPS  (CX), Z10
+	VPDPBUSD Z10, Z9, Z5
+	VMOVUPS  (DX), Z10
+	VPDPBUSD Z10, Z9, Z6
+	VMOVUPS  (SI), Z10
+	VPDPBUSD Z10, Z9, Z7
+	VMOVUPS  (DI), Z10
+	VPDPBUSD Z10, Z9, Z8
+	ADDQ     $+64, BX
+	ADDQ     $+64, CX
+	ADDQ     $+64, DX
+	ADDQ     $+64, SI
+	ADDQ     $+64, DI
+
+skip28:
+	TESTQ      $+63, R8
+	JEQ        done27
+	ANDQ       $+63, R8
+	MOVQ       $-1, R15
+	BZHIQ      R8, R15, R15
+	KMOVQ      R15, K1
+	VMOVDQU8.Z (BX), K1, Z9
+	VPXORD     Z0, Z9, Z9
+	VMOVDQU8.Z (CX), K1, Z10
+	VPDPBUSD   Z10, Z9, Z5
+	VMOVDQU8.Z (DX), K1, Z10
+	VPDPBUSD   Z10, Z9, Z6
+	VMOVDQU8.Z (SI), K1, Z10
+	VPDPBUSD   Z10, Z9, Z7
+	VMOVDQU8.Z (DI), K1, Z10
+	VPDPBUSD   Z10, Z9, Z8
+
+done27:
+	MOVQ          dots0+32(FP), BX
+	VEXTRACTF64X4 $0x01, Z5, Y9
+	VPADDD        Y9, Y5, Y5
+	VEXTRACTF32X4 $0x01, Y5, X9
+	VPADDD        X9, X5, X5
+	VUNPCKHPD     X5, X5, X9
+	VPADDD        X9, X5, X5
+	VMOVSHDUP     X5, X9
+	VPADDD        X9, X5, X5
+	VMOVSS        X5, (BX)(AX*4)
+	MOVQ          dots1+48(FP), BX
+	VEXTRACTF64X4 $0x01, Z6, Y9
+	VPADDD        Y9, Y6, Y6
+	VEXTRACTF32X4 $0x01, Y6, X9
+	VPADDD        X9, X6, X6
+	VUNPCKHPD     X6, X6, X9
+	VPADDD        X9, X6, X6
+	VMOVSHDUP     X6, X9
+	VPADDD        X9, X6, X6
+	VMOVSS        X6, (BX)(AX*4)
+	MOVQ          dots2+64(FP), BX
+	VEXTRACTF64X4 $0x01, Z7, Y9
+	VPADDD        Y9, Y7, Y7
+	VEXTRACTF32X4 $0x01, Y7, X9
+	VPADDD        X9, X7, X7
+	VUNPCKHPD     X7, X7, X9
+	VPADDD        X9, X7, X7
+	VMOVSHDUP     X7, X9
+	VPADDD        X9, X7, X7
+	VMOVSS        X7, (BX)(AX*4)
+	MOVQ          dots3+80(FP), BX
+	VEXTRACTF64X4 $0x01, Z8, Y9
+	VPADDD        Y9, Y8, Y8
+	VEXTRACTF32X4 $0x01, Y8, X9
+	VPADDD        X9, X8, X8
+	VUNPCKHPD     X8, X8, X9
+	VPADDD        X9, X8, X8
+	VMOVSHDUP     X8, X9
+	VPADDD        X9, X8, X8
+	VMOVSS        X8, (BX)(AX*4)
+	ADDQ          $+1, AX
+	LEAQ          1(AX), BX
+	MOVQ          count+16(FP), CX
+	CMPQ          CX, BX
+	JGE           rows23
+
+done24:
+	VZEROUPPER
+	RET
+
+// func int8FourAVX2(a *int8, bytes int, count int, q0 *int8, dots0 *int32, q1 *int8, dots1 *int32, q2 *int8, dots2 *int32, q3 *int8, dots3 *int32)
+// Requires: AVX, AVX2, MMX+
+TEXT ·int8FourAVX2(SB), NOSPLIT, $0-88
+	MOVQ         $0x0001000100010001, R15
+	VMOVQ        R15, X0
+	VBROADCASTSD X0, Y0
+	MOVQ         $+0, AX
+
+	// Rows in groups of 2.
+	LEAQ 2(AX), BX
+	MOVQ count+16(FP), CX
+	CMPQ CX, BX
+	JLT  done2
+
+rows1:
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	VXORPS X8, X8, X8
+	LEAQ   (AX), BX
+	MOVQ   bytes+8(FP), CX
+	IMULQ  CX, BX
+	ADDQ   a+0(FP), BX
+	MOVQ   BX, CX
+	ADDQ   bytes+8(FP), CX
+	MOVQ   bytes+8(FP), DX
+	SHLQ   $0x01, DX
+	MOVQ   q0+24(FP), SI
+	MOVQ   q1+40(FP), DI
+	MOVQ   q2+56(FP), R8
+	MOVQ   q3+72(FP), R9
+	MOVQ   bytes+8(FP), R10
+	SUBQ   $+64, R10
+	JLT    rest4
+
+loop3:
+	PREFETCHT0 (BX)(DX*1)
+	PREFETCHT0 (CX)(DX*1)
+	VMOVUPS    (BX), Y9
+	VMOVUPS    (CX), Y10
+	VMOVUPS    (SI), Y11
+	VPABSB     Y11, Y12
+	VPSIGNB    Y11, Y9, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y1, Y1
+	VPSIGNB    Y11, Y10, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y2, Y2
+	VMOVUPS    (DI), Y11
+	VPABSB     Y11, Y12
+	VPSIGNB    Y11, Y9, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y3, Y3
+	VPSIGNB    Y11, Y10, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y4, Y4
+	VMOVUPS    (R8), Y11
+	VPABSB     Y11, Y12
+	VPSIGNB    Y11, Y9, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y5, Y5
+	VPSIGNB    Y11, Y10, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y6, Y6
+	VMOVUPS    (R9), Y11
+	VPABSB     Y11, Y12
+	VPSIGNB    Y11, Y9, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y7, Y7
+	VPSIGNB    Y11, Y10, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y8, Y8
+	VMOVUPS    32(BX), Y9
+	VMOVUPS    32(CX), Y10
+	VMOVUPS    32(SI), Y11
+	VPABSB     Y11, Y12
+	VPSIGNB    Y11, Y9, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y1, Y1
+	VPSIGNB    Y11, Y10, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y2, Y2
+	VMOVUPS    32(DI), Y11
+	VPABSB     Y11, Y12
+	VPSIGNB    Y11, Y9, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y3, Y3
+	VPSIGNB    Y11, Y10, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y4, Y4
+	VMOVUPS    32(R8), Y11
+	VPABSB     Y11, Y12
+	VPSIGNB    Y11, Y9, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y5, Y5
+	VPSIGNB    Y11, Y10, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y6, Y6
+	VMOVUPS    32(R9), Y11
+	VPABSB     Y11, Y12
+	VPSIGNB    Y11, Y9, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y7, Y7
+	VPSIGNB    Y11, Y10, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y8, Y8
+	ADDQ       $+64, BX
+	ADDQ       $+64, CX
+	ADDQ       $+64, SI
+	ADDQ       $+64, DI
+	ADDQ       $+64, R8
+	ADDQ       $+64, R9
+	SUBQ       $+64, R10
+	JGE        loop3
+
+rest4:
+	TESTQ      $+63, R10
+	JEQ        done5
+	TESTQ      $+32, R10
+	JEQ        skip6
+	PREFETCHT0 (BX)(DX*1)
+	PREFETCHT0 (CX)(DX*1)
+	VMOVUPS    (BX), Y9
+	VMOVUPS    (CX), Y10
+	VMOVUPS    (SI), Y11
+	VPABSB     Y11, Y12
+	VPSIGNB    Y11, Y9, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y1, Y1
+	VPSIGNB    Y11, Y10, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y2, Y2
+	VMOVUPS    (DI), Y11
+	VPABSB     Y11, Y12
+	VPSIGNB    Y11, Y9, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y3, Y3
+	VPSIGNB    Y11, Y10, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y4, Y4
+	VMOVUPS    (R8), Y11
+	VPABSB     Y11, Y12
+	VPSIGNB    Y11, Y9, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y5, Y5
+	VPSIGNB    Y11, Y10, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y6, Y6
+	VMOVUPS    (R9), Y11
+	VPABSB     Y11, Y12
+	VPSIGNB    Y11, Y9, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y7, Y7
+	VPSIGNB    Y11, Y10, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y8, Y8
+	ADDQ       $+32, BX
+	ADDQ       $+32, CX
+	ADDQ       $+32, SI
+	ADDQ       $+32, DI
+	ADDQ       $+32, R8
+	ADDQ       $+32, R9
+
+skip6:
+	TESTQ      $+31, R10
+	JEQ        done5
+	TESTQ      $+16, R10
+	JEQ        skip7
+	PREFETCHT0 (BX)(DX*1)
+	PREFETCHT0 (CX)(DX*1)
+	VMOVUPS    (BX), X9
+	VMOVUPS    (CX), X10
+	VMOVUPS    (SI), X11
+	VPABSB     Y11, Y12
+	VPSIGNB    Y11, Y9, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y1, Y1
+	VPSIGNB    Y11, Y10, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y2, Y2
+	VMOVUPS    (DI), X11
+	VPABSB     Y11, Y12
+	VPSIGNB    Y11, Y9, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y3, Y3
+	VPSIGNB    Y11, Y10, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y4, Y4
+	VMOVUPS    (R8), X11
+	VPABSB     Y11, Y12
+	VPSIGNB    Y11, Y9, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y5, Y5
+	VPSIGNB    Y11, Y10, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y6, Y6
+	VMOVUPS    (R9), X11
+	VPABSB     Y11, Y12
+	VPSIGNB    Y11, Y9, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y7, Y7
+	VPSIGNB    Y11, Y10, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y8, Y8
+	ADDQ       $+16, BX
+	ADDQ       $+16, CX
+	ADDQ       $+16, SI
+	ADDQ       $+16, DI
+	ADDQ       $+16, R8
+	ADDQ       $+16, R9
+
+skip7:
+	TESTQ      $+8, R10
+	JEQ        skip8
+	PREFETCHT0 (BX)(DX*1)
+	PREFETCHT0 (CX)(DX*1)
+	VMOVSD     (BX), X9
+	VMOVSD     (CX), X10
+	VMOVSD     (SI), X11
+	VPABSB     Y11, Y12
+	VPSIGNB    Y11, Y9, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y1, Y1
+	VPSIGNB    Y11, Y10, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y2, Y2
+	VMOVSD     (DI), X11
+	VPABSB     Y11, Y12
+	VPSIGNB    Y11, Y9, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y3, Y3
+	VPSIGNB    Y11, Y10, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y4, Y4
+	VMOVSD     (R8), X11
+	VPABSB     Y11, Y12
+	VPSIGNB    Y11, Y9, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y5, Y5
+	VPSIGNB    Y11, Y10, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y6, Y6
+	VMOVSD     (R9), X11
+	VPABSB     Y11, Y12
+	VPSIGNB    Y11, Y9, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y7, Y7
+	VPSIGNB    Y11, Y10, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y8, Y8
+	ADDQ       $+8, BX
+	ADDQ       $+8, CX
+	ADDQ       $+8, SI
+	ADDQ       $+8, DI
+	ADDQ       $+8, R8
+	ADDQ       $+8, R9
+
+skip8:
+	TESTQ      $+4, R10
+	JEQ        skip9
+	PREFETCHT0 (BX)(DX*1)
+	PREFETCHT0 (CX)(DX*1)
+	VMOVSS     (BX), X9
+	VMOVSS     (CX), X10
+	VMOVSS     (SI), X11
+	VPABSB     Y11, Y12
+	VPSIGNB    Y11, Y9, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y1, Y1
+	VPSIGNB    Y11, Y10, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y2, Y2
+	VMOVSS     (DI), X11
+	VPABSB     Y11, Y12
+	VPSIGNB    Y11, Y9, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y3, Y3
+	VPSIGNB    Y11, Y10, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y4, Y4
+	VMOVSS     (R8), X11
+	VPABSB     Y11, Y12
+	VPSIGNB    Y11, Y9, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y5, Y5
+	VPSIGNB    Y11, Y10, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y6, Y6
+	VMOVSS     (R9), X11
+	VPABSB     Y11, Y12
+	VPSIGNB    Y11, Y9, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y7, Y7
+	VPSIGNB    Y11, Y10, Y13
+	VPMADDUBSW Y13, Y12, Y13
+	VPMADDWD   Y0, Y13, Y13
+	VPADDD     Y13, Y8, Y8
+
+skip9:
+done5:
+	MOVQ         dots0+32(FP), BX
+	VEXTRACTF128 $0x01, Y1, X9
+	VPADDD       X9, X1, X1
+	VUNPCKHPD    X1, X1, X9
+	VPADDD       X9, X1, X1
+	VMOVSHDUP    X1, X9
+	VPADDD       X9, X1, X1
+	VMOVSS       X1, (BX)(AX*4)
+	VEXTRACTF128 $0x01, Y2, X9
+	VPADDD       X9, X2, X2
+	VUNPCKHPD    X2, X2, X9
+	VPADDD       X9, X2, X2
+	VMOVSHDUP    X2, X9
+	VPADDD       X9, X2, X2
+	VMOVSS       X2, 4(BX)(AX*4)
+	MOVQ         dots1+48(FP), BX
+	VEXTRACTF128 $0x01, Y3, X9
+	VPADDD       X9, X3, X3
+	VUNPCKHPD    X3, X3, X9
+	VPADDD       X9, X3, X3
+	VMOVSHDUP    X3, X9
+	VPADDD       X9, X3, X3
+	VMOVSS       X3, (BX)(AX*4)
+	VEXTRACTF128 $0x01, Y4, X9
+	VPADDD       X9, X4, X4
+	VUNPCKHPD    X4, X4, X9
+	VPADDD       X9, X4, X4
+	VMOVSHDUP    X4, X9
+	VPADDD       X9, X4, X4
+	VMOVSS       X4, 4(BX)(AX*4)
+	MOVQ         dots2+64(FP), BX
+	VEXTRACTF128 $0x01, Y5, X9
+	VPADDD       X9, X5, X5
+	VUNPCKHPD    X5, X5, X9
+	VPADDD       X9, X5, X5
+	VMOVSHDUP    X5, X9
+	VPADDD       X9, X5, X5
+	VMOVSS       X5, (BX)(AX*4)
+	VEXTRACTF128 $0x01, Y6, X9
+	VPADDD       X9, X6, X6
+	VUNPCKHPD    X6, X6, X9
+	VPADDD       X9, X6, X6
+	VMOVSHDUP    X6, X9
+	VPADDD       X9, X6, X6
+	VMOVSS       X6, 4(BX)(AX*4)
+	MOVQ         dots3+80(FP), BX
+	VEXTRACTF128 $0x01, Y7, X9
+	VPADDD       X9, X7, X7
+	VUNPCKHPD    X7, X7, X9
+	VPADDD       X9, X7, X7
+	VMOVSHDUP    X7, X9
+	VPADDD       X9, X7, X7
+	VMOVSS       X7, (BX)(AX*4)
+	VEXTRACTF128 $0x01, Y8, X9
+	VPADDD       X9, X8, X8
+	VUNPCKHPD    X8, X8, X9
+	VPADDD       X9, X8, X8
+	VMOVSHDUP    X8, X9
+	VPADDD       X9, X8, X8
+	VMOVSS       X8, 4(BX)(AX*4)
+	ADDQ         $+2, AX
+	LEAQ         2(AX), BX
+	MOVQ         count+16(FP), CX
+	CMPQ         CX, BX
+	JGE          rows1
+
+done2:
+	// The last rows, one at a time.
+	LEAQ 1(AX), BX
+	MOVQ count+16(FP), CX
+	CMPQ CX, BX
+	JLT  done11
+
+rows10:
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	LEAQ   (AX), BX
+	MOVQ   bytes+8(FP), CX
+	IMULQ  CX, BX
+	ADDQ   a+0(FP), BX
+	MOVQ   q0+24(FP), CX
+	MOVQ   q1+40(FP), DX
+	MOVQ   q2+56(FP), SI
+	MOVQ   q3+72(FP), DI
+	MOVQ   bytes+8(FP), R8
+	SUBQ   $+64, R8
+	JLT    rest13
+
+loop12:
+	VMOVUPS    (BX), Y5
+	VMOVUPS    (CX), Y6
+	VPABSB     Y6, Y7
+	VPSIGNB    Y6, Y5, Y8
+	VPMADDUBSW Y8, Y7, Y8
+	VPMADDWD   Y0, Y8, Y8
+	VPADDD     Y8, Y1, Y1
+	VMOVUPS    (DX), Y6
+	VPABSB     Y6, Y7
+	VPSIGNB    Y6, Y5, Y8
+	VPMADDUBSW Y8, Y7, Y8
+	VPMADDWD   Y0, Y8, Y8
+	VPADDD     Y8, Y2, Y2
+	VMOVUPS    (SI), Y6
+	VPABSB     Y6, Y7
+	VPSIGNB    Y6, Y5, Y8
+	VPMADDUBSW Y8, Y7, Y8
+	VPMADDWD   Y0, Y8, Y8
+	VPADDD     Y8, Y3, Y3
+	VMOVUPS    (DI), Y6
+	VPABSB     Y6, Y7
+	VPSIGNB    Y6, Y5, Y8
+	VPMADDUBSW Y8, Y7, Y8
+	VPMADDWD   Y0, Y8, Y8
+	VPADDD     Y8, Y4, Y4
+	VMOVUPS    32(BX), Y5
+	VMOVUPS    32(CX), Y6
+	VPABSB     Y6, Y7
+	VPSIGNB    Y6, Y5, Y8
+	VPMADDUBSW Y8, Y7, Y8
+	VPMADDWD   Y0, Y8, Y8
+	VPADDD     Y8, Y1, Y1
+	VMOVUPS    32(DX), Y6
+	VPABSB     Y6, Y7
+	VPSIGNB    Y6, Y5, Y8
+	VPMADDUBSW Y8, Y7, Y8
+	VPMADDWD   Y0, Y8, Y8
+	VPADDD     Y8, Y2, Y2
+	VMOVUPS    32(SI), Y6
+	VPABSB     Y6, Y7
+	VPSIGNB    Y6, Y5, Y8
+	VPMADDUBSW Y8, Y7, Y8
+	VPMADDWD   Y0, Y8, Y8
+	VPADDD     Y8, Y3, Y3
+	VMOVUPS    32(DI), Y6
+	VPABSB     Y6, Y7
+	VPSIGNB    Y6, Y5, Y8
+	VPMADDUBSW Y8, Y7, Y8
+	VPMADDWD   Y0, Y8, Y8
+	VPADDD     Y8, Y4, Y4
+	ADDQ       $+64, BX
+	ADDQ       $+64, CX
+	ADDQ       $+64, DX
+	ADDQ       $+64, SI
+	ADDQ       $+64, DI
+	SUBQ       $+64, R8
+	JGE        loop12
+
+rest13:
+	TESTQ      $+63, R8
+	JEQ        done14
+	TESTQ      $+32, R8
+	JEQ        skip15
+	VMOVUPS    (BX), Y5
+	VMOVUPS    (CX), Y6
+	VPABSB     Y6, Y7
+	VPSIGNB    Y6, Y5, Y8
+	VPMADDUBSW Y8, Y7, Y8
+	VPMADDWD   Y0, Y8, Y8
+	VPADDD     Y8, Y1, Y1
+	VMOVUPS    (DX), Y6
+	VPABSB     Y6, Y7
+	VPSIGNB    Y6, Y5, Y8
+	VPMADDUBSW Y8, Y7, Y8
+	VPMADDWD   Y0, Y8, Y8
+	VPADDD     Y8, Y2, Y2
+	VMOVUPS    (SI), Y6
+	VPABSB     Y6, Y7
+	VPSIGNB    Y6, Y5, Y8
+	VPMADDUBSW Y8, Y7, Y8
+	VPMADDWD   Y0, Y8, Y8
+	VPADDD     Y8, Y3, Y3
+	VMOVUPS    (DI), Y6
+	VPABSB     Y6, Y7
+	VPSIGNB    Y6, Y5, Y8
+	VPMADDUBSW Y8, Y7, Y8
+	VPMADDWD   Y0, Y8, Y8
+	VPADDD     Y8, Y4, Y4
+	ADDQ       $+32, BX
+	ADDQ       $+32, CX
+	ADDQ       $+32, DX
+	ADDQ       $+32, SI
+	ADDQ       $+32, DI
+
+skip15:
+	TESTQ      $+31, R8
+	JEQ        done14
+	TESTQ      $+16, R8
+	JEQ        skip16
+	VMOVUPS    (BX), X5
+	VMOVUPS    (CX), X6
+	VPABSB     Y6, Y7
+	VPSIGNB    Y6, Y5, Y8
+	VPMADDUBSW Y8, Y7, Y8
+	VPMADDWD   Y0, Y8, Y8
+	VPADDD     Y8, Y1, Y1
+	VMOVUPS    (DX), X6
+	VPABSB     Y6, Y7
+	VPSIGNB    Y6, Y5, Y8
+	VPMADDUBSW Y8, Y7, Y8
+	VPMADDWD   Y0, Y8, Y8
+	VPADDD     Y8, Y2, Y2
+	VMOVUPS    (SI), X6
+	VPABSB     Y6, Y7
+	VPSIGNB    Y6, Y5, Y8
+	VPMADDUBSW Y8, Y7, Y8
+	VPMADDWD   Y0, Y8, Y8
+	VPADDD     Y8, Y3, Y3
+	VMOVUPS    (DI), X6
+	VPABSB     Y6, Y7
+	VPSIGNB    Y6, Y5, Y8
+	VPMADDUBSW Y8, Y7, Y8
+	VPMADDWD   Y0, Y8, Y8
+	VPADDD     Y8, Y4, Y4
+	ADDQ       $+16, BX
+	ADDQ       $+16, CX
+	ADDQ       $+16, DX
+	ADDQ       $+16, SI
+	ADDQ       $+16, DI
+
+skip16:
+	TESTQ      $+8, R8
+	JEQ        skip17
+	VMOVSD     (BX), X5
+	VMOVSD     (CX), X6
+	VPABSB     Y6, Y7
+	VPSIGNB    Y6, Y5, Y8
+	VPMADDUBSW Y8, Y7, Y8
+	VPMADDWD   Y0, Y8, Y8
+	VPADDD     Y8, Y1, Y1
+	VMOVSD     (DX), X6
+	VPABSB     Y6, Y7
+	VPSIGNB    Y6, Y5, Y8
+	VPMADDUBSW Y8, Y7, Y8
+	VPMADDWD   Y0, Y8, Y8
+	VPADDD     Y8, Y2, Y2
+	VMOVSD     (SI), X6
+	VPABSB     Y6, Y7
+	VPSIGNB    Y6, Y5, Y8
+	VPMADDUBSW Y8, Y7, Y8
+	VPMADDWD   Y0, Y8, Y8
+	VPADDD     Y8, Y3, Y3
+	VMOVSD     (DI), X6
+	VPABSB     Y6, Y7
+	VPSIGNB    Y6, Y5, Y8
+	VPMADDUBSW Y8, Y7, Y8
+	VPMADDWD   Y0, Y8, Y8
+	VPADDD     Y8, Y4, Y4
+	ADDQ       $+8, BX
+	ADDQ       $+8, CX
+	ADDQ       $+8, DX
+	ADDQ       $+8, SI
+	ADDQ       $+8, DI
+
+skip17:
+	TESTQ      $+4, R8
+	JEQ        skip18
+	VMOVSS     (BX), X5
+	VMOVSS     (CX), X6
+	VPABSB     Y6, Y7
+	VPSIGNB    Y6, Y5, Y8
+	VPMADDUBSW Y8, Y7, Y8
+	VPMADDWD   Y0, Y8, Y8
+	VPADDD     Y8, Y1, Y1
+	VMOVSS     (DX), X6
+	VPABSB     Y6, Y7
+	VPSIGNB    Y6, Y5, Y8
+	VPMADDUBSW Y8, Y7, Y8
+	VPMADDWD   Y0, Y8, Y8
+	VPADDD     Y8, Y2, Y2
+	VMOVSS     (SI), X6
+	VPABSB     Y6, Y7
+	VPSIGNB    Y6, Y5, Y8
+	VPMADDUBSW Y8, Y7, Y8
+	VPMADDWD   Y0, Y8, Y8
+	VPADDD     Y8, Y3, Y3
+	VMOVSS     (DI), X6
+	VPABSB     Y6, Y7
+	VPSIGNB    Y6, Y5, Y8
+	VPMADDUBSW Y8, Y7, Y8
+	VPMADDWD   Y0, Y8, Y8
+	VPADDD     Y8, Y4, Y4
+
+skip18:
+done14:
+	MOVQ         dots0+32(FP), BX
+	VEXTRACTF128 $0x01, Y1, X5
+	VPADDD       X5, X1, X1
+	VUNPCKHPD    X1, X1, X5
+	VPADDD       X5, X1, X1
+	VMOVSHDUP    X1, X5
+	VPADDD       X5, X1, X1
+	VMOVSS       X1, (BX)(AX*4)
+	MOVQ         dots1+48(FP), BX
+	VEXTRACTF128 $0x01, Y2, X5
+	VPADDD       X5, X2, X2
+	VUNPCKHPD    X2, X2, X5
+	VPADDD       X5, X2, X2
+	VMOVSHDUP    X2, X5
+	VPADDD       X5, X2, X2
+	VMOVSS       X2, (BX)(AX*4)
+	MOVQ         dots2+64(FP), BX
+	VEXTRACTF128 $0x01, Y3, X5
+	VPADDD       X5, X3, X3
+	VUNPCKHPD    X3, X3, X5
+	VPADDD       X5, X3, X3
+	VMOVSHDUP    X3, X5
+	VPADDD       X5, X3, X3
+	VMOVSS       X3, (BX)(AX*4)
+	MOVQ         dots3+80(FP), BX
+	VEXTRACTF128 $0x01, Y4, X5
+	VPADDD       X5, X4, X4
+	VUNPCKHPD    X4, X4, X5
+	VPADDD       X5, X4, X4
+	VMOVSHDUP    X4, X5
+	VPADDD       X5, X4, X4
+	VMOVSS       X4, (BX)(AX*4)
+	ADDQ         $+1, AX
+	LEAQ         1(AX), BX
+	MOVQ         count+16(FP), CX
+	CMPQ         CX, BX
+	JGE          rows10
+
+done11:
 	VZEROUPPER
 	RET

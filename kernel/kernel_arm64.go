@@ -520,27 +520,40 @@ func sparseNormalC64NEON(ptr *int, col *int32, val *complex64, count int, x *com
 func sparseNormalC128NEON(ptr *int, col *int32, val *complex128, count int, x *complex128, beta float64, s *float64, u *complex128, z *complex128)
 
 //go:noinline
-func int8Range(a *int8, bytes int, count int, q *int8, dots *int32) {
+func int8Range(a *int8, bytes int, count int, q0 *int8, dots0 *int32) {
 	switch {
 	case active == neon && hasByteDot:
-		int8RangeNEON(a, bytes, count, q, dots)
+		int8RangeNEON(a, bytes, count, q0, dots0)
 	default:
-		int8RangeGo(a, bytes, count, q, dots)
+		int8RangeGo(a, bytes, count, q0, dots0)
 	}
 }
 
 //go:noescape
-func int8RangeNEON(a *int8, bytes int, count int, q *int8, dots *int32)
+func int8RangeNEON(a *int8, bytes int, count int, q0 *int8, dots0 *int32)
 
 //go:noinline
-func int8List(a *int8, bytes int, count int, q *int8, dots *int32, list *int) {
+func int8List(a *int8, bytes int, count int, q0 *int8, dots0 *int32, list *int) {
 	switch {
 	case active == neon && hasByteDot:
-		int8ListNEON(a, bytes, count, q, dots, list)
+		int8ListNEON(a, bytes, count, q0, dots0, list)
 	default:
-		int8ListGo(a, bytes, count, q, dots, list)
+		int8ListGo(a, bytes, count, q0, dots0, list)
 	}
 }
 
 //go:noescape
-func int8ListNEON(a *int8, bytes int, count int, q *int8, dots *int32, list *int)
+func int8ListNEON(a *int8, bytes int, count int, q0 *int8, dots0 *int32, list *int)
+
+//go:noinline
+func int8Four(a *int8, bytes int, count int, q0 *int8, dots0 *int32, q1 *int8, dots1 *int32, q2 *int8, dots2 *int32, q3 *int8, dots3 *int32) {
+	switch {
+	case active == neon && hasByteDot:
+		int8FourNEON(a, bytes, count, q0, dots0, q1, dots1, q2, dots2, q3, dots3)
+	default:
+		int8FourGo(a, bytes, count, q0, dots0, q1, dots1, q2, dots2, q3, dots3)
+	}
+}
+
+//go:noescape
+func int8FourNEON(a *int8, bytes int, count int, q0 *int8, dots0 *int32, q1 *int8, dots1 *int32, q2 *int8, dots2 *int32, q3 *int8, dots3 *int32)

@@ -195,11 +195,16 @@ func sparseNormal[T Scalar](ptr *int, col *int32, val *T, count int, x *T, beta 
 }
 
 //go:noinline
-func int8Range(a *int8, bytes int, count int, q *int8, dots *int32) {
-	int8RangeGo(a, bytes, count, q, dots)
+func int8Range(a *int8, bytes int, count int, q0 *int8, dots0 *int32) {
+	int8RangeGo(a, bytes, count, q0, dots0)
 }
 
 //go:noinline
-func int8List(a *int8, bytes int, count int, q *int8, dots *int32, list *int) {
-	int8ListGo(a, bytes, count, q, dots, list)
+func int8List(a *int8, bytes int, count int, q0 *int8, dots0 *int32, list *int) {
+	int8ListGo(a, bytes, count, q0, dots0, list)
+}
+
+//go:noinline
+func int8Four(a *int8, bytes int, count int, q0 *int8, dots0 *int32, q1 *int8, dots1 *int32, q2 *int8, dots2 *int32, q3 *int8, dots3 *int32) {
+	int8FourGo(a, bytes, count, q0, dots0, q1, dots1, q2, dots2, q3, dots3)
 }

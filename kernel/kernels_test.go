@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"cmp"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -258,31 +259,39 @@ func (t *trial[T]) project(a *Rows[T], plain [][]T) {
 	}
 }
 
-func (t *trial[T]) dotsInt8() {
-	n, m := 4*t.n, max(t.rowCount(), 1)
-	values := make([]int8, (m+1)*n)
+func (t *trial[T]) bytes(n int) []int8 {
+	values := make([]int8, n)
 	for i := range values {
 		values[i] = int8(min(max(t.rng.IntN(400)-200, -127), 127))
 	}
-	a, q := place(t, values[n:]), place(t, values[:n])
+	return place(t, values)
+}
+
+func (t *trial[T]) dotsInt8() {
+	n, m := 4*t.n, max(t.rowCount(), 1)
+	a, queries := t.bytes(m*n), make([][]int8, 5) // four at a time, and one more
+	for j := range queries {
+		queries[j] = t.bytes(n)
+	}
 	for _, list := range [][]int{nil, t.list(m)} {
-		count := len(list)
-		if list == nil {
-			count = m
+		dots := make([][]int32, len(queries))
+		for j := range dots {
+			dots[j] = place(t, make([]int32, cmp.Or(len(list), m)))
 		}
-		dots := place(t, make([]int32, count))
-		DotsInt8(a, q, list, dots)
-		for k, got := range dots {
-			i := k
-			if list != nil {
-				i = list[k]
-			}
-			var want int32
-			for j, v := range q {
-				want += int32(a[i*n+j]) * int32(v)
-			}
-			if got != want {
-				t.Fatalf("%v: row %d gives %d, want %d", t, i, got, want)
+		DotsInt8(a, queries, list, dots)
+		for j, q := range queries {
+			for k, got := range dots[j] {
+				i := k
+				if list != nil {
+					i = list[k]
+				}
+				var want int32
+				for l, v := range q {
+					want += int32(a[i*n+l]) * int32(v)
+				}
+				if got != want {
+					t.Fatalf("%v: row %d and query %d give %d, want %d", t, i, j, got, want)
+				}
 			}
 		}
 	}
