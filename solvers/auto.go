@@ -6,6 +6,7 @@ import (
 
 	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/kernel"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/sample"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
 )
 
@@ -35,11 +36,16 @@ func (r *run[T]) autoRows() (Status, error) {
 	_, values := row.Row(0)
 	r.normalise(top, kernel.Norm(values))
 
-	order := r.Order
-	if order == "" {
-		order = Shuffled
+	// One random order for all sweeps takes fewer steps than a new one for each,
+	// which brings some rows back too soon.
+	var next func() int
+	if r.Order == "" {
+		deck := sample.NewDeck(r.indices.get(r.m))
+		next = func() int { return deck.Cycle(&r.rng) }
+	} else {
+		next = r.inOrder(r.Order)
 	}
-	it := r.sweep(r.inOrder(order), nil)
+	it := r.sweep(next, nil)
 	// A well-conditioned system halves its squared error in 0.7n steps. The
 	// taller it is, the more row steps an LSMR step is worth.
 	it.patience = func(steps int) int { return max(2*r.n+64, min(max(r.m/32, steps/4), r.m/2)) }
@@ -53,8 +59,8 @@ const (
 	// Rows or columns whose norms differ by more than these are scaled. For
 	// columns without a penalty that takes a test of the rank, so the bar is higher.
 	rowSpread, columnSpread, freeColumnSpread = 1e3, 4, 1e3
-	// basisBytes bounds the vectors kept for reorthogonalisation.
-	basisBytes = 32 << 20
+	// squareBytes bounds a Cholesky factor, and the vectors kept for reorthogonalisation.
+	squareBytes = 32 << 20
 )
 
 func spread(norms []float64) float64 {
@@ -90,7 +96,9 @@ func (p *scaled[T]) autoSolve() (Status, error) {
 	if s := spread(p.colNorms); p.m >= p.n && (p.tau > 0 && s > columnSpread || s > freeColumnSpread && p.hasFullRank()) {
 		scaling = diagonal[T](p.inverses)
 	}
-	return p.autoKrylov(scaling).solve()
+	k := p.autoKrylov(scaling)
+	k.factorCost = p.choleskyCost()
+	return k.solve()
 }
 
 // autoKrylov reorthogonalises at once if the basis is as small as the other
@@ -99,7 +107,7 @@ func (p *scaled[T]) autoKrylov(scaling preconditioner[T]) *krylov[T] {
 	k := newKrylov(p, scaling)
 	k.everyRow = true
 	switch size := float64(k.basisSize()) * float64(p.n); {
-	case size*float64(number.Size[T]()) > basisBytes:
+	case size*float64(number.Size[T]()) > squareBytes:
 	case size <= max(2*float64(p.m), 4096):
 		k.keepBasis()
 	case size <= p.op.Entries/2:

@@ -67,13 +67,12 @@ func (k *bidiagonal[T]) start() {
 
 func (k *bidiagonal[T]) step() {
 	kernel.Axpby(-1, k.pv, 0, k.negated)
-	k.apply(k.negated, -k.alpha/k.beta, k.u, k.z)
+	shrink := -k.alpha / k.beta
+	k.beta = k.apply(k.negated, shrink, k.u, k.z)
 	if k.damp > 0 {
-		kernel.Axpby(k.damp, k.pv, -k.alpha/k.beta, k.lower)
+		kernel.Axpby(k.damp, k.pv, shrink, k.lower)
 		kernel.Axpby(k.damp, k.lower, 1, k.z)
-		k.beta = math.Hypot(kernel.Norm(k.u), kernel.Norm(k.lower))
-	} else {
-		k.beta = kernel.Norm(k.u)
+		k.beta = math.Hypot(k.beta, kernel.Norm(k.lower))
 	}
 	k.nextV()
 }

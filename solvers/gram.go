@@ -37,7 +37,7 @@ func (r *run[T]) ridgePRKS() (Status, error) {
 	return g.follow(needs{sample: r.sampleSize()}, r.largestOfSample(func(omega []int) bool {
 		for _, i := range omega {
 			if g.weights[i] == 0 && r.ctx.Err() == nil {
-				g.weights[i] = 1 / g.expand(i)
+				g.weights[i] = 1 / g.norm(i)
 			}
 		}
 		return true
@@ -56,6 +56,7 @@ type gram[T matrix.Scalar] struct {
 	adjoint          *kernel.Rows[T]
 	sparseV, sparseZ *vec.Sparse[T]
 	at               []int32 // the indices of v
+	sums             [][]T   // m zeros for each worker, made when needed
 
 	v, z, row []T     // z is Aᴴv, and row is −conj(aᵢ)
 	power     float64 // they are stored times this
@@ -73,6 +74,7 @@ func (r *run[T]) newGram() (*gram[T], error) {
 			return nil, err
 		}
 		g.adjoint, g.sparseV, g.sparseZ = adjoint.Stored, vec.NewSparse[T](r.m), vec.NewSparse[T](r.n)
+		g.sums = make([][]T, r.team.Size())
 	} else {
 		g.v, g.z, g.row = r.vectors.get(r.m), r.vectors.get(r.n), r.vectors.get(r.n)
 	}
@@ -80,25 +82,6 @@ func (r *run[T]) newGram() (*gram[T], error) {
 		g.weights, err = r.known.gramRows.get(g.estimatedWeights)
 	}
 	return g, err
-}
-
-// estimatedWeights are the reciprocals of the paper's (y₁ + y₂)/2.
-func (g *gram[T]) estimatedWeights() ([]float64, error) {
-	y1, y2 := g.op.GramRowSums(g.tau)
-	kernel.Axpby(0.5, y1, 0.5, y2)
-	return vec.Reciprocals(y2, y2), nil
-}
-
-// allWeights costs as much as m steps, so it heeds the context.
-func (g *gram[T]) allWeights() ([]float64, error) {
-	weights := make([]float64, g.m)
-	for i := range weights {
-		if err := g.ctx.Err(); err != nil {
-			return nil, err
-		}
-		weights[i] = 1 / g.expand(i)
-	}
-	return weights, nil
 }
 
 // expand computes v for row i, and for a dense A also Aᴴv, both times a power of
@@ -147,7 +130,7 @@ func (g *gram[T]) step(i int) (c, moved float64) {
 		g.tracker.MovedX(alpha, cols, z)
 	}
 	c = number.Abs(residual)
-	return c, g.Relax * c
+	return c, g.travel(g.Relax*c, alpha, g.at, g.v)
 }
 
 func (g *gram[T]) follow(n needs, pick rule) (Status, error) {

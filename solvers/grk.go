@@ -7,7 +7,7 @@ import (
 	"github.com/kaczmarz/kaczmarz/solvers/internal/sample"
 )
 
-var greedySetNeeds = needs{whole: true, typical: true}
+var greedySetNeeds = needs{whole: true, typical: true, leading: true}
 
 // grk is Algorithm 2, Bai and Wu's greedy randomized Kaczmarz method, and for
 // θ ≠ ½ its relaxed form.

@@ -31,7 +31,7 @@ type iteration struct {
 type stride struct {
 	steps   int
 	squares float64 // Σ c² for the rows stepped on
-	travel  float64 // at least the length of the iterate's path
+	travel  float64 // at least the length of the iterate's path; see run.travel
 }
 
 // singly returns the advance of a method that takes one step at a time. A step
@@ -136,18 +136,6 @@ func (p *pace) hopeless(excess float64, steps, warmUp, stepsLeft int) bool {
 	hopeless := p.since > 0 && !(2*rate*float64(stepsLeft) >= math.Log(p.best))
 	p.before, p.since = p.best, steps
 	return hopeless
-}
-
-// errorExcess is the excess of the paper's rule. The rule cannot hold before the
-// iterate has travelled as far as reach, so testing it then finds the first step
-// at which it does.
-func (r *run[T]) errorExcess() (excess, reach float64) {
-	if r.ErrorTol == 0 {
-		return math.Inf(1), math.Inf(1)
-	}
-	miss, norm := r.distance()
-	root := math.Sqrt(r.ErrorTol)
-	return ratio(miss, root*norm), 0.99 * (miss - root*norm) / (1 + root)
 }
 
 // iterate runs a row or column method until a test holds or it must stop short.

@@ -21,6 +21,8 @@ type knowledge[T matrix.Scalar] struct {
 	gramRows      lazy[[]float64]
 	adjoint       lazy[matrix.Matrix[T]]
 	copy          lazy[*greedy.Copy]
+
+	cholesky, normalisedCholesky lazy[*cholesky[T]]
 }
 
 type lazy[V any] struct {

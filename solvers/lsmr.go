@@ -25,9 +25,10 @@ type krylov[T matrix.Scalar] struct {
 	h, hBar []T // times P
 
 	// Auto sets these.
-	everyRow   bool // the residual test must also hold with the rows normalised
-	trial      bool // x is not the caller's, and has no progress or error to report
-	basisAfter int  // the length of a cycle that calls for reorthogonalisation; 0 for never
+	everyRow   bool    // the residual test must also hold with the rows normalised
+	trial      bool    // x is not the caller's, and has no progress or error to report
+	basisAfter int     // the length of a cycle that calls for reorthogonalisation; 0 for never
+	factorCost float64 // the steps that a Cholesky preconditioner is worth; 0 for never
 }
 
 func newKrylov[T matrix.Scalar](problem *scaled[T], p preconditioner[T]) *krylov[T] {
@@ -38,7 +39,7 @@ func newKrylov[T matrix.Scalar](problem *scaled[T], p preconditioner[T]) *krylov
 type ending int
 
 const (
-	cutShort      ending = iota // by a limit, the context, the paper's rule or basisAfter
+	cutShort      ending = iota // by a limit, the context, the paper's rule, or a change of method
 	smallResidual               // as far as the recurrence can tell
 	smallGradient               // likewise, or rounding leaves it nothing to do
 )
@@ -91,6 +92,7 @@ func (k *krylov[T]) cycle(limit int, residualExcess, gradientExcess float64) end
 	// A margin spares cycles that miss narrowly; the noise level is not to be undercut.
 	residualGoal, gradientGoal := max(0.9/residualExcess, epsilon)*k.beta, 0.7*k.alpha/gradientExcess
 	residualGoal = max(residualGoal, k.noise/perResidual)
+	firstGradient, firstResidual := k.alpha, k.beta
 	copy(k.h, k.pv)
 	clear(k.hBar)
 	for steps := 1; ; steps++ {
@@ -105,18 +107,35 @@ func (k *krylov[T]) cycle(limit int, residualExcess, gradientExcess float64) end
 		k.count(1)
 
 		errorExcess, _ := k.errorExcess()
-		switch {
 		// Below ε‖K‖‖r‖ the gradient is noise, and following it would let x grow
 		// along the null space.
-		case !(s.gradient() > max(gradientGoal, 4*epsilon*s.operatorLength)*s.residual):
+		leastGradient := max(gradientGoal, 4*epsilon*s.operatorLength)
+		switch {
+		case !(s.gradient() > leastGradient*s.residual):
 			return smallGradient
 		case s.residual <= residualGoal:
 			return smallResidual
 		case errorExcess < 1 && !k.trial || k.iterations >= limit || k.ctx.Err() != nil:
 			return cutShort
-		case steps == k.basisAfter && k.basis == nil:
+		case k.factorCost > 0 && float64(steps) >= max(k.factorCost/4, 2) && k.factorCost+factorSteps < float64(steps)*
+			min(shareLeft(firstGradient, s.gradient()/s.residual, leastGradient), shareLeft(firstResidual, s.residual, residualGoal)):
+			k.factorCost = 0
+			if c := k.cholesky(); c != nil {
+				k.p, k.basis, k.basisAfter = c, nil, 0
+				return cutShort
+			}
+		case k.basisAfter > 0 && steps >= k.basisAfter && k.basis == nil:
 			k.keepBasis()
 			return cutShort
 		}
 	}
+}
+
+// factorSteps are those that a solve still takes with a Cholesky preconditioner.
+const factorSteps = 3
+
+// shareLeft returns how many times longer than from first to now a value will take
+// to fall to goal, at the same rate.
+func shareLeft(first, now, goal float64) float64 {
+	return math.Log(now/goal) / max(math.Log(first/now), 0)
 }

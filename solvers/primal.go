@@ -17,6 +17,7 @@ type needs struct {
 	sample  int  // the rows that it looks at in a step; 0 for all
 	whole   bool // more than the largest residual
 	typical bool // ‖r‖/‖A‖_F too
+	leading bool // it picks only among the largest residuals
 }
 
 // trackerFor returns the residuals b − Ax, weighted by w, for a rule.
@@ -66,7 +67,15 @@ func (r *run[T]) follow(n needs, newRule func(*sizes) rule) (Status, error) {
 	}
 	pick, it := newRule(rows), r.rowIteration()
 	r.pacing(&it, n)
-	it.advance = singly(func() (float64, float64) { return p.step(pick(p.tracker)) })
+	seer, _ := p.tracker.(greedy.Foreseer)
+	it.advance = singly(func() (float64, float64) {
+		if seer != nil && n.leading && r.box == nil {
+			rng := r.rng
+			seer.Foresee(pick, r.Relax)
+			r.rng = rng
+		}
+		return p.step(pick(p.tracker))
+	})
 	return r.iterate(it)
 }
 
@@ -87,5 +96,5 @@ func (p *primal[T]) step(i int) (c, moved float64) {
 	}
 	p.tracker.MovedX(1, cols, p.dx)
 	c = p.one[0].Residual * p.weights[i]
-	return c, p.Relax * c
+	return c, p.travel(p.Relax*c, 1, cols, p.dx)
 }

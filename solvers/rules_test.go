@@ -207,6 +207,24 @@ func TestPRKTakesTheStepsOfAPlainLoop(t *testing.T) {
 }
 
 // The paper's rule is tested only now and then, yet must fire at the first step.
+// The dual methods measure the rule on y, and on a sparse A follow it step by step.
+func TestErrorTolStopsADualMethodAtTheFirstStep(t *testing.T) {
+	rng := seeded(8)
+	a, y := sparseRows[complex128](rng, 30, 60), gaussian[complex128](rng, 30)
+	b := minus(a.mul(a.mulAdjoint(y)), times(-1, y))
+	for _, method := range []Method{PRK, PRKS, VRK} {
+		first := 0
+		o := &Options[complex128]{Method: method, Exact: y, ErrorTol: 1e-6, ProgressEvery: 1, Progress: func(p Progress) {
+			if first == 0 && p.Error < 1e-6 {
+				first = p.Iterations
+			}
+		}}
+		if res := must(Ridge(t.Context(), build[complex128](a, "csr"), b, 1, o)); res.Iterations != first {
+			t.Errorf("%s: the rule first held at step %d, and the solve ended at %d", method, first, res.Iterations)
+		}
+	}
+}
+
 func TestErrorTolStopsAtTheFirstStep(t *testing.T) {
 	rng := seeded(8)
 	a, want := gaussianRows[float64](rng, 100, 20), gaussian[float64](rng, 20)

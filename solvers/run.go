@@ -43,6 +43,7 @@ type run[T matrix.Scalar] struct {
 	iterations int
 	nextReport int
 	difference []T // exact − x
+	gap        gap
 	buffer     []T // for a residual
 }
 
@@ -182,29 +183,6 @@ func (r *run[T]) count(iterations int) {
 // by default take up to so many more.
 func (r *run[T]) limit(more float64) int {
 	return cmp.Or(r.MaxIter, int(min(float64(r.iterations)+more, math.MaxInt/2)))
-}
-
-// distance returns ‖exact − v‖ and ‖v‖ for the vector v that the method iterates on.
-func (r *run[T]) distance() (miss, norm float64) {
-	v := r.x
-	if r.y != nil {
-		v = r.y
-	}
-	if r.difference == nil {
-		r.difference = r.vectors.get(len(v))
-	}
-	copy(r.difference, r.exact)
-	kernel.Axpy(-1, v, r.difference)
-	return kernel.Norm(r.difference), kernel.Norm(v)
-}
-
-// error returns Result.Error.
-func (r *run[T]) error() float64 {
-	if len(r.exact) == 0 {
-		return 0
-	}
-	e := ratio(r.distance())
-	return e * e
 }
 
 // ratio is a/b, with 0/0 = 0.

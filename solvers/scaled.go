@@ -117,10 +117,11 @@ func (p *scaled[T]) unshift(u, z []T) {
 	}
 }
 
-// apply computes u = beta·u − Bx and z = Bᴴu, in one read of A.
-func (p *scaled[T]) apply(x []T, beta float64, u, z []T) {
-	p.op.Normal(x, p.shift(x, beta, u), p.s, u, z)
+// apply computes u = beta·u − Bx and z = Bᴴu, in one read of A, and returns ‖u‖.
+func (p *scaled[T]) apply(x []T, beta float64, u, z []T) float64 {
+	norm := p.op.Normal(x, p.shift(x, beta, u), p.s, u, z)
 	p.unshift(u, z)
+	return norm
 }
 
 // evaluate computes u, g and run.residual from x.

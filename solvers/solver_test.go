@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/kaczmarz/kaczmarz/gallery"
+	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/matrix"
 )
 
@@ -78,15 +79,19 @@ func TestThreadsChangeNoBit(t *testing.T) {
 }
 
 func screenedIsPlain[T matrix.Scalar](t *testing.T) {
-	a := largeSystems[T]()["dense"]
+	// The copy is large enough for steps to share its reads.
+	var a matrix.Matrix[T] = must(gallery.Randn[T](8300, 2048/number.Size[T](), 1))
+	if testing.Short() {
+		a = largeSystems[T]()["dense"]
+	}
 	b := randomB(a, 2)
 	everyMethod(t, func(t *testing.T, m method[T], ridge bool) {
 		if !slices.Contains([]Method{GRK, RGRK, RHK, PRK, PRKS, VGRK, AVGRK}, m.name) || m.accepts&hasEstimateNorms != 0 {
 			return
 		}
-		o := Options[T]{Method: m.name, MaxIter: 90}
+		o := Options[T]{Method: m.name, MaxIter: 60, Threads: 7}
 		screened, _ := prepared(a, ridge, o).Solve(t.Context(), b)
-		o.ScreenBytes = -1
+		o.ScreenBytes, o.Threads = -1, 0
 		s := prepared(a, ridge, o)
 		if want, _ := s.Solve(t.Context(), b); !reflect.DeepEqual(screened, want) || s.known.copy.done {
 			t.Errorf("screening changed the result, or ignored its cap")
@@ -153,7 +158,7 @@ func TestContextEndsASolve(t *testing.T) {
 	everyMethod(t, func(t *testing.T, m method[float64], ridge bool) {
 		ctx, cancel := context.WithCancel(t.Context())
 		defer cancel()
-		o := Options[float64]{Method: m.name, Threads: 3, ProgressEvery: 1, Progress: func(p Progress) {
+		o := Options[float64]{Method: m.name, Threads: 3, RunToLimit: true, ProgressEvery: 1, Progress: func(p Progress) {
 			if p.Iterations == 2 {
 				cancel()
 			}

@@ -41,6 +41,15 @@ type Tracker[T matrix.Scalar] interface {
 	Forget()
 }
 
+// Foreseer is a Tracker that is faster if it knows what will be asked next.
+type Foreseer interface {
+	// Foresee says, before each step, that the coming steps will project x onto
+	// the rows that pick gives, with this relaxation. It may try pick on made-up
+	// residuals, so the caller must restore any random state afterwards. What
+	// the tracker answers does not depend on whether this comes true.
+	Foresee(pick func(Residuals) int, omega float64)
+}
+
 // System is the system whose residual is tracked.
 type System[T matrix.Scalar] struct {
 	A    *operator.Operator[T]

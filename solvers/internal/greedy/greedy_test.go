@@ -140,6 +140,11 @@ func follow[T matrix.Scalar](t *testing.T, rng *rand.Rand, s System[T], tracker 
 	return left
 }
 
+func largest(r Residuals) int {
+	i, _ := r.Largest()
+	return i
+}
+
 func trackersAreExact[T matrix.Scalar](t *testing.T) {
 	steps := 700
 	if testing.Short() {
@@ -156,6 +161,10 @@ func trackersAreExact[T matrix.Scalar](t *testing.T) {
 				if screener.screening() {
 					screened++
 				}
+				if screener.screen != nil && screener.forecast == nil { // which the copy is too small to get by itself
+					screener.forecast = newForecast(screener.screen)
+				}
+				screener.Foresee(largest, 1)
 			})
 			if screened == 0 || name == "gaussian" && !testing.Short() && left > max(1e-13, number.Epsilon[T]()) {
 				t.Errorf("%d steps were screened, down to a residual of %g", screened, left)
@@ -205,6 +214,39 @@ func TestScreeningIsOnOnlyWhileItPays(t *testing.T) {
 			t.Errorf("it pays: %v; %d copies were made, and it is on: %v", pays, copies, screener.screen != nil)
 		}
 	}
+}
+
+// A true forecast must spare most reads of the copy, and a false one must change no answer.
+func forecasts[T matrix.Scalar](t *testing.T) {
+	for omega, comesTrue := range map[float64]bool{1: true, 0.5: false} {
+		rng := rand.New(rand.NewPCG(1, 1))
+		s := system[T](t, rng, kinds["gaussian"], 2000, 200, 200)
+		screener, plain := NewScreener(s, func() *Copy { return NewCopy(s.A, s.W) }), NewScanner(System[T]{A: s.A, X: s.X, B: s.B, W: s.W})
+		const steps = 100
+		shared := 0
+		for step := range steps {
+			if screener.screen != nil && screener.forecast == nil {
+				screener.forecast = newForecast(screener.screen)
+			}
+			screener.Foresee(largest, omega)
+			row := largest(screener)
+			if want := largest(plain); row != want {
+				t.Fatalf("step %d: picked row %d, not %d", step, row, want)
+			}
+			if screener.screening() && screener.screen.known != nil && screener.forecast.used > 1 {
+				shared++
+			}
+			s.A.Project([]kernel.Step[T]{{Row: row, B: s.B[row], Weight: s.W[row]}}, 1, math.Inf(1), s.X)
+		}
+		if comesTrue && shared < steps/2 || !comesTrue && shared > 0 {
+			t.Errorf("a forecast for ω = %g spared %d reads in %d steps", omega, shared, steps)
+		}
+	}
+}
+
+func TestForecasts(t *testing.T) {
+	t.Run("float64", forecasts[float64])
+	t.Run("complex64", forecasts[complex64])
 }
 
 func TestMaxTree(t *testing.T) {

@@ -1,6 +1,7 @@
 package greedy
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/kaczmarz/kaczmarz/internal/number"
@@ -41,16 +42,22 @@ type screen[T matrix.Scalar] struct {
 	lanes int
 	moves [operator.MaxLanes]float64 // Σ |ṽ·d̃|²·(‖aᵢ‖/‖A‖_F)², by lane
 	dots  [][]int32                  // by worker
+	known [][]int32                  // if not nil, the products of each query with every row
 }
 
-// batchRows are scanned in one call, and are still in cache for a second query.
-const batchRows = 4 * tileRows
+const (
+	// batchRows are scanned in one call, and are still in cache for a second query.
+	batchRows = 4 * tileRows
+	// boundBytes of the copy cost as much as turning a product into a bound.
+	boundBytes = 64
+)
 
-func newScreen[T matrix.Scalar](s System[T], c *Copy) *screen[T] {
+// newScreen returns a screen that can bound so many rows at a time.
+func newScreen[T matrix.Scalar](s System[T], c *Copy, rows int) *screen[T] {
 	m, n := s.A.M, s.A.N
 	sc := &screen[T]{
 		System: s, copy: c, anchor: make([]T, n), d: make([]T, n),
-		upper: make([]float64, m), tops: make([]float64, (m-1)/tileRows+1),
+		upper: make([]float64, rows), tops: make([]float64, (rows-1)/tileRows+1),
 	}
 	for range reals[T](1) {
 		sc.queries = append(sc.queries, make([]int8, c.width))
@@ -88,8 +95,8 @@ func (s *screen[T]) shiftB(i int, change T) {
 	}
 }
 
-// bound fills upper for the listed rows, or for all.
-func (s *screen[T]) bound(list []int) {
+// round makes the queries for the present x.
+func (s *screen[T]) round() {
 	copy(s.d, s.X)
 	kernel.Axpy(-1, s.anchor, s.d)
 	s.unit, s.miss = quantize(s.d, s.queries[0])
@@ -101,30 +108,39 @@ func (s *screen[T]) bound(list []int) {
 	}
 	s.spread = (kernel.Norm(s.d) + s.miss) * (1 + 0x1p-10)
 	s.slack = number.Epsilon[T]() * (kernel.Norm(s.X) + s.spread)
+}
 
-	s.list, s.upper = list, s.upper[:s.A.M]
-	if list != nil {
-		s.upper = s.upper[:len(list)]
+// bound fills upper for the listed rows, or for all, after round. It reads the
+// copy unless it is given the products.
+func (s *screen[T]) bound(list []int, known [][]int32) {
+	s.list, s.known, s.upper = list, known, s.upper[:cmp.Or(len(list), s.A.M)]
+	rowBytes := s.copy.width + boundBytes
+	if known != nil {
+		rowBytes = boundBytes
 	}
-	s.lanes = operator.Lanes(float64(len(s.upper)) * float64(s.copy.width+64))
+	s.lanes = operator.Lanes(float64(len(s.upper)) * float64(rowBytes))
 	s.A.Team().Run(s, s.lanes)
 }
 
 // Do bounds the rows of a lane.
 func (s *screen[T]) Do(lane, worker int) {
 	var moves float64
-	dots := s.dots[worker]
 	for lo, end := operator.Span(lane, s.lanes, len(s.upper), tileRows); lo < end; lo += batchRows {
 		n := min(batchRows, end-lo)
-		for part, q := range s.queries {
-			if out := dots[part*batchRows:][:n]; s.list == nil {
-				kernel.DotsInt8(s.copy.bytes[lo*s.copy.width:], q, nil, out)
-			} else {
-				kernel.DotsInt8(s.copy.bytes, q, s.list[lo:lo+n], out)
+		dots := make([][]int32, len(s.queries), 2)
+		for part := range dots {
+			if dots[part] = s.dots[worker][part*batchRows:][:n]; s.known != nil {
+				dots[part] = s.known[part][lo:][:n]
 			}
 		}
+		if s.list != nil {
+			kernel.DotsInt8(s.copy.bytes, s.queries, s.list[lo:lo+n], dots)
+		} else if s.known == nil {
+			kernel.DotsInt8(s.copy.bytes[lo*s.copy.width:], s.queries, nil, dots)
+		}
+		re, im := dots[0], dots[len(s.queries)-1]
 		for k := 0; k < n; k += tileRows {
-			moves += s.boundTile(lo+k, dots[k:min(k+tileRows, n)], dots[batchRows+k:])
+			moves += s.boundTile(lo+k, re[k:min(k+tileRows, n)], im[k:])
 		}
 	}
 	s.moves[lane] = moves
@@ -192,7 +208,26 @@ func (s *screen[T]) contenders(c float64, rows []int) []int {
 	return rows
 }
 
-// typical bounds ‖r‖/‖A‖_F after bound(nil). Of the three terms in
+// rivals returns, in the memory of rows, those of the bounded rows that may have
+// the largest residual.
+func (s *screen[T]) rivals(rows []int) []int {
+	rows = append(rows[:0], s.row(s.favourite()))
+	_, c := s.A.ScanList(rows, s.X, s.B, s.W)
+	if found := s.contenders(c, rows[:0]); len(found) > 0 {
+		return found
+	}
+	return rows
+}
+
+// exactly returns cᵢ with the bits that a scan gives it.
+func (s *screen[T]) exactly(i int) float64 {
+	row := s.A.Stored.Slice(i, i+1)
+	var r [1]T
+	row.MaxResidual(s.X, s.B[i:i+1], s.W[i:i+1], r[:])
+	return number.Abs(r[0]) * s.W[i]
+}
+
+// typical bounds ‖r‖/‖A‖_F after a bound of all rows. Of the three terms in
 //
 //	‖r‖² = ‖r₀‖² − 2·Re (Aᴴr₀)ᴴd + ‖Ad‖²
 //

@@ -25,6 +25,9 @@ type Screener[T matrix.Scalar] struct {
 	exact    bool         // and the anchor is x
 	rows     []int
 
+	forecast *forecast[T] // nil unless Foresee has found that one pays
+	typical  float64      // the latest ‖r‖/‖A‖_F, roughly
+
 	scanned  float64 // rows read before the screen was on
 	rechecks float64 // rows recomputed since the anchor moved
 	savings  float64 // rows not read, less all costs; capped, so that it reacts
@@ -50,14 +53,14 @@ func (s *Screener[T]) on(rows int) bool {
 	case s.makeCopy == nil:
 	case s.screen == nil:
 		if s.scanned += float64(rows); s.scanned > copyCost*m {
-			s.screen, s.savings = newScreen(s.System, s.makeCopy()), 4*m
+			s.screen, s.savings = newScreen(s.System, s.makeCopy(), s.A.M), 4*m
 		}
 	case s.savings < 0:
-		s.screen, s.makeCopy = nil, nil
+		s.screen, s.makeCopy, s.forecast = nil, nil, nil
 	}
 	if s.screen != nil {
 		plain := s.A.RowBytes()
-		screened := float64(s.screen.copy.width*len(s.screen.queries)/2+s.screen.copy.width/2) + 64
+		screened := float64(s.screen.copy.width*len(s.screen.queries)/2+s.screen.copy.width/2) + boundBytes
 		s.savings = min(s.savings+float64(rows)*(1-screened/plain), 16*m)
 	}
 	return s.screen != nil
@@ -67,6 +70,9 @@ func (s *Screener[T]) on(rows int) bool {
 func (s *Screener[T]) moveAnchor() (int, float64) {
 	s.anchored, s.exact, s.rechecks = true, true, 0
 	s.savings -= float64(s.A.M)
+	if s.forecast != nil {
+		s.forecast.discard()
+	}
 	return s.screen.moveAnchor()
 }
 
@@ -76,14 +82,27 @@ func (s *Screener[T]) due() bool { return !s.anchored || 2*s.rechecks > float64(
 // contenders screens the list, or all rows, and leaves in s.rows those that may
 // have the largest residual.
 func (s *Screener[T]) contenders(list []int) {
-	s.exact = false
-	s.screen.bound(list)
-	s.rows = append(s.rows[:0], s.screen.row(s.screen.favourite()))
-	_, c := s.Scanner.LargestOf(s.rows)
-	if found := s.screen.contenders(c, s.rows[:0]); len(found) > 0 {
-		s.rows = found
+	var known [][]int32
+	if s.screen.round(); list == nil && s.forecast != nil {
+		known = s.forecast.take(s.screen.queries)
 	}
+	s.screen.bound(list, known)
+	s.exact, s.rows = false, s.screen.rivals(s.rows)
 	s.rechecks += float64(len(s.rows) - 1)
+}
+
+// Foresee implements Foreseer.
+func (s *Screener[T]) Foresee(pick func(Residuals) int, omega float64) {
+	// The rehearsal starts from the bounds of an earlier step.
+	if s.screen == nil || s.screen.lanes == 0 || s.screen.list != nil || !s.anchored {
+		return
+	}
+	if s.forecast == nil && forecastPays(s.screen.copy) {
+		s.forecast = newForecast(s.screen)
+	}
+	if s.forecast != nil && !s.forecast.expects(s.X) && !s.due() {
+		s.forecast.renew(pick, omega, s.typical)
+	}
 }
 
 // recheck computes the residuals of s.rows.
@@ -97,7 +116,7 @@ func (s *Screener[T]) Largest() (int, float64) {
 	if !s.on(s.A.M) {
 		return s.Scanner.Largest()
 	}
-	if !s.due() {
+	if !s.due() || s.anchored && s.forecast != nil && s.forecast.expects(s.X) {
 		if s.contenders(nil); len(s.rows) < s.A.M/4 {
 			return s.recheck()
 		}
@@ -128,10 +147,7 @@ func (s *Screener[T]) At(i int) float64 {
 	}
 	s.rechecks++
 	s.savings--
-	row := s.A.Stored.Slice(i, i+1)
-	var r [1]T
-	row.MaxResidual(s.X, s.B[i:i+1], s.W[i:i+1], r[:])
-	return number.Abs(r[0]) * s.W[i]
+	return s.screen.exactly(i)
 }
 
 // Bound implements Residuals.
@@ -152,13 +168,16 @@ func (s *Screener[T]) AtLeast(c float64, rows []int) []int {
 
 // Typical implements Residuals.
 func (s *Screener[T]) Typical(exact bool) (lo, hi float64) {
-	if s.screening() {
-		if !exact {
-			return s.screen.typical()
-		}
+	if s.screening() && exact {
 		s.moveAnchor()
 	}
-	return s.Scanner.Typical(true)
+	if s.screening() {
+		lo, hi = s.screen.typical()
+	} else {
+		lo, hi = s.Scanner.Typical(true)
+	}
+	s.typical = (lo + hi) / 2
+	return lo, hi
 }
 
 // MovedB implements Tracker.

@@ -1,6 +1,9 @@
 package greedy
 
-import "math"
+import (
+	"math"
+	"math/bits"
+)
 
 const fanOut = 8 // the keys of a cache line
 
@@ -22,6 +25,9 @@ func newMaxTree(n int) *maxTree {
 	}
 }
 
+// keyOf drops the sign, which a NaN may have.
+func keyOf(value float64) uint64 { return math.Float64bits(value) &^ (1 << 63) }
+
 func largestChild(level []uint64, parent int) uint64 {
 	c := (*[fanOut]uint64)(level[parent*fanOut:])
 	return max(max(max(c[0], c[1]), max(c[2], c[3])), max(max(c[4], c[5]), max(c[6], c[7])))
@@ -30,7 +36,7 @@ func largestChild(level []uint64, parent int) uint64 {
 // fill sets the first n values.
 func (t *maxTree) fill(n int, value func(i int) float64) {
 	for i := range n {
-		t.levels[0][i] = math.Float64bits(value(i))
+		t.levels[0][i] = keyOf(value(i))
 	}
 	for l, level := range t.levels[:len(t.levels)-1] {
 		for parent := range len(level) / fanOut {
@@ -41,7 +47,7 @@ func (t *maxTree) fill(n int, value func(i int) float64) {
 
 // set changes value i, and climbs only while a maximum changes.
 func (t *maxTree) set(i int, value float64) {
-	key, level := math.Float64bits(value), t.levels[0]
+	key, level := keyOf(value), t.levels[0]
 	for _, parents := range t.levels[1:] {
 		old := level[i]
 		level[i] = key
@@ -61,10 +67,9 @@ func (t *maxTree) set(i int, value float64) {
 func (t *maxTree) largest() (int, float64) {
 	top, i := t.levels[len(t.levels)-1][0], 0
 	for l := len(t.levels) - 2; l >= 0; l-- {
-		level := t.levels[l]
-		for i *= fanOut; level[i] != top; {
-			i++
-		}
+		c := (*[fanOut]uint64)(t.levels[l][i*fanOut:])
+		below := func(k int) int { return int((c[k] - top) >> 63) } // as keys have no sign bit
+		i = i*fanOut + bits.TrailingZeros(^uint(below(0)|below(1)<<1|below(2)<<2|below(3)<<3|below(4)<<4|below(5)<<5|below(6)<<6))
 	}
 	return i, math.Float64frombits(top)
 }

@@ -15,6 +15,18 @@ type normal[T matrix.Scalar] struct {
 	sums    [][]T // z, for each lane
 	norms   []float64
 	squares [][]T // of the columns, for each lane
+
+	pass   *pass[T]
+	uNorms [MaxLanes]float64
+}
+
+// Do also clears and measures the lane's own vectors, so that they stay in the
+// cache of one processor.
+func (p *normal[T]) Do(lane, worker int) {
+	clear(p.sums[lane])
+	p.pass.Do(lane, worker)
+	lo, hi := p.pass.span(lane)
+	p.uNorms[lane] = kernel.Norm(p.u[lo:hi])
 }
 
 func (p *normal[T]) visit(lane, lo, hi int, rows kernel.Rows[T]) {
@@ -41,21 +53,21 @@ func (o *Operator[T]) normalLanes() int {
 	return min(o.lanes(), max(int(math.Min(o.Entries/float64(o.N)/64, MaxLanes/2))&^1, 2))
 }
 
-// Normal is kernel.Rows.Normal, except that it sets z rather than adding to it.
-func (o *Operator[T]) Normal(x []T, beta float64, s []float64, u, z []T) {
+// Normal is kernel.Rows.Normal, except that it sets z rather than adding to it,
+// and returns the new ‖u‖.
+func (o *Operator[T]) Normal(x []T, beta float64, s []float64, u, z []T) float64 {
 	p := &o.normal
 	p.x, p.beta, p.s, p.u = x, beta, s, u
 	if p.sums == nil {
 		p.sums = o.laneVectors()
 	}
-	for _, sum := range p.sums {
-		clear(sum)
-	}
-	o.run(p, len(p.sums), p.norms != nil)
+	p.pass = o.plan(p, len(p.sums), p.norms != nil)
+	o.team.Run(p, len(p.sums))
 	copy(z, p.sums[0])
 	for _, sum := range p.sums[1:] {
 		kernel.Axpy(1, sum, z)
 	}
+	return kernel.Norm(p.uNorms[:len(p.sums)])
 }
 
 func (o *Operator[T]) laneVectors() [][]T {

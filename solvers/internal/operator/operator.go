@@ -152,8 +152,10 @@ type pass[T matrix.Scalar] struct {
 	lanes, tile int
 }
 
+func (p *pass[T]) span(lane int) (lo, hi int) { return Span(lane, p.lanes, p.o.M, 8) }
+
 func (p *pass[T]) Do(lane, worker int) {
-	for lo, end := Span(lane, p.lanes, p.o.M, 8); lo < end; {
+	for lo, end := p.span(lane); lo < end; {
 		hi := lo + min(p.tile, end-lo)
 		p.v.visit(lane, lo, hi, p.o.block(lo, hi, worker))
 		lo = hi
@@ -162,11 +164,15 @@ func (p *pass[T]) Do(lane, worker int) {
 
 // run shows v every row, in tiles if it reads them twice or they are computed.
 func (o *Operator[T]) run(v visitor[T], lanes int, twice bool) {
+	o.team.Run(o.plan(v, lanes, twice), lanes)
+}
+
+func (o *Operator[T]) plan(v visitor[T], lanes int, twice bool) *pass[T] {
 	o.pass = pass[T]{o, v, lanes, o.M}
 	if twice || o.Stored == nil {
 		o.pass.tile = max(int(tileBytes/o.RowBytes())&^3, 4)
 	}
-	o.team.Run(&o.pass, lanes)
+	return &o.pass
 }
 
 type visitorFunc[T matrix.Scalar] func(lo, hi int, rows kernel.Rows[T])

@@ -5,6 +5,7 @@ package sample
 type Deck struct {
 	cards []int32 // card XOR position, so that fresh memory is a sorted deck
 	dealt int
+	again int // the position of Cycle, once all are dealt
 }
 
 // NewDeck returns a deck in cards, which must be zero.
@@ -22,6 +23,18 @@ func (d *Deck) Next(s *Source) int {
 	d.cards[i] = card ^ int32(i)
 	d.dealt++
 	return int(card)
+}
+
+// Cycle is Next, except that it repeats the first order for ever.
+func (d *Deck) Cycle(s *Source) int {
+	if d.dealt < len(d.cards) {
+		return d.Next(s)
+	}
+	i := d.again
+	if d.again++; d.again == len(d.cards) {
+		d.again = 0
+	}
+	return int(d.cards[i] ^ int32(i))
 }
 
 // Hand fills hand with a simple random sample of the whole deck.

@@ -2,6 +2,7 @@ package sample
 
 import (
 	"math"
+	"slices"
 	"testing"
 )
 
@@ -47,5 +48,16 @@ func TestHandsAreUniformAndWithoutReplacement(t *testing.T) {
 				t.Errorf("the hand (%d, %d) came %g times", i, j, count)
 			}
 		}
+	}
+}
+
+func TestCycleRepeatsOnePermutation(t *testing.T) {
+	s, deck, dealt := NewSource(1), NewDeck(make([]int32, 9)), make([]int, 27)
+	for k := range dealt {
+		dealt[k] = deck.Cycle(&s)
+	}
+	if !slices.Equal(dealt[:18], dealt[9:]) || slices.IsSorted(dealt[:9]) ||
+		!slices.Equal(slices.Sorted(slices.Values(dealt[:9])), []int{0, 1, 2, 3, 4, 5, 6, 7, 8}) {
+		t.Errorf("dealt %v", dealt)
 	}
 }

@@ -20,9 +20,9 @@ type Job interface {
 var busy atomic.Int32
 
 // A helper with nothing to do looks for work spinRounds·spinLooks times, about
-// 0.2 ms, and yields after each round. Then it sleeps.
+// 0.1 to 0.2 ms, and yields after each round. Then it sleeps.
 const (
-	spinRounds = 200
+	spinRounds = 50
 	spinLooks  = 2000
 )
 
