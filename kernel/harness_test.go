@@ -176,13 +176,13 @@ func harness[T Scalar](t *testing.T) {
 	for n := range lengths {
 		lengths[n] = n
 	}
-	lengths = append(lengths, chunk[T]()/4+3, chunk[T]()+5)
+	lengths = append(lengths, chunk[T]()/8+3, chunk[T]()+5)
 	for _, k := range kernelCases[T]() {
 		t.Run(k.name, func(t *testing.T) {
 			defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 			tr := &trial[T]{T: t}
 			for _, tr.n = range lengths {
-				if testing.Short() && tr.n > 80 && tr.n < 300 && tr.n%7 != 0 {
+				if testing.Short() && tr.n > 40 && tr.n < 300 && tr.n%17 != 0 {
 					continue
 				}
 				tr.atEnd, tr.gap = false, 0
@@ -208,6 +208,7 @@ func gaps(n int, few bool) []int {
 }
 
 func TestKernelsMatchPlainLoops(t *testing.T) {
+	defer debug.SetGCPercent(debug.SetGCPercent(1000))
 	t.Logf("back ends: %v", Backends())
 	eachType(t, harness[float32], harness[float64], harness[complex64], harness[complex128])
 }

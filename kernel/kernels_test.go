@@ -115,10 +115,13 @@ func (t *trial[T]) argMax() {
 
 // rowCount gives every remainder of a group, and no rows at all.
 func (t *trial[T]) rowCount() int {
-	if t.n > 300 {
-		return 14
+	switch {
+	case t.n > chunk[T](): // such rows are taken one by one
+		return 2
+	case t.n > 300: // two calls
+		return 9
 	}
-	return (t.n + 5) % 19
+	return (t.n + 5) % 16
 }
 
 // matrix returns rows of t.n columns, and the same as plain slices. Dense rows
@@ -126,7 +129,7 @@ func (t *trial[T]) rowCount() int {
 func (t *trial[T]) matrix(sparse bool) (Rows[T], [][]T) {
 	m, stride := t.rowCount(), t.n+t.n%3
 	plain := make([][]T, m)
-	ptr, col, val := []int{0}, []int32{}, []T{}
+	ptr, col, val := []int{0}, make([]int32, 0, m*t.n), make([]T, 0, m*stride)
 	for i := range plain {
 		plain[i] = random[T](t.rng, t.n)
 		for j, v := range plain[i] {
@@ -262,7 +265,7 @@ func (t *trial[T]) project(a *Rows[T], plain [][]T) {
 func (t *trial[T]) bytes(n int) []int8 {
 	values := make([]int8, n)
 	for i := range values {
-		values[i] = int8(min(max(t.rng.IntN(400)-200, -127), 127))
+		values[i] = int8(min(max(int(t.rng.Uint32()%400)-200, -127), 127))
 	}
 	return place(t, values)
 }

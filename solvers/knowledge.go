@@ -141,7 +141,7 @@ func (r *run[T]) tracker(s greedy.System[T], reach func(float64) float64) (greed
 	// The copy holds rows scaled to norms of at most 1, which only these weights give.
 	if reach == nil && r.op.Stored != nil && greedy.ScreeningPays[T](r.m, r.n) && r.copyFits() {
 		return greedy.NewScreener(s, func() *greedy.Copy {
-			c, _ := r.known.copy.get(func() (*greedy.Copy, error) { return greedy.NewCopy(r.op, s.W), nil })
+			c, _ := r.known.copy.get(func() (*greedy.Copy, error) { return greedy.NewCopy(s), nil })
 			return c
 		}), nil
 	}

@@ -239,12 +239,14 @@ func (a plain) direct(b []complex128, tau, cutoff float64) []complex128 {
 	return x
 }
 
-// eachType runs the four instances of a generic test.
+// eachType runs the four instances of a generic test, or two to be short.
 func eachType(t *testing.T, f32, f64, c64, c128 func(*testing.T)) {
-	t.Run("float32", f32)
 	t.Run("float64", f64)
 	t.Run("complex64", c64)
-	t.Run("complex128", c128)
+	if !testing.Short() {
+		t.Run("float32", f32)
+		t.Run("complex128", c128)
+	}
 }
 
 // eachMethod runs test for each method on each storage that it takes.

@@ -154,7 +154,7 @@ func trackersAreExact[T matrix.Scalar](t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			rng := rand.New(rand.NewPCG(uint64(len(name)), 1))
 			s := system[T](t, rng, k, 300, 18, 18)
-			screener := NewScreener(s, func() *Copy { return NewCopy(s.A, s.W) })
+			screener := NewScreener(s, func() *Copy { return NewCopy(s) })
 			screened := 0
 			left := follow(t, rng, s, screener, steps, func() {
 				screener.savings = 1e9 // stay on, whether or not it pays
@@ -201,7 +201,7 @@ func TestScreeningIsOnOnlyWhileItPays(t *testing.T) {
 		s, copies := system[float64](t, rng, k, 600, 64, 64), 0
 		screener := NewScreener(s, func() *Copy {
 			copies++
-			return NewCopy(s.A, s.W)
+			return NewCopy(s)
 		})
 		if follow(t, rng, s, screener, 2, func() {}); copies != 0 {
 			t.Error("two steps do not pay for a copy")
@@ -221,7 +221,7 @@ func forecasts[T matrix.Scalar](t *testing.T) {
 	for omega, comesTrue := range map[float64]bool{1: true, 0.5: false} {
 		rng := rand.New(rand.NewPCG(1, 1))
 		s := system[T](t, rng, kinds["gaussian"], 2000, 200, 200)
-		screener, plain := NewScreener(s, func() *Copy { return NewCopy(s.A, s.W) }), NewScanner(System[T]{A: s.A, X: s.X, B: s.B, W: s.W})
+		screener, plain := NewScreener(s, func() *Copy { return NewCopy(s) }), NewScanner(System[T]{A: s.A, X: s.X, B: s.B, W: s.W})
 		const steps = 100
 		shared := 0
 		for step := range steps {
@@ -247,6 +247,58 @@ func forecasts[T matrix.Scalar](t *testing.T) {
 func TestForecasts(t *testing.T) {
 	t.Run("float64", forecasts[float64])
 	t.Run("complex64", forecasts[complex64])
+}
+
+// twoNorm is the power method on plain rows.
+func twoNorm(rng *rand.Rand, rows [][]complex128) (norm float64) {
+	v := make([]complex128, len(rows[0]))
+	for j := range v {
+		v[j] = gaussian(rng)
+	}
+	for range 50 {
+		length, next := kernel.Norm(v), make([]complex128, len(v))
+		norm = 0
+		for _, row := range rows {
+			var product complex128
+			for j, e := range row {
+				product += e * v[j] / complex(length, 0)
+			}
+			for j, e := range row {
+				next[j] += product * cmplx.Conj(e)
+			}
+			norm = math.Hypot(norm, cmplx.Abs(product))
+		}
+		v = next
+	}
+	return norm
+}
+
+func normsAreBounded[T matrix.Scalar](t *testing.T) {
+	for name, k := range kinds {
+		rng := rand.New(rand.NewPCG(1, 1))
+		s := system[T](t, rng, k, blockRows+3, 300, 300)
+		c := NewCopy(s)
+		var rounded, errors [][]complex128
+		s.A.EachRow(func(i int, _ []int32, values []T) {
+			weight, parts := complex(1/s.Frobenius, 0), reals[T](1)
+			row, miss := make([]complex128, len(values)), make([]complex128, len(values))
+			for j, v := range values {
+				bytes := c.bytes[i*c.width+j*parts:]
+				row[j] = complex(float64(bytes[0]), float64(parts-1)*float64(bytes[parts-1])) * complex(float64(c.rows[i].unit)/s.W[i], 0) * weight
+				miss[j] = complex(number.Parts(v))*weight - row[j]
+			}
+			rounded, errors = append(rounded, row), append(errors, miss)
+		})
+		norm, errorNorm := twoNorm(rng, rounded), twoNorm(rng, errors)
+		if c.norm < norm || c.errorNorm < errorNorm || c.norm > 2.2*norm || c.errorNorm > 2.2*errorNorm {
+			t.Errorf("%s: the norms are %g and %g, and their bounds %g and %g", name, norm, errorNorm, c.norm, c.errorNorm)
+		}
+	}
+}
+
+func TestNormsOfTheCopyAndItsErrorAreBounded(t *testing.T) {
+	t.Run("float32", normsAreBounded[float32])
+	t.Run("complex128", normsAreBounded[complex128])
 }
 
 func TestMaxTree(t *testing.T) {

@@ -5,7 +5,6 @@ import (
 
 	"github.com/kaczmarz/kaczmarz/internal/hugepage"
 	"github.com/kaczmarz/kaczmarz/internal/number"
-	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/matrix"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/operator"
 )
@@ -16,8 +15,10 @@ type Copy struct {
 	width int // bytes per row, padded with zeros
 	bytes []int8
 	rows  []rounding
-	// typicalError is the root mean square of the errors, weighted by 1/w².
-	typicalError float64
+
+	// With the rows weighted by 1/w and those weights normalised, these bound the
+	// 2-norms of the rounded matrix and of its error. Only Typical needs them.
+	norm, errorNorm float64
 }
 
 // rounding says that a vector is unit times its bytes, plus an error of at most
@@ -48,44 +49,43 @@ func CopyBytes[T matrix.Scalar](m, n int) int64 { return int64(m) * int64(copyWi
 
 type quantizer[T matrix.Scalar] struct {
 	*Copy
-	a     *kernel.Rows[T]
-	w     []float64
-	lanes int
+	System[T]
+	lanes  int
+	blocks []block                     // by worker
+	sums   [operator.MaxLanes]normSums // by lane
 }
 
-// NewCopy rounds a, whose rows scaled by w have norms of at most 1.
-func NewCopy[T matrix.Scalar](a *operator.Operator[T], w []float64) *Copy {
+// NewCopy rounds s.A, whose rows scaled by s.W have norms of at most 1.
+func NewCopy[T matrix.Scalar](s System[T]) *Copy {
+	a := s.A
 	c := &Copy{width: copyWidth[T](a.N), rows: make([]rounding, a.M)}
 	c.bytes = hugepage.Make[int8](a.M * c.width)
-	q := &quantizer[T]{c, a.Stored, w, operator.Lanes(a.RowBytes() * float64(a.M))}
+	q := &quantizer[T]{Copy: c, System: s, lanes: operator.Lanes(a.RowBytes() * float64(a.M)), blocks: make([]block, a.Team().Size())}
 	a.Team().Run(q, q.lanes)
-
-	var errors, norms float64
-	smallest := math.Inf(1)
-	for _, weight := range w {
-		if weight > 0 {
-			smallest = min(smallest, weight)
-		}
-	}
-	for i, weight := range w {
-		if weight > 0 {
-			norm, e := smallest/weight, float64(c.rows[i].error)
-			errors, norms = errors+norm*norm*e*e, norms+norm*norm
-		}
-	}
-	c.typicalError = math.Sqrt(errors / norms)
+	c.norm, c.errorNorm = normBounds(q.sums[:q.lanes])
 	return c
 }
 
-func (q *quantizer[T]) Do(lane, _ int) {
-	lo, hi := operator.Span(lane, q.lanes, len(q.rows), 4)
-	for i := lo; i < hi; i++ {
-		_, row := q.a.Row(i)
-		unit, err := quantize(row, q.bytes[i*q.width:][:q.width])
-		// The margin covers the rounding of both values to float32.
-		q.rows[i] = rounding{float32(unit * q.w[i]), float32(err*q.w[i] + 0x1p-22)}
+func (q *quantizer[T]) Do(lane, worker int) {
+	for lo, end := operator.Span(lane, q.lanes, len(q.rows), blockRows); lo < end; lo += blockRows {
+		hi := min(lo+blockRows, end)
+		var units [blockRows]float64
+		for i := lo; i < hi; i++ {
+			_, row := q.A.Stored.Row(i)
+			unit, err := quantize(row, q.bytes[i*q.width:][:q.width])
+			units[i-lo], q.rows[i] = unit, rounding{float32(unit * q.W[i]), float32(err*q.W[i] + narrowing)}
+		}
+		if q.Frobenius > 0 {
+			q.measure(lo, units[:hi-lo], &q.blocks[worker], &q.sums[lane])
+		}
 	}
 }
+
+// narrowing covers the rounding of a row's unit and error to float32.
+const narrowing = 0x1p-22
+
+// shift, when added, rounds to an integer and leaves it in the low bits.
+const shift = 0x1.8p52
 
 // quantize writes v ≈ unit·bytes, and returns the unit and the norm of the error.
 func quantize[T matrix.Scalar](v []T, bytes []int8) (unit, err float64) {
@@ -106,8 +106,6 @@ func quantizeReals[F number.Real](v []F, bytes []int8) (unit, err float64) {
 		clear(bytes)
 		return 0, largest * math.Sqrt(float64(len(v)))
 	}
-	// Adding this rounds to an integer, and leaves it in the low bits.
-	const shift = 0x1.8p52
 	scale, bytes := 127/largest, bytes[:len(v)]
 	var squares float64
 	for j, e := range v {

@@ -28,6 +28,7 @@ type screen[T matrix.Scalar] struct {
 	anchor, d []T
 	gradient  []T       // Aᴴr at the anchor, for Typical
 	ones      []float64 // row scales for computing it
+	scales    []float32 // each row's unit times ‖aᵢ‖/‖A‖_F
 	squares   float64   // (‖r‖/‖A‖_F)² at the anchor
 
 	queries [][]int8 // for the real and the imaginary part of ṽ·d̃
@@ -67,6 +68,12 @@ func newScreen[T matrix.Scalar](s System[T], c *Copy, rows int) *screen[T] {
 	}
 	if s.Frobenius > 0 {
 		sc.gradient, sc.ones = make([]T, n), vec.Fill(make([]float64, m), 1)
+		sc.scales = make([]float32, m)
+		for i, w := range s.W {
+			if w > 0 {
+				sc.scales[i] = float32(float64(c.rows[i].unit) / (w * s.Frobenius))
+			}
+		}
 	}
 	return sc
 }
@@ -140,42 +147,56 @@ func (s *screen[T]) Do(lane, worker int) {
 		}
 		re, im := dots[0], dots[len(s.queries)-1]
 		for k := 0; k < n; k += tileRows {
-			moves += s.boundTile(lo+k, re[k:min(k+tileRows, n)], im[k:])
+			s.boundTile(lo+k, re[k:min(k+tileRows, n)], im[k:])
+		}
+		if s.scales != nil && s.list == nil {
+			for _, part := range dots {
+				moves += s.movesOf(lo, part)
+			}
 		}
 	}
 	s.moves[lane] = moves
 }
 
 // boundTile turns the integer products at positions lo and on into bounds.
-func (s *screen[T]) boundTile(lo int, re, im []int32) (moves float64) {
-	rows, upper := s.copy.rows, s.upper[lo:][:len(re)]
-	r, w := s.R[:len(rows)], s.W[:len(rows)]
-	unit, spread, margin, grow := s.unit, s.spread, s.miss+s.slack, 1+4*number.Epsilon[T]()
-	list, frobenius := s.list, s.Frobenius
-	var top uint64
-	for k, dot := range re {
-		i := lo + k
-		if list != nil {
-			i = list[i]
-		}
-		scale := float64(rows[i].unit) * unit
-		move := scale * float64(dot)
-		x, y := number.Parts(r[i])
-		c := math.Abs(x*w[i] - move)
-		move *= move
-		if number.IsComplex[T]() {
-			other := scale * float64(im[k])
-			y = y*w[i] - other
-			c, move = math.Sqrt(c*c+y*y), move+other*other
-		}
-		u := c*grow + float64(rows[i].error)*spread + margin
-		upper[k], top = u, max(top, math.Float64bits(u))
-		if inverse := w[i] * frobenius; inverse > 0 {
-			moves += move / (inverse * inverse)
+func (s *screen[T]) boundTile(lo int, re, im []int32) {
+	n := len(re)
+	var rows []rounding
+	var r []T
+	var w []float64
+	if s.list == nil {
+		rows, r, w = s.copy.rows[lo:], s.R[lo:], s.W[lo:]
+	} else {
+		rows, r, w = make([]rounding, tileRows), make([]T, tileRows), make([]float64, tileRows)
+		for k, i := range s.list[lo:][:n] {
+			rows[k], r[k], w[k] = s.copy.rows[i], s.R[i], s.W[i]
 		}
 	}
+	rows, r, w, im, upper := rows[:n], r[:n], w[:n], im[:n], s.upper[lo:][:n]
+	unit, spread, margin, grow := s.unit, s.spread, s.miss+s.slack, 1+4*number.Epsilon[T]()
+	var top uint64
+	for k, dot := range re {
+		scale := float64(rows[k].unit) * unit
+		x, y := number.Parts(r[k])
+		c := x*w[k] - scale*float64(dot)
+		if number.IsComplex[T]() {
+			y = y*w[k] - scale*float64(im[k])
+			c = math.Sqrt(c*c + y*y)
+		}
+		u := math.Abs(c)*grow + float64(rows[k].error)*spread + margin
+		upper[k], top = u, max(top, math.Float64bits(u))
+	}
 	s.tops[lo/tileRows] = math.Float64frombits(top)
-	return moves
+}
+
+// movesOf returns Σ (ṽ·d̃)²·(‖aᵢ‖/‖A‖_F)² for one part of the products of rows lo and on.
+func (s *screen[T]) movesOf(lo int, dots []int32) float64 {
+	var even, odd float64
+	for k, scale := range s.scales[lo:][:len(dots)] {
+		move := float64(scale) * float64(dots[k])
+		even, odd = odd, even+move*move
+	}
+	return (even + odd) * s.unit * s.unit
 }
 
 // favourite returns the position of the largest bound.
@@ -244,7 +265,7 @@ func (s *screen[T]) typical() (lo, hi float64) {
 	for _, m := range s.moves[:s.lanes] {
 		moves += m
 	}
-	move, doubt := math.Sqrt(moves), s.copy.typicalError*s.spread+s.miss
+	move, doubt := math.Sqrt(moves), (s.copy.errorNorm+narrowing)*s.spread+s.copy.norm*s.miss
 	known := s.squares - 2*vec.RealInner(s.gradient, s.d)/s.Frobenius/s.Frobenius
 	least, most := max(move-doubt, 0), move+doubt
 	rounding := 16 * number.Epsilon[T]() * s.squares
