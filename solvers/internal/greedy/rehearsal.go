@@ -8,12 +8,12 @@ import (
 	"github.com/kaczmarz/kaczmarz/matrix"
 )
 
-const (
-	// A rehearsal has about one in castShare of the rows.
-	castShare = 32
-	// pollSize bounds, evenly spaced, show how large one must be to lead.
-	pollSize = 512
-)
+// pollSize bounds, evenly spaced, show how large one must be to lead.
+const pollSize = 512
+
+// castSize is about how many of m rows lead. Among few rows the largest residuals
+// stand out less, so the share is greater.
+func castSize(m int) int { return max(m/32, min(m/8, 400), 1) }
 
 // rehearsal is the system as it would be with only its leading rows, and with an
 // x of its own. A greedy rule seldom picks another row within a few steps.
@@ -27,9 +27,10 @@ type rehearsal[T matrix.Scalar] struct {
 }
 
 func newRehearsal[T matrix.Scalar](s *screen[T]) *rehearsal[T] {
-	system, most := s.System, 4*s.A.M/castShare
+	system, size := s.System, castSize(s.A.M)
+	most, polled := min(4*size, s.A.M), max(int(pollSize*int64(size)/int64(s.A.M)), 1)
 	system.X, system.Frobenius = make([]T, s.A.N), 0
-	r := &rehearsal[T]{screen: newScreen(system, s.copy, most), cast: make([]int, 0, most), poll: make([]float64, pollSize/castShare)}
+	r := &rehearsal[T]{screen: newScreen(system, s.copy, most), cast: make([]int, 0, most), poll: make([]float64, polled)}
 	r.anchor = s.anchor
 	return r
 }
