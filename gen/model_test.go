@@ -61,9 +61,6 @@ func TestNEONLoopsAreBoundByUnitsNotChains(t *testing.T) {
 				continue
 			}
 			found := loops[k.name+e.suffix]
-			if k.form == byteRows && len(found) > 0 {
-				found = found[1:] // the first runs once in a call
-			}
 			if len(found) == 0 {
 				t.Fatalf("%s%s has no loop", k.name, e.suffix)
 			}
