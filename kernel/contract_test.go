@@ -44,6 +44,15 @@ func eachArgMax[T Scalar](t *testing.T, r []T, check func(kernel string, index i
 	}
 }
 
+// longest is the length up to which every position is tried. A block of ArgMax has
+// up to 32 elements.
+func longest() int {
+	if testing.Short() {
+		return 35
+	}
+	return 70
+}
+
 func firstMaximum[T Scalar](t *testing.T) {
 	expect := func(r []T, want int) {
 		eachArgMax(t, r, func(kernel string, i int, v float64) {
@@ -53,7 +62,7 @@ func firstMaximum[T Scalar](t *testing.T) {
 		})
 	}
 	expect(fromReals[T](8, -7, 9, 5, 9, 8, 7, 7), 2)
-	for n := 1; n <= 70; n++ {
+	for n := 1; n <= longest(); n++ {
 		for at := range n {
 			r := filled[T](n, 8)
 			r[at] = -9
@@ -73,7 +82,7 @@ func TestTiesGoToTheFirst(t *testing.T) {
 
 func reportsNaN[T Scalar](t *testing.T) {
 	nan := number.Make[T](math.NaN(), 0)
-	for n := 1; n <= 70; n++ {
+	for n := 1; n <= longest(); n++ {
 		for at := range n {
 			r := filled[T](n, 1)
 			r[n-1] = 1e30

@@ -187,6 +187,9 @@ func harness[T Scalar](t *testing.T) {
 				}
 				tr.atEnd, tr.gap = false, 0
 				want := tr.run(k.run)
+				if testing.Short() && tr.n > 300 {
+					continue
+				}
 				for _, tr.gap = range gaps(tr.n, k.rows || testing.Short()) {
 					tr.atEnd = tr.gap%2 == 0
 					if !slices.Equal(tr.run(k.run), want) {
