@@ -95,7 +95,7 @@ func AxpyConj[T Scalar](alpha T, a, x []T) {
 }
 
 // Axpby computes x[j] = alpha·a[j] + beta·x[j] for real factors, which it
-// rounds to T's precision. Here a may be x itself.
+// rounds to T's precision. Here a may be x itself. A factor of 0 does not hide a NaN.
 func Axpby[T Scalar](alpha float64, a []T, beta float64, x []T) {
 	reads(a)
 	writes(x)

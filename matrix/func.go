@@ -9,7 +9,7 @@ import (
 )
 
 // Func is a matrix that is never stored: a function computes a row each time
-// that it is needed, and must give the same row every time. It is called from
+// that it is needed, and must give the same row every time. A solve calls it from
 // one goroutine at a time unless the solver's options ask for threads.
 type Func[T Scalar] struct {
 	rows, cols int

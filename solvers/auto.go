@@ -20,6 +20,11 @@ func (r *run[T]) auto() (Status, error) {
 		if status, err := r.autoRows(); !errors.Is(err, ErrStalled) {
 			return status, err
 		}
+		// A tiny row with a wrong b throws x far out, and the rounding errors of the
+		// way back stay in the null space.
+		if r.longestStride > 1024*kernel.Norm(r.x) {
+			r.restart()
+		}
 	}
 	if r.box != nil {
 		return r.projectedGradient()
@@ -57,10 +62,12 @@ func (r *run[T]) autoRows() (Status, error) {
 
 const (
 	// Rows or columns whose norms differ by more than these are scaled. For
-	// columns without a penalty that takes a test of the rank, so the bar is higher.
+	// large columns that takes a test of the rank, so the bar is higher.
 	rowSpread, columnSpread, freeColumnSpread = 1e3, 4, 1e3
 	// squareBytes bounds a Cholesky factor, and the vectors kept for reorthogonalisation.
 	squareBytes = 32 << 20
+	// tinyEntries make a problem so cheap that LSMR goes on to the rounding error.
+	tinyEntries = 1 << 14
 )
 
 func spread(norms []float64) float64 {
@@ -72,6 +79,10 @@ func spread(norms []float64) float64 {
 func (r *run[T]) autoLeastSquares() (Status, error) {
 	r.begin(LSMR)
 	p, err := r.newScaled()
+	if err == nil && r.iterations > 0 && r.residual > r.reference { // the row steps did harm
+		r.restart()
+		p, err = r.newScaled()
+	}
 	if err != nil {
 		return "", err
 	}
@@ -81,24 +92,45 @@ func (r *run[T]) autoLeastSquares() (Status, error) {
 	// Normalising the rows changes a least-squares solution, so only an exact one counts.
 	if r.tau == 0 && r.fit == nil && spread(p.norms) > rowSpread {
 		status, err := p.withNormalRows().autoSolve()
-		if status != LeastSquares && status != MaxIterations {
+		if status != LeastSquares && status != MaxIterations || r.iterations == r.MaxIter && err != nil {
 			return status, err
 		}
+		r.restart()
 		p.evaluate()
 	}
 	return p.autoSolve()
 }
 
 func (p *scaled[T]) autoSolve() (Status, error) {
-	// Scaling the columns changes which of many solutions is found. On a wide
-	// matrix it also spreads the n − m singular values that equal λ.
-	var scaling preconditioner[T]
-	if s := spread(p.colNorms); p.m >= p.n && (p.tau > 0 && s > columnSpread || s > freeColumnSpread && p.hasFullRank()) {
-		scaling = diagonal[T](p.inverses)
-	}
-	k := p.autoKrylov(scaling)
+	k := p.autoKrylov(p.columnScaling())
+	k.thorough = k.basis != nil && p.op.Entries <= tinyEntries
 	k.factorCost = p.choleskyCost()
 	return k.solve()
+}
+
+// columnScaling returns nil, or a scaling that leads to the same solution.
+//
+// Scaling dependent columns unequally puts a part of x in the null space, where only
+// the penalty acts on it. The stopping test sees that part in columns that are
+// small beside the penalty. Larger ones share one scale unless they are independent.
+func (p *scaled[T]) columnScaling() preconditioner[T] {
+	if p.m < p.n { // scaling would spread the n − m singular values that equal λ
+		return nil
+	}
+	small := p.damp / math.Sqrt(math.Sqrt(max(p.Tol, number.Epsilon[T]())))
+	shared, large := p.floats.get(p.n), p.floats.get(p.n)
+	for j, norm := range p.colNorms {
+		if shared[j] = min(norm, small); norm > small {
+			large[j] = p.inverses[j]
+		}
+	}
+	switch {
+	case spread(large) > freeColumnSpread && p.areIndependent(large):
+		return diagonal[T](p.inverses)
+	case spread(shared) > columnSpread:
+		return diagonal[T](vec.Reciprocals(shared, shared))
+	}
+	return nil
 }
 
 // autoKrylov reorthogonalises at once if the basis is as small as the other
@@ -118,24 +150,27 @@ func (p *scaled[T]) autoKrylov(scaling preconditioner[T]) *krylov[T] {
 	return k
 }
 
-// hasFullRank reports whether the nonzero columns are independent. If so, LSMR on
-// Bx = 0 with normalised columns takes a random x to 0; if not, its part in the
+// areIndependent reports whether the columns with a nonzero inverse norm are. If so,
+// LSMR on Bx = 0 with them normalised takes a random x to 0; if not, its part in the
 // null space stays.
-func (p *scaled[T]) hasFullRank() bool {
-	x := p.x
+func (p *scaled[T]) areIndependent(inverses []float64) bool {
+	x, damp := p.x, p.damp
 	defer func() {
-		p.x = x
+		p.x, p.damp = x, damp
 		p.evaluate()
 	}()
-	p.x = p.vectors.get(p.n)
-	for j, inverse := range p.inverses {
+	p.x, p.damp = p.vectors.get(p.n), 0
+	for j, inverse := range inverses {
 		p.x[j] = number.Make[T](inverse*(p.rng.Float64()-0.5), 0)
 	}
 	goal := math.Sqrt(number.Epsilon[T]())
 
-	k := p.autoKrylov(diagonal[T](p.inverses))
+	k := p.autoKrylov(diagonal[T](inverses))
 	k.trial = true
 	limit, size := p.limit(10*float64(p.n)+1000), math.Inf(1)
+	if p.MaxIter > 0 {
+		limit = p.iterations + (p.MaxIter-p.iterations)/2 // the solve needs its share
+	}
 	for p.iterations < limit && p.ctx.Err() == nil {
 		clear(p.u)
 		p.apply(p.x, 1, p.u, p.g)

@@ -14,7 +14,7 @@ func (r *run[T]) cyclic() (Status, error) {
 
 // inOrder returns the endless sequence of rows in an order.
 func (r *run[T]) inOrder(order Order) func() int {
-	if order == Shuffled {
+	if order == OrderShuffled {
 		deck := sample.NewDeck(r.indices.get(r.m))
 		return func() int { return deck.Next(&r.rng) }
 	}
@@ -22,7 +22,7 @@ func (r *run[T]) inOrder(order Order) func() int {
 	return func() int {
 		if next := i + direction; next >= 0 && next <= last {
 			i = next
-		} else if order == Symmetric && last > 0 {
+		} else if order == OrderSymmetric && last > 0 {
 			direction = -direction // the row at the turn is not taken twice
 			i += direction
 		} else {

@@ -9,10 +9,12 @@
 //   - A result and no error: a stopping test was recomputed from the returned x
 //     and holds, or [Options].NoVerify asked for an estimate.
 //   - A result and an error that wraps [ErrStoppedShort]: the last iterate.
-//   - No result: an [*OptionError], or an error that wraps [ErrInput].
+//   - No result: an [*OptionError], an error that wraps [ErrInput], or the
+//     error of kernel.Backend.
 //
 // The package prints nothing, changes none of its inputs and leaves no goroutine
-// behind. Positions in its messages count from 1. The context is heeded between
+// behind. Positions in its messages count from 1, but those from a matrix.Func
+// are as its function saw them. The context is heeded between
 // steps; a pass over A, such as the one for the closing residual, is finished.
 //
 // The row rules are those of Yutong Jiang, Gang Wu and Long Jiang, "A Kaczmarz

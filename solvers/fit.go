@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/operator"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
 )
 
@@ -11,8 +12,9 @@ import (
 // S = diag(√weight) and weighted means μ and b̄, the best intercept is b̄ − μ·x,
 // and x solves the problem for S(A − 1μ) and S(b − b̄).
 type fit[T matrix.Scalar] struct {
-	s    []float64
-	mean []T // nil without an intercept
+	source *operator.Operator[T] // through which A was read, and centred is
+	s      []float64
+	mean   []T // nil without an intercept
 
 	// centred is S(A − 1μ), computed row by row. It is nil where LSMR applies S
 	// and μ to vectors instead, which keeps a sparse A sparse.
@@ -22,7 +24,7 @@ type fit[T matrix.Scalar] struct {
 
 func (r *run[T]) newFit() (f *fit[T], err error) {
 	a := r.op
-	f = &fit[T]{s: vec.Fill(make([]float64, r.m), 1)}
+	f = &fit[T]{source: a, s: vec.Fill(make([]float64, r.m), 1)}
 	for i, w := range r.Weights {
 		f.s[i] = math.Sqrt(w)
 	}
@@ -56,6 +58,9 @@ func (r *run[T]) enterFit() (err error) {
 	if r.Intercept {
 		r.bMean = vec.WeightedMean(r.b, r.fit.s)
 		vec.Subtract(r.b, r.bMean)
+	}
+	if norm := vec.WeightedNorm(r.b, r.fit.s); norm > 0 && math.Ilogb(norm) < leastExponent[T]() {
+		return inputError("b times the roots of the weights underflows %T; rescale them", r.bMean)
 	}
 	vec.Multiply(r.b, r.fit.s, r.b)
 	if r.fit.centred != nil {

@@ -203,6 +203,7 @@ func (r *run[T]) iterate(it iteration) (Status, error) {
 		}
 		st := it.advance(room, reach)
 		r.count(st.steps)
+		r.longestStride = max(r.longestStride, st.travel)
 		if !number.IsFinite(st.travel) {
 			return r.overflow()
 		}

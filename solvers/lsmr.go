@@ -26,6 +26,7 @@ type krylov[T matrix.Scalar] struct {
 
 	// Auto sets these.
 	everyRow   bool    // the residual test must also hold with the rows normalised
+	thorough   bool    // the gradient is followed down to its rounding error
 	trial      bool    // x is not the caller's, and has no progress or error to report
 	basisAfter int     // the length of a cycle that calls for reorthogonalisation; 0 for never
 	factorCost float64 // the steps that a Cholesky preconditioner is worth; 0 for never
@@ -48,12 +49,16 @@ const (
 func (k *krylov[T]) solve() (Status, error) {
 	limit := k.limit(100*float64(min(k.m, k.n)) + 1e4)
 	bestSolved, bestAim, idle := math.Inf(1), math.Inf(1), 0
-	for end := cutShort; ; {
+	for end, wasAllowed, begun := cutShort, false, false; ; begun = true {
 		solved, f := k.solved(k.everyRow), k.findings()
 		errorExcess, _ := k.errorExcess()
-		// The allowance for rounding could pass a poor x if A is ill-conditioned, so
-		// it counts only after the recurrence has got there.
-		optimal := f.aim <= 1 || k.Tol > 0 && end == smallGradient && f.allowed <= 1 && (k.tau > 0 || k.residual > 16*f.rounding)
+		// The allowance for rounding hides what small rows or a poor condition leave
+		// undone. The recurrence does not suffer from that rounding, so the allowance
+		// counts only after a whole cycle that began within it.
+		allowed := k.Tol > 0 && f.allowed <= 1
+		optimal := f.aim <= 1 && (begun || !k.thorough) ||
+			allowed && wasAllowed && end == smallGradient && (k.tau > 0 || k.residual > 16*f.rounding)
+		wasAllowed = allowed
 		if end != cutShort {
 			if idle++; solved.excess < 0.7*bestSolved || f.allowed < 0.7*bestAim {
 				idle = 0
@@ -71,9 +76,9 @@ func (k *krylov[T]) solve() (Status, error) {
 			return k.interruption()
 		case k.iterations >= limit:
 			return k.outOfIterations()
-		case idle >= 2 && k.Tol > 0 && k.residual <= k.Tol*k.reference && k.tau == 0:
+		case idle >= 2 && allowed && k.residual <= k.Tol*k.reference && k.tau == 0:
 			return LeastSquares, nil // but for rows too small to matter, x even solves the system
-		case idle >= 2:
+		case idle >= 3:
 			return k.stalled("rounding errors keep x from getting better; the tolerance is too small for this precision and condition")
 		}
 		end = k.cycle(limit, solved.excess, f.aim)
@@ -109,7 +114,7 @@ func (k *krylov[T]) cycle(limit int, residualExcess, gradientExcess float64) end
 		errorExcess, _ := k.errorExcess()
 		// Below ε‖K‖‖r‖ the gradient is noise, and following it would let x grow
 		// along the null space.
-		leastGradient := max(gradientGoal, 4*epsilon*s.operatorLength)
+		leastGradient := max(gradientGoal*k.caution(&s), 4*epsilon*s.operatorLength)
 		switch {
 		case !(s.gradient() > leastGradient*s.residual):
 			return smallGradient
@@ -129,6 +134,18 @@ func (k *krylov[T]) cycle(limit int, residualExcess, gradientExcess float64) end
 			return cutShort
 		}
 	}
+}
+
+// caution is the factor by which auto aims below the tolerance. The residual of an
+// ill-conditioned problem can be far from least when its gradient is already small.
+func (k *krylov[T]) caution(s *recurrence) float64 {
+	switch {
+	case k.thorough:
+		return 0
+	case k.everyRow:
+		return min(1e3*s.leastRhoBar/s.operatorLength, 1)
+	}
+	return 1
 }
 
 // factorSteps are those that a solve still takes with a Cholesky preconditioner.

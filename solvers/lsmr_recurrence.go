@@ -10,12 +10,13 @@ type recurrence struct {
 	betaDD, betaD, rhoD      float64 // these five estimate the residual
 	tauTilde, thetaTilde     float64
 	residual, operatorLength float64 // estimates of ‖r‖ and ‖K‖₂
+	leastRhoBar              float64 // and of the least singular value met so far
 }
 
 func newRecurrence(alpha, beta float64) recurrence {
 	return recurrence{
 		alphaBar: alpha, zetaBar: alpha * beta, rho: 1, rhoBar: 1, cBar: 1,
-		betaDD: beta, rhoD: 1, residual: beta, operatorLength: alpha,
+		betaDD: beta, rhoD: 1, residual: beta, operatorLength: alpha, leastRhoBar: math.Inf(1),
 	}
 }
 
@@ -53,5 +54,6 @@ func (s *recurrence) step(alpha, beta float64) (toHBar, toX, toH float64) {
 	s.alphaBar, s.zetaBar, s.zeta = c*alpha, -sBar*s.zetaBar, zeta
 	s.rho, s.rhoBar, s.cBar, s.sBar = rho, rhoBar, cBar, sBar
 	s.operatorLength = max(s.operatorLength, math.Hypot(alpha, beta))
+	s.leastRhoBar = min(s.leastRhoBar, rhoBar)
 	return toHBar, toX, toH
 }

@@ -44,14 +44,14 @@ type Order string
 
 // The sweep orders.
 const (
-	Given     Order = "given"     // first to last; the default
-	Symmetric Order = "symmetric" // first to last and back
-	Shuffled  Order = "shuffled"  // a new random order for each sweep
+	OrderGiven     Order = "given"     // first to last; the default
+	OrderSymmetric Order = "symmetric" // first to last and back
+	OrderShuffled  Order = "shuffled"  // a new random order for each sweep
 )
 
 // Options adjusts a solve. A nil *Options and every zero field mean the
 // default. A field that the method cannot honour is refused with an
-// [*OptionError], never ignored.
+// [*OptionError], never ignored. Seed, Threads and ScreenBytes suit every method.
 type Options[T matrix.Scalar] struct {
 	// Method is the algorithm; the default is Auto.
 	Method Method
@@ -61,8 +61,8 @@ type Options[T matrix.Scalar] struct {
 	// also hold with the rows normalised. It lies in (0, 1); the default is
 	// 1e-8, or 1e-5 in single precision.
 	Tol float64
-	// RunToLimit turns the Tol test off: short of an exact solution, only
-	// MaxIter, the context, ErrorTol or Noise ends the solve.
+	// RunToLimit turns the Tol test off: only MaxIter, the context, ErrorTol
+	// or Noise ends the solve, unless x is exact or LSMR has reached the rounding error.
 	RunToLimit bool
 	// MaxIter limits the iterations: row or column steps, one of each for REK,
 	// greedy sets for AVGRK, passes over A for LSMR. By default the limit follows
@@ -71,7 +71,8 @@ type Options[T matrix.Scalar] struct {
 	// Noise stops Solve once ‖b − Ax‖ ≤ Noise, the norm of the noise in b.
 	Noise float64
 	// NoVerify lets the row steps of Solve trust a sampled residual and skip the
-	// closing pass over A. The status is then Estimated. LSMR and REK refuse it.
+	// closing pass over A. The status is then Estimated. LSMR and REK refuse it,
+	// and Auto verifies all the same if it ends on LSMR.
 	NoVerify bool
 
 	// Exact is a known solution, against which Result.Error is measured. For a

@@ -48,8 +48,9 @@ type Status string
 const (
 	// Converged means that a stopping test holds for the returned X.
 	Converged Status = "converged"
-	// LeastSquares means that no x meets the residual tolerance and that X
-	// passes the least-squares optimality test.
+	// LeastSquares means that X misses the residual tolerance and passes the
+	// least-squares optimality test: it minimises the residual for a matrix within
+	// Tol·‖A‖_F of A, or within rounding.
 	LeastSquares Status = "least-squares"
 	// Estimated means that a sample of the rows met the tolerance and that
 	// Options.NoVerify skipped the others.

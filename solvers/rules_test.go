@@ -46,7 +46,7 @@ func TestRulesDrawWithTheStatedProbabilities(t *testing.T) {
 		"rgrk 0":  {options{Method: RGRK, Theta: new(0.0)}, false, inGreedySet(0, norms)},
 		"rhk 2":   {options{Method: RHK}, false, func(i int) float64 { return c[i] * c[i] }},
 		"rhk 8":   {options{Method: RHK, Power: 8}, false, func(i int) float64 { return math.Pow(c[i], 8) }},
-		"shuffle": {options{Method: Cyclic, Order: Shuffled}, false, func(int) float64 { return 1 }},
+		"shuffle": {options{Method: Cyclic, Order: OrderShuffled}, false, func(int) float64 { return 1 }},
 		// Of the pairs, a row wins those with a smaller c; no pair fails this Z-test.
 		"prks": {options{Method: PRKS, Eta: 0.3, Q: 1e9}, false, func(i int) float64 {
 			return float64(slices.Index(slices.Sorted(slices.Values(c)), c[i]))
@@ -89,14 +89,14 @@ func TestSweepOrders(t *testing.T) {
 		}
 		return rows
 	}
-	if got := take(Given, 6); !slices.Equal(got, []int{0, 1, 2, 3, 0, 1}) {
+	if got := take(OrderGiven, 6); !slices.Equal(got, []int{0, 1, 2, 3, 0, 1}) {
 		t.Errorf("given: %v", got)
 	}
-	if got := take(Symmetric, 9); !slices.Equal(got, []int{0, 1, 2, 3, 2, 1, 0, 1, 2}) {
+	if got := take(OrderSymmetric, 9); !slices.Equal(got, []int{0, 1, 2, 3, 2, 1, 0, 1, 2}) {
 		t.Errorf("symmetric: %v", got)
 	}
 	sweeps := map[[4]int]bool{}
-	for sweep := range slices.Chunk(take(Shuffled, 4*300), 4) {
+	for sweep := range slices.Chunk(take(OrderShuffled, 4*300), 4) {
 		sweeps[[4]int(sweep)] = true
 		if slices.Sort(sweep); !slices.Equal(sweep, []int{0, 1, 2, 3}) {
 			t.Fatalf("a shuffled sweep has the rows %v", sweep)

@@ -39,12 +39,14 @@ type run[T matrix.Scalar] struct {
 	fit   *fit[T]
 	bMean T
 
-	stages     []Stage
-	iterations int
-	nextReport int
-	difference []T // exact − x
-	gap        gap
-	buffer     []T // for a residual
+	stages        []Stage
+	iterations    int
+	nextReport    int
+	difference    []T // exact − x
+	start         []T // the caller's, or nil
+	longestStride float64
+	gap           gap
+	buffer        []T // for a residual
 }
 
 func (s *Solver[T]) solve(ctx context.Context, b, x0 []T, threads int) (*Result[T], error) {
@@ -53,22 +55,23 @@ func (s *Solver[T]) solve(ctx context.Context, b, x0 []T, threads int) (*Result[
 	}
 	r := &run[T]{
 		Solver: s, workspace: s.takeWorkspace(), ctx: ctx, team: team.Start(threads), rng: sample.NewSource(s.Seed),
-		b: b, x: make([]T, s.n), exact: s.Exact, noise: s.Noise,
+		b: b, start: x0, x: make([]T, s.n), exact: s.Exact, noise: s.Noise,
 	}
 	defer r.team.Stop()
 	r.op = r.operator(s.a)
 	copy(r.x, x0)
 
 	status, err := r.runMethod()
-	for _, op := range r.operators {
-		if op.Err() != nil {
-			return nil, fmt.Errorf("%w: %w", ErrInput, op.Err())
-		}
+	if failure := r.rowFailure(); failure != nil {
+		return nil, fmt.Errorf("%w: %w", ErrInput, failure)
 	}
 	if status == "" {
 		return nil, err
 	}
 	defer s.returnWorkspace(r.workspace)
+	if norm := kernel.Norm(r.x); r.exp > 0 && norm > 0 && math.Ilogb(norm)-r.exp < leastExponent[T]() {
+		return nil, inputError("the solution underflows %T; rescale A or b", r.bMean)
+	}
 	res := r.result(status, b)
 	if vec.FirstNonFinite(res.X) >= 0 || !number.IsFinite(res.Intercept) {
 		return nil, inputError("the solution overflows %T; rescale A or b", res.Intercept)
@@ -77,6 +80,27 @@ func (s *Solver[T]) solve(ctx context.Context, b, x0 []T, threads int) (*Result[
 		s.Progress(Progress{res.Method, res.Iterations, res.Residual, res.Error})
 	}
 	return res, err
+}
+
+// rowFailure returns an error from computing a row, which then counted as zero.
+func (r *run[T]) rowFailure() (err error) {
+	for _, op := range r.operators {
+		err = cmp.Or(err, op.Err())
+	}
+	if r.fit != nil {
+		err = cmp.Or(err, r.fit.source.Err())
+	}
+	return err
+}
+
+// restart takes x back to where the solve began.
+func (r *run[T]) restart() {
+	clear(r.x)
+	copy(r.x, r.start)
+	vec.Ldexp(r.x, r.exp)
+	if r.box != nil {
+		r.box.Clamp(r.x)
+	}
 }
 
 func (r *run[T]) runMethod() (Status, error) {
@@ -124,45 +148,6 @@ func (r *run[T]) residualBuffer() []T {
 		r.buffer = r.vectors.get(r.m)
 	}
 	return r.buffer
-}
-
-// safeExponent bounds the scales at which squares and products of a few factors
-// neither overflow nor vanish.
-func safeExponent[T matrix.Scalar]() int {
-	if number.IsSingle[T]() {
-		return 16
-	}
-	return 100
-}
-
-// normalise scales x and b by a power of two, which changes no digit, if x is
-// expected to have a size near top/bottom and that is far from 1.
-func (r *run[T]) normalise(top, bottom float64) {
-	if top == 0 || bottom == 0 || !number.IsFinite(top) || !number.IsFinite(bottom) {
-		return
-	}
-	exp := math.Ilogb(bottom) - math.Ilogb(top)
-	if start := kernel.Norm(r.x); start > 0 {
-		exp = min(exp, -math.Ilogb(start))
-	}
-	if max(exp, -exp) <= safeExponent[T]() {
-		return
-	}
-	r.exp += exp
-	r.b, r.exact = r.vectors.clone(r.b), r.vectors.clone(r.exact)
-	for _, v := range [][]T{r.b, r.x, r.exact} {
-		vec.Ldexp(v, exp)
-	}
-	r.noise, r.reference = math.Ldexp(r.noise, exp), math.Ldexp(r.reference, exp)
-	if r.box != nil {
-		r.box = vec.NewBox[T](r.n, r.Min, r.Max, r.exp)
-	}
-}
-
-// normaliseRows is normalise by the hyperplane that lies farthest from 0.
-func (r *run[T]) normaliseRows(rows *sizes) {
-	i, _ := vec.Largest(r.b, rows.weights)
-	r.normalise(number.Abs(r.b[i]), rows.norms[i])
 }
 
 // begin starts a stage.

@@ -23,7 +23,7 @@ type scaled[T matrix.Scalar] struct {
 
 	u, g []T // at the last evaluation, c − Bx and Bᴴu − λ²x
 
-	norms, weights []float64 // of the rows of the operator; weights are 1/norm
+	norms, weights []float64 // of the rows of the operator; weights are 1/norm after any weighting
 	normalised     bool      // S normalises the rows
 	scratch        []T       // m values
 }
@@ -40,7 +40,9 @@ func (r *run[T]) newScaled() (*scaled[T], error) {
 	if err := checkNorms(r.op, p.norms); err != nil {
 		return nil, err
 	}
-	p.weights = vec.Reciprocals(r.floats.get(r.m), p.norms)
+	p.weights = r.floats.get(r.m)
+	vec.Multiply(p.weights, p.s, p.norms)
+	vec.Reciprocals(p.weights, p.weights)
 
 	_, largest := vec.Range(p.rowNorms)
 	largest = max(largest, p.damp)
@@ -160,7 +162,7 @@ func (p *scaled[T]) solved(everyRow bool) verdict {
 		v.excess = math.Inf(1)
 	case p.normalised:
 		v.excess = p.residualExcess(p.unscaled(), p.b, p.weights)
-	case everyRow && p.fit == nil && v.excess <= 1:
+	case everyRow && v.excess <= 1:
 		v.excess = max(v.excess, ratio(vec.WeightedNorm(p.u, p.weights), p.Tol*vec.WeightedNorm(p.c, p.weights)))
 	}
 	return p.withNoise(v)

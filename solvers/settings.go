@@ -27,8 +27,15 @@ type settings[T matrix.Scalar] struct {
 const maxThreads = 4096
 
 func (s *settings[T]) complete(a matrix.Matrix[T]) error {
-	if a == nil || reflect.ValueOf(a).IsNil() {
+	switch a.(type) {
+	case nil:
 		return inputError("A is nil")
+	case *matrix.Dense[T], *matrix.CSR[T], *matrix.Func[T]:
+		if reflect.ValueOf(a).IsNil() {
+			return inputError("A is nil")
+		}
+	default:
+		return inputError("A is a %T; pass the *Dense, *CSR or *Func inside it", a)
 	}
 	s.m, s.n = a.Dims()
 	_, computed := a.(*matrix.Func[T])
@@ -166,8 +173,8 @@ func (s *settings[T]) checkRanges() error {
 			return optionError(c.name, "%g is out of range; it must be %s", c.value, c.allowed)
 		}
 	}
-	if !slices.Contains([]Order{"", Given, Symmetric, Shuffled}, s.Order) {
-		return optionError("Order", "%q is not one of %s, %s, %s", s.Order, Given, Symmetric, Shuffled)
+	if !slices.Contains([]Order{"", OrderGiven, OrderSymmetric, OrderShuffled}, s.Order) {
+		return optionError("Order", "%q is not one of %s, %s, %s", s.Order, OrderGiven, OrderSymmetric, OrderShuffled)
 	}
 	return nil
 }

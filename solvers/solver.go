@@ -13,8 +13,9 @@ import (
 )
 
 // Solve solves Ax = b. Where there are many solutions it returns the one nearest
-// to the start, which by default is the one of least norm. Where there is none,
-// Auto, LSMR and REK minimise ‖Ax − b‖, and the other methods stop short.
+// to the start, which by default is the one of least norm; but under bounds it
+// returns any, and for b = 0 it returns 0. Where there is none, Auto, LSMR and REK
+// minimise ‖Ax − b‖, and the other methods stop short.
 func Solve[T matrix.Scalar](ctx context.Context, a matrix.Matrix[T], b []T, opts *Options[T]) (*Result[T], error) {
 	s, err := New(a, opts)
 	if err != nil {
@@ -74,7 +75,7 @@ func (s *Solver[T]) Solve(ctx context.Context, b []T) (*Result[T], error) {
 	return s.solve(ctx, b, s.X0, s.Threads)
 }
 
-// SolveFrom is Solve with x0 in place of [Options].X0.
+// SolveFrom is Solve with x0 in place of [Options].X0. A nil x0 is zero.
 func (s *Solver[T]) SolveFrom(ctx context.Context, b, x0 []T) (*Result[T], error) {
 	if len(x0) > 0 {
 		if err := s.allow(hasStart); err != nil {

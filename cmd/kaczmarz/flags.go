@@ -62,7 +62,7 @@ func (r *request) defineSolveFlags(cmd *cobra.Command) {
 	define(cmd, "--theta T", &r.theta, parseOptional, "rgrk: greediness, in [0, 1] (default 0.75)")
 	define(cmd, "--power T", &r.power, nonzero("at least 1"), "rhk: exponent on the residuals (default 2)")
 	defineChoice(cmd, "--order O", &r.order, "cyclic: given (default), symmetric or shuffled",
-		solvers.Given, solvers.Symmetric, solvers.Shuffled)
+		solvers.OrderGiven, solvers.OrderSymmetric, solvers.OrderShuffled)
 	define(cmd, "--exact ones|FILE", &r.exact, parseName, "a known solution x*: b defaults to Ax*, and the error is reported")
 	define(cmd, "--error-tol E", &r.errorTol, nonzero("positive"), "with --exact, stop at ‖x* − x‖²/‖x‖² < E instead of --tol")
 	define(cmd, "--noise NORM", &r.noise, parseOptional, "stop at ‖b − Ax‖ ≤ NORM, the norm of the noise in b")

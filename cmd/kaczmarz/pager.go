@@ -26,7 +26,7 @@ type pager struct {
 
 // samplesFewRows reports whether a solve may end with most of A unread.
 func samplesFewRows[T matrix.Scalar](opts *solvers.Options[T]) bool {
-	return opts.NoVerify && (opts.Method == "" || opts.Method == solvers.Auto) && (opts.Order == "" || opts.Order == solvers.Shuffled)
+	return opts.NoVerify && (opts.Method == "" || opts.Method == solvers.Auto) && (opts.Order == "" || opts.Order == solvers.OrderShuffled)
 }
 
 func newPager(setReadAhead func(on bool), rows int) *pager {

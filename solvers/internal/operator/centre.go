@@ -80,6 +80,7 @@ func (o *Operator[T]) SparseMoments(s []float64) (mean []T, colNorms []float64) 
 		origin           complex128 // the first value in a row that has weight
 		sum              complex128 // of the differences from origin
 		squares, covered float64
+		largest          float64 // of the differences
 		count            int
 	}
 	columns, shares, weighted := make([]column, o.N), vec.Shares(s), 0
@@ -98,6 +99,9 @@ func (o *Operator[T]) SparseMoments(s []float64) (mean []T, colNorms []float64) 
 			c.sum += number.Scale(share, v)
 			c.squares += share * (real(v)*real(v) + imag(v)*imag(v))
 			c.covered += share
+			if size := math.Abs(real(v)) + math.Abs(imag(v)); size > c.largest {
+				c.largest = size
+			}
 			c.count++
 		}
 	})
@@ -111,6 +115,9 @@ func (o *Operator[T]) SparseMoments(s []float64) (mean []T, colNorms []float64) 
 		shift := number.Scale(1/c.covered, c.sum)
 		stored := c.origin + shift
 		within := math.Sqrt(max(c.squares-c.covered*number.Abs(shift)*number.Abs(shift), 0))
+		if c.largest < 0x1p-450 || c.largest > 0x1p450 { // the squares are out of range, and a rough size will do
+			within = c.largest * math.Sqrt(c.covered) / 2
+		}
 		if c.count == weighted {
 			c.covered = 1
 		}
