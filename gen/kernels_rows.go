@@ -1,13 +1,22 @@
 package main
 
+// rangeGroups returns the sizes of group for a range of rows. More streams draw
+// more bytes from memory.
+func (f *function) rangeGroups() []int {
+	if f.traits().doubleGroups {
+		return []int{2 * groupRows, groupRows}
+	}
+	return []int{groupRows}
+}
+
 // scan returns the leader of the residuals b − Ax weighted by w, over a range of
 // rows, storing them in r unless it is nil, or over a list of rows.
 func scan(listed bool) func(*function) {
 	return func(f *function) {
 		best := f.leader()
-		sizes := []int{groupRows}
-		if f.traits().doubleGroups && !listed { // more streams draw more bytes from memory
-			sizes = []int{2 * groupRows, groupRows}
+		sizes := f.rangeGroups()
+		if listed {
+			sizes = []int{groupRows}
 		}
 		f.eachGroup(listed, "stride", sizes, func(g group) {
 			if listed && g.rows > 1 {
@@ -46,16 +55,16 @@ func (g group) offerResidual(best leader, j int, dot number) {
 }
 
 // normal computes u[i] = beta·u[i] − s[i]·(aᵢ·x) and z += s[i]·u[i]·conj(aᵢ). The
-// second sweep finds the rows in cache. Each sweep prefetches half of the next
+// second sweep finds the rows in cache. Each sweep prefetches a part of the next
 // group, which keeps the memory busy during both.
 func normal(f *function) {
-	f.eachGroup(false, "stride", []int{groupRows}, func(g group) {
-		factors := make([]factor, g.rows)
-		for j, dot := range g.dots(g.members()[:g.rows/2]) {
+	f.eachGroup(false, "stride", f.rangeGroups(), func(g group) {
+		factors, split := make([]factor, g.rows), 3*g.rows/4
+		for j, dot := range g.dots(g.members()[:split]) {
 			factors[j] = g.updateU(j, dot)
 		}
 		g.comment("Add the rows to z.")
-		g.sweepRows([]string{"z"}, true, g.members()[g.rows/2:], func(p piece, z, rows []mem) {
+		g.sweepRows([]string{"z"}, true, g.members()[split:], func(p piece, z, rows []mem) {
 			v := g.loadVector(z[0], p.width)
 			g.addConjugates(v, factors, rows, p.width)
 			g.store(z[0], v, p.width)

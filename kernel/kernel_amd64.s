@@ -15464,13 +15464,599 @@ done13:
 TEXT ·normalF32AVX512(SB), NOSPLIT, $0-72
 	MOVQ $+0, AX
 
-	// Rows in groups of 4.
-	LEAQ 4(AX), BX
+	// Rows in groups of 8.
+	LEAQ 8(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
 	JLT  done2
 
 rows1:
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	VXORPS X8, X8, X8
+	VXORPS X9, X9, X9
+	VXORPS X10, X10, X10
+	VXORPS X11, X11, X11
+	VXORPS X12, X12, X12
+	VXORPS X13, X13, X13
+	VXORPS X14, X14, X14
+	VXORPS X15, X15, X15
+	LEAQ   (AX), BX
+	MOVQ   stride+8(FP), CX
+	IMULQ  CX, BX
+	ADDQ   a+0(FP), BX
+	MOVQ   BX, CX
+	ADDQ   stride+8(FP), CX
+	MOVQ   CX, DX
+	ADDQ   stride+8(FP), DX
+	MOVQ   DX, SI
+	ADDQ   stride+8(FP), SI
+	MOVQ   SI, DI
+	ADDQ   stride+8(FP), DI
+	MOVQ   DI, R8
+	ADDQ   stride+8(FP), R8
+	MOVQ   R8, R9
+	ADDQ   stride+8(FP), R9
+	MOVQ   R9, R10
+	ADDQ   stride+8(FP), R10
+	MOVQ   stride+8(FP), R11
+	SHLQ   $0x03, R11
+	MOVQ   x+32(FP), R12
+	MOVQ   bytes+16(FP), R13
+	SUBQ   $+128, R13
+	JLT    rest4
+
+loop3:
+	PREFETCHT0  (BX)(R11*1)
+	PREFETCHT0  (CX)(R11*1)
+	PREFETCHT0  (DX)(R11*1)
+	PREFETCHT0  (SI)(R11*1)
+	PREFETCHT0  (DI)(R11*1)
+	PREFETCHT0  (R8)(R11*1)
+	VMOVUPS     (R12), Z16
+	VFMADD231PS (BX), Z16, Z0
+	VFMADD231PS (CX), Z16, Z2
+	VFMADD231PS (DX), Z16, Z4
+	VFMADD231PS (SI), Z16, Z6
+	VFMADD231PS (DI), Z16, Z8
+	VFMADD231PS (R8), Z16, Z10
+	VFMADD231PS (R9), Z16, Z12
+	VFMADD231PS (R10), Z16, Z14
+	PREFETCHT0  64(BX)(R11*1)
+	PREFETCHT0  64(CX)(R11*1)
+	PREFETCHT0  64(DX)(R11*1)
+	PREFETCHT0  64(SI)(R11*1)
+	PREFETCHT0  64(DI)(R11*1)
+	PREFETCHT0  64(R8)(R11*1)
+	VMOVUPS     64(R12), Z16
+	VFMADD231PS 64(BX), Z16, Z1
+	VFMADD231PS 64(CX), Z16, Z3
+	VFMADD231PS 64(DX), Z16, Z5
+	VFMADD231PS 64(SI), Z16, Z7
+	VFMADD231PS 64(DI), Z16, Z9
+	VFMADD231PS 64(R8), Z16, Z11
+	VFMADD231PS 64(R9), Z16, Z13
+	VFMADD231PS 64(R10), Z16, Z15
+	ADDQ        $+128, BX
+	ADDQ        $+128, CX
+	ADDQ        $+128, DX
+	ADDQ        $+128, SI
+	ADDQ        $+128, DI
+	ADDQ        $+128, R8
+	ADDQ        $+128, R9
+	ADDQ        $+128, R10
+	ADDQ        $+128, R12
+	SUBQ        $+128, R13
+	JGE         loop3
+
+rest4:
+	TESTQ       $+127, R13
+	JEQ         done5
+	TESTQ       $+64, R13
+	JEQ         skip6
+	PREFETCHT0  (BX)(R11*1)
+	PREFETCHT0  (CX)(R11*1)
+	PREFETCHT0  (DX)(R11*1)
+	PREFETCHT0  (SI)(R11*1)
+	PREFETCHT0  (DI)(R11*1)
+	PREFETCHT0  (R8)(R11*1)
+	VMOVUPS     (R12), Z16
+	VFMADD231PS (BX), Z16, Z0
+	VFMADD231PS (CX), Z16, Z2
+	VFMADD231PS (DX), Z16, Z4
+	VFMADD231PS (SI), Z16, Z6
+	VFMADD231PS (DI), Z16, Z8
+	VFMADD231PS (R8), Z16, Z10
+	VFMADD231PS (R9), Z16, Z12
+	VFMADD231PS (R10), Z16, Z14
+	ADDQ        $+64, BX
+	ADDQ        $+64, CX
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, DI
+	ADDQ        $+64, R8
+	ADDQ        $+64, R9
+	ADDQ        $+64, R10
+	ADDQ        $+64, R12
+
+skip6:
+	TESTQ       $+63, R13
+	JEQ         done5
+	ANDQ        $+63, R13
+	MOVQ        $-1, R15
+	BZHIQ       R13, R15, R15
+	KMOVQ       R15, K1
+	PREFETCHT0  (BX)(R11*1)
+	PREFETCHT0  (CX)(R11*1)
+	PREFETCHT0  (DX)(R11*1)
+	PREFETCHT0  (SI)(R11*1)
+	PREFETCHT0  (DI)(R11*1)
+	PREFETCHT0  (R8)(R11*1)
+	VMOVDQU8.Z  (R12), K1, Z16
+	VMOVDQU8.Z  (BX), K1, Z17
+	VFMADD231PS Z17, Z16, Z1
+	VMOVDQU8.Z  (CX), K1, Z17
+	VFMADD231PS Z17, Z16, Z3
+	VMOVDQU8.Z  (DX), K1, Z17
+	VFMADD231PS Z17, Z16, Z5
+	VMOVDQU8.Z  (SI), K1, Z17
+	VFMADD231PS Z17, Z16, Z7
+	VMOVDQU8.Z  (DI), K1, Z17
+	VFMADD231PS Z17, Z16, Z9
+	VMOVDQU8.Z  (R8), K1, Z17
+	VFMADD231PS Z17, Z16, Z11
+	VMOVDQU8.Z  (R9), K1, Z17
+	VFMADD231PS Z17, Z16, Z13
+	VMOVDQU8.Z  (R10), K1, Z17
+	VFMADD231PS Z17, Z16, Z15
+
+done5:
+	VADDPS        Z1, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y16
+	VADDPS        Y16, Y0, Y0
+	VEXTRACTF32X4 $0x01, Y0, X16
+	VADDPS        X16, X0, X0
+	VUNPCKHPD     X0, X0, X16
+	VADDPS        X16, X0, X0
+	VMOVSHDUP     X0, X16
+	VADDSS        X16, X0, X0
+	VADDPS        Z3, Z2, Z2
+	VEXTRACTF64X4 $0x01, Z2, Y16
+	VADDPS        Y16, Y2, Y2
+	VEXTRACTF32X4 $0x01, Y2, X16
+	VADDPS        X16, X2, X2
+	VUNPCKHPD     X2, X2, X16
+	VADDPS        X16, X2, X2
+	VMOVSHDUP     X2, X16
+	VADDSS        X16, X2, X2
+	VADDPS        Z5, Z4, Z4
+	VEXTRACTF64X4 $0x01, Z4, Y16
+	VADDPS        Y16, Y4, Y4
+	VEXTRACTF32X4 $0x01, Y4, X16
+	VADDPS        X16, X4, X4
+	VUNPCKHPD     X4, X4, X16
+	VADDPS        X16, X4, X4
+	VMOVSHDUP     X4, X16
+	VADDSS        X16, X4, X4
+	VADDPS        Z7, Z6, Z6
+	VEXTRACTF64X4 $0x01, Z6, Y16
+	VADDPS        Y16, Y6, Y6
+	VEXTRACTF32X4 $0x01, Y6, X16
+	VADDPS        X16, X6, X6
+	VUNPCKHPD     X6, X6, X16
+	VADDPS        X16, X6, X6
+	VMOVSHDUP     X6, X16
+	VADDSS        X16, X6, X6
+	VADDPS        Z9, Z8, Z8
+	VEXTRACTF64X4 $0x01, Z8, Y16
+	VADDPS        Y16, Y8, Y8
+	VEXTRACTF32X4 $0x01, Y8, X16
+	VADDPS        X16, X8, X8
+	VUNPCKHPD     X8, X8, X16
+	VADDPS        X16, X8, X8
+	VMOVSHDUP     X8, X16
+	VADDSS        X16, X8, X8
+	VADDPS        Z11, Z10, Z10
+	VEXTRACTF64X4 $0x01, Z10, Y16
+	VADDPS        Y16, Y10, Y10
+	VEXTRACTF32X4 $0x01, Y10, X16
+	VADDPS        X16, X10, X10
+	VUNPCKHPD     X10, X10, X16
+	VADDPS        X16, X10, X10
+	VMOVSHDUP     X10, X16
+	VADDSS        X16, X10, X10
+	VADDPS        Z13, Z12, Z12
+	VEXTRACTF64X4 $0x01, Z12, Y16
+	VADDPS        Y16, Y12, Y12
+	VEXTRACTF32X4 $0x01, Y12, X16
+	VADDPS        X16, X12, X12
+	VUNPCKHPD     X12, X12, X16
+	VADDPS        X16, X12, X12
+	VMOVSHDUP     X12, X16
+	VADDSS        X16, X12, X12
+	VADDPS        Z15, Z14, Z14
+	VEXTRACTF64X4 $0x01, Z14, Y16
+	VADDPS        Y16, Y14, Y14
+	VEXTRACTF32X4 $0x01, Y14, X16
+	VADDPS        X16, X14, X14
+	VUNPCKHPD     X14, X14, X16
+	VADDPS        X16, X14, X14
+	VMOVSHDUP     X14, X16
+	VADDSS        X16, X14, X14
+	MOVQ          u+56(FP), BX
+	VMOVSS        (BX)(AX*4), X16
+	MOVQ          s+48(FP), CX
+	VMOVSD        (CX)(AX*8), X17
+	VMOVSD        beta+40(FP), X18
+	VCVTSS2SD     X16, X16, X16
+	VMULSD        X18, X16, X16
+	VCVTSD2SS     X16, X16, X16
+	VCVTSS2SD     X0, X0, X0
+	VMULSD        X17, X0, X0
+	VCVTSD2SS     X0, X0, X0
+	VSUBSS        X0, X16, X0
+	VMOVSS        X0, (BX)(AX*4)
+	VCVTSS2SD     X0, X0, X0
+	VMULSD        X17, X0, X0
+	VCVTSD2SS     X0, X0, X0
+	VBROADCASTSS  X0, Z0
+	MOVQ          u+56(FP), BX
+	VMOVSS        4(BX)(AX*4), X16
+	MOVQ          s+48(FP), CX
+	VMOVSD        8(CX)(AX*8), X17
+	VMOVSD        beta+40(FP), X18
+	VCVTSS2SD     X16, X16, X16
+	VMULSD        X18, X16, X16
+	VCVTSD2SS     X16, X16, X16
+	VCVTSS2SD     X2, X2, X2
+	VMULSD        X17, X2, X2
+	VCVTSD2SS     X2, X2, X2
+	VSUBSS        X2, X16, X2
+	VMOVSS        X2, 4(BX)(AX*4)
+	VCVTSS2SD     X2, X2, X2
+	VMULSD        X17, X2, X2
+	VCVTSD2SS     X2, X2, X2
+	VBROADCASTSS  X2, Z2
+	MOVQ          u+56(FP), BX
+	VMOVSS        8(BX)(AX*4), X16
+	MOVQ          s+48(FP), CX
+	VMOVSD        16(CX)(AX*8), X17
+	VMOVSD        beta+40(FP), X18
+	VCVTSS2SD     X16, X16, X16
+	VMULSD        X18, X16, X16
+	VCVTSD2SS     X16, X16, X16
+	VCVTSS2SD     X4, X4, X4
+	VMULSD        X17, X4, X4
+	VCVTSD2SS     X4, X4, X4
+	VSUBSS        X4, X16, X4
+	VMOVSS        X4, 8(BX)(AX*4)
+	VCVTSS2SD     X4, X4, X4
+	VMULSD        X17, X4, X4
+	VCVTSD2SS     X4, X4, X4
+	VBROADCASTSS  X4, Z4
+	MOVQ          u+56(FP), BX
+	VMOVSS        12(BX)(AX*4), X16
+	MOVQ          s+48(FP), CX
+	VMOVSD        24(CX)(AX*8), X17
+	VMOVSD        beta+40(FP), X18
+	VCVTSS2SD     X16, X16, X16
+	VMULSD        X18, X16, X16
+	VCVTSD2SS     X16, X16, X16
+	VCVTSS2SD     X6, X6, X6
+	VMULSD        X17, X6, X6
+	VCVTSD2SS     X6, X6, X6
+	VSUBSS        X6, X16, X6
+	VMOVSS        X6, 12(BX)(AX*4)
+	VCVTSS2SD     X6, X6, X6
+	VMULSD        X17, X6, X6
+	VCVTSD2SS     X6, X6, X6
+	VBROADCASTSS  X6, Z6
+	MOVQ          u+56(FP), BX
+	VMOVSS        16(BX)(AX*4), X16
+	MOVQ          s+48(FP), CX
+	VMOVSD        32(CX)(AX*8), X17
+	VMOVSD        beta+40(FP), X18
+	VCVTSS2SD     X16, X16, X16
+	VMULSD        X18, X16, X16
+	VCVTSD2SS     X16, X16, X16
+	VCVTSS2SD     X8, X8, X8
+	VMULSD        X17, X8, X8
+	VCVTSD2SS     X8, X8, X8
+	VSUBSS        X8, X16, X8
+	VMOVSS        X8, 16(BX)(AX*4)
+	VCVTSS2SD     X8, X8, X8
+	VMULSD        X17, X8, X8
+	VCVTSD2SS     X8, X8, X8
+	VBROADCASTSS  X8, Z8
+	MOVQ          u+56(FP), BX
+	VMOVSS        20(BX)(AX*4), X16
+	MOVQ          s+48(FP), CX
+	VMOVSD        40(CX)(AX*8), X17
+	VMOVSD        beta+40(FP), X18
+	VCVTSS2SD     X16, X16, X16
+	VMULSD        X18, X16, X16
+	VCVTSD2SS     X16, X16, X16
+	VCVTSS2SD     X10, X10, X10
+	VMULSD        X17, X10, X10
+	VCVTSD2SS     X10, X10, X10
+	VSUBSS        X10, X16, X10
+	VMOVSS        X10, 20(BX)(AX*4)
+	VCVTSS2SD     X10, X10, X10
+	VMULSD        X17, X10, X10
+	VCVTSD2SS     X10, X10, X10
+	VBROADCASTSS  X10, Z10
+	MOVQ          u+56(FP), BX
+	VMOVSS        24(BX)(AX*4), X16
+	MOVQ          s+48(FP), CX
+	VMOVSD        48(CX)(AX*8), X17
+	VMOVSD        beta+40(FP), X18
+	VCVTSS2SD     X16, X16, X16
+	VMULSD        X18, X16, X16
+	VCVTSD2SS     X16, X16, X16
+	VCVTSS2SD     X12, X12, X12
+	VMULSD        X17, X12, X12
+	VCVTSD2SS     X12, X12, X12
+	VSUBSS        X12, X16, X12
+	VMOVSS        X12, 24(BX)(AX*4)
+	VCVTSS2SD     X12, X12, X12
+	VMULSD        X17, X12, X12
+	VCVTSD2SS     X12, X12, X12
+	VBROADCASTSS  X12, Z12
+	MOVQ          u+56(FP), BX
+	VMOVSS        28(BX)(AX*4), X16
+	MOVQ          s+48(FP), CX
+	VMOVSD        56(CX)(AX*8), X17
+	VMOVSD        beta+40(FP), X18
+	VCVTSS2SD     X16, X16, X16
+	VMULSD        X18, X16, X16
+	VCVTSD2SS     X16, X16, X16
+	VCVTSS2SD     X14, X14, X14
+	VMULSD        X17, X14, X14
+	VCVTSD2SS     X14, X14, X14
+	VSUBSS        X14, X16, X14
+	VMOVSS        X14, 28(BX)(AX*4)
+	VCVTSS2SD     X14, X14, X14
+	VMULSD        X17, X14, X14
+	VCVTSD2SS     X14, X14, X14
+	VBROADCASTSS  X14, Z14
+
+	// Add the rows to z.
+	LEAQ  (AX), BX
+	MOVQ  stride+8(FP), CX
+	IMULQ CX, BX
+	ADDQ  a+0(FP), BX
+	MOVQ  BX, CX
+	ADDQ  stride+8(FP), CX
+	MOVQ  CX, DX
+	ADDQ  stride+8(FP), DX
+	MOVQ  DX, SI
+	ADDQ  stride+8(FP), SI
+	MOVQ  SI, DI
+	ADDQ  stride+8(FP), DI
+	MOVQ  DI, R8
+	ADDQ  stride+8(FP), R8
+	MOVQ  R8, R9
+	ADDQ  stride+8(FP), R9
+	MOVQ  R9, R10
+	ADDQ  stride+8(FP), R10
+	MOVQ  stride+8(FP), R11
+	SHLQ  $0x03, R11
+	MOVQ  z+64(FP), R12
+	MOVQ  bytes+16(FP), R13
+	SUBQ  $+128, R13
+	JLT   rest8
+
+loop7:
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
+	VMOVUPS     (R12), Z16
+	VFMADD231PS (BX), Z0, Z16
+	VFMADD231PS (CX), Z2, Z16
+	VFMADD231PS (DX), Z4, Z16
+	VFMADD231PS (SI), Z6, Z16
+	VFMADD231PS (DI), Z8, Z16
+	VFMADD231PS (R8), Z10, Z16
+	VFMADD231PS (R9), Z12, Z16
+	VFMADD231PS (R10), Z14, Z16
+	VMOVUPS     Z16, (R12)
+	PREFETCHT0  64(R9)(R11*1)
+	PREFETCHT0  64(R10)(R11*1)
+	VMOVUPS     64(R12), Z16
+	VFMADD231PS 64(BX), Z0, Z16
+	VFMADD231PS 64(CX), Z2, Z16
+	VFMADD231PS 64(DX), Z4, Z16
+	VFMADD231PS 64(SI), Z6, Z16
+	VFMADD231PS 64(DI), Z8, Z16
+	VFMADD231PS 64(R8), Z10, Z16
+	VFMADD231PS 64(R9), Z12, Z16
+	VFMADD231PS 64(R10), Z14, Z16
+	VMOVUPS     Z16, 64(R12)
+	ADDQ        $+128, BX
+	ADDQ        $+128, CX
+	ADDQ        $+128, DX
+	ADDQ        $+128, SI
+	ADDQ        $+128, DI
+	ADDQ        $+128, R8
+	ADDQ        $+128, R9
+	ADDQ        $+128, R10
+	ADDQ        $+128, R12
+	SUBQ        $+128, R13
+	JGE         loop7
+
+rest8:
+	TESTQ       $+127, R13
+	JEQ         done9
+	TESTQ       $+64, R13
+	JEQ         skip10
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
+	VMOVUPS     (R12), Z16
+	VFMADD231PS (BX), Z0, Z16
+	VFMADD231PS (CX), Z2, Z16
+	VFMADD231PS (DX), Z4, Z16
+	VFMADD231PS (SI), Z6, Z16
+	VFMADD231PS (DI), Z8, Z16
+	VFMADD231PS (R8), Z10, Z16
+	VFMADD231PS (R9), Z12, Z16
+	VFMADD231PS (R10), Z14, Z16
+	VMOVUPS     Z16, (R12)
+	ADDQ        $+64, BX
+	ADDQ        $+64, CX
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, DI
+	ADDQ        $+64, R8
+	ADDQ        $+64, R9
+	ADDQ        $+64, R10
+	ADDQ        $+64, R12
+
+skip10:
+	TESTQ       $+63, R13
+	JEQ         done9
+	TESTQ       $+32, R13
+	JEQ         skip11
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
+	VMOVUPS     (R12), Y16
+	VMOVUPS     (BX), Y17
+	VFMADD231PS Z17, Z0, Z16
+	VMOVUPS     (CX), Y17
+	VFMADD231PS Z17, Z2, Z16
+	VMOVUPS     (DX), Y17
+	VFMADD231PS Z17, Z4, Z16
+	VMOVUPS     (SI), Y17
+	VFMADD231PS Z17, Z6, Z16
+	VMOVUPS     (DI), Y17
+	VFMADD231PS Z17, Z8, Z16
+	VMOVUPS     (R8), Y17
+	VFMADD231PS Z17, Z10, Z16
+	VMOVUPS     (R9), Y17
+	VFMADD231PS Z17, Z12, Z16
+	VMOVUPS     (R10), Y17
+	VFMADD231PS Z17, Z14, Z16
+	VMOVUPS     Y16, (R12)
+	ADDQ        $+32, BX
+	ADDQ        $+32, CX
+	ADDQ        $+32, DX
+	ADDQ        $+32, SI
+	ADDQ        $+32, DI
+	ADDQ        $+32, R8
+	ADDQ        $+32, R9
+	ADDQ        $+32, R10
+	ADDQ        $+32, R12
+
+skip11:
+	TESTQ       $+16, R13
+	JEQ         skip12
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
+	VMOVUPS     (R12), X16
+	VMOVUPS     (BX), X17
+	VFMADD231PS Z17, Z0, Z16
+	VMOVUPS     (CX), X17
+	VFMADD231PS Z17, Z2, Z16
+	VMOVUPS     (DX), X17
+	VFMADD231PS Z17, Z4, Z16
+	VMOVUPS     (SI), X17
+	VFMADD231PS Z17, Z6, Z16
+	VMOVUPS     (DI), X17
+	VFMADD231PS Z17, Z8, Z16
+	VMOVUPS     (R8), X17
+	VFMADD231PS Z17, Z10, Z16
+	VMOVUPS     (R9), X17
+	VFMADD231PS Z17, Z12, Z16
+	VMOVUPS     (R10), X17
+	VFMADD231PS Z17, Z14, Z16
+	VMOVUPS     X16, (R12)
+	ADDQ        $+16, BX
+	ADDQ        $+16, CX
+	ADDQ        $+16, DX
+	ADDQ        $+16, SI
+	ADDQ        $+16, DI
+	ADDQ        $+16, R8
+	ADDQ        $+16, R9
+	ADDQ        $+16, R10
+	ADDQ        $+16, R12
+
+skip12:
+	TESTQ       $+8, R13
+	JEQ         skip13
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
+	VMOVSD      (R12), X16
+	VMOVSD      (BX), X17
+	VFMADD231PS Z17, Z0, Z16
+	VMOVSD      (CX), X17
+	VFMADD231PS Z17, Z2, Z16
+	VMOVSD      (DX), X17
+	VFMADD231PS Z17, Z4, Z16
+	VMOVSD      (SI), X17
+	VFMADD231PS Z17, Z6, Z16
+	VMOVSD      (DI), X17
+	VFMADD231PS Z17, Z8, Z16
+	VMOVSD      (R8), X17
+	VFMADD231PS Z17, Z10, Z16
+	VMOVSD      (R9), X17
+	VFMADD231PS Z17, Z12, Z16
+	VMOVSD      (R10), X17
+	VFMADD231PS Z17, Z14, Z16
+	VMOVSD      X16, (R12)
+	ADDQ        $+8, BX
+	ADDQ        $+8, CX
+	ADDQ        $+8, DX
+	ADDQ        $+8, SI
+	ADDQ        $+8, DI
+	ADDQ        $+8, R8
+	ADDQ        $+8, R9
+	ADDQ        $+8, R10
+	ADDQ        $+8, R12
+
+skip13:
+	TESTQ       $+4, R13
+	JEQ         skip14
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
+	VMOVSS      (R12), X16
+	VMOVSS      (BX), X17
+	VFMADD231PS Z17, Z0, Z16
+	VMOVSS      (CX), X17
+	VFMADD231PS Z17, Z2, Z16
+	VMOVSS      (DX), X17
+	VFMADD231PS Z17, Z4, Z16
+	VMOVSS      (SI), X17
+	VFMADD231PS Z17, Z6, Z16
+	VMOVSS      (DI), X17
+	VFMADD231PS Z17, Z8, Z16
+	VMOVSS      (R8), X17
+	VFMADD231PS Z17, Z10, Z16
+	VMOVSS      (R9), X17
+	VFMADD231PS Z17, Z12, Z16
+	VMOVSS      (R10), X17
+	VFMADD231PS Z17, Z14, Z16
+	VMOVSS      X16, (R12)
+
+skip14:
+done9:
+	ADDQ $+8, AX
+	LEAQ 8(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JGE  rows1
+
+done2:
+	// Rows in groups of 4.
+	LEAQ 4(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JLT  done16
+
+rows15:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
@@ -15494,11 +16080,12 @@ rows1:
 	MOVQ   x+32(FP), R8
 	MOVQ   bytes+16(FP), R9
 	SUBQ   $+128, R9
-	JLT    rest4
+	JLT    rest18
 
-loop3:
+loop17:
 	PREFETCHT0  (BX)(DI*1)
 	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), Z8
 	VFMADD231PS (BX), Z8, Z0
 	VFMADD231PS (CX), Z8, Z2
@@ -15506,6 +16093,7 @@ loop3:
 	VFMADD231PS (SI), Z8, Z6
 	PREFETCHT0  64(BX)(DI*1)
 	PREFETCHT0  64(CX)(DI*1)
+	PREFETCHT0  64(DX)(DI*1)
 	VMOVUPS     64(R8), Z8
 	VFMADD231PS 64(BX), Z8, Z1
 	VFMADD231PS 64(CX), Z8, Z3
@@ -15517,15 +16105,16 @@ loop3:
 	ADDQ        $+128, SI
 	ADDQ        $+128, R8
 	SUBQ        $+128, R9
-	JGE         loop3
+	JGE         loop17
 
-rest4:
+rest18:
 	TESTQ       $+127, R9
-	JEQ         done5
+	JEQ         done19
 	TESTQ       $+64, R9
-	JEQ         skip6
+	JEQ         skip20
 	PREFETCHT0  (BX)(DI*1)
 	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), Z8
 	VFMADD231PS (BX), Z8, Z0
 	VFMADD231PS (CX), Z8, Z2
@@ -15537,15 +16126,16 @@ rest4:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 
-skip6:
+skip20:
 	TESTQ       $+63, R9
-	JEQ         done5
+	JEQ         done19
 	ANDQ        $+63, R9
 	MOVQ        $-1, R15
 	BZHIQ       R9, R15, R15
 	KMOVQ       R15, K1
 	PREFETCHT0  (BX)(DI*1)
 	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVDQU8.Z  (R8), K1, Z8
 	VMOVDQU8.Z  (BX), K1, Z9
 	VFMADD231PS Z9, Z8, Z1
@@ -15556,7 +16146,7 @@ skip6:
 	VMOVDQU8.Z  (SI), K1, Z9
 	VFMADD231PS Z9, Z8, Z7
 
-done5:
+done19:
 	VADDPS        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y8
 	VADDPS        Y8, Y0, Y0
@@ -15678,10 +16268,9 @@ done5:
 	MOVQ  z+64(FP), R8
 	MOVQ  bytes+16(FP), R9
 	SUBQ  $+128, R9
-	JLT   rest8
+	JLT   rest22
 
-loop7:
-	PREFETCHT0  (DX)(DI*1)
+loop21:
 	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Z8
 	VFMADD231PS (BX), Z0, Z8
@@ -15689,7 +16278,6 @@ loop7:
 	VFMADD231PS (DX), Z4, Z8
 	VFMADD231PS (SI), Z6, Z8
 	VMOVUPS     Z8, (R8)
-	PREFETCHT0  64(DX)(DI*1)
 	PREFETCHT0  64(SI)(DI*1)
 	VMOVUPS     64(R8), Z8
 	VFMADD231PS 64(BX), Z0, Z8
@@ -15703,14 +16291,13 @@ loop7:
 	ADDQ        $+128, SI
 	ADDQ        $+128, R8
 	SUBQ        $+128, R9
-	JGE         loop7
+	JGE         loop21
 
-rest8:
+rest22:
 	TESTQ       $+127, R9
-	JEQ         done9
+	JEQ         done23
 	TESTQ       $+64, R9
-	JEQ         skip10
-	PREFETCHT0  (DX)(DI*1)
+	JEQ         skip24
 	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Z8
 	VFMADD231PS (BX), Z0, Z8
@@ -15724,12 +16311,11 @@ rest8:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 
-skip10:
+skip24:
 	TESTQ       $+63, R9
-	JEQ         done9
+	JEQ         done23
 	TESTQ       $+32, R9
-	JEQ         skip11
-	PREFETCHT0  (DX)(DI*1)
+	JEQ         skip25
 	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VMOVUPS     (BX), Y9
@@ -15747,10 +16333,9 @@ skip10:
 	ADDQ        $+32, SI
 	ADDQ        $+32, R8
 
-skip11:
+skip25:
 	TESTQ       $+16, R9
-	JEQ         skip12
-	PREFETCHT0  (DX)(DI*1)
+	JEQ         skip26
 	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), X8
 	VMOVUPS     (BX), X9
@@ -15768,10 +16353,9 @@ skip11:
 	ADDQ        $+16, SI
 	ADDQ        $+16, R8
 
-skip12:
+skip26:
 	TESTQ       $+8, R9
-	JEQ         skip13
-	PREFETCHT0  (DX)(DI*1)
+	JEQ         skip27
 	PREFETCHT0  (SI)(DI*1)
 	VMOVSD      (R8), X8
 	VMOVSD      (BX), X9
@@ -15789,10 +16373,9 @@ skip12:
 	ADDQ        $+8, SI
 	ADDQ        $+8, R8
 
-skip13:
+skip27:
 	TESTQ       $+4, R9
-	JEQ         skip14
-	PREFETCHT0  (DX)(DI*1)
+	JEQ         skip28
 	PREFETCHT0  (SI)(DI*1)
 	VMOVSS      (R8), X8
 	VMOVSS      (BX), X9
@@ -15805,22 +16388,22 @@ skip13:
 	VFMADD231PS Z9, Z6, Z8
 	VMOVSS      X8, (R8)
 
-skip14:
-done9:
+skip28:
+done23:
 	ADDQ $+4, AX
 	LEAQ 4(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows1
+	JGE  rows15
 
-done2:
+done16:
 	// The last rows, one at a time.
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JLT  done16
+	JLT  done30
 
-rows15:
+rows29:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	LEAQ   (AX), BX
@@ -15830,9 +16413,9 @@ rows15:
 	MOVQ   x+32(FP), CX
 	MOVQ   bytes+16(FP), DX
 	SUBQ   $+128, DX
-	JLT    rest18
+	JLT    rest32
 
-loop17:
+loop31:
 	VMOVUPS     (CX), Z2
 	VFMADD231PS (BX), Z2, Z0
 	VMOVUPS     64(CX), Z2
@@ -15840,21 +16423,21 @@ loop17:
 	ADDQ        $+128, BX
 	ADDQ        $+128, CX
 	SUBQ        $+128, DX
-	JGE         loop17
+	JGE         loop31
 
-rest18:
+rest32:
 	TESTQ       $+127, DX
-	JEQ         done19
+	JEQ         done33
 	TESTQ       $+64, DX
-	JEQ         skip20
+	JEQ         skip34
 	VMOVUPS     (CX), Z2
 	VFMADD231PS (BX), Z2, Z0
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 
-skip20:
+skip34:
 	TESTQ       $+63, DX
-	JEQ         done19
+	JEQ         done33
 	ANDQ        $+63, DX
 	MOVQ        $-1, R15
 	BZHIQ       DX, R15, R15
@@ -15863,7 +16446,7 @@ skip20:
 	VMOVDQU8.Z  (BX), K1, Z3
 	VFMADD231PS Z3, Z2, Z1
 
-done19:
+done33:
 	VADDPS        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VADDPS        Y2, Y0, Y0
@@ -15899,9 +16482,9 @@ done19:
 	MOVQ  z+64(FP), CX
 	MOVQ  bytes+16(FP), DX
 	SUBQ  $+128, DX
-	JLT   rest22
+	JLT   rest36
 
-loop21:
+loop35:
 	VMOVUPS     (CX), Z2
 	VFMADD231PS (BX), Z0, Z2
 	VMOVUPS     Z2, (CX)
@@ -15911,24 +16494,24 @@ loop21:
 	ADDQ        $+128, BX
 	ADDQ        $+128, CX
 	SUBQ        $+128, DX
-	JGE         loop21
+	JGE         loop35
 
-rest22:
+rest36:
 	TESTQ       $+127, DX
-	JEQ         done23
+	JEQ         done37
 	TESTQ       $+64, DX
-	JEQ         skip24
+	JEQ         skip38
 	VMOVUPS     (CX), Z2
 	VFMADD231PS (BX), Z0, Z2
 	VMOVUPS     Z2, (CX)
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 
-skip24:
+skip38:
 	TESTQ       $+63, DX
-	JEQ         done23
+	JEQ         done37
 	TESTQ       $+32, DX
-	JEQ         skip25
+	JEQ         skip39
 	VMOVUPS     (CX), Y2
 	VMOVUPS     (BX), Y3
 	VFMADD231PS Z3, Z0, Z2
@@ -15936,9 +16519,9 @@ skip24:
 	ADDQ        $+32, BX
 	ADDQ        $+32, CX
 
-skip25:
+skip39:
 	TESTQ       $+16, DX
-	JEQ         skip26
+	JEQ         skip40
 	VMOVUPS     (CX), X2
 	VMOVUPS     (BX), X3
 	VFMADD231PS Z3, Z0, Z2
@@ -15946,9 +16529,9 @@ skip25:
 	ADDQ        $+16, BX
 	ADDQ        $+16, CX
 
-skip26:
+skip40:
 	TESTQ       $+8, DX
-	JEQ         skip27
+	JEQ         skip41
 	VMOVSD      (CX), X2
 	VMOVSD      (BX), X3
 	VFMADD231PS Z3, Z0, Z2
@@ -15956,23 +16539,23 @@ skip26:
 	ADDQ        $+8, BX
 	ADDQ        $+8, CX
 
-skip27:
+skip41:
 	TESTQ       $+4, DX
-	JEQ         skip28
+	JEQ         skip42
 	VMOVSS      (CX), X2
 	VMOVSS      (BX), X3
 	VFMADD231PS Z3, Z0, Z2
 	VMOVSS      X2, (CX)
 
-skip28:
-done23:
+skip42:
+done37:
 	ADDQ $+1, AX
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows15
+	JGE  rows29
 
-done16:
+done30:
 	VZEROUPPER
 	RET
 
@@ -15981,13 +16564,502 @@ done16:
 TEXT ·normalF64AVX512(SB), NOSPLIT, $0-72
 	MOVQ $+0, AX
 
-	// Rows in groups of 4.
-	LEAQ 4(AX), BX
+	// Rows in groups of 8.
+	LEAQ 8(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
 	JLT  done2
 
 rows1:
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	VXORPS X8, X8, X8
+	VXORPS X9, X9, X9
+	VXORPS X10, X10, X10
+	VXORPS X11, X11, X11
+	VXORPS X12, X12, X12
+	VXORPS X13, X13, X13
+	VXORPS X14, X14, X14
+	VXORPS X15, X15, X15
+	LEAQ   (AX), BX
+	MOVQ   stride+8(FP), CX
+	IMULQ  CX, BX
+	ADDQ   a+0(FP), BX
+	MOVQ   BX, CX
+	ADDQ   stride+8(FP), CX
+	MOVQ   CX, DX
+	ADDQ   stride+8(FP), DX
+	MOVQ   DX, SI
+	ADDQ   stride+8(FP), SI
+	MOVQ   SI, DI
+	ADDQ   stride+8(FP), DI
+	MOVQ   DI, R8
+	ADDQ   stride+8(FP), R8
+	MOVQ   R8, R9
+	ADDQ   stride+8(FP), R9
+	MOVQ   R9, R10
+	ADDQ   stride+8(FP), R10
+	MOVQ   stride+8(FP), R11
+	SHLQ   $0x03, R11
+	MOVQ   x+32(FP), R12
+	MOVQ   bytes+16(FP), R13
+	SUBQ   $+128, R13
+	JLT    rest4
+
+loop3:
+	PREFETCHT0  (BX)(R11*1)
+	PREFETCHT0  (CX)(R11*1)
+	PREFETCHT0  (DX)(R11*1)
+	PREFETCHT0  (SI)(R11*1)
+	PREFETCHT0  (DI)(R11*1)
+	PREFETCHT0  (R8)(R11*1)
+	VMOVUPS     (R12), Z16
+	VFMADD231PD (BX), Z16, Z0
+	VFMADD231PD (CX), Z16, Z2
+	VFMADD231PD (DX), Z16, Z4
+	VFMADD231PD (SI), Z16, Z6
+	VFMADD231PD (DI), Z16, Z8
+	VFMADD231PD (R8), Z16, Z10
+	VFMADD231PD (R9), Z16, Z12
+	VFMADD231PD (R10), Z16, Z14
+	PREFETCHT0  64(BX)(R11*1)
+	PREFETCHT0  64(CX)(R11*1)
+	PREFETCHT0  64(DX)(R11*1)
+	PREFETCHT0  64(SI)(R11*1)
+	PREFETCHT0  64(DI)(R11*1)
+	PREFETCHT0  64(R8)(R11*1)
+	VMOVUPS     64(R12), Z16
+	VFMADD231PD 64(BX), Z16, Z1
+	VFMADD231PD 64(CX), Z16, Z3
+	VFMADD231PD 64(DX), Z16, Z5
+	VFMADD231PD 64(SI), Z16, Z7
+	VFMADD231PD 64(DI), Z16, Z9
+	VFMADD231PD 64(R8), Z16, Z11
+	VFMADD231PD 64(R9), Z16, Z13
+	VFMADD231PD 64(R10), Z16, Z15
+	ADDQ        $+128, BX
+	ADDQ        $+128, CX
+	ADDQ        $+128, DX
+	ADDQ        $+128, SI
+	ADDQ        $+128, DI
+	ADDQ        $+128, R8
+	ADDQ        $+128, R9
+	ADDQ        $+128, R10
+	ADDQ        $+128, R12
+	SUBQ        $+128, R13
+	JGE         loop3
+
+rest4:
+	TESTQ       $+127, R13
+	JEQ         done5
+	TESTQ       $+64, R13
+	JEQ         skip6
+	PREFETCHT0  (BX)(R11*1)
+	PREFETCHT0  (CX)(R11*1)
+	PREFETCHT0  (DX)(R11*1)
+	PREFETCHT0  (SI)(R11*1)
+	PREFETCHT0  (DI)(R11*1)
+	PREFETCHT0  (R8)(R11*1)
+	VMOVUPS     (R12), Z16
+	VFMADD231PD (BX), Z16, Z0
+	VFMADD231PD (CX), Z16, Z2
+	VFMADD231PD (DX), Z16, Z4
+	VFMADD231PD (SI), Z16, Z6
+	VFMADD231PD (DI), Z16, Z8
+	VFMADD231PD (R8), Z16, Z10
+	VFMADD231PD (R9), Z16, Z12
+	VFMADD231PD (R10), Z16, Z14
+	ADDQ        $+64, BX
+	ADDQ        $+64, CX
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, DI
+	ADDQ        $+64, R8
+	ADDQ        $+64, R9
+	ADDQ        $+64, R10
+	ADDQ        $+64, R12
+
+skip6:
+	TESTQ       $+63, R13
+	JEQ         done5
+	ANDQ        $+63, R13
+	MOVQ        $-1, R15
+	BZHIQ       R13, R15, R15
+	KMOVQ       R15, K1
+	PREFETCHT0  (BX)(R11*1)
+	PREFETCHT0  (CX)(R11*1)
+	PREFETCHT0  (DX)(R11*1)
+	PREFETCHT0  (SI)(R11*1)
+	PREFETCHT0  (DI)(R11*1)
+	PREFETCHT0  (R8)(R11*1)
+	VMOVDQU8.Z  (R12), K1, Z16
+	VMOVDQU8.Z  (BX), K1, Z17
+	VFMADD231PD Z17, Z16, Z1
+	VMOVDQU8.Z  (CX), K1, Z17
+	VFMADD231PD Z17, Z16, Z3
+	VMOVDQU8.Z  (DX), K1, Z17
+	VFMADD231PD Z17, Z16, Z5
+	VMOVDQU8.Z  (SI), K1, Z17
+	VFMADD231PD Z17, Z16, Z7
+	VMOVDQU8.Z  (DI), K1, Z17
+	VFMADD231PD Z17, Z16, Z9
+	VMOVDQU8.Z  (R8), K1, Z17
+	VFMADD231PD Z17, Z16, Z11
+	VMOVDQU8.Z  (R9), K1, Z17
+	VFMADD231PD Z17, Z16, Z13
+	VMOVDQU8.Z  (R10), K1, Z17
+	VFMADD231PD Z17, Z16, Z15
+
+done5:
+	VADDPD        Z1, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y16
+	VADDPD        Y16, Y0, Y0
+	VEXTRACTF32X4 $0x01, Y0, X16
+	VADDPD        X16, X0, X0
+	VUNPCKHPD     X0, X0, X16
+	VADDSD        X16, X0, X0
+	VADDPD        Z3, Z2, Z2
+	VEXTRACTF64X4 $0x01, Z2, Y16
+	VADDPD        Y16, Y2, Y2
+	VEXTRACTF32X4 $0x01, Y2, X16
+	VADDPD        X16, X2, X2
+	VUNPCKHPD     X2, X2, X16
+	VADDSD        X16, X2, X2
+	VADDPD        Z5, Z4, Z4
+	VEXTRACTF64X4 $0x01, Z4, Y16
+	VADDPD        Y16, Y4, Y4
+	VEXTRACTF32X4 $0x01, Y4, X16
+	VADDPD        X16, X4, X4
+	VUNPCKHPD     X4, X4, X16
+	VADDSD        X16, X4, X4
+	VADDPD        Z7, Z6, Z6
+	VEXTRACTF64X4 $0x01, Z6, Y16
+	VADDPD        Y16, Y6, Y6
+	VEXTRACTF32X4 $0x01, Y6, X16
+	VADDPD        X16, X6, X6
+	VUNPCKHPD     X6, X6, X16
+	VADDSD        X16, X6, X6
+	VADDPD        Z9, Z8, Z8
+	VEXTRACTF64X4 $0x01, Z8, Y16
+	VADDPD        Y16, Y8, Y8
+	VEXTRACTF32X4 $0x01, Y8, X16
+	VADDPD        X16, X8, X8
+	VUNPCKHPD     X8, X8, X16
+	VADDSD        X16, X8, X8
+	VADDPD        Z11, Z10, Z10
+	VEXTRACTF64X4 $0x01, Z10, Y16
+	VADDPD        Y16, Y10, Y10
+	VEXTRACTF32X4 $0x01, Y10, X16
+	VADDPD        X16, X10, X10
+	VUNPCKHPD     X10, X10, X16
+	VADDSD        X16, X10, X10
+	VADDPD        Z13, Z12, Z12
+	VEXTRACTF64X4 $0x01, Z12, Y16
+	VADDPD        Y16, Y12, Y12
+	VEXTRACTF32X4 $0x01, Y12, X16
+	VADDPD        X16, X12, X12
+	VUNPCKHPD     X12, X12, X16
+	VADDSD        X16, X12, X12
+	VADDPD        Z15, Z14, Z14
+	VEXTRACTF64X4 $0x01, Z14, Y16
+	VADDPD        Y16, Y14, Y14
+	VEXTRACTF32X4 $0x01, Y14, X16
+	VADDPD        X16, X14, X14
+	VUNPCKHPD     X14, X14, X16
+	VADDSD        X16, X14, X14
+	MOVQ          u+56(FP), BX
+	VMOVSD        (BX)(AX*8), X16
+	MOVQ          s+48(FP), CX
+	VMOVSD        (CX)(AX*8), X17
+	VMOVSD        beta+40(FP), X18
+	VMULSD        X18, X16, X16
+	VMULSD        X17, X0, X0
+	VSUBSD        X0, X16, X0
+	VMOVSD        X0, (BX)(AX*8)
+	VMULSD        X17, X0, X0
+	VBROADCASTSD  X0, Z0
+	MOVQ          u+56(FP), BX
+	VMOVSD        8(BX)(AX*8), X16
+	MOVQ          s+48(FP), CX
+	VMOVSD        8(CX)(AX*8), X17
+	VMOVSD        beta+40(FP), X18
+	VMULSD        X18, X16, X16
+	VMULSD        X17, X2, X2
+	VSUBSD        X2, X16, X2
+	VMOVSD        X2, 8(BX)(AX*8)
+	VMULSD        X17, X2, X2
+	VBROADCASTSD  X2, Z2
+	MOVQ          u+56(FP), BX
+	VMOVSD        16(BX)(AX*8), X16
+	MOVQ          s+48(FP), CX
+	VMOVSD        16(CX)(AX*8), X17
+	VMOVSD        beta+40(FP), X18
+	VMULSD        X18, X16, X16
+	VMULSD        X17, X4, X4
+	VSUBSD        X4, X16, X4
+	VMOVSD        X4, 16(BX)(AX*8)
+	VMULSD        X17, X4, X4
+	VBROADCASTSD  X4, Z4
+	MOVQ          u+56(FP), BX
+	VMOVSD        24(BX)(AX*8), X16
+	MOVQ          s+48(FP), CX
+	VMOVSD        24(CX)(AX*8), X17
+	VMOVSD        beta+40(FP), X18
+	VMULSD        X18, X16, X16
+	VMULSD        X17, X6, X6
+	VSUBSD        X6, X16, X6
+	VMOVSD        X6, 24(BX)(AX*8)
+	VMULSD        X17, X6, X6
+	VBROADCASTSD  X6, Z6
+	MOVQ          u+56(FP), BX
+	VMOVSD        32(BX)(AX*8), X16
+	MOVQ          s+48(FP), CX
+	VMOVSD        32(CX)(AX*8), X17
+	VMOVSD        beta+40(FP), X18
+	VMULSD        X18, X16, X16
+	VMULSD        X17, X8, X8
+	VSUBSD        X8, X16, X8
+	VMOVSD        X8, 32(BX)(AX*8)
+	VMULSD        X17, X8, X8
+	VBROADCASTSD  X8, Z8
+	MOVQ          u+56(FP), BX
+	VMOVSD        40(BX)(AX*8), X16
+	MOVQ          s+48(FP), CX
+	VMOVSD        40(CX)(AX*8), X17
+	VMOVSD        beta+40(FP), X18
+	VMULSD        X18, X16, X16
+	VMULSD        X17, X10, X10
+	VSUBSD        X10, X16, X10
+	VMOVSD        X10, 40(BX)(AX*8)
+	VMULSD        X17, X10, X10
+	VBROADCASTSD  X10, Z10
+	MOVQ          u+56(FP), BX
+	VMOVSD        48(BX)(AX*8), X16
+	MOVQ          s+48(FP), CX
+	VMOVSD        48(CX)(AX*8), X17
+	VMOVSD        beta+40(FP), X18
+	VMULSD        X18, X16, X16
+	VMULSD        X17, X12, X12
+	VSUBSD        X12, X16, X12
+	VMOVSD        X12, 48(BX)(AX*8)
+	VMULSD        X17, X12, X12
+	VBROADCASTSD  X12, Z12
+	MOVQ          u+56(FP), BX
+	VMOVSD        56(BX)(AX*8), X16
+	MOVQ          s+48(FP), CX
+	VMOVSD        56(CX)(AX*8), X17
+	VMOVSD        beta+40(FP), X18
+	VMULSD        X18, X16, X16
+	VMULSD        X17, X14, X14
+	VSUBSD        X14, X16, X14
+	VMOVSD        X14, 56(BX)(AX*8)
+	VMULSD        X17, X14, X14
+	VBROADCASTSD  X14, Z14
+
+	// Add the rows to z.
+	LEAQ  (AX), BX
+	MOVQ  stride+8(FP), CX
+	IMULQ CX, BX
+	ADDQ  a+0(FP), BX
+	MOVQ  BX, CX
+	ADDQ  stride+8(FP), CX
+	MOVQ  CX, DX
+	ADDQ  stride+8(FP), DX
+	MOVQ  DX, SI
+	ADDQ  stride+8(FP), SI
+	MOVQ  SI, DI
+	ADDQ  stride+8(FP), DI
+	MOVQ  DI, R8
+	ADDQ  stride+8(FP), R8
+	MOVQ  R8, R9
+	ADDQ  stride+8(FP), R9
+	MOVQ  R9, R10
+	ADDQ  stride+8(FP), R10
+	MOVQ  stride+8(FP), R11
+	SHLQ  $0x03, R11
+	MOVQ  z+64(FP), R12
+	MOVQ  bytes+16(FP), R13
+	SUBQ  $+128, R13
+	JLT   rest8
+
+loop7:
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
+	VMOVUPS     (R12), Z16
+	VFMADD231PD (BX), Z0, Z16
+	VFMADD231PD (CX), Z2, Z16
+	VFMADD231PD (DX), Z4, Z16
+	VFMADD231PD (SI), Z6, Z16
+	VFMADD231PD (DI), Z8, Z16
+	VFMADD231PD (R8), Z10, Z16
+	VFMADD231PD (R9), Z12, Z16
+	VFMADD231PD (R10), Z14, Z16
+	VMOVUPS     Z16, (R12)
+	PREFETCHT0  64(R9)(R11*1)
+	PREFETCHT0  64(R10)(R11*1)
+	VMOVUPS     64(R12), Z16
+	VFMADD231PD 64(BX), Z0, Z16
+	VFMADD231PD 64(CX), Z2, Z16
+	VFMADD231PD 64(DX), Z4, Z16
+	VFMADD231PD 64(SI), Z6, Z16
+	VFMADD231PD 64(DI), Z8, Z16
+	VFMADD231PD 64(R8), Z10, Z16
+	VFMADD231PD 64(R9), Z12, Z16
+	VFMADD231PD 64(R10), Z14, Z16
+	VMOVUPS     Z16, 64(R12)
+	ADDQ        $+128, BX
+	ADDQ        $+128, CX
+	ADDQ        $+128, DX
+	ADDQ        $+128, SI
+	ADDQ        $+128, DI
+	ADDQ        $+128, R8
+	ADDQ        $+128, R9
+	ADDQ        $+128, R10
+	ADDQ        $+128, R12
+	SUBQ        $+128, R13
+	JGE         loop7
+
+rest8:
+	TESTQ       $+127, R13
+	JEQ         done9
+	TESTQ       $+64, R13
+	JEQ         skip10
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
+	VMOVUPS     (R12), Z16
+	VFMADD231PD (BX), Z0, Z16
+	VFMADD231PD (CX), Z2, Z16
+	VFMADD231PD (DX), Z4, Z16
+	VFMADD231PD (SI), Z6, Z16
+	VFMADD231PD (DI), Z8, Z16
+	VFMADD231PD (R8), Z10, Z16
+	VFMADD231PD (R9), Z12, Z16
+	VFMADD231PD (R10), Z14, Z16
+	VMOVUPS     Z16, (R12)
+	ADDQ        $+64, BX
+	ADDQ        $+64, CX
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, DI
+	ADDQ        $+64, R8
+	ADDQ        $+64, R9
+	ADDQ        $+64, R10
+	ADDQ        $+64, R12
+
+skip10:
+	TESTQ       $+63, R13
+	JEQ         done9
+	TESTQ       $+32, R13
+	JEQ         skip11
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
+	VMOVUPS     (R12), Y16
+	VMOVUPS     (BX), Y17
+	VFMADD231PD Z17, Z0, Z16
+	VMOVUPS     (CX), Y17
+	VFMADD231PD Z17, Z2, Z16
+	VMOVUPS     (DX), Y17
+	VFMADD231PD Z17, Z4, Z16
+	VMOVUPS     (SI), Y17
+	VFMADD231PD Z17, Z6, Z16
+	VMOVUPS     (DI), Y17
+	VFMADD231PD Z17, Z8, Z16
+	VMOVUPS     (R8), Y17
+	VFMADD231PD Z17, Z10, Z16
+	VMOVUPS     (R9), Y17
+	VFMADD231PD Z17, Z12, Z16
+	VMOVUPS     (R10), Y17
+	VFMADD231PD Z17, Z14, Z16
+	VMOVUPS     Y16, (R12)
+	ADDQ        $+32, BX
+	ADDQ        $+32, CX
+	ADDQ        $+32, DX
+	ADDQ        $+32, SI
+	ADDQ        $+32, DI
+	ADDQ        $+32, R8
+	ADDQ        $+32, R9
+	ADDQ        $+32, R10
+	ADDQ        $+32, R12
+
+skip11:
+	TESTQ       $+16, R13
+	JEQ         skip12
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
+	VMOVUPS     (R12), X16
+	VMOVUPS     (BX), X17
+	VFMADD231PD Z17, Z0, Z16
+	VMOVUPS     (CX), X17
+	VFMADD231PD Z17, Z2, Z16
+	VMOVUPS     (DX), X17
+	VFMADD231PD Z17, Z4, Z16
+	VMOVUPS     (SI), X17
+	VFMADD231PD Z17, Z6, Z16
+	VMOVUPS     (DI), X17
+	VFMADD231PD Z17, Z8, Z16
+	VMOVUPS     (R8), X17
+	VFMADD231PD Z17, Z10, Z16
+	VMOVUPS     (R9), X17
+	VFMADD231PD Z17, Z12, Z16
+	VMOVUPS     (R10), X17
+	VFMADD231PD Z17, Z14, Z16
+	VMOVUPS     X16, (R12)
+	ADDQ        $+16, BX
+	ADDQ        $+16, CX
+	ADDQ        $+16, DX
+	ADDQ        $+16, SI
+	ADDQ        $+16, DI
+	ADDQ        $+16, R8
+	ADDQ        $+16, R9
+	ADDQ        $+16, R10
+	ADDQ        $+16, R12
+
+skip12:
+	TESTQ       $+8, R13
+	JEQ         skip13
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
+	VMOVSD      (R12), X16
+	VMOVSD      (BX), X17
+	VFMADD231PD Z17, Z0, Z16
+	VMOVSD      (CX), X17
+	VFMADD231PD Z17, Z2, Z16
+	VMOVSD      (DX), X17
+	VFMADD231PD Z17, Z4, Z16
+	VMOVSD      (SI), X17
+	VFMADD231PD Z17, Z6, Z16
+	VMOVSD      (DI), X17
+	VFMADD231PD Z17, Z8, Z16
+	VMOVSD      (R8), X17
+	VFMADD231PD Z17, Z10, Z16
+	VMOVSD      (R9), X17
+	VFMADD231PD Z17, Z12, Z16
+	VMOVSD      (R10), X17
+	VFMADD231PD Z17, Z14, Z16
+	VMOVSD      X16, (R12)
+
+skip13:
+done9:
+	ADDQ $+8, AX
+	LEAQ 8(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JGE  rows1
+
+done2:
+	// Rows in groups of 4.
+	LEAQ 4(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JLT  done15
+
+rows14:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
@@ -16011,11 +17083,12 @@ rows1:
 	MOVQ   x+32(FP), R8
 	MOVQ   bytes+16(FP), R9
 	SUBQ   $+128, R9
-	JLT    rest4
+	JLT    rest17
 
-loop3:
+loop16:
 	PREFETCHT0  (BX)(DI*1)
 	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), Z8
 	VFMADD231PD (BX), Z8, Z0
 	VFMADD231PD (CX), Z8, Z2
@@ -16023,6 +17096,7 @@ loop3:
 	VFMADD231PD (SI), Z8, Z6
 	PREFETCHT0  64(BX)(DI*1)
 	PREFETCHT0  64(CX)(DI*1)
+	PREFETCHT0  64(DX)(DI*1)
 	VMOVUPS     64(R8), Z8
 	VFMADD231PD 64(BX), Z8, Z1
 	VFMADD231PD 64(CX), Z8, Z3
@@ -16034,15 +17108,16 @@ loop3:
 	ADDQ        $+128, SI
 	ADDQ        $+128, R8
 	SUBQ        $+128, R9
-	JGE         loop3
+	JGE         loop16
 
-rest4:
+rest17:
 	TESTQ       $+127, R9
-	JEQ         done5
+	JEQ         done18
 	TESTQ       $+64, R9
-	JEQ         skip6
+	JEQ         skip19
 	PREFETCHT0  (BX)(DI*1)
 	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), Z8
 	VFMADD231PD (BX), Z8, Z0
 	VFMADD231PD (CX), Z8, Z2
@@ -16054,15 +17129,16 @@ rest4:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 
-skip6:
+skip19:
 	TESTQ       $+63, R9
-	JEQ         done5
+	JEQ         done18
 	ANDQ        $+63, R9
 	MOVQ        $-1, R15
 	BZHIQ       R9, R15, R15
 	KMOVQ       R15, K1
 	PREFETCHT0  (BX)(DI*1)
 	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVDQU8.Z  (R8), K1, Z8
 	VMOVDQU8.Z  (BX), K1, Z9
 	VFMADD231PD Z9, Z8, Z1
@@ -16073,7 +17149,7 @@ skip6:
 	VMOVDQU8.Z  (SI), K1, Z9
 	VFMADD231PD Z9, Z8, Z7
 
-done5:
+done18:
 	VADDPD        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y8
 	VADDPD        Y8, Y0, Y0
@@ -16163,10 +17239,9 @@ done5:
 	MOVQ  z+64(FP), R8
 	MOVQ  bytes+16(FP), R9
 	SUBQ  $+128, R9
-	JLT   rest8
+	JLT   rest21
 
-loop7:
-	PREFETCHT0  (DX)(DI*1)
+loop20:
 	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Z8
 	VFMADD231PD (BX), Z0, Z8
@@ -16174,7 +17249,6 @@ loop7:
 	VFMADD231PD (DX), Z4, Z8
 	VFMADD231PD (SI), Z6, Z8
 	VMOVUPS     Z8, (R8)
-	PREFETCHT0  64(DX)(DI*1)
 	PREFETCHT0  64(SI)(DI*1)
 	VMOVUPS     64(R8), Z8
 	VFMADD231PD 64(BX), Z0, Z8
@@ -16188,14 +17262,13 @@ loop7:
 	ADDQ        $+128, SI
 	ADDQ        $+128, R8
 	SUBQ        $+128, R9
-	JGE         loop7
+	JGE         loop20
 
-rest8:
+rest21:
 	TESTQ       $+127, R9
-	JEQ         done9
+	JEQ         done22
 	TESTQ       $+64, R9
-	JEQ         skip10
-	PREFETCHT0  (DX)(DI*1)
+	JEQ         skip23
 	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Z8
 	VFMADD231PD (BX), Z0, Z8
@@ -16209,12 +17282,11 @@ rest8:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 
-skip10:
+skip23:
 	TESTQ       $+63, R9
-	JEQ         done9
+	JEQ         done22
 	TESTQ       $+32, R9
-	JEQ         skip11
-	PREFETCHT0  (DX)(DI*1)
+	JEQ         skip24
 	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VMOVUPS     (BX), Y9
@@ -16232,10 +17304,9 @@ skip10:
 	ADDQ        $+32, SI
 	ADDQ        $+32, R8
 
-skip11:
+skip24:
 	TESTQ       $+16, R9
-	JEQ         skip12
-	PREFETCHT0  (DX)(DI*1)
+	JEQ         skip25
 	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), X8
 	VMOVUPS     (BX), X9
@@ -16253,10 +17324,9 @@ skip11:
 	ADDQ        $+16, SI
 	ADDQ        $+16, R8
 
-skip12:
+skip25:
 	TESTQ       $+8, R9
-	JEQ         skip13
-	PREFETCHT0  (DX)(DI*1)
+	JEQ         skip26
 	PREFETCHT0  (SI)(DI*1)
 	VMOVSD      (R8), X8
 	VMOVSD      (BX), X9
@@ -16269,22 +17339,22 @@ skip12:
 	VFMADD231PD Z9, Z6, Z8
 	VMOVSD      X8, (R8)
 
-skip13:
-done9:
+skip26:
+done22:
 	ADDQ $+4, AX
 	LEAQ 4(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows1
+	JGE  rows14
 
-done2:
+done15:
 	// The last rows, one at a time.
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JLT  done15
+	JLT  done28
 
-rows14:
+rows27:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	LEAQ   (AX), BX
@@ -16294,9 +17364,9 @@ rows14:
 	MOVQ   x+32(FP), CX
 	MOVQ   bytes+16(FP), DX
 	SUBQ   $+128, DX
-	JLT    rest17
+	JLT    rest30
 
-loop16:
+loop29:
 	VMOVUPS     (CX), Z2
 	VFMADD231PD (BX), Z2, Z0
 	VMOVUPS     64(CX), Z2
@@ -16304,21 +17374,21 @@ loop16:
 	ADDQ        $+128, BX
 	ADDQ        $+128, CX
 	SUBQ        $+128, DX
-	JGE         loop16
+	JGE         loop29
 
-rest17:
+rest30:
 	TESTQ       $+127, DX
-	JEQ         done18
+	JEQ         done31
 	TESTQ       $+64, DX
-	JEQ         skip19
+	JEQ         skip32
 	VMOVUPS     (CX), Z2
 	VFMADD231PD (BX), Z2, Z0
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 
-skip19:
+skip32:
 	TESTQ       $+63, DX
-	JEQ         done18
+	JEQ         done31
 	ANDQ        $+63, DX
 	MOVQ        $-1, R15
 	BZHIQ       DX, R15, R15
@@ -16327,7 +17397,7 @@ skip19:
 	VMOVDQU8.Z  (BX), K1, Z3
 	VFMADD231PD Z3, Z2, Z1
 
-done18:
+done31:
 	VADDPD        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VADDPD        Y2, Y0, Y0
@@ -16355,9 +17425,9 @@ done18:
 	MOVQ  z+64(FP), CX
 	MOVQ  bytes+16(FP), DX
 	SUBQ  $+128, DX
-	JLT   rest21
+	JLT   rest34
 
-loop20:
+loop33:
 	VMOVUPS     (CX), Z2
 	VFMADD231PD (BX), Z0, Z2
 	VMOVUPS     Z2, (CX)
@@ -16367,24 +17437,24 @@ loop20:
 	ADDQ        $+128, BX
 	ADDQ        $+128, CX
 	SUBQ        $+128, DX
-	JGE         loop20
+	JGE         loop33
 
-rest21:
+rest34:
 	TESTQ       $+127, DX
-	JEQ         done22
+	JEQ         done35
 	TESTQ       $+64, DX
-	JEQ         skip23
+	JEQ         skip36
 	VMOVUPS     (CX), Z2
 	VFMADD231PD (BX), Z0, Z2
 	VMOVUPS     Z2, (CX)
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 
-skip23:
+skip36:
 	TESTQ       $+63, DX
-	JEQ         done22
+	JEQ         done35
 	TESTQ       $+32, DX
-	JEQ         skip24
+	JEQ         skip37
 	VMOVUPS     (CX), Y2
 	VMOVUPS     (BX), Y3
 	VFMADD231PD Z3, Z0, Z2
@@ -16392,9 +17462,9 @@ skip23:
 	ADDQ        $+32, BX
 	ADDQ        $+32, CX
 
-skip24:
+skip37:
 	TESTQ       $+16, DX
-	JEQ         skip25
+	JEQ         skip38
 	VMOVUPS     (CX), X2
 	VMOVUPS     (BX), X3
 	VFMADD231PD Z3, Z0, Z2
@@ -16402,23 +17472,23 @@ skip24:
 	ADDQ        $+16, BX
 	ADDQ        $+16, CX
 
-skip25:
+skip38:
 	TESTQ       $+8, DX
-	JEQ         skip26
+	JEQ         skip39
 	VMOVSD      (CX), X2
 	VMOVSD      (BX), X3
 	VFMADD231PD Z3, Z0, Z2
 	VMOVSD      X2, (CX)
 
-skip26:
-done22:
+skip39:
+done35:
 	ADDQ $+1, AX
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows14
+	JGE  rows27
 
-done15:
+done28:
 	VZEROUPPER
 	RET
 
@@ -16427,13 +17497,894 @@ done15:
 TEXT ·normalC64AVX512(SB), NOSPLIT, $0-72
 	MOVQ $+0, AX
 
-	// Rows in groups of 4.
-	LEAQ 4(AX), BX
+	// Rows in groups of 8.
+	LEAQ 8(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
 	JLT  done2
 
 rows1:
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	VXORPS X8, X8, X8
+	VXORPS X9, X9, X9
+	VXORPS X10, X10, X10
+	VXORPS X11, X11, X11
+	VXORPS X12, X12, X12
+	VXORPS X13, X13, X13
+	VXORPS X14, X14, X14
+	VXORPS X15, X15, X15
+	LEAQ   (AX), BX
+	MOVQ   stride+8(FP), CX
+	IMULQ  CX, BX
+	ADDQ   a+0(FP), BX
+	MOVQ   BX, CX
+	ADDQ   stride+8(FP), CX
+	MOVQ   CX, DX
+	ADDQ   stride+8(FP), DX
+	MOVQ   DX, SI
+	ADDQ   stride+8(FP), SI
+	MOVQ   SI, DI
+	ADDQ   stride+8(FP), DI
+	MOVQ   DI, R8
+	ADDQ   stride+8(FP), R8
+	MOVQ   R8, R9
+	ADDQ   stride+8(FP), R9
+	MOVQ   R9, R10
+	ADDQ   stride+8(FP), R10
+	MOVQ   stride+8(FP), R11
+	SHLQ   $0x03, R11
+	MOVQ   x+32(FP), R12
+	MOVQ   bytes+16(FP), R13
+	SUBQ   $+128, R13
+	JLT    rest4
+
+loop3:
+	PREFETCHT0  (BX)(R11*1)
+	PREFETCHT0  (CX)(R11*1)
+	PREFETCHT0  (DX)(R11*1)
+	PREFETCHT0  (SI)(R11*1)
+	PREFETCHT0  (DI)(R11*1)
+	PREFETCHT0  (R8)(R11*1)
+	VMOVUPS     (R12), Z16
+	VPERMILPS   $0xb1, Z16, Z17
+	VMOVUPS     (BX), Z18
+	VFMADD231PS Z16, Z18, Z0
+	VFMADD231PS Z17, Z18, Z1
+	VMOVUPS     (CX), Z18
+	VFMADD231PS Z16, Z18, Z2
+	VFMADD231PS Z17, Z18, Z3
+	VMOVUPS     (DX), Z18
+	VFMADD231PS Z16, Z18, Z4
+	VFMADD231PS Z17, Z18, Z5
+	VMOVUPS     (SI), Z18
+	VFMADD231PS Z16, Z18, Z6
+	VFMADD231PS Z17, Z18, Z7
+	VMOVUPS     (DI), Z18
+	VFMADD231PS Z16, Z18, Z8
+	VFMADD231PS Z17, Z18, Z9
+	VMOVUPS     (R8), Z18
+	VFMADD231PS Z16, Z18, Z10
+	VFMADD231PS Z17, Z18, Z11
+	VMOVUPS     (R9), Z18
+	VFMADD231PS Z16, Z18, Z12
+	VFMADD231PS Z17, Z18, Z13
+	VMOVUPS     (R10), Z18
+	VFMADD231PS Z16, Z18, Z14
+	VFMADD231PS Z17, Z18, Z15
+	PREFETCHT0  64(BX)(R11*1)
+	PREFETCHT0  64(CX)(R11*1)
+	PREFETCHT0  64(DX)(R11*1)
+	PREFETCHT0  64(SI)(R11*1)
+	PREFETCHT0  64(DI)(R11*1)
+	PREFETCHT0  64(R8)(R11*1)
+	VMOVUPS     64(R12), Z16
+	VPERMILPS   $0xb1, Z16, Z17
+	VMOVUPS     64(BX), Z18
+	VFMADD231PS Z16, Z18, Z0
+	VFMADD231PS Z17, Z18, Z1
+	VMOVUPS     64(CX), Z18
+	VFMADD231PS Z16, Z18, Z2
+	VFMADD231PS Z17, Z18, Z3
+	VMOVUPS     64(DX), Z18
+	VFMADD231PS Z16, Z18, Z4
+	VFMADD231PS Z17, Z18, Z5
+	VMOVUPS     64(SI), Z18
+	VFMADD231PS Z16, Z18, Z6
+	VFMADD231PS Z17, Z18, Z7
+	VMOVUPS     64(DI), Z18
+	VFMADD231PS Z16, Z18, Z8
+	VFMADD231PS Z17, Z18, Z9
+	VMOVUPS     64(R8), Z18
+	VFMADD231PS Z16, Z18, Z10
+	VFMADD231PS Z17, Z18, Z11
+	VMOVUPS     64(R9), Z18
+	VFMADD231PS Z16, Z18, Z12
+	VFMADD231PS Z17, Z18, Z13
+	VMOVUPS     64(R10), Z18
+	VFMADD231PS Z16, Z18, Z14
+	VFMADD231PS Z17, Z18, Z15
+	ADDQ        $+128, BX
+	ADDQ        $+128, CX
+	ADDQ        $+128, DX
+	ADDQ        $+128, SI
+	ADDQ        $+128, DI
+	ADDQ        $+128, R8
+	ADDQ        $+128, R9
+	ADDQ        $+128, R10
+	ADDQ        $+128, R12
+	SUBQ        $+128, R13
+	JGE         loop3
+
+rest4:
+	TESTQ       $+127, R13
+	JEQ         done5
+	TESTQ       $+64, R13
+	JEQ         skip6
+	PREFETCHT0  (BX)(R11*1)
+	PREFETCHT0  (CX)(R11*1)
+	PREFETCHT0  (DX)(R11*1)
+	PREFETCHT0  (SI)(R11*1)
+	PREFETCHT0  (DI)(R11*1)
+	PREFETCHT0  (R8)(R11*1)
+	VMOVUPS     (R12), Z16
+	VPERMILPS   $0xb1, Z16, Z17
+	VMOVUPS     (BX), Z18
+	VFMADD231PS Z16, Z18, Z0
+	VFMADD231PS Z17, Z18, Z1
+	VMOVUPS     (CX), Z18
+	VFMADD231PS Z16, Z18, Z2
+	VFMADD231PS Z17, Z18, Z3
+	VMOVUPS     (DX), Z18
+	VFMADD231PS Z16, Z18, Z4
+	VFMADD231PS Z17, Z18, Z5
+	VMOVUPS     (SI), Z18
+	VFMADD231PS Z16, Z18, Z6
+	VFMADD231PS Z17, Z18, Z7
+	VMOVUPS     (DI), Z18
+	VFMADD231PS Z16, Z18, Z8
+	VFMADD231PS Z17, Z18, Z9
+	VMOVUPS     (R8), Z18
+	VFMADD231PS Z16, Z18, Z10
+	VFMADD231PS Z17, Z18, Z11
+	VMOVUPS     (R9), Z18
+	VFMADD231PS Z16, Z18, Z12
+	VFMADD231PS Z17, Z18, Z13
+	VMOVUPS     (R10), Z18
+	VFMADD231PS Z16, Z18, Z14
+	VFMADD231PS Z17, Z18, Z15
+	ADDQ        $+64, BX
+	ADDQ        $+64, CX
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, DI
+	ADDQ        $+64, R8
+	ADDQ        $+64, R9
+	ADDQ        $+64, R10
+	ADDQ        $+64, R12
+
+skip6:
+	TESTQ       $+63, R13
+	JEQ         done5
+	ANDQ        $+63, R13
+	MOVQ        $-1, R15
+	BZHIQ       R13, R15, R15
+	KMOVQ       R15, K1
+	PREFETCHT0  (BX)(R11*1)
+	PREFETCHT0  (CX)(R11*1)
+	PREFETCHT0  (DX)(R11*1)
+	PREFETCHT0  (SI)(R11*1)
+	PREFETCHT0  (DI)(R11*1)
+	PREFETCHT0  (R8)(R11*1)
+	VMOVDQU8.Z  (R12), K1, Z16
+	VPERMILPS   $0xb1, Z16, Z17
+	VMOVDQU8.Z  (BX), K1, Z18
+	VFMADD231PS Z16, Z18, Z0
+	VFMADD231PS Z17, Z18, Z1
+	VMOVDQU8.Z  (CX), K1, Z18
+	VFMADD231PS Z16, Z18, Z2
+	VFMADD231PS Z17, Z18, Z3
+	VMOVDQU8.Z  (DX), K1, Z18
+	VFMADD231PS Z16, Z18, Z4
+	VFMADD231PS Z17, Z18, Z5
+	VMOVDQU8.Z  (SI), K1, Z18
+	VFMADD231PS Z16, Z18, Z6
+	VFMADD231PS Z17, Z18, Z7
+	VMOVDQU8.Z  (DI), K1, Z18
+	VFMADD231PS Z16, Z18, Z8
+	VFMADD231PS Z17, Z18, Z9
+	VMOVDQU8.Z  (R8), K1, Z18
+	VFMADD231PS Z16, Z18, Z10
+	VFMADD231PS Z17, Z18, Z11
+	VMOVDQU8.Z  (R9), K1, Z18
+	VFMADD231PS Z16, Z18, Z12
+	VFMADD231PS Z17, Z18, Z13
+	VMOVDQU8.Z  (R10), K1, Z18
+	VFMADD231PS Z16, Z18, Z14
+	VFMADD231PS Z17, Z18, Z15
+
+done5:
+	VEXTRACTF64X4 $0x01, Z0, Y16
+	VADDPS        Y16, Y0, Y0
+	VEXTRACTF32X4 $0x01, Y0, X16
+	VADDPS        X16, X0, X0
+	VUNPCKHPD     X0, X0, X16
+	VADDPS        X16, X0, X0
+	VEXTRACTF64X4 $0x01, Z1, Y16
+	VADDPS        Y16, Y1, Y1
+	VEXTRACTF32X4 $0x01, Y1, X16
+	VADDPS        X16, X1, X1
+	VUNPCKHPD     X1, X1, X16
+	VADDPS        X16, X1, X1
+	VMOVSHDUP     X0, X16
+	VSUBSS        X16, X0, X0
+	VMOVSHDUP     X1, X16
+	VADDSS        X16, X1, X1
+	VEXTRACTF64X4 $0x01, Z2, Y16
+	VADDPS        Y16, Y2, Y2
+	VEXTRACTF32X4 $0x01, Y2, X16
+	VADDPS        X16, X2, X2
+	VUNPCKHPD     X2, X2, X16
+	VADDPS        X16, X2, X2
+	VEXTRACTF64X4 $0x01, Z3, Y16
+	VADDPS        Y16, Y3, Y3
+	VEXTRACTF32X4 $0x01, Y3, X16
+	VADDPS        X16, X3, X3
+	VUNPCKHPD     X3, X3, X16
+	VADDPS        X16, X3, X3
+	VMOVSHDUP     X2, X16
+	VSUBSS        X16, X2, X2
+	VMOVSHDUP     X3, X16
+	VADDSS        X16, X3, X3
+	VEXTRACTF64X4 $0x01, Z4, Y16
+	VADDPS        Y16, Y4, Y4
+	VEXTRACTF32X4 $0x01, Y4, X16
+	VADDPS        X16, X4, X4
+	VUNPCKHPD     X4, X4, X16
+	VADDPS        X16, X4, X4
+	VEXTRACTF64X4 $0x01, Z5, Y16
+	VADDPS        Y16, Y5, Y5
+	VEXTRACTF32X4 $0x01, Y5, X16
+	VADDPS        X16, X5, X5
+	VUNPCKHPD     X5, X5, X16
+	VADDPS        X16, X5, X5
+	VMOVSHDUP     X4, X16
+	VSUBSS        X16, X4, X4
+	VMOVSHDUP     X5, X16
+	VADDSS        X16, X5, X5
+	VEXTRACTF64X4 $0x01, Z6, Y16
+	VADDPS        Y16, Y6, Y6
+	VEXTRACTF32X4 $0x01, Y6, X16
+	VADDPS        X16, X6, X6
+	VUNPCKHPD     X6, X6, X16
+	VADDPS        X16, X6, X6
+	VEXTRACTF64X4 $0x01, Z7, Y16
+	VADDPS        Y16, Y7, Y7
+	VEXTRACTF32X4 $0x01, Y7, X16
+	VADDPS        X16, X7, X7
+	VUNPCKHPD     X7, X7, X16
+	VADDPS        X16, X7, X7
+	VMOVSHDUP     X6, X16
+	VSUBSS        X16, X6, X6
+	VMOVSHDUP     X7, X16
+	VADDSS        X16, X7, X7
+	VEXTRACTF64X4 $0x01, Z8, Y16
+	VADDPS        Y16, Y8, Y8
+	VEXTRACTF32X4 $0x01, Y8, X16
+	VADDPS        X16, X8, X8
+	VUNPCKHPD     X8, X8, X16
+	VADDPS        X16, X8, X8
+	VEXTRACTF64X4 $0x01, Z9, Y16
+	VADDPS        Y16, Y9, Y9
+	VEXTRACTF32X4 $0x01, Y9, X16
+	VADDPS        X16, X9, X9
+	VUNPCKHPD     X9, X9, X16
+	VADDPS        X16, X9, X9
+	VMOVSHDUP     X8, X16
+	VSUBSS        X16, X8, X8
+	VMOVSHDUP     X9, X16
+	VADDSS        X16, X9, X9
+	VEXTRACTF64X4 $0x01, Z10, Y16
+	VADDPS        Y16, Y10, Y10
+	VEXTRACTF32X4 $0x01, Y10, X16
+	VADDPS        X16, X10, X10
+	VUNPCKHPD     X10, X10, X16
+	VADDPS        X16, X10, X10
+	VEXTRACTF64X4 $0x01, Z11, Y16
+	VADDPS        Y16, Y11, Y11
+	VEXTRACTF32X4 $0x01, Y11, X16
+	VADDPS        X16, X11, X11
+	VUNPCKHPD     X11, X11, X16
+	VADDPS        X16, X11, X11
+	VMOVSHDUP     X10, X16
+	VSUBSS        X16, X10, X10
+	VMOVSHDUP     X11, X16
+	VADDSS        X16, X11, X11
+	VEXTRACTF64X4 $0x01, Z12, Y16
+	VADDPS        Y16, Y12, Y12
+	VEXTRACTF32X4 $0x01, Y12, X16
+	VADDPS        X16, X12, X12
+	VUNPCKHPD     X12, X12, X16
+	VADDPS        X16, X12, X12
+	VEXTRACTF64X4 $0x01, Z13, Y16
+	VADDPS        Y16, Y13, Y13
+	VEXTRACTF32X4 $0x01, Y13, X16
+	VADDPS        X16, X13, X13
+	VUNPCKHPD     X13, X13, X16
+	VADDPS        X16, X13, X13
+	VMOVSHDUP     X12, X16
+	VSUBSS        X16, X12, X12
+	VMOVSHDUP     X13, X16
+	VADDSS        X16, X13, X13
+	VEXTRACTF64X4 $0x01, Z14, Y16
+	VADDPS        Y16, Y14, Y14
+	VEXTRACTF32X4 $0x01, Y14, X16
+	VADDPS        X16, X14, X14
+	VUNPCKHPD     X14, X14, X16
+	VADDPS        X16, X14, X14
+	VEXTRACTF64X4 $0x01, Z15, Y16
+	VADDPS        Y16, Y15, Y15
+	VEXTRACTF32X4 $0x01, Y15, X16
+	VADDPS        X16, X15, X15
+	VUNPCKHPD     X15, X15, X16
+	VADDPS        X16, X15, X15
+	VMOVSHDUP     X14, X16
+	VSUBSS        X16, X14, X14
+	VMOVSHDUP     X15, X16
+	VADDSS        X16, X15, X15
+	MOVQ          u+56(FP), BX
+	VMOVSS        (BX)(AX*8), X16
+	VMOVSS        4(BX)(AX*8), X17
+	MOVQ          s+48(FP), CX
+	VMOVSD        (CX)(AX*8), X18
+	VMOVSD        beta+40(FP), X19
+	VCVTSS2SD     X16, X16, X16
+	VMULSD        X19, X16, X16
+	VCVTSD2SS     X16, X16, X16
+	VCVTSS2SD     X17, X17, X17
+	VMULSD        X19, X17, X17
+	VCVTSD2SS     X17, X17, X17
+	VCVTSS2SD     X0, X0, X0
+	VMULSD        X18, X0, X0
+	VCVTSD2SS     X0, X0, X0
+	VCVTSS2SD     X1, X1, X1
+	VMULSD        X18, X1, X1
+	VCVTSD2SS     X1, X1, X1
+	VSUBSS        X0, X16, X0
+	VSUBSS        X1, X17, X1
+	VMOVSS        X0, (BX)(AX*8)
+	VMOVSS        X1, 4(BX)(AX*8)
+	VCVTSS2SD     X0, X0, X0
+	VMULSD        X18, X0, X0
+	VCVTSD2SS     X0, X0, X0
+	VCVTSS2SD     X1, X1, X1
+	VMULSD        X18, X1, X1
+	VCVTSD2SS     X1, X1, X1
+	VBROADCASTSS  X0, Z0
+	VBROADCASTSS  X1, Z1
+	VXORPS        X16, X16, X16
+	VSUBPS        Z0, Z16, Z16
+	VUNPCKLPS     Z16, Z0, Z0
+	MOVQ          u+56(FP), BX
+	VMOVSS        8(BX)(AX*8), X16
+	VMOVSS        12(BX)(AX*8), X17
+	MOVQ          s+48(FP), CX
+	VMOVSD        8(CX)(AX*8), X18
+	VMOVSD        beta+40(FP), X19
+	VCVTSS2SD     X16, X16, X16
+	VMULSD        X19, X16, X16
+	VCVTSD2SS     X16, X16, X16
+	VCVTSS2SD     X17, X17, X17
+	VMULSD        X19, X17, X17
+	VCVTSD2SS     X17, X17, X17
+	VCVTSS2SD     X2, X2, X2
+	VMULSD        X18, X2, X2
+	VCVTSD2SS     X2, X2, X2
+	VCVTSS2SD     X3, X3, X3
+	VMULSD        X18, X3, X3
+	VCVTSD2SS     X3, X3, X3
+	VSUBSS        X2, X16, X2
+	VSUBSS        X3, X17, X3
+	VMOVSS        X2, 8(BX)(AX*8)
+	VMOVSS        X3, 12(BX)(AX*8)
+	VCVTSS2SD     X2, X2, X2
+	VMULSD        X18, X2, X2
+	VCVTSD2SS     X2, X2, X2
+	VCVTSS2SD     X3, X3, X3
+	VMULSD        X18, X3, X3
+	VCVTSD2SS     X3, X3, X3
+	VBROADCASTSS  X2, Z2
+	VBROADCASTSS  X3, Z3
+	VXORPS        X16, X16, X16
+	VSUBPS        Z2, Z16, Z16
+	VUNPCKLPS     Z16, Z2, Z2
+	MOVQ          u+56(FP), BX
+	VMOVSS        16(BX)(AX*8), X16
+	VMOVSS        20(BX)(AX*8), X17
+	MOVQ          s+48(FP), CX
+	VMOVSD        16(CX)(AX*8), X18
+	VMOVSD        beta+40(FP), X19
+	VCVTSS2SD     X16, X16, X16
+	VMULSD        X19, X16, X16
+	VCVTSD2SS     X16, X16, X16
+	VCVTSS2SD     X17, X17, X17
+	VMULSD        X19, X17, X17
+	VCVTSD2SS     X17, X17, X17
+	VCVTSS2SD     X4, X4, X4
+	VMULSD        X18, X4, X4
+	VCVTSD2SS     X4, X4, X4
+	VCVTSS2SD     X5, X5, X5
+	VMULSD        X18, X5, X5
+	VCVTSD2SS     X5, X5, X5
+	VSUBSS        X4, X16, X4
+	VSUBSS        X5, X17, X5
+	VMOVSS        X4, 16(BX)(AX*8)
+	VMOVSS        X5, 20(BX)(AX*8)
+	VCVTSS2SD     X4, X4, X4
+	VMULSD        X18, X4, X4
+	VCVTSD2SS     X4, X4, X4
+	VCVTSS2SD     X5, X5, X5
+	VMULSD        X18, X5, X5
+	VCVTSD2SS     X5, X5, X5
+	VBROADCASTSS  X4, Z4
+	VBROADCASTSS  X5, Z5
+	VXORPS        X16, X16, X16
+	VSUBPS        Z4, Z16, Z16
+	VUNPCKLPS     Z16, Z4, Z4
+	MOVQ          u+56(FP), BX
+	VMOVSS        24(BX)(AX*8), X16
+	VMOVSS        28(BX)(AX*8), X17
+	MOVQ          s+48(FP), CX
+	VMOVSD        24(CX)(AX*8), X18
+	VMOVSD        beta+40(FP), X19
+	VCVTSS2SD     X16, X16, X16
+	VMULSD        X19, X16, X16
+	VCVTSD2SS     X16, X16, X16
+	VCVTSS2SD     X17, X17, X17
+	VMULSD        X19, X17, X17
+	VCVTSD2SS     X17, X17, X17
+	VCVTSS2SD     X6, X6, X6
+	VMULSD        X18, X6, X6
+	VCVTSD2SS     X6, X6, X6
+	VCVTSS2SD     X7, X7, X7
+	VMULSD        X18, X7, X7
+	VCVTSD2SS     X7, X7, X7
+	VSUBSS        X6, X16, X6
+	VSUBSS        X7, X17, X7
+	VMOVSS        X6, 24(BX)(AX*8)
+	VMOVSS        X7, 28(BX)(AX*8)
+	VCVTSS2SD     X6, X6, X6
+	VMULSD        X18, X6, X6
+	VCVTSD2SS     X6, X6, X6
+	VCVTSS2SD     X7, X7, X7
+	VMULSD        X18, X7, X7
+	VCVTSD2SS     X7, X7, X7
+	VBROADCASTSS  X6, Z6
+	VBROADCASTSS  X7, Z7
+	VXORPS        X16, X16, X16
+	VSUBPS        Z6, Z16, Z16
+	VUNPCKLPS     Z16, Z6, Z6
+	MOVQ          u+56(FP), BX
+	VMOVSS        32(BX)(AX*8), X16
+	VMOVSS        36(BX)(AX*8), X17
+	MOVQ          s+48(FP), CX
+	VMOVSD        32(CX)(AX*8), X18
+	VMOVSD        beta+40(FP), X19
+	VCVTSS2SD     X16, X16, X16
+	VMULSD        X19, X16, X16
+	VCVTSD2SS     X16, X16, X16
+	VCVTSS2SD     X17, X17, X17
+	VMULSD        X19, X17, X17
+	VCVTSD2SS     X17, X17, X17
+	VCVTSS2SD     X8, X8, X8
+	VMULSD        X18, X8, X8
+	VCVTSD2SS     X8, X8, X8
+	VCVTSS2SD     X9, X9, X9
+	VMULSD        X18, X9, X9
+	VCVTSD2SS     X9, X9, X9
+	VSUBSS        X8, X16, X8
+	VSUBSS        X9, X17, X9
+	VMOVSS        X8, 32(BX)(AX*8)
+	VMOVSS        X9, 36(BX)(AX*8)
+	VCVTSS2SD     X8, X8, X8
+	VMULSD        X18, X8, X8
+	VCVTSD2SS     X8, X8, X8
+	VCVTSS2SD     X9, X9, X9
+	VMULSD        X18, X9, X9
+	VCVTSD2SS     X9, X9, X9
+	VBROADCASTSS  X8, Z8
+	VBROADCASTSS  X9, Z9
+	VXORPS        X16, X16, X16
+	VSUBPS        Z8, Z16, Z16
+	VUNPCKLPS     Z16, Z8, Z8
+	MOVQ          u+56(FP), BX
+	VMOVSS        40(BX)(AX*8), X16
+	VMOVSS        44(BX)(AX*8), X17
+	MOVQ          s+48(FP), CX
+	VMOVSD        40(CX)(AX*8), X18
+	VMOVSD        beta+40(FP), X19
+	VCVTSS2SD     X16, X16, X16
+	VMULSD        X19, X16, X16
+	VCVTSD2SS     X16, X16, X16
+	VCVTSS2SD     X17, X17, X17
+	VMULSD        X19, X17, X17
+	VCVTSD2SS     X17, X17, X17
+	VCVTSS2SD     X10, X10, X10
+	VMULSD        X18, X10, X10
+	VCVTSD2SS     X10, X10, X10
+	VCVTSS2SD     X11, X11, X11
+	VMULSD        X18, X11, X11
+	VCVTSD2SS     X11, X11, X11
+	VSUBSS        X10, X16, X10
+	VSUBSS        X11, X17, X11
+	VMOVSS        X10, 40(BX)(AX*8)
+	VMOVSS        X11, 44(BX)(AX*8)
+	VCVTSS2SD     X10, X10, X10
+	VMULSD        X18, X10, X10
+	VCVTSD2SS     X10, X10, X10
+	VCVTSS2SD     X11, X11, X11
+	VMULSD        X18, X11, X11
+	VCVTSD2SS     X11, X11, X11
+	VBROADCASTSS  X10, Z10
+	VBROADCASTSS  X11, Z11
+	VXORPS        X16, X16, X16
+	VSUBPS        Z10, Z16, Z16
+	VUNPCKLPS     Z16, Z10, Z10
+	MOVQ          u+56(FP), BX
+	VMOVSS        48(BX)(AX*8), X16
+	VMOVSS        52(BX)(AX*8), X17
+	MOVQ          s+48(FP), CX
+	VMOVSD        48(CX)(AX*8), X18
+	VMOVSD        beta+40(FP), X19
+	VCVTSS2SD     X16, X16, X16
+	VMULSD        X19, X16, X16
+	VCVTSD2SS     X16, X16, X16
+	VCVTSS2SD     X17, X17, X17
+	VMULSD        X19, X17, X17
+	VCVTSD2SS     X17, X17, X17
+	VCVTSS2SD     X12, X12, X12
+	VMULSD        X18, X12, X12
+	VCVTSD2SS     X12, X12, X12
+	VCVTSS2SD     X13, X13, X13
+	VMULSD        X18, X13, X13
+	VCVTSD2SS     X13, X13, X13
+	VSUBSS        X12, X16, X12
+	VSUBSS        X13, X17, X13
+	VMOVSS        X12, 48(BX)(AX*8)
+	VMOVSS        X13, 52(BX)(AX*8)
+	VCVTSS2SD     X12, X12, X12
+	VMULSD        X18, X12, X12
+	VCVTSD2SS     X12, X12, X12
+	VCVTSS2SD     X13, X13, X13
+	VMULSD        X18, X13, X13
+	VCVTSD2SS     X13, X13, X13
+	VBROADCASTSS  X12, Z12
+	VBROADCASTSS  X13, Z13
+	VXORPS        X16, X16, X16
+	VSUBPS        Z12, Z16, Z16
+	VUNPCKLPS     Z16, Z12, Z12
+	MOVQ          u+56(FP), BX
+	VMOVSS        56(BX)(AX*8), X16
+	VMOVSS        60(BX)(AX*8), X17
+	MOVQ          s+48(FP), CX
+	VMOVSD        56(CX)(AX*8), X18
+	VMOVSD        beta+40(FP), X19
+	VCVTSS2SD     X16, X16, X16
+	VMULSD        X19, X16, X16
+	VCVTSD2SS     X16, X16, X16
+	VCVTSS2SD     X17, X17, X17
+	VMULSD        X19, X17, X17
+	VCVTSD2SS     X17, X17, X17
+	VCVTSS2SD     X14, X14, X14
+	VMULSD        X18, X14, X14
+	VCVTSD2SS     X14, X14, X14
+	VCVTSS2SD     X15, X15, X15
+	VMULSD        X18, X15, X15
+	VCVTSD2SS     X15, X15, X15
+	VSUBSS        X14, X16, X14
+	VSUBSS        X15, X17, X15
+	VMOVSS        X14, 56(BX)(AX*8)
+	VMOVSS        X15, 60(BX)(AX*8)
+	VCVTSS2SD     X14, X14, X14
+	VMULSD        X18, X14, X14
+	VCVTSD2SS     X14, X14, X14
+	VCVTSS2SD     X15, X15, X15
+	VMULSD        X18, X15, X15
+	VCVTSD2SS     X15, X15, X15
+	VBROADCASTSS  X14, Z14
+	VBROADCASTSS  X15, Z15
+	VXORPS        X16, X16, X16
+	VSUBPS        Z14, Z16, Z16
+	VUNPCKLPS     Z16, Z14, Z14
+
+	// Add the rows to z.
+	LEAQ  (AX), BX
+	MOVQ  stride+8(FP), CX
+	IMULQ CX, BX
+	ADDQ  a+0(FP), BX
+	MOVQ  BX, CX
+	ADDQ  stride+8(FP), CX
+	MOVQ  CX, DX
+	ADDQ  stride+8(FP), DX
+	MOVQ  DX, SI
+	ADDQ  stride+8(FP), SI
+	MOVQ  SI, DI
+	ADDQ  stride+8(FP), DI
+	MOVQ  DI, R8
+	ADDQ  stride+8(FP), R8
+	MOVQ  R8, R9
+	ADDQ  stride+8(FP), R9
+	MOVQ  R9, R10
+	ADDQ  stride+8(FP), R10
+	MOVQ  stride+8(FP), R11
+	SHLQ  $0x03, R11
+	MOVQ  z+64(FP), R12
+	MOVQ  bytes+16(FP), R13
+	SUBQ  $+128, R13
+	JLT   rest8
+
+loop7:
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
+	VMOVUPS     (R12), Z16
+	VMOVUPS     (BX), Z17
+	VFMADD231PS Z17, Z0, Z16
+	VMULPS      Z17, Z1, Z18
+	VMOVUPS     (CX), Z17
+	VFMADD231PS Z17, Z2, Z16
+	VFMADD231PS Z17, Z3, Z18
+	VMOVUPS     (DX), Z17
+	VFMADD231PS Z17, Z4, Z16
+	VFMADD231PS Z17, Z5, Z18
+	VMOVUPS     (SI), Z17
+	VFMADD231PS Z17, Z6, Z16
+	VFMADD231PS Z17, Z7, Z18
+	VMOVUPS     (DI), Z17
+	VFMADD231PS Z17, Z8, Z16
+	VFMADD231PS Z17, Z9, Z18
+	VMOVUPS     (R8), Z17
+	VFMADD231PS Z17, Z10, Z16
+	VFMADD231PS Z17, Z11, Z18
+	VMOVUPS     (R9), Z17
+	VFMADD231PS Z17, Z12, Z16
+	VFMADD231PS Z17, Z13, Z18
+	VMOVUPS     (R10), Z17
+	VFMADD231PS Z17, Z14, Z16
+	VFMADD231PS Z17, Z15, Z18
+	VPERMILPS   $0xb1, Z18, Z18
+	VADDPS      Z18, Z16, Z16
+	VMOVUPS     Z16, (R12)
+	PREFETCHT0  64(R9)(R11*1)
+	PREFETCHT0  64(R10)(R11*1)
+	VMOVUPS     64(R12), Z16
+	VMOVUPS     64(BX), Z17
+	VFMADD231PS Z17, Z0, Z16
+	VMULPS      Z17, Z1, Z18
+	VMOVUPS     64(CX), Z17
+	VFMADD231PS Z17, Z2, Z16
+	VFMADD231PS Z17, Z3, Z18
+	VMOVUPS     64(DX), Z17
+	VFMADD231PS Z17, Z4, Z16
+	VFMADD231PS Z17, Z5, Z18
+	VMOVUPS     64(SI), Z17
+	VFMADD231PS Z17, Z6, Z16
+	VFMADD231PS Z17, Z7, Z18
+	VMOVUPS     64(DI), Z17
+	VFMADD231PS Z17, Z8, Z16
+	VFMADD231PS Z17, Z9, Z18
+	VMOVUPS     64(R8), Z17
+	VFMADD231PS Z17, Z10, Z16
+	VFMADD231PS Z17, Z11, Z18
+	VMOVUPS     64(R9), Z17
+	VFMADD231PS Z17, Z12, Z16
+	VFMADD231PS Z17, Z13, Z18
+	VMOVUPS     64(R10), Z17
+	VFMADD231PS Z17, Z14, Z16
+	VFMADD231PS Z17, Z15, Z18
+	VPERMILPS   $0xb1, Z18, Z18
+	VADDPS      Z18, Z16, Z16
+	VMOVUPS     Z16, 64(R12)
+	ADDQ        $+128, BX
+	ADDQ        $+128, CX
+	ADDQ        $+128, DX
+	ADDQ        $+128, SI
+	ADDQ        $+128, DI
+	ADDQ        $+128, R8
+	ADDQ        $+128, R9
+	ADDQ        $+128, R10
+	ADDQ        $+128, R12
+	SUBQ        $+128, R13
+	JGE         loop7
+
+rest8:
+	TESTQ       $+127, R13
+	JEQ         done9
+	TESTQ       $+64, R13
+	JEQ         skip10
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
+	VMOVUPS     (R12), Z16
+	VMOVUPS     (BX), Z17
+	VFMADD231PS Z17, Z0, Z16
+	VMULPS      Z17, Z1, Z18
+	VMOVUPS     (CX), Z17
+	VFMADD231PS Z17, Z2, Z16
+	VFMADD231PS Z17, Z3, Z18
+	VMOVUPS     (DX), Z17
+	VFMADD231PS Z17, Z4, Z16
+	VFMADD231PS Z17, Z5, Z18
+	VMOVUPS     (SI), Z17
+	VFMADD231PS Z17, Z6, Z16
+	VFMADD231PS Z17, Z7, Z18
+	VMOVUPS     (DI), Z17
+	VFMADD231PS Z17, Z8, Z16
+	VFMADD231PS Z17, Z9, Z18
+	VMOVUPS     (R8), Z17
+	VFMADD231PS Z17, Z10, Z16
+	VFMADD231PS Z17, Z11, Z18
+	VMOVUPS     (R9), Z17
+	VFMADD231PS Z17, Z12, Z16
+	VFMADD231PS Z17, Z13, Z18
+	VMOVUPS     (R10), Z17
+	VFMADD231PS Z17, Z14, Z16
+	VFMADD231PS Z17, Z15, Z18
+	VPERMILPS   $0xb1, Z18, Z18
+	VADDPS      Z18, Z16, Z16
+	VMOVUPS     Z16, (R12)
+	ADDQ        $+64, BX
+	ADDQ        $+64, CX
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, DI
+	ADDQ        $+64, R8
+	ADDQ        $+64, R9
+	ADDQ        $+64, R10
+	ADDQ        $+64, R12
+
+skip10:
+	TESTQ       $+63, R13
+	JEQ         done9
+	TESTQ       $+32, R13
+	JEQ         skip11
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
+	VMOVUPS     (R12), Y16
+	VMOVUPS     (BX), Y17
+	VFMADD231PS Z17, Z0, Z16
+	VMULPS      Z17, Z1, Z18
+	VMOVUPS     (CX), Y17
+	VFMADD231PS Z17, Z2, Z16
+	VFMADD231PS Z17, Z3, Z18
+	VMOVUPS     (DX), Y17
+	VFMADD231PS Z17, Z4, Z16
+	VFMADD231PS Z17, Z5, Z18
+	VMOVUPS     (SI), Y17
+	VFMADD231PS Z17, Z6, Z16
+	VFMADD231PS Z17, Z7, Z18
+	VMOVUPS     (DI), Y17
+	VFMADD231PS Z17, Z8, Z16
+	VFMADD231PS Z17, Z9, Z18
+	VMOVUPS     (R8), Y17
+	VFMADD231PS Z17, Z10, Z16
+	VFMADD231PS Z17, Z11, Z18
+	VMOVUPS     (R9), Y17
+	VFMADD231PS Z17, Z12, Z16
+	VFMADD231PS Z17, Z13, Z18
+	VMOVUPS     (R10), Y17
+	VFMADD231PS Z17, Z14, Z16
+	VFMADD231PS Z17, Z15, Z18
+	VPERMILPS   $0xb1, Z18, Z18
+	VADDPS      Z18, Z16, Z16
+	VMOVUPS     Y16, (R12)
+	ADDQ        $+32, BX
+	ADDQ        $+32, CX
+	ADDQ        $+32, DX
+	ADDQ        $+32, SI
+	ADDQ        $+32, DI
+	ADDQ        $+32, R8
+	ADDQ        $+32, R9
+	ADDQ        $+32, R10
+	ADDQ        $+32, R12
+
+skip11:
+	TESTQ       $+16, R13
+	JEQ         skip12
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
+	VMOVUPS     (R12), X16
+	VMOVUPS     (BX), X17
+	VFMADD231PS Z17, Z0, Z16
+	VMULPS      Z17, Z1, Z18
+	VMOVUPS     (CX), X17
+	VFMADD231PS Z17, Z2, Z16
+	VFMADD231PS Z17, Z3, Z18
+	VMOVUPS     (DX), X17
+	VFMADD231PS Z17, Z4, Z16
+	VFMADD231PS Z17, Z5, Z18
+	VMOVUPS     (SI), X17
+	VFMADD231PS Z17, Z6, Z16
+	VFMADD231PS Z17, Z7, Z18
+	VMOVUPS     (DI), X17
+	VFMADD231PS Z17, Z8, Z16
+	VFMADD231PS Z17, Z9, Z18
+	VMOVUPS     (R8), X17
+	VFMADD231PS Z17, Z10, Z16
+	VFMADD231PS Z17, Z11, Z18
+	VMOVUPS     (R9), X17
+	VFMADD231PS Z17, Z12, Z16
+	VFMADD231PS Z17, Z13, Z18
+	VMOVUPS     (R10), X17
+	VFMADD231PS Z17, Z14, Z16
+	VFMADD231PS Z17, Z15, Z18
+	VPERMILPS   $0xb1, Z18, Z18
+	VADDPS      Z18, Z16, Z16
+	VMOVUPS     X16, (R12)
+	ADDQ        $+16, BX
+	ADDQ        $+16, CX
+	ADDQ        $+16, DX
+	ADDQ        $+16, SI
+	ADDQ        $+16, DI
+	ADDQ        $+16, R8
+	ADDQ        $+16, R9
+	ADDQ        $+16, R10
+	ADDQ        $+16, R12
+
+skip12:
+	TESTQ       $+8, R13
+	JEQ         skip13
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
+	VMOVSD      (R12), X16
+	VMOVSD      (BX), X17
+	VFMADD231PS Z17, Z0, Z16
+	VMULPS      Z17, Z1, Z18
+	VMOVSD      (CX), X17
+	VFMADD231PS Z17, Z2, Z16
+	VFMADD231PS Z17, Z3, Z18
+	VMOVSD      (DX), X17
+	VFMADD231PS Z17, Z4, Z16
+	VFMADD231PS Z17, Z5, Z18
+	VMOVSD      (SI), X17
+	VFMADD231PS Z17, Z6, Z16
+	VFMADD231PS Z17, Z7, Z18
+	VMOVSD      (DI), X17
+	VFMADD231PS Z17, Z8, Z16
+	VFMADD231PS Z17, Z9, Z18
+	VMOVSD      (R8), X17
+	VFMADD231PS Z17, Z10, Z16
+	VFMADD231PS Z17, Z11, Z18
+	VMOVSD      (R9), X17
+	VFMADD231PS Z17, Z12, Z16
+	VFMADD231PS Z17, Z13, Z18
+	VMOVSD      (R10), X17
+	VFMADD231PS Z17, Z14, Z16
+	VFMADD231PS Z17, Z15, Z18
+	VPERMILPS   $0xb1, Z18, Z18
+	VADDPS      Z18, Z16, Z16
+	VMOVSD      X16, (R12)
+
+skip13:
+done9:
+	ADDQ $+8, AX
+	LEAQ 8(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JGE  rows1
+
+done2:
+	// Rows in groups of 4.
+	LEAQ 4(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JLT  done15
+
+rows14:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
@@ -16457,11 +18408,12 @@ rows1:
 	MOVQ   x+32(FP), R8
 	MOVQ   bytes+16(FP), R9
 	SUBQ   $+128, R9
-	JLT    rest4
+	JLT    rest17
 
-loop3:
+loop16:
 	PREFETCHT0  (BX)(DI*1)
 	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), Z8
 	VPERMILPS   $0xb1, Z8, Z9
 	VMOVUPS     (BX), Z10
@@ -16478,6 +18430,7 @@ loop3:
 	VFMADD231PS Z9, Z10, Z7
 	PREFETCHT0  64(BX)(DI*1)
 	PREFETCHT0  64(CX)(DI*1)
+	PREFETCHT0  64(DX)(DI*1)
 	VMOVUPS     64(R8), Z8
 	VPERMILPS   $0xb1, Z8, Z9
 	VMOVUPS     64(BX), Z10
@@ -16498,15 +18451,16 @@ loop3:
 	ADDQ        $+128, SI
 	ADDQ        $+128, R8
 	SUBQ        $+128, R9
-	JGE         loop3
+	JGE         loop16
 
-rest4:
+rest17:
 	TESTQ       $+127, R9
-	JEQ         done5
+	JEQ         done18
 	TESTQ       $+64, R9
-	JEQ         skip6
+	JEQ         skip19
 	PREFETCHT0  (BX)(DI*1)
 	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), Z8
 	VPERMILPS   $0xb1, Z8, Z9
 	VMOVUPS     (BX), Z10
@@ -16527,15 +18481,16 @@ rest4:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 
-skip6:
+skip19:
 	TESTQ       $+63, R9
-	JEQ         done5
+	JEQ         done18
 	ANDQ        $+63, R9
 	MOVQ        $-1, R15
 	BZHIQ       R9, R15, R15
 	KMOVQ       R15, K1
 	PREFETCHT0  (BX)(DI*1)
 	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVDQU8.Z  (R8), K1, Z8
 	VPERMILPS   $0xb1, Z8, Z9
 	VMOVDQU8.Z  (BX), K1, Z10
@@ -16551,7 +18506,7 @@ skip6:
 	VFMADD231PS Z8, Z10, Z6
 	VFMADD231PS Z9, Z10, Z7
 
-done5:
+done18:
 	VEXTRACTF64X4 $0x01, Z0, Y8
 	VADDPS        Y8, Y0, Y0
 	VEXTRACTF32X4 $0x01, Y0, X8
@@ -16765,10 +18720,9 @@ done5:
 	MOVQ  z+64(FP), R8
 	MOVQ  bytes+16(FP), R9
 	SUBQ  $+128, R9
-	JLT   rest8
+	JLT   rest21
 
-loop7:
-	PREFETCHT0  (DX)(DI*1)
+loop20:
 	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Z8
 	VMOVUPS     (BX), Z9
@@ -16786,7 +18740,6 @@ loop7:
 	VPERMILPS   $0xb1, Z10, Z10
 	VADDPS      Z10, Z8, Z8
 	VMOVUPS     Z8, (R8)
-	PREFETCHT0  64(DX)(DI*1)
 	PREFETCHT0  64(SI)(DI*1)
 	VMOVUPS     64(R8), Z8
 	VMOVUPS     64(BX), Z9
@@ -16810,14 +18763,13 @@ loop7:
 	ADDQ        $+128, SI
 	ADDQ        $+128, R8
 	SUBQ        $+128, R9
-	JGE         loop7
+	JGE         loop20
 
-rest8:
+rest21:
 	TESTQ       $+127, R9
-	JEQ         done9
+	JEQ         done22
 	TESTQ       $+64, R9
-	JEQ         skip10
-	PREFETCHT0  (DX)(DI*1)
+	JEQ         skip23
 	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Z8
 	VMOVUPS     (BX), Z9
@@ -16841,12 +18793,11 @@ rest8:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 
-skip10:
+skip23:
 	TESTQ       $+63, R9
-	JEQ         done9
+	JEQ         done22
 	TESTQ       $+32, R9
-	JEQ         skip11
-	PREFETCHT0  (DX)(DI*1)
+	JEQ         skip24
 	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VMOVUPS     (BX), Y9
@@ -16870,10 +18821,9 @@ skip10:
 	ADDQ        $+32, SI
 	ADDQ        $+32, R8
 
-skip11:
+skip24:
 	TESTQ       $+16, R9
-	JEQ         skip12
-	PREFETCHT0  (DX)(DI*1)
+	JEQ         skip25
 	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), X8
 	VMOVUPS     (BX), X9
@@ -16897,10 +18847,9 @@ skip11:
 	ADDQ        $+16, SI
 	ADDQ        $+16, R8
 
-skip12:
+skip25:
 	TESTQ       $+8, R9
-	JEQ         skip13
-	PREFETCHT0  (DX)(DI*1)
+	JEQ         skip26
 	PREFETCHT0  (SI)(DI*1)
 	VMOVSD      (R8), X8
 	VMOVSD      (BX), X9
@@ -16919,22 +18868,22 @@ skip12:
 	VADDPS      Z10, Z8, Z8
 	VMOVSD      X8, (R8)
 
-skip13:
-done9:
+skip26:
+done22:
 	ADDQ $+4, AX
 	LEAQ 4(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows1
+	JGE  rows14
 
-done2:
+done15:
 	// The last rows, one at a time.
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JLT  done15
+	JLT  done28
 
-rows14:
+rows27:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	LEAQ   (AX), BX
@@ -16944,9 +18893,9 @@ rows14:
 	MOVQ   x+32(FP), CX
 	MOVQ   bytes+16(FP), DX
 	SUBQ   $+128, DX
-	JLT    rest17
+	JLT    rest30
 
-loop16:
+loop29:
 	VMOVUPS     (CX), Z2
 	VPERMILPS   $0xb1, Z2, Z3
 	VMOVUPS     (BX), Z4
@@ -16960,13 +18909,13 @@ loop16:
 	ADDQ        $+128, BX
 	ADDQ        $+128, CX
 	SUBQ        $+128, DX
-	JGE         loop16
+	JGE         loop29
 
-rest17:
+rest30:
 	TESTQ       $+127, DX
-	JEQ         done18
+	JEQ         done31
 	TESTQ       $+64, DX
-	JEQ         skip19
+	JEQ         skip32
 	VMOVUPS     (CX), Z2
 	VPERMILPS   $0xb1, Z2, Z3
 	VMOVUPS     (BX), Z4
@@ -16975,9 +18924,9 @@ rest17:
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 
-skip19:
+skip32:
 	TESTQ       $+63, DX
-	JEQ         done18
+	JEQ         done31
 	ANDQ        $+63, DX
 	MOVQ        $-1, R15
 	BZHIQ       DX, R15, R15
@@ -16988,7 +18937,7 @@ skip19:
 	VFMADD231PS Z2, Z4, Z0
 	VFMADD231PS Z3, Z4, Z1
 
-done18:
+done31:
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VADDPS        Y2, Y0, Y0
 	VEXTRACTF32X4 $0x01, Y0, X2
@@ -17047,9 +18996,9 @@ done18:
 	MOVQ  z+64(FP), CX
 	MOVQ  bytes+16(FP), DX
 	SUBQ  $+128, DX
-	JLT   rest21
+	JLT   rest34
 
-loop20:
+loop33:
 	VMOVUPS     (CX), Z2
 	VMOVUPS     (BX), Z3
 	VFMADD231PS Z3, Z0, Z2
@@ -17067,13 +19016,13 @@ loop20:
 	ADDQ        $+128, BX
 	ADDQ        $+128, CX
 	SUBQ        $+128, DX
-	JGE         loop20
+	JGE         loop33
 
-rest21:
+rest34:
 	TESTQ       $+127, DX
-	JEQ         done22
+	JEQ         done35
 	TESTQ       $+64, DX
-	JEQ         skip23
+	JEQ         skip36
 	VMOVUPS     (CX), Z2
 	VMOVUPS     (BX), Z3
 	VFMADD231PS Z3, Z0, Z2
@@ -17084,11 +19033,11 @@ rest21:
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 
-skip23:
+skip36:
 	TESTQ       $+63, DX
-	JEQ         done22
+	JEQ         done35
 	TESTQ       $+32, DX
-	JEQ         skip24
+	JEQ         skip37
 	VMOVUPS     (CX), Y2
 	VMOVUPS     (BX), Y3
 	VFMADD231PS Z3, Z0, Z2
@@ -17099,9 +19048,9 @@ skip23:
 	ADDQ        $+32, BX
 	ADDQ        $+32, CX
 
-skip24:
+skip37:
 	TESTQ       $+16, DX
-	JEQ         skip25
+	JEQ         skip38
 	VMOVUPS     (CX), X2
 	VMOVUPS     (BX), X3
 	VFMADD231PS Z3, Z0, Z2
@@ -17112,9 +19061,9 @@ skip24:
 	ADDQ        $+16, BX
 	ADDQ        $+16, CX
 
-skip25:
+skip38:
 	TESTQ       $+8, DX
-	JEQ         skip26
+	JEQ         skip39
 	VMOVSD      (CX), X2
 	VMOVSD      (BX), X3
 	VFMADD231PS Z3, Z0, Z2
@@ -17123,15 +19072,15 @@ skip25:
 	VADDPS      Z4, Z2, Z2
 	VMOVSD      X2, (CX)
 
-skip26:
-done22:
+skip39:
+done35:
 	ADDQ $+1, AX
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows14
+	JGE  rows27
 
-done15:
+done28:
 	VZEROUPPER
 	RET
 
@@ -17140,13 +19089,755 @@ done15:
 TEXT ·normalC128AVX512(SB), NOSPLIT, $0-72
 	MOVQ $+0, AX
 
-	// Rows in groups of 4.
-	LEAQ 4(AX), BX
+	// Rows in groups of 8.
+	LEAQ 8(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
 	JLT  done2
 
 rows1:
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	VXORPS X8, X8, X8
+	VXORPS X9, X9, X9
+	VXORPS X10, X10, X10
+	VXORPS X11, X11, X11
+	VXORPS X12, X12, X12
+	VXORPS X13, X13, X13
+	VXORPS X14, X14, X14
+	VXORPS X15, X15, X15
+	LEAQ   (AX), BX
+	MOVQ   stride+8(FP), CX
+	IMULQ  CX, BX
+	ADDQ   a+0(FP), BX
+	MOVQ   BX, CX
+	ADDQ   stride+8(FP), CX
+	MOVQ   CX, DX
+	ADDQ   stride+8(FP), DX
+	MOVQ   DX, SI
+	ADDQ   stride+8(FP), SI
+	MOVQ   SI, DI
+	ADDQ   stride+8(FP), DI
+	MOVQ   DI, R8
+	ADDQ   stride+8(FP), R8
+	MOVQ   R8, R9
+	ADDQ   stride+8(FP), R9
+	MOVQ   R9, R10
+	ADDQ   stride+8(FP), R10
+	MOVQ   stride+8(FP), R11
+	SHLQ   $0x03, R11
+	MOVQ   x+32(FP), R12
+	MOVQ   bytes+16(FP), R13
+	SUBQ   $+128, R13
+	JLT    rest4
+
+loop3:
+	PREFETCHT0  (BX)(R11*1)
+	PREFETCHT0  (CX)(R11*1)
+	PREFETCHT0  (DX)(R11*1)
+	PREFETCHT0  (SI)(R11*1)
+	PREFETCHT0  (DI)(R11*1)
+	PREFETCHT0  (R8)(R11*1)
+	VMOVUPS     (R12), Z16
+	VPERMILPD   $0x55, Z16, Z17
+	VMOVUPS     (BX), Z18
+	VFMADD231PD Z16, Z18, Z0
+	VFMADD231PD Z17, Z18, Z1
+	VMOVUPS     (CX), Z18
+	VFMADD231PD Z16, Z18, Z2
+	VFMADD231PD Z17, Z18, Z3
+	VMOVUPS     (DX), Z18
+	VFMADD231PD Z16, Z18, Z4
+	VFMADD231PD Z17, Z18, Z5
+	VMOVUPS     (SI), Z18
+	VFMADD231PD Z16, Z18, Z6
+	VFMADD231PD Z17, Z18, Z7
+	VMOVUPS     (DI), Z18
+	VFMADD231PD Z16, Z18, Z8
+	VFMADD231PD Z17, Z18, Z9
+	VMOVUPS     (R8), Z18
+	VFMADD231PD Z16, Z18, Z10
+	VFMADD231PD Z17, Z18, Z11
+	VMOVUPS     (R9), Z18
+	VFMADD231PD Z16, Z18, Z12
+	VFMADD231PD Z17, Z18, Z13
+	VMOVUPS     (R10), Z18
+	VFMADD231PD Z16, Z18, Z14
+	VFMADD231PD Z17, Z18, Z15
+	PREFETCHT0  64(BX)(R11*1)
+	PREFETCHT0  64(CX)(R11*1)
+	PREFETCHT0  64(DX)(R11*1)
+	PREFETCHT0  64(SI)(R11*1)
+	PREFETCHT0  64(DI)(R11*1)
+	PREFETCHT0  64(R8)(R11*1)
+	VMOVUPS     64(R12), Z16
+	VPERMILPD   $0x55, Z16, Z17
+	VMOVUPS     64(BX), Z18
+	VFMADD231PD Z16, Z18, Z0
+	VFMADD231PD Z17, Z18, Z1
+	VMOVUPS     64(CX), Z18
+	VFMADD231PD Z16, Z18, Z2
+	VFMADD231PD Z17, Z18, Z3
+	VMOVUPS     64(DX), Z18
+	VFMADD231PD Z16, Z18, Z4
+	VFMADD231PD Z17, Z18, Z5
+	VMOVUPS     64(SI), Z18
+	VFMADD231PD Z16, Z18, Z6
+	VFMADD231PD Z17, Z18, Z7
+	VMOVUPS     64(DI), Z18
+	VFMADD231PD Z16, Z18, Z8
+	VFMADD231PD Z17, Z18, Z9
+	VMOVUPS     64(R8), Z18
+	VFMADD231PD Z16, Z18, Z10
+	VFMADD231PD Z17, Z18, Z11
+	VMOVUPS     64(R9), Z18
+	VFMADD231PD Z16, Z18, Z12
+	VFMADD231PD Z17, Z18, Z13
+	VMOVUPS     64(R10), Z18
+	VFMADD231PD Z16, Z18, Z14
+	VFMADD231PD Z17, Z18, Z15
+	ADDQ        $+128, BX
+	ADDQ        $+128, CX
+	ADDQ        $+128, DX
+	ADDQ        $+128, SI
+	ADDQ        $+128, DI
+	ADDQ        $+128, R8
+	ADDQ        $+128, R9
+	ADDQ        $+128, R10
+	ADDQ        $+128, R12
+	SUBQ        $+128, R13
+	JGE         loop3
+
+rest4:
+	TESTQ       $+127, R13
+	JEQ         done5
+	TESTQ       $+64, R13
+	JEQ         skip6
+	PREFETCHT0  (BX)(R11*1)
+	PREFETCHT0  (CX)(R11*1)
+	PREFETCHT0  (DX)(R11*1)
+	PREFETCHT0  (SI)(R11*1)
+	PREFETCHT0  (DI)(R11*1)
+	PREFETCHT0  (R8)(R11*1)
+	VMOVUPS     (R12), Z16
+	VPERMILPD   $0x55, Z16, Z17
+	VMOVUPS     (BX), Z18
+	VFMADD231PD Z16, Z18, Z0
+	VFMADD231PD Z17, Z18, Z1
+	VMOVUPS     (CX), Z18
+	VFMADD231PD Z16, Z18, Z2
+	VFMADD231PD Z17, Z18, Z3
+	VMOVUPS     (DX), Z18
+	VFMADD231PD Z16, Z18, Z4
+	VFMADD231PD Z17, Z18, Z5
+	VMOVUPS     (SI), Z18
+	VFMADD231PD Z16, Z18, Z6
+	VFMADD231PD Z17, Z18, Z7
+	VMOVUPS     (DI), Z18
+	VFMADD231PD Z16, Z18, Z8
+	VFMADD231PD Z17, Z18, Z9
+	VMOVUPS     (R8), Z18
+	VFMADD231PD Z16, Z18, Z10
+	VFMADD231PD Z17, Z18, Z11
+	VMOVUPS     (R9), Z18
+	VFMADD231PD Z16, Z18, Z12
+	VFMADD231PD Z17, Z18, Z13
+	VMOVUPS     (R10), Z18
+	VFMADD231PD Z16, Z18, Z14
+	VFMADD231PD Z17, Z18, Z15
+	ADDQ        $+64, BX
+	ADDQ        $+64, CX
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, DI
+	ADDQ        $+64, R8
+	ADDQ        $+64, R9
+	ADDQ        $+64, R10
+	ADDQ        $+64, R12
+
+skip6:
+	TESTQ       $+63, R13
+	JEQ         done5
+	ANDQ        $+63, R13
+	MOVQ        $-1, R15
+	BZHIQ       R13, R15, R15
+	KMOVQ       R15, K1
+	PREFETCHT0  (BX)(R11*1)
+	PREFETCHT0  (CX)(R11*1)
+	PREFETCHT0  (DX)(R11*1)
+	PREFETCHT0  (SI)(R11*1)
+	PREFETCHT0  (DI)(R11*1)
+	PREFETCHT0  (R8)(R11*1)
+	VMOVDQU8.Z  (R12), K1, Z16
+	VPERMILPD   $0x55, Z16, Z17
+	VMOVDQU8.Z  (BX), K1, Z18
+	VFMADD231PD Z16, Z18, Z0
+	VFMADD231PD Z17, Z18, Z1
+	VMOVDQU8.Z  (CX), K1, Z18
+	VFMADD231PD Z16, Z18, Z2
+	VFMADD231PD Z17, Z18, Z3
+	VMOVDQU8.Z  (DX), K1, Z18
+	VFMADD231PD Z16, Z18, Z4
+	VFMADD231PD Z17, Z18, Z5
+	VMOVDQU8.Z  (SI), K1, Z18
+	VFMADD231PD Z16, Z18, Z6
+	VFMADD231PD Z17, Z18, Z7
+	VMOVDQU8.Z  (DI), K1, Z18
+	VFMADD231PD Z16, Z18, Z8
+	VFMADD231PD Z17, Z18, Z9
+	VMOVDQU8.Z  (R8), K1, Z18
+	VFMADD231PD Z16, Z18, Z10
+	VFMADD231PD Z17, Z18, Z11
+	VMOVDQU8.Z  (R9), K1, Z18
+	VFMADD231PD Z16, Z18, Z12
+	VFMADD231PD Z17, Z18, Z13
+	VMOVDQU8.Z  (R10), K1, Z18
+	VFMADD231PD Z16, Z18, Z14
+	VFMADD231PD Z17, Z18, Z15
+
+done5:
+	VEXTRACTF64X4 $0x01, Z0, Y16
+	VADDPD        Y16, Y0, Y0
+	VEXTRACTF32X4 $0x01, Y0, X16
+	VADDPD        X16, X0, X0
+	VEXTRACTF64X4 $0x01, Z1, Y16
+	VADDPD        Y16, Y1, Y1
+	VEXTRACTF32X4 $0x01, Y1, X16
+	VADDPD        X16, X1, X1
+	VUNPCKHPD     X0, X0, X16
+	VSUBSD        X16, X0, X0
+	VUNPCKHPD     X1, X1, X16
+	VADDSD        X16, X1, X1
+	VEXTRACTF64X4 $0x01, Z2, Y16
+	VADDPD        Y16, Y2, Y2
+	VEXTRACTF32X4 $0x01, Y2, X16
+	VADDPD        X16, X2, X2
+	VEXTRACTF64X4 $0x01, Z3, Y16
+	VADDPD        Y16, Y3, Y3
+	VEXTRACTF32X4 $0x01, Y3, X16
+	VADDPD        X16, X3, X3
+	VUNPCKHPD     X2, X2, X16
+	VSUBSD        X16, X2, X2
+	VUNPCKHPD     X3, X3, X16
+	VADDSD        X16, X3, X3
+	VEXTRACTF64X4 $0x01, Z4, Y16
+	VADDPD        Y16, Y4, Y4
+	VEXTRACTF32X4 $0x01, Y4, X16
+	VADDPD        X16, X4, X4
+	VEXTRACTF64X4 $0x01, Z5, Y16
+	VADDPD        Y16, Y5, Y5
+	VEXTRACTF32X4 $0x01, Y5, X16
+	VADDPD        X16, X5, X5
+	VUNPCKHPD     X4, X4, X16
+	VSUBSD        X16, X4, X4
+	VUNPCKHPD     X5, X5, X16
+	VADDSD        X16, X5, X5
+	VEXTRACTF64X4 $0x01, Z6, Y16
+	VADDPD        Y16, Y6, Y6
+	VEXTRACTF32X4 $0x01, Y6, X16
+	VADDPD        X16, X6, X6
+	VEXTRACTF64X4 $0x01, Z7, Y16
+	VADDPD        Y16, Y7, Y7
+	VEXTRACTF32X4 $0x01, Y7, X16
+	VADDPD        X16, X7, X7
+	VUNPCKHPD     X6, X6, X16
+	VSUBSD        X16, X6, X6
+	VUNPCKHPD     X7, X7, X16
+	VADDSD        X16, X7, X7
+	VEXTRACTF64X4 $0x01, Z8, Y16
+	VADDPD        Y16, Y8, Y8
+	VEXTRACTF32X4 $0x01, Y8, X16
+	VADDPD        X16, X8, X8
+	VEXTRACTF64X4 $0x01, Z9, Y16
+	VADDPD        Y16, Y9, Y9
+	VEXTRACTF32X4 $0x01, Y9, X16
+	VADDPD        X16, X9, X9
+	VUNPCKHPD     X8, X8, X16
+	VSUBSD        X16, X8, X8
+	VUNPCKHPD     X9, X9, X16
+	VADDSD        X16, X9, X9
+	VEXTRACTF64X4 $0x01, Z10, Y16
+	VADDPD        Y16, Y10, Y10
+	VEXTRACTF32X4 $0x01, Y10, X16
+	VADDPD        X16, X10, X10
+	VEXTRACTF64X4 $0x01, Z11, Y16
+	VADDPD        Y16, Y11, Y11
+	VEXTRACTF32X4 $0x01, Y11, X16
+	VADDPD        X16, X11, X11
+	VUNPCKHPD     X10, X10, X16
+	VSUBSD        X16, X10, X10
+	VUNPCKHPD     X11, X11, X16
+	VADDSD        X16, X11, X11
+	VEXTRACTF64X4 $0x01, Z12, Y16
+	VADDPD        Y16, Y12, Y12
+	VEXTRACTF32X4 $0x01, Y12, X16
+	VADDPD        X16, X12, X12
+	VEXTRACTF64X4 $0x01, Z13, Y16
+	VADDPD        Y16, Y13, Y13
+	VEXTRACTF32X4 $0x01, Y13, X16
+	VADDPD        X16, X13, X13
+	VUNPCKHPD     X12, X12, X16
+	VSUBSD        X16, X12, X12
+	VUNPCKHPD     X13, X13, X16
+	VADDSD        X16, X13, X13
+	VEXTRACTF64X4 $0x01, Z14, Y16
+	VADDPD        Y16, Y14, Y14
+	VEXTRACTF32X4 $0x01, Y14, X16
+	VADDPD        X16, X14, X14
+	VEXTRACTF64X4 $0x01, Z15, Y16
+	VADDPD        Y16, Y15, Y15
+	VEXTRACTF32X4 $0x01, Y15, X16
+	VADDPD        X16, X15, X15
+	VUNPCKHPD     X14, X14, X16
+	VSUBSD        X16, X14, X14
+	VUNPCKHPD     X15, X15, X16
+	VADDSD        X16, X15, X15
+	MOVQ          u+56(FP), BX
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        (BX)(R15*8), X16
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        8(BX)(R15*8), X17
+	MOVQ          s+48(FP), CX
+	VMOVSD        (CX)(AX*8), X18
+	VMOVSD        beta+40(FP), X19
+	VMULSD        X19, X16, X16
+	VMULSD        X19, X17, X17
+	VMULSD        X18, X0, X0
+	VMULSD        X18, X1, X1
+	VSUBSD        X0, X16, X0
+	VSUBSD        X1, X17, X1
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        X0, (BX)(R15*8)
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        X1, 8(BX)(R15*8)
+	VMULSD        X18, X0, X0
+	VMULSD        X18, X1, X1
+	VBROADCASTSD  X0, Z0
+	VBROADCASTSD  X1, Z1
+	VXORPS        X16, X16, X16
+	VSUBPD        Z0, Z16, Z16
+	VUNPCKLPD     Z16, Z0, Z0
+	MOVQ          u+56(FP), BX
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        16(BX)(R15*8), X16
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        24(BX)(R15*8), X17
+	MOVQ          s+48(FP), CX
+	VMOVSD        8(CX)(AX*8), X18
+	VMOVSD        beta+40(FP), X19
+	VMULSD        X19, X16, X16
+	VMULSD        X19, X17, X17
+	VMULSD        X18, X2, X2
+	VMULSD        X18, X3, X3
+	VSUBSD        X2, X16, X2
+	VSUBSD        X3, X17, X3
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        X2, 16(BX)(R15*8)
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        X3, 24(BX)(R15*8)
+	VMULSD        X18, X2, X2
+	VMULSD        X18, X3, X3
+	VBROADCASTSD  X2, Z2
+	VBROADCASTSD  X3, Z3
+	VXORPS        X16, X16, X16
+	VSUBPD        Z2, Z16, Z16
+	VUNPCKLPD     Z16, Z2, Z2
+	MOVQ          u+56(FP), BX
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        32(BX)(R15*8), X16
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        40(BX)(R15*8), X17
+	MOVQ          s+48(FP), CX
+	VMOVSD        16(CX)(AX*8), X18
+	VMOVSD        beta+40(FP), X19
+	VMULSD        X19, X16, X16
+	VMULSD        X19, X17, X17
+	VMULSD        X18, X4, X4
+	VMULSD        X18, X5, X5
+	VSUBSD        X4, X16, X4
+	VSUBSD        X5, X17, X5
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        X4, 32(BX)(R15*8)
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        X5, 40(BX)(R15*8)
+	VMULSD        X18, X4, X4
+	VMULSD        X18, X5, X5
+	VBROADCASTSD  X4, Z4
+	VBROADCASTSD  X5, Z5
+	VXORPS        X16, X16, X16
+	VSUBPD        Z4, Z16, Z16
+	VUNPCKLPD     Z16, Z4, Z4
+	MOVQ          u+56(FP), BX
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        48(BX)(R15*8), X16
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        56(BX)(R15*8), X17
+	MOVQ          s+48(FP), CX
+	VMOVSD        24(CX)(AX*8), X18
+	VMOVSD        beta+40(FP), X19
+	VMULSD        X19, X16, X16
+	VMULSD        X19, X17, X17
+	VMULSD        X18, X6, X6
+	VMULSD        X18, X7, X7
+	VSUBSD        X6, X16, X6
+	VSUBSD        X7, X17, X7
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        X6, 48(BX)(R15*8)
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        X7, 56(BX)(R15*8)
+	VMULSD        X18, X6, X6
+	VMULSD        X18, X7, X7
+	VBROADCASTSD  X6, Z6
+	VBROADCASTSD  X7, Z7
+	VXORPS        X16, X16, X16
+	VSUBPD        Z6, Z16, Z16
+	VUNPCKLPD     Z16, Z6, Z6
+	MOVQ          u+56(FP), BX
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        64(BX)(R15*8), X16
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        72(BX)(R15*8), X17
+	MOVQ          s+48(FP), CX
+	VMOVSD        32(CX)(AX*8), X18
+	VMOVSD        beta+40(FP), X19
+	VMULSD        X19, X16, X16
+	VMULSD        X19, X17, X17
+	VMULSD        X18, X8, X8
+	VMULSD        X18, X9, X9
+	VSUBSD        X8, X16, X8
+	VSUBSD        X9, X17, X9
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        X8, 64(BX)(R15*8)
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        X9, 72(BX)(R15*8)
+	VMULSD        X18, X8, X8
+	VMULSD        X18, X9, X9
+	VBROADCASTSD  X8, Z8
+	VBROADCASTSD  X9, Z9
+	VXORPS        X16, X16, X16
+	VSUBPD        Z8, Z16, Z16
+	VUNPCKLPD     Z16, Z8, Z8
+	MOVQ          u+56(FP), BX
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        80(BX)(R15*8), X16
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        88(BX)(R15*8), X17
+	MOVQ          s+48(FP), CX
+	VMOVSD        40(CX)(AX*8), X18
+	VMOVSD        beta+40(FP), X19
+	VMULSD        X19, X16, X16
+	VMULSD        X19, X17, X17
+	VMULSD        X18, X10, X10
+	VMULSD        X18, X11, X11
+	VSUBSD        X10, X16, X10
+	VSUBSD        X11, X17, X11
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        X10, 80(BX)(R15*8)
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        X11, 88(BX)(R15*8)
+	VMULSD        X18, X10, X10
+	VMULSD        X18, X11, X11
+	VBROADCASTSD  X10, Z10
+	VBROADCASTSD  X11, Z11
+	VXORPS        X16, X16, X16
+	VSUBPD        Z10, Z16, Z16
+	VUNPCKLPD     Z16, Z10, Z10
+	MOVQ          u+56(FP), BX
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        96(BX)(R15*8), X16
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        104(BX)(R15*8), X17
+	MOVQ          s+48(FP), CX
+	VMOVSD        48(CX)(AX*8), X18
+	VMOVSD        beta+40(FP), X19
+	VMULSD        X19, X16, X16
+	VMULSD        X19, X17, X17
+	VMULSD        X18, X12, X12
+	VMULSD        X18, X13, X13
+	VSUBSD        X12, X16, X12
+	VSUBSD        X13, X17, X13
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        X12, 96(BX)(R15*8)
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        X13, 104(BX)(R15*8)
+	VMULSD        X18, X12, X12
+	VMULSD        X18, X13, X13
+	VBROADCASTSD  X12, Z12
+	VBROADCASTSD  X13, Z13
+	VXORPS        X16, X16, X16
+	VSUBPD        Z12, Z16, Z16
+	VUNPCKLPD     Z16, Z12, Z12
+	MOVQ          u+56(FP), BX
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        112(BX)(R15*8), X16
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        120(BX)(R15*8), X17
+	MOVQ          s+48(FP), CX
+	VMOVSD        56(CX)(AX*8), X18
+	VMOVSD        beta+40(FP), X19
+	VMULSD        X19, X16, X16
+	VMULSD        X19, X17, X17
+	VMULSD        X18, X14, X14
+	VMULSD        X18, X15, X15
+	VSUBSD        X14, X16, X14
+	VSUBSD        X15, X17, X15
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        X14, 112(BX)(R15*8)
+	LEAQ          (AX)(AX*1), R15
+	VMOVSD        X15, 120(BX)(R15*8)
+	VMULSD        X18, X14, X14
+	VMULSD        X18, X15, X15
+	VBROADCASTSD  X14, Z14
+	VBROADCASTSD  X15, Z15
+	VXORPS        X16, X16, X16
+	VSUBPD        Z14, Z16, Z16
+	VUNPCKLPD     Z16, Z14, Z14
+
+	// Add the rows to z.
+	LEAQ  (AX), BX
+	MOVQ  stride+8(FP), CX
+	IMULQ CX, BX
+	ADDQ  a+0(FP), BX
+	MOVQ  BX, CX
+	ADDQ  stride+8(FP), CX
+	MOVQ  CX, DX
+	ADDQ  stride+8(FP), DX
+	MOVQ  DX, SI
+	ADDQ  stride+8(FP), SI
+	MOVQ  SI, DI
+	ADDQ  stride+8(FP), DI
+	MOVQ  DI, R8
+	ADDQ  stride+8(FP), R8
+	MOVQ  R8, R9
+	ADDQ  stride+8(FP), R9
+	MOVQ  R9, R10
+	ADDQ  stride+8(FP), R10
+	MOVQ  stride+8(FP), R11
+	SHLQ  $0x03, R11
+	MOVQ  z+64(FP), R12
+	MOVQ  bytes+16(FP), R13
+	SUBQ  $+128, R13
+	JLT   rest8
+
+loop7:
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
+	VMOVUPS     (R12), Z16
+	VMOVUPS     (BX), Z17
+	VFMADD231PD Z17, Z0, Z16
+	VMULPD      Z17, Z1, Z18
+	VMOVUPS     (CX), Z17
+	VFMADD231PD Z17, Z2, Z16
+	VFMADD231PD Z17, Z3, Z18
+	VMOVUPS     (DX), Z17
+	VFMADD231PD Z17, Z4, Z16
+	VFMADD231PD Z17, Z5, Z18
+	VMOVUPS     (SI), Z17
+	VFMADD231PD Z17, Z6, Z16
+	VFMADD231PD Z17, Z7, Z18
+	VMOVUPS     (DI), Z17
+	VFMADD231PD Z17, Z8, Z16
+	VFMADD231PD Z17, Z9, Z18
+	VMOVUPS     (R8), Z17
+	VFMADD231PD Z17, Z10, Z16
+	VFMADD231PD Z17, Z11, Z18
+	VMOVUPS     (R9), Z17
+	VFMADD231PD Z17, Z12, Z16
+	VFMADD231PD Z17, Z13, Z18
+	VMOVUPS     (R10), Z17
+	VFMADD231PD Z17, Z14, Z16
+	VFMADD231PD Z17, Z15, Z18
+	VPERMILPD   $0x55, Z18, Z18
+	VADDPD      Z18, Z16, Z16
+	VMOVUPS     Z16, (R12)
+	PREFETCHT0  64(R9)(R11*1)
+	PREFETCHT0  64(R10)(R11*1)
+	VMOVUPS     64(R12), Z16
+	VMOVUPS     64(BX), Z17
+	VFMADD231PD Z17, Z0, Z16
+	VMULPD      Z17, Z1, Z18
+	VMOVUPS     64(CX), Z17
+	VFMADD231PD Z17, Z2, Z16
+	VFMADD231PD Z17, Z3, Z18
+	VMOVUPS     64(DX), Z17
+	VFMADD231PD Z17, Z4, Z16
+	VFMADD231PD Z17, Z5, Z18
+	VMOVUPS     64(SI), Z17
+	VFMADD231PD Z17, Z6, Z16
+	VFMADD231PD Z17, Z7, Z18
+	VMOVUPS     64(DI), Z17
+	VFMADD231PD Z17, Z8, Z16
+	VFMADD231PD Z17, Z9, Z18
+	VMOVUPS     64(R8), Z17
+	VFMADD231PD Z17, Z10, Z16
+	VFMADD231PD Z17, Z11, Z18
+	VMOVUPS     64(R9), Z17
+	VFMADD231PD Z17, Z12, Z16
+	VFMADD231PD Z17, Z13, Z18
+	VMOVUPS     64(R10), Z17
+	VFMADD231PD Z17, Z14, Z16
+	VFMADD231PD Z17, Z15, Z18
+	VPERMILPD   $0x55, Z18, Z18
+	VADDPD      Z18, Z16, Z16
+	VMOVUPS     Z16, 64(R12)
+	ADDQ        $+128, BX
+	ADDQ        $+128, CX
+	ADDQ        $+128, DX
+	ADDQ        $+128, SI
+	ADDQ        $+128, DI
+	ADDQ        $+128, R8
+	ADDQ        $+128, R9
+	ADDQ        $+128, R10
+	ADDQ        $+128, R12
+	SUBQ        $+128, R13
+	JGE         loop7
+
+rest8:
+	TESTQ       $+127, R13
+	JEQ         done9
+	TESTQ       $+64, R13
+	JEQ         skip10
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
+	VMOVUPS     (R12), Z16
+	VMOVUPS     (BX), Z17
+	VFMADD231PD Z17, Z0, Z16
+	VMULPD      Z17, Z1, Z18
+	VMOVUPS     (CX), Z17
+	VFMADD231PD Z17, Z2, Z16
+	VFMADD231PD Z17, Z3, Z18
+	VMOVUPS     (DX), Z17
+	VFMADD231PD Z17, Z4, Z16
+	VFMADD231PD Z17, Z5, Z18
+	VMOVUPS     (SI), Z17
+	VFMADD231PD Z17, Z6, Z16
+	VFMADD231PD Z17, Z7, Z18
+	VMOVUPS     (DI), Z17
+	VFMADD231PD Z17, Z8, Z16
+	VFMADD231PD Z17, Z9, Z18
+	VMOVUPS     (R8), Z17
+	VFMADD231PD Z17, Z10, Z16
+	VFMADD231PD Z17, Z11, Z18
+	VMOVUPS     (R9), Z17
+	VFMADD231PD Z17, Z12, Z16
+	VFMADD231PD Z17, Z13, Z18
+	VMOVUPS     (R10), Z17
+	VFMADD231PD Z17, Z14, Z16
+	VFMADD231PD Z17, Z15, Z18
+	VPERMILPD   $0x55, Z18, Z18
+	VADDPD      Z18, Z16, Z16
+	VMOVUPS     Z16, (R12)
+	ADDQ        $+64, BX
+	ADDQ        $+64, CX
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, DI
+	ADDQ        $+64, R8
+	ADDQ        $+64, R9
+	ADDQ        $+64, R10
+	ADDQ        $+64, R12
+
+skip10:
+	TESTQ       $+63, R13
+	JEQ         done9
+	TESTQ       $+32, R13
+	JEQ         skip11
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
+	VMOVUPS     (R12), Y16
+	VMOVUPS     (BX), Y17
+	VFMADD231PD Z17, Z0, Z16
+	VMULPD      Z17, Z1, Z18
+	VMOVUPS     (CX), Y17
+	VFMADD231PD Z17, Z2, Z16
+	VFMADD231PD Z17, Z3, Z18
+	VMOVUPS     (DX), Y17
+	VFMADD231PD Z17, Z4, Z16
+	VFMADD231PD Z17, Z5, Z18
+	VMOVUPS     (SI), Y17
+	VFMADD231PD Z17, Z6, Z16
+	VFMADD231PD Z17, Z7, Z18
+	VMOVUPS     (DI), Y17
+	VFMADD231PD Z17, Z8, Z16
+	VFMADD231PD Z17, Z9, Z18
+	VMOVUPS     (R8), Y17
+	VFMADD231PD Z17, Z10, Z16
+	VFMADD231PD Z17, Z11, Z18
+	VMOVUPS     (R9), Y17
+	VFMADD231PD Z17, Z12, Z16
+	VFMADD231PD Z17, Z13, Z18
+	VMOVUPS     (R10), Y17
+	VFMADD231PD Z17, Z14, Z16
+	VFMADD231PD Z17, Z15, Z18
+	VPERMILPD   $0x55, Z18, Z18
+	VADDPD      Z18, Z16, Z16
+	VMOVUPS     Y16, (R12)
+	ADDQ        $+32, BX
+	ADDQ        $+32, CX
+	ADDQ        $+32, DX
+	ADDQ        $+32, SI
+	ADDQ        $+32, DI
+	ADDQ        $+32, R8
+	ADDQ        $+32, R9
+	ADDQ        $+32, R10
+	ADDQ        $+32, R12
+
+skip11:
+	TESTQ       $+16, R13
+	JEQ         skip12
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
+	VMOVUPS     (R12), X16
+	VMOVUPS     (BX), X17
+	VFMADD231PD Z17, Z0, Z16
+	VMULPD      Z17, Z1, Z18
+	VMOVUPS     (CX), X17
+	VFMADD231PD Z17, Z2, Z16
+	VFMADD231PD Z17, Z3, Z18
+	VMOVUPS     (DX), X17
+	VFMADD231PD Z17, Z4, Z16
+	VFMADD231PD Z17, Z5, Z18
+	VMOVUPS     (SI), X17
+	VFMADD231PD Z17, Z6, Z16
+	VFMADD231PD Z17, Z7, Z18
+	VMOVUPS     (DI), X17
+	VFMADD231PD Z17, Z8, Z16
+	VFMADD231PD Z17, Z9, Z18
+	VMOVUPS     (R8), X17
+	VFMADD231PD Z17, Z10, Z16
+	VFMADD231PD Z17, Z11, Z18
+	VMOVUPS     (R9), X17
+	VFMADD231PD Z17, Z12, Z16
+	VFMADD231PD Z17, Z13, Z18
+	VMOVUPS     (R10), X17
+	VFMADD231PD Z17, Z14, Z16
+	VFMADD231PD Z17, Z15, Z18
+	VPERMILPD   $0x55, Z18, Z18
+	VADDPD      Z18, Z16, Z16
+	VMOVUPS     X16, (R12)
+
+skip12:
+done9:
+	ADDQ $+8, AX
+	LEAQ 8(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JGE  rows1
+
+done2:
+	// Rows in groups of 4.
+	LEAQ 4(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JLT  done14
+
+rows13:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
@@ -17170,11 +19861,12 @@ rows1:
 	MOVQ   x+32(FP), R8
 	MOVQ   bytes+16(FP), R9
 	SUBQ   $+128, R9
-	JLT    rest4
+	JLT    rest16
 
-loop3:
+loop15:
 	PREFETCHT0  (BX)(DI*1)
 	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), Z8
 	VPERMILPD   $0x55, Z8, Z9
 	VMOVUPS     (BX), Z10
@@ -17191,6 +19883,7 @@ loop3:
 	VFMADD231PD Z9, Z10, Z7
 	PREFETCHT0  64(BX)(DI*1)
 	PREFETCHT0  64(CX)(DI*1)
+	PREFETCHT0  64(DX)(DI*1)
 	VMOVUPS     64(R8), Z8
 	VPERMILPD   $0x55, Z8, Z9
 	VMOVUPS     64(BX), Z10
@@ -17211,15 +19904,16 @@ loop3:
 	ADDQ        $+128, SI
 	ADDQ        $+128, R8
 	SUBQ        $+128, R9
-	JGE         loop3
+	JGE         loop15
 
-rest4:
+rest16:
 	TESTQ       $+127, R9
-	JEQ         done5
+	JEQ         done17
 	TESTQ       $+64, R9
-	JEQ         skip6
+	JEQ         skip18
 	PREFETCHT0  (BX)(DI*1)
 	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), Z8
 	VPERMILPD   $0x55, Z8, Z9
 	VMOVUPS     (BX), Z10
@@ -17240,15 +19934,16 @@ rest4:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 
-skip6:
+skip18:
 	TESTQ       $+63, R9
-	JEQ         done5
+	JEQ         done17
 	ANDQ        $+63, R9
 	MOVQ        $-1, R15
 	BZHIQ       R9, R15, R15
 	KMOVQ       R15, K1
 	PREFETCHT0  (BX)(DI*1)
 	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVDQU8.Z  (R8), K1, Z8
 	VPERMILPD   $0x55, Z8, Z9
 	VMOVDQU8.Z  (BX), K1, Z10
@@ -17264,7 +19959,7 @@ skip6:
 	VFMADD231PD Z8, Z10, Z6
 	VFMADD231PD Z9, Z10, Z7
 
-done5:
+done17:
 	VEXTRACTF64X4 $0x01, Z0, Y8
 	VADDPD        Y8, Y0, Y0
 	VEXTRACTF32X4 $0x01, Y0, X8
@@ -17430,10 +20125,9 @@ done5:
 	MOVQ  z+64(FP), R8
 	MOVQ  bytes+16(FP), R9
 	SUBQ  $+128, R9
-	JLT   rest8
+	JLT   rest20
 
-loop7:
-	PREFETCHT0  (DX)(DI*1)
+loop19:
 	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Z8
 	VMOVUPS     (BX), Z9
@@ -17451,7 +20145,6 @@ loop7:
 	VPERMILPD   $0x55, Z10, Z10
 	VADDPD      Z10, Z8, Z8
 	VMOVUPS     Z8, (R8)
-	PREFETCHT0  64(DX)(DI*1)
 	PREFETCHT0  64(SI)(DI*1)
 	VMOVUPS     64(R8), Z8
 	VMOVUPS     64(BX), Z9
@@ -17475,14 +20168,13 @@ loop7:
 	ADDQ        $+128, SI
 	ADDQ        $+128, R8
 	SUBQ        $+128, R9
-	JGE         loop7
+	JGE         loop19
 
-rest8:
+rest20:
 	TESTQ       $+127, R9
-	JEQ         done9
+	JEQ         done21
 	TESTQ       $+64, R9
-	JEQ         skip10
-	PREFETCHT0  (DX)(DI*1)
+	JEQ         skip22
 	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Z8
 	VMOVUPS     (BX), Z9
@@ -17506,12 +20198,11 @@ rest8:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 
-skip10:
+skip22:
 	TESTQ       $+63, R9
-	JEQ         done9
+	JEQ         done21
 	TESTQ       $+32, R9
-	JEQ         skip11
-	PREFETCHT0  (DX)(DI*1)
+	JEQ         skip23
 	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VMOVUPS     (BX), Y9
@@ -17535,10 +20226,9 @@ skip10:
 	ADDQ        $+32, SI
 	ADDQ        $+32, R8
 
-skip11:
+skip23:
 	TESTQ       $+16, R9
-	JEQ         skip12
-	PREFETCHT0  (DX)(DI*1)
+	JEQ         skip24
 	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), X8
 	VMOVUPS     (BX), X9
@@ -17557,22 +20247,22 @@ skip11:
 	VADDPD      Z10, Z8, Z8
 	VMOVUPS     X8, (R8)
 
-skip12:
-done9:
+skip24:
+done21:
 	ADDQ $+4, AX
 	LEAQ 4(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows1
+	JGE  rows13
 
-done2:
+done14:
 	// The last rows, one at a time.
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JLT  done14
+	JLT  done26
 
-rows13:
+rows25:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	LEAQ   (AX), BX
@@ -17582,9 +20272,9 @@ rows13:
 	MOVQ   x+32(FP), CX
 	MOVQ   bytes+16(FP), DX
 	SUBQ   $+128, DX
-	JLT    rest16
+	JLT    rest28
 
-loop15:
+loop27:
 	VMOVUPS     (CX), Z2
 	VPERMILPD   $0x55, Z2, Z3
 	VMOVUPS     (BX), Z4
@@ -17598,13 +20288,13 @@ loop15:
 	ADDQ        $+128, BX
 	ADDQ        $+128, CX
 	SUBQ        $+128, DX
-	JGE         loop15
+	JGE         loop27
 
-rest16:
+rest28:
 	TESTQ       $+127, DX
-	JEQ         done17
+	JEQ         done29
 	TESTQ       $+64, DX
-	JEQ         skip18
+	JEQ         skip30
 	VMOVUPS     (CX), Z2
 	VPERMILPD   $0x55, Z2, Z3
 	VMOVUPS     (BX), Z4
@@ -17613,9 +20303,9 @@ rest16:
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 
-skip18:
+skip30:
 	TESTQ       $+63, DX
-	JEQ         done17
+	JEQ         done29
 	ANDQ        $+63, DX
 	MOVQ        $-1, R15
 	BZHIQ       DX, R15, R15
@@ -17626,7 +20316,7 @@ skip18:
 	VFMADD231PD Z2, Z4, Z0
 	VFMADD231PD Z3, Z4, Z1
 
-done17:
+done29:
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VADDPD        Y2, Y0, Y0
 	VEXTRACTF32X4 $0x01, Y0, X2
@@ -17673,9 +20363,9 @@ done17:
 	MOVQ  z+64(FP), CX
 	MOVQ  bytes+16(FP), DX
 	SUBQ  $+128, DX
-	JLT   rest20
+	JLT   rest32
 
-loop19:
+loop31:
 	VMOVUPS     (CX), Z2
 	VMOVUPS     (BX), Z3
 	VFMADD231PD Z3, Z0, Z2
@@ -17693,13 +20383,13 @@ loop19:
 	ADDQ        $+128, BX
 	ADDQ        $+128, CX
 	SUBQ        $+128, DX
-	JGE         loop19
+	JGE         loop31
 
-rest20:
+rest32:
 	TESTQ       $+127, DX
-	JEQ         done21
+	JEQ         done33
 	TESTQ       $+64, DX
-	JEQ         skip22
+	JEQ         skip34
 	VMOVUPS     (CX), Z2
 	VMOVUPS     (BX), Z3
 	VFMADD231PD Z3, Z0, Z2
@@ -17710,11 +20400,11 @@ rest20:
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 
-skip22:
+skip34:
 	TESTQ       $+63, DX
-	JEQ         done21
+	JEQ         done33
 	TESTQ       $+32, DX
-	JEQ         skip23
+	JEQ         skip35
 	VMOVUPS     (CX), Y2
 	VMOVUPS     (BX), Y3
 	VFMADD231PD Z3, Z0, Z2
@@ -17725,9 +20415,9 @@ skip22:
 	ADDQ        $+32, BX
 	ADDQ        $+32, CX
 
-skip23:
+skip35:
 	TESTQ       $+16, DX
-	JEQ         skip24
+	JEQ         skip36
 	VMOVUPS     (CX), X2
 	VMOVUPS     (BX), X3
 	VFMADD231PD Z3, Z0, Z2
@@ -17736,15 +20426,15 @@ skip23:
 	VADDPD      Z4, Z2, Z2
 	VMOVUPS     X2, (CX)
 
-skip24:
-done21:
+skip36:
+done33:
 	ADDQ $+1, AX
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows13
+	JGE  rows25
 
-done14:
+done26:
 	VZEROUPPER
 	RET
 
@@ -17788,6 +20478,7 @@ rows1:
 loop3:
 	PREFETCHT0  (BX)(DI*1)
 	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), Y8
 	VFMADD231PS (BX), Y8, Y0
 	VFMADD231PS (CX), Y8, Y2
@@ -17813,6 +20504,7 @@ rest4:
 	JEQ         skip6
 	PREFETCHT0  (BX)(DI*1)
 	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), Y8
 	VFMADD231PS (BX), Y8, Y0
 	VFMADD231PS (CX), Y8, Y2
@@ -17831,6 +20523,7 @@ skip6:
 	JEQ         skip7
 	PREFETCHT0  (BX)(DI*1)
 	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), X8
 	VMOVUPS     (BX), X9
 	VFMADD231PS Y9, Y8, Y1
@@ -17851,6 +20544,7 @@ skip7:
 	JEQ         skip8
 	PREFETCHT0  (BX)(DI*1)
 	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVSD      (R8), X8
 	VMOVSD      (BX), X9
 	VFMADD231PS Y9, Y8, Y0
@@ -17871,6 +20565,7 @@ skip8:
 	JEQ         skip9
 	PREFETCHT0  (BX)(DI*1)
 	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVSS      (R8), X8
 	VMOVSS      (BX), X9
 	VFMADD231PS Y9, Y8, Y1
@@ -17999,7 +20694,6 @@ done5:
 	JLT   rest11
 
 loop10:
-	PREFETCHT0  (DX)(DI*1)
 	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VFMADD231PS (BX), Y0, Y8
@@ -18026,7 +20720,6 @@ rest11:
 	JEQ         done12
 	TESTQ       $+32, R9
 	JEQ         skip13
-	PREFETCHT0  (DX)(DI*1)
 	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VFMADD231PS (BX), Y0, Y8
@@ -18045,7 +20738,6 @@ skip13:
 	JEQ         done12
 	TESTQ       $+16, R9
 	JEQ         skip14
-	PREFETCHT0  (DX)(DI*1)
 	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), X8
 	VMOVUPS     (BX), X9
@@ -18066,7 +20758,6 @@ skip13:
 skip14:
 	TESTQ       $+8, R9
 	JEQ         skip15
-	PREFETCHT0  (DX)(DI*1)
 	PREFETCHT0  (SI)(DI*1)
 	VMOVSD      (R8), X8
 	VMOVSD      (BX), X9
@@ -18087,7 +20778,6 @@ skip14:
 skip15:
 	TESTQ       $+4, R9
 	JEQ         skip16
-	PREFETCHT0  (DX)(DI*1)
 	PREFETCHT0  (SI)(DI*1)
 	VMOVSS      (R8), X8
 	VMOVSS      (BX), X9
@@ -18316,6 +21006,7 @@ rows1:
 loop3:
 	PREFETCHT0  (BX)(DI*1)
 	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), Y8
 	VFMADD231PD (BX), Y8, Y0
 	VFMADD231PD (CX), Y8, Y2
@@ -18341,6 +21032,7 @@ rest4:
 	JEQ         skip6
 	PREFETCHT0  (BX)(DI*1)
 	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), Y8
 	VFMADD231PD (BX), Y8, Y0
 	VFMADD231PD (CX), Y8, Y2
@@ -18359,6 +21051,7 @@ skip6:
 	JEQ         skip7
 	PREFETCHT0  (BX)(DI*1)
 	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), X8
 	VMOVUPS     (BX), X9
 	VFMADD231PD Y9, Y8, Y1
@@ -18379,6 +21072,7 @@ skip7:
 	JEQ         skip8
 	PREFETCHT0  (BX)(DI*1)
 	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVSD      (R8), X8
 	VMOVSD      (BX), X9
 	VFMADD231PD Y9, Y8, Y0
@@ -18475,7 +21169,6 @@ done5:
 	JLT   rest10
 
 loop9:
-	PREFETCHT0  (DX)(DI*1)
 	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VFMADD231PD (BX), Y0, Y8
@@ -18502,7 +21195,6 @@ rest10:
 	JEQ         done11
 	TESTQ       $+32, R9
 	JEQ         skip12
-	PREFETCHT0  (DX)(DI*1)
 	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VFMADD231PD (BX), Y0, Y8
@@ -18521,7 +21213,6 @@ skip12:
 	JEQ         done11
 	TESTQ       $+16, R9
 	JEQ         skip13
-	PREFETCHT0  (DX)(DI*1)
 	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), X8
 	VMOVUPS     (BX), X9
@@ -18542,7 +21233,6 @@ skip12:
 skip13:
 	TESTQ       $+8, R9
 	JEQ         skip14
-	PREFETCHT0  (DX)(DI*1)
 	PREFETCHT0  (SI)(DI*1)
 	VMOVSD      (R8), X8
 	VMOVSD      (BX), X9
@@ -18744,6 +21434,7 @@ rows1:
 loop3:
 	PREFETCHT0  (BX)(DI*1)
 	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), Y8
 	VPERMILPS   $0xb1, Y8, Y9
 	VMOVUPS     (BX), Y10
@@ -18787,6 +21478,7 @@ rest4:
 	JEQ         skip6
 	PREFETCHT0  (BX)(DI*1)
 	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), Y8
 	VPERMILPS   $0xb1, Y8, Y9
 	VMOVUPS     (BX), Y10
@@ -18814,6 +21506,7 @@ skip6:
 	JEQ         skip7
 	PREFETCHT0  (BX)(DI*1)
 	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), X8
 	VPERMILPS   $0xb1, Y8, Y9
 	VMOVUPS     (BX), X10
@@ -18839,6 +21532,7 @@ skip7:
 	JEQ         skip8
 	PREFETCHT0  (BX)(DI*1)
 	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVSD      (R8), X8
 	VPERMILPS   $0xb1, Y8, Y9
 	VMOVSD      (BX), X10
@@ -19056,7 +21750,6 @@ done5:
 	JLT   rest10
 
 loop9:
-	PREFETCHT0  (DX)(DI*1)
 	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VMOVUPS     (BX), Y9
@@ -19103,7 +21796,6 @@ rest10:
 	JEQ         done11
 	TESTQ       $+32, R9
 	JEQ         skip12
-	PREFETCHT0  (DX)(DI*1)
 	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VMOVUPS     (BX), Y9
@@ -19132,7 +21824,6 @@ skip12:
 	JEQ         done11
 	TESTQ       $+16, R9
 	JEQ         skip13
-	PREFETCHT0  (DX)(DI*1)
 	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), X8
 	VMOVUPS     (BX), X9
@@ -19159,7 +21850,6 @@ skip12:
 skip13:
 	TESTQ       $+8, R9
 	JEQ         skip14
-	PREFETCHT0  (DX)(DI*1)
 	PREFETCHT0  (SI)(DI*1)
 	VMOVSD      (R8), X8
 	VMOVSD      (BX), X9
@@ -19427,6 +22117,7 @@ rows1:
 loop3:
 	PREFETCHT0  (BX)(DI*1)
 	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), Y8
 	VPERMILPD   $0x55, Y8, Y9
 	VMOVUPS     (BX), Y10
@@ -19470,6 +22161,7 @@ rest4:
 	JEQ         skip6
 	PREFETCHT0  (BX)(DI*1)
 	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), Y8
 	VPERMILPD   $0x55, Y8, Y9
 	VMOVUPS     (BX), Y10
@@ -19497,6 +22189,7 @@ skip6:
 	JEQ         skip7
 	PREFETCHT0  (BX)(DI*1)
 	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), X8
 	VPERMILPD   $0x55, Y8, Y9
 	VMOVUPS     (BX), X10
@@ -19666,7 +22359,6 @@ done5:
 	JLT   rest9
 
 loop8:
-	PREFETCHT0  (DX)(DI*1)
 	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VMOVUPS     (BX), Y9
@@ -19713,7 +22405,6 @@ rest9:
 	JEQ         done10
 	TESTQ       $+32, R9
 	JEQ         skip11
-	PREFETCHT0  (DX)(DI*1)
 	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VMOVUPS     (BX), Y9
@@ -19742,7 +22433,6 @@ skip11:
 	JEQ         done10
 	TESTQ       $+16, R9
 	JEQ         skip12
-	PREFETCHT0  (DX)(DI*1)
 	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), X8
 	VMOVUPS     (BX), X9

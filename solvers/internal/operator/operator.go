@@ -170,7 +170,7 @@ func (o *Operator[T]) run(v visitor[T], lanes int, twice bool) {
 func (o *Operator[T]) plan(v visitor[T], lanes int, twice bool) *pass[T] {
 	o.pass = pass[T]{o, v, lanes, o.M}
 	if twice || o.Stored == nil {
-		o.pass.tile = max(int(tileBytes/o.RowBytes())&^3, 4)
+		o.pass.tile = max(int(tileBytes/o.RowBytes())&^7, 8)
 	}
 	return &o.pass
 }
