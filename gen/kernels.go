@@ -7,6 +7,7 @@ type kernel struct {
 	params, results string // T stands for the element type
 	form            form
 	onSlices        bool // its pointers are slices of one length, which its dispatcher checks and chunks
+	storeBound      bool // it gives the same bits at any width, and wider may be slower
 	narrow          bool // it works on single elements, so 128-bit vectors serve all of amd64
 	emit            func(*function)
 }
@@ -32,8 +33,8 @@ const (
 var kernels = []kernel{
 	{name: "dot", params: "a *T, x *T, bytes int", results: "sum T", onSlices: true, emit: dot},
 	{name: "sumSquares", params: "a *T, bytes int", results: "sum float64", form: realParts, onSlices: true, emit: sumSquares},
-	{name: "axpy", params: "alpha T, a *T, x *T, bytes int", onSlices: true, emit: axpy(false)},
-	{name: "axpyConj", params: "alpha T, a *T, x *T, bytes int", form: conjugated, onSlices: true, emit: axpy(true)},
+	{name: "axpy", params: "alpha T, a *T, x *T, bytes int", onSlices: true, storeBound: true, emit: axpy(false)},
+	{name: "axpyConj", params: "alpha T, a *T, x *T, bytes int", form: conjugated, onSlices: true, storeBound: true, emit: axpy(true)},
 	{name: "axpby", params: "alpha float64, beta float64, a *T, x *T, bytes int", form: realParts, onSlices: true, emit: axpby},
 	{name: "addSquares", params: "scale float64, a *T, sum *T, bytes int", form: realParts, onSlices: true, emit: addSquares},
 	{name: "axpyDot", params: "alpha T, a *T, next *T, ahead *T, x *T, bytes int", results: "sum T", emit: axpyDot},

@@ -5,9 +5,10 @@ func (f *function) stream(stores bool, pointers ...reg) sweep {
 	return sweep{length: "bytes", pointers: pointers, unroll: f.traits().streamUnroll, stores: stores}
 }
 
-// streamProduct returns a dot product with as many sets as a stream can use.
+// streamProduct returns a dot product with as many sets as two loads for each
+// multiplication can keep busy.
 func (f *function) streamProduct() product {
-	return f.product(min(f.traits().streamUnroll, f.traits().accumulators/f.parts))
+	return f.product(min(f.traits().streamUnroll, f.traits().accumulators/2))
 }
 
 // dot returns Σ a[j]·x[j].

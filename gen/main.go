@@ -29,8 +29,8 @@ type architecture struct {
 
 // backend is a target with the Go conditions under which it runs.
 type backend struct {
-	condition, byteCondition string
-	target                   target
+	condition, byteCondition, storeCondition string
+	target                                   target
 }
 
 // route is one case of a dispatcher.
@@ -46,6 +46,8 @@ func (a architecture) routes(k kernel) (routes []route) {
 	for _, b := range a.backends {
 		if k.form == byteRows {
 			b.condition = b.byteCondition
+		} else if k.storeBound {
+			b.condition = b.storeCondition
 		}
 		routes = append(routes, route{b.condition, b.target})
 	}

@@ -18,7 +18,7 @@ func arm64() architecture {
 	return architecture{
 		name:     "arm64",
 		narrow:   t,
-		backends: []backend{{"active == neon", "active == neon && hasByteDot", t}},
+		backends: []backend{{"active == neon", "active == neon && hasByteDot", "active == neon", t}},
 		assembly: func() ([]byte, error) { return []byte(t.out.String()), nil },
 	}
 }

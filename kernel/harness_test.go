@@ -171,13 +171,15 @@ func (t *trial[T]) run(kernel func(*trial[T])) []complex128 {
 // harness holds each kernel against its plain loop at lengths 0 to 300, and at
 // two that span several chunks. Each length runs against both guard pages and at
 // the other alignments, and must give the same bits every time.
-func harness[T Scalar](t *testing.T) {
+func harness[T Scalar](t *testing.T) { hold(t, kernelCases[T]()) }
+
+func hold[T Scalar](t *testing.T, cases []kernelCase[T]) {
 	lengths := make([]int, 301)
 	for n := range lengths {
 		lengths[n] = n
 	}
 	lengths = append(lengths, chunk[T]()/8+3, chunk[T]()+5)
-	for _, k := range kernelCases[T]() {
+	for _, k := range cases {
 		t.Run(k.name, func(t *testing.T) {
 			defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 			tr := &trial[T]{T: t}

@@ -151,7 +151,7 @@ func axpy[T Scalar](alpha T, as []T, xs []T) {
 		return
 	}
 	switch {
-	case active == avx512:
+	case active == avx512 && !narrowAxpy:
 		switch number.KindOf[T]() {
 		case number.Float32:
 			axpyF32AVX512(number.As[float32](alpha), (*float32)(unsafe.Pointer(a)), (*float32)(unsafe.Pointer(x)), bytes)
@@ -162,7 +162,7 @@ func axpy[T Scalar](alpha T, as []T, xs []T) {
 		case number.Complex128:
 			axpyC128AVX512(number.As[complex128](alpha), (*complex128)(unsafe.Pointer(a)), (*complex128)(unsafe.Pointer(x)), bytes)
 		}
-	case active == avx2:
+	case active != pureGo:
 		switch number.KindOf[T]() {
 		case number.Float32:
 			axpyF32AVX2(number.As[float32](alpha), (*float32)(unsafe.Pointer(a)), (*float32)(unsafe.Pointer(x)), bytes)
@@ -221,7 +221,7 @@ func axpyConj[T Scalar](alpha T, as []T, xs []T) {
 		return
 	}
 	switch {
-	case active == avx512:
+	case active == avx512 && !narrowAxpy:
 		switch number.KindOf[T]() {
 		case number.Float32:
 			axpyF32AVX512(number.As[float32](alpha), (*float32)(unsafe.Pointer(a)), (*float32)(unsafe.Pointer(x)), bytes)
@@ -232,7 +232,7 @@ func axpyConj[T Scalar](alpha T, as []T, xs []T) {
 		case number.Complex128:
 			axpyConjC128AVX512(number.As[complex128](alpha), (*complex128)(unsafe.Pointer(a)), (*complex128)(unsafe.Pointer(x)), bytes)
 		}
-	case active == avx2:
+	case active != pureGo:
 		switch number.KindOf[T]() {
 		case number.Float32:
 			axpyF32AVX2(number.As[float32](alpha), (*float32)(unsafe.Pointer(a)), (*float32)(unsafe.Pointer(x)), bytes)
