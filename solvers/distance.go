@@ -34,12 +34,14 @@ func (r *run[T]) error() float64 {
 }
 
 // gap follows ‖exact − v‖² and ‖v‖² between two tests of the paper's rule.
-type gap struct{ miss, norm, reach float64 }
+type gap struct {
+	miss, norm, reach float64
+	root              float64 // of the tolerance
+}
 
 // measure sets reach to how far v must travel before the rule can hold.
-func (g *gap) measure(tol float64) {
-	root := math.Sqrt(tol)
-	g.reach = (math.Sqrt(max(g.miss, 0)) - root*math.Sqrt(max(g.norm, 0))) / (1 + root)
+func (g *gap) measure() {
+	g.reach = (math.Sqrt(max(g.miss, 0)) - g.root*math.Sqrt(math.Abs(g.norm))) / (1 + g.root)
 }
 
 // errorExcess is the excess of the paper's rule. The rule cannot hold before the
@@ -50,9 +52,9 @@ func (r *run[T]) errorExcess() (excess, reach float64) {
 		return math.Inf(1), math.Inf(1)
 	}
 	miss, norm := r.distance()
-	r.gap = gap{miss: miss * miss, norm: norm * norm}
-	r.gap.measure(r.ErrorTol)
-	return ratio(miss, math.Sqrt(r.ErrorTol)*norm), 0.99 * r.gap.reach
+	r.gap = gap{miss: miss * miss, norm: norm * norm, root: math.Sqrt(r.ErrorTol)}
+	r.gap.measure()
+	return ratio(miss, r.gap.root*norm), 0.99 * r.gap.reach
 }
 
 // travel returns the travel of a step of this length, which has added alpha·dv[k]
@@ -71,6 +73,6 @@ func (r *run[T]) travel(length float64, alpha T, indices []int32, dv []T) float6
 		g.norm += dx*(2*x-dx) + dy*(2*y-dy)
 		g.miss += dx*(2*ex-dx) + dy*(2*ey-dy)
 	}
-	g.measure(r.ErrorTol)
+	g.measure()
 	return before - g.reach
 }

@@ -26,16 +26,21 @@ func (r *run[T]) rowIteration() iteration {
 type sweeper[T matrix.Scalar] struct {
 	*run[T]
 	next    func() int
-	weights []float64 // nil leaves each row's norm to the step that reads it
+	weights []float64 // nil or 0 leaves a row's norm to the step that reads it
+	learns  bool      // weights is filled in by those steps
 	batch   []kernel.Step[T]
 	queue   []kernel.Step[T] // the rest of batch
 }
 
 // sweep returns the iteration that steps on the rows that next gives.
 func (r *run[T]) sweep(next func() int, weights []float64) iteration {
+	learns := weights == nil && r.m/16 <= r.n // the rows are likely to come back
+	if learns {
+		weights = r.floats.get(r.m)
+	}
 	it := r.rowIteration()
 	it.window, it.sweep, it.stepBytes = min(max(r.n/2, 64), 256, r.m), r.m, 2*r.op.RowBytes()
-	it.advance = (&sweeper[T]{run: r, next: next, weights: weights, batch: make([]kernel.Step[T], it.window)}).advance
+	it.advance = (&sweeper[T]{run: r, next: next, weights: weights, learns: learns, batch: make([]kernel.Step[T], it.window)}).advance
 	return it
 }
 
@@ -65,6 +70,9 @@ func (s *sweeper[T]) advance(limit int, reach float64) (st stride) {
 	for _, step := range steps[:st.steps] {
 		c := step.Residual * step.Weight
 		st.squares, st.travel = st.squares+c*c, st.travel+s.Relax*c
+		if s.learns {
+			s.weights[step.Row] = step.Weight
+		}
 	}
 	s.clampAfter(steps[0].Row)
 	s.queue = s.queue[st.steps:]

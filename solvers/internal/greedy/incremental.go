@@ -108,6 +108,14 @@ func (t *Incremental[T]) MovedX(alpha T, cols []int32, dx []T) {
 			t.add(int(i), -alpha*dx[k]*number.Conj(values[l]))
 		}
 	}
+	if t.tree == nil {
+		return
+	}
+	// A row that was changed several times climbs the tree only once.
+	for _, j := range cols {
+		rows, _ := t.adjoint.Row(int(j))
+		t.rank(rows)
+	}
 }
 
 // MovedB implements Tracker.
@@ -119,17 +127,31 @@ func (t *Incremental[T]) MovedB(alpha T, rows []int32, db []T) {
 	for k, i := range rows {
 		t.add(int(i), alpha*db[k])
 	}
+	t.rank(rows)
 }
 
 func (t *Incremental[T]) add(i int, change T) {
-	old := t.R[i]
-	t.R[i] += change
-	size := number.Abs(t.R[i])
-	t.tree.set(i, size*t.W[i])
 	if t.Frobenius > 0 {
-		before, after := number.Abs(old)/t.Frobenius, size/t.Frobenius
-		t.squares += after*after - before*before
-		t.heights = max(t.heights, t.squares)
+		t.account(t.R[i], t.R[i]+change)
+	}
+	t.R[i] += change
+}
+
+// account keeps squares up to date.
+func (t *Incremental[T]) account(old, now T) {
+	before, after := number.Abs(old)/t.Frobenius, number.Abs(now)/t.Frobenius
+	t.squares += after*after - before*before
+	t.heights = max(t.heights, t.squares)
+}
+
+// rank tells the tree that these rows have changed.
+func (t *Incremental[T]) rank(rows []int32) {
+	for _, i := range rows {
+		size, _ := number.Parts(t.R[i]) // the tree drops a sign
+		if number.IsComplex[T]() {
+			size = number.Abs(t.R[i])
+		}
+		t.tree.set(int(i), size*t.W[i])
 	}
 }
 

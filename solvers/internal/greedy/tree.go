@@ -25,7 +25,7 @@ func newMaxTree(n int) *maxTree {
 	}
 }
 
-// keyOf drops the sign, which a NaN may have.
+// keyOf drops the sign.
 func keyOf(value float64) uint64 { return math.Float64bits(value) &^ (1 << 63) }
 
 func largestChild(level []uint64, parent int) uint64 {
@@ -53,7 +53,7 @@ func (t *maxTree) set(i int, value float64) {
 		level[i] = key
 		i = int(uint(i) / fanOut)
 		if top := parents[i]; key <= top {
-			if old < top {
+			if old < top || key == top {
 				return
 			}
 			key = largestChild(level, i)

@@ -48,17 +48,21 @@ func (o *Operator[T]) ColumnProducts(ctx context.Context, s []float64, bytes int
 }
 
 // ColumnProductsCost returns what ColumnProducts costs, and then what so many more
-// multiplications on dense vectors do, in calls of Normal.
+// multiplications in serial dot products do, in calls of Normal.
 func (o *Operator[T]) ColumnProductsCost(more float64) float64 {
 	if !o.IsSparse() {
-		return 4 + (o.Entries*float64(o.N)/2+more)/(3*o.Entries)
+		perStep := 3 * o.Entries
+		if o.Stored == nil { // computing the rows is most of a step
+			perStep *= 3
+		}
+		return 4 + (o.Entries*float64(o.N)/2+4*more)/perStep
 	}
 	var pairs float64
 	for i := range o.M {
 		cols, _ := o.Stored.Row(i)
 		pairs += float64(len(cols)) * float64(len(cols)) / 2
 	}
-	return 1 + (pairs+more/8)/(2*o.Entries+4*float64(o.M))
+	return 1 + (pairs+more/2)/(2*o.Entries+4*float64(o.M))
 }
 
 func (p *columnProducts[T]) visit(lane, lo, hi int, rows kernel.Rows[T]) {
