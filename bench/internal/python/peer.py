@@ -79,7 +79,10 @@ SOLVERS = {f.__name__: f
 
 
 def receive(count, dtype):
-    array = np.empty(count, dtype)
+    """Read an array that starts on a cache line, as the one in Go does."""
+    size = count * np.dtype(dtype).itemsize
+    memory = np.empty(size + 64, np.uint8)
+    array = memory[-memory.ctypes.data % 64:][:size].view(dtype)
     if sys.stdin.buffer.readinto(array) != array.nbytes:
         raise EOFError("the input ends inside an array")
     return array
