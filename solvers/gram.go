@@ -88,7 +88,7 @@ func (r *run[T]) newGram() (*gram[T], error) {
 // two that keeps their three factors of A in range. It returns ‖v‖.
 func (g *gram[T]) expand(i int) float64 {
 	g.power = 1
-	if exp := math.Ilogb(g.rows.norms[i]); max(exp, -exp) > safeExponent[T]() {
+	if exp := math.Ilogb(g.rows.norms[i]); isExtreme[T](exp) {
 		g.power = math.Ldexp(1, -2*exp)
 	}
 	tau, row := number.Make[T](g.power*g.tau, 0), g.op.Row(i)

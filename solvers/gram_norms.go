@@ -62,7 +62,7 @@ func (g *gram[T]) norm(i int) float64 {
 // sparseNorm is faster than expand, as it makes no list of the entries. It returns
 // 0 at scales that need the care of expand.
 func (g *gram[T]) sparseNorm(i, worker int) float64 {
-	if exp := math.Ilogb(g.rows.norms[i]); max(exp, -exp) > safeExponent[T]() {
+	if isExtreme[T](math.Ilogb(g.rows.norms[i])) {
 		return 0
 	}
 	if g.sums[worker] == nil {

@@ -18,6 +18,9 @@ func safeExponent[T matrix.Scalar]() int {
 	return 100
 }
 
+// isExtreme reports whether the scale 2^exp lies beyond safeExponent.
+func isExtreme[T matrix.Scalar](exp int) bool { return max(exp, -exp) > safeExponent[T]() }
+
 // leastExponent is that of the smallest number that has all of its digits.
 func leastExponent[T matrix.Scalar]() int {
 	if number.IsSingle[T]() {
@@ -36,7 +39,7 @@ func (r *run[T]) normalise(top, bottom float64) {
 	if start := kernel.Norm(r.x); start > 0 {
 		exp = min(exp, max(-math.Ilogb(start), -4*safeExponent[T]()-math.Ilogb(top))) // but b must not vanish
 	}
-	if max(exp, -exp) <= safeExponent[T]() {
+	if !isExtreme[T](exp) {
 		return
 	}
 	r.exp += exp

@@ -48,7 +48,7 @@ func (r *run[T]) newScaled() (*scaled[T], error) {
 	largest = max(largest, p.damp)
 	exp := r.exp
 	r.normalise(r.reference, largest)
-	if far := math.Ilogb(largest); largest > 0 && max(far, -far) > safeExponent[T]() {
+	if far := math.Ilogb(largest); largest > 0 && isExtreme[T](far) {
 		p.power = math.Ldexp(1, -far)
 		kernel.Axpby(p.power, p.s, 0, p.s)
 	}

@@ -149,6 +149,25 @@ func TestNothingIsAllocatedPerStep(t *testing.T) {
 	}
 }
 
+// The matrices above are too small for steps to share their reads of the 8-bit copy.
+func TestNothingIsAllocatedPerStepOfAForecast(t *testing.T) {
+	if testing.Short() {
+		t.Skip("needs a large matrix")
+	}
+	a := must(gallery.Randn[float64](8300, 256, 1))
+	b := randomB[float64](a, 1)
+	for _, method := range []Method{PRK, GRK} {
+		var objects [2]uint64
+		for k, steps := range []int{80, 280} {
+			o := &Options[float64]{Method: method, RunToLimit: true, MaxIter: steps, Threads: 2}
+			_, objects[k] = allocated(func() { _, _ = Solve(t.Context(), a, b, o) })
+		}
+		if objects[1] > objects[0]+50 {
+			t.Errorf("%s: 200 more steps took %d more allocations", method, objects[1]-objects[0])
+		}
+	}
+}
+
 func TestContextEndsASolve(t *testing.T) {
 	a := largeSystems[float64]()["dense"]
 	b, rows := randomB(a, 1), plainOf(a)

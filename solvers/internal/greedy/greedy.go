@@ -63,6 +63,12 @@ type System[T matrix.Scalar] struct {
 	Frobenius float64
 }
 
+// LargestOf reads the listed rows, as Residuals.LargestOf may.
+func (s *System[T]) LargestOf(list []int) (int, float64) {
+	k, c := s.A.ScanList(list, s.X, s.B, s.W)
+	return list[k], c
+}
+
 // stored answers from a residual that is at hand in R.
 type stored[T matrix.Scalar] struct{ System[T] }
 
@@ -77,9 +83,4 @@ func (s *stored[T]) AtLeast(c float64, rows []int) []int {
 		}
 	}
 	return rows
-}
-
-func (s *stored[T]) LargestOf(list []int) (int, float64) {
-	k, c := s.A.ScanList(list, s.X, s.B, s.W)
-	return list[k], c
 }

@@ -70,12 +70,6 @@ func (r *rehearsal[T]) Largest() (int, float64) {
 	return r.LargestOf(r.rows)
 }
 
-// LargestOf implements Residuals.
-func (r *rehearsal[T]) LargestOf(list []int) (int, float64) {
-	k, c := r.A.ScanList(list, r.X, r.B, r.W)
-	return list[k], c
-}
-
 // At implements Residuals.
 func (r *rehearsal[T]) At(i int) float64 { return r.exactly(i) }
 

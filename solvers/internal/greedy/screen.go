@@ -233,7 +233,7 @@ func (s *screen[T]) contenders(c float64, rows []int) []int {
 // the largest residual.
 func (s *screen[T]) rivals(rows []int) []int {
 	rows = append(rows[:0], s.row(s.favourite()))
-	_, c := s.A.ScanList(rows, s.X, s.B, s.W)
+	_, c := s.LargestOf(rows)
 	if found := s.contenders(c, rows[:0]); len(found) > 0 {
 		return found
 	}
