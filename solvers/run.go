@@ -8,11 +8,11 @@ import (
 	"math"
 
 	"github.com/kaczmarz/kaczmarz/internal/number"
+	"github.com/kaczmarz/kaczmarz/internal/team"
 	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/matrix"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/operator"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/sample"
-	"github.com/kaczmarz/kaczmarz/solvers/internal/team"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
 )
 

@@ -7,9 +7,9 @@ import (
 	"runtime"
 	"sync"
 
+	"github.com/kaczmarz/kaczmarz/internal/team"
 	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/matrix"
-	"github.com/kaczmarz/kaczmarz/solvers/internal/team"
 )
 
 // Solve solves Ax = b. Where there are many solutions it returns the one nearest

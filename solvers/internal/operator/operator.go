@@ -8,9 +8,9 @@ import (
 	"sync/atomic"
 
 	"github.com/kaczmarz/kaczmarz/internal/number"
+	"github.com/kaczmarz/kaczmarz/internal/team"
 	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/matrix"
-	"github.com/kaczmarz/kaczmarz/solvers/internal/team"
 )
 
 const (

@@ -35,6 +35,8 @@ type Team struct {
 	wake    chan struct{}
 	stopped atomic.Bool
 	exited  sync.WaitGroup
+	guest   bool // its caller is already counted as busy
+	halt    atomic.Pointer[error]
 
 	job      Job
 	_        [64]byte      // helpers spin on the next word
@@ -53,6 +55,14 @@ func Start(size int) *Team {
 	return t
 }
 
+// StartWithin is Start for a caller that is doing a block of another team's job.
+func StartWithin(size int) *Team {
+	t := Start(size)
+	t.guest = true
+	busy.Add(-1)
+	return t
+}
+
 // Size returns a bound on the worker numbers.
 func (t *Team) Size() int { return t.size }
 
@@ -64,18 +74,32 @@ func (t *Team) Stop() {
 		close(t.wake)
 	}
 	t.exited.Wait()
-	busy.Add(-1)
+	if !t.guest {
+		busy.Add(-1)
+	}
 }
 
 // Run does blocks 0 to blocks-1 of job. The caller works too, and never waits
-// for a helper that has not begun a block.
+// for a helper that has not begun a block. After Halt it does not return, but
+// unwinds to Catch.
 func (t *Team) Run(job Job, blocks int) {
 	if blocks == 1 || t.size == 1 {
-		for block := range blocks {
+		for block := 0; block < blocks && !t.Halted(); block++ {
 			job.Do(block, 0)
 		}
-		return
+	} else {
+		t.share(job, blocks)
 	}
+	t.Check()
+}
+
+// Func is a Job made of a function. Unlike a struct that is kept, it allocates.
+type Func func(block, worker int)
+
+// Do calls f.
+func (f Func) Do(block, worker int) { f(block, worker) }
+
+func (t *Team) share(job Job, blocks int) {
 	t.job = job
 	t.finished.Store(0)
 	t.open.Store(uint64(blocks))
@@ -140,7 +164,9 @@ func (t *Team) work(worker int) (worked bool) {
 			block, rest = hi-1, open-1
 		}
 		if t.open.CompareAndSwap(open, rest) {
-			t.job.Do(int(block), worker)
+			if !t.Halted() {
+				t.job.Do(int(block), worker)
+			}
 			t.finished.Add(1)
 			worked = true
 		}
