@@ -1,0 +1,25 @@
+package dense
+
+import "github.com/kaczmarz/kaczmarz/internal/number"
+
+// Mat is a row-major matrix whose rows start Stride apart.
+type Mat[W number.Scalar] struct {
+	Rows, Cols, Stride int
+	Data               []W
+}
+
+// NewMat returns a matrix of zeros, with no gaps between its rows.
+func NewMat[W number.Scalar](rows, cols int) Mat[W] {
+	return Mat[W]{rows, cols, cols, make([]W, rows*cols)}
+}
+
+// Row returns a view of row i.
+func (m Mat[W]) Row(i int) []W { return m.Data[i*m.Stride:][:m.Cols:m.Cols] }
+
+// Sub returns a view of the rows×cols block that starts at (row, col).
+func (m Mat[W]) Sub(row, col, rows, cols int) Mat[W] {
+	if rows == 0 || cols == 0 {
+		return Mat[W]{Rows: rows, Cols: cols}
+	}
+	return Mat[W]{rows, cols, m.Stride, m.Data[row*m.Stride+col:][:(rows-1)*m.Stride+cols]}
+}
