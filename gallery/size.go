@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/kaczmarz/kaczmarz/internal/memory"
 	"github.com/kaczmarz/kaczmarz/internal/number"
 )
 
@@ -25,8 +26,8 @@ func checkSize(rows, cols, bytes float64) error {
 	if max(rows, cols) > maxSide {
 		return fmt.Errorf("is too large: a matrix has at most %d rows and columns", maxSide)
 	}
-	if limit := float64(min(totalMemory(), math.MaxInt)); bytes > limit {
-		return fmt.Errorf("is too large: it takes %.4g GB, and this machine can hold %.4g GB", bytes/1e9, limit/1e9)
+	if limit := float64(memory.Available()); bytes > limit {
+		return fmt.Errorf("is too large: it takes %.4g GB, and %.4g GB of memory is available", bytes/1e9, limit/1e9)
 	}
 	return nil
 }

@@ -4,10 +4,10 @@ import (
 	"math"
 	"sync"
 
+	"github.com/kaczmarz/kaczmarz/internal/memory"
 	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/matrix"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/greedy"
-	"github.com/kaczmarz/kaczmarz/solvers/internal/memory"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/operator"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/sample"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"

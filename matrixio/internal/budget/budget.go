@@ -8,6 +8,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+
+	"github.com/kaczmarz/kaczmarz/internal/memory"
 )
 
 // The default limit is allowance plus ratio times the size of the input.
@@ -34,7 +36,7 @@ type Budget struct {
 // New opens an account for an input of size bytes, negative if unknown. A limit
 // of 0 is the default, and progress may be nil.
 func New(ctx context.Context, size, limit int64, progress func(done, total int64)) *Budget {
-	return &Budget{ctx: ctx, progress: progress, limit: limit, ceiling: machineMemory(), size: size}
+	return &Budget{ctx: ctx, progress: progress, limit: limit, ceiling: memory.Available(), size: size}
 }
 
 // Fixed opens an account for work that reads no input.

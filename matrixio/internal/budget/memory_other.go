@@ -1,5 +1,0 @@
-//go:build !linux
-
-package budget
-
-func machineMemory() int64 { return addressable }

@@ -1,5 +1,0 @@
-//go:build !linux
-
-package memory
-
-func system() int64 { return guess }
