@@ -19,14 +19,20 @@ const blockLen = 1 << 16
 // Each use has its own purpose, of at most 16 bytes, so that a matrix, its noise
 // and a solver can share a seed and still be uncorrelated.
 func fillNormal[T number.Scalar](v []T, purpose string, seed uint64) {
-	blocks := (len(v) + blockLen - 1) / blockLen
+	inParallel((len(v)+blockLen-1)/blockLen, func(k int) {
+		rest := v[k*blockLen:]
+		drawNormal(rest[:min(blockLen, len(rest))], generator(purpose, seed, k))
+	})
+}
+
+// inParallel does blocks 0 to blocks−1 on all processors.
+func inParallel(blocks int, do func(block int)) {
 	var taken atomic.Int64
 	var workers sync.WaitGroup
 	for range min(blocks, runtime.GOMAXPROCS(0)) {
 		workers.Go(func() {
 			for k := int(taken.Add(1)) - 1; k < blocks; k = int(taken.Add(1)) - 1 {
-				rest := v[k*blockLen:]
-				drawNormal(rest[:min(blockLen, len(rest))], generator(purpose, seed, k))
+				do(k)
 			}
 		})
 	}

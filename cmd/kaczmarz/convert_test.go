@@ -9,7 +9,7 @@ import (
 
 func TestConvertKeepsEveryValue(t *testing.T) {
 	enterFolder(t)
-	for _, source := range []string{"gallery:randn:5x3", "gallery:randn:4x2,complex", "gallery:chessboard:3,4"} {
+	for _, source := range []string{"gallery:randn:5x3", "gallery:randn:4x2,complex", "gallery:correlated:6x3,cond=1e3,complex", "gallery:chessboard:3,4"} {
 		run(t, 0, "convert "+source+" first.npy")
 		want := readValues(t, "first.npy")
 		run(t, 0, "convert first.npy second.csv")

@@ -21,6 +21,7 @@ type gallerySpec struct {
 	family  string
 	sizes   []int
 	complex bool
+	cond    float64 // of correlated
 	noise   float64 // relative to b
 	part    string  // "b" or "x" for that vector of tomo in place of its matrix
 	seed    uint64
@@ -31,6 +32,7 @@ var galleryFamilies = map[string]struct {
 	syntax, example string
 }{
 	"randn":      {2, "gallery:randn:MxN[,complex]", "gallery:randn:5000x1000"},
+	"correlated": {2, "gallery:correlated:MxN,cond=K[,complex]", "gallery:correlated:20000x500,cond=1e4"},
 	"bibd":       {2, "gallery:bibd:V,K", "gallery:bibd:17,8"},
 	"chessboard": {2, "gallery:chessboard:P,Q", "gallery:chessboard:7,8"},
 	"tomo":       {1, "gallery:tomo:N[,noise=LEVEL][:b|:x]", "gallery:tomo:128"},
@@ -56,12 +58,21 @@ func parseGallery(location string) (*gallerySpec, error) {
 	spec.family, sizes, _ = strings.Cut(strings.TrimPrefix(location, "gallery:"), ":")
 	family, ok := galleryFamilies[spec.family]
 	if !ok {
-		return nil, usagef("%s: the gallery has randn, bibd, chessboard and tomo, as in gallery:randn:5000x1000", location)
+		return nil, usagef("%s: the gallery has randn, correlated, bibd, chessboard and tomo, as in gallery:randn:5000x1000", location)
 	}
 	valid := true
 	switch spec.family {
 	case "randn":
 		sizes, spec.complex = strings.CutSuffix(sizes, ",complex")
+	case "correlated":
+		var cond string
+		sizes, spec.complex = strings.CutSuffix(sizes, ",complex")
+		if sizes, cond, valid = strings.Cut(sizes, ",cond="); valid {
+			var err error
+			if spec.cond, err = parseNumber(cond); err != nil || spec.cond < 1 || math.IsInf(spec.cond, 1) {
+				return nil, usagef("%s: the condition number must be a number from 1, such as 1e4", location)
+			}
+		}
 	case "tomo":
 		var level string
 		sizes, spec.part, _ = strings.Cut(sizes, ":")
@@ -89,8 +100,8 @@ func buildGallery[T matrix.Scalar](o *operand) (s system[T], err error) {
 		return progress.Frame{Label: "building " + o.location, Fraction: progress.Unknown, Detail: units.Duration(elapsed.Round(100 * time.Millisecond))}
 	})()
 	switch spec := o.spec; spec.family {
-	case "randn":
-		s.a, err = buildRandn[T](spec)
+	case "randn", "correlated":
+		s.a, err = buildRandom[T](spec)
 	case "bibd":
 		s.a, err = gallery.BIBD[T](spec.sizes[0], spec.sizes[1])
 	case "chessboard":
@@ -104,21 +115,27 @@ func buildGallery[T matrix.Scalar](o *operand) (s system[T], err error) {
 	return s, nil
 }
 
-// buildRandn keeps a real matrix real where another operand has made T complex.
-func buildRandn[T matrix.Scalar](spec *gallerySpec) (matrix.Matrix[T], error) {
-	m, n := spec.sizes[0], spec.sizes[1]
-	if spec.complex && !number.IsComplex[T]() {
-		return nil, errors.New("a complex randn cannot serve where real values are needed")
+func randomMatrix[T matrix.Scalar](spec *gallerySpec) (*matrix.Dense[T], error) {
+	if spec.family == "correlated" {
+		return gallery.Correlated[T](spec.sizes[0], spec.sizes[1], spec.cond, spec.seed)
 	}
-	a, err := gallery.Randn[T](m, n, spec.seed)
+	return gallery.Randn[T](spec.sizes[0], spec.sizes[1], spec.seed)
+}
+
+// buildRandom keeps a real matrix real where another operand has made T complex.
+func buildRandom[T matrix.Scalar](spec *gallerySpec) (matrix.Matrix[T], error) {
+	if spec.complex && !number.IsComplex[T]() {
+		return nil, errors.New("a complex " + spec.family + " cannot serve where real values are needed")
+	}
+	a, err := randomMatrix[T](spec)
 	if err != nil || spec.complex == number.IsComplex[T]() {
 		return a, err
 	}
-	values, err := gallery.Randn[float64](m, n, spec.seed)
+	values, err := randomMatrix[float64](spec)
 	if err != nil {
 		return nil, err
 	}
-	for i := range m {
+	for i := range spec.sizes[0] {
 		row := a.Row(i)
 		for j, v := range values.Row(i) {
 			row[j] = number.Make[T](v, 0)
