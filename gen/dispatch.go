@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"go/format"
+	"path"
 	"strings"
 )
 
@@ -10,19 +11,24 @@ import (
 // assembly, and for each kernel a function that picks the back end. It picks
 // with a switch and direct calls, because a call through a variable would move
 // the caller's arrays to the heap.
-func dispatch(arch architecture, constraint string) ([]byte, error) {
+func dispatch(lib library, arch architecture, constraint string) ([]byte, error) {
 	var w strings.Builder
+	var chooser string
+	if len(arch.backends) > 0 {
+		chooser = `"github.com/kaczmarz/kaczmarz/internal/backend"`
+	}
 	fmt.Fprintf(&w, `%s//go:build %s
 
-package kernel
+package %s
 
 import (
 	"unsafe"
 
+	%s
 	"github.com/kaczmarz/kaczmarz/internal/number"
 )
-`, header, constraint)
-	for _, k := range kernels {
+`, header, constraint, path.Base(lib.dir), chooser)
+	for _, k := range lib.kernels {
 		dispatcher(&w, k, arch.routes(k))
 		for _, r := range arch.routes(k) {
 			for _, e := range k.elements() {

@@ -20,6 +20,15 @@ func generated(t *testing.T) map[string][]byte {
 	return files
 }
 
+// assembly returns that of all libraries for an architecture.
+func assembly(t *testing.T, arch string) (text string) {
+	files := generated(t)
+	for _, lib := range libraries {
+		text += string(files[lib.dir+"/kernel_"+arch+".s"])
+	}
+	return text
+}
+
 // tool returns the first of the programs that is installed.
 func tool(t *testing.T, debianPackage string, names ...string) string {
 	for _, name := range names {
@@ -57,15 +66,15 @@ func disassemble(t *testing.T, code []byte) []string {
 
 func TestGeneratedFilesAreCurrent(t *testing.T) {
 	for name, want := range generated(t) {
-		got, err := os.ReadFile(filepath.Join("..", "kernel", name))
+		got, err := os.ReadFile(filepath.Join("..", name))
 		if err != nil || !bytes.Equal(got, want) {
-			t.Errorf("kernel/%s is stale (%v): run go generate ./...", name, err)
+			t.Errorf("%s is stale (%v): run go generate ./...", name, err)
 		}
 	}
 }
 
 func TestWordsMatchADisassembler(t *testing.T) {
-	text := string(generated(t)["kernel_arm64.s"])
+	text := assembly(t, "arm64")
 	found := regexp.MustCompile(`WORD \$0x([0-9a-f]{8}) // (.*)`).FindAllStringSubmatch(text, -1)
 	if len(found) == 0 || len(found) != strings.Count(text, "WORD") {
 		t.Fatalf("%d of %d WORDs have a comment", len(found), strings.Count(text, "WORD"))
@@ -87,7 +96,7 @@ func TestWordsMatchADisassembler(t *testing.T) {
 func TestKernelsNeedOnlyTheirGatedFeatures(t *testing.T) {
 	const avx2 = " AVX AVX2 FMA3 CMOV MMX+ SSE SSE2 "
 	const avx512 = avx2 + "AVX512F AVX512DQ AVX512BW AVX512VL BMI2 "
-	text := string(generated(t)["kernel_amd64.s"])
+	text := assembly(t, "amd64")
 	found := regexp.MustCompile(`// Requires: (.*)\nTEXT ·(\w+)`).FindAllStringSubmatch(text, -1)
 	if len(found) != strings.Count(text, "TEXT ·") {
 		t.Fatalf("%d of %d functions list their features", len(found), strings.Count(text, "TEXT ·"))

@@ -41,7 +41,7 @@ type route struct {
 
 func (a architecture) routes(k kernel) (routes []route) {
 	if k.narrow && a.narrow != nil {
-		return []route{{"active != pureGo", a.narrow}}
+		return []route{{"backend.Active != backend.Go", a.narrow}}
 	}
 	for _, b := range a.backends {
 		if k.form == byteRows {
@@ -54,14 +54,31 @@ func (a architecture) routes(k kernel) (routes []route) {
 	return routes
 }
 
-// generate returns the contents of the generated files, by name.
+// library is a package of generated kernels, in a directory of the repository.
+type library struct {
+	dir     string
+	kernels []kernel
+}
+
+var libraries = []library{{"kernel", kernels}}
+
+// generate returns the contents of the generated files, by their path in the repository.
 func generate() (map[string][]byte, error) {
 	files := map[string][]byte{}
+	for _, lib := range libraries {
+		if err := lib.generate(files); err != nil {
+			return nil, fmt.Errorf("%s: %w", lib.dir, err)
+		}
+	}
+	return files, nil
+}
+
+func (lib library) generate(files map[string][]byte) (err error) {
+	prefix := lib.dir + "/kernel_"
 	var names []string
-	var err error
 	for _, arch := range []architecture{amd64(), arm64()} {
 		names = append(names, arch.name)
-		for _, k := range kernels {
+		for _, k := range lib.kernels {
 			for _, r := range arch.routes(k) {
 				for _, e := range k.elements() {
 					r.target.begin(k.symbol(e, r.target), k.signature(e.name))
@@ -70,21 +87,21 @@ func generate() (map[string][]byte, error) {
 				}
 			}
 		}
-		if files["kernel_"+arch.name+".s"], err = arch.assembly(); err != nil {
-			return nil, fmt.Errorf("%s: %w", arch.name, err)
+		if files[prefix+arch.name+".s"], err = arch.assembly(); err != nil {
+			return fmt.Errorf("%s: %w", arch.name, err)
 		}
-		if files["kernel_"+arch.name+".go"], err = dispatch(arch, "!purego"); err != nil {
-			return nil, fmt.Errorf("%s: %w", arch.name, err)
+		if files[prefix+arch.name+".go"], err = dispatch(lib, arch, "!purego"); err != nil {
+			return fmt.Errorf("%s: %w", arch.name, err)
 		}
 	}
-	files["kernel_other.go"], err = dispatch(architecture{}, "purego || !("+strings.Join(names, " || ")+")")
-	return files, err
+	files[prefix+"other.go"], err = dispatch(lib, architecture{}, "purego || !("+strings.Join(names, " || ")+")")
+	return err
 }
 
 func main() {
 	log.SetFlags(0)
 	if len(os.Args) != 2 {
-		log.Fatal("usage: gen DIRECTORY")
+		log.Fatal("usage: gen REPOSITORY")
 	}
 	files, err := generate()
 	if err != nil {

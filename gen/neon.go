@@ -18,7 +18,7 @@ func arm64() architecture {
 	return architecture{
 		name:     "arm64",
 		narrow:   t,
-		backends: []backend{{"active == neon", "active == neon && hasByteDot", "active == neon", t}},
+		backends: []backend{{"backend.Active == backend.NEON", "backend.Active == backend.NEON && hasByteDot", "backend.Active == backend.NEON", t}},
 		assembly: func() ([]byte, error) { return []byte(t.out.String()), nil },
 	}
 }

@@ -33,8 +33,8 @@ func amd64() architecture {
 		name:   "amd64",
 		narrow: &x86{c: c, width: 16},
 		backends: []backend{
-			{"active == avx512", "active == avx512 && hasByteDot", "active == avx512 && !narrowAxpy", avx512},
-			{"active == avx2", "active != pureGo", "active != pureGo", avx2},
+			{"backend.Active == backend.AVX512", "backend.Active == backend.AVX512 && hasByteDot", "backend.Active == backend.AVX512 && !narrowAxpy", avx512},
+			{"backend.Active == backend.AVX2", "backend.Active != backend.Go", "backend.Active != backend.Go", avx2},
 		},
 		assembly: func() ([]byte, error) {
 			file, err := c.Result()

@@ -10,6 +10,3 @@ import (
 // hasByteDot gates the NEON kernels that use SDOT. Only the operating system
 // knows, and the two packages know how to ask different ones.
 var hasByteDot = cpuid.CPU.Supports(cpuid.ASIMDDP) || cpu.ARM64.HasASIMDDP
-
-// supported needs no test: Go requires NEON on arm64.
-func supported() []backend { return []backend{neon, pureGo} }

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/kaczmarz/kaczmarz/internal/backend"
 	"github.com/kaczmarz/kaczmarz/internal/number"
 )
 
@@ -128,7 +129,7 @@ func rowWork[T Scalar](b *testing.B, m, n, entries int) map[string]work {
 }
 
 func BenchmarkDotsInt8(b *testing.B) {
-	eachBackend(b, func(b *testing.B) {
+	backend.Each(b, func(b *testing.B) {
 		for _, n := range []int{64, 1024} {
 			for _, count := range []int{1, 4} {
 				a, queries, dots := filled[int8](5000*n, 3), make([][]int8, count), make([][]int32, count)

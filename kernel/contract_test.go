@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"github.com/kaczmarz/kaczmarz/internal/backend"
 	"github.com/kaczmarz/kaczmarz/internal/number"
 )
 
@@ -107,7 +108,7 @@ func TestNaNIsReported(t *testing.T) {
 }
 
 func TestCancellationIsTheSameAtEveryAddress(t *testing.T) {
-	eachBackend(t, func(t *testing.T) {
+	backend.Each(t, func(t *testing.T) {
 		values := []float64{1e16, 1, -1e16, 1, 1, 1, 1, 1}
 		want := Dot(values, filled(8, 1.0))
 		for i := range 16 {
@@ -122,7 +123,7 @@ func TestCancellationIsTheSameAtEveryAddress(t *testing.T) {
 }
 
 func TestNormAtExtremeScales(t *testing.T) {
-	eachBackend(t, func(t *testing.T) {
+	backend.Each(t, func(t *testing.T) {
 		for _, s := range []float64{1e-300, 1e-200, 1e-160, 1e160, 1e300} {
 			if got := Norm([]complex128{complex(3*s, 0), complex(0, 4*s)}); math.Abs(got/s-5) > 1e-14 {
 				t.Errorf("the norm of (3, 4i)·%g is %g", s, got)
@@ -166,7 +167,7 @@ func TestMisusePanics(t *testing.T) {
 }
 
 func TestNothingIsAllocated(t *testing.T) {
-	eachBackend(t, func(t *testing.T) {
+	backend.Each(t, func(t *testing.T) {
 		allocs := testing.AllocsPerRun(10, func() {
 			var a, x, y [9]float64 // these move to the heap if a kernel lets them escape
 			Axpy(Dot(a[:], x[:])+Norm(a[:])+AxpyDot(1, a[:], y[:], x[:]), a[:], x[:])
@@ -221,17 +222,3 @@ func TestScanOfAGigabyteCanBeStopped(t *testing.T) {
 //go:norace
 //go:noinline
 func peek(p *float64) float64 { return *p }
-
-func TestChoose(t *testing.T) {
-	have := []backend{avx2, pureGo}
-	for want, expect := range map[string]backend{"": avx2, "go": pureGo, " AVX2 ": avx2} {
-		if got, err := choose(want, have); got != expect || err != nil {
-			t.Errorf("choose(%q) = %v, %v", want, got, err)
-		}
-	}
-	for _, want := range []string{"avx512", "neon", "sse"} {
-		if got, err := choose(want, have); got != pureGo || err == nil || !strings.Contains(err.Error(), "avx2, go") {
-			t.Errorf("choose(%q) = %v, %v; want a refusal that lists the others", want, got, err)
-		}
-	}
-}

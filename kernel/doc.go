@@ -18,4 +18,4 @@
 // The build tag purego leaves out all assembly.
 package kernel
 
-//go:generate go -C ../gen run . ../kernel
+//go:generate go -C ../gen run . ..

@@ -11,21 +11,13 @@ import (
 	"testing"
 	"unsafe"
 
+	"github.com/kaczmarz/kaczmarz/internal/backend"
 	"github.com/kaczmarz/kaczmarz/internal/number"
 )
 
-// eachBackend runs test once for each back end that this machine has.
-func eachBackend[R interface{ Run(string, func(R)) bool }](t R, test func(R)) {
-	defer func(b backend) { active = b }(active)
-	for _, b := range supported() {
-		active = b
-		t.Run(b.String(), test)
-	}
-}
-
 // eachType runs the four instances of a generic test on each back end.
 func eachType[R interface{ Run(string, func(R)) bool }](t R, f32, f64, c64, c128 func(R)) {
-	eachBackend(t, func(t R) {
+	backend.Each(t, func(t R) {
 		t.Run("float32", f32)
 		t.Run("float64", f64)
 		t.Run("complex64", c64)

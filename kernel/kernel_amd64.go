@@ -7,6 +7,7 @@ package kernel
 import (
 	"unsafe"
 
+	"github.com/kaczmarz/kaczmarz/internal/backend"
 	"github.com/kaczmarz/kaczmarz/internal/number"
 )
 
@@ -29,7 +30,7 @@ func dot[T Scalar](as []T, xs []T) (sum T) {
 		return
 	}
 	switch {
-	case active == avx512:
+	case backend.Active == backend.AVX512:
 		switch number.KindOf[T]() {
 		case number.Float32:
 			sum = number.As[T](dotF32AVX512((*float32)(unsafe.Pointer(a)), (*float32)(unsafe.Pointer(x)), bytes))
@@ -40,7 +41,7 @@ func dot[T Scalar](as []T, xs []T) (sum T) {
 		case number.Complex128:
 			sum = number.As[T](dotC128AVX512((*complex128)(unsafe.Pointer(a)), (*complex128)(unsafe.Pointer(x)), bytes))
 		}
-	case active == avx2:
+	case backend.Active == backend.AVX2:
 		switch number.KindOf[T]() {
 		case number.Float32:
 			sum = number.As[T](dotF32AVX2((*float32)(unsafe.Pointer(a)), (*float32)(unsafe.Pointer(x)), bytes))
@@ -98,13 +99,13 @@ func sumSquares[T Scalar](as []T) (sum float64) {
 		return
 	}
 	switch {
-	case active == avx512:
+	case backend.Active == backend.AVX512:
 		if number.IsSingle[T]() {
 			sum = sumSquaresF32AVX512((*float32)(unsafe.Pointer(a)), bytes)
 		} else {
 			sum = sumSquaresF64AVX512((*float64)(unsafe.Pointer(a)), bytes)
 		}
-	case active == avx2:
+	case backend.Active == backend.AVX2:
 		if number.IsSingle[T]() {
 			sum = sumSquaresF32AVX2((*float32)(unsafe.Pointer(a)), bytes)
 		} else {
@@ -151,7 +152,7 @@ func axpy[T Scalar](alpha T, as []T, xs []T) {
 		return
 	}
 	switch {
-	case active == avx512 && !narrowAxpy:
+	case backend.Active == backend.AVX512 && !narrowAxpy:
 		switch number.KindOf[T]() {
 		case number.Float32:
 			axpyF32AVX512(number.As[float32](alpha), (*float32)(unsafe.Pointer(a)), (*float32)(unsafe.Pointer(x)), bytes)
@@ -162,7 +163,7 @@ func axpy[T Scalar](alpha T, as []T, xs []T) {
 		case number.Complex128:
 			axpyC128AVX512(number.As[complex128](alpha), (*complex128)(unsafe.Pointer(a)), (*complex128)(unsafe.Pointer(x)), bytes)
 		}
-	case active != pureGo:
+	case backend.Active != backend.Go:
 		switch number.KindOf[T]() {
 		case number.Float32:
 			axpyF32AVX2(number.As[float32](alpha), (*float32)(unsafe.Pointer(a)), (*float32)(unsafe.Pointer(x)), bytes)
@@ -221,7 +222,7 @@ func axpyConj[T Scalar](alpha T, as []T, xs []T) {
 		return
 	}
 	switch {
-	case active == avx512 && !narrowAxpy:
+	case backend.Active == backend.AVX512 && !narrowAxpy:
 		switch number.KindOf[T]() {
 		case number.Float32:
 			axpyF32AVX512(number.As[float32](alpha), (*float32)(unsafe.Pointer(a)), (*float32)(unsafe.Pointer(x)), bytes)
@@ -232,7 +233,7 @@ func axpyConj[T Scalar](alpha T, as []T, xs []T) {
 		case number.Complex128:
 			axpyConjC128AVX512(number.As[complex128](alpha), (*complex128)(unsafe.Pointer(a)), (*complex128)(unsafe.Pointer(x)), bytes)
 		}
-	case active != pureGo:
+	case backend.Active != backend.Go:
 		switch number.KindOf[T]() {
 		case number.Float32:
 			axpyF32AVX2(number.As[float32](alpha), (*float32)(unsafe.Pointer(a)), (*float32)(unsafe.Pointer(x)), bytes)
@@ -279,13 +280,13 @@ func axpby[T Scalar](alpha float64, beta float64, as []T, xs []T) {
 		return
 	}
 	switch {
-	case active == avx512:
+	case backend.Active == backend.AVX512:
 		if number.IsSingle[T]() {
 			axpbyF32AVX512(alpha, beta, (*float32)(unsafe.Pointer(a)), (*float32)(unsafe.Pointer(x)), bytes)
 		} else {
 			axpbyF64AVX512(alpha, beta, (*float64)(unsafe.Pointer(a)), (*float64)(unsafe.Pointer(x)), bytes)
 		}
-	case active == avx2:
+	case backend.Active == backend.AVX2:
 		if number.IsSingle[T]() {
 			axpbyF32AVX2(alpha, beta, (*float32)(unsafe.Pointer(a)), (*float32)(unsafe.Pointer(x)), bytes)
 		} else {
@@ -331,13 +332,13 @@ func addSquares[T Scalar](scale float64, as []T, sums []T) {
 		return
 	}
 	switch {
-	case active == avx512:
+	case backend.Active == backend.AVX512:
 		if number.IsSingle[T]() {
 			addSquaresF32AVX512(scale, (*float32)(unsafe.Pointer(a)), (*float32)(unsafe.Pointer(sum)), bytes)
 		} else {
 			addSquaresF64AVX512(scale, (*float64)(unsafe.Pointer(a)), (*float64)(unsafe.Pointer(sum)), bytes)
 		}
-	case active == avx2:
+	case backend.Active == backend.AVX2:
 		if number.IsSingle[T]() {
 			addSquaresF32AVX2(scale, (*float32)(unsafe.Pointer(a)), (*float32)(unsafe.Pointer(sum)), bytes)
 		} else {
@@ -367,7 +368,7 @@ func addSquaresF64AVX2(scale float64, a *float64, sum *float64, bytes int)
 //go:noinline
 func axpyDot[T Scalar](alpha T, a *T, next *T, ahead *T, x *T, bytes int) (sum T) {
 	switch {
-	case active == avx512:
+	case backend.Active == backend.AVX512:
 		switch number.KindOf[T]() {
 		case number.Float32:
 			sum = number.As[T](axpyDotF32AVX512(number.As[float32](alpha), (*float32)(unsafe.Pointer(a)), (*float32)(unsafe.Pointer(next)), (*float32)(unsafe.Pointer(ahead)), (*float32)(unsafe.Pointer(x)), bytes))
@@ -378,7 +379,7 @@ func axpyDot[T Scalar](alpha T, a *T, next *T, ahead *T, x *T, bytes int) (sum T
 		case number.Complex128:
 			sum = number.As[T](axpyDotC128AVX512(number.As[complex128](alpha), (*complex128)(unsafe.Pointer(a)), (*complex128)(unsafe.Pointer(next)), (*complex128)(unsafe.Pointer(ahead)), (*complex128)(unsafe.Pointer(x)), bytes))
 		}
-	case active == avx2:
+	case backend.Active == backend.AVX2:
 		switch number.KindOf[T]() {
 		case number.Float32:
 			sum = number.As[T](axpyDotF32AVX2(number.As[float32](alpha), (*float32)(unsafe.Pointer(a)), (*float32)(unsafe.Pointer(next)), (*float32)(unsafe.Pointer(ahead)), (*float32)(unsafe.Pointer(x)), bytes))
@@ -422,7 +423,7 @@ func axpyDotC128AVX2(alpha complex128, a *complex128, next *complex128, ahead *c
 //go:noinline
 func argMax[T Scalar](r *T, w *float64, count int) (index int, score float64) {
 	switch {
-	case active == avx512:
+	case backend.Active == backend.AVX512:
 		switch number.KindOf[T]() {
 		case number.Float32:
 			index, score = argMaxF32AVX512((*float32)(unsafe.Pointer(r)), w, count)
@@ -433,7 +434,7 @@ func argMax[T Scalar](r *T, w *float64, count int) (index int, score float64) {
 		case number.Complex128:
 			index, score = argMaxC128AVX512((*complex128)(unsafe.Pointer(r)), w, count)
 		}
-	case active == avx2:
+	case backend.Active == backend.AVX2:
 		switch number.KindOf[T]() {
 		case number.Float32:
 			index, score = argMaxF32AVX2((*float32)(unsafe.Pointer(r)), w, count)
@@ -477,7 +478,7 @@ func argMaxC128AVX2(r *complex128, w *float64, count int) (index int, score floa
 //go:noinline
 func scanRange[T Scalar](a *T, stride int, bytes int, count int, x *T, b *T, w *float64, r *T) (index int, score float64) {
 	switch {
-	case active == avx512:
+	case backend.Active == backend.AVX512:
 		switch number.KindOf[T]() {
 		case number.Float32:
 			index, score = scanRangeF32AVX512((*float32)(unsafe.Pointer(a)), stride, bytes, count, (*float32)(unsafe.Pointer(x)), (*float32)(unsafe.Pointer(b)), w, (*float32)(unsafe.Pointer(r)))
@@ -488,7 +489,7 @@ func scanRange[T Scalar](a *T, stride int, bytes int, count int, x *T, b *T, w *
 		case number.Complex128:
 			index, score = scanRangeC128AVX512((*complex128)(unsafe.Pointer(a)), stride, bytes, count, (*complex128)(unsafe.Pointer(x)), (*complex128)(unsafe.Pointer(b)), w, (*complex128)(unsafe.Pointer(r)))
 		}
-	case active == avx2:
+	case backend.Active == backend.AVX2:
 		switch number.KindOf[T]() {
 		case number.Float32:
 			index, score = scanRangeF32AVX2((*float32)(unsafe.Pointer(a)), stride, bytes, count, (*float32)(unsafe.Pointer(x)), (*float32)(unsafe.Pointer(b)), w, (*float32)(unsafe.Pointer(r)))
@@ -532,7 +533,7 @@ func scanRangeC128AVX2(a *complex128, stride int, bytes int, count int, x *compl
 //go:noinline
 func scanList[T Scalar](a *T, stride int, bytes int, count int, x *T, b *T, w *float64, list *int) (index int, score float64) {
 	switch {
-	case active == avx512:
+	case backend.Active == backend.AVX512:
 		switch number.KindOf[T]() {
 		case number.Float32:
 			index, score = scanListF32AVX512((*float32)(unsafe.Pointer(a)), stride, bytes, count, (*float32)(unsafe.Pointer(x)), (*float32)(unsafe.Pointer(b)), w, list)
@@ -543,7 +544,7 @@ func scanList[T Scalar](a *T, stride int, bytes int, count int, x *T, b *T, w *f
 		case number.Complex128:
 			index, score = scanListC128AVX512((*complex128)(unsafe.Pointer(a)), stride, bytes, count, (*complex128)(unsafe.Pointer(x)), (*complex128)(unsafe.Pointer(b)), w, list)
 		}
-	case active == avx2:
+	case backend.Active == backend.AVX2:
 		switch number.KindOf[T]() {
 		case number.Float32:
 			index, score = scanListF32AVX2((*float32)(unsafe.Pointer(a)), stride, bytes, count, (*float32)(unsafe.Pointer(x)), (*float32)(unsafe.Pointer(b)), w, list)
@@ -587,7 +588,7 @@ func scanListC128AVX2(a *complex128, stride int, bytes int, count int, x *comple
 //go:noinline
 func normal[T Scalar](a *T, stride int, bytes int, count int, x *T, beta float64, s *float64, u *T, z *T) {
 	switch {
-	case active == avx512:
+	case backend.Active == backend.AVX512:
 		switch number.KindOf[T]() {
 		case number.Float32:
 			normalF32AVX512((*float32)(unsafe.Pointer(a)), stride, bytes, count, (*float32)(unsafe.Pointer(x)), beta, s, (*float32)(unsafe.Pointer(u)), (*float32)(unsafe.Pointer(z)))
@@ -598,7 +599,7 @@ func normal[T Scalar](a *T, stride int, bytes int, count int, x *T, beta float64
 		case number.Complex128:
 			normalC128AVX512((*complex128)(unsafe.Pointer(a)), stride, bytes, count, (*complex128)(unsafe.Pointer(x)), beta, s, (*complex128)(unsafe.Pointer(u)), (*complex128)(unsafe.Pointer(z)))
 		}
-	case active == avx2:
+	case backend.Active == backend.AVX2:
 		switch number.KindOf[T]() {
 		case number.Float32:
 			normalF32AVX2((*float32)(unsafe.Pointer(a)), stride, bytes, count, (*float32)(unsafe.Pointer(x)), beta, s, (*float32)(unsafe.Pointer(u)), (*float32)(unsafe.Pointer(z)))
@@ -641,7 +642,7 @@ func normalC128AVX2(a *complex128, stride int, bytes int, count int, x *complex1
 //go:noinline
 func sparseScanRange[T Scalar](ptr *int, col *int32, val *T, count int, x *T, b *T, w *float64, r *T) (index int, score float64) {
 	switch {
-	case active != pureGo:
+	case backend.Active != backend.Go:
 		switch number.KindOf[T]() {
 		case number.Float32:
 			index, score = sparseScanRangeF32FMA(ptr, col, (*float32)(unsafe.Pointer(val)), count, (*float32)(unsafe.Pointer(x)), (*float32)(unsafe.Pointer(b)), w, (*float32)(unsafe.Pointer(r)))
@@ -673,7 +674,7 @@ func sparseScanRangeC128FMA(ptr *int, col *int32, val *complex128, count int, x 
 //go:noinline
 func sparseScanList[T Scalar](ptr *int, col *int32, val *T, count int, x *T, b *T, w *float64, list *int) (index int, score float64) {
 	switch {
-	case active != pureGo:
+	case backend.Active != backend.Go:
 		switch number.KindOf[T]() {
 		case number.Float32:
 			index, score = sparseScanListF32FMA(ptr, col, (*float32)(unsafe.Pointer(val)), count, (*float32)(unsafe.Pointer(x)), (*float32)(unsafe.Pointer(b)), w, list)
@@ -705,7 +706,7 @@ func sparseScanListC128FMA(ptr *int, col *int32, val *complex128, count int, x *
 //go:noinline
 func sparseNormal[T Scalar](ptr *int, col *int32, val *T, count int, x *T, beta float64, s *float64, u *T, z *T) {
 	switch {
-	case active != pureGo:
+	case backend.Active != backend.Go:
 		switch number.KindOf[T]() {
 		case number.Float32:
 			sparseNormalF32FMA(ptr, col, (*float32)(unsafe.Pointer(val)), count, (*float32)(unsafe.Pointer(x)), beta, s, (*float32)(unsafe.Pointer(u)), (*float32)(unsafe.Pointer(z)))
@@ -736,9 +737,9 @@ func sparseNormalC128FMA(ptr *int, col *int32, val *complex128, count int, x *co
 //go:noinline
 func int8Range(a *int8, bytes int, count int, q0 *int8, dots0 *int32) {
 	switch {
-	case active == avx512 && hasByteDot:
+	case backend.Active == backend.AVX512 && hasByteDot:
 		int8RangeAVX512(a, bytes, count, q0, dots0)
-	case active != pureGo:
+	case backend.Active != backend.Go:
 		int8RangeAVX2(a, bytes, count, q0, dots0)
 	default:
 		int8RangeGo(a, bytes, count, q0, dots0)
@@ -754,9 +755,9 @@ func int8RangeAVX2(a *int8, bytes int, count int, q0 *int8, dots0 *int32)
 //go:noinline
 func int8List(a *int8, bytes int, count int, q0 *int8, dots0 *int32, list *int) {
 	switch {
-	case active == avx512 && hasByteDot:
+	case backend.Active == backend.AVX512 && hasByteDot:
 		int8ListAVX512(a, bytes, count, q0, dots0, list)
-	case active != pureGo:
+	case backend.Active != backend.Go:
 		int8ListAVX2(a, bytes, count, q0, dots0, list)
 	default:
 		int8ListGo(a, bytes, count, q0, dots0, list)
@@ -772,9 +773,9 @@ func int8ListAVX2(a *int8, bytes int, count int, q0 *int8, dots0 *int32, list *i
 //go:noinline
 func int8Four(a *int8, bytes int, count int, q0 *int8, dots0 *int32, q1 *int8, dots1 *int32, q2 *int8, dots2 *int32, q3 *int8, dots3 *int32) {
 	switch {
-	case active == avx512 && hasByteDot:
+	case backend.Active == backend.AVX512 && hasByteDot:
 		int8FourAVX512(a, bytes, count, q0, dots0, q1, dots1, q2, dots2, q3, dots3)
-	case active != pureGo:
+	case backend.Active != backend.Go:
 		int8FourAVX2(a, bytes, count, q0, dots0, q1, dots1, q2, dots2, q3, dots3)
 	default:
 		int8FourGo(a, bytes, count, q0, dots0, q1, dots1, q2, dots2, q3, dots3)

@@ -7,6 +7,7 @@ package kernel
 import (
 	"unsafe"
 
+	"github.com/kaczmarz/kaczmarz/internal/backend"
 	"github.com/kaczmarz/kaczmarz/internal/number"
 )
 
@@ -29,7 +30,7 @@ func dot[T Scalar](as []T, xs []T) (sum T) {
 		return
 	}
 	switch {
-	case active == neon:
+	case backend.Active == backend.NEON:
 		switch number.KindOf[T]() {
 		case number.Float32:
 			sum = number.As[T](dotF32NEON((*float32)(unsafe.Pointer(a)), (*float32)(unsafe.Pointer(x)), bytes))
@@ -75,7 +76,7 @@ func sumSquares[T Scalar](as []T) (sum float64) {
 		return
 	}
 	switch {
-	case active == neon:
+	case backend.Active == backend.NEON:
 		if number.IsSingle[T]() {
 			sum = sumSquaresF32NEON((*float32)(unsafe.Pointer(a)), bytes)
 		} else {
@@ -116,7 +117,7 @@ func axpy[T Scalar](alpha T, as []T, xs []T) {
 		return
 	}
 	switch {
-	case active == neon:
+	case backend.Active == backend.NEON:
 		switch number.KindOf[T]() {
 		case number.Float32:
 			axpyF32NEON(number.As[float32](alpha), (*float32)(unsafe.Pointer(a)), (*float32)(unsafe.Pointer(x)), bytes)
@@ -163,7 +164,7 @@ func axpyConj[T Scalar](alpha T, as []T, xs []T) {
 		return
 	}
 	switch {
-	case active == neon:
+	case backend.Active == backend.NEON:
 		switch number.KindOf[T]() {
 		case number.Float32:
 			axpyF32NEON(number.As[float32](alpha), (*float32)(unsafe.Pointer(a)), (*float32)(unsafe.Pointer(x)), bytes)
@@ -204,7 +205,7 @@ func axpby[T Scalar](alpha float64, beta float64, as []T, xs []T) {
 		return
 	}
 	switch {
-	case active == neon:
+	case backend.Active == backend.NEON:
 		if number.IsSingle[T]() {
 			axpbyF32NEON(alpha, beta, (*float32)(unsafe.Pointer(a)), (*float32)(unsafe.Pointer(x)), bytes)
 		} else {
@@ -244,7 +245,7 @@ func addSquares[T Scalar](scale float64, as []T, sums []T) {
 		return
 	}
 	switch {
-	case active == neon:
+	case backend.Active == backend.NEON:
 		if number.IsSingle[T]() {
 			addSquaresF32NEON(scale, (*float32)(unsafe.Pointer(a)), (*float32)(unsafe.Pointer(sum)), bytes)
 		} else {
@@ -268,7 +269,7 @@ func addSquaresF64NEON(scale float64, a *float64, sum *float64, bytes int)
 //go:noinline
 func axpyDot[T Scalar](alpha T, a *T, next *T, ahead *T, x *T, bytes int) (sum T) {
 	switch {
-	case active == neon:
+	case backend.Active == backend.NEON:
 		switch number.KindOf[T]() {
 		case number.Float32:
 			sum = number.As[T](axpyDotF32NEON(number.As[float32](alpha), (*float32)(unsafe.Pointer(a)), (*float32)(unsafe.Pointer(next)), (*float32)(unsafe.Pointer(ahead)), (*float32)(unsafe.Pointer(x)), bytes))
@@ -300,7 +301,7 @@ func axpyDotC128NEON(alpha complex128, a *complex128, next *complex128, ahead *c
 //go:noinline
 func argMax[T Scalar](r *T, w *float64, count int) (index int, score float64) {
 	switch {
-	case active == neon:
+	case backend.Active == backend.NEON:
 		switch number.KindOf[T]() {
 		case number.Float32:
 			index, score = argMaxF32NEON((*float32)(unsafe.Pointer(r)), w, count)
@@ -332,7 +333,7 @@ func argMaxC128NEON(r *complex128, w *float64, count int) (index int, score floa
 //go:noinline
 func scanRange[T Scalar](a *T, stride int, bytes int, count int, x *T, b *T, w *float64, r *T) (index int, score float64) {
 	switch {
-	case active == neon:
+	case backend.Active == backend.NEON:
 		switch number.KindOf[T]() {
 		case number.Float32:
 			index, score = scanRangeF32NEON((*float32)(unsafe.Pointer(a)), stride, bytes, count, (*float32)(unsafe.Pointer(x)), (*float32)(unsafe.Pointer(b)), w, (*float32)(unsafe.Pointer(r)))
@@ -364,7 +365,7 @@ func scanRangeC128NEON(a *complex128, stride int, bytes int, count int, x *compl
 //go:noinline
 func scanList[T Scalar](a *T, stride int, bytes int, count int, x *T, b *T, w *float64, list *int) (index int, score float64) {
 	switch {
-	case active == neon:
+	case backend.Active == backend.NEON:
 		switch number.KindOf[T]() {
 		case number.Float32:
 			index, score = scanListF32NEON((*float32)(unsafe.Pointer(a)), stride, bytes, count, (*float32)(unsafe.Pointer(x)), (*float32)(unsafe.Pointer(b)), w, list)
@@ -396,7 +397,7 @@ func scanListC128NEON(a *complex128, stride int, bytes int, count int, x *comple
 //go:noinline
 func normal[T Scalar](a *T, stride int, bytes int, count int, x *T, beta float64, s *float64, u *T, z *T) {
 	switch {
-	case active == neon:
+	case backend.Active == backend.NEON:
 		switch number.KindOf[T]() {
 		case number.Float32:
 			normalF32NEON((*float32)(unsafe.Pointer(a)), stride, bytes, count, (*float32)(unsafe.Pointer(x)), beta, s, (*float32)(unsafe.Pointer(u)), (*float32)(unsafe.Pointer(z)))
@@ -427,7 +428,7 @@ func normalC128NEON(a *complex128, stride int, bytes int, count int, x *complex1
 //go:noinline
 func sparseScanRange[T Scalar](ptr *int, col *int32, val *T, count int, x *T, b *T, w *float64, r *T) (index int, score float64) {
 	switch {
-	case active != pureGo:
+	case backend.Active != backend.Go:
 		switch number.KindOf[T]() {
 		case number.Float32:
 			index, score = sparseScanRangeF32NEON(ptr, col, (*float32)(unsafe.Pointer(val)), count, (*float32)(unsafe.Pointer(x)), (*float32)(unsafe.Pointer(b)), w, (*float32)(unsafe.Pointer(r)))
@@ -459,7 +460,7 @@ func sparseScanRangeC128NEON(ptr *int, col *int32, val *complex128, count int, x
 //go:noinline
 func sparseScanList[T Scalar](ptr *int, col *int32, val *T, count int, x *T, b *T, w *float64, list *int) (index int, score float64) {
 	switch {
-	case active != pureGo:
+	case backend.Active != backend.Go:
 		switch number.KindOf[T]() {
 		case number.Float32:
 			index, score = sparseScanListF32NEON(ptr, col, (*float32)(unsafe.Pointer(val)), count, (*float32)(unsafe.Pointer(x)), (*float32)(unsafe.Pointer(b)), w, list)
@@ -491,7 +492,7 @@ func sparseScanListC128NEON(ptr *int, col *int32, val *complex128, count int, x 
 //go:noinline
 func sparseNormal[T Scalar](ptr *int, col *int32, val *T, count int, x *T, beta float64, s *float64, u *T, z *T) {
 	switch {
-	case active != pureGo:
+	case backend.Active != backend.Go:
 		switch number.KindOf[T]() {
 		case number.Float32:
 			sparseNormalF32NEON(ptr, col, (*float32)(unsafe.Pointer(val)), count, (*float32)(unsafe.Pointer(x)), beta, s, (*float32)(unsafe.Pointer(u)), (*float32)(unsafe.Pointer(z)))
@@ -522,7 +523,7 @@ func sparseNormalC128NEON(ptr *int, col *int32, val *complex128, count int, x *c
 //go:noinline
 func int8Range(a *int8, bytes int, count int, q0 *int8, dots0 *int32) {
 	switch {
-	case active == neon && hasByteDot:
+	case backend.Active == backend.NEON && hasByteDot:
 		int8RangeNEON(a, bytes, count, q0, dots0)
 	default:
 		int8RangeGo(a, bytes, count, q0, dots0)
@@ -535,7 +536,7 @@ func int8RangeNEON(a *int8, bytes int, count int, q0 *int8, dots0 *int32)
 //go:noinline
 func int8List(a *int8, bytes int, count int, q0 *int8, dots0 *int32, list *int) {
 	switch {
-	case active == neon && hasByteDot:
+	case backend.Active == backend.NEON && hasByteDot:
 		int8ListNEON(a, bytes, count, q0, dots0, list)
 	default:
 		int8ListGo(a, bytes, count, q0, dots0, list)
@@ -548,7 +549,7 @@ func int8ListNEON(a *int8, bytes int, count int, q0 *int8, dots0 *int32, list *i
 //go:noinline
 func int8Four(a *int8, bytes int, count int, q0 *int8, dots0 *int32, q1 *int8, dots1 *int32, q2 *int8, dots2 *int32, q3 *int8, dots3 *int32) {
 	switch {
-	case active == neon && hasByteDot:
+	case backend.Active == backend.NEON && hasByteDot:
 		int8FourNEON(a, bytes, count, q0, dots0, q1, dots1, q2, dots2, q3, dots3)
 	default:
 		int8FourGo(a, bytes, count, q0, dots0, q1, dots1, q2, dots2, q3, dots3)
