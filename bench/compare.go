@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"runtime"
 	"time"
@@ -13,6 +14,7 @@ import (
 	"github.com/kaczmarz/kaczmarz/bench/internal/reads"
 	"github.com/kaczmarz/kaczmarz/bench/internal/solves"
 	"github.com/kaczmarz/kaczmarz/bench/internal/suite"
+	"github.com/kaczmarz/kaczmarz/bench/internal/workloads"
 )
 
 // settle outlasts the spinning of OpenBLAS's workers after a call, which is 2²⁸
@@ -29,6 +31,16 @@ func solversCommand() *cobra.Command {
 		Plan: measure.Plan{Rounds: 5, Sample: 100 * time.Millisecond, Settle: settle}, Threads: runtime.GOMAXPROCS(0),
 	}}
 	cmd := comparison("solvers", "Time whole solves beside textbook loops in C, SciPy and scikit-learn", f, solves.Cases)
+	f.declareSolving(cmd)
+	f.declarePython(cmd)
+	return cmd
+}
+
+func workloadsCommand() *cobra.Command {
+	f := &flags{Config: suite.Config{
+		Plan: measure.Plan{Rounds: 5, Sample: 100 * time.Millisecond, Settle: settle, Patience: 3 * time.Second}, Threads: runtime.GOMAXPROCS(0),
+	}, summary: workloads.WithMean}
+	cmd := comparison("workloads", "Time our Python package on real and correlated least squares, beside the fastest peers", f, workloads.Cases)
 	f.declareSolving(cmd)
 	f.declarePython(cmd)
 	return cmd
@@ -52,6 +64,9 @@ func comparison(name, summary string, f *flags, cases func() []suite.Comparison)
 	cmd := &cobra.Command{Use: name, Short: summary, RunE: func(cmd *cobra.Command, _ []string) error {
 		return execute(cmd, f, cases(), func(b *suite.Bench, cases []suite.Comparison) (document, error) {
 			result, err := suite.Compare(cmd.Context(), b, cases, cmd.ErrOrStderr())
+			if f.summary != nil {
+				result.Rows = f.summary(result.Rows)
+			}
 			if chart != "" {
 				err = errors.Join(err, result.SaveChart(chart))
 			}
@@ -59,7 +74,7 @@ func comparison(name, summary string, f *flags, cases func() []suite.Comparison)
 		})
 	}}
 	f.declareSelection(cmd, "turns for each contestant")
-	cmd.Flags().DurationVar(&f.Patience, "patience", 5*time.Second, "a contestant that has been timed for this long runs no more rounds")
+	cmd.Flags().DurationVar(&f.Patience, "patience", cmp.Or(f.Patience, 5*time.Second), "a contestant that has been timed for this long runs no more rounds")
 	cmd.Flags().StringVar(&f.CoreType, "coretype", native.Fastest,
 		"OpenBLAS's core `type`: one of its names, "+native.Fastest+", or "+native.Inherited+" from the environment")
 	cmd.Flags().StringVar(&chart, "chart", "", "draw the speed-ups into this .svg or .png `file`")

@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/kaczmarz/kaczmarz/bench/internal/report"
 	"github.com/kaczmarz/kaczmarz/bench/internal/suite"
 )
 
@@ -20,6 +21,7 @@ type flags struct {
 	suite.Config
 	only       string
 	list, json bool
+	summary    func([]report.Row) []report.Row // if set, adds rows that sum up the others
 }
 
 func (f *flags) declareSelection(cmd *cobra.Command, rounds string) {

@@ -27,8 +27,12 @@ func Dense(m, n int, values []float64) (*Matrix, error) {
 	return &Matrix{A: a, M: m, N: n, Values: values}, nil
 }
 
-// contiguous exposes the memory of a matrix that has no gaps between its rows.
-func contiguous(a *matrix.Dense[float64]) (*Matrix, error) {
+// contiguous exposes the memory of a matrix that has no gaps between its rows,
+// unless making it failed.
+func contiguous(a *matrix.Dense[float64], err error) (*Matrix, error) {
+	if err != nil {
+		return nil, err
+	}
 	m, n := a.Dims()
 	return Dense(m, n, unsafe.Slice(&a.Row(0)[0], m*n))
 }
@@ -58,7 +62,11 @@ func (p *Matrix) Densified() (*Matrix, error) {
 			values[i*p.N+int(p.Col[k])] = p.Values[k]
 		}
 	}
-	return Dense(p.M, p.N, values)
+	dense, err := Dense(p.M, p.N, values)
+	if err == nil {
+		dense.B = p.B
+	}
+	return dense, err
 }
 
 // Rows returns the view of all rows that the kernels take.

@@ -23,15 +23,17 @@ type Source struct {
 	Build func(ctx context.Context, data string, seed uint64) (*Matrix, error)
 }
 
-// Randn is a Gaussian matrix.
-func Randn(m, n int) Source {
-	return Source{Name: fmt.Sprintf("%dx%d", m, n), Random: true, Build: func(_ context.Context, _ string, seed uint64) (*Matrix, error) {
-		a, err := gallery.Randn[float64](m, n, seed)
+// Changed is a source whose matrix goes through change.
+func Changed(s Source, change func(*Matrix) (*Matrix, error)) Source {
+	build := s.Build
+	s.Build = func(ctx context.Context, data string, seed uint64) (*Matrix, error) {
+		p, err := build(ctx, data, seed)
 		if err != nil {
 			return nil, err
 		}
-		return contiguous(a)
-	}}
+		return change(p)
+	}
+	return s
 }
 
 // Chessboard is the SuiteSparse collection's chp-q-b2, built from its definition.
@@ -84,11 +86,7 @@ func Locate(data, subfolder, name string) (string, error) {
 
 // Transposed is the transpose of a sparse matrix.
 func Transposed(s Source) Source {
-	return Source{Name: s.Name, Build: func(ctx context.Context, data string, seed uint64) (*Matrix, error) {
-		p, err := s.Build(ctx, data, seed)
-		if err != nil {
-			return nil, err
-		}
+	return Changed(s, func(p *Matrix) (*Matrix, error) {
 		if !p.Sparse() {
 			return nil, fmt.Errorf("%s is dense, and should be sparse", s.Name)
 		}
@@ -103,7 +101,7 @@ func Transposed(s Source) Source {
 			return nil, err
 		}
 		return compressed(a)
-	}}
+	})
 }
 
 // read loads a file's matrix and right-hand side into memory of their own.

@@ -7,97 +7,52 @@ JSON in reply. Only the call that a user would make is timed.
 
 import importlib
 import json
+import signal
 import sys
 import time
 import warnings
+from types import ModuleType
+from typing import Any, TypeAlias
+
+import numpy as np
+import scipy.io
+import scipy.sparse
+
+from calls import SOLVERS, Answer, Array
+from reference import Reference, distance, iterate
+
+Message: TypeAlias = dict[str, Any]
 
 
-def optional(name):
-    """Return the module, or None if it cannot be imported."""
-    try:
-        return importlib.import_module(name)
-    except (ImportError, OSError):
-        return None
-
-
-np = optional("numpy")
-scipy = optional("scipy")
-sklearn = optional("sklearn")
-kaczmarz = optional("kaczmarz")
-threadpoolctl = optional("threadpoolctl")
-if scipy:
-    import scipy.io
-    import scipy.linalg
-    import scipy.sparse.linalg
-if sklearn:
-    import sklearn.linear_model
-
-
-def lsqr(a, b, call):
-    return scipy.sparse.linalg.lsqr(
-        a, b, atol=0, btol=0, conlim=0, iter_lim=call["iterations"])[0]
-
-
-def lsmr(a, b, call):
-    return scipy.sparse.linalg.lsmr(
-        a, b, atol=0, btol=0, conlim=0, maxiter=call["iterations"])[0]
-
-
-def cholesky(a, b, call):
-    # NumPy sees that the factors are one array, and calls dsyrk. The transpose
-    # of the symmetric result is in LAPACK's order.
-    factor = scipy.linalg.cho_factor(
-        (a.T @ a).T, overwrite_a=True, check_finite=False)
-    return scipy.linalg.cho_solve(factor, a.T @ b, check_finite=False)
-
-
-def lu(a, b, call):
-    n = a.shape[1]
-    factor = scipy.linalg.lu_factor(a[:n].T, check_finite=False)
-    return scipy.linalg.lu_solve(factor, b[:n], trans=1, check_finite=False)
-
-
-def lstsq(a, b, call):
-    return np.linalg.lstsq(a, b, rcond=None)[0]
-
-
-def ridge(a, b, call):
-    # With an intercept Ridge centres a dense matrix, and so has to copy it.
-    model = sklearn.linear_model.Ridge(
-        alpha=call["tau"], solver=call["variant"], random_state=0,
-        fit_intercept=call["intercept"], copy_X=call["intercept"],
-        tol=0, max_iter=call["iterations"] or None)
-    return model.fit(a, b).coef_
-
-
-def wrapper(a, b, call):
-    return kaczmarz.solve(a, b, tol=call["tol"], threads=call["threads"]).x
-
-
-SOLVERS = {f.__name__: f
-           for f in (lsqr, lsmr, cholesky, lu, lstsq, ridge, wrapper)}
-
-
-def receive(count, dtype):
+def receive(count: int, dtype: type) -> Array:
     """Read an array that starts on a cache line, as the one in Go does."""
     size = count * np.dtype(dtype).itemsize
     memory = np.empty(size + 64, np.uint8)
-    array = memory[-memory.ctypes.data % 64:][:size].view(dtype)
-    if sys.stdin.buffer.readinto(array) != array.nbytes:
+    array: Array = memory[-memory.ctypes.data % 64:][:size].view(dtype)
+    stream: Any = sys.stdin.buffer
+    if stream.readinto(array) != array.nbytes:
         raise EOFError("the input ends inside an array")
     return array
+
+
+def ring(*_: object) -> None:
+    raise TimeoutError
 
 
 class Server:
     """Holds one system, and has a method for each kind of request."""
 
-    def __init__(self):
-        self.a = self.dense = self.b = None
+    a: Array
+    dense: Array
+    b: Array
+    reference: Reference | None
 
-    def load(self, request):
+    def load(self, request: Message) -> Message:
         self.unload(request)
-        shape = request["rows"], request["cols"]
-        self.b = receive(shape[0], np.float64)
+        shape, sides = (request["rows"], request["cols"]), request["sides"]
+        self.b = receive(shape[0] * sides, np.float64)
+        if sides > 1:
+            self.b = self.b.reshape(-1, sides)
         values = receive(request["entries"], np.float64)
         if request["sparse"]:
             ptr = receive(shape[0] + 1, np.int32)
@@ -107,25 +62,62 @@ class Server:
             self.a = self.dense = values.reshape(shape)
         return {}
 
-    def unload(self, request):
-        self.a = self.dense = self.b = None
+    def unload(self, request: Message) -> Message:
+        self.a = self.dense = self.b = self.reference = None
         return {}
 
-    def solve(self, call):
-        # Only the peers get the aligned array. Our package takes the one that
-        # its users have, wherever NumPy puts it.
-        if call["solver"] == "wrapper" and not self.a.flags.owndata:
-            self.a = self.dense = self.a.copy()
+    def adopt(self, request: Message) -> Message:
+        dtype = np.float32 if request["single"] else np.float64
+        self.a = self.dense = np.array(
+            self.a, dtype, order="F" if request["fortran"] else "C")
+        self.b = np.array(self.b, dtype)
+        return {}
+
+    def timed(self, call: Message) -> tuple[Answer | None, int]:
+        """Return the answer, unless the limit came first, and nanoseconds."""
         if call["densify"] and self.dense is None:
             self.dense = self.a.toarray()
         a = self.dense if call["densify"] else self.a
         solver = SOLVERS[call["solver"]]
         start = time.perf_counter_ns()
-        for _ in range(call["repeats"]):
-            x = solver(a, self.b, call)
-        return {"took": time.perf_counter_ns() - start, "x": x.tolist()}
+        try:
+            signal.setitimer(signal.ITIMER_REAL, call["limit"] / 1e9)
+            for _ in range(call["repeats"]):
+                answer = solver(a, self.b, call)
+            return answer, time.perf_counter_ns() - start
+        except TimeoutError:
+            return None, call["limit"]
+        finally:
+            signal.setitimer(signal.ITIMER_REAL, 0)
 
-    def read(self, request):
+    def solve(self, call: Message) -> Message:
+        answer, took = self.timed(call)
+        return {"took": took, "x": answer and answer.x.tolist()}
+
+    def want(self, call: Message) -> Array:
+        self.reference = self.reference or Reference(self.a, self.b)
+        return self.reference.x(call)
+
+    def judge(self, call: Message) -> Message:
+        answer, took = self.timed(call)
+        if answer is None:
+            return {"took": took, "stopped": True}
+        x, tau, note = answer
+        if tau is not None:
+            call, note = {**call, "tau": tau}, f"τ = {tau:.3g}, {note}"
+        if not call["nonnegative"]:
+            miss = distance(x, self.want(call))
+        else:
+            miss = np.sum((self.a @ np.maximum(x, 0) - self.b) ** 2)
+        return {"took": took, "miss": miss, "note": note.rstrip(", ")}
+
+    def count(self, call: Message) -> Message:
+        want = self.want(call)
+        return {"iterations": iterate(
+            self.a, self.b, call,
+            lambda x: distance(x, want) <= call["goal"])[1]}
+
+    def read(self, request: Message) -> Message:
         start = time.perf_counter_ns()
         a = scipy.io.mmread(request["path"])
         took = time.perf_counter_ns() - start
@@ -133,19 +125,30 @@ class Server:
             (a.data * (a.row + 1.0) / (a.col + 1.0)).sum())}
 
 
-def greeting():
-    modules = filter(None, (np, scipy, sklearn, kaczmarz))
+def optional(name: str) -> ModuleType | None:
+    """Return the module, or None if it cannot be imported."""
+    try:
+        return importlib.import_module(name)
+    except (ImportError, OSError):
+        return None
+
+
+def greeting() -> Message:
+    optional("sklearn.linear_model")  # so that no timed call pays for it
+    names = "numpy", "scipy", "sklearn", "mpi4py", "kaczmarz"
+    threadpoolctl = optional("threadpoolctl")
     pools = threadpoolctl.threadpool_info() if threadpoolctl else []
     return {
         "packages": {m.__name__: getattr(m, "__version__", "")
-                     for m in modules if m.__file__},
+                     for m in map(optional, names) if m and m.__file__},
         "cores": sorted({p["architecture"] for p in pools
                          if p["internal_api"] == "openblas"}),
     }
 
 
-def main():
+def main() -> None:
     warnings.simplefilter("ignore")  # a fixed iteration count draws warnings
+    signal.signal(signal.SIGALRM, ring)
     print(json.dumps(greeting()), flush=True)
     server = Server()
     for line in iter(sys.stdin.buffer.readline, b""):

@@ -4,7 +4,7 @@ package python
 
 import (
 	"context"
-	_ "embed" // for the script
+	"embed"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -12,13 +12,14 @@ import (
 	"maps"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 )
 
-//go:embed peer.py
-var script string
+//go:embed *.py
+var scripts embed.FS
 
 // Package is the import name of a peer.
 type Package string
@@ -27,17 +28,20 @@ type Package string
 const (
 	SciPy    Package = "scipy"
 	Sklearn  Package = "sklearn"
+	MPI      Package = "mpi4py"
 	Kaczmarz Package = "kaczmarz"
 )
 
 var installs = map[Package]string{
 	SciPy:    "apt-get install python3-scipy",
 	Sklearn:  "apt-get install python3-sklearn",
+	MPI:      "apt-get install python3-mpi4py",
 	Kaczmarz: "pip install --no-build-isolation ./python",
 }
 
 // Process is a running interpreter.
 type Process struct {
+	folder   string // temporary; it holds the scripts
 	cmd      *exec.Cmd
 	requests io.WriteCloser
 	replies  *json.Decoder
@@ -49,34 +53,55 @@ type Process struct {
 
 // Start runs the interpreter, with so many threads for its BLAS.
 func Start(ctx context.Context, interpreter string, threads int) (*Process, error) {
-	p := &Process{cmd: exec.CommandContext(ctx, interpreter, "-c", script)}
-	p.cmd.Env = append(os.Environ(), "OPENBLAS_NUM_THREADS="+strconv.Itoa(threads), "OMP_NUM_THREADS="+strconv.Itoa(threads))
-	p.cmd.Stderr = os.Stderr
-	var err error
-	if p.requests, err = p.cmd.StdinPipe(); err != nil {
-		return nil, err
-	}
-	output, err := p.cmd.StdoutPipe()
+	folder, err := os.MkdirTemp("", "kaczmarz-bench-")
 	if err != nil {
 		return nil, err
 	}
-	if err := p.cmd.Start(); err != nil {
-		return nil, fmt.Errorf("%s does not run (%w): apt-get install python3-scipy python3-sklearn, or give --python", interpreter, err)
-	}
-	p.replies = json.NewDecoder(output)
-	if err := p.replies.Decode(&p.greeting); err != nil {
-		return nil, fmt.Errorf("%s does not answer: %w", interpreter, errors.Join(err, p.Close()))
+	p := &Process{folder: folder, cmd: exec.CommandContext(ctx, interpreter, filepath.Join(folder, "peer.py"))}
+	p.cmd.Env, p.cmd.Stderr = withThreads(threads), os.Stderr
+	if err := p.start(); err != nil {
+		err = errors.Join(err, os.RemoveAll(folder))
+		return nil, fmt.Errorf("%s does not run the peers (%w): apt-get install python3-scipy python3-sklearn, or give --python", interpreter, err)
 	}
 	return p, nil
 }
 
-// Close ends the interpreter and waits for it.
-func (p *Process) Close() error { return errors.Join(p.requests.Close(), p.cmd.Wait()) }
+func withThreads(threads int) []string {
+	return append(os.Environ(), "OPENBLAS_NUM_THREADS="+strconv.Itoa(threads), "OMP_NUM_THREADS="+strconv.Itoa(threads))
+}
 
-// Require returns an error that says how to install the package, if it is missing.
-func (p *Process) Require(name Package) error {
-	if _, ok := p.greeting.Packages[name]; !ok {
-		return fmt.Errorf("%s cannot import %s: %s", p.cmd.Path, name, installs[name])
+func (p *Process) start() (err error) {
+	if err := os.CopyFS(p.folder, scripts); err != nil {
+		return err
+	}
+	if p.requests, err = p.cmd.StdinPipe(); err != nil {
+		return err
+	}
+	output, err := p.cmd.StdoutPipe()
+	if err != nil {
+		return err
+	}
+	if err := p.cmd.Start(); err != nil {
+		return err
+	}
+	p.replies = json.NewDecoder(output)
+	if err := p.replies.Decode(&p.greeting); err != nil {
+		return errors.Join(err, p.Close())
+	}
+	return nil
+}
+
+// Close ends the interpreter and waits for it.
+func (p *Process) Close() error {
+	return errors.Join(p.requests.Close(), p.cmd.Wait(), os.RemoveAll(p.folder))
+}
+
+// Require returns an error that says how to install a package, if one is missing.
+func (p *Process) Require(names ...Package) error {
+	for _, name := range names {
+		if _, ok := p.greeting.Packages[name]; !ok {
+			return fmt.Errorf("%s cannot import %s: %s", p.cmd.Path, name, installs[name])
+		}
 	}
 	return nil
 }

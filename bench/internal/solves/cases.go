@@ -22,16 +22,18 @@ func Cases() []suite.Comparison {
 		textbook{source: problem.File("paper", "abtaha2"), method: solvers.PRK, errorTol: 1e-3, target: 2}.comparison(),
 		textbook{source: problem.Chessboard(8, 8), method: solvers.PRK, tau: 0.1, errorTol: 1e-3, target: 10}.comparison(),
 
-		consistent(small, 2, 0),
-		consistent(tallest, 3, 25),
+		consistent(small, 2),
+		consistent(tallest, 3),
 		noisy(small),
 		noisy(tallest),
-		sparseLeastSquares(problem.File("lsq", "well1850")),
-		sparseLeastSquares(problem.File("lsq", "illc1033")),
+		sparseLeastSquares(problem.File("lsq", "well1850"), 4),
+		sparseLeastSquares(problem.File("lsq", "illc1033"), 5),
 		sparseRidge(problem.File("regression", "a9a")),
 		denseRidge(problem.Randn(100000, 500)),
 
-		scaling(problem.Randn(500000, 500)),
+		scaling(problem.Correlated(500000, 200, 4), solvers.Options[float64]{Method: solvers.Auto}),
+		// These steps are enough for the 8-bit copy to be built, so that it counts.
+		scaling(problem.Randn(500000, 500), solvers.Options[float64]{Method: solvers.PRK, RunToLimit: true, MaxIter: 100}),
 		wrapper(tallest),
 	}
 }

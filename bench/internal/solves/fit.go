@@ -69,7 +69,7 @@ func (f fit) run(ctx context.Context, b *suite.Bench) (rows []report.Row, err er
 		if theirs[i], took, err = r.tune(py, in, limit); err != nil {
 			return nil, fmt.Errorf("%s: %w", r.name, err)
 		}
-		if theirs[i].run != nil && !r.aside {
+		if theirs[i].run != nil && !r.unverified {
 			limit = min(limit, max(hopeless*took, time.Second/2))
 		}
 	}
@@ -121,30 +121,39 @@ func race(ctx context.Context, plan measure.Plan, runners []runner) error {
 	return err
 }
 
-// rows holds each entry against the fastest rival, and the first entry against
-// the other rivals too.
+// rows holds each entry against the fastest rival that does its job, and the first
+// entry against the other rivals too.
 func (f fit) rows(ours, theirs []runner) (rows []report.Row, err error) {
-	best := -1
-	for i, r := range theirs {
-		if r.run != nil && !f.rivals[i].aside && (best < 0 || r.time.Median < theirs[best].time.Median) {
-			best = i
-		}
-	}
-	if best < 0 {
-		return nil, fmt.Errorf("no peer reaches an error of %g", f.goal)
+	versus := func(i, k int, target float64) report.Row {
+		row := report.Speedup(f.rivals[k].name, ours[i].time, theirs[k].time, target)
+		row.Case = f.entries[i].suffix
+		return row.Noting("ours: " + ours[i].note + "; theirs: " + theirs[k].note)
 	}
 	for i, e := range f.entries {
-		row := report.Speedup(f.rivals[best].name, ours[i].time, theirs[best].time, e.target)
-		row.Case = e.suffix
-		rows = append(rows, row.Noting("ours: "+ours[i].note+"; theirs: "+theirs[best].note))
+		best := f.fastest(e, theirs)
+		if best < 0 {
+			return nil, fmt.Errorf("no peer reaches an error of %g", f.goal)
+		}
+		rows = append(rows, versus(i, best, e.target))
 	}
-	for i, r := range theirs {
-		switch {
+	for k, r := range theirs {
+		switch rival := f.rivals[k]; {
 		case r.run == nil:
-			rows = append(rows, report.Row{Against: f.rivals[i].name, Unit: report.Seconds, Note: r.note})
-		case i != best:
-			rows = append(rows, report.Speedup(f.rivals[i].name, ours[0].time, r.time, 0).Noting("theirs: "+r.note))
+			rows = append(rows, report.Row{Against: rival.name, Unit: report.Seconds, Note: r.note})
+		case k != f.fastest(f.entries[0], theirs) || rival.target != 0:
+			rows = append(rows, versus(0, k, rival.target))
 		}
 	}
 	return rows, nil
+}
+
+// fastest returns the index of the best rival for an entry, or −1.
+func (f fit) fastest(e entry, theirs []runner) int {
+	best := -1
+	for k, r := range theirs {
+		if r.run != nil && (e.noVerify || !f.rivals[k].unverified) && (best < 0 || r.time.Median < theirs[best].time.Median) {
+			best = k
+		}
+	}
+	return best
 }

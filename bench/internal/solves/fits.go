@@ -12,17 +12,18 @@ var (
 	lsqr     = rival{name: "SciPy lsqr", call: python.Call{Solver: python.LSQR}, iterative: true}
 	lsmr     = rival{name: "SciPy lsmr", call: python.Call{Solver: python.LSMR}, iterative: true}
 	cholesky = rival{name: "Cholesky", call: python.Call{Solver: python.Cholesky}}
-	lu       = rival{name: "LU of the first n rows", call: python.Call{Solver: python.LU}, aside: true}
+	lu       = rival{name: "LU of the first n rows", call: python.Call{Solver: python.LU}, unverified: true}
+	superLU  = rival{name: "SuperLU on the normal equations, refined once", call: python.Call{Solver: python.SparseLU}}
 )
 
 // consistent is Ax = b with x = ones, to three digits.
-func consistent(source problem.Source, target, unverifiedTarget float64) suite.Comparison {
+func consistent(source problem.Source, target float64) suite.Comparison {
 	return fit{
 		source: source, goal: 1e-3, needs: python.SciPy,
 		rivals: []rival{lsqr, lsmr, cholesky, lu},
 		entries: []entry{
 			{target: target},
-			{suffix: " --no-verify", noVerify: true, target: unverifiedTarget},
+			{suffix: " --no-verify", noVerify: true},
 			atDefaultTol,
 		},
 	}.comparison("auto/")
@@ -38,14 +39,15 @@ func noisy(source problem.Source) suite.Comparison {
 	}.comparison("noisy/")
 }
 
-// sparseLeastSquares takes b from the file. Its target is against lsmr alone.
-func sparseLeastSquares(source problem.Source) suite.Comparison {
-	beside := lsqr
-	beside.aside = true
+// sparseLeastSquares takes b from the file. The direct rivals get a dense copy for free.
+func sparseLeastSquares(source problem.Source, lsmrTarget float64) suite.Comparison {
+	iterative, dense := lsmr, cholesky
+	iterative.target = lsmrTarget
+	dense.name, dense.call.Densify, dense.call.Variant = "Cholesky, refined once, densified", true, "refined"
 	return fit{
 		source: source, goal: 1e-6, needs: python.SciPy, reference: python.Call{Solver: python.Lstsq, Densify: true},
-		rivals:  []rival{lsmr, beside},
-		entries: []entry{{target: 5}, atDefaultTol},
+		rivals:  []rival{iterative, lsqr, superLU, dense},
+		entries: []entry{{}, atDefaultTol},
 	}.comparison("lsq/")
 }
 

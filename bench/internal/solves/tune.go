@@ -17,10 +17,11 @@ import (
 
 // rival is a solver in Python.
 type rival struct {
-	name      string
-	call      python.Call
-	iterative bool
-	aside     bool // it is shown, but no target is measured against it
+	name       string
+	call       python.Call
+	iterative  bool
+	unverified bool    // it reads only some rows, and so does the job of NoVerify
+	target     float64 // against this rival, whichever is fastest
 }
 
 // tune finds the fewest iterations that reach the goal, and the time they took. It

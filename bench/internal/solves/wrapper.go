@@ -32,6 +32,9 @@ func wrapper(source problem.Source) suite.Comparison {
 		if err := py.Load(a, rhs); err != nil {
 			return nil, err
 		}
+		if err := py.Adopt(python.Layout{}); err != nil {
+			return nil, err
+		}
 		var fromPython []float64
 		var fromGo *solvers.Result[float64]
 		times, err := b.Race(ctx,

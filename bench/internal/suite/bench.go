@@ -83,15 +83,15 @@ func (b *Bench) Plain() native.Plain {
 	return plain
 }
 
-// Python returns the interpreter, if it can import the package.
-func (b *Bench) Python(ctx context.Context, needed python.Package) *python.Process {
+// Python returns the interpreter, if it can import the packages.
+func (b *Bench) Python(ctx context.Context, needed ...python.Package) *python.Process {
 	var err error
 	if b.python == nil {
 		b.python, err = python.Start(ctx, b.Interpreter, b.Threads)
 	}
 	if err == nil {
 		b.Machine.Python = b.python.String()
-		err = b.python.Require(needed)
+		err = b.python.Require(needed...)
 	}
 	if err != nil {
 		b.Lacks(err.Error())
