@@ -17,8 +17,10 @@ jobs:
     runs-on: ${{ matrix.runner }}
     timeout-minutes: 30
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-go@v5
+      - uses: actions/checkout@v7
+        with:
+          fetch-depth: 0 # the released commit is compared with this one
+      - uses: actions/setup-go@v7
         with:
           go-version: "1.26"
           cache-dependency-path: "**/go.sum"
