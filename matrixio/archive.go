@@ -30,7 +30,7 @@ func isZip(head []byte) bool {
 	return bytes.HasPrefix(head, []byte("PK\x03\x04")) || bytes.HasPrefix(head, []byte("PK\x05\x06"))
 }
 
-func decodeTar(b *budget.Budget, r io.Reader, layers int) (content, error) {
+func (d decoder) tar(r io.Reader) (content, error) {
 	var found members
 	archive := tar.NewReader(r)
 	for place := "the first member"; ; {
@@ -46,15 +46,15 @@ func decodeTar(b *budget.Budget, r io.Reader, layers int) (content, error) {
 			continue
 		}
 		place = text.Quote([]byte(h.Name))
-		c, err := decode(b, archive, layers+1)
-		if err := found.add(b, h.Name, c, err); err != nil {
+		c, err := d.member().stream(archive)
+		if err := found.add(d.b, h.Name, c, err); err != nil {
 			return content{}, err
 		}
 	}
 }
 
-// decodeZipStream holds the archive in memory, since its index is at the end.
-func decodeZipStream(b *budget.Budget, r io.Reader, layers int) (content, error) {
+// zipStream holds the archive in memory, since its index is at the end.
+func (d decoder) zipStream(r io.Reader) (content, error) {
 	var pile budget.Pile[byte]
 	buf := make([]byte, bufferSize)
 	for ended := false; !ended; {
@@ -62,22 +62,22 @@ func decodeZipStream(b *budget.Budget, r io.Reader, layers int) (content, error)
 		if ended = errors.Is(err, io.EOF); err != nil && !ended {
 			return content{}, err
 		}
-		if err := pile.Add(b, buf[:n]...); err != nil {
+		if err := pile.Add(d.b, buf[:n]...); err != nil {
 			return content{}, err
 		}
 	}
-	whole, err := pile.Drain(b)
+	whole, err := pile.Drain(d.b)
 	if err != nil {
 		return content{}, err
 	}
-	defer budget.Free(b, whole)
-	return decodeZip(b, bytes.NewReader(whole), int64(len(whole)), layers)
+	defer budget.Free(d.b, whole)
+	return d.zip(bytes.NewReader(whole), int64(len(whole)))
 }
 
-func decodeZip(b *budget.Budget, r io.ReaderAt, size int64, layers int) (content, error) {
+func (d decoder) zip(r io.ReaderAt, size int64) (content, error) {
 	archive, err := zip.NewReader(r, size)
 	if err != nil {
-		return content{}, cmp.Or(b.Failure(), fmt.Errorf("the index at the end of the archive is cut off or damaged: %w", err))
+		return content{}, cmp.Or(d.b.Failure(), fmt.Errorf("the index at the end of the archive is cut off or damaged: %w", err))
 	}
 	var names []string
 	for _, member := range archive.File {
@@ -88,13 +88,13 @@ func decodeZip(b *budget.Budget, r io.ReaderAt, size int64, layers int) (content
 			return nil, errors.New("the archive has no such member")
 		}
 		member, err := archive.File[k].Open() // holds nothing that needs closing
-		return b.Inflated(member), err
+		return d.b.Inflated(member), err
 	}
 	if slices.Contains(names, "[Content_Types].xml") || slices.Contains(names, "META-INF/manifest.xml") {
 		return content{}, errSpreadsheet
 	}
 	if npy.IsSparse(names) {
-		a, err := npy.ReadSparse(b, func(name string) (io.Reader, error) { return open(slices.Index(names, name)) })
+		a, err := npy.ReadSparse(d.b, names, func(name string) (io.Reader, error) { return open(slices.Index(names, name)) })
 		return single("SciPy sparse .npz", a, err)
 	}
 	var found members
@@ -105,12 +105,12 @@ func decodeZip(b *budget.Budget, r io.ReaderAt, size int64, layers int) (content
 		var c content
 		member, err := open(k)
 		if err == nil {
-			c, err = decode(b, member, layers+1)
+			c, err = d.member().stream(member)
 		}
 		if err == nil {
 			err = packed.Drain(member)
 		}
-		if err := found.add(b, name, c, err); err != nil {
+		if err := found.add(d.b, name, c, err); err != nil {
 			return content{}, err
 		}
 	}

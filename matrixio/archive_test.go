@@ -1,6 +1,11 @@
 package matrixio_test
 
-import "testing"
+import (
+	"encoding/binary"
+	"encoding/hex"
+	"hash/crc32"
+	"testing"
+)
 
 const columnMTX = banner + "array real general\n2 1\n7\n8\n"
 
@@ -18,6 +23,22 @@ func TestCollectionArchive(t *testing.T) {
 	wantEqual(t, a.Name, "well")
 	wantGrid(t, a, cleanGrid)
 	wantGrid(t, f.RightHandSide(a), grid{{7}, {8}})
+}
+
+// xzTable is what the xz command makes of "x,y\n1,2\n".
+var xzTable = string(must(hex.DecodeString("fd377a585a000004e6d6b4460200210116000000742fe5a3010007782c790a312c320a00" +
+	"43f094645478c3cd00012008bb19d9bb1fb6f37d010000000004595a")))
+
+func TestXZ(t *testing.T) {
+	f := open(t, xzTable)
+	wantEqual(t, f.Format(), "table, xz")
+	wantGrid(t, variable(t, f, "y"), grid{{2}})
+	wantGrid(t, variable(t, open(t, tarred("a.csv.xz", xzTable)), "a"), grid{{1, 2}})
+
+	greedy := []byte(xzTable)
+	greedy[16] = 39 // a dictionary of 3 GiB
+	binary.LittleEndian.PutUint32(greedy[20:], crc32.ChecksumIEEE(greedy[12:20]))
+	wantError(t, refusal(t, string(greedy)), "dictionary size exceeds")
 }
 
 func TestZipMembers(t *testing.T) {
@@ -47,7 +68,9 @@ func TestArchiveErrors(t *testing.T) {
 		"deep nesting": {nested, "more than 4 deep"},
 		"empty zip":    {zipped(), "no variables"},
 		"xlsx":         {zipped("[Content_Types].xml", "<a/>"), "save the sheet as CSV"},
-		"xz":           {"\xfd7zXZ\x00\x00", "xz -dc"},
+		"xz":           {xzTable[:40], "truncated"},
+		"HDF5":         {"\x89HDF\r\n\x1a\n", "numpy.save('A.npy', h5py.File("},
+		"Parquet":      {"PAR1\x15\x04", "pandas.read_parquet("},
 		"Octave text":  {"# Created by Octave 9\n# type: sparse matrix\n1 1 5\n", "'-v7'"},
 		"binary":       {"\x89PNG\r\n\x1a\n\x00\x00", "the format is unknown"},
 	} {
@@ -63,6 +86,7 @@ func TestEveryCutOfABinaryFileIsAnError(t *testing.T) {
 		"mat":            m.file(m.problem()),
 		"compressed mat": m.file(m.compressed(m.problem())),
 		"gzip":           gzipped(cleanMTX),
+		"xz":             xzTable,
 		"zstd":           zstdCompressed(cleanMTX),
 	} {
 		for size := range len(content) {

@@ -93,6 +93,8 @@ const (
 	matSparse  = 5
 	matDouble  = 6
 	matSingle  = 7
+	matUint8   = 9
+	matLogical = 0x200
 	matComplex = 0x800
 )
 

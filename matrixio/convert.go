@@ -118,29 +118,30 @@ func sparseCopy[T matrix.Scalar](b *budget.Budget, v *Variable) (matrix.Matrix[T
 	return matrix.NewCSR(v.Rows, v.Cols, ptr, col, data)
 }
 
-// eachRowAs visits the rows of v, converted to T and checked to be finite.
+// eachRowAs visits the rows of v, converted to T and checked, since a mapping is not.
 func eachRowAs[T matrix.Scalar](v *Variable, visit func(i int, cols []int32, values []T)) error {
+	infinite := v.file.opts.Infinite
 	switch a := v.values.(type) {
 	case typed[float32]:
-		return convertRows(a.Matrix, visit)
+		return convertRows(a.Matrix, infinite, visit)
 	case typed[float64]:
-		return convertRows(a.Matrix, visit)
+		return convertRows(a.Matrix, infinite, visit)
 	case typed[complex64]:
-		return convertRows(a.Matrix, visit)
+		return convertRows(a.Matrix, infinite, visit)
 	default:
-		return convertRows(a.(typed[complex128]).Matrix, visit)
+		return convertRows(a.(typed[complex128]).Matrix, infinite, visit)
 	}
 }
 
-func convertRows[From, To matrix.Scalar](a matrix.Matrix[From], visit func(i int, cols []int32, values []To)) error {
+func convertRows[From, To matrix.Scalar](a matrix.Matrix[From], infinite bool, visit func(i int, cols []int32, values []To)) error {
 	var row []To
 	return array.EachRow(a, func(i int, cols []int32, values []From) error {
-		if err := array.CheckFinite(i, cols, values); err != nil {
+		if err := array.CheckRow(i, cols, values, infinite); err != nil {
 			return err
 		}
 		row = row[:0]
 		for k, v := range values {
-			if row = append(row, number.Make[To](number.Parts(v))); !number.IsFinite(row[k]) {
+			if row = append(row, number.Make[To](number.Parts(v))); !number.IsFinite(row[k]) && number.IsFinite(v) {
 				return fmt.Errorf("row %d, column %d: %v is too large for single precision", i+1, array.Column(cols, k)+1, v)
 			}
 		}

@@ -34,13 +34,35 @@ func single(format string, a array.Matrix, err error) (content, error) {
 	return content{format: format, arrays: []array.Array{{Matrix: a}}}, err
 }
 
-// decodeSource uses random access for the formats that gain from it.
-func decodeSource(b *budget.Budget, src source) (content, error) {
+// decoder reads a file, or what lies inside one.
+type decoder struct {
+	b         *budget.Budget
+	infinite  bool
+	selection table.Selection
+	layers    int // of compression and archives around the data
+}
+
+// inside returns the decoder for the content of one more layer.
+func (d decoder) inside() decoder {
+	d.layers++
+	return d
+}
+
+// member is inside for an archive, where a name selects a member and no column.
+func (d decoder) member() decoder {
+	if d.selection.Vectors = nil; len(d.selection.Columns) == 0 {
+		d.selection.Columns = nil
+	}
+	return d.inside()
+}
+
+// source uses random access for the formats that gain from it.
+func (d decoder) source(src source) (content, error) {
 	if src.file != nil {
 		head := make([]byte, len(npy.Magic))
 		n, _ := src.file.ReadAt(head, 0) // the stream will report a failure
 		if isZip(head[:n]) {
-			return decodeZip(b, b.InputAt(src.file), src.size, 0)
+			return d.zip(d.b.InputAt(src.file), src.size)
 		}
 		if string(head[:n]) == npy.Magic && src.mayMap {
 			if a, mapping, err := npy.Map(src.file, src.size); a != nil || err != nil {
@@ -48,12 +70,11 @@ func decodeSource(b *budget.Budget, src source) (content, error) {
 			}
 		}
 	}
-	return decode(b, b.Input(src.stream), 0)
+	return d.stream(d.b.Input(src.stream))
 }
 
-// decode reads a stream that lies inside the given number of layers.
-func decode(b *budget.Budget, stream io.Reader, layers int) (content, error) {
-	if layers > maxLayers {
+func (d decoder) stream(stream io.Reader) (content, error) {
+	if d.layers > maxLayers {
 		return content{}, fmt.Errorf("compression and archives are nested more than %d deep, which is the limit", maxLayers)
 	}
 	r, head, err := peek(stream)
@@ -61,27 +82,27 @@ func decode(b *budget.Budget, stream io.Reader, layers int) (content, error) {
 		return content{}, err
 	}
 	if c := compressionOf(head); c != nil {
-		return c.decode(b, r, layers)
+		return d.compressed(c, r)
 	}
 	switch {
 	case isTar(head):
-		return decodeTar(b, r, layers)
+		return d.tar(r)
 	case isZip(head):
-		return decodeZipStream(b, r, layers)
+		return d.zipStream(r)
 	case bytes.HasPrefix(head, []byte(npy.Magic)):
-		a, err := npy.Read(b, r)
+		a, err := npy.Read(d.b, r)
 		return single("NumPy .npy", a, err)
 	case mat.Recognize(head):
-		arrays, err := mat.Read(b, r)
+		arrays, err := mat.Read(d.b, r)
 		return content{format: "MATLAB .mat", arrays: arrays}, err
 	}
 	if err := refusal(head); err != nil {
 		return content{}, err
 	}
-	return decodeText(b, text.Decode(r))
+	return d.text(text.Decode(r))
 }
 
-func decodeText(b *budget.Budget, stream io.Reader) (content, error) {
+func (d decoder) text(stream io.Reader) (content, error) {
 	r, head, err := peek(stream)
 	if err != nil {
 		return content{}, err
@@ -96,13 +117,13 @@ func decodeText(b *budget.Budget, stream io.Reader) (content, error) {
 	case bytes.IndexByte(head, 0) >= 0:
 		return content{}, errUnknownFormat
 	case mtx.Recognize(head):
-		a, err := mtx.Read(b, r)
+		a, err := mtx.Read(d.b, r, d.infinite)
 		return single("Matrix Market", a, err)
 	case libsvm.Recognize(head):
-		features, labels, err := libsvm.Read(b, r)
+		features, labels, err := libsvm.Read(d.b, r)
 		return content{format: "LIBSVM", arrays: []array.Array{{Name: "A", Matrix: features}, {Name: "b", Matrix: labels}}}, err
 	}
-	a, err := table.Read(b, r)
+	a, err := table.Read(d.b, r, d.selection, d.infinite)
 	return content{format: "table", arrays: []array.Array{a}}, err
 }
 

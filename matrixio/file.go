@@ -11,9 +11,9 @@ import (
 	"slices"
 
 	"github.com/kaczmarz/kaczmarz/internal/number"
-	"github.com/kaczmarz/kaczmarz/matrixio/internal/array"
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/budget"
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/mmap"
+	"github.com/kaczmarz/kaczmarz/matrixio/internal/table"
 )
 
 // ErrMemoryLimit is wrapped by the errors that a higher [Options.MemoryLimit]
@@ -24,14 +24,46 @@ var ErrMemoryLimit = budget.ErrLimit
 type Options struct {
 	// MemoryLimit is the most bytes that a file's data may take in memory, and
 	// the most that compressed data may inflate to. A mapping does not count.
-	// The default is 512 MiB plus 100 times the size of the input; on Linux it
-	// is also no more than the machine has.
+	// The default is 512 MiB plus 100 times the size of the input; it is also
+	// no more than the memory that is available.
 	MemoryLimit int64
 
 	// Progress is called after each read, on the caller's goroutine, with the
 	// bytes of input so far and in all. The total is -1 if it is unknown.
 	Progress func(done, total int64)
+
+	// Infinite admits ±Inf, as bounds need. LIBSVM files never hold one.
+	Infinite bool
+
+	// Table applies to each table in the file. Other formats ignore it.
+	Table Table
 }
+
+// Table selects and recodes the columns of a table as it is read. The zero value
+// takes every cell as a number. A column is given as in [Variable.Split], and
+// numbers count the table's own columns; in a list, 3-7 stands for five of them.
+// Nothing in a column that is not read matters.
+type Table struct {
+	// Columns are those of the matrix, in order. Nil means all of them, and an
+	// empty list none, where only Vectors are wanted.
+	Columns []string
+	Ignore  []string // are left out of the matrix
+	Target  string   // is left out too, and read for [Variable.Split] to return
+	Vectors []string // are also read on their own, for [File.Variable] to return
+
+	// OneHot turns each column of text into a column of 0 and 1 for each of its
+	// values, named like colour=red. It refuses one with over 1,000 values.
+	OneHot     bool
+	Categories []string // are recoded in that way whatever they hold
+
+	DropIncomplete bool  // leaves out each row that lacks a value in a column that is read
+	DropRows       []int // are left out too, as [Variable.Dropped] of another table lists them
+}
+
+// ColumnError is wrapped by the errors that another [Table] would cure. Its field
+// Column names the column to ignore. Missing is set if dropping incomplete rows
+// would do as well, and Text if recoding would.
+type ColumnError = table.ColumnError
 
 // File is the content of a file: one variable or several. Its methods, except
 // Close, are safe for concurrent use.
@@ -39,6 +71,7 @@ type File struct {
 	name      string
 	format    string
 	variables []*Variable
+	opts      Options
 	limit     int64         // on the memory of a conversion
 	mapping   *mmap.Mapping // nil unless the one variable is mapped
 	closed    bool
@@ -97,20 +130,26 @@ func load(ctx context.Context, src source, opts *Options) (*File, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, inFile(src.name, err)
 	}
+	if !slices.IsSorted(opts.Table.DropRows) {
+		return nil, errors.New("the rows to drop must be in rising order")
+	}
 	b := budget.New(ctx, src.size, opts.MemoryLimit, opts.Progress)
-	c, err := decodeSource(b, src)
+	c, err := decoder{b: b, infinite: opts.Infinite, selection: table.Selection(opts.Table)}.source(src)
 	if err != nil {
 		return nil, inFile(src.name, err)
 	}
 	if len(c.arrays) == 0 {
 		return nil, inFile(src.name, errors.New("it holds no variables"))
 	}
-	f := &File{name: src.name, format: c.format, limit: b.Limit(), mapping: c.mapping}
+	f := &File{name: src.name, format: c.format, opts: *opts, limit: b.Limit(), mapping: c.mapping}
 	for _, a := range c.arrays {
-		if a.Err == nil && c.mapping == nil {
-			a.Err = checkSides(a.Matrix, f.limit)
+		v := f.newVariable(a, c.mapping != nil)
+		if v.Err == nil && !v.Mapped {
+			if a.Err = v.check(); a.Err != nil {
+				v = f.newVariable(a, false)
+			}
 		}
-		f.variables = append(f.variables, f.newVariable(a, c.mapping != nil))
+		f.variables = append(f.variables, v)
 	}
 	if !slices.ContainsFunc(f.variables, func(v *Variable) bool { return v.Err == nil }) {
 		return nil, cmp.Or(f.mainVariable(), f.variables[0]).Err
@@ -119,14 +158,14 @@ func load(ctx context.Context, src source, opts *Options) (*File, error) {
 	return f, nil
 }
 
-// checkSides refuses a shape that costs the file nothing but its user dearly: a
-// few bytes can declare billions of empty columns, and x needs a value for each.
-func checkSides(a array.Matrix, limit int64) error {
-	rows, cols := a.Dims()
-	if err := budget.Fixed(limit).Expect(int64(max(rows, cols)), number.Size[float64]()); err != nil {
-		return fmt.Errorf("a vector to go with the shape %d×%d: %w", rows, cols, err)
+// check refuses a value that is not finite, and a shape that costs the file nothing
+// but its user dearly: a few bytes can declare billions of empty columns, and x
+// needs a value for each.
+func (v *Variable) check() error {
+	if err := budget.Fixed(v.file.limit).Expect(int64(max(v.Rows, v.Cols)), number.Size[float64]()); err != nil {
+		return fmt.Errorf("a vector to go with the shape %d×%d: %w", v.Rows, v.Cols, err)
 	}
-	return nil
+	return v.values.check(v.file.opts.Infinite)
 }
 
 // inFile puts the file's name before err, in place of any that the system gave.

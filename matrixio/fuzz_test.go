@@ -3,6 +3,9 @@ package matrixio_test
 import (
 	"bytes"
 	"io"
+	"maps"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/kaczmarz/kaczmarz/matrixio"
@@ -42,7 +45,7 @@ func FuzzMatrixMarket(f *testing.F) {
 	for _, c := range mtxErrors {
 		f.Add([]byte(c[0]))
 	}
-	fuzzParser(f, mtx.Read)
+	fuzzParser(f, func(b *budget.Budget, r io.Reader) (array.Matrix, error) { return mtx.Read(b, r, true) })
 }
 
 func FuzzTable(f *testing.F) {
@@ -53,13 +56,40 @@ func FuzzTable(f *testing.F) {
 		f.Add([]byte(c[0]))
 	}
 	fuzzParser(f, func(b *budget.Budget, r io.Reader) (array.Matrix, error) {
-		a, err := table.Read(b, r)
+		a, err := table.Read(b, r, table.Selection{}, false)
 		if err == nil && a.ColumnNames != nil {
 			if _, cols := a.Matrix.Dims(); cols != len(a.ColumnNames) {
 				panic("the names do not match the columns")
 			}
 		}
 		return a.Matrix, err
+	})
+}
+
+// FuzzSelection checks that whatever is dropped or recoded, the parts fit together.
+func FuzzSelection(f *testing.F) {
+	for _, c := range selectionCases {
+		f.Add([]byte(c.content), strings.Join(c.table.Ignore, ","), c.table.Target, c.table.OneHot, c.table.DropIncomplete)
+	}
+	f.Fuzz(func(t *testing.T, input []byte, ignore, target string, oneHot, drop bool) {
+		s := table.Selection{Target: target, OneHot: oneHot, DropIncomplete: drop}
+		if ignore != "" {
+			s.Ignore = strings.Split(ignore, ",")
+		}
+		checkAllocation(t, input, func() {
+			a, err := table.Read(budget.Fixed(fuzzLimit), bytes.NewReader(input), s, true)
+			if err != nil {
+				return
+			}
+			rows, cols := a.Matrix.Dims()
+			if a.ColumnNames != nil && len(a.ColumnNames) != cols || !drop && a.Table.Dropped != nil {
+				t.Errorf("%d columns are named %q, and rows %v were dropped", cols, a.ColumnNames, a.Table.Dropped)
+			}
+			if target != "" {
+				length, _ := a.Table.Vectors[target].Matrix.Dims()
+				wantEqual(t, length, rows)
+			}
+		})
 	})
 }
 
@@ -86,6 +116,8 @@ func FuzzSparseNPZ(f *testing.F) {
 	f.Add("csr", npyInts(2, 4), npyInts(0, 2, 4), npyInts(0, 2, 2, 3), oneToFour)
 	f.Add("csc", npyInts(2, 4), npyInts(0, 1, 1, 3, 4), npyInts(0, 0, 1, 1), oneToFour)
 	f.Add("coo", npyInts(2, 4), npyInts(0, 0, 1, 1), npyInts(0, 2, 2, 3), oneToFour)
+	f.Add("coo", npyInts(2, 4), npyFile("<i8", "2, 4", pack[int64](little, 0, 0, 1, 1, 0, 2, 2, 3)), "", oneToFour)
+	f.Add("csr", npyInts(9), npyInts(0, 4), npyInts(0, 2, 5, 8), oneToFour)
 	f.Add("bsr", npyInts(2, 4), npyInts(0, 1), npyInts(1), npyFloats("1, 2, 2", 1, 2, 3, 4))
 	f.Add("dia", npyInts(2, 4), npyInts(0, -1), "", npyFloats("2, 2", 1, 2, 3, 4))
 	f.Fuzz(func(t *testing.T, format, shape, first, second, data string) {
@@ -93,8 +125,11 @@ func FuzzSparseNPZ(f *testing.F) {
 			"format.npy": npyFile("|S3", "", format), "shape.npy": shape, "data.npy": data,
 			"indptr.npy": first, "row.npy": first, "offsets.npy": first, "indices.npy": second, "col.npy": second,
 		}
+		if second == "" {
+			members["coords.npy"] = first
+		}
 		checkAllocation(t, []byte(shape+first+second+data), func() {
-			a, err := npy.ReadSparse(budget.Fixed(fuzzLimit), func(name string) (io.Reader, error) {
+			a, err := npy.ReadSparse(budget.Fixed(fuzzLimit), slices.Collect(maps.Keys(members)), func(name string) (io.Reader, error) {
 				return bytes.NewBufferString(members[name]), nil
 			})
 			if err == nil && a == nil {
@@ -128,7 +163,7 @@ func FuzzOpenReader(f *testing.F) {
 	m := matBuilder{little}
 	for _, seed := range []string{
 		cleanMTX, "x;y\n1,5;2\n", "\xff\xfe1\x00,\x002\x00", "1 1:2\n", oneToFour, m.file(m.problem()), npyCases["csr"].content,
-		gzipped(cleanMTX), tarred("a.mtx", cleanMTX, "a_b.mtx", columnMTX), zipped("A.npy", oneToFour, "b.csv", "1\n"),
+		xzTable, gzipped(cleanMTX), tarred("a.mtx", cleanMTX, "a_b.mtx", columnMTX), zipped("A.npy", oneToFour, "b.csv", "1\n"),
 	} {
 		f.Add([]byte(seed))
 	}

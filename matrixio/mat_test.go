@@ -29,11 +29,16 @@ func TestMATArrays(t *testing.T) {
 		want   grid
 		single bool
 	}{
-		"columns first":        {m.dense("a", 2, 2, 1, 2, 3, 4), grid{{1, 3}, {2, 4}}, false},
-		"stored as bytes":      {m.array("a", matDouble, row, m.element(2, "\x01\xff")), grid{{1, 255}}, false},
-		"single":               {m.array("a", matSingle, row, m.element(7, pack[float32](little, 1, 2))), grid{{1, 2}}, true},
-		"complex":              {m.array("a", matDouble|matComplex, row, m.doubles(1, 2), m.element(1, "\xff\x03")), grid{{1 - 1i, 2 + 3i}}, false},
-		"trailing side of one": {m.array("a", matDouble, []int32{1, 2, 1}, m.doubles(1, 2)), grid{{1, 2}}, false},
+		"columns first":            {m.dense("a", 2, 2, 1, 2, 3, 4), grid{{1, 3}, {2, 4}}, false},
+		"stored as bytes":          {m.array("a", matDouble, row, m.element(2, "\x01\xff")), grid{{1, 255}}, false},
+		"single":                   {m.array("a", matSingle, row, m.element(7, pack[float32](little, 1, 2))), grid{{1, 2}}, true},
+		"complex":                  {m.array("a", matDouble|matComplex, row, m.doubles(1, 2), m.element(1, "\xff\x03")), grid{{1 - 1i, 2 + 3i}}, false},
+		"trailing side of one":     {m.array("a", matDouble, []int32{1, 2, 1}, m.doubles(1, 2)), grid{{1, 2}}, false},
+		"Octave's sparse logical":  {m.array("a", matUint8|matLogical, []int32{3, 1}, m.ints(0, 1, 2), m.ints(0, 3), m.doubles(1, 1, 1)), grid{{1}, {1}, {1}}, false},
+		"the same, with zeros":     {m.array("a", matUint8, row, m.ints(0), m.ints(0, 0, 1), m.doubles(1)), grid{{0, 1}}, false},
+		"the same, all false":      {m.array("a", matUint8|matLogical, row, m.ints(), m.ints(0, 0, 0), m.doubles()), grid{{0, 0}}, false},
+		"dense logical":            {m.array("a", matUint8|matLogical, row, m.element(2, "\x01\x00")), grid{{1, 0}}, false},
+		"bytes stored as integers": {m.array("a", matUint8, []int32{3, 1}, m.ints(0, 1, 2)), grid{{0}, {1}, {2}}, false},
 		"sparse, spare room": {
 			m.array("a", matSparse|matComplex, row, m.ints(0, 9), m.ints(0, 0, 1), m.doubles(1, 9), m.doubles(2, 9)), grid{{0, 1 + 2i}}, false,
 		},
@@ -68,7 +73,7 @@ func TestMATErrors(t *testing.T) {
 		"deep nesting":     {m.file(nested), "more than 32 deep"},
 		"many variables":   {m.file(strings.Repeat(m.dense("a", 1, 1, 1), 10_001)), "more than 10000 variables"},
 		"version 4":        {pack[uint32](little, 0, 1, 1, 0, 2) + "a\x00" + pack(little, 1.0), "version 4"},
-		"version 7.3":      {m.file()[:124] + "\x00\x02IM", "'-v7'"},
+		"version 7.3":      {m.file()[:124] + "\x00\x02IM", "'-v7'). That holds no variable of 2 GB or more; save one in Python: numpy.save("},
 		// The flawed matrix is reported, and the vector is not taken in its place.
 		"NaN": {m.file(m.dense("M", 2, 2, 1, math.NaN(), 3, 4), m.dense("v", 2, 1, 1, 2)), "in:M: row 2, column 1: NaN"},
 	} {

@@ -201,3 +201,27 @@ func TestLargeFortranArray(t *testing.T) {
 	content := strings.Replace(npyFile(">c16", "131, 70", pack(big, values...)), "False", "True ", 1)
 	wantGrid(t, variable(t, open(t, content), ""), want)
 }
+
+func TestSparseVectorsAndCoordinates(t *testing.T) {
+	npz := func(format, shape string, members ...string) string {
+		return zipped(append(members, "format.npy", npyFile("|S3", "", format), "shape.npy", shape, "data.npy", npyFloats("2,", 7, 8))...)
+	}
+	coords := func(fortran, shape string, values ...int32) string {
+		return npyWithHeader("{'descr': '<i4', 'fortran_order': "+fortran+", 'shape': ("+shape+"), }", pack(little, values...))
+	}
+	column, full := grid{{7}, {0}, {8}}, grid{{0, 0, 7}, {8, 0, 0}}
+	for name, c := range map[string]struct {
+		content string
+		want    grid
+	}{
+		"csr vector":      {npz("csr", npyInts(3), "indptr.npy", npyInts(0, 2), "indices.npy", npyInts(0, 2)), column},
+		"coo vector":      {npz("coo", npyInts(3), "coords.npy", coords("False", "1, 2", 0, 2)), column},
+		"vector as a row": {npz("coo", npyInts(3), "row.npy", npyInts(0, 0), "col.npy", npyInts(0, 2)), column},
+		"coords":          {npz("coo", npyInts(2, 3), "coords.npy", coords("False", "2, 2", 1, 0, 2, 1)), grid{{0, 8, 0}, {0, 0, 7}}},
+		"coords, Fortran": {npz("coo", npyInts(2, 3), "coords.npy", coords("True", "2, 2", 0, 2, 1, 0)), full},
+	} {
+		t.Run(name, func(t *testing.T) { wantGrid(t, variable(t, open(t, c.content), ""), c.want) })
+	}
+	wantError(t, refusal(t, npz("coo", npyInts(2, 3), "coords.npy", coords("False", "1, 2", 0, 1))), "a row of integers for each dimension")
+	wantError(t, refusal(t, npz("coo", npyInts(2, 3, 4))), "3 dimensions")
+}

@@ -1,6 +1,7 @@
 package matrixio
 
 import (
+	"cmp"
 	"context"
 	"os"
 	"path/filepath"
@@ -30,6 +31,10 @@ func ReadVector[T matrix.Scalar](ctx context.Context, location string, opts *Opt
 
 func readVariable(ctx context.Context, location string, opts *Options) (*Variable, error) {
 	path, name := SplitLocation(location)
+	if name != "" && (opts == nil || opts.Table.Columns == nil) {
+		one := *cmp.Or(opts, new(Options)) // text in the other columns of a table does no harm
+		one.Table.Columns, one.Table.Vectors, opts = []string{}, []string{name}, &one
+	}
 	f, err := openPath(ctx, path, opts, false)
 	if err != nil {
 		return nil, err

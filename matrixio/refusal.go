@@ -10,7 +10,8 @@ import (
 const (
 	errEmpty         = array.NotNumeric("it is empty")
 	errUnknownFormat = array.NotNumeric("the format is unknown; save the data as Matrix Market, .npy, .npz, .mat, CSV or LIBSVM")
-	errSpreadsheet   = array.NotNumeric("it is a spreadsheet or another office document; save the sheet as CSV")
+	errSpreadsheet   = array.NotNumeric("it is a spreadsheet or another office document; save the sheet as CSV, or in Python: " +
+		"pandas.read_excel('file.xlsx').to_csv('file.csv', index=False)")
 )
 
 // foreignFormats are those that people may well try, by their first bytes.
@@ -19,10 +20,9 @@ var foreignFormats = []struct {
 	err   array.NotNumeric
 }{
 	{"\xd0\xcf\x11\xe0", errSpreadsheet},
-	{"\xfd7zXZ\x00", "it is compressed with xz; unpack it first, or pipe it in through xz -dc"},
 	{"7z\xbc\xaf\x27\x1c", "it is a 7-Zip archive; unpack it first"},
-	{"\x89HDF\r\n", "it is an HDF5 file; save the dataset with numpy.save instead"},
-	{"PAR1\x15", "it is a Parquet file; save the table as CSV, or its values with numpy.save, instead"},
+	{"\x89HDF\r\n", "it is an HDF5 file; save the dataset in Python: numpy.save('A.npy', h5py.File('file.h5')['A'][()])"},
+	{"PAR1\x15", "it is a Parquet file; save the table in Python: pandas.read_parquet('file.parquet').to_csv('file.csv', index=False)"},
 	{"\x80\x04\x95", "it is a Python pickle; save the array with numpy.save or scipy.sparse.save_npz instead"},
 	{"\x80\x05\x95", "it is a Python pickle; save the array with numpy.save or scipy.sparse.save_npz instead"},
 	// A sparse matrix in Octave's text would pass for a table of three columns.

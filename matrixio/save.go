@@ -29,8 +29,10 @@ func SaveVector[T matrix.Scalar](ctx context.Context, path string, x []T, labels
 // Save gives the file at path the content that write produces. The content goes
 // to a new file that takes the place of the old one only when complete, so an
 // error or a cancellation leaves the old one whole, and a mapping of it stays
-// valid. (Windows refuses to replace a mapped file.) Permissions are kept and
-// symbolic links followed; a device or a pipe is written to directly.
+// valid. (Windows refuses to replace a mapped file.) A file that cannot be replaced,
+// being a mount point or another user's, is overwritten from the complete new one.
+// Owner and permissions are kept and symbolic links followed; a device or a pipe is
+// written to directly.
 func Save(ctx context.Context, path string, write func(io.Writer) error) error {
 	err := atomicfile.Write(path, func(w io.Writer) error {
 		if err := write(cancelableWriter{ctx, w}); err != nil {

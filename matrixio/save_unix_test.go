@@ -3,11 +3,13 @@
 package matrixio_test
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"syscall"
 	"testing"
 
 	"golang.org/x/sys/unix"
@@ -51,4 +53,29 @@ func TestSaveToAnOpenDescriptorAppends(t *testing.T) {
 	must(0, matrixio.SaveVector(t.Context(), path, []float64{1}, nil))
 	must(0, f.Close())
 	wantContent(t, f.Name(), "before\n1\n")
+}
+
+func TestSaveKeepsTheOwner(t *testing.T) {
+	if os.Geteuid() != 0 {
+		t.Skip("only root can make another user's file")
+	}
+	const owner, other = 60001, 60002
+	dir := must(os.MkdirTemp("", "sticky")) // unlike t.TempDir, within reach of all users
+	t.Cleanup(func() { must(0, os.RemoveAll(dir)) })
+	must(0, os.Chmod(dir, 0o777|fs.ModeSticky))
+	path := filepath.Join(dir, "x.csv")
+	for _, user := range []int{0, other} {
+		must(0, os.WriteFile(path, []byte("the old content"), 0o666))
+		must(0, errors.Join(os.Chmod(path, 0o666), os.Chown(path, owner, owner)))
+		if err := syscall.Seteuid(user); err != nil {
+			t.Skip("the test cannot change its user:", err)
+		}
+		err := errors.Join(matrixio.CheckSave(path), matrixio.SaveVector(t.Context(), path, []float64{1}, nil))
+		must(0, syscall.Seteuid(0))
+		wantEqual(t, err, nil)
+		wantContent(t, path, "1\n")
+		stat := must(os.Stat(path)).Sys().(*syscall.Stat_t)
+		wantEqual(t, []int{int(stat.Uid), int(stat.Gid), len(must(os.ReadDir(dir)))}, []int{owner, owner, 1})
+		must(0, os.Remove(path))
+	}
 }

@@ -109,13 +109,5 @@ func (f *File) listing() string {
 			names = append(names, v.Name+" (unusable)")
 		}
 	}
-	return shortList(names)
-}
-
-func shortList(items []string) string {
-	const most = 20
-	if len(items) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(items[:most], ", "), len(items)-most)
-	}
-	return strings.Join(items, ", ")
+	return array.ShortList(names)
 }

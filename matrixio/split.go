@@ -2,8 +2,6 @@ package matrixio
 
 import (
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/kaczmarz/kaczmarz/matrix"
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/array"
@@ -13,8 +11,12 @@ import (
 // Split takes one column out of v, as a regression takes its target out of a
 // table, and returns the other columns and that one. The column is a name from
 // the header, a number from 1, or "last", tried in that order; a name may be in
-// another case. A dense matrix less its first or last column is not copied.
+// another case. A dense matrix less its first or last column is not copied,
+// and a table that was read with this [Table.Target] is without it already.
 func (v *Variable) Split(column string) (rest, target *Variable, err error) {
+	if target = v.vector(column); target != nil && column == v.file.opts.Table.Target {
+		return v, target, nil
+	}
 	j, err := v.findColumn(column)
 	if err != nil {
 		return nil, nil, err
@@ -25,7 +27,7 @@ func (v *Variable) Split(column string) (rest, target *Variable, err error) {
 	if target, err = v.columnAt(j); err != nil {
 		return nil, nil, err
 	}
-	others := array.Array{Name: v.Name}
+	others := v.part()
 	if others.Matrix, err = v.values.without(budget.Fixed(v.file.limit), j); err != nil {
 		return nil, nil, v.errorf("%w", err)
 	}
@@ -35,7 +37,27 @@ func (v *Variable) Split(column string) (rest, target *Variable, err error) {
 	return v.file.newVariable(others, v.Mapped && (j == 0 || j == v.Cols-1)), target, nil
 }
 
+// part returns an array for some of the columns of v.
+func (v *Variable) part() array.Array {
+	a := array.Array{Name: v.Name}
+	if v.Table {
+		a.Table = &array.Table{Notes: v.Notes, Dropped: v.Dropped}
+	}
+	return a
+}
+
+// vector returns a column that was read on its own, or nil.
+func (v *Variable) vector(column string) *Variable {
+	if v == nil || v.vectors[column].Matrix == nil {
+		return nil
+	}
+	return v.file.newVariable(v.vectors[column], false)
+}
+
 func (v *Variable) column(column string) (*Variable, error) {
+	if vector := v.vector(column); vector != nil {
+		return vector, nil
+	}
 	j, err := v.findColumn(column)
 	if err != nil {
 		return nil, err
@@ -44,7 +66,7 @@ func (v *Variable) column(column string) (*Variable, error) {
 }
 
 func (v *Variable) columnAt(j int) (_ *Variable, err error) {
-	a := array.Array{Name: v.Name}
+	a := v.part()
 	if a.Matrix, err = v.values.column(budget.Fixed(v.file.limit), j); err != nil {
 		return nil, v.errorf("%w", err)
 	}
@@ -58,27 +80,11 @@ func (v *Variable) findColumn(column string) (int, error) {
 	if err := v.usable(); err != nil {
 		return 0, err
 	}
-	for _, match := range []func(string) bool{
-		func(name string) bool { return name == column },
-		func(name string) bool { return strings.EqualFold(name, strings.TrimSpace(column)) },
-	} {
-		if j := slices.IndexFunc(v.ColumnNames, match); j >= 0 {
-			if slices.ContainsFunc(v.ColumnNames[j+1:], match) {
-				return 0, v.errorf("several columns are named %q; give a number from 1 to %d", column, v.Cols)
-			}
-			return j, nil
-		}
+	j, err := array.FindColumn(v.ColumnNames, v.Cols, column)
+	if err != nil {
+		return 0, v.errorf("%w", err)
 	}
-	if column == "last" && v.Cols > 0 {
-		return v.Cols - 1, nil
-	}
-	if j, err := strconv.Atoi(column); err == nil && 1 <= j && j <= v.Cols {
-		return j - 1, nil
-	}
-	if v.ColumnNames == nil {
-		return 0, v.errorf("there is no column %q; the columns have no names, so give a number from 1 to %d, or last", column, v.Cols)
-	}
-	return 0, v.errorf("there is no column %q; give a number from 1 to %d, last, or one of %s", column, v.Cols, shortList(v.ColumnNames))
+	return j, nil
 }
 
 func (a typed[T]) column(b *budget.Budget, j int) (array.Matrix, error) {

@@ -30,13 +30,19 @@ type Variable struct {
 	Mapped      bool     // the matrix views a mapping of the file
 	ColumnNames []string // from a table's header, else nil
 
-	file   *File
-	values values
+	Table   bool     // it was read from a table, so that [Options.Table] applied
+	Dropped []int    // the table's rows that were left out, from 0, in rising order
+	Notes   []string // what was skipped, dropped or recoded, for people
+
+	vectors map[string]array.Array
+	file    *File
+	values  values
 }
 
 // values is a matrix whose element type is known only at run time.
 type values interface {
 	describe(v *Variable)
+	check(infinite bool) error
 	column(b *budget.Budget, j int) (array.Matrix, error)
 	without(b *budget.Budget, j int) (array.Matrix, error)
 }
@@ -52,6 +58,10 @@ func (a typed[T]) describe(v *Variable) {
 	} else {
 		v.Entries = v.Rows * v.Cols
 	}
+}
+
+func (a typed[T]) check(infinite bool) error {
+	return array.EachRow(a.Matrix, func(i int, cols []int32, values []T) error { return array.CheckRow(i, cols, values, infinite) })
 }
 
 func (f *File) newVariable(a array.Array, mapped bool) *Variable {
@@ -72,6 +82,9 @@ func (f *File) newVariable(a array.Array, mapped bool) *Variable {
 	}
 	v.values.describe(v)
 	v.Mapped, v.ColumnNames = mapped, a.ColumnNames
+	if t := a.Table; t != nil {
+		v.Table, v.Dropped, v.Notes, v.vectors = true, t.Dropped, t.Notes, t.Vectors
+	}
 	return v
 }
 

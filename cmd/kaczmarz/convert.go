@@ -19,6 +19,7 @@ import (
 
 func convertCommand(c *console) *cobra.Command {
 	var flags inputFlags
+	var table tableFlags
 	cmd := &cobra.Command{
 		Use:   "convert A OUT",
 		Short: "Write a matrix in another format",
@@ -32,14 +33,15 @@ A dense matrix is best kept as .npy, which solve maps into memory without readin
   kaczmarz convert gallery:chessboard:7,8 ch7-8-b2.mtx`,
 		Args: arguments(2, "A", "OUT"),
 		RunE: action(func(ctx context.Context, args []string) error {
-			return convert(ctx, newInputs(c, flags), args[0], args[1])
+			return convert(ctx, newInputs(c, flags), &table, args[0], args[1])
 		}),
 	}
+	table.defineTableFlags(cmd)
 	flags.defineInputFlags(cmd)
 	return cmd
 }
 
-func convert(ctx context.Context, in *inputs, location, out string) error {
+func convert(ctx context.Context, in *inputs, table *tableFlags, location, out string) error {
 	defer in.close() //nolint:errcheck // all has been read by then
 	if out != "-" {
 		if _, err := matrixio.FormatFor(out); err != nil {
@@ -49,7 +51,7 @@ func convert(ctx context.Context, in *inputs, location, out string) error {
 			return err
 		}
 	}
-	o, err := in.open(ctx, location)
+	o, err := in.openMatrix(ctx, location, table)
 	if err != nil {
 		return err
 	}
@@ -57,10 +59,16 @@ func convert(ctx context.Context, in *inputs, location, out string) error {
 	if err := write(ctx, in.console, o, out); err != nil {
 		return err
 	}
+	notes := notesOf(o)
 	if b := o.rightHandSide(); b != nil && !o.chosen {
-		_, err = fmt.Fprintf(in.console.err, "kaczmarz: wrote the matrix alone; its right-hand side is %s\n", printable(b.location))
+		notes = append(notes, "wrote the matrix alone; its right-hand side is "+b.location)
 	}
-	return err
+	for _, note := range notes {
+		if _, err := fmt.Fprintln(in.console.err, "kaczmarz:", printable(note)); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func convertAs[T matrix.Scalar](ctx context.Context, c *console, o *operand, out string) error {

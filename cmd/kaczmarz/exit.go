@@ -23,6 +23,9 @@ type usageError struct{ error }
 
 func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
 
+// withAdvice adds a line to err that says what to do.
+func withAdvice(err error, advice string) error { return fmt.Errorf("%w\n%s", err, advice) }
+
 // conclude reports err, if the summary has not, and returns the exit code.
 func conclude(c *console, cmd *cobra.Command, err error) int {
 	if err == nil {
@@ -35,7 +38,7 @@ func conclude(c *console, cmd *cobra.Command, err error) int {
 	if errors.As(err, new(usageError)) {
 		lines, code = append(lines, fmt.Sprintf("See '%s --help'.", cmd.CommandPath())), exitUsage
 	} else if errors.Is(err, matrixio.ErrMemoryLimit) {
-		lines = append(lines, "Raise the limit with --max-memory, as in --max-memory 16GB.")
+		lines = append(lines, "Where more memory is to be had, raise the limit, as in --max-memory 16GB. A .npy file is mapped and needs none.")
 	}
 	for i, line := range lines {
 		lines[i] = printable(line)

@@ -17,6 +17,7 @@ type request struct {
 	ridge bool
 	a, b  string
 	inputFlags
+	tableFlags
 	target, exact, x0, min, max, weights string
 
 	method                         solvers.Method
@@ -37,6 +38,7 @@ type request struct {
 // defineSharedFlags adds the flags that mean the same to solve and ridge.
 func (r *request) defineSharedFlags(cmd *cobra.Command) {
 	define(cmd, "--target COL", &r.target, parseName, "take b from this column of A: a name, a number from 1, or last", "last")
+	r.defineTableFlags(cmd)
 	define(cmd, "--x0 FILE", &r.x0, parseName, "start from this x, as saved by -o")
 	define(cmd, "--tol T", &r.tol, parseOptional, "relative tolerance; 0 runs to a limit (default 1e-8; single precision 1e-5)")
 	define(cmd, "--max-iter N", &r.maxIter, parseCount, "stop after N row or column steps, or N passes of lsmr")

@@ -50,10 +50,12 @@ type matrixFacts struct {
 	MinRowNorm  float64  `json:"min_row_norm"` // of the rows that are not zero
 	MaxRowNorm  float64  `json:"max_row_norm"`
 	ColumnNames []string `json:"column_names,omitempty"`
+	Notes       []string `json:"notes,omitempty"`
 }
 
 func infoCommand(c *console) *cobra.Command {
 	var flags inputFlags
+	var table tableFlags
 	var asJSON bool
 	cmd := &cobra.Command{
 		Use:   "info [A]",
@@ -69,7 +71,7 @@ variables in its file and its shape, type, entries, zero rows and row norms.`,
 			if len(args) > 0 {
 				in := newInputs(c, flags)
 				defer in.close() //nolint:errcheck // all has been read by then
-				if err := f.inspect(ctx, in, args[0]); err != nil {
+				if err := f.inspect(ctx, in, args[0], &table); err != nil {
 					return err
 				}
 			}
@@ -80,6 +82,7 @@ variables in its file and its shape, type, entries, zero rows and row norms.`,
 		}),
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print one JSON object")
+	table.defineTableFlags(cmd)
 	flags.defineInputFlags(cmd)
 	return cmd
 }
@@ -98,8 +101,8 @@ func machineFacts() *facts {
 
 // inspect adds the facts of a location. A file with several matrices, none of
 // them the main one, has only its variables listed.
-func (f *facts) inspect(ctx context.Context, in *inputs, location string) error {
-	o, err := in.open(ctx, location)
+func (f *facts) inspect(ctx context.Context, in *inputs, location string, table *tableFlags) error {
+	o, err := in.openMatrix(ctx, location, table)
 	if path, name := matrixio.SplitLocation(location); in.files[path] != nil {
 		file := in.files[path]
 		f.listVariables(file)
@@ -134,7 +137,7 @@ func measure[T matrix.Scalar](o *operand) (*matrixFacts, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &matrixFacts{layout: layoutOf(s.a), ColumnNames: o.columnNames()}
+	m := &matrixFacts{layout: layoutOf(s.a), ColumnNames: o.columnNames(), Notes: notesOf(o)}
 	if o.variable != nil {
 		m.Variable, m.Mapped = o.variable.Name, o.variable.Mapped && o.variable.Single == number.IsSingle[T]()
 	}
@@ -211,4 +214,5 @@ func (m *matrixFacts) addTo(s *sheet) {
 	} else if names != nil {
 		s.line("columns", strings.Join(names, ", "))
 	}
+	s.lines("note", m.Notes)
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"path/filepath"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -34,10 +35,17 @@ type inputs struct {
 	inputFlags
 	console *console
 	files   map[string]*matrixio.File
+	plans   map[string]*plan // by path, as files is
+}
+
+// plan is how a file is to be read.
+type plan struct {
+	matrixio.Options
+	whole bool // some operand is more than one column of it
 }
 
 func newInputs(c *console, flags inputFlags) *inputs {
-	return &inputs{inputFlags: flags, console: c, files: map[string]*matrixio.File{}}
+	return &inputs{inputFlags: flags, console: c, files: map[string]*matrixio.File{}, plans: map[string]*plan{}}
 }
 
 // close ends the use of every mapped matrix. It may be called again.
@@ -47,6 +55,33 @@ func (in *inputs) close() error {
 		errs = append(errs, f.Close())
 	}
 	return errors.Join(errs...)
+}
+
+// expect announces an operand before its file is read, and returns the options of
+// that reading for the caller to adjust.
+func (in *inputs) expect(location string) *matrixio.Options {
+	path, name := matrixio.SplitLocation(location)
+	if in.plans[path] == nil {
+		in.plans[path] = new(plan)
+	}
+	p := in.plans[path]
+	if p.whole = p.whole || name == ""; name != "" && !slices.Contains(p.Table.Vectors, name) {
+		p.Table.Vectors = append(p.Table.Vectors, name)
+	}
+	return &p.Options
+}
+
+// openMatrix is open for A, to which the table flags apply.
+func (in *inputs) openMatrix(ctx context.Context, location string, flags *tableFlags) (*operand, error) {
+	flags.apply(&in.expect(location).Table)
+	o, err := in.open(ctx, location)
+	if err != nil {
+		return nil, flags.advise(err)
+	}
+	if flag := flags.given(); flag != "" && (o.variable == nil || !o.variable.Table) {
+		return nil, usagef("%s works on tables such as CSV files, and %s is none", flag, displayName(location))
+	}
+	return o, nil
 }
 
 // open returns the operand at a location: FILE, FILE:NAME or a gallery problem.
@@ -60,6 +95,7 @@ func (in *inputs) open(ctx context.Context, location string) (*operand, error) {
 		return &operand{location: location, spec: spec, terminal: in.console.terminal}, nil
 	}
 	path, name := matrixio.SplitLocation(location)
+	in.expect(location)
 	f, err := in.file(ctx, path)
 	if err != nil {
 		return nil, err
@@ -78,10 +114,14 @@ func (in *inputs) file(ctx context.Context, path string) (f *matrixio.File, err 
 	}
 	name := filepath.Base(displayName(path))
 	var done, total atomic.Int64
-	opts := &matrixio.Options{MemoryLimit: in.memoryLimit, Progress: func(d, t int64) {
+	opts := &in.plans[path].Options
+	opts.MemoryLimit, opts.Progress = in.memoryLimit, func(d, t int64) {
 		total.Store(t)
 		done.Store(d)
-	}}
+	}
+	if !in.plans[path].whole && opts.Table.Columns == nil {
+		opts.Table.Columns = []string{}
+	}
 	defer in.console.terminal.Show(func(elapsed time.Duration) progress.Frame {
 		return readingFrame(name, done.Load(), total.Load(), elapsed)
 	})()

@@ -124,7 +124,9 @@ type summary struct {
 		Name  string
 		Value float64
 	}
-	Columns []summary
+	Columns     []summary
+	Notes       []string
+	DroppedRows int `json:"dropped_rows"`
 }
 
 func decode[V any](t *testing.T, text string) (v V) {

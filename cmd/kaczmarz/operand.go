@@ -123,6 +123,10 @@ func columnsOf[T matrix.Scalar](o *operand, length int) ([][]T, error) {
 // vectorOf is columnsOf for a single column.
 func vectorOf[T matrix.Scalar](o *operand, length int) ([]T, error) {
 	columns, err := columnsOf[T](o, length)
+	return onlyColumn(o, columns, err)
+}
+
+func onlyColumn[T matrix.Scalar](o *operand, columns [][]T, err error) ([]T, error) {
 	if err != nil || columns == nil {
 		return nil, err
 	}

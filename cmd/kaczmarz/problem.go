@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -15,25 +16,54 @@ type operands struct {
 	a, b, exact, x0, min, max, weights *operand
 }
 
-// openOperands reads the files that a request names, A last: it is the largest,
-// and a wrong name among the others should not wait for it.
-func openOperands(ctx context.Context, in *inputs, r *request) (*operands, error) {
+// openOperands reads the files that a request names, that of A last: it is the
+// largest, and a wrong name among the others should not wait for it.
+func openOperands(ctx context.Context, in *inputs, r *request) (_ *operands, err error) {
 	var o operands
-	for _, named := range []struct {
-		target   **operand
-		location string
-		literal  bool
-	}{
-		{&o.b, r.b, false}, {&o.exact, r.exact, r.exact == "ones"}, {&o.x0, r.x0, false},
-		{&o.min, r.min, isNumber(r.min)}, {&o.max, r.max, isNumber(r.max)},
-		{&o.weights, r.weights, false}, {&o.a, r.a, false},
-	} {
-		if named.literal || named.location == "" {
+	type role struct {
+		target               **operand
+		location             string
+		literal              bool
+		bound, besideTheRows bool
+	}
+	roles := slices.DeleteFunc([]role{
+		{target: &o.b, location: r.b, besideTheRows: true},
+		{target: &o.weights, location: r.weights, besideTheRows: true},
+		{target: &o.exact, location: r.exact, literal: r.exact == "ones"},
+		{target: &o.x0, location: r.x0},
+		{target: &o.min, location: r.min, literal: isNumber(r.min), bound: true},
+		{target: &o.max, location: r.max, literal: isNumber(r.max), bound: true},
+	}, func(role role) bool { return role.literal || role.location == "" })
+
+	ofA := in.expect(r.a)
+	if r.given() != "" {
+		ofA.Table.Target = r.target
+	}
+	for _, role := range roles {
+		opts := in.expect(role.location)
+		opts.Infinite = opts.Infinite || role.bound
+		opts.Table.DropIncomplete = opts.Table.DropIncomplete || role.besideTheRows && r.dropIncomplete
+	}
+	for _, role := range roles {
+		if in.expect(role.location) == ofA {
 			continue
 		}
-		var err error
-		if *named.target, err = in.open(ctx, named.location); err != nil {
+		if *role.target, err = in.open(ctx, role.location); err != nil {
+			if e, ok := errors.AsType[*matrixio.ColumnError](err); ok && e.Missing && role.besideTheRows {
+				err = withAdvice(err, "Where A is a table, --drop-incomplete drops every such row.")
+			}
 			return nil, err
+		}
+	}
+	ofA.Table.DropRows = slices.Sorted(slices.Values(slices.Concat(o.b.dropped(), o.weights.dropped())))
+	if o.a, err = in.openMatrix(ctx, r.a, &r.tableFlags); err != nil {
+		return nil, err
+	}
+	for _, role := range roles {
+		if *role.target == nil {
+			if *role.target, err = in.open(ctx, role.location); err != nil {
+				return nil, err
+			}
 		}
 	}
 	// A random vector must not repeat the values of a random A.
@@ -101,6 +131,8 @@ type problem[T matrix.Scalar] struct {
 	xNames, bNames []string // of the columns of A and B, or nil
 	noise          float64  // the norm of the noise that the gallery put in b
 	image          shape
+	notes          []string // on what reading changed
+	droppedRows    int
 }
 
 func loadProblem[T matrix.Scalar](r *request, o *operands) (*problem[T], error) {
@@ -112,7 +144,8 @@ func loadProblem[T matrix.Scalar](r *request, o *operands) (*problem[T], error) 
 	if m == 0 || n == 0 {
 		return nil, fmt.Errorf("%s: A is %d×%d; it needs at least one row and one column", r.a, m, n)
 	}
-	p := &problem[T]{a: s.a, xNames: o.a.columnNames(), image: s.image}
+	p := &problem[T]{a: s.a, xNames: o.a.columnNames(), image: s.image, droppedRows: len(o.a.dropped())}
+	p.notes = notesOf(o.a, o.b, o.weights, o.exact, o.x0, o.min, o.max)
 	if o.a.variable != nil && o.a.variable.Mapped {
 		p.mapped = o.a.file
 	}
@@ -122,7 +155,7 @@ func loadProblem[T matrix.Scalar](r *request, o *operands) (*problem[T], error) 
 	if r.exact == "ones" {
 		p.exact = slices.Repeat([]T{1}, n)
 	}
-	if err := p.loadB(r, o.b, s); err != nil {
+	if err := p.loadB(r, o, s); err != nil {
 		return nil, err
 	}
 	if p.starts, err = columnsOf[T](o.x0, n); err != nil {
@@ -137,17 +170,18 @@ func loadProblem[T matrix.Scalar](r *request, o *operands) (*problem[T], error) 
 	if p.max, err = loadBound(r.max, o.max, n); err != nil {
 		return nil, fmt.Errorf("--max: %w", err)
 	}
-	if p.weights, err = vectorOf[float64](o.weights, m); err != nil {
+	weights, err := columnsBeside[float64](o.weights, o.a, m)
+	if p.weights, err = onlyColumn(o.weights, weights, err); err != nil {
 		return nil, fmt.Errorf("--weights: %w", err)
 	}
 	return p, nil
 }
 
-func (p *problem[T]) loadB(r *request, b *operand, s system[T]) (err error) {
-	switch {
+func (p *problem[T]) loadB(r *request, o *operands, s system[T]) (err error) {
+	switch b := o.b; {
 	case b != nil:
 		m, _ := p.a.Dims()
-		if p.bs, err = columnsOf[T](b, m); err != nil {
+		if p.bs, err = columnsBeside[T](b, o.a, m); err != nil {
 			return fmt.Errorf("b does not fit A: %w", err)
 		}
 		if len(p.bs) > 1 && p.exact != nil {

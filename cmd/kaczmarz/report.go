@@ -17,15 +17,17 @@ import (
 // report is what solve and ridge say about a run. Its exported fields are the
 // JSON object, and the others serve the readable summary.
 type report struct {
-	outcome           // of the worst column
-	Backend string    `json:"backend"`
-	Rows    int       `json:"rows"`
-	Cols    int       `json:"cols"`
-	Type    string    `json:"type"`
-	Seconds float64   `json:"seconds"`
-	Noise   float64   `json:"noise,omitempty"`
-	Reason  string    `json:"reason,omitempty"`
-	Columns []outcome `json:"columns,omitempty"` // nil for a single one
+	outcome               // of the worst column
+	Backend     string    `json:"backend"`
+	Rows        int       `json:"rows"`
+	Cols        int       `json:"cols"`
+	Type        string    `json:"type"`
+	Seconds     float64   `json:"seconds"`
+	Noise       float64   `json:"noise,omitempty"`
+	Reason      string    `json:"reason,omitempty"`
+	Notes       []string  `json:"notes,omitempty"`
+	DroppedRows int       `json:"dropped_rows,omitempty"`
+	Columns     []outcome `json:"columns,omitempty"` // nil for a single one
 
 	request    *request
 	layout     layout
@@ -68,6 +70,7 @@ func newReport[T matrix.Scalar](r *request, p *problem[T], s *solution[T]) *repo
 	l := layoutOf(p.a)
 	rep := &report{
 		Rows: l.Rows, Cols: l.Cols, Type: l.Type, Seconds: s.elapsed.Seconds(), Noise: p.noise,
+		Notes: p.notes, DroppedRows: p.droppedRows,
 		request: r, layout: l, bSource: p.bSource, elapsed: s.elapsed, shortfall: s.shortfall, noiseLevel: s.noiseLevel,
 	}
 	rep.Backend, _ = kernel.Backend() // no command runs under a refused one

@@ -20,6 +20,13 @@ func (s *sheet) line(cells ...string) {
 	s.text.WriteByte('\n')
 }
 
+// lines adds a row for each text, all under one heading.
+func (s *sheet) lines(heading string, texts []string) {
+	for _, text := range texts {
+		s.line(heading, text)
+	}
+}
+
 // block starts a block after an empty line.
 func (s *sheet) block() { s.text.WriteByte('\n') }
 

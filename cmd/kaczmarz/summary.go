@@ -28,6 +28,7 @@ func writeSummary(w io.Writer, rep *report) error {
 		b += fmt.Sprintf(", with noise of norm %.6g", rep.Noise)
 	}
 	s.line("b", b)
+	s.lines("note", rep.Notes)
 	timing := fmt.Sprintf("in %s on %s", units.Duration(rep.elapsed), rep.Backend)
 	if rep.Columns == nil {
 		s.line("ran", rep.describeStages()+", "+timing)
@@ -38,9 +39,7 @@ func writeSummary(w io.Writer, rep *report) error {
 	if rep.Reason != "" {
 		s.line("reason", rep.Reason)
 	}
-	for _, advice := range rep.advice() {
-		s.line("try", advice)
-	}
+	s.lines("try", rep.advice())
 	if rep.Columns == nil && rep.Coefficients == nil {
 		rep.addValues(&s)
 	}

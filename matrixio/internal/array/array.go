@@ -1,6 +1,5 @@
 // Package array is what the readers of all formats produce, and how the writers
-// walk a matrix. Its constructors refuse NaN and infinity, and charge their
-// memory to a budget.
+// walk a matrix. Its constructors charge their memory to a budget.
 package array
 
 import (
@@ -21,7 +20,15 @@ type Array struct {
 	Name        string
 	Matrix      Matrix   // meaningless if Err is set
 	ColumnNames []string // nil unless a table has a header
+	Table       *Table   // nil for another format
 	Err         error    // why the variable cannot be used
+}
+
+// Table is what a table brings besides its matrix.
+type Table struct {
+	Notes   []string
+	Dropped []int
+	Vectors map[string]Array // by the names under which they were asked for
 }
 
 // CheckShape returns an error unless both sides are within the limit.
@@ -36,11 +43,14 @@ func CheckShape(rows, cols int64) error {
 // NotFiniteAdvice ends the message about a NaN or an infinity.
 const NotFiniteAdvice = "replace it or drop its row, and save the file again"
 
-// CheckFinite returns an error if row i has a NaN or an infinity. The columns
-// are nil for a dense row.
-func CheckFinite[T number.Scalar](i int, cols []int32, values []T) error {
+// CheckRow returns an error if row i has a NaN or, unless infinite is set, an
+// infinity. The columns are nil for a dense row.
+func CheckRow[T number.Scalar](i int, cols []int32, values []T, infinite bool) error {
 	for k, v := range values {
-		if !number.IsFinite(v) {
+		if number.IsFinite(v) {
+			continue
+		}
+		if re, im := number.Parts(v); !infinite || math.IsNaN(re) || math.IsNaN(im) {
 			return fmt.Errorf("row %d, column %d: %v is not a finite number; %s", i+1, Column(cols, k)+1, v, NotFiniteAdvice)
 		}
 	}

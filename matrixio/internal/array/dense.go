@@ -8,16 +8,7 @@ import (
 
 // RowMajor makes a dense matrix of data, which it keeps.
 func RowMajor[T number.Scalar](rows, cols int, data []T) (Matrix, error) {
-	a, err := View(rows, cols, cols, data)
-	if err != nil {
-		return nil, err
-	}
-	for k, v := range data {
-		if !number.IsFinite(v) {
-			return nil, CheckFinite(k/cols, nil, a.Row(k/cols))
-		}
-	}
-	return a, nil
+	return View(rows, cols, cols, data)
 }
 
 // ColumnMajor makes a dense matrix of rows×cols values that lie column after
@@ -51,8 +42,7 @@ type Dense[T number.Scalar] struct {
 	Stride int
 }
 
-// View makes a dense matrix of rows that start stride apart in data, without
-// looking at them.
+// View makes a dense matrix of rows that start stride apart in data.
 func View[T number.Scalar](rows, cols, stride int, data []T) (Dense[T], error) {
 	a, err := matrix.NewStrided(rows, cols, stride, data)
 	return Dense[T]{a, data, stride}, err

@@ -50,22 +50,6 @@ func (t *Triplets[T]) Compress(b *budget.Budget, rows, cols int) (Matrix, error)
 	budget.Free(b, t.Row)
 	budget.Free(b, t.Col)
 	budget.Free(b, t.Value)
-	return finiteCSR(a)
-}
-
-// CompressedRows makes a sparse matrix of the arguments, which it keeps.
-func CompressedRows[T number.Scalar](rows, cols int, ptr []int, col []int32, values []T) (Matrix, error) {
-	a, err := matrix.NewCSR(rows, cols, ptr, col, values)
-	if err != nil {
-		return nil, err
-	}
-	return finiteCSR(a)
-}
-
-func finiteCSR[T number.Scalar](a *matrix.CSR[T]) (Matrix, error) {
-	if err := EachRow(a, CheckFinite[T]); err != nil {
-		return nil, err
-	}
 	return a, nil
 }
 

@@ -2,8 +2,10 @@
 package atomicfile
 
 import (
+	"cmp"
 	"crypto/rand"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -59,26 +61,27 @@ func locate(path string) (target, error) {
 
 var errNoFolder = errors.New("its folder does not exist")
 
-// draft creates the file that is to take the target's place.
-func (t target) draft() (*os.File, error) {
+// draft creates the file that is to take the target's place, and reports whether
+// it could be given the target's owner.
+func (t target) draft() (f *os.File, sameOwner bool, err error) {
 	mode := fs.FileMode(0o666)
 	if t.old != nil {
 		// Renaming would get round the file's own permissions.
 		f, err := os.OpenFile(t.path, os.O_WRONLY, 0)
 		if err != nil {
-			return nil, err
+			return nil, false, err
 		}
 		if err := f.Close(); err != nil {
-			return nil, err
+			return nil, false, err
 		}
 		mode = t.old.Mode().Perm()
 	}
 	name := filepath.Join(filepath.Dir(t.path), "."+rand.Text()+".tmp")
-	f, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
-	if err == nil && t.old != nil {
-		_ = f.Chmod(mode) // undoes the umask; some file systems have no modes
+	if f, err = os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode); err != nil || t.old == nil {
+		return f, true, err
 	}
-	return f, err
+	_ = f.Chmod(mode) // undoes the umask; some file systems have no modes
+	return f, takeOwner(f, t.old), nil
 }
 
 // Check reports whether Write could start, and changes nothing.
@@ -87,15 +90,19 @@ func Check(path string) error {
 	if err != nil || t.inPlace {
 		return err
 	}
-	f, err := t.draft()
+	f, _, err := t.draft()
 	if err != nil {
 		return err
 	}
 	return errors.Join(f.Close(), os.Remove(f.Name()))
 }
 
-// Write gives path the content that write produces, or leaves it as it was.
-func Write(path string, write func(io.Writer) error) error {
+// Write gives path the content that write produces, or leaves it as it was. A file
+// that can be written but not replaced, being a mount point or another user's, is
+// overwritten once the content is complete.
+func Write(path string, write func(io.Writer) error) error { return replace(path, write, os.Rename) }
+
+func replace(path string, write func(io.Writer) error, rename func(from, to string) error) error {
 	t, err := locate(path)
 	if err != nil {
 		return err
@@ -103,24 +110,42 @@ func Write(path string, write func(io.Writer) error) error {
 	if t.inPlace {
 		return t.writeInPlace(write)
 	}
-	f, err := t.draft()
+	f, sameOwner, err := t.draft()
 	if err != nil {
 		return err
 	}
-	defer func() { // both fail harmlessly after the rename
-		_ = f.Close()
-		_ = os.Remove(f.Name())
-	}()
-	if err := write(f); err != nil {
+	if err = write(f); err == nil {
+		err = f.Sync()
+	}
+	if err = cmp.Or(err, f.Close()); err != nil {
+		_ = os.Remove(f.Name()) // the first error is the one to report
 		return err
 	}
-	if err := f.Sync(); err != nil {
+	if sameOwner && rename(f.Name(), t.path) == nil {
+		return nil
+	}
+	if err := overwrite(t.path, f.Name()); err != nil {
+		return fmt.Errorf("%w; the new content is in %s", err, f.Name())
+	}
+	return os.Remove(f.Name())
+}
+
+// overwrite copies a draft into the file at path.
+func overwrite(path, draft string) error {
+	from, err := os.Open(draft)
+	if err != nil {
 		return err
 	}
-	if err := f.Close(); err != nil {
+	defer from.Close() //nolint:errcheck // it is only read
+	to, err := os.OpenFile(path, os.O_WRONLY, 0)
+	if err != nil {
 		return err
 	}
-	return os.Rename(f.Name(), t.path)
+	size, err := io.Copy(to, from)
+	if err == nil {
+		err = cmp.Or(to.Truncate(size), to.Sync())
+	}
+	return cmp.Or(err, to.Close())
 }
 
 func (t target) writeInPlace(write func(io.Writer) error) error {

@@ -36,7 +36,11 @@ type Budget struct {
 // New opens an account for an input of size bytes, negative if unknown. A limit
 // of 0 is the default, and progress may be nil.
 func New(ctx context.Context, size, limit int64, progress func(done, total int64)) *Budget {
-	return &Budget{ctx: ctx, progress: progress, limit: limit, ceiling: memory.Available(), size: size}
+	b := &Budget{ctx: ctx, progress: progress, limit: limit, size: size}
+	if limit == 0 {
+		b.ceiling = memory.Available()
+	}
+	return b
 }
 
 // Fixed opens an account for work that reads no input.

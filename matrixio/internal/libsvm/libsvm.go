@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/kaczmarz/kaczmarz/matrix"
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/array"
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/budget"
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/text"
@@ -131,7 +132,7 @@ func (rd *reader) finish() (features, labels array.Matrix, err error) {
 	for k := range indices {
 		indices[k] -= int32(rd.least)
 	}
-	if features, err = array.CompressedRows(len(column), int(rd.most-rd.least+1), ends, indices, values); err != nil {
+	if features, err = matrix.NewCSR(len(column), int(rd.most-rd.least+1), ends, indices, values); err != nil {
 		return nil, nil, err
 	}
 	labels, err = array.RowMajor(len(column), 1, column)

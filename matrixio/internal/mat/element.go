@@ -9,8 +9,9 @@ import (
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/packed"
 )
 
-// The data types of elements that hold other elements.
+// The data types of indices, and of elements that hold other elements.
 const (
+	miInt32      = 5
 	miMatrix     = 14
 	miCompressed = 15
 )
@@ -67,6 +68,7 @@ type sequence struct {
 	r       io.Reader
 	order   binary.ByteOrder
 	last    *element
+	again   bool  // next returns last once more
 	offset  int64 // of the last element
 	tagSize int64 // of the last element
 }
@@ -77,6 +79,10 @@ func (e *element) children() *sequence { return &sequence{r: e, order: e.order} 
 // next skips what is left of the last element and returns the following one, or
 // io.EOF if there is none.
 func (s *sequence) next() (*element, error) {
+	if s.again {
+		s.again = false
+		return s.last, nil
+	}
 	if s.last != nil {
 		if err := packed.Drain(s.last); err != nil {
 			return nil, err

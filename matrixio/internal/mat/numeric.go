@@ -9,13 +9,24 @@ import (
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/packed"
 )
 
-// numeric reads what follows the description of a dense or sparse array.
-func (p *parser) numeric(s *sequence, d description) (array.Matrix, error) {
+// numeric reads what follows the description of a dense or sparse array in e.
+func (p *parser) numeric(e *element, s *sequence, d description) (array.Matrix, error) {
 	if len(d.dims) > 2 {
 		return nil, fmt.Errorf("it has %d dimensions and a matrix has 2; save a slice of it, or reshape(A, size(A, 1), []), instead", len(d.dims))
 	}
 	if err := array.CheckShape(d.dims[0], d.dims[1]); err != nil {
 		return nil, err
+	}
+	if (d.class == mxUint8 || d.logical) && !d.complex {
+		// Octave gives a sparse logical array the class of a dense one, which would
+		// have a single part.
+		first, err := s.need()
+		if err != nil {
+			return nil, err
+		}
+		if s.again = true; first.dataType == miInt32 && e.left > first.left+first.padding {
+			d.class = mxSparse
+		}
 	}
 	switch {
 	case d.class == mxSingle && d.complex:

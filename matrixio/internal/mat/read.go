@@ -25,6 +25,9 @@ const (
 // SaveAdvice tells how to get a file that can be read.
 const SaveAdvice = "load it in MATLAB or Octave and save it again with save('file.mat', '-v7')"
 
+// largeAdvice is for what -v7 cannot hold. HDF5 sees MATLAB's arrays transposed.
+const largeAdvice = "That holds no variable of 2 GB or more; save one in Python: numpy.save('A.npy', h5py.File('file.mat')['A'][()].T)"
+
 // Recognize reports whether head is the start of a MAT-file of any version.
 func Recognize(head []byte) bool {
 	_, version := parseHeader(head)
@@ -71,7 +74,7 @@ func Read(b *budget.Budget, r io.Reader) ([]array.Array, error) {
 	order, version := parseHeader(head[:n])
 	switch {
 	case version == hdf5:
-		return nil, errors.New("it is a MAT-file of version 7.3 (HDF5), which is not supported; " + SaveAdvice)
+		return nil, errors.New("it is a MAT-file of version 7.3 (HDF5), which is not supported; " + SaveAdvice + ". " + largeAdvice)
 	case version != level5 && isLevel4(head[:n]):
 		return nil, errors.New("it is a MAT-file of version 4, which is not supported; " + SaveAdvice)
 	case err != nil:

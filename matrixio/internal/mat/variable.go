@@ -21,6 +21,7 @@ const (
 	mxChar   = 4
 	mxSparse = 5
 	mxSingle = 7
+	mxUint8  = 9
 	mxUint64 = 15 // the last of the integers, which follow mxSingle
 	mxOpaque = 17
 )
@@ -96,7 +97,7 @@ func (p *parser) variable(e *element, name string, depth int) error {
 	case d.class < mxSparse || d.class > mxUint64:
 		a.Err = array.NotNumeric("it is an object, such as a table or a string; save a numeric array instead, as table2array gives")
 	default:
-		a.Matrix, a.Err = p.numeric(s, d)
+		a.Matrix, a.Err = p.numeric(e, s, d)
 	}
 	if errors.Is(a.Err, budget.ErrLimit) || errors.Is(a.Err, errCutOff) {
 		return fmt.Errorf("%s: %w", name, a.Err)

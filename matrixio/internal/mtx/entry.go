@@ -2,7 +2,9 @@ package mtx
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
+	"math"
 
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/text"
 )
@@ -10,9 +12,10 @@ import (
 // scanner reads the lines of data.
 type scanner struct {
 	header
-	lines   *text.Lines
-	indices int // on each line
-	count   int64
+	lines    *text.Lines
+	indices  int // on each line
+	count    int64
+	infinite bool // values may be ±inf
 
 	// The last entry. What the line does not give stays 1, or 0 for the imaginary part.
 	index [2]int64
@@ -28,6 +31,8 @@ func newScanner(h header, lines *text.Lines) *scanner {
 	}
 	return s
 }
+
+var errCutOff = errors.New("the file is cut off")
 
 // next reads one entry, which the header has promised.
 func (s *scanner) next() error {
@@ -47,7 +52,7 @@ func (s *scanner) next() error {
 		s.count++
 		return nil
 	}
-	return cmp.Or(s.lines.Err(), s.lines.Errorf("the file is cut off after %d of %d entries", s.count, s.entries))
+	return cmp.Or(s.lines.Err(), s.lines.Errorf("%w after %d of %d entries", errCutOff, s.count, s.entries))
 }
 
 // parseUsual is the fast path: it reads a line as programs write it, in one pass
@@ -82,6 +87,8 @@ func (s *scanner) parseWords(entry [][]byte) (err error) {
 	for k, word := range entry {
 		if k < s.indices {
 			s.index[k], err = wholeNumber(word)
+		} else if sign := text.Infinity(word); sign != 0 && s.infinite {
+			s.value[k-s.indices] = math.Inf(sign)
 		} else {
 			s.value[k-s.indices], err = text.Word(word)
 		}

@@ -1,6 +1,7 @@
 package mtx
 
 import (
+	"errors"
 	"fmt"
 	"io"
 
@@ -11,15 +12,15 @@ import (
 )
 
 // Read returns the matrix in r: sparse for the coordinate layout, dense for the
-// array layout, and in double precision.
-func Read(b *budget.Budget, r io.Reader) (array.Matrix, error) {
+// array layout, and in double precision. A value may be ±inf only if infinite is set.
+func Read(b *budget.Budget, r io.Reader, infinite bool) (array.Matrix, error) {
 	lines := text.NewLines(r)
 	h, err := readHeader(lines)
 	if err != nil {
 		return nil, err
 	}
 	s := newScanner(h, lines)
-	if h.parts == 2 {
+	if s.infinite = infinite; h.parts == 2 {
 		return readBody[complex128](b, s)
 	}
 	return readBody[float64](b, s)
@@ -37,30 +38,30 @@ func readBody[T number.Scalar](b *budget.Budget, s *scanner) (array.Matrix, erro
 
 func readCoordinate[T number.Scalar](b *budget.Budget, s *scanner) (array.Matrix, error) {
 	sizeLine := s.lines.Number()
-	copies := 1
+	room := s.entries
 	if s.symmetry != general {
-		copies = 2
+		room *= 2
 	}
 	var t array.Triplets[T]
 	for range s.entries {
 		if err := s.next(); err != nil {
 			return nil, err
 		}
-		if cap(t.Value)-len(t.Value) < copies {
-			if err := t.Grow(b, copies, int64(copies)*s.entries); err != nil {
+		if len(t.Value) == cap(t.Value) {
+			if err := t.Grow(b, 1, room); err != nil {
 				return nil, s.lines.Errorf("%w", err)
 			}
 		}
-		i, j, v := int32(s.index[0]-1), int32(s.index[1]-1), number.Make[T](s.value[0], s.value[1])
-		t.Add(i, j, v)
-		if copies == 2 && i != j {
-			t.Add(j, i, mirror(s.symmetry, v))
-		}
+		t.Add(int32(s.index[0]-1), int32(s.index[1]-1), number.Make[T](s.value[0], s.value[1]))
 	}
 	if err := s.finish(); err != nil {
 		return nil, err
 	}
-	a, err := t.Compress(b, int(s.rows), int(s.cols))
+	var a array.Matrix
+	err := complete(b, s.header, &t)
+	if err == nil {
+		a, err = t.Compress(b, int(s.rows), int(s.cols))
+	}
 	if err != nil {
 		return nil, fmt.Errorf("the matrix that line %d declares: %w", sizeLine, err)
 	}
@@ -69,13 +70,23 @@ func readCoordinate[T number.Scalar](b *budget.Budget, s *scanner) (array.Matrix
 
 func readArray[T number.Scalar](b *budget.Budget, s *scanner) (array.Matrix, error) {
 	var values []T
-	for range s.entries {
+	// Under a symmetry the data may end after one triangle, or list both.
+	all := s.rows * s.cols
+	for s.count < all {
 		err := s.next()
-		if err != nil {
+		if errors.Is(err, errCutOff) && s.count == s.entries {
+			return unfold(b, s.symmetry, int(s.rows), values)
+		} else if errors.Is(err, errCutOff) && s.count > s.entries {
+			return nil, s.lines.Errorf("there are %d entries; the size line calls for %d, or %d with both triangles", s.count, s.entries, all)
+		} else if err != nil {
 			return nil, err
 		}
 		if len(values) == cap(values) {
-			if values, err = budget.Grow(b, values, 1, s.entries); err != nil {
+			total := s.entries
+			if s.count > total {
+				total = all
+			}
+			if values, err = budget.Grow(b, values, 1, total); err != nil {
 				return nil, s.lines.Errorf("%w", err)
 			}
 		}
@@ -84,40 +95,10 @@ func readArray[T number.Scalar](b *budget.Budget, s *scanner) (array.Matrix, err
 	if err := s.finish(); err != nil {
 		return nil, err
 	}
-	if s.symmetry == general {
-		return array.ColumnMajor(b, int(s.rows), int(s.cols), values)
-	}
-	return unfold(b, s.symmetry, int(s.rows), values)
-}
-
-// unfold makes an n×n matrix of the columns of its lower triangle.
-func unfold[T number.Scalar](b *budget.Budget, kind symmetry, n int, triangle []T) (array.Matrix, error) {
-	full, err := budget.Make[T](b, int64(n)*int64(n))
-	if err != nil {
-		return nil, err
-	}
-	k := 0
-	for j := range n {
-		for i := j; i < n; i++ {
-			if i > j || kind != skew {
-				full[j*n+i] = mirror(kind, triangle[k])
-				full[i*n+j] = triangle[k]
-				k++
-			}
+	if s.symmetry != general {
+		if err := checkTriangles(s.symmetry, int(s.rows), values); err != nil {
+			return nil, err
 		}
 	}
-	budget.Free(b, triangle)
-	return array.RowMajor(n, n, full)
-}
-
-// mirror returns aⱼᵢ for v = aᵢⱼ.
-func mirror[T number.Scalar](kind symmetry, v T) T {
-	switch kind {
-	case skew:
-		return -v
-	case hermitian:
-		return number.Conj(v)
-	default:
-		return v
-	}
+	return array.ColumnMajor(b, int(s.rows), int(s.cols), values)
 }

@@ -21,6 +21,7 @@ type Archive func(name string) (io.Reader, error)
 // error, after which every method returns zero values.
 type members struct {
 	b       *budget.Budget
+	names   []string
 	archive Archive
 	err     error
 }
@@ -52,21 +53,22 @@ func (m *members) format() (name string) {
 	return name
 }
 
-func (m *members) shape() (rows, cols int) {
+func (m *members) shape() (rows, cols int, vector bool) {
 	m.open("shape", func(h header, r io.Reader) error {
 		e, err := h.element()
 		if err != nil {
 			return err
 		}
-		if h.count != 2 {
+		if vector = h.count == 1; !vector && h.count != 2 {
 			return fmt.Errorf("the sparse array has %d dimensions and a matrix has 2; reshape it and save it again", h.count)
 		}
-		return packed.Each(r, e.part, 2, func(_ int, sides []float64) error {
+		return packed.Each(r, e.part, h.count, func(_ int, sides []float64) error {
+			sides = append(sides, 1)
 			rows, cols = int(sides[0]), int(sides[1])
 			return array.CheckShape(int64(sides[0]), int64(sides[1]))
 		})
 	})
-	return rows, cols
+	return rows, cols, vector
 }
 
 func indices[I int | int32](m *members, key string) (list []I) {
@@ -84,6 +86,37 @@ func indices[I int | int32](m *members, key string) (list []I) {
 		return packed.Drain(r)
 	})
 	return list
+}
+
+// coordinates reads the member that has a row of indices for each dimension.
+func (m *members) coordinates(vector bool) (row, col []int32) {
+	m.open("coords", func(h header, r io.Reader) error {
+		e, err := h.element()
+		if err != nil {
+			return err
+		}
+		if len(h.shape) != 2 || e.part.Class == packed.Float || vector && h.shape[0] != 1 || !vector && h.shape[0] != 2 {
+			return errors.New("it must have a row of integers for each dimension")
+		}
+		all, err := packed.Indices[int32](m.b, r, e.part, h.count)
+		if err != nil {
+			return err
+		}
+		n := int(h.shape[1])
+		if col, err = budget.Make[int32](m.b, int64(n)); err != nil {
+			return err
+		}
+		for k := 0; k < n && !vector; k++ {
+			if h.fortran {
+				all[k], col[k] = all[2*k], all[2*k+1]
+			} else {
+				col[k] = all[n+k]
+			}
+		}
+		row = all[:n]
+		return packed.Drain(r)
+	})
+	return row, col
 }
 
 // tensor is the data member, which has up to three dimensions.

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/kaczmarz/kaczmarz/internal/number"
+	"github.com/kaczmarz/kaczmarz/matrix"
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/array"
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/budget"
 )
@@ -15,9 +16,10 @@ func IsSparse(names []string) bool {
 	return slices.Contains(names, "format.npy") && slices.Contains(names, "shape.npy") && slices.Contains(names, "data.npy")
 }
 
-// ReadSparse returns the matrix in such an archive, in any of SciPy's layouts.
-func ReadSparse(b *budget.Budget, archive Archive) (array.Matrix, error) {
-	m := &members{b: b, archive: archive}
+// ReadSparse returns the matrix in such an archive, in any of SciPy's layouts. An
+// array of one dimension is a column.
+func ReadSparse(b *budget.Budget, names []string, archive Archive) (array.Matrix, error) {
+	m := &members{b: b, names: names, archive: archive}
 	switch m.kind() {
 	case number.Float32:
 		return readSparse[float32](m)
@@ -31,16 +33,16 @@ func ReadSparse(b *budget.Budget, archive Archive) (array.Matrix, error) {
 }
 
 func readSparse[T number.Scalar](m *members) (array.Matrix, error) {
-	rows, cols := m.shape()
+	rows, cols, vector := m.shape()
 	format := m.format()
 	if m.err != nil {
 		return nil, m.err
 	}
 	switch format {
 	case "csr", "csc":
-		return readCompressed[T](m, rows, cols, format == "csr")
+		return readCompressed[T](m, rows, cols, format == "csr" && !vector)
 	case "coo":
-		return readCoordinates[T](m, rows, cols)
+		return readCoordinates[T](m, rows, cols, vector)
 	case "bsr":
 		return readBlocks[T](m, rows, cols)
 	case "dia":
@@ -55,13 +57,21 @@ func readCompressed[T number.Scalar](m *members, rows, cols int, byRow bool) (ar
 		return nil, m.err
 	}
 	if byRow {
-		return array.CompressedRows(rows, cols, ptr, index, values)
+		return matrix.NewCSR(rows, cols, ptr, index, values)
 	}
 	return array.CompressedColumns(m.b, rows, cols, ptr, index, values)
 }
 
-func readCoordinates[T number.Scalar](m *members, rows, cols int) (array.Matrix, error) {
-	t := array.Triplets[T]{Row: indices[int32](m, "row"), Col: indices[int32](m, "col"), Value: data[T](m, 1).values}
+func readCoordinates[T number.Scalar](m *members, rows, cols int, vector bool) (array.Matrix, error) {
+	t := array.Triplets[T]{Value: data[T](m, 1).values}
+	switch {
+	case slices.Contains(m.names, "coords.npy"):
+		t.Row, t.Col = m.coordinates(vector)
+	case vector: // saved as a row
+		t.Row, t.Col = indices[int32](m, "col"), indices[int32](m, "row")
+	default:
+		t.Row, t.Col = indices[int32](m, "row"), indices[int32](m, "col")
+	}
 	if m.err != nil {
 		return nil, m.err
 	}

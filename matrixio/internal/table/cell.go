@@ -17,14 +17,31 @@ type cell struct {
 
 // name returns the cell as the name of a column.
 func (c cell) name() string {
-	raw := c.text
-	if c.quoted {
-		raw = bytes.ReplaceAll(raw, []byte(`""`), []byte(`"`))
-	}
+	raw := c.unquoted()
 	if len(raw) > 1 && raw[0] == '\'' && needsApostrophe(raw[1:]) {
 		raw = raw[1:]
 	}
 	return text.Name(raw)
+}
+
+func (c cell) unquoted() []byte {
+	if c.quoted {
+		return bytes.ReplaceAll(c.text, []byte(`""`), []byte(`"`))
+	}
+	return c.text
+}
+
+// isAbsent reports whether the cell has no value. Among texts, None is a value, and
+// so is whatever stands in quotes.
+func (c cell) isAbsent(amongTexts bool) bool {
+	if n := len(c.text); n > 0 && c.text[n-1]-'0' <= 9 {
+		return false
+	}
+	s := bytes.TrimSpace(text.Plain(c.text))
+	if amongTexts && len(s) > 0 && (c.quoted || string(s) == "None") {
+		return false
+	}
+	return len(s) == 0 || isPlaceholder(s)
 }
 
 // cells splits one line, lazily since a line may have millions.

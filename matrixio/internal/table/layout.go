@@ -21,18 +21,22 @@ type layout struct {
 	first     int      // the first number: after the margin, and after a row's label
 	end       int      // after the last number
 	names     []string // of the cells from first to end, or nil
+
+	headerLine int // 0 if nothing stands above the data
+	notes      []string
 }
 
-// findLayout returns the layout of a table, and the records of the sample that are data.
-func findLayout(sample []record) (l layout, rows []profile, err error) {
-	if l.separator, sample, err = findSeparator(sample); err != nil {
+// findLayout returns the layout of a table, and the records of the sample that are
+// data. They must hold numbers unless anyText is set.
+func findLayout(sample []record, anyText bool) (l layout, rows []profile, err error) {
+	if l.separator, sample, err = findSeparator(sample, anyText); err != nil {
 		return l, nil, err
 	}
-	all := make([]profile, len(sample))
-	for k, rec := range sample {
-		all[k] = profileOf(rec, l.separator)
-	}
+	all := profilesOf(sample, l.separator)
 	start := firstDataRow(all, l.separator)
+	if anyText && usualWidth(all) == 0 && len(all) > 1 && all[0].cells > 1 {
+		start = 1
+	}
 	if start == len(all) {
 		return l, nil, errNoNumbers
 	}
@@ -41,6 +45,10 @@ func findLayout(sample []record) (l layout, rows []profile, err error) {
 	} else if numbered {
 		start++
 	}
+	header, units, start := findUnits(all, start, l.separator)
+	if units >= 0 {
+		l.notes = []string{fmt.Sprintf("skipped line %d, %s, as a row of units", all[units].line, text.Quote(all[units].text))}
+	}
 	rows = all[start:]
 	l.margin, l.end = rows[0].margin, rows[0].width
 	for _, row := range rows {
@@ -48,8 +56,9 @@ func findLayout(sample []record) (l layout, rows []profile, err error) {
 		l.end = max(l.end, min(row.width, rows[0].cells)) // the first row may end in empty cells
 	}
 	l.first = l.margin
-	if start > 0 {
-		err = l.useHeader(all[start-1], rows)
+	if header >= 0 {
+		l.headerLine = all[header].line
+		err = l.useHeader(all[header], rows)
 	}
 	if l.names == nil && err == nil {
 		l.useComment(rows[0].comment)

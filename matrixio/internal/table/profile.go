@@ -52,6 +52,27 @@ func profileOf(rec record, separator byte) profile {
 	return p
 }
 
+func profilesOf(sample []record, separator byte) []profile {
+	all := make([]profile, len(sample))
+	for k, rec := range sample {
+		all[k] = profileOf(rec, separator)
+	}
+	return all
+}
+
+// hasText reports whether most records with numbers have words too.
+func hasText(sample []profile) bool {
+	balance := 0
+	for _, p := range sample {
+		if p.numbers > 0 && p.words > 0 {
+			balance++
+		} else if p.numbers > 0 {
+			balance--
+		}
+	}
+	return balance > 0
+}
+
 // usualWidth returns the width that most records with numbers have; of several,
 // the one that got there last, since titles come first.
 func usualWidth(sample []profile) (width int) {
@@ -70,7 +91,7 @@ func usualWidth(sample []profile) (width int) {
 // be a row of data with a bad cell counts as data, so that it is reported and not
 // dropped.
 func firstDataRow(sample []profile, separator byte) int {
-	start, width := 0, usualWidth(sample)
+	start, width, textual := 0, usualWidth(sample), hasText(sample)
 	for k, p := range sample {
 		var next profile
 		if k+1 < len(sample) {
@@ -89,6 +110,8 @@ func firstDataRow(sample []profile, separator byte) int {
 		case width > 1 && startsWithNumbers(p.text, width): // doubtful, whatever else it holds
 		case numbers == 0 && separator != spaces && width > 1 && p.width == width && next.width == width && next.line == p.line+1:
 			return k + 1 // a header, so that text right below it is a bad row
+		case numbers == 0 && textual && p.width >= width && next.numbers > 0 && next.cells >= p.width:
+			return k + 1 // a header, though the row below it may look like another
 		case numbers == 0:
 			start = k + 1 // and the doubtful lines above it were titles
 		case start < k: // below a doubtful line, only a header settles anything

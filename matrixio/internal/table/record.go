@@ -16,7 +16,7 @@ import (
 const separators = "\t;|, "
 
 // maxQuotedLines is how many lines a quoted cell may span.
-const maxQuotedLines = 16
+const maxQuotedLines = 100
 
 // record is a line that is neither empty nor a comment.
 type record struct {
@@ -27,9 +27,18 @@ type record struct {
 
 // records reads the records of a table.
 type records struct {
-	lines   *text.Lines
-	comment []byte
-	err     error
+	lines    *text.Lines
+	comment  []byte
+	doubtful []record // some comments that have no space after their mark
+	err      error
+}
+
+// maxDoubtful is how many of those are kept at a time.
+const maxDoubtful = 256
+
+func (r *records) takeDoubtful() (doubtful []record) {
+	doubtful, r.doubtful = r.doubtful, nil
+	return doubtful
 }
 
 // next returns a record that is valid until the next call.
@@ -41,6 +50,9 @@ func (r *records) next() (record, bool) {
 		}
 		if isComment(start) {
 			r.comment = append(r.comment[:0], bytes.TrimLeft(start, "#% ")...)
+			if len(start) > 1 && len(start) <= maxNumber && !text.IsSpace(start[1]) && len(r.doubtful) < maxDoubtful {
+				r.doubtful = append(r.doubtful, record{text: bytes.Clone(start), line: r.lines.Number()})
+			}
 			continue
 		}
 		rec := record{text: cutRemark(line), line: r.lines.Number()}

@@ -12,7 +12,7 @@ import (
 var declared = regexp.MustCompile(`(?i)^"?sep=([\t -~])"?[\t;|, ]*$`)
 
 // findSeparator returns the separator, and the sample less a line that declares it.
-func findSeparator(sample []record) (separator byte, _ []record, err error) {
+func findSeparator(sample []record, anyText bool) (separator byte, _ []record, err error) {
 	if match := declared.FindSubmatch(sample[0].text); match != nil {
 		return match[1][0], sample[1:], nil
 	}
@@ -26,12 +26,35 @@ func findSeparator(sample []record) (separator byte, _ []record, err error) {
 			separator, best = candidate, score
 		}
 	}
+	if best == 0 && anyText || hasText(profilesOf(sample, separator)) {
+		separator = mostRegular(sample, separator, anyText)
+	}
 	if separator == ',' {
 		if single, err := isOneColumnWithCommas(sample); single || err != nil {
 			return ';', sample, err
 		}
 	}
 	return separator, sample, nil
+}
+
+// mostRegular returns the separator that splits the most records alike. Among
+// texts, which have spaces and digits of their own, that tells more than the share
+// of numbers, which chose the first candidate.
+func mostRegular(sample []record, first byte, anyText bool) byte {
+	separator, best := first, 0
+	for _, candidate := range append([]byte{first}, separators...) {
+		alike, numbers := map[int]int{}, map[int]int{}
+		for _, p := range profilesOf(sample, candidate) {
+			alike[p.cells]++
+			numbers[p.cells] += p.numbers
+		}
+		for cells, count := range alike {
+			if cells > 1 && count > best && (numbers[cells] > 0 || anyText && candidate != spaces && count == len(sample)) {
+				separator, best = candidate, count
+			}
+		}
+	}
+	return separator
 }
 
 // numericShare returns the share of numbers among the first cells of a line, or 0

@@ -173,11 +173,16 @@ func isNumber(s []byte) bool {
 	return err == nil
 }
 
-// isMissing reports whether s is what programs write in place of a number.
+// isMissing reports whether s is what programs write in place of a finite number.
 func isMissing(s []byte) bool {
+	return isPlaceholder(s) || len(s) <= maxNumber && text.IsNotFinite(s)
+}
+
+// isPlaceholder reports whether s is what programs write where they have no value.
+func isPlaceholder(s []byte) bool {
 	switch string(s) {
-	case "NA", "N/A", "n/a", "<NA>", "NULL", "null", "None", "missing", "?", "-", ".":
+	case "NA", "N/A", "n/a", "<NA>", "NULL", "null", "None", "missing", "?", "-", ".", "NaN", "nan", "-nan", "NAN", `\N`:
 		return true
 	}
-	return isSpreadsheetError(s) || len(s) <= maxNumber && text.IsNotFinite(s)
+	return len(s) > 0 && s[0] == '#' && isSpreadsheetError(s)
 }

@@ -122,7 +122,18 @@ func Word(s []byte) (float64, error) {
 // range of a float64.
 func IsNotFinite(s []byte) bool {
 	v, _ := strconv.ParseFloat(strings.TrimLeft(string(s), "+-"), 64) // out of range gives an infinity
-	return math.IsNaN(v) || math.IsInf(v, 0)
+	return math.IsNaN(v) || math.IsInf(v, 0) || Infinity(s) != 0
+}
+
+// Infinity returns 1 or −1 if s spells an infinity of that sign, and otherwise 0.
+func Infinity(s []byte) (sign int) {
+	switch strings.ToLower(string(bytes.TrimSpace(Plain(s)))) {
+	case "inf", "+inf", "infinity", "+infinity", "∞", "+∞":
+		return 1
+	case "-inf", "-infinity", "-∞":
+		return -1
+	}
+	return 0
 }
 
 // NotNumber explains why s, which Float rejects, cannot be used.
