@@ -32,7 +32,7 @@ func choleskyIsSafe[T matrix.Scalar](t *testing.T) {
 		for _, s := range storages {
 			solver := must(NewRidge(build[T](a, s), c.tau, &Options[T]{Tol: tol, Intercept: c.intercept}))
 			res := must(solver.Solve(t.Context(), narrow[T](b)))
-			e, used := relativeError(widen(res.X), want), solver.known.cholesky.value != nil
+			e, used := relativeError(widen(res.X), want), solver.facts.Cholesky.Known() && solver.facts.Cholesky.Get(nil, nil) != nil
 			if !(e <= math.Sqrt(tol)) || used != (c.rank == n) || used && res.Iterations > 12 {
 				t.Errorf("%s %+v: error %g after %d steps; with the factor: %v", s, c, e, res.Iterations, used)
 			}

@@ -14,8 +14,8 @@
 //
 // The package prints nothing, changes none of its inputs and leaves no goroutine
 // behind. Positions in its messages count from 1, but those from a matrix.Func
-// are as its function saw them. The context is heeded between
-// steps; a pass over A, such as the one for the closing residual, is finished.
+// are as its function saw them. A solve ends within about 50 ms of its
+// context, even inside a pass over A; the residual may then be an estimate.
 //
 // The row rules are those of Yutong Jiang, Gang Wu and Long Jiang, "A Kaczmarz
 // Method with Simple Random Sampling for Solving Large Linear Systems". The code

@@ -96,8 +96,8 @@ func TestUnderflowIsNoSuccess(t *testing.T) {
 	wantInputError(t, err, "underflows")
 	_, err = Ridge(t.Context(), build[float32](plain{{1}}, "dense"), []float32{1}, 0, &Options[float32]{Weights: []float64{1e-100}})
 	wantInputError(t, err, "underflows")
-	if res, err := Solve(t.Context(), one(1), []float64{1e-100}, &Options[float64]{X0: []float64{1e300}}); err == nil && math.Abs(res.X[0]/1e-100-1) > 1e-8 {
-		t.Errorf("from a huge start: %v", res.X)
+	if res, err := Solve(t.Context(), one(1), []float64{1e-100}, &Options[float64]{X0: []float64{1e300}}); err != nil || math.Abs(res.X[0]/1e-100-1) > 1e-8 {
+		t.Errorf("from a huge start: %+v, %v", res, err)
 	}
 	res := must(Ridge(t.Context(), build[float64](plain{{1e-170}, {2e-170}, {4e-170}}, "csr"), []float64{2, 3, 5}, 0, &Options[float64]{Intercept: true}))
 	if math.Abs(res.X[0]/1e170-1) > 1e-8 {

@@ -1,12 +1,22 @@
 package solvers
 
-import "github.com/kaczmarz/kaczmarz/matrix"
+import (
+	"cmp"
+
+	"github.com/kaczmarz/kaczmarz/internal/number"
+	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/auto"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/drive"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/problem"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/rule"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/stop"
+)
 
 // method is an entry in the table of methods: what runs, and what it honours.
 type method[T matrix.Scalar] struct {
 	name    Method
-	run     func(*run[T]) (Status, error)
 	accepts feature
+	run     func(call[T]) drive.Outcome
 }
 
 // feature is a set of options that only some methods honour, and of what a method
@@ -39,29 +49,76 @@ const (
 )
 
 func solveMethods[T matrix.Scalar]() []method[T] {
+	grk := following(func(c call[T]) rule.Rule {
+		return rule.GRK(c.settings.theta, c.problem.RowSizes().Norms, &c.problem.Rand)
+	})
 	return []method[T]{
-		{Auto, (*run[T]).auto, rowOptions | hasOrder},
-		{Cyclic, (*run[T]).cyclic, rowOptions | hasOrder},
-		{RK, (*run[T]).rk, rowOptions},
-		{GRK, (*run[T]).grk, rowOptions},
-		{RGRK, (*run[T]).grk, rowOptions | hasTheta},
-		{RHK, (*run[T]).rhk, rowOptions | hasPower},
-		{PRK, (*run[T]).prk, rowOptions},
-		{PRKS, (*run[T]).prks, rowOptions | hasEta | hasQ},
-		{REK, (*run[T]).rek, hasNoise | hasStart | hasRelax | usesColumns},
-		{LSMR, (*run[T]).lsmr, hasNoise | hasStart},
+		{Auto, rowOptions | hasOrder, func(c call[T]) drive.Outcome {
+			o := c.settings
+			return auto.Solve(c.loop, c.steps, auto.Wishes{Order: c.order(o.Order), Tuned: o.given&(hasRelax|hasOrder) != 0, Sampling: o.Sampling})
+		}},
+		{Cyclic, rowOptions | hasOrder, planned(func(c call[T]) drive.Plan {
+			return c.steps.Sweep(c.order(cmp.Or(c.settings.Order, OrderGiven)), c.problem.MeasureRows().Weights)
+		})},
+		{RK, rowOptions, planned(func(c call[T]) drive.Plan {
+			rows := c.problem.MeasureRows()
+			plan := c.steps.Sweep(rule.RK(rows.Table(), &c.problem.Rand), rows.Weights)
+			plan.Cause = "rk seldom draws rows that are small beside the others; or " + plan.Cause
+			return plan
+		})},
+		{GRK, rowOptions, grk},
+		{RGRK, rowOptions | hasTheta, grk},
+		{RHK, rowOptions | hasPower, following(func(c call[T]) rule.Rule { return rule.RHK(c.settings.Power, c.problem.M, &c.problem.Rand) })},
+		{PRK, rowOptions, following(func(call[T]) rule.Rule { return rule.PRK() })},
+		{PRKS, rowOptions | hasEta | hasQ, following(func(c call[T]) rule.Rule {
+			p := c.problem
+			return rule.PRKS(c.settings.Eta, p.M, p.Deck(), rule.ZTest(p.RowSizes().Shares(), c.settings.Q, number.Epsilon[T]()), &p.Rand)
+		})},
+		{REK, hasNoise | hasStart | hasRelax | usesColumns, planned(func(c call[T]) drive.Plan { return c.steps.REK() })},
+		{LSMR, hasNoise | hasStart, planned(plainLSMR[T])},
 	}
 }
 
 func ridgeMethods[T matrix.Scalar]() []method[T] {
 	return []method[T]{
-		{Auto, (*run[T]).autoLeastSquares, fitOptions | hasStart | zeroTau},
-		{PRK, (*run[T]).ridgePRK, dualRule | hasEstimateNorms},
-		{PRKS, (*run[T]).ridgePRKS, dualRule | hasEstimateNorms | hasEta},
-		{VRK, (*run[T]).vrk, dualRule},
-		{VRGS, (*run[T]).vrgs, hasStart | hasRelax | usesColumns},
-		{VGRK, (*run[T]).vgrk, dualRule | hasTheta},
-		{AVGRK, (*run[T]).avgrk, dualRule | hasTheta},
-		{LSMR, (*run[T]).lsmr, fitOptions | hasStart | zeroTau},
+		{Auto, fitOptions | hasStart | zeroTau, func(c call[T]) drive.Outcome { return auto.LeastSquares(c.loop, c.problem) }},
+		{PRK, dualRule | hasEstimateNorms, planned(func(c call[T]) drive.Plan { return c.steps.RidgePRK(c.settings.EstimateNorms) })},
+		{PRKS, dualRule | hasEstimateNorms | hasEta, planned(func(c call[T]) drive.Plan {
+			return c.steps.RidgePRKS(c.settings.Eta, c.settings.EstimateNorms)
+		})},
+		{VRK, dualRule, planned(func(c call[T]) drive.Plan { return c.steps.VRK() })},
+		{VRGS, hasStart | hasRelax | usesColumns, planned(func(c call[T]) drive.Plan { return c.steps.VRGS() })},
+		{VGRK, dualRule | hasTheta, planned(func(c call[T]) drive.Plan { return c.steps.VGRK(c.settings.theta) })},
+		{AVGRK, dualRule | hasTheta, planned(func(c call[T]) drive.Plan { return c.steps.AVGRK(c.settings.theta) })},
+		{LSMR, fitOptions | hasStart | zeroTau, planned(plainLSMR[T])},
 	}
+}
+
+// planned is a method of one stage.
+func planned[T matrix.Scalar](plan func(call[T]) drive.Plan) func(call[T]) drive.Outcome {
+	return func(c call[T]) drive.Outcome { return c.loop.Run(plan(c)) }
+}
+
+// following is a method that steps on the rows of Ax = b that a rule picks.
+func following[T matrix.Scalar](newRule func(call[T]) rule.Rule) func(call[T]) drive.Outcome {
+	return planned(func(c call[T]) drive.Plan { return c.steps.Follow(newRule(c)) })
+}
+
+func plainLSMR[T matrix.Scalar](c call[T]) drive.Plan {
+	q := problem.NewSquares(c.problem)
+	test := stop.NewTolerance(stop.NewOptimality(q, false))
+	return drive.Plan{Stepper: q.LSMR(nil, test), Criterion: test, Pace: q.Pace()}
+}
+
+// order returns the rows in an order, or nil for none.
+func (c call[T]) order(order Order) rule.Sequence {
+	switch p := c.problem; order {
+	case OrderGiven:
+		return rule.Cyclic(p.M)
+	case OrderSymmetric:
+		return rule.Symmetric(p.M)
+	case OrderShuffled:
+		return rule.Shuffled(p.Deck(), &p.Rand)
+	}
+	return nil
 }

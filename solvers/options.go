@@ -131,6 +131,9 @@ type Options[T matrix.Scalar] struct {
 	// ProgressEvery is the number of iterations between calls of Progress. The
 	// default follows from the cost of an iteration.
 	ProgressEvery int
+	// Sampling, if set, is told when a solve starts to read a few scattered rows of
+	// A, and when it stops. In between, reading ahead in a mapped file is wasted.
+	Sampling func(on bool)
 }
 
 // Progress describes a solve that is under way.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
 )
 
 // The tests hold their problems as plain rows of complex128, and compute what
@@ -157,7 +158,9 @@ func norm(v []complex128) (n float64) {
 	return n
 }
 
-func relativeError(got, want []complex128) float64 { return ratio(norm(minus(got, want)), norm(want)) }
+func relativeError(got, want []complex128) float64 {
+	return vec.Ratio(norm(minus(got, want)), norm(want))
+}
 
 func (a plain) mul(x []complex128) []complex128 {
 	out := make([]complex128, len(a))

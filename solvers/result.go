@@ -1,10 +1,10 @@
 package solvers
 
 import (
-	"errors"
 	"fmt"
 
 	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/fault"
 )
 
 // Result is the outcome of a solve.
@@ -27,11 +27,36 @@ type Result[T matrix.Scalar] struct {
 	Iterations int
 
 	// Residual is ‖b − Ax − Intercept‖/‖b‖, unweighted, recomputed from X; for
-	// b = 0 it is the numerator. Under Options.NoVerify it can be an estimate.
+	// b = 0 it is the numerator. Under Options.NoVerify, or after the context has
+	// cut off a long pass, it can be an estimate.
 	Residual float64
 	// Error is the paper's measure ‖Exact − x‖²/‖x‖² if Options.Exact is set,
 	// and otherwise 0. It is +Inf while x = 0.
 	Error float64
+
+	// ErrorEstimate estimates ‖X − x*‖/‖X‖ for the exact solution x*. It is 0 if there
+	// is none: only Auto makes one, and always when no tolerance is given.
+	ErrorEstimate float64
+	// Rank is the number of columns that are independent beyond their own rounding,
+	// after any centring. It is −1 where it is unknown, as it is for a τ above 0.
+	Rank int
+	// Constant lists the columns that are zero, or constant beside an intercept, and
+	// Dependent those known to take part in a dependence. Both count from 0.
+	Constant, Dependent []int
+
+	// Tau is the τ of a ridge regression, given or chosen.
+	Tau float64
+	// Path holds what [RidgeCV] found for each τ, in rising order.
+	Path []PathPoint
+	// SetAside counts the rows that Quantile took for corrupt.
+	SetAside int
+}
+
+// PathPoint is the validation of one τ.
+type PathPoint struct {
+	Tau    float64
+	Error  float64 // the mean squared error, weighted, on the rows that were held out
+	StdErr float64 // its standard error over the folds
 }
 
 // Stage is one method's share of a solve.
@@ -66,13 +91,13 @@ const (
 var (
 	// ErrStoppedShort is wrapped by every error that comes with a Result. After
 	// a timeout or a cancellation the error wraps the context's error too.
-	ErrStoppedShort = errors.New("stopped short")
+	ErrStoppedShort = fault.ErrStoppedShort
 	// ErrStalled is also wrapped when a solve gave up before its limit for lack
 	// of progress, so that more iterations are unlikely to help.
-	ErrStalled = errors.New("progress stalled")
+	ErrStalled = fault.ErrStalled
 	// ErrInput is wrapped by errors about A, b or a vector in the options: a
 	// wrong length, a NaN or an infinity, or numbers that overflow.
-	ErrInput = errors.New("bad input")
+	ErrInput = fault.ErrInput
 )
 
 // OptionError reports an option that is out of range, or that the method or
@@ -86,8 +111,4 @@ func (e *OptionError) Error() string { return e.Option + ": " + e.Reason }
 
 func optionError(option, format string, args ...any) error {
 	return &OptionError{Option: option, Reason: fmt.Sprintf(format, args...)}
-}
-
-func inputError(format string, args ...any) error {
-	return fmt.Errorf("%w: %s", ErrInput, fmt.Sprintf(format, args...))
 }

@@ -9,8 +9,6 @@ import (
 	"github.com/kaczmarz/kaczmarz/internal/shareddata"
 	"github.com/kaczmarz/kaczmarz/matrix"
 	"github.com/kaczmarz/kaczmarz/matrixio"
-	"github.com/kaczmarz/kaczmarz/solvers/internal/sample"
-	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
 )
 
 // On a diagonal matrix the first step shows which row was drawn.
@@ -36,7 +34,7 @@ func TestRulesDrawWithTheStatedProbabilities(t *testing.T) {
 		}
 	}
 	type options = Options[float64]
-	for name, rule := range map[string]struct {
+	for name, want := range map[string]struct {
 		options
 		ridge  bool
 		weight func(i int) float64
@@ -58,80 +56,26 @@ func TestRulesDrawWithTheStatedProbabilities(t *testing.T) {
 		for _, s := range storages[:2] {
 			const draws = 3000
 			stored, counts, total := build[float64](a, s), make([]float64, len(b)), 0.0
-			for rule.Seed = range uint64(draws) {
-				rule.MaxIter = 1
+			for want.Seed = range uint64(draws) {
+				want.MaxIter = 1
 				var solver *Solver[float64]
-				if rule.ridge {
-					solver = must(NewRidge(stored, tau, &rule.options))
+				if want.ridge {
+					solver = must(NewRidge(stored, tau, &want.options))
 				} else {
-					solver = must(New(stored, &rule.options))
+					solver = must(New(stored, &want.options))
 				}
 				res, _ := solver.Solve(t.Context(), b)
 				counts[slices.IndexFunc(res.X, func(v float64) bool { return v != 0 })]++
 			}
 			for i := range b {
-				total += rule.weight(i)
+				total += want.weight(i)
 			}
 			for i, count := range counts {
-				if p := rule.weight(i) / total; math.Abs(count-draws*p) > 4*math.Sqrt(draws*p*(1-p)) {
+				if p := want.weight(i) / total; math.Abs(count-draws*p) > 4*math.Sqrt(draws*p*(1-p)) {
 					t.Errorf("%s on %s: row %d was drawn %g times, want about %.0f", name, s, i, count, draws*p)
 				}
 			}
 		}
-	}
-}
-
-func TestSweepOrders(t *testing.T) {
-	r := &run[float64]{Solver: &Solver[float64]{settings: settings[float64]{m: 4}}, workspace: new(workspace[float64])}
-	take := func(order Order, n int) (rows []int) {
-		for next := r.inOrder(order); len(rows) < n; {
-			rows = append(rows, next())
-		}
-		return rows
-	}
-	if got := take(OrderGiven, 6); !slices.Equal(got, []int{0, 1, 2, 3, 0, 1}) {
-		t.Errorf("given: %v", got)
-	}
-	if got := take(OrderSymmetric, 9); !slices.Equal(got, []int{0, 1, 2, 3, 2, 1, 0, 1, 2}) {
-		t.Errorf("symmetric: %v", got)
-	}
-	sweeps := map[[4]int]bool{}
-	for sweep := range slices.Chunk(take(OrderShuffled, 4*300), 4) {
-		sweeps[[4]int(sweep)] = true
-		if slices.Sort(sweep); !slices.Equal(sweep, []int{0, 1, 2, 3}) {
-			t.Fatalf("a shuffled sweep has the rows %v", sweep)
-		}
-	}
-	if len(sweeps) != 24 {
-		t.Errorf("%d of the 24 orders came up", len(sweeps))
-	}
-}
-
-func TestZTest(t *testing.T) {
-	norms, rng := make([]float64, 1000), seeded(1)
-	for i := range norms {
-		norms[i] = math.Sqrt(10 + rng.NormFloat64())
-	}
-	slices.Sort(norms)
-	accept := zTest(vec.Shares(norms), 1.96, 0x1p-52)
-	if accept([]int{900, 950, 970, 990}) || !accept([]int{0, 10, 30, 50}) {
-		t.Error("the test must reject large rows and, being one-sided, accept small ones")
-	}
-	source, deck, omega := sample.NewSource(1), sample.NewDeck(make([]int32, 1000)), make([]int, 50)
-	rejected := 0
-	for range 4000 {
-		if deck.Hand(&source, omega); !accept(omega) {
-			rejected++
-		}
-	}
-	if rejected < 60 || rejected > 150 {
-		t.Errorf("%d of 4000 fair samples were rejected, want about 2.5%%", rejected)
-	}
-	for i := range norms {
-		norms[i] = 0.1 * (1 + float64(i/500)*0x1p-51)
-	}
-	if accept = zTest(vec.Shares(norms), 1.96, 0x1p-52); !accept([]int{600, 700, 800}) || !accept([]int{1, 2}) {
-		t.Error("norms that are equal to rounding must pass")
 	}
 }
 

@@ -5,237 +5,117 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 
-	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/internal/team"
 	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/matrix"
-	"github.com/kaczmarz/kaczmarz/solvers/internal/operator"
-	"github.com/kaczmarz/kaczmarz/solvers/internal/sample"
-	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/drive"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/problem"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/rowstep"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/stop"
 )
 
-// run is one solve. A method changes x, and leaves in residual the norm of
-// b − Ax for the x that it ends on.
-type run[T matrix.Scalar] struct {
-	*Solver[T]
-	*workspace[T]
-	ctx  context.Context
-	team *team.Team
-	op   *operator.Operator[T]
-	rng  sample.Source
-
-	// These are the caller's values times 2^exp. See normalise.
-	exp       int
-	b, x      []T
-	y         []T // of a dual method
-	exact     []T
-	box       *vec.Box[T] // nil without bounds
-	noise     float64
-	reference float64 // ‖b‖, to which residuals are relative
-	residual  float64
-
-	fit   *fit[T]
-	bMean T
-
-	stages        []Stage
-	iterations    int
-	nextReport    int
-	difference    []T // exact − x
-	start         []T // the caller's, or nil
-	longestStride float64
-	gap           gap
-	buffer        []T // for a residual
+// call is one solve, as a line in the table of methods sees it.
+type call[T matrix.Scalar] struct {
+	settings *settings[T]
+	problem  *problem.Problem[T]
+	loop     *drive.Loop
+	steps    rowstep.Steps[T]
 }
 
-func (s *Solver[T]) solve(ctx context.Context, b, x0 []T, threads int) (*Result[T], error) {
-	if err := checkVector("b", b, s.m, "row"); err != nil {
+// cheapPassBytes take so little time to read that a solve whose context has ended
+// still recomputes its residual.
+const cheapPassBytes = 32 << 20
+
+// solve runs the method on t, which it stops.
+func (s *Solver[T]) solve(ctx context.Context, t *team.Team, b, x0 []T) (*Result[T], error) {
+	defer t.Stop()
+	if err := checkVector("b", b, s.settings.m, "row"); err != nil {
 		return nil, err
 	}
-	r := &run[T]{
-		Solver: s, workspace: s.takeWorkspace(), ctx: ctx, team: team.Start(threads), rng: sample.NewSource(s.Seed),
-		b: b, start: x0, x: make([]T, s.n), exact: s.Exact, noise: s.Noise,
-	}
-	defer r.team.Stop()
-	r.op = r.operator(s.a)
-	copy(r.x, x0)
+	defer t.Heed(ctx)()
+	w := s.takeWorkspace()
+	c := s.newCall(ctx, t, w, b, x0)
+	p, loop := c.problem, c.loop
 
-	status, err := r.runMethod()
-	if failure := r.rowFailure(); failure != nil {
-		return nil, fmt.Errorf("%w: %w", ErrInput, failure)
-	}
-	if status == "" {
-		return nil, err
-	}
-	defer s.returnWorkspace(r.workspace)
-	if norm := kernel.Norm(r.x); r.exp > 0 && norm > 0 && math.Ilogb(norm)-r.exp < leastExponent[T]() {
-		return nil, inputError("the solution underflows %T; rescale A or b", r.bMean)
-	}
-	res := r.result(status, b)
-	if vec.FirstNonFinite(res.X) >= 0 || !number.IsFinite(res.Intercept) {
-		return nil, inputError("the solution overflows %T; rescale A or b", res.Intercept)
-	}
-	if s.Progress != nil {
-		s.Progress(Progress{res.Method, res.Iterations, res.Residual, res.Error})
-	}
-	return res, err
-}
-
-// rowFailure returns an error from computing a row, which then counted as zero.
-func (r *run[T]) rowFailure() (err error) {
-	for _, op := range r.operators {
-		err = cmp.Or(err, op.Err())
-	}
-	if r.fit != nil {
-		err = cmp.Or(err, r.fit.source.Err())
-	}
-	return err
-}
-
-// restart takes x back to where the solve began.
-func (r *run[T]) restart() {
-	clear(r.x)
-	copy(r.x, r.start)
-	vec.Ldexp(r.x, r.exp)
-	if r.box != nil {
-		r.box.Clamp(r.x)
-	}
-}
-
-func (r *run[T]) runMethod() (Status, error) {
-	if r.given&fitOptions != 0 {
-		if err := r.enterFit(); err != nil {
-			return "", err
+	var out drive.Outcome
+	var miss float64
+	halt := team.Catch(func() {
+		p.Enter()
+		if out = s.settings.method.run(c); errors.Is(out.Err, drive.ErrOverflow) {
+			p.Overflow(loop.Iterations)
+		}
+		miss = loop.Target.Error()
+		if err := p.Restore(); err != nil {
+			t.Fail(err)
+		}
+		if p.Fit != nil {
+			p.Remeasure(t)
+		}
+	})
+	switch {
+	case halt == nil:
+		defer s.returnWorkspace(w)
+	case ctx.Err() == nil || !errors.Is(halt, ctx.Err()):
+		return nil, halt
+	default:
+		out, miss = loop.Interruption(halt), cmp.Or(miss, loop.Target.Error())
+		if err := afterHalt(p, loop); err != nil {
+			return nil, err
 		}
 	}
-	if r.given&(hasMin|hasMax) != 0 {
-		r.box = vec.NewBox[T](r.n, r.Min, r.Max, 0)
+	if out.Stalled() && p.Given.ErrorTol > 0 {
+		out.Err = fmt.Errorf("%w, or the given exact solution is not the one that the method finds", out.Err)
 	}
-	if r.method.accepts&isDual != 0 {
-		r.y = make([]T, r.m)
+	res := newResult(p, loop, out.Status, miss)
+	if progress := s.settings.Progress; progress != nil {
+		progress(Progress{res.Method, res.Iterations, res.Residual, res.Error})
 	}
-	if r.reference = kernel.Norm(r.b); math.IsInf(r.reference, 0) {
-		return "", inputError("the norm of b overflows; rescale it")
-	}
-	if r.reference == 0 {
-		clear(r.x) // no start is better, and none could meet a tolerance relative to 0
-	}
-	if r.box != nil {
-		r.box.Clamp(r.x)
-	}
-	if r.reference == 0 && kernel.Norm(r.x) > 0 { // the bounds exclude 0
-		r.op.Scan(r.x, r.b, r.floats.get(r.m), r.residualBuffer())
-		r.reference = kernel.Norm(r.buffer)
-	}
-	if r.Method != Auto {
-		r.begin(r.Method)
-	}
-	return r.method.run(r)
+	return res, out.Err
 }
 
-// operator returns the workspace's operator for a.
-func (r *run[T]) operator(a matrix.Matrix[T]) *operator.Operator[T] {
-	if r.operators[a] == nil {
-		r.operators[a] = operator.New(a)
-	}
-	return r.operators[a].Use(r.team)
-}
-
-// residualBuffer returns m values that the stages of a solve share.
-func (r *run[T]) residualBuffer() []T {
-	if r.buffer == nil {
-		r.buffer = r.vectors.get(r.m)
-	}
-	return r.buffer
-}
-
-// begin starts a stage.
-func (r *run[T]) begin(m Method) {
-	if last := len(r.stages) - 1; last >= 0 && (r.stages[last].Iterations == 0 || r.stages[last].Method == m) {
-		r.stages[last].Method = m
-		return
-	}
-	r.stages = append(r.stages, Stage{Method: m})
-}
-
-func (r *run[T]) count(iterations int) {
-	r.iterations += iterations
-	r.stages[len(r.stages)-1].Iterations += iterations
-}
-
-// limit returns the count of iterations at which to stop, for a stage that would
-// by default take up to so many more.
-func (r *run[T]) limit(more float64) int {
-	return cmp.Or(r.MaxIter, int(min(float64(r.iterations)+more, math.MaxInt/2)))
-}
-
-// ratio is a/b, with 0/0 = 0.
-func ratio(a, b float64) float64 {
-	if a == 0 {
-		return 0
-	}
-	return a / b
-}
-
-// report calls Progress if that is due, with an estimate of the residual's norm.
-// By default that is after about the work of reading 16 MB.
-func (r *run[T]) report(residual, bytesPerIteration float64) {
-	if r.Progress == nil || r.iterations < r.nextReport {
-		return
-	}
-	every := cmp.Or(r.ProgressEvery, 1+min(int(16e6/bytesPerIteration), r.iterations/16))
-	r.nextReport = r.iterations + min(every, math.MaxInt-r.iterations)
-	r.Progress(Progress{r.stages[len(r.stages)-1].Method, r.iterations, ratio(residual, r.reference), r.error()})
-}
-
-// interruption returns the outcome of a solve whose context has ended.
-func (r *run[T]) interruption() (Status, error) {
-	status, err := Interrupted, r.ctx.Err()
-	if errors.Is(err, context.DeadlineExceeded) {
-		status = Timeout
-	}
-	return status, fmt.Errorf("%w after %d iterations: %w", ErrStoppedShort, r.iterations, err)
-}
-
-func (r *run[T]) outOfIterations() (Status, error) {
-	return MaxIterations, fmt.Errorf("%w at the limit of %d iterations", ErrStoppedShort, r.iterations)
-}
-
-// stalled returns the outcome of a solve that gives up, with the likely cause.
-func (r *run[T]) stalled(cause string) (Status, error) {
-	if r.ErrorTol > 0 {
-		cause += ", or the given exact solution is not the one that the method finds"
-	}
-	return MaxIterations, fmt.Errorf("%w after %d iterations: %w: %s", ErrStoppedShort, r.iterations, ErrStalled, cause)
-}
-
-// overflow explains a NaN or an infinity that has turned up in the arithmetic.
-func (r *run[T]) overflow() (Status, error) {
-	a := r.operator(r.a)
-	return "", cmp.Or(checkNorms(a, rowNorms(a)),
-		inputError("the arithmetic overflowed %T after %d iterations; rescale A or b", r.bMean, r.iterations))
-}
-
-// result undoes the scaling and the fit. b is the caller's.
-func (r *run[T]) result(status Status, b []T) *Result[T] {
-	res := &Result[T]{
-		X: r.x, Y: r.y, Status: status, Error: r.error(),
-		Method: r.stages[len(r.stages)-1].Method, Stages: r.stages, Iterations: r.iterations,
-	}
-	vec.Ldexp(r.x, -r.exp)
-	vec.Ldexp(r.y, -r.exp)
-	residual, norm := r.residual, kernel.Norm(r.b)
-	if r.fit != nil {
-		if r.Intercept {
-			res.Intercept = r.bMean - kernel.Dot(r.fit.mean, r.x)
+func (s *Solver[T]) newCall(ctx context.Context, t *team.Team, w *problem.Workspace[T], b, x0 []T) call[T] {
+	o := &s.settings
+	p := problem.New(s.a, problem.Spec[T]{
+		B: b, Start: x0, Exact: o.Exact, Tau: o.tau, Weights: o.Weights, Intercept: o.Intercept, Min: o.Min, Max: o.Max,
+		Tol: o.Tol, Noise: o.Noise, ErrorTol: o.ErrorTol,
+	}, &s.facts, w, t, o.Seed)
+	distance := stop.NewDistance(p)
+	loop := &drive.Loop{Context: ctx, Target: distance, MaxIter: o.MaxIter, Dogged: o.RunToLimit, Every: o.ProgressEvery, Residual: 1}
+	if o.Progress != nil {
+		loop.Progress = func(stage string, iterations int, residual, miss float64) {
+			o.Progress(Progress{Method(stage), iterations, residual, miss})
 		}
-		r.operator(r.a).Scan(r.x, b, r.fit.s, r.residualBuffer())
-		vec.Subtract(r.buffer, res.Intercept)
-		residual, norm, r.exp = kernel.Norm(r.buffer), kernel.Norm(b), 0
 	}
-	if res.Residual = residual / norm; norm == 0 {
-		res.Residual = math.Ldexp(residual, -r.exp)
+	if o.Method == Auto {
+		loop.Begin(string(LSMR)) // until it has chosen
+	} else {
+		loop.Begin(string(o.Method))
 	}
+	return call[T]{o, p, loop, rowstep.Steps[T]{Problem: p, Distance: distance, Relax: o.Relax, Trusting: o.NoVerify, ScreenBytes: o.ScreenBytes}}
+}
+
+// afterHalt finishes a solve that its context cut off inside a pass.
+func afterHalt[T matrix.Scalar](p *problem.Problem[T], loop *drive.Loop) error {
+	if err := p.Restore(); err != nil {
+		return err
+	}
+	p.Residual = loop.Residual * kernel.Norm(p.Given.B)
+	if p.A.Stored == nil || p.A.PassBytes() > cheapPassBytes {
+		return nil
+	}
+	t := team.StartWithin(1)
+	defer t.Stop()
+	p.Remeasure(t)
+	return nil
+}
+
+func newResult[T matrix.Scalar](p *problem.Problem[T], loop *drive.Loop, status drive.Status, miss float64) *Result[T] {
+	res := &Result[T]{X: p.X, Y: p.Y, Intercept: p.Intercept, Status: Status(status), Iterations: loop.Iterations, Error: miss, Rank: -1, Tau: p.Given.Tau}
+	for _, stage := range loop.Stages {
+		res.Method = Method(stage.Name)
+		res.Stages = append(res.Stages, Stage{res.Method, stage.Iterations})
+	}
+	res.Residual = p.Residual / cmp.Or(kernel.Norm(p.Given.B), 1)
 	return res
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/fault"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
 )
 
@@ -29,13 +30,13 @@ const maxThreads = 4096
 func (s *settings[T]) complete(a matrix.Matrix[T]) error {
 	switch a.(type) {
 	case nil:
-		return inputError("A is nil")
+		return fault.Input("A is nil")
 	case *matrix.Dense[T], *matrix.CSR[T], *matrix.Func[T]:
 		if reflect.ValueOf(a).IsNil() {
-			return inputError("A is nil")
+			return fault.Input("A is nil")
 		}
 	default:
-		return inputError("A is a %T; pass the *Dense, *CSR or *Func inside it", a)
+		return fault.Input("A is a %T; pass the *Dense, *CSR or *Func inside it", a)
 	}
 	s.m, s.n = a.Dims()
 	_, computed := a.(*matrix.Func[T])
@@ -43,7 +44,7 @@ func (s *settings[T]) complete(a matrix.Matrix[T]) error {
 		return err
 	}
 	if s.m == 0 || s.n == 0 {
-		return inputError("A is %d×%d; it needs at least one row and one column", s.m, s.n)
+		return fault.Input("A is %d×%d; it needs at least one row and one column", s.m, s.n)
 	}
 	if err := s.checkVectors(); err != nil {
 		return err
@@ -182,10 +183,10 @@ func (s *settings[T]) checkRanges() error {
 // checkVector checks that v has one finite value for each of n rows or columns.
 func checkVector[T matrix.Scalar](name string, v []T, n int, each string) error {
 	if len(v) != n {
-		return inputError("%s has %d values; it needs %d, one for each %s of A", name, len(v), n, each)
+		return fault.Input("%s has %d values; it needs %d, one for each %s of A", name, len(v), n, each)
 	}
 	if i := vec.FirstNonFinite(v); i >= 0 {
-		return inputError("%s has %v at position %d; every value must be finite", name, v[i], i+1)
+		return fault.Input("%s has %v at position %d; every value must be finite", name, v[i], i+1)
 	}
 	return nil
 }
@@ -207,10 +208,10 @@ func (s *settings[T]) checkVectors() (err error) {
 
 func checkWeights(weights []float64) error {
 	if i := slices.IndexFunc(weights, func(w float64) bool { return w < 0 }); i >= 0 {
-		return inputError("Weights has %g at position %d; none may be negative", weights[i], i+1)
+		return fault.Input("Weights has %g at position %d; none may be negative", weights[i], i+1)
 	}
 	if slices.Max(weights) == 0 {
-		return inputError("Weights are all 0; at least one must be positive")
+		return fault.Input("Weights are all 0; at least one must be positive")
 	}
 	return nil
 }
@@ -219,7 +220,7 @@ func checkBounds(lower, upper []float64, n int) error {
 	for side, bound := range [][]float64{lower, upper} {
 		name := [...]string{"Min", "Max"}[side]
 		if len(bound) > 1 && len(bound) != n {
-			return inputError("%s has %d values; it needs 1, or %d, one for each column of A", name, len(bound), n)
+			return fault.Input("%s has %d values; it needs 1, or %d, one for each column of A", name, len(bound), n)
 		}
 		if j := slices.IndexFunc(bound, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 1-2*side) }); j >= 0 {
 			return optionError(name, "no x satisfies the %g at position %d", bound[j], j+1)

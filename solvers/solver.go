@@ -10,6 +10,8 @@ import (
 	"github.com/kaczmarz/kaczmarz/internal/team"
 	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/facts"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/problem"
 )
 
 // Solve solves Ax = b. Where there are many solutions it returns the one nearest
@@ -38,12 +40,12 @@ func Ridge[T matrix.Scalar](ctx context.Context, a matrix.Matrix[T], b []T, tau 
 // about A, such as row norms, and its workspaces. It is safe for concurrent use,
 // and gives the same results as [Solve] and [Ridge].
 type Solver[T matrix.Scalar] struct {
-	a matrix.Matrix[T]
-	settings[T]
-	known knowledge[T]
+	a        matrix.Matrix[T]
+	settings settings[T]
+	facts    facts.Facts[T]
 
 	mu   sync.Mutex
-	idle []*workspace[T]
+	idle []*problem.Workspace[T]
 }
 
 // New prepares [Solve]. It checks the options; A is first read by a solve. The
@@ -72,50 +74,59 @@ func prepare[T matrix.Scalar](a matrix.Matrix[T], s settings[T], opts *Options[T
 
 // Solve solves for one right-hand side.
 func (s *Solver[T]) Solve(ctx context.Context, b []T) (*Result[T], error) {
-	return s.solve(ctx, b, s.X0, s.Threads)
+	return s.solve(ctx, team.Start(s.settings.Threads), b, s.settings.X0)
 }
 
 // SolveFrom is Solve with x0 in place of [Options].X0. A nil x0 is zero.
 func (s *Solver[T]) SolveFrom(ctx context.Context, b, x0 []T) (*Result[T], error) {
 	if len(x0) > 0 {
-		if err := s.allow(hasStart); err != nil {
+		if err := s.settings.allow(hasStart); err != nil {
 			return nil, err
 		}
-		if err := checkVector("X0", x0, s.n, "column"); err != nil {
+		if err := checkVector("X0", x0, s.settings.n, "column"); err != nil {
 			return nil, err
 		}
 	}
-	return s.solve(ctx, b, x0, s.Threads)
+	return s.solve(ctx, team.Start(s.settings.Threads), b, x0)
 }
 
 // SolveMany solves for each right-hand side, several at a time. Result k is what
 // Solve gives for bs[k], so it is nil if that is bad input. The error joins those
 // of the single solves.
 func (s *Solver[T]) SolveMany(ctx context.Context, bs [][]T) ([]*Result[T], error) {
-	job := &manySolves[T]{ctx, s, bs, s.Threads, make([]*Result[T], len(bs)), make([]error, len(bs))}
-	if s.Threads > 0 {
-		job.threads = max(s.Threads/max(len(bs), 1), 1)
+	threads := s.settings.Threads // of each solve
+	if threads > 0 {
+		threads = max(threads/max(len(bs), 1), 1)
 	} else if len(bs) >= runtime.GOMAXPROCS(0) {
-		job.threads = 1
+		threads = 1
 	}
-	t := team.Start(s.Threads)
+	results, errs := make([]*Result[T], len(bs)), make([]error, len(bs))
+	t := team.Start(s.settings.Threads)
 	defer t.Stop()
-	t.Run(job, len(bs))
-	return job.results, errors.Join(job.errs...)
+	t.Run(team.Func(func(k, _ int) {
+		var err error
+		if results[k], err = s.solve(ctx, team.StartWithin(threads), bs[k], s.settings.X0); err != nil {
+			errs[k] = fmt.Errorf("right-hand side %d: %w", k+1, err)
+		}
+	}), len(bs))
+	return results, errors.Join(errs...)
 }
 
-type manySolves[T matrix.Scalar] struct {
-	ctx     context.Context
-	solver  *Solver[T]
-	bs      [][]T
-	threads int
-	results []*Result[T]
-	errs    []error
-}
-
-func (j *manySolves[T]) Do(k, _ int) {
-	var err error
-	if j.results[k], err = j.solver.solve(j.ctx, j.bs[k], j.solver.X0, j.threads); err != nil {
-		j.errs[k] = fmt.Errorf("right-hand side %d: %w", k+1, err)
+func (s *Solver[T]) takeWorkspace() *problem.Workspace[T] {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	last := len(s.idle) - 1
+	if last < 0 {
+		return new(problem.Workspace[T])
 	}
+	w := s.idle[last]
+	s.idle = s.idle[:last]
+	return w
+}
+
+func (s *Solver[T]) returnWorkspace(w *problem.Workspace[T]) {
+	w.Reset()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.idle = append(s.idle, w)
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/kaczmarz/kaczmarz/gallery"
 	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/greedy"
 )
 
 // prepared returns a solver for any method of the two tables.
@@ -61,9 +62,11 @@ func sameBits[T matrix.Scalar](t *testing.T) {
 			var want *Result[T]
 			for _, o.Threads = range []int{1, 2, 7, 0} {
 				res, _ := prepared(a, ridge, o).Solve(t.Context(), b)
-				if want == nil {
+				if res == nil || res.Iterations == 0 {
+					t.Fatalf("%s: %d threads give %+v", name, o.Threads, res)
+				} else if want == nil {
 					want = res
-				} else if res == nil || !reflect.DeepEqual(res, want) {
+				} else if !reflect.DeepEqual(res, want) {
 					t.Errorf("%s: %d threads give another result than 1", name, o.Threads)
 				}
 			}
@@ -90,10 +93,16 @@ func screenedIsPlain[T matrix.Scalar](t *testing.T) {
 			return
 		}
 		o := Options[T]{Method: m.name, MaxIter: 60, Threads: 7}
-		screened, _ := prepared(a, ridge, o).Solve(t.Context(), b)
+		screening := prepared(a, ridge, o)
+		screened, _ := screening.Solve(t.Context(), b)
+		rows, cols := a.Dims()
+		// A sample of prks is small, so it may not have read enough to pay for the copy.
+		if screened == nil || greedy.ScreeningPays[T](rows, cols) && m.name != PRKS && !screening.facts.Copy.Known() {
+			t.Fatalf("nothing was screened: %+v", screened)
+		}
 		o.ScreenBytes, o.Threads = -1, 0
 		s := prepared(a, ridge, o)
-		if want, _ := s.Solve(t.Context(), b); !reflect.DeepEqual(screened, want) || s.known.copy.done {
+		if want, _ := s.Solve(t.Context(), b); !reflect.DeepEqual(screened, want) || s.facts.Copy.Known() {
 			t.Errorf("screening changed the result, or ignored its cap")
 		}
 	})
@@ -115,6 +124,9 @@ func TestPreparedSolver(t *testing.T) {
 		reused := prepared(a, ridge, o)
 		for k, b := range bs {
 			want, _ := prepared(a, ridge, o).Solve(t.Context(), b)
+			if (want == nil) != (k == 2) {
+				t.Fatalf("right-hand side %d gives %+v", k+1, want)
+			}
 			if again, _ := reused.Solve(t.Context(), b); !reflect.DeepEqual(results[k], want) || !reflect.DeepEqual(again, want) {
 				t.Errorf("right-hand side %d depends on the solves before or beside it", k+1)
 			}
@@ -134,7 +146,12 @@ func TestNothingIsAllocatedPerStep(t *testing.T) {
 			var bytes, objects [2]uint64
 			for k, steps := range []int{80, 280} {
 				o.MaxIter = steps
-				bytes[k], objects[k] = allocated(func() { _, _ = prepared(a, ridge, o).Solve(t.Context(), b) })
+				var res *Result[float64]
+				bytes[k], objects[k] = allocated(func() { res, _ = prepared(a, ridge, o).Solve(t.Context(), b) })
+				// LSMR may reach the rounding error first.
+				if res == nil || res.Iterations != steps && res.Method != LSMR {
+					t.Fatalf("%s: %d steps were asked for: %+v", name, steps, res)
+				}
 			}
 			if objects[1] > objects[0]+50 {
 				t.Errorf("%s: 200 more steps took %d more allocations", name, objects[1]-objects[0])
@@ -160,7 +177,10 @@ func TestNothingIsAllocatedPerStepOfAForecast(t *testing.T) {
 		var objects [2]uint64
 		for k, steps := range []int{80, 280} {
 			o := &Options[float64]{Method: method, RunToLimit: true, MaxIter: steps, Threads: 2}
-			_, objects[k] = allocated(func() { _, _ = Solve(t.Context(), a, b, o) })
+			var res *Result[float64]
+			if _, objects[k] = allocated(func() { res, _ = Solve(t.Context(), a, b, o) }); res == nil || res.Iterations != steps {
+				t.Fatalf("%s: %d steps were asked for: %+v", method, steps, res)
+			}
 		}
 		if objects[1] > objects[0]+50 {
 			t.Errorf("%s: 200 more steps took %d more allocations", method, objects[1]-objects[0])

@@ -12,7 +12,20 @@ type unwinding struct{ cause error }
 
 // Halt ends the team's work for good. Any goroutine may call it; the first cause
 // counts.
-func (t *Team) Halt(cause error) { t.halt.CompareAndSwap(nil, &cause) }
+func (t *Team) Halt(cause error) {
+	if t.halt.CompareAndSwap(nil, &cause) {
+		close(t.halted)
+	}
+}
+
+// Await returns once done is closed, or unwinds to Catch at a Halt.
+func (t *Team) Await(done <-chan struct{}) {
+	select {
+	case <-done:
+	case <-t.halted:
+		t.Check()
+	}
+}
 
 // Halted tells a block that lasts more than a few milliseconds to return early.
 func (t *Team) Halted() bool { return t.halt.Load() != nil }

@@ -37,6 +37,7 @@ type Team struct {
 	exited  sync.WaitGroup
 	guest   bool // its caller is already counted as busy
 	halt    atomic.Pointer[error]
+	halted  chan struct{}
 
 	job      Job
 	_        [64]byte      // helpers spin on the next word
@@ -47,7 +48,7 @@ type Team struct {
 
 // Start returns a team of up to size goroutines, or for 0 of the idle processors.
 func Start(size int) *Team {
-	t := &Team{size: size, polite: size == 0}
+	t := &Team{size: size, polite: size == 0, halted: make(chan struct{})}
 	if t.polite {
 		t.size = runtime.GOMAXPROCS(0)
 	}

@@ -7,7 +7,12 @@ import (
 
 // Adjoint returns Aᴴ for a stored matrix. For a sparse one it is the column
 // index, a copy of the entries; for a dense one it gathers columns on demand.
-func (o *Operator[T]) Adjoint() (matrix.Matrix[T], error) {
+func (o *Operator[T]) Adjoint() matrix.Matrix[T] {
+	a, _ := o.adjoint() // the shape and the indices come from o
+	return a
+}
+
+func (o *Operator[T]) adjoint() (matrix.Matrix[T], error) {
 	a, m := o.Stored, o.M
 	if !a.IsSparse() {
 		return matrix.NewFunc(o.N, m, func(j int, column []T) {

@@ -10,16 +10,22 @@ import (
 	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
 )
 
-// Centred returns the matrix with rows s[i]·(aᵢ − mean), computed on demand. The
-// mean may be nil. A row that cannot be computed is reported by o.Err.
-func (o *Operator[T]) Centred(s []float64, mean []T) (matrix.Matrix[T], error) {
-	if o.IsSparse() && mean == nil {
-		return matrix.NewSparseFunc(o.M, o.N, func(i int, cols []int32, values []T) ([]int32, []T) {
-			c, v := o.Stored.Row(i)
-			values = append(values, v...)
-			kernel.Axpby(s[i], values, 0, values)
-			return append(cols, c...), values
+// Centred returns the matrix with rows s[i]·(aᵢ − mean). The mean may be nil, and
+// sparse rows then stay sparse. Only the values of a CSR matrix are stored again.
+func (o *Operator[T]) Centred(s []float64, mean []T) *Operator[T] {
+	a, _ := o.centred(s, mean) // the shape and the indices are those of o
+	return New(a).Use(o.team)
+}
+
+func (o *Operator[T]) centred(s []float64, mean []T) (matrix.Matrix[T], error) {
+	if o.IsCSR() && mean == nil {
+		ptr, cols, values := make([]int, 1, o.M+1), make([]int32, 0, o.Stored.Entries()), make([]T, 0, o.Stored.Entries())
+		o.EachRow(func(i int, c []int32, v []T) {
+			cols, values = append(cols, c...), append(values, v...)
+			kernel.Axpby(s[i], v, 0, values[ptr[i]:])
+			ptr = append(ptr, len(cols))
 		})
+		return matrix.NewCSR(o.M, o.N, ptr, cols, values)
 	}
 	buffers := sync.Pool{New: func() any { return new(matrix.Buffer[T]) }}
 	return matrix.NewFunc(o.M, o.N, func(i int, row []T) {
@@ -53,23 +59,19 @@ func expand[T matrix.Scalar](rows *kernel.Rows[T], i int, dense []T) {
 // Mean returns the mean of the rows with weights s[i]². It averages the
 // differences from one row, so a large offset costs no accuracy and a constant
 // column gives its value exactly.
-func (o *Operator[T]) Mean(s []float64) ([]T, error) {
+func (o *Operator[T]) Mean(s []float64) []T {
 	heaviest, _ := vec.Largest(s, nil)
 	mean, row := make([]T, o.N), o.Row(heaviest)
 	expand(&row, 0, mean)
 	ones := vec.Fill(make([]float64, o.M), 1)
-	differences, err := o.Centred(ones, mean)
-	if err != nil {
-		return nil, err
-	}
 	u, z := make([]T, o.M), make([]T, o.N)
 	for i, share := range vec.Shares(s) {
 		u[i] = number.Make[T](share, 0)
 	}
-	New(differences).Use(o.team).Normal(make([]T, o.N), 1, ones, u, z)
+	o.Centred(ones, mean).Normal(make([]T, o.N), 1, ones, u, z)
 	vec.Conj(z)
 	kernel.Axpy(1, z, mean)
-	return mean, nil
+	return mean
 }
 
 // SparseMoments is Mean for a sparse matrix, at a cost that follows its entries.

@@ -1,8 +1,6 @@
 package operator
 
 import (
-	"context"
-
 	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/matrix"
@@ -14,7 +12,6 @@ const panelRows = 128
 
 // columnProducts sums the lower triangle of BᴴB, in a copy for each lane.
 type columnProducts[T matrix.Scalar] struct {
-	ctx   context.Context
 	n     int
 	s     []float64
 	ones  []float64
@@ -31,10 +28,10 @@ type productLane[T matrix.Scalar] struct {
 // ColumnProducts returns the lower triangle of the N×N matrix BᴴB, row by row, for
 // the matrix B with rows s[i]·aᵢ. Beyond one such matrix, it takes no more than
 // so many bytes, nor than a quarter of the entries.
-func (o *Operator[T]) ColumnProducts(ctx context.Context, s []float64, bytes int) ([]T, error) {
+func (o *Operator[T]) ColumnProducts(s []float64, bytes int) []T {
 	room := min(float64(bytes/number.Size[T]()), o.Entries/4)
 	lanes := max(min(o.lanes(), int(room)/(o.N*(o.N+panelStride)), 8)&^1, 1)
-	p := &columnProducts[T]{ctx, o.N, s, vec.Fill(make([]float64, o.N), 1), make([]productLane[T], lanes)}
+	p := &columnProducts[T]{o.N, s, vec.Fill(make([]float64, o.N), 1), make([]productLane[T], lanes)}
 	for i := range p.lanes {
 		p.lanes[i].sums = make([]T, o.N*o.N)
 	}
@@ -44,7 +41,7 @@ func (o *Operator[T]) ColumnProducts(ctx context.Context, s []float64, bytes int
 			kernel.Axpy(1, p.lanes[i].sums, p.lanes[0].sums)
 		}
 	}
-	return p.lanes[0].sums, ctx.Err()
+	return p.lanes[0].sums
 }
 
 // ColumnProductsCost returns what ColumnProducts costs, and then what so many more
@@ -58,17 +55,11 @@ func (o *Operator[T]) ColumnProductsCost(more float64) float64 {
 		return 4 + (o.Entries*float64(o.N)/2+4*more)/perStep
 	}
 	var pairs float64
-	for i := range o.M {
-		cols, _ := o.Stored.Row(i)
-		pairs += float64(len(cols)) * float64(len(cols)) / 2
-	}
+	o.EachRow(func(_ int, cols []int32, _ []T) { pairs += float64(len(cols)) * float64(len(cols)) / 2 })
 	return 1 + (pairs+more/2)/(2*o.Entries+4*float64(o.M))
 }
 
 func (p *columnProducts[T]) visit(lane, lo, hi int, rows kernel.Rows[T]) {
-	if p.ctx.Err() != nil {
-		return
-	}
 	l := &p.lanes[lane]
 	for i, s := range p.s[lo:hi] {
 		cols, values := rows.Row(i)

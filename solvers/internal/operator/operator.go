@@ -4,13 +4,15 @@
 package operator
 
 import (
+	"fmt"
 	"math"
-	"sync/atomic"
 
 	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/internal/team"
 	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/fault"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
 )
 
 const (
@@ -20,6 +22,8 @@ const (
 	MaxLanes = 64
 	// tileBytes of rows stay in cache while a second kernel goes over them.
 	tileBytes = 32 << 10
+	// stretchBytes of stored rows are read between two looks at whether the team has halted.
+	stretchBytes = 16 << 20
 )
 
 // Operator is a matrix with the buffers of one solve at a time.
@@ -27,13 +31,15 @@ type Operator[T matrix.Scalar] struct {
 	M, N int
 	// Stored is the whole matrix, or nil if its rows are computed.
 	Stored *kernel.Rows[T]
-	// Entries counts the stored values, or M·N.
+	// Entries counts the values in the rows. For computed sparse rows it is an estimate.
 	Entries float64
+	// BeforePass, if set, is called before each pass over all of the rows.
+	BeforePass func()
 
 	a       matrix.Matrix[T]
+	sparse  bool
 	team    *team.Team
 	buffers []matrix.Buffer[T] // one for each worker
-	err     atomic.Pointer[error]
 
 	pass   pass[T]
 	scan   scan[T]
@@ -46,16 +52,36 @@ func New[T matrix.Scalar](a matrix.Matrix[T]) *Operator[T] {
 	o := &Operator[T]{a: a}
 	o.M, o.N = a.Dims()
 	o.Entries = float64(o.M) * float64(o.N)
+	none, _ := a.Block(0, 0, nil) // no row, no error
+	o.sparse = none.IsSparse()
 	if _, computed := a.(*matrix.Func[T]); !computed {
 		rows, _ := a.Block(0, o.M, nil) // a stored matrix gives no error
 		o.Stored, o.Entries = &rows, float64(rows.Entries())
+	} else if o.sparse {
+		o.Entries = estimateEntries(a)
 	}
 	return o
 }
 
-// Use makes o work on t, and returns o.
+// polledRows, evenly spaced, tell the length of a computed row well enough to plan by.
+const polledRows = 64
+
+func estimateEntries[T matrix.Scalar](a matrix.Matrix[T]) (entries float64) {
+	m, _ := a.Dims()
+	polled := min(m, polledRows)
+	var buf matrix.Buffer[T]
+	for k := range polled {
+		i, _ := Span(k, polled, m, 1)
+		if row, err := a.Block(i, i+1, &buf); err == nil { // the first pass reports a bad row
+			entries += float64(row.Entries()) * float64(m) / float64(polled)
+		}
+	}
+	return entries
+}
+
+// Use makes o work on t, and returns o. A row that cannot be computed halts t.
 func (o *Operator[T]) Use(t *team.Team) *Operator[T] {
-	o.team = t
+	o.team, o.BeforePass = t, nil
 	if len(o.buffers) < t.Size() {
 		o.buffers = make([]matrix.Buffer[T], t.Size())
 	}
@@ -65,17 +91,11 @@ func (o *Operator[T]) Use(t *team.Team) *Operator[T] {
 // Team returns the team in use.
 func (o *Operator[T]) Team() *team.Team { return o.team }
 
-// IsSparse reports whether the matrix is stored in compressed rows.
-func (o *Operator[T]) IsSparse() bool { return o.Stored != nil && o.Stored.IsSparse() }
+// IsSparse reports whether the rows are compressed.
+func (o *Operator[T]) IsSparse() bool { return o.sparse }
 
-// Err returns the first failure to compute a row. Such rows count as zero, so no
-// result is to be trusted until Err has been asked.
-func (o *Operator[T]) Err() error {
-	if p := o.err.Load(); p != nil {
-		return *p
-	}
-	return nil
-}
+// IsCSR reports whether they are stored too, so that the columns can be indexed.
+func (o *Operator[T]) IsCSR() bool { return o.sparse && o.Stored != nil }
 
 func (o *Operator[T]) block(lo, hi, worker int) kernel.Rows[T] {
 	return o.blockIn(lo, hi, &o.buffers[worker])
@@ -84,15 +104,18 @@ func (o *Operator[T]) block(lo, hi, worker int) kernel.Rows[T] {
 func (o *Operator[T]) blockIn(lo, hi int, buf *matrix.Buffer[T]) kernel.Rows[T] {
 	rows, err := o.a.Block(lo, hi, buf)
 	if err != nil {
-		failure := err
-		o.err.CompareAndSwap(nil, &failure)
+		o.team.Halt(fmt.Errorf("%w: %w", fault.ErrInput, err))
 		rows, _ = kernel.SparseRows[T](o.N, make([]int, hi-lo+1), nil, nil)
 	}
 	return rows
 }
 
 // Row returns row i as a block, valid until the next use of o.
-func (o *Operator[T]) Row(i int) kernel.Rows[T] { return o.block(i, i+1, 0) }
+func (o *Operator[T]) Row(i int) kernel.Rows[T] {
+	row := o.block(i, i+1, 0)
+	o.team.Check()
+	return row
+}
 
 // Dot returns the product of row i and x.
 func (o *Operator[T]) Dot(i int, x []T) T {
@@ -138,7 +161,7 @@ func (o *Operator[T]) RowBytes() float64 {
 	return float64(o.N) * float64(number.Size[T]())
 }
 
-func (o *Operator[T]) lanes() int { return Lanes(o.RowBytes() * float64(o.M)) }
+func (o *Operator[T]) lanes() int { return Lanes(o.PassBytes()) }
 
 // visitor does its work on rows lo to hi-1, which belong to a lane. The blocks of
 // one lane come in order.
@@ -155,7 +178,7 @@ type pass[T matrix.Scalar] struct {
 func (p *pass[T]) span(lane int) (lo, hi int) { return Span(lane, p.lanes, p.o.M, 8) }
 
 func (p *pass[T]) Do(lane, worker int) {
-	for lo, end := p.span(lane); lo < end; {
+	for lo, end := p.span(lane); lo < end && !p.o.team.Halted(); {
 		hi := lo + min(p.tile, end-lo)
 		p.v.visit(lane, lo, hi, p.o.block(lo, hi, worker))
 		lo = hi
@@ -168,10 +191,14 @@ func (o *Operator[T]) run(v visitor[T], lanes int, twice bool) {
 }
 
 func (o *Operator[T]) plan(v visitor[T], lanes int, twice bool) *pass[T] {
-	o.pass = pass[T]{o, v, lanes, o.M}
-	if twice || o.Stored == nil {
-		o.pass.tile = max(int(tileBytes/o.RowBytes())&^7, 8)
+	if o.BeforePass != nil {
+		o.BeforePass()
 	}
+	bytes := float64(stretchBytes)
+	if twice || o.Stored == nil {
+		bytes = tileBytes
+	}
+	o.pass = pass[T]{o, v, lanes, max(int(bytes/o.RowBytes())&^7, 8)}
 	return &o.pass
 }
 
@@ -200,4 +227,34 @@ func (o *Operator[T]) EachRow(visit func(i int, cols []int32, values []T)) {
 // Norms sets norms[i] to the norm of row i.
 func (o *Operator[T]) Norms(norms []float64) {
 	o.run(visitorFunc[T](func(lo, hi int, rows kernel.Rows[T]) { rows.Norms(norms[lo:hi]) }), o.lanes(), false)
+}
+
+// PassBytes returns the cost of reading every row.
+func (o *Operator[T]) PassBytes() float64 { return o.RowBytes() * float64(o.M) }
+
+// CheckNorms fails the team if the norm of a row is not finite, and names the cause.
+func (o *Operator[T]) CheckNorms(norms []float64) {
+	i := vec.FirstNonFinite(norms)
+	if i < 0 {
+		return
+	}
+	row := o.Row(i)
+	cols, values := row.Row(0)
+	k := vec.FirstNonFinite(values)
+	if k < 0 {
+		o.team.Fail(fault.Input("the norm of row %d of A overflows; rescale it", i+1))
+	}
+	j := k
+	if row.IsSparse() {
+		j = int(cols[k])
+	}
+	o.team.Fail(fault.Input("A has %v in row %d, column %d; every value must be finite", values[k], i+1, j+1))
+}
+
+// CheckedNorms returns the norms of the rows, after CheckNorms.
+func (o *Operator[T]) CheckedNorms() []float64 {
+	norms := make([]float64, o.M)
+	o.Norms(norms)
+	o.CheckNorms(norms)
+	return norms
 }

@@ -200,3 +200,24 @@ func Divide[T number.Scalar](v []T, d float64) {
 	}
 	kernel.Axpby(1/d, v, 0, v)
 }
+
+// Ratio is a/b, with 0/0 = 0.
+func Ratio(a, b float64) float64 {
+	if a == 0 {
+		return 0
+	}
+	return a / b
+}
+
+// Spread returns the ratio of the largest element to the smallest positive one.
+func Spread(v []float64) float64 {
+	smallest, largest := Range(v)
+	return Ratio(largest, smallest)
+}
+
+// Difference sets dst = a − b and returns it.
+func Difference[T number.Scalar](dst, a, b []T) []T {
+	copy(dst, a)
+	kernel.Axpy(-1, b, dst)
+	return dst
+}

@@ -1,0 +1,92 @@
+// Package facts holds what the solves of one Solver share: norms, means, the column
+// index, the 8-bit copy and factors. None of it depends on b. Each part is computed
+// by the first solve that needs it.
+package facts
+
+import (
+	"math"
+	"sync"
+
+	"github.com/kaczmarz/kaczmarz/internal/memory"
+	"github.com/kaczmarz/kaczmarz/internal/team"
+	"github.com/kaczmarz/kaczmarz/kernel"
+	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/fault"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/greedy"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/operator"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/precond"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/sample"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
+)
+
+// Facts are those of one matrix, with one τ, one set of weights and one method.
+type Facts[T matrix.Scalar] struct {
+	Fit           Lazy[*Fit[T]]
+	Rows, Columns Lazy[*Sizes]
+	GramRows      Lazy[[]float64] // 1/norm for each row of AAᴴ + τI
+	Adjoint       Lazy[matrix.Matrix[T]]
+	Copy          Lazy[*greedy.Copy]
+
+	Cholesky, NormalisedCholesky Lazy[*precond.Cholesky[T]]
+}
+
+// Sizes describes the rows of a matrix, each with √τ appended in a ridge problem.
+type Sizes struct {
+	Norms   []float64
+	Weights []float64 // 1/norm, or 0 for a zero row
+
+	Frobenius func() float64
+	Shares    func() []float64    // norm²/frobenius²
+	Table     func() sample.Alias // draws a row with the probability of its share
+}
+
+// NewSizes takes over norms, which are finite.
+func NewSizes(t *team.Team, norms []float64, tau float64) *Sizes {
+	if tau > 0 {
+		vec.Hypot(norms, norms, math.Sqrt(tau))
+	}
+	s := &Sizes{Norms: norms, Weights: vec.Reciprocals(make([]float64, len(norms)), norms)}
+	if i := vec.FirstNonFinite(s.Weights); i >= 0 {
+		t.Fail(fault.Input("A has a row or column of norm %g, too small to divide by (number %d); rescale it", norms[i], i+1))
+	}
+	s.Frobenius = sync.OnceValue(func() float64 { return kernel.Norm(norms) })
+	s.Shares = sync.OnceValue(func() []float64 { return vec.Shares(norms) })
+	s.Table = sync.OnceValue(func() sample.Alias { return sample.NewAlias(s.Shares()) })
+	return s
+}
+
+// Fit describes the weights and the intercept of a regression.
+type Fit[T matrix.Scalar] struct {
+	S          []float64 // the roots of the weights
+	Mean       []T       // of the rows, weighted; nil without an intercept
+	Deviations []float64 // the norms of the columns of S(A − 1·Mean), for a sparse A
+}
+
+// NewFit reads a if there is an intercept. The weights may be nil.
+func NewFit[T matrix.Scalar](a *operator.Operator[T], weights []float64, intercept bool) *Fit[T] {
+	f := &Fit[T]{S: vec.Fill(make([]float64, a.M), 1)}
+	for i, w := range weights {
+		f.S[i] = math.Sqrt(w)
+	}
+	if intercept && a.IsSparse() {
+		f.Mean, f.Deviations = a.SparseMoments(f.S)
+	} else if intercept {
+		f.Mean = a.Mean(f.S)
+	}
+	if vec.FirstNonFinite(f.Mean) >= 0 || vec.FirstNonFinite(f.Deviations) >= 0 {
+		a.CheckedNorms() // centring would spread a NaN over its column, and hide where it was
+	}
+	return f
+}
+
+// smallBytes are granted without asking the system, which takes longer than a small solve.
+const smallBytes = 16 << 20
+
+// Fits reports whether a fact may take so many bytes: at most limit, or for 0 half
+// of the available memory.
+func Fits(bytes float64, limit int64) bool {
+	if limit != 0 {
+		return bytes <= float64(limit)
+	}
+	return bytes <= smallBytes || bytes <= float64(memory.Available()/2)
+}

@@ -1,0 +1,69 @@
+package problem
+
+import (
+	"math"
+
+	"github.com/kaczmarz/kaczmarz/internal/number"
+	"github.com/kaczmarz/kaczmarz/kernel"
+	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/facts"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
+)
+
+// safeExponent bounds the scales at which squares and products of a few factors
+// neither overflow nor vanish.
+func safeExponent[T matrix.Scalar]() int {
+	if number.IsSingle[T]() {
+		return 16
+	}
+	return 100
+}
+
+// leastExponent is that of the smallest number that has all of its digits.
+func leastExponent[T matrix.Scalar]() int {
+	if number.IsSingle[T]() {
+		return -126
+	}
+	return -1022
+}
+
+// Rescaling returns the exponent of the power of two that brings top/bottom near 1,
+// or 0 if it is near enough. Such a factor changes no digit, and every scaling
+// against overflow comes from here.
+func Rescaling[T matrix.Scalar](top, bottom float64) int {
+	if top == 0 || bottom == 0 || !number.IsFinite(top) || !number.IsFinite(bottom) {
+		return 0
+	}
+	if exp := math.Ilogb(bottom) - math.Ilogb(top); max(exp, -exp) > safeExponent[T]() {
+		return exp
+	}
+	return 0
+}
+
+// Normalise rescales X and B if X is expected to have a size near top/bottom and
+// that is far from 1. It reports whether it did.
+func (p *Problem[T]) Normalise(top, bottom float64) bool {
+	if start := kernel.Norm(p.X); start > 0 && top > 0 { // X must not overflow, nor B vanish
+		bottom = min(bottom, max(top/start, math.Ldexp(1, -4*safeExponent[T]())))
+	}
+	exp := Rescaling[T](top, bottom)
+	if exp == 0 {
+		return false
+	}
+	p.exp += exp
+	p.B, p.Exact = p.Memory.Vectors.Clone(p.B), p.Memory.Vectors.Clone(p.Exact)
+	for _, v := range [][]T{p.B, p.X, p.Exact} {
+		vec.Ldexp(v, exp)
+	}
+	p.Noise, p.Reference, p.Residual = math.Ldexp(p.Noise, exp), math.Ldexp(p.Reference, exp), math.Ldexp(p.Residual, exp)
+	p.setBox()
+	return true
+}
+
+// MeasureRows is RowSizes, and then Normalise by the hyperplane that lies farthest from 0.
+func (p *Problem[T]) MeasureRows() *facts.Sizes {
+	rows := p.RowSizes()
+	i, _ := vec.Largest(p.B, rows.Weights)
+	p.Normalise(number.Abs(p.B[i]), rows.Norms[i])
+	return rows
+}

@@ -1,0 +1,92 @@
+package rowstep
+
+import (
+	"github.com/kaczmarz/kaczmarz/internal/number"
+	"github.com/kaczmarz/kaczmarz/kernel"
+	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/drive"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/facts"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/greedy"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/problem"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/stop"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
+)
+
+// dual is the system My = b with M = AAᴴ + τI, whose solution gives the ridge
+// solution x = Aᴴy. M is never formed: x and c = b − τy are kept beside y, and
+// b − My is then c − Ax, a residual that the trackers of Ax = b can follow.
+type dual[T matrix.Scalar] struct {
+	p          *problem.Problem[T]
+	tau, relax float64
+	rows       *facts.Sizes // norms² are the diagonal of M, dᵢ = ‖aᵢ‖² + τ
+	c          []T
+	ones       []float64
+	zero       []T // n values
+	tracker    greedy.Tracker[T]
+
+	// index and unit are row i and the number 1, as a sparse vector.
+	index [1]int32
+	unit  [1]T
+}
+
+func (s Steps[T]) dual() *dual[T] {
+	p := s.Problem
+	p.Y = make([]T, p.M)
+	p.Flatten()
+	rows := p.MeasureRows()
+	return &dual[T]{
+		p: p, tau: p.Given.Tau, relax: s.Relax, rows: rows,
+		c: p.Memory.Vectors.Clone(p.B), ones: vec.Fill(p.Memory.Floats.Get(p.M), 1), zero: p.Memory.Vectors.Get(p.N),
+		tracker: greedy.NewScanner(greedy.System[T]{}), unit: [1]T{1},
+	}
+}
+
+// plan returns the plan that repeats step.
+func (d *dual[T]) plan(pace drive.Pace, step drive.Step) drive.Plan {
+	return drive.Plan{
+		Stepper: step, Criterion: drive.Test(d.check), Pace: pace,
+		Cause: "AAᴴ + τI is too ill-conditioned for this method, or the tolerance below the rounding error; " +
+			"the methods auto and lsmr do not depend on it",
+	}
+}
+
+// check recomputes x and c from y, which ends their drift, and tests b − My. The
+// gradient of the ridge objective is Aᴴ times that residual.
+func (d *dual[T]) check() drive.Verdict {
+	p, u := d.p, d.p.Buffer()
+	copy(u, p.Y)
+	p.A.Normal(d.zero, 1, d.ones, u, p.X)
+	copy(d.c, p.B)
+	vec.AddScaled(-d.tau, p.Y, d.c)
+	d.tracker.Forget()
+
+	p.A.Scan(p.X, d.c, d.ones, u)
+	excess := stop.ResidualExcess(p, u, d.rows.Weights)
+	vec.AddScaled(d.tau, p.Y, u)
+	p.Residual = kernel.Norm(u)
+	return stop.Converged(p, excess)
+}
+
+// coordinateStep is the step of VRK, which solves equation i for yᵢ:
+//
+//	δ = (bᵢ − aᵢx − τyᵢ)/dᵢ;  yᵢ += δ;  x += δ·conj(aᵢ)
+func (d *dual[T]) coordinateStep(i int) (c, moved float64) {
+	p := d.p
+	row, w := p.A.Row(i), d.rows.Weights[i]
+	residual := number.Scale(w, d.c[i]-row.Dot(0, p.X))
+	delta := number.Scale(d.relax*w, residual)
+	p.Y[i] += delta
+	row.AxpyConj(delta, 0, p.X)
+	change := number.Scale(-d.tau, delta)
+	d.c[i] += change
+
+	d.index[0] = int32(i)
+	d.tracker.MovedB(change, d.index[:], d.unit[:])
+	if p.A.IsCSR() {
+		cols, values := row.Row(0)
+		for k, v := range values {
+			d.tracker.MovedX(delta*number.Conj(v), cols[k:k+1], d.unit[:])
+		}
+	}
+	return number.Abs(residual), number.Abs(delta)
+}

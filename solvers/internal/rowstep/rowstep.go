@@ -1,0 +1,79 @@
+// Package rowstep takes steps on single rows and columns: Kaczmarz steps on Ax = b,
+// steps on a ridge problem's dual, and the methods that mix in columns. Each function
+// returns a plan for the loop; which row comes next is up to a rule.
+package rowstep
+
+import (
+	"math"
+
+	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/drive"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/problem"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/rule"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/stop"
+)
+
+// Steps is a problem with what every method here may be told.
+type Steps[T matrix.Scalar] struct {
+	Problem     *problem.Problem[T]
+	Distance    *stop.Distance[T]
+	Relax       float64 // ω
+	Trusting    bool    // a sampled residual ends the solve
+	ScreenBytes int64   // caps the 8-bit copy; 0 leaves it to the available memory
+}
+
+// pace is that of a method whose steps cost so many bytes, and give every row its
+// chance in a sweep.
+func pace[T matrix.Scalar](p *problem.Problem[T], window, sweep int, stepBytes float64) drive.Pace {
+	span := float64(max(sweep, min(p.M, p.N)))
+	return drive.Pace{
+		Window: window, StepBytes: stepBytes, PassSteps: int(min(p.A.PassBytes()/stepBytes, span)) + 1,
+		// A solve that needs more than ten thousand sweeps has the wrong method.
+		Limit: 1e4*span + 1e6, WarmUp: int(min(10*span+1000, math.MaxInt/4)),
+		Eager: p.Noise > 0,
+	}
+}
+
+// paceOf is pace for a rule.
+func paceOf[T matrix.Scalar](p *problem.Problem[T], r rule.Rule, bytes float64) drive.Pace {
+	window, sweep := 1, 1
+	if r.Sample > 0 { // a window sees at least 32 rows
+		window, sweep = (31+r.Sample)/r.Sample, p.M/r.Sample
+	}
+	return pace(p, window, sweep, bytes)
+}
+
+// stepBytes is the rough cost of picking a row and stepping on it.
+func stepBytes[T matrix.Scalar](p *problem.Problem[T], r rule.Rule) float64 {
+	switch {
+	case r.Sample > 0:
+		return float64(r.Sample+2) * p.A.RowBytes()
+	case p.A.IsCSR(): // the rows that share a column
+		return 16 * p.A.RowBytes() * max(p.A.Entries/float64(p.N)/16, 1)
+	}
+	return p.A.PassBytes() / 8 // the 8-bit copy
+}
+
+// plan completes the plan of a method for Ax = b.
+func (s Steps[T]) plan(stepper drive.Stepper, pace drive.Pace) drive.Plan {
+	cause := "the system may be inconsistent or ill-conditioned, or the tolerance below the rounding error; " +
+		"the methods auto and lsmr find a least-squares solution"
+	if s.Problem.Box != nil {
+		cause = "no x within the bounds may solve the system, or it is ill-conditioned; " +
+			"the method auto finds a least-squares solution within them"
+	}
+	return drive.Plan{Stepper: stepper, Criterion: stop.Residual(s.Problem, s.Trusting), Pace: pace, Cause: cause}
+}
+
+// clampAfter restores the bounds after a step on row i.
+func clampAfter[T matrix.Scalar](p *problem.Problem[T], i int) {
+	switch {
+	case p.Box == nil:
+	case p.A.IsSparse():
+		row := p.A.Row(i)
+		cols, _ := row.Row(0)
+		p.Box.ClampAt(p.X, cols)
+	default:
+		p.Box.Clamp(p.X)
+	}
+}

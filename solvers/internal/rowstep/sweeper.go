@@ -1,0 +1,69 @@
+package rowstep
+
+import (
+	"github.com/kaczmarz/kaczmarz/kernel"
+	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/drive"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/problem"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/rule"
+)
+
+// sweeper steps on rows that are chosen without a look at x. It asks for them
+// ahead of time, so that the kernel can prefetch them and fuse the steps.
+type sweeper[T matrix.Scalar] struct {
+	p       *problem.Problem[T]
+	relax   float64
+	next    rule.Sequence
+	weights []float64 // nil or 0 leaves a row's norm to the step that reads it
+	learns  bool      // weights is filled in by those steps
+	batch   []kernel.Step[T]
+	queue   []kernel.Step[T] // the rest of batch
+}
+
+// Sweep solves Ax = b by steps on the rows that next gives. With nil weights it
+// needs no row's norm before it reads that row.
+func (s Steps[T]) Sweep(next rule.Sequence, weights []float64) drive.Plan {
+	p := s.Problem
+	learns := weights == nil && p.M/16 <= p.N // the rows are likely to come back
+	if learns {
+		weights = p.Memory.Floats.Get(p.M)
+	}
+	window := min(max(p.N/2, 64), 256, p.M)
+	stepper := &sweeper[T]{p: p, relax: s.Relax, next: next, weights: weights, learns: learns, batch: make([]kernel.Step[T], window)}
+	return s.plan(stepper, pace(p, window, p.M, 2*p.A.RowBytes()))
+}
+
+func (s *sweeper[T]) refill() {
+	s.queue = s.batch
+	for k := range s.queue {
+		s.queue[k] = kernel.Step[T]{Row: s.next()}
+	}
+	// A loop of its own lets the cache misses overlap.
+	for k := range s.queue {
+		step := &s.queue[k]
+		if step.B = s.p.B[step.Row]; s.weights != nil {
+			step.Weight = s.weights[step.Row]
+		}
+	}
+}
+
+func (s *sweeper[T]) Advance(limit int, reach float64) (st drive.Stride) {
+	if len(s.queue) == 0 {
+		s.refill()
+	}
+	steps := s.queue[:min(limit, len(s.queue))]
+	if s.p.Box != nil {
+		steps = steps[:1]
+	}
+	st.Steps = s.p.A.Project(steps, s.relax, reach/s.relax, s.p.X)
+	for _, step := range steps[:st.Steps] {
+		c := step.Residual * step.Weight
+		st.Squares, st.Travel = st.Squares+c*c, st.Travel+s.relax*c
+		if s.learns {
+			s.weights[step.Row] = step.Weight
+		}
+	}
+	clampAfter(s.p, steps[0].Row)
+	s.queue = s.queue[st.Steps:]
+	return st
+}

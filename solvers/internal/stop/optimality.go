@@ -1,0 +1,104 @@
+package stop
+
+import (
+	"math"
+
+	"github.com/kaczmarz/kaczmarz/internal/number"
+	"github.com/kaczmarz/kaczmarz/kernel"
+	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/drive"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/problem"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
+)
+
+// Optimality is the test that x minimises ‖Ax − b‖² + λ²‖x‖², which is that the
+// gradient g = Aᴴr − λ²x has cancelled. The usual ‖g‖ ≤ tol·‖A‖_F·‖r‖ lets one large
+// row or column hide the others, so it is split into two stricter tests:
+//
+//	by rows:    ‖g‖ ≤ tol·(Σ ‖aᵢ‖|rᵢ| + λ²‖x‖)
+//	by columns: the root mean square of gⱼ/‖Āⱼ‖ is at most tol·‖r̄‖
+//
+// Ā and r̄ are A and r with λI and −λx below them.
+type Optimality[T matrix.Scalar] struct {
+	q                *problem.Squares[T]
+	everyRow         bool // the residual test must also hold with the rows normalised
+	cNorm, frobenius float64
+}
+
+// NewOptimality returns the test for q. With everyRow, a small residual counts
+// only if it is also small with the rows normalised.
+func NewOptimality[T matrix.Scalar](q *problem.Squares[T], everyRow bool) *Optimality[T] {
+	return &Optimality[T]{q, everyRow, kernel.Norm(q.C), min(kernel.Norm(q.Rows), kernel.Norm(q.Columns))} // either can be just a bound
+}
+
+// findings are excesses of the test.
+type findings struct {
+	// aim allows nothing for rounding, and has √Σ(‖aᵢ‖|rᵢ|)² for the sum: the size
+	// of Aᴴr for a residual that has nothing to do with A.
+	aim float64
+	// allowed lets r be wrong by the rounding error of computing it.
+	allowed  float64
+	rounding float64 // that error, at the scale of the problem's Residual
+}
+
+// test is for the last evaluation, with g for its gradient.
+func (o *Optimality[T]) test(g []T) findings {
+	q, x, tol, epsilon := o.q, o.q.Of.X, o.q.Of.Given.Tol, number.Epsilon[T]()
+	rNorm, penalty := kernel.Norm(q.U), q.Damp*kernel.Norm(x)
+	sum, root := vec.WeightedNorms(q.U, q.Rows)
+	augmented := math.Hypot(rNorm, penalty)
+	byRows := kernel.Norm(g)
+	byColumns := vec.WeightedNorm(g, q.Inverses) / math.Sqrt(float64(len(g)))
+
+	_, cancellation := vec.Largest(q.Terms, q.Inverses)
+	rounding := epsilon * (o.cNorm + vec.WeightedNorm(x, q.Terms) + cancellation*rNorm)
+	rowBound := func(size float64) float64 { return tol * (min(size, o.frobenius*rNorm) + q.Damp*penalty) }
+	return findings{
+		aim:      max(vec.Ratio(byRows, rowBound(root)), vec.Ratio(byColumns, tol*augmented)),
+		allowed:  max(vec.Ratio(byRows, rowBound(sum)+o.frobenius*rounding+epsilon*q.Damp*penalty), vec.Ratio(byColumns, tol*augmented+rounding)),
+		rounding: rounding / q.Power,
+	}
+}
+
+// solved returns the verdict on the residual at the last evaluation.
+func (o *Optimality[T]) solved() drive.Verdict {
+	q, p := o.q, o.q.Of
+	excess := vec.Ratio(p.Residual, p.Given.Tol*p.Reference)
+	switch {
+	case p.Given.Tau > 0:
+		excess = math.Inf(1)
+	case q.Normalised:
+		excess = ResidualExcess(p, q.Unscaled(), q.Weights)
+	case o.everyRow && excess <= 1:
+		excess = max(excess, vec.Ratio(vec.WeightedNorm(q.U, q.Weights), p.Given.Tol*vec.WeightedNorm(q.C, q.Weights)))
+	}
+	return Converged(p, excess)
+}
+
+// status is that of an x that passes the test.
+func (o *Optimality[T]) status() drive.Status {
+	if o.q.Of.Given.Tau > 0 {
+		return drive.Converged
+	}
+	return drive.LeastSquares
+}
+
+// aboveRounding is how far a residual must lie above its rounding error for the
+// allowance to count: near it, a consistent system would pass for a least-squares one.
+const aboveRounding = 1024
+
+// Judge returns the verdict on the last evaluation for a method that has nothing
+// else to go by. The gradient g is the part that the bounds leave free.
+func (o *Optimality[T]) Judge(g []T) drive.Verdict {
+	p, f := o.q.Of, o.test(g)
+	if p.Given.Tol > 0 && (p.Given.Tau > 0 || p.Residual > aboveRounding*f.rounding) {
+		return o.solved().Or(f.allowed, o.status())
+	}
+	return o.solved().Or(f.aim, o.status())
+}
+
+// Check implements drive.Criterion by an evaluation and Judge.
+func (o *Optimality[T]) Check(int, bool) drive.Verdict {
+	o.q.Evaluate()
+	return o.Judge(o.q.G)
+}
