@@ -17,12 +17,21 @@ type Func[T Scalar] struct {
 	sparse     func(i int, cols []int32, values []T) ([]int32, []T)
 }
 
-// Buffer is the memory into which a [Func] computes rows. The zero value is
+// Buffer is the memory into which rows are computed or gathered. The zero value is
 // ready, and grows to the largest block.
 type Buffer[T Scalar] struct {
 	ptr []int
 	col []int32
 	val []T
+}
+
+// dense returns room for so many values. A nil buf allocates them.
+func (buf *Buffer[T]) dense(size int) []T {
+	if buf == nil {
+		return make([]T, size)
+	}
+	buf.val = slices.Grow(buf.val[:0], size)[:size]
+	return buf.val
 }
 
 // NewFunc returns the matrix whose row i is what fill writes into row, which has
@@ -41,10 +50,17 @@ func (a *Func[T]) checked() (*Func[T], error) {
 	if a.dense == nil && a.sparse == nil {
 		return nil, errors.New("matrix: the row function is nil")
 	}
-	if a.rows < 0 || a.cols < 0 || int(int32(a.rows)) != a.rows || int(int32(a.cols)) != a.cols {
-		return nil, fmt.Errorf("matrix: the shape is %d×%d; each side must be from 0 to 2³¹−1", a.rows, a.cols)
+	if err := checkSides(a.rows, a.cols); err != nil {
+		return nil, err
 	}
 	return a, nil
+}
+
+func checkSides(rows, cols int) error {
+	if rows < 0 || cols < 0 || int(int32(rows)) != rows || int(int32(cols)) != cols {
+		return fmt.Errorf("matrix: the shape is %d×%d; each side must be from 0 to 2³¹−1", rows, cols)
+	}
+	return nil
 }
 
 // Dims returns the numbers of rows and columns.
@@ -62,9 +78,7 @@ func (a *Func[T]) Block(lo, hi int, buf *Buffer[T]) (kernel.Rows[T], error) {
 	if a.sparse != nil {
 		return a.sparseBlock(lo, hi, buf)
 	}
-	size := (hi - lo) * a.cols
-	buf.val = slices.Grow(buf.val[:0], size)[:size]
-	clear(buf.val)
+	clear(buf.dense((hi - lo) * a.cols))
 	for i := lo; i < hi; i++ {
 		a.dense(i, buf.val[(i-lo)*a.cols:][:a.cols:a.cols])
 	}

@@ -9,13 +9,13 @@ import (
 // Scalar is the set of element types.
 type Scalar = kernel.Scalar
 
-// Matrix is a [*Dense], a [*CSR] or a [*Func].
+// Matrix is a [*Dense], a [*CSR], a [*ColumnMajor], a [*Func] or an [*Operator].
 type Matrix[T Scalar] interface {
 	// Dims returns the numbers of rows and columns.
 	Dims() (rows, cols int)
-	// Block returns rows lo to hi-1 in the form that the kernels take. A stored
-	// matrix returns a view and never an error, and buf may be nil. A Func
-	// computes the rows into buf, where they last until its next use.
+	// Block returns rows lo to hi-1 in the form that the kernels take. A Dense
+	// or a CSR returns a view and never an error, and buf may be nil. The others
+	// put the rows into buf, where they last until its next use.
 	Block(lo, hi int, buf *Buffer[T]) (kernel.Rows[T], error)
 
 	// blockRows is how many rows to ask of Block at a time.
@@ -42,6 +42,9 @@ func Mul[T Scalar](a Matrix[T], x []T) ([]T, error) {
 		return nil, fmt.Errorf("matrix: x has %d values for %d columns", len(x), n)
 	}
 	product := make([]T, m)
+	if op, ok := a.(*Operator[T]); ok {
+		return product, op.Apply(product, x)
+	}
 	err := eachBlock(a, func(lo, hi int, block *kernel.Rows[T]) {
 		for i := lo; i < hi; i++ {
 			product[i] = block.Dot(i-lo, x)

@@ -34,9 +34,12 @@ const (
 	VGRK  Method = "vgrk"  // the GRK rule on the dual system
 	AVGRK Method = "avgrk" // a step on every row of VGRK's greedy set
 
-	// ProjectedGradient is what Auto hands over to under bounds. It appears in
-	// results and cannot be asked for.
-	ProjectedGradient Method = "projected-gradient"
+	// Stages of Auto, which appear in results and cannot be asked for.
+
+	Cholesky          Method = "cholesky"           // refinement with the factor of a Gram matrix
+	Sketch            Method = "sketch"             // the same with that of a random sketch
+	ActiveSet         Method = "active-set"         // Newton steps on the columns that bounds leave free
+	ProjectedGradient Method = "projected-gradient" // under bounds, where no factor fits or pays
 )
 
 // Order is the order in which Cyclic visits the rows.
@@ -51,7 +54,7 @@ const (
 
 // Options adjusts a solve. A nil *Options and every zero field mean the
 // default. A field that the method cannot honour is refused with an
-// [*OptionError], never ignored. Seed, Threads and ScreenBytes suit every method.
+// [*OptionError], never ignored. Seed, Threads and the caps on memory suit every method.
 type Options[T matrix.Scalar] struct {
 	// Method is the algorithm; the default is Auto.
 	Method Method
@@ -84,9 +87,12 @@ type Options[T matrix.Scalar] struct {
 
 	// X0 is the start; the default is zero. Dual ridge methods refuse one.
 	X0 []T
-	// Min and Max bound a real x in Solve. Each holds one value for all
-	// elements or one per element. LSMR and REK refuse them.
+	// Min and Max bound x, and make it real. Each holds one value for all
+	// elements or one per element; an infinity leaves that side free. Auto and the
+	// row methods of Solve honour them.
 	Min, Max []float64
+	// Real asks for the best real x for complex data. Real data has one anyway.
+	Real bool
 
 	// Relax is the factor ω in (0, 2) on each row or column step. The default
 	// is 1, and for AVGRK on a tall matrix 1 + n/m.
@@ -112,6 +118,8 @@ type Options[T matrix.Scalar] struct {
 	Intercept bool
 	// Weights makes Ridge weigh the squared residual of row i by Weights[i] ≥ 0.
 	Weights []float64
+	// Folds is the number of parts into which RidgeCV splits the rows; the default is 5.
+	Folds int
 
 	// Seed fixes the random choices. The same input, seed and back end give the
 	// same bits at any number of threads.
@@ -124,6 +132,11 @@ type Options[T matrix.Scalar] struct {
 	// A. The default cap is half of the available memory; a negative value
 	// forbids the copy. It never exceeds a quarter of A.
 	ScreenBytes int64
+	// FactorBytes caps, in the same way, the memory in which Auto may factor a Gram
+	// matrix. Where that does not fit, it iterates.
+	FactorBytes int64
+	// Group, if set, holds the other rows of A and b.
+	Group Group
 
 	// Progress, if set, is called on the solving goroutine as the solve goes,
 	// and once at its end. SolveMany calls it from several goroutines.

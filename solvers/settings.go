@@ -31,12 +31,12 @@ func (s *settings[T]) complete(a matrix.Matrix[T]) error {
 	switch a.(type) {
 	case nil:
 		return fault.Input("A is nil")
-	case *matrix.Dense[T], *matrix.CSR[T], *matrix.Func[T]:
+	case *matrix.Dense[T], *matrix.CSR[T], *matrix.ColumnMajor[T], *matrix.Func[T], *matrix.Operator[T]:
 		if reflect.ValueOf(a).IsNil() {
 			return fault.Input("A is nil")
 		}
 	default:
-		return fault.Input("A is a %T; pass the *Dense, *CSR or *Func inside it", a)
+		return fault.Input("A is a %T; pass the matrix inside it", a)
 	}
 	s.m, s.n = a.Dims()
 	_, computed := a.(*matrix.Func[T])
