@@ -23,6 +23,7 @@ import (
 	"github.com/kaczmarz/kaczmarz/bench/internal/child"
 	"github.com/kaczmarz/kaczmarz/bench/internal/kernels"
 	"github.com/kaczmarz/kaczmarz/bench/internal/reads"
+	"github.com/kaczmarz/kaczmarz/bench/internal/solves"
 )
 
 func main() {
@@ -50,7 +51,7 @@ func rootCommand() *cobra.Command {
 
 func childCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: child.Command, Hidden: true}
-	for _, job := range slices.Concat(kernels.Jobs(), reads.Jobs()) {
+	for _, job := range slices.Concat(kernels.Jobs(), reads.Jobs(), solves.Jobs()) {
 		cmd.AddCommand(&cobra.Command{Use: job.Role(), RunE: func(cmd *cobra.Command, _ []string) error {
 			return job.Serve(cmd.Context(), cmd.InOrStdin(), cmd.OutOrStdout())
 		}})

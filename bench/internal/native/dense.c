@@ -74,19 +74,18 @@ static int pick_prks(struct dense *d) {
 	enum { MAX_DRAWS = 16 };
 	const double q = 1.96;
 	const struct task *t = d->t;
-	int size = ceil(t->eta * t->m * (1 - 0x1p-50)), top = 0;
+	int size = ceil(t->eta * t->m * (1 - 0x1p-50));
 	for (int draws = 1; draw_sample(d, size) >= q && draws < MAX_DRAWS; draws++)
 		continue;
-	double largest = -1;
+	struct leader top = {.value = -1};
+#pragma omp parallel for num_threads(t->threads) reduction(lead : top)
 	for (int k = 0; k < size; k++) {
 		int i = d->rows[k];
 		d->r[i] = t->b[i] - blas.ddot(t->n, row(t, i), 1, d->x, 1);
-		if (fabs(d->r[i]) * d->weights[i] > largest) {
-			largest = fabs(d->r[i]) * d->weights[i];
-			top = i;
-		}
+		if (fabs(d->r[i]) * d->weights[i] > top.value)
+			top = (struct leader){fabs(d->r[i]) * d->weights[i], i};
 	}
-	return top;
+	return top.row;
 }
 
 static int converged(const struct task *t, const double *x) {
@@ -107,11 +106,14 @@ long dense_solve(enum rule rule, const struct task *t, double *x) {
 		.t = t, .x = x, .squares = work, .weights = work + m, .r = work + 2 * m, .c = work + 3 * m,
 		.rows = zeros(m, sizeof(int)), .state = t->seed,
 	};
+	double frobenius = 0;
+#pragma omp parallel for num_threads(t->threads) reduction(+ : frobenius)
 	for (size_t i = 0; i < m; i++) {
-		d.frobenius += d.squares[i] = blas.ddot(t->n, row(t, i), 1, row(t, i), 1);
+		frobenius += d.squares[i] = blas.ddot(t->n, row(t, i), 1, row(t, i), 1);
 		d.weights[i] = 1 / sqrt(d.squares[i]);
 		d.rows[i] = i;
 	}
+	d.frobenius = frobenius;
 	long steps = 0;
 	for (; !converged(t, x) && steps < t->max_steps; steps++) {
 		int i = pick[rule](&d);
@@ -119,5 +121,5 @@ long dense_solve(enum rule rule, const struct task *t, double *x) {
 	}
 	free(work);
 	free(d.rows);
-	return converged(t, x) ? steps : UNSOLVED;
+	return steps;
 }

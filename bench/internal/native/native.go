@@ -16,9 +16,10 @@ type Task struct {
 	problem.System
 	Method   solvers.Method
 	Eta      float64 // the share of rows that PRKS samples
-	ErrorTol float64
+	ErrorTol float64 // if 0, the solve takes MaxSteps
 	MaxSteps int
 	Seed     uint64
+	Threads  int // for the loops over rows; those inside OpenBLAS follow SetThreads
 }
 
 // Textbook solves a task as its algorithm is printed, set-up included. It returns

@@ -8,7 +8,6 @@
 
 enum kind { FLOAT32, FLOAT64, COMPLEX64, COMPLEX128 };
 enum rule { PRK, GRK, PRKS };
-enum { UNSOLVED = -1 };
 
 // A system with a known solution. ptr and col are null for a dense matrix.
 struct task {
@@ -19,7 +18,21 @@ struct task {
 	double tau, eta, error_tol;
 	long max_steps;
 	uint64_t seed;
+	int threads;
 };
+
+// leader is the first row with the largest value. A loop on several threads finds
+// it with reduction(lead : …).
+struct leader {
+	double value;
+	int row;
+};
+
+static inline struct leader ahead_of(struct leader a, struct leader b) {
+	return a.value > b.value || (a.value == b.value && a.row < b.row) ? a : b;
+}
+
+#pragma omp declare reduction(lead : struct leader : omp_out = ahead_of(omp_out, omp_in)) initializer(omp_priv = omp_orig)
 
 // blas.c
 int blas_load(void);
@@ -38,7 +51,7 @@ void repeat_steps(long repeats, int n, const double *a, long count, const int32_
 uint64_t repeat_read(long repeats, const void *data, size_t words, int streams, int ahead);
 
 // dense.c and sparse.c. Each starts from a solution of zeros and returns the
-// number of steps, or UNSOLVED.
+// number of steps.
 long dense_solve(enum rule rule, const struct task *t, double *x);
 long sparse_prk(const struct task *t, double *x);
 long sparse_ridge_prk(const struct task *t, double *y);

@@ -51,6 +51,23 @@ static inline void move(struct iterate *it, int j, double by) {
 
 static int converged(const struct iterate *it, double tol) { return it->error < tol * it->norm; }
 
+// farthest returns the row with the largest |bᵢ − τyᵢ − aᵢx|·wᵢ. y may be null.
+static int farthest(const struct task *t, const double *weights, const double *x, const double *y) {
+	struct leader top = {.value = -1};
+#pragma omp parallel num_threads(t->threads) reduction(lead : top)
+	{
+		const struct task own = *t; // which the compiler can keep in registers
+		struct csr a = {own.ptr, own.col, own.values};
+#pragma omp for nowait
+		for (int i = 0; i < own.m; i++) {
+			double c = fabs((y ? own.b[i] - own.tau * y[i] : own.b[i]) - row_dot(a, i, x)) * weights[i];
+			if (c > top.value)
+				top = (struct leader){c, i};
+		}
+	}
+	return top.row;
+}
+
 long sparse_prk(const struct task *t, double *x) {
 	struct csr a = {t->ptr, t->col, t->values};
 	double *weights = zeros(t->m, sizeof *weights);
@@ -59,19 +76,13 @@ long sparse_prk(const struct task *t, double *x) {
 	struct iterate it = start(x, t->exact, t->n);
 	long steps = 0;
 	for (; !converged(&it, t->error_tol) && steps < t->max_steps; steps++) {
-		int top = 0;
-		double largest = -1;
-		for (int i = 0; i < t->m; i++) {
-			double c = fabs(t->b[i] - row_dot(a, i, x)) * weights[i];
-			if (c > largest)
-				largest = c, top = i;
-		}
+		int top = farthest(t, weights, x, NULL);
 		double alpha = (t->b[top] - row_dot(a, top, x)) * weights[top] * weights[top];
 		for (int32_t k = a.ptr[top]; k < a.ptr[top + 1]; k++)
 			move(&it, a.col[k], alpha * a.values[k]);
 	}
 	free(weights);
-	return converged(&it, t->error_tol) ? steps : UNSOLVED;
+	return steps;
 }
 
 // transpose returns Aᵀ in new arrays.
@@ -99,6 +110,16 @@ struct gram_row {
 	int32_t *place; // for each column its k + 1, or 0
 };
 
+static struct gram_row new_gram_row(int m) {
+	return (struct gram_row){.col = zeros(m, sizeof(int32_t)), .values = zeros(m, sizeof(double)), .place = zeros(m, sizeof(int32_t))};
+}
+
+static void free_gram_row(struct gram_row v) {
+	free(v.col);
+	free(v.values);
+	free(v.place);
+}
+
 static inline void add_term(struct gram_row *v, int32_t l, double term) {
 	if (v->place[l]) {
 		v->values[v->place[l] - 1] += term;
@@ -121,25 +142,24 @@ static void expand(struct gram_row *v, struct csr a, struct csr at, double tau, 
 long sparse_ridge_prk(const struct task *t, double *y) {
 	struct csr a = {t->ptr, t->col, t->values}, at = transpose(t);
 	double *weights = zeros(t->m, sizeof *weights), *x = zeros(t->n, sizeof *x);
-	struct gram_row v = {
-		.col = zeros(t->m, sizeof *v.col), .values = zeros(t->m, sizeof *v.values), .place = zeros(t->m, sizeof *v.place),
-	};
-	for (int i = 0; i < t->m; i++) {
-		expand(&v, a, at, t->tau, i);
-		weights[i] = inverse_norm(v.values, v.count);
+#pragma omp parallel num_threads(t->threads)
+	{
+		struct gram_row v = new_gram_row(t->m);
+#pragma omp for nowait
+		for (int i = 0; i < t->m; i++) {
+			expand(&v, a, at, t->tau, i);
+			weights[i] = inverse_norm(v.values, v.count);
+		}
+		free_gram_row(v);
 	}
+	struct gram_row v = new_gram_row(t->m);
 	struct iterate it = start(y, t->exact, t->m);
 	long steps = 0;
 	for (; !converged(&it, t->error_tol) && steps < t->max_steps; steps++) {
+#pragma omp parallel for num_threads(t->threads)
 		for (int j = 0; j < t->n; j++)
 			x[j] = row_dot(at, j, y);
-		int top = 0;
-		double largest = -1;
-		for (int i = 0; i < t->m; i++) {
-			double c = fabs(t->b[i] - t->tau * y[i] - row_dot(a, i, x)) * weights[i];
-			if (c > largest)
-				largest = c, top = i;
-		}
+		int top = farthest(t, weights, x, y);
 		double alpha = (t->b[top] - t->tau * y[top] - row_dot(a, top, x)) * weights[top] * weights[top];
 		expand(&v, a, at, t->tau, top);
 		for (int k = 0; k < v.count; k++)
@@ -149,9 +169,7 @@ long sparse_ridge_prk(const struct task *t, double *y) {
 	free((void *)at.col);
 	free((void *)at.values);
 	free(weights);
-	free(v.col);
-	free(v.values);
-	free(v.place);
+	free_gram_row(v);
 	free(x);
-	return converged(&it, t->error_tol) ? steps : UNSOLVED;
+	return steps;
 }

@@ -4,7 +4,8 @@ package native
 
 /*
 #cgo CFLAGS: -O3 -march=native -fopenmp-simd -Wall
-#cgo linux LDFLAGS: -ldl -lm
+#cgo linux CFLAGS: -fopenmp
+#cgo linux LDFLAGS: -ldl -lm -fopenmp
 #include "native.h"
 */
 import "C"
@@ -95,7 +96,7 @@ func solve(t Task, loop func(*C.struct_task, *C.double) C.long) ([]float64, int,
 	task := C.struct_task{
 		m: C.int(t.M), n: C.int(t.N), values: doubles(t.Values), ptr: ints(t.Ptr), col: ints(t.Col),
 		b: doubles(t.RHS), exact: doubles(t.Exact), tau: C.double(t.Tau), eta: C.double(t.Eta),
-		error_tol: C.double(t.ErrorTol), max_steps: C.long(t.MaxSteps), seed: C.uint64_t(t.Seed),
+		error_tol: C.double(t.ErrorTol), max_steps: C.long(t.MaxSteps), seed: C.uint64_t(t.Seed), threads: C.int(t.Threads),
 	}
 	var pins runtime.Pinner
 	defer pins.Unpin()
@@ -108,9 +109,6 @@ func solve(t Task, loop func(*C.struct_task, *C.double) C.long) ([]float64, int,
 	}
 	solution := make([]float64, len(t.Exact))
 	steps := int(loop(&task, doubles(solution)))
-	if steps == C.UNSOLVED {
-		return nil, 0, fmt.Errorf("the C loop of %s did not converge in %d steps", t.Method, t.MaxSteps)
-	}
 	return solution, steps, nil
 }
 

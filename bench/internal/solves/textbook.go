@@ -1,7 +1,9 @@
 package solves
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 
@@ -16,13 +18,15 @@ import (
 // maxSteps is the paper's limit.
 const maxSteps = 400_000
 
-// textbook holds a method against its printed loop, under the paper's stopping rule.
+// textbook holds a method against its printed loop, under the paper's stopping
+// rule.
 type textbook struct {
 	source   problem.Source
 	method   solvers.Method
 	eta      float64
 	tau      float64 // if set, the case is a ridge regression
 	errorTol float64
+	steps    int // if set, so many are taken in place of the rule
 	target   float64
 }
 
@@ -34,38 +38,76 @@ func (c textbook) comparison() suite.Comparison {
 	return suite.Comparison{Name: name, Run: c.run}
 }
 
+// outcome is where a side's latest solve ended.
+type outcome struct {
+	solution []float64
+	steps    int
+}
+
+func (o *outcome) contestant(task native.Task, solve func(native.Task) ([]float64, int, error)) measure.Contestant {
+	return measure.Calls(func() (err error) {
+		o.solution, o.steps, err = solve(task)
+		return err
+	})
+}
+
+func (c textbook) task(a *problem.Matrix, threads int) native.Task {
+	system := a.System(c.tau)
+	if c.steps != 0 {
+		system = a.RandomSystem(suite.Seed) // ones is the common direction itself, and even a row of uji
+	}
+	return native.Task{
+		System: system, Method: c.method, Eta: c.eta, ErrorTol: c.errorTol, MaxSteps: cmp.Or(c.steps, maxSteps),
+		Seed: suite.Seed, Threads: threads,
+	}
+}
+
 func (c textbook) run(ctx context.Context, b *suite.Bench) ([]report.Row, error) {
 	a, err := b.Build(ctx, c.source)
 	if err != nil {
 		return nil, err
 	}
-	task := native.Task{System: a.System(c.tau), Method: c.method, Eta: c.eta, ErrorTol: c.errorTol, MaxSteps: maxSteps, Seed: suite.Seed}
-	var ourSteps, theirSteps int
-	var ourSolution, theirSolution []float64
-	contestants := []measure.Contestant{measure.Calls(func() (err error) {
-		ourSolution, ourSteps, err = solveTask(ctx, task, b.Threads)
-		return err
-	})}
+	var ours, theirs outcome
+	task := c.task(a, b.Threads)
+	contestants := []measure.Contestant{ours.contestant(task, func(t native.Task) ([]float64, int, error) { return solveTask(ctx, t) })}
 	peer, against := textbookFor(b, a)
 	if peer != nil {
-		contestants = append(contestants, measure.Calls(func() (err error) {
-			theirSolution, theirSteps, err = peer.Solve(task)
-			return err
-		}))
+		contestants = append(contestants, theirs.contestant(task, peer.Solve))
+		if task.Threads = 1; a.Sparse() { // a scan may be too short for threads to pay
+			contestants = append(contestants, theirs.contestant(task, peer.Solve))
+		}
 	}
 	times, err := b.Race(ctx, contestants...)
 	if err != nil {
 		return nil, err
 	}
 	if peer == nil {
-		return []report.Row{report.Alone(times[0]).Noting(fmt.Sprintf("%d steps", ourSteps))}, nil
+		return []report.Row{report.Alone(times[0]).Noting(fmt.Sprintf("%d steps", ours.steps))}, nil
 	}
-	ourError, theirError := measure.RelativeError(task.Exact, ourSolution), measure.RelativeError(task.Exact, theirSolution)
-	if !(max(ourError, theirError) < math.Sqrt(c.errorTol)*(1+1e-6)) {
-		return nil, fmt.Errorf("a solve stopped early: our error is %.2e and the C loop's %.2e", ourError, theirError)
+	best := measure.Least(times[1:])
+	if best > 0 {
+		against += ", on one thread"
 	}
-	return []report.Row{report.Speedup(against, times[0], times[1], c.target).
-		Noting(fmt.Sprintf("%d and %d steps", ourSteps, theirSteps))}, nil
+	note, err := c.compare(task, ours, theirs)
+	return []report.Row{report.Speedup(against, times[0], times[1+best], c.target).Noting(note)}, err
+}
+
+// compare checks that both sides did the job, and describes it.
+func (c textbook) compare(task native.Task, ours, theirs outcome) (string, error) {
+	note := fmt.Sprintf("%d and %d steps", ours.steps, theirs.steps)
+	if c.steps == 0 {
+		ourError, theirError := measure.RelativeError(task.Exact, ours.solution), measure.RelativeError(task.Exact, theirs.solution)
+		if !(max(ourError, theirError) < math.Sqrt(c.errorTol)*(1+1e-6)) {
+			return "", fmt.Errorf("a solve stopped early: our error is %.2e and the C loop's %.2e", ourError, theirError)
+		}
+		return note, nil
+	}
+	ourError, theirError := measure.RelativeError(ours.solution, task.Exact), measure.RelativeError(theirs.solution, task.Exact)
+	note += fmt.Sprintf(", to errors of %.2g and %.2g", ourError, theirError)
+	if ours.steps != theirs.steps || c.method == solvers.PRK && !(measure.RelativeError(ours.solution, theirs.solution) < 1e-9) {
+		return "", errors.New("the two sides took different steps: " + note)
+	}
+	return note, nil
 }
 
 // textbookFor returns the C loops for a's storage, or nil, and their name.
@@ -77,10 +119,15 @@ func textbookFor(b *suite.Bench, a *problem.Matrix) (native.Textbook, string) {
 }
 
 // solveTask is native.Textbook's Solve, by package solvers.
-func solveTask(ctx context.Context, t native.Task, threads int) (solution []float64, steps int, err error) {
-	result, err := t.Solve(ctx, t.RHS, t.Tau, solvers.Options[float64]{
-		Method: t.Method, Eta: t.Eta, Exact: t.Exact, ErrorTol: t.ErrorTol, MaxIter: t.MaxSteps, Seed: t.Seed, Threads: threads,
-	})
+func solveTask(ctx context.Context, t native.Task) (solution []float64, steps int, err error) {
+	opts := solvers.Options[float64]{Method: t.Method, Eta: t.Eta, MaxIter: t.MaxSteps, Seed: t.Seed, Threads: t.Threads, RunToLimit: t.ErrorTol == 0}
+	if !opts.RunToLimit {
+		opts.Exact, opts.ErrorTol = t.Exact, t.ErrorTol
+	}
+	result, err := t.Solve(ctx, t.RHS, t.Tau, opts)
+	if opts.RunToLimit && errors.Is(err, solvers.ErrStoppedShort) {
+		err = ctx.Err()
+	}
 	switch {
 	case err != nil:
 		return nil, 0, err

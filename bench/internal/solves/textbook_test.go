@@ -5,7 +5,6 @@ import (
 	"testing"
 
 	"github.com/kaczmarz/kaczmarz/bench/internal/measure"
-	"github.com/kaczmarz/kaczmarz/bench/internal/native"
 	"github.com/kaczmarz/kaczmarz/bench/internal/problem"
 	"github.com/kaczmarz/kaczmarz/bench/internal/suite"
 	"github.com/kaczmarz/kaczmarz/solvers"
@@ -33,8 +32,9 @@ func TestTheCLoopsAgreeWithTheSolvers(t *testing.T) {
 			if peer == nil {
 				t.Skip(b.Missing)
 			}
-			task := native.Task{System: a.System(c.tau), Method: c.method, Eta: c.eta, ErrorTol: errorTol, MaxSteps: maxSteps, Seed: suite.Seed}
-			_, ours, err := solveTask(t.Context(), task, 1)
+			c.errorTol = errorTol
+			task := c.task(a, 1)
+			_, ours, err := solveTask(t.Context(), task)
 			if err != nil {
 				t.Fatal(err)
 			}
