@@ -41,7 +41,7 @@ import (
 
 func dispatcher(w *strings.Builder, k kernel, routes []route) {
 	typeParam := "[T Scalar]"
-	if k.form == byteRows {
+	if len(k.elements()) == 1 {
 		typeParam = ""
 	}
 	sig := k.signature("T")
@@ -60,8 +60,8 @@ func dispatcher(w *strings.Builder, k kernel, routes []route) {
 	for _, r := range routes {
 		fmt.Fprintf(w, "case %s:\n", r.condition)
 		switch k.form {
-		case byteRows:
-			w.WriteString(call(k.symbol(i8, r.target), sig, ""))
+		case byteRows, doubles:
+			w.WriteString(call(k.symbol(k.elements()[0], r.target), sig, ""))
 		case realParts:
 			bySingle(func(e element) string { return k.symbol(e, r.target) })
 		default:

@@ -19,6 +19,7 @@ const (
 	everyType  form = iota
 	realParts       // for the real types; complex slices go in as their parts
 	conjugated      // for the complex types; real ones use the kernel without Conj in its name
+	doubles         // for float64 alone
 	byteRows        // for int8, where the processor has the instructions
 )
 
@@ -50,12 +51,26 @@ var kernels = []kernel{
 	{name: "int8Four", params: int8Rows + ", q1 *int8, dots1 *int32, q2 *int8, dots2 *int32, q3 *int8, dots3 *int32", form: byteRows, emit: int8Dots(false, 4)},
 }
 
+const convertArgs = "a *T, stride int, parts int, count int, dstStride int, dstStrip int, " +
+	"shift *float64, scale *float64, lineShift *float64, pair int, lineScale *float64, odd float64, ahead int"
+
+// tileKernels are those of package tile. Their strides are in bytes.
+var tileKernels = []kernel{
+	{name: "multiply", params: "rows int, strips int, fetching int, turns int, a *T, aRow int, aStep int, b *T, bStrip int, " +
+		"c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int", emit: multiply},
+	{name: "toSingle", params: "dst *float32, " + convertArgs, form: realParts, emit: convert(single)},
+	{name: "toDouble", params: "dst *float64, " + convertArgs, form: realParts, emit: convert(double)},
+	{name: "transpose", params: "dst *T, dstStride int, src *T, srcStride int, count int", emit: transpose},
+	{name: "scatter", params: "dst *float64, a *float64, stride int, bytes int, count int, targets *int, weights *float64", form: doubles, emit: scatter},
+}
+
 // elements returns the types that k has assembly of its own for.
 func (k kernel) elements() []element {
 	return map[form][]element{
 		everyType:  scalars,
 		realParts:  {f32, f64},
 		conjugated: {c64, c128},
+		doubles:    {f64},
 		byteRows:   {i8},
 	}[k.form]
 }

@@ -94,3 +94,18 @@ func (f *function) countUp(k reg, step int, body func()) {
 	test(atLeast, loop)
 	f.place(done)
 }
+
+// countDown emits body once for each whole step in an argument. The low bits of left
+// then hold the remainder, if step is a power of two.
+func (f *function) countDown(left reg, count string, step int, body func()) {
+	loop, done := f.label("loop"), f.label("done")
+	f.loadArg(left, count)
+	f.takeAndJumpIf(left, step, less, done)
+	f.place(loop)
+	f.scope(body)
+	f.takeAndJumpIf(left, step, atLeast, loop)
+	f.place(done)
+}
+
+// repeat emits body as many times as an argument says.
+func (f *function) repeat(left reg, count string, body func()) { f.countDown(left, count, 1, body) }

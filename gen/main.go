@@ -1,4 +1,4 @@
-// Gen writes the assembly of package kernel, and the Go that calls it.
+// Gen writes the assembly of packages kernel and tile, and the Go that calls it.
 //
 // Each kernel is written once, in a kernels_*.go file, against the small
 // instruction set of target.go. Three targets implement that: AVX2 and AVX-512
@@ -60,7 +60,7 @@ type library struct {
 	kernels []kernel
 }
 
-var libraries = []library{{"kernel", kernels}}
+var libraries = []library{{"kernel", kernels}, {"internal/tile", tileKernels}}
 
 // generate returns the contents of the generated files, by their path in the repository.
 func generate() (map[string][]byte, error) {

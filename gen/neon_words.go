@@ -19,6 +19,10 @@ var words = map[string]word{
 	"fmul.2d":  {0x6e60dc00, "fmul v%d.2d, v%d.2d, v%d.2d"},
 	"fcmge.2d": {0x6e60e400, "fcmge v%d.2d, v%d.2d, v%d.2d"},
 	"fcvtl":    {0x0e617800, "fcvtl v%d.2d, v%d.2s"},
+	"fcvtl2":   {0x4e617800, "fcvtl2 v%d.2d, v%d.4s"},
+	"fcvtn":    {0x0e616800, "fcvtn v%d.2s, v%d.2d"},
+	"fmla.s":   {0x4f801000, "fmla v%d.4s, v%d.4s, v%d.s[0]"},
+	"fmla.d":   {0x4fc01000, "fmla v%d.2d, v%d.2d, v%d.d[0]"},
 	"uminv":    {0x6eb1a800, "uminv s%d, v%d.4s"},
 	"sdot":     {0x4e809400, "sdot v%d.4s, v%d.16b, v%d.16b"},
 }

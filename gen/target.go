@@ -71,6 +71,7 @@ type target interface {
 	branches
 	floats
 	byteProducts
+	blocks
 }
 
 // frame covers a function's boundary. The part of a complex value is 0 or 1.
@@ -149,4 +150,18 @@ type byteProducts interface {
 	foldInt32(v, tmp vec)
 	// foldFourInt32 leaves the sum of the lanes of vs[i] in lane i of vs[0].
 	foldFourInt32(vs [4]vec, tmp vec)
+}
+
+// blocks covers matrix products and their packing.
+type blocks interface {
+	// loadFactor loads one number in the form that fmaFactor needs.
+	loadFactor(p precision, dst vec, from mem)
+	fmaFactor(p precision, dst, a, factor vec)
+	widen(dst, src vec, half int) // the lower or upper half of src, to doubles
+	narrow(v vec)                 // doubles, to the lower half
+	// loadLanes loads each 16 bytes of dst from an address of its own.
+	loadLanes(dst vec, from []mem)
+	// interleaveHigh zips the upper halves of each 16 bytes, as interleave does the lower.
+	interleaveHigh(p precision, dst, a, b vec)
+	prefetchFar(at mem) // to the second cache
 }

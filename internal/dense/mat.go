@@ -1,6 +1,9 @@
 package dense
 
-import "github.com/kaczmarz/kaczmarz/internal/number"
+import (
+	"github.com/kaczmarz/kaczmarz/internal/hugepage"
+	"github.com/kaczmarz/kaczmarz/internal/number"
+)
 
 // Mat is a row-major matrix whose rows start Stride apart.
 type Mat[W number.Scalar] struct {
@@ -10,7 +13,7 @@ type Mat[W number.Scalar] struct {
 
 // NewMat returns a matrix of zeros, with no gaps between its rows.
 func NewMat[W number.Scalar](rows, cols int) Mat[W] {
-	return Mat[W]{rows, cols, cols, make([]W, rows*cols)}
+	return Mat[W]{rows, cols, cols, hugepage.Make[W](rows * cols)}
 }
 
 // Row returns a view of row i.

@@ -1,0 +1,63 @@
+package dense
+
+import (
+	"github.com/kaczmarz/kaczmarz/internal/number"
+	"github.com/kaczmarz/kaczmarz/internal/team"
+	"github.com/kaczmarz/kaczmarz/internal/tile"
+	"github.com/kaczmarz/kaczmarz/kernel"
+)
+
+// A sum over rows is split into parts, each with a result of its own, which are added in
+// order. Their number depends on the sizes alone, and so do the bits.
+const (
+	mostParts = 64
+	partBytes = 16 << 20 // for all the results together
+	// leastWork is the multiplications that pay for handing a block to another thread.
+	leastWork = 1 << 18
+)
+
+// countParts returns a power of two of parts, of at least so many of the rows each, for
+// results of so many bytes.
+func countParts(rows, least, bytes int) int {
+	parts := 1
+	for parts < mostParts && rows/(2*parts) >= least && bytes <= partBytes/(2*parts) {
+		parts *= 2
+	}
+	return parts
+}
+
+// share returns the range of one of count nearly equal shares of n things, which starts
+// at a multiple of unit.
+func share(n, unit, count, index int) (lo, hi int) {
+	units := int64(ceilDiv(n, unit))
+	edge := func(k int) int { return min(int(units*int64(k)/int64(count))*unit, n) }
+	return edge(index), edge(index + 1)
+}
+
+func ceilDiv(a, b int) int { return (a + b - 1) / b }
+
+// run does the blocks of a job of so many multiplications, on the caller alone if that
+// is little.
+func run(t *team.Team, work float64, blocks int, do func(block, worker int)) {
+	if work >= leastWork {
+		t.Run(team.Func(do), blocks)
+		return
+	}
+	for block := range blocks {
+		do(block, 0)
+	}
+	t.Check()
+}
+
+// addParts adds the parts after the first to the first.
+func addParts[W number.Scalar](parts [][]W) {
+	for _, part := range parts[1:] {
+		kernel.Axpby(1, part, 1, parts[0])
+	}
+}
+
+// panel returns m as package tile sees it.
+func (m Mat[W]) panel() tile.Panel[W] { return tile.RowMajor(m.Rows, m.Cols, m.Stride, m.Data) }
+
+// block returns m ready for packing.
+func (m Mat[W]) block() tile.Block[W] { return tile.Block[W]{Stored: tile.Store[W](m.Data, m.Stride)} }
