@@ -62,7 +62,8 @@ type Table struct {
 
 // ColumnError is wrapped by the errors that another [Table] would cure. Its field
 // Column names the column to ignore. Missing is set if dropping incomplete rows
-// would do as well, and Text if recoding would.
+// would do as well, Text if [Table.OneHot] would, and Mixed if the column holds
+// mostly numbers, so that only [Table.Categories] recodes it.
 type ColumnError = table.ColumnError
 
 // File is the content of a file: one variable or several. Its methods, except

@@ -9,7 +9,7 @@ import (
 
 const (
 	errEmpty         = array.NotNumeric("it is empty")
-	errUnknownFormat = array.NotNumeric("the format is unknown; save the data as Matrix Market, .npy, .npz, .mat, CSV or LIBSVM")
+	errUnknownFormat = array.NotNumeric("the format is unknown, and with its zero bytes it is no text; save the data as Matrix Market, .npy, .npz, .mat, CSV or LIBSVM")
 	errSpreadsheet   = array.NotNumeric("it is a spreadsheet or another office document; save the sheet as CSV, or in Python: " +
 		"pandas.read_excel('file.xlsx').to_csv('file.csv', index=False)")
 )

@@ -130,14 +130,14 @@ func TestSelectionErrors(t *testing.T) {
 		message string
 		cure    string // the fields of a ColumnError
 	}{
-		"text":                {people, matrixio.Table{}, `there is text in columns "name", "town"`, "name false true"},
-		"missing number":      {people, oneHot, `line 3, column 2 ("age"): the cell is empty`, "age true false"},
-		"missing text":        {people, matrixio.Table{OneHot: true, Ignore: list{"age"}}, `line 6, column 3 ("town"): "NA"`, "town true false"},
+		"text":                {people, matrixio.Table{}, `there is text in columns "name", "town"`, "name text"},
+		"missing number":      {people, oneHot, `line 3, column 2 ("age"): the cell is empty`, "age missing"},
+		"missing text":        {people, matrixio.Table{OneHot: true, Ignore: list{"age"}}, `line 6, column 3 ("town"): "NA"`, "town missing"},
 		"text as the target":  {people, matrixio.Table{Columns: list{"pay"}, Target: "town", OneHot: true}, "only numbers", ""},
-		"a slip in numbers":   {"x,y\n1,2\n3,4\n5,six\n", oneHot, "unlike most of its column", "y false true"},
-		"prices":              {"x,y\n1,$2\n3,$4\n", oneHot, "sign of its unit", "y false false"},
-		"identifier":          {identifiers(1001), oneHot, `line 1002, column 1 ("id"): the column has more than 1000 distinct texts`, "id false false"},
-		"no complete row":     {"x,y\n1,\n2,\n,3\n", matrixio.Table{DropIncomplete: true}, `none of the 3 rows is complete; values are missing in columns "y" (2), "x" (1)`, "y false false"},
+		"a slip in numbers":   {"x,y\n1,2\n3,4\n5,six\n", oneHot, "unlike most of its column", "y mixed"},
+		"prices":              {"x,y\n1,$2\n3,$4\n", oneHot, "as plain numbers", "y"},
+		"identifier":          {identifiers(1001), oneHot, `line 1002, column 1 ("id"): the column has more than 1000 distinct texts`, "id"},
+		"no complete row":     {"x,y\n1,\n2,\n,3\n", matrixio.Table{DropIncomplete: true}, `none of the 3 rows is complete; values are missing in columns "y" (2), "x" (1)`, "y"},
 		"infinity is a value": {"x,y\n1,2\n3,inf\n", matrixio.Table{DropIncomplete: true}, "not a finite number", ""},
 		"a cut-off row":       {"x,y\n1,2\n3", matrixio.Table{Columns: list{"x"}, DropIncomplete: true}, "cut off", ""},
 		"a row like a note":   {"colour,x\nred,1\n#ff0000,2\n", oneHot, "line 3 is ambiguous", ""},
@@ -152,7 +152,7 @@ func TestSelectionErrors(t *testing.T) {
 			wantError(t, err, c.message)
 			cure := ""
 			if e, ok := errors.AsType[*matrixio.ColumnError](err); ok {
-				cure = fmt.Sprint(e.Column, " ", e.Missing, e.Text)
+				cure = e.Column + map[[3]bool]string{{true}: " missing", {1: true}: " text", {2: true}: " mixed"}[[3]bool{e.Missing, e.Text, e.Mixed}]
 			}
 			wantEqual(t, cure, c.cure)
 		})

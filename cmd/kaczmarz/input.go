@@ -76,7 +76,7 @@ func (in *inputs) openMatrix(ctx context.Context, location string, flags *tableF
 	flags.apply(&in.expect(location).Table)
 	o, err := in.open(ctx, location)
 	if err != nil {
-		return nil, flags.advise(err)
+		return nil, adviseOnTable(err)
 	}
 	if flag := flags.given(); flag != "" && (o.variable == nil || !o.variable.Table) {
 		return nil, usagef("%s works on tables such as CSV files, and %s is none", flag, displayName(location))

@@ -70,8 +70,8 @@ func (f *tableFlags) apply(t *matrixio.Table) {
 	}
 }
 
-// advise adds to an error from reading A the flags that would help.
-func (f *tableFlags) advise(err error) error {
+// adviseOnTable adds to an error from reading A the flags that would help.
+func adviseOnTable(err error) error {
 	e, ok := errors.AsType[*matrixio.ColumnError](err)
 	if !ok {
 		return err
@@ -81,8 +81,8 @@ func (f *tableFlags) advise(err error) error {
 	switch {
 	case e.Missing:
 		advice = "--drop-incomplete drops every such row; " + advice
-	case e.Text && slices.Contains(f.oneHot, everyText):
-		advice = "--one-hot=" + column + " takes its numbers for categories too; " + advice
+	case e.Mixed:
+		advice = "--one-hot=" + column + " recodes it if its values are categories; " + advice
 	case e.Text:
 		advice = "--one-hot recodes categories as columns of 0 and 1; " + advice
 	}

@@ -60,11 +60,13 @@ func profilesOf(sample []record, separator byte) []profile {
 	return all
 }
 
+func (p profile) isMixed() bool { return p.numbers > 0 && p.words > 0 }
+
 // hasText reports whether most records with numbers have words too.
 func hasText(sample []profile) bool {
 	balance := 0
 	for _, p := range sample {
-		if p.numbers > 0 && p.words > 0 {
+		if p.isMixed() {
 			balance++
 		} else if p.numbers > 0 {
 			balance--

@@ -216,9 +216,9 @@ func (t *collector) explain(j int, c cell, err error) error {
 	case isNumber(c.text) || text.IsNotFinite(c.text):
 		return err
 	case amount.Match(c.text):
-		return &ColumnError{err: fmt.Errorf("%w; save the column without the sign of its unit", err)}
+		return &ColumnError{err: fmt.Errorf("%w; save the column as plain numbers, like -1234.5", err)}
 	case !tallies[j].isText() && tallies[j].numbers > 0:
-		return &ColumnError{Text: true, err: fmt.Errorf("%w, unlike most of its column; mend it or delete its row", err)}
+		return &ColumnError{Mixed: true, err: fmt.Errorf("%w, unlike most of its column; mend it or delete its row", err)}
 	}
 	var texts []string
 	for k, numeric := range t.numeric() {

@@ -15,6 +15,9 @@ import (
 // comes late because it also occurs inside numbers.
 const separators = "\t;|, "
 
+// codeFence stands around a table that was copied from Markdown.
+var codeFence = []byte("```")
+
 // maxQuotedLines is how many lines a quoted cell may span.
 const maxQuotedLines = 100
 
@@ -45,7 +48,7 @@ func (r *records) takeDoubtful() (doubtful []record) {
 func (r *records) next() (record, bool) {
 	for line, ok := r.lines.Next(); ok; line, ok = r.lines.Next() {
 		start := text.SkipSpace(line)
-		if isEmptyRow(start) {
+		if isEmptyRow(start) || bytes.HasPrefix(start, codeFence) {
 			continue
 		}
 		if isComment(start) {

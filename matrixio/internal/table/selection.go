@@ -115,9 +115,9 @@ func quoted(names []string, j int) string {
 
 // ColumnError is matrixio.ColumnError.
 type ColumnError struct {
-	Column        string
-	Missing, Text bool
-	err           error
+	Column               string
+	Missing, Text, Mixed bool
+	err                  error
 }
 
 func (e *ColumnError) Error() string { return e.err.Error() }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"regexp"
+	"slices"
 
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/text"
 )
@@ -26,7 +27,10 @@ func findSeparator(sample []record, anyText bool) (separator byte, _ []record, e
 			separator, best = candidate, score
 		}
 	}
-	if best == 0 && anyText || hasText(profilesOf(sample, separator)) {
+	// A space may also stand inside the cells of a table with tabs.
+	tabs := !slices.ContainsFunc(sample, func(rec record) bool { return bytes.IndexByte(rec.text, '\t') < 0 })
+	all := profilesOf(sample, separator)
+	if best == 0 && anyText || hasText(all) || tabs && slices.ContainsFunc(all, profile.isMixed) {
 		separator = mostRegular(sample, separator, anyText)
 	}
 	if separator == ',' {
