@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/kaczmarz/kaczmarz/internal/number"
+	"github.com/kaczmarz/kaczmarz/internal/team"
 	"github.com/kaczmarz/kaczmarz/matrix"
 )
 
@@ -28,11 +30,11 @@ const tomoAngles = 180
 // image is a zero row, and one along a pixel edge counts for the pixel to its
 // right or above it. A has more rows than columns up to n = 254.
 func Tomo[T matrix.Scalar](n int) (*Problem[T], error) {
-	if n < 1 {
-		return nil, fmt.Errorf("gallery: tomo has %d pixels a side; it needs at least 1", n)
+	rays, err := tomoRays(n)
+	if err != nil {
+		return nil, err
 	}
 	side := float64(n)
-	rays := math.Round(math.Sqrt2 * side)
 	// A pixel's shadow is |cos θ| + |sin θ| wide, which is 4/π on average.
 	entries := tomoAngles * (4/math.Pi*side*side + 2*rays)
 	rows, err := newBuilder[T](tomoAngles*rays, side*side, entries)
@@ -54,6 +56,39 @@ func Tomo[T matrix.Scalar](n int) (*Problem[T], error) {
 		return nil, err
 	}
 	return p, nil
+}
+
+// Sinogram returns the B of [Tomo], to rounding, as a matrix with a row for each
+// degree, and its X. It never stores A.
+func Sinogram[T matrix.Scalar](n int) (sinogram *matrix.Dense[T], image []T, err error) {
+	rays, err := tomoRays(n)
+	if err != nil {
+		return nil, nil, err
+	}
+	if err := checkDense[T](1, float64(n)*float64(n)+tomoAngles*rays); err != nil {
+		return nil, nil, fmt.Errorf("gallery: tomo %d %w", n, err)
+	}
+	image = phantom[T](n)
+	p, b := int(rays), make([]T, tomoAngles*int(rays))
+	workers := team.Start(0)
+	defer workers.Stop()
+	workers.Run(team.Func(func(degrees, _ int) {
+		for k := range p {
+			var sum T
+			trace(n, degrees, float64(k)-(rays-1)/2, func(pixel int, length float64) { sum += number.Scale(length, image[pixel]) })
+			b[degrees*p+k] = sum
+		}
+	}), tomoAngles)
+	sinogram, err = matrix.NewDense(tomoAngles, p, b)
+	return sinogram, image, err
+}
+
+// tomoRays returns the number of rays at each angle.
+func tomoRays(n int) (float64, error) {
+	if n < 1 {
+		return 0, fmt.Errorf("gallery: tomo has %d pixels a side; it needs at least 1", n)
+	}
+	return math.Round(math.Sqrt2 * float64(n)), nil
 }
 
 // trace visits the pixels on the ray x·cos θ + y·sin θ = t in increasing order.

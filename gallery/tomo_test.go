@@ -100,3 +100,16 @@ func TestPhantomIsUpright(t *testing.T) {
 		t.Errorf("the values run from %g to %g, want 0 to 1", lo, hi)
 	}
 }
+
+func TestSinogramIsTheBOfTomo(t *testing.T) {
+	p, rays := newTomo(t, 13)
+	sinogram, image, err := Sinogram[float64](13)
+	if err != nil || !slices.Equal(image, p.X) {
+		t.Fatalf("the image differs: %v", err)
+	}
+	for i, want := range p.B {
+		if got := sinogram.Row(i / rays)[i%rays]; math.Abs(got-want) > 1e-13 {
+			t.Fatalf("value %d is %g, not %g", i, got, want)
+		}
+	}
+}

@@ -64,7 +64,11 @@ var libraries = []library{{"kernel", kernels}, {"internal/tile", tileKernels}}
 
 // generate returns the contents of the generated files, by their path in the repository.
 func generate() (map[string][]byte, error) {
-	files := map[string][]byte{}
+	rebin, err := rebinAssembly()
+	if err != nil {
+		return nil, err
+	}
+	files := map[string][]byte{rebinFile: rebin}
 	for _, lib := range libraries {
 		if err := lib.generate(files); err != nil {
 			return nil, fmt.Errorf("%s: %w", lib.dir, err)
