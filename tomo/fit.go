@@ -22,6 +22,8 @@ const (
 	// settled is the change of x in a sweep, over its norm, that no eye could see.
 	// It ends the sweeps on data without noise.
 	settled = 1e-4
+	// settledBlind replaces it where there are too few views to hold any out.
+	settledBlind = 1e-2
 	// checkShare is the share by which the sweeps grow from check to check. As many are
 	// spent at the end on all views, the held ones included.
 	checkShare = 4
@@ -59,7 +61,10 @@ func (s *sweeper) fit(x []float32, bounds box, p *pace) (err error) {
 // fitUntilSurprised sweeps in order until the held views stop gaining. If they lose,
 // it goes back to the check before. It uses x for that image.
 func (s *sweeper) fitUntilSurprised(x []float32, order, held []int, omega float64, p *pace) error {
-	now, before := slices.Clone(x), x
+	now, before, still := slices.Clone(x), x, settled
+	if held == nil {
+		still = settledBlind
+	}
 	for checked, best := 0, 0.0; ; checked = p.sweeps {
 		for range 1 + checked/checkShare {
 			if err := p.another(); err != nil {
@@ -75,7 +80,7 @@ func (s *sweeper) fitUntilSurprised(x []float32, order, held []int, omega float6
 			}
 			return nil
 		}
-		if change(now, before) <= settled*float64(p.sweeps-checked) {
+		if change(now, before) <= still*float64(p.sweeps-checked) {
 			return nil
 		}
 		now, before, best = before, now, surprise

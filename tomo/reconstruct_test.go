@@ -127,7 +127,7 @@ func TestLayoutAndScaleDoNotMatter(t *testing.T) {
 			t.Errorf("an empty scan gave the residual %g", r.Residual)
 		}
 	}
-	if r := must(Reconstruct(t.Context(), asSinogram(g, b), g, &Options{Every: 60})); r.Views != 3 || r.Residual > 0.05 {
+	if r := must(Reconstruct(t.Context(), asSinogram(g, b), g, &Options{Every: 60})); r.Views != 3 || r.Residual > 0.1 {
 		t.Errorf("%d views left the residual %g", r.Views, r.Residual)
 	}
 }

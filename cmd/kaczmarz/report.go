@@ -145,7 +145,7 @@ func (s scalar) MarshalJSON() ([]byte, error) {
 }
 
 // writeJSON writes one line, so that the output of many runs is JSON Lines.
-func writeJSON[V *report | *facts](w io.Writer, v V) error {
+func writeJSON[V *report | *tomoReport | *facts](w io.Writer, v V) error {
 	encoder := json.NewEncoder(w)
 	encoder.SetEscapeHTML(false)
 	return encoder.Encode(v)

@@ -33,7 +33,7 @@ Kaczmarz methods.
 Exit codes: 0 solved; 1 bad input or I/O; 2 usage; 3 stopped short, with x still
 written. KACZMARZ_BACKEND=go|avx2|avx512|neon forces a back end.`,
 		Example: `  kaczmarz solve A.mtx b.mtx -o x.mtx
-  kaczmarz solve gallery:tomo:128,noise=0.01 --min 0 -o phantom.png
+  kaczmarz tomo gallery:tomo:256,noise=0.01 --min 0 -o phantom.png
   kaczmarz ridge wine.csv --target quality --intercept --tau 1`,
 		Version:       version(),
 		SilenceErrors: true,
@@ -42,7 +42,7 @@ written. KACZMARZ_BACKEND=go|avx2|avx512|neon forces a back end.`,
 	root.SetIn(c.in)
 	root.SetOut(c.out)
 	root.SetErr(c.err)
-	for _, cmd := range []*cobra.Command{solveCommand(c), ridgeCommand(c), infoCommand(c), convertCommand(c)} {
+	for _, cmd := range []*cobra.Command{solveCommand(c), ridgeCommand(c), tomoCommand(c), infoCommand(c), convertCommand(c)} {
 		cmd.ValidArgsFunction, cmd.Flags().SortFlags = completeOperand, false
 		root.AddCommand(cmd)
 	}
