@@ -38,6 +38,9 @@ const (
 	hasEstimateNorms
 	hasIntercept
 	hasWeights
+	hasQuantile
+	hasL1
+	hasTV
 
 	zeroTau     // it solves a ridge problem with τ = 0
 	usesColumns // it needs a stored matrix

@@ -27,6 +27,10 @@ const (
 	RHK    Method = "rhk"    // residual homogenizing, Algorithm 3
 	REK    Method = "rek"    // extended Kaczmarz, for least squares
 
+	// Quantile, for Solve, passes over the rows with the largest residuals, and so
+	// finds x although some entries of b are corrupt. It needs many more rows than columns.
+	Quantile Method = "quantile"
+
 	// For Ridge only.
 
 	VRK   Method = "vrk"   // randomized Kaczmarz on the dual system
@@ -113,6 +117,17 @@ type Options[T matrix.Scalar] struct {
 	// EstimateNorms makes PRK and PRKS in Ridge choose rows by the paper's
 	// estimate of the row norms of AAᴴ + τI, in place of the exact ones.
 	EstimateNorms bool
+
+	// Quantile is the share of the rows that the method Quantile trusts, in (0, 1).
+	// It must lie below the share of sound entries in b; the default is 0.7.
+	Quantile float64
+
+	// L1 and TV add L1·‖x‖₁ and TV·TV(x) to the objective of Ridge. TV(x) is the
+	// sum over the pixels of the length of the forward-difference gradient, for a
+	// real x that holds an image row by row.
+	L1, TV float64
+	// Shape is the rows and columns of that image.
+	Shape [2]int
 
 	// Intercept makes Ridge fit an unpenalised constant.
 	Intercept bool

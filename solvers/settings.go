@@ -86,6 +86,9 @@ func (s *settings[T]) optional() []option {
 		{hasTheta, "Theta", s.Theta != nil},
 		{hasPower, "Power", s.Power != 0},
 		{hasEstimateNorms, "EstimateNorms", s.EstimateNorms},
+		{hasQuantile, "Quantile", s.Quantile != 0},
+		{hasL1, "L1", s.L1 != 0},
+		{hasTV, "TV", s.TV != 0},
 		{hasIntercept, "Intercept", s.Intercept},
 		{hasWeights, "Weights", len(s.Weights) > 0},
 	}
@@ -164,6 +167,9 @@ func (s *settings[T]) checkRanges() error {
 		{"Q", s.Q, s.Q > 0, "positive"},
 		{"Theta", theta, theta > 0 && theta <= 1, "from 0 to 1"},
 		{"Power", s.Power, s.Power >= 1, "at least 1"},
+		{"Quantile", s.Quantile, s.Quantile > 0 && s.Quantile < 1, "above 0 and below 1"},
+		{"L1", s.L1, s.L1 > 0, "0 or more"},
+		{"TV", s.TV, s.TV > 0, "0 or more"},
 		{"Threads", float64(s.Threads), s.Threads > 0 && s.Threads <= maxThreads, "from 1 to 4096"},
 		{"ProgressEvery", float64(s.ProgressEvery), s.ProgressEvery > 0, "positive"},
 	} {
