@@ -10,17 +10,21 @@ import (
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/budget"
 )
 
-// AsMatrix returns v as a [*matrix.Dense] or a [*matrix.CSR]. If T is the
-// variable's own type the matrix shares its memory, or its read-only mapping;
-// otherwise it is a converted copy. It is an error to ask for complex values as
-// real ones, or for single precision where a value would overflow.
+// AsMatrix returns v as a [*matrix.Dense] or a [*matrix.CSR], or as what
+// [Options.ColumnMajor] allows. If T is the variable's own type the matrix shares
+// its memory, or its read-only mapping; otherwise it is a converted copy. It is an
+// error to ask for complex values as real ones, or for single precision where a
+// value would overflow.
 func AsMatrix[T matrix.Scalar](v *Variable) (matrix.Matrix[T], error) {
 	if err := convertible[T](v); err != nil {
 		return nil, err
 	}
 	if same, ok := v.values.(typed[T]); ok {
-		if dense, ok := same.Matrix.(array.Dense[T]); ok {
-			return dense.Dense, nil
+		switch a := same.Matrix.(type) {
+		case array.Dense[T]:
+			return a.Dense, nil
+		case array.Columns[T]:
+			return a.ColumnMajor, nil
 		}
 		return same.Matrix, nil
 	}

@@ -36,10 +36,10 @@ func single(format string, a array.Matrix, err error) (content, error) {
 
 // decoder reads a file, or what lies inside one.
 type decoder struct {
-	b         *budget.Budget
-	infinite  bool
-	selection table.Selection
-	layers    int // of compression and archives around the data
+	b                     *budget.Budget
+	infinite, columnMajor bool
+	selection             table.Selection
+	layers                int // of compression and archives around the data
 }
 
 // inside returns the decoder for the content of one more layer.
@@ -65,7 +65,7 @@ func (d decoder) source(src source) (content, error) {
 			return d.zip(d.b.InputAt(src.file), src.size)
 		}
 		if string(head[:n]) == npy.Magic && src.mayMap {
-			if a, mapping, err := npy.Map(src.file, src.size); a != nil || err != nil {
+			if a, mapping, err := npy.Map(src.file, src.size, d.columnMajor); a != nil || err != nil {
 				return content{"NumPy .npy", []array.Array{{Matrix: a}}, mapping}, err
 			}
 		}

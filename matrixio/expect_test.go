@@ -80,7 +80,9 @@ func eachEntry(t *testing.T, v *matrixio.Variable, visit func(i, j int, value co
 			}
 			continue
 		}
-		for j, value := range a.(*matrix.Dense[complex128]).Row(i) {
+		block := must(a.Block(i, i+1, new(matrix.Buffer[complex128])))
+		_, values := block.Row(0)
+		for j, value := range values {
 			visit(i, j, value)
 		}
 	}

@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/kaczmarz/kaczmarz/internal/number"
+	"github.com/kaczmarz/kaczmarz/matrixio/internal/array"
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/budget"
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/mmap"
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/table"
@@ -34,6 +35,11 @@ type Options struct {
 
 	// Infinite admits ±Inf, as bounds need. LIBSVM files never hold one.
 	Infinite bool
+
+	// ColumnMajor leaves a dense matrix that the file holds column after column as
+	// a [*matrix.ColumnMajor], which spares a transposed copy, and lets a .npy file
+	// in Fortran order be mapped.
+	ColumnMajor bool
 
 	// Table applies to each table in the file. Other formats ignore it.
 	Table Table
@@ -135,7 +141,7 @@ func load(ctx context.Context, src source, opts *Options) (*File, error) {
 		return nil, errors.New("the rows to drop must be in rising order")
 	}
 	b := budget.New(ctx, src.size, opts.MemoryLimit, opts.Progress)
-	c, err := decoder{b: b, infinite: opts.Infinite, selection: table.Selection(opts.Table)}.source(src)
+	c, err := decoder{b: b, infinite: opts.Infinite, columnMajor: opts.ColumnMajor, selection: table.Selection(opts.Table)}.source(src)
 	if err != nil {
 		return nil, inFile(src.name, err)
 	}
@@ -144,6 +150,11 @@ func load(ctx context.Context, src source, opts *Options) (*File, error) {
 	}
 	f := &File{name: src.name, format: c.format, opts: *opts, limit: b.Limit(), mapping: c.mapping}
 	for _, a := range c.arrays {
+		if columns, ok := a.Matrix.(turner); ok && a.Err == nil && !opts.ColumnMajor {
+			if a.Matrix, err = columns.Turn(b); err != nil {
+				return nil, inFile(src.name, err)
+			}
+		}
 		v := f.newVariable(a, c.mapping != nil)
 		if v.Err == nil && !v.Mapped {
 			if a.Err = v.check(); a.Err != nil {
@@ -157,6 +168,11 @@ func load(ctx context.Context, src source, opts *Options) (*File, error) {
 	}
 	b.Finish()
 	return f, nil
+}
+
+// turner is an array.Columns of any type.
+type turner interface {
+	Turn(*budget.Budget) (array.Matrix, error)
 }
 
 // check refuses a value that is not finite, and a shape that costs the file nothing

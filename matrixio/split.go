@@ -93,6 +93,10 @@ func (a typed[T]) column(b *budget.Budget, j int) (array.Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
+	if columns, ok := a.Matrix.(array.Columns[T]); ok {
+		copy(column, columns.Data[j*m:])
+		return array.RowMajor(m, 1, column)
+	}
 	err = array.EachRow(a.Matrix, func(i int, cols []int32, values []T) error {
 		k, found := j, len(values) > 0
 		if cols != nil {
@@ -113,6 +117,9 @@ func (a typed[T]) without(b *budget.Budget, j int) (array.Matrix, error) {
 	if sparse, ok := a.Matrix.(*matrix.CSR[T]); ok {
 		return sparseWithout(b, sparse, int32(j))
 	}
+	if columns, ok := a.Matrix.(array.Columns[T]); ok {
+		return columnsWithout(b, columns, j)
+	}
 	dense := a.Matrix.(array.Dense[T])
 	m, n := dense.Dims()
 	if j == n-1 || m == 0 {
@@ -131,6 +138,22 @@ func (a typed[T]) without(b *budget.Budget, j int) (array.Matrix, error) {
 		data = append(append(data, row[:j]...), row[j+1:]...)
 	}
 	return array.View(m, n-1, n-1, data)
+}
+
+func columnsWithout[T matrix.Scalar](b *budget.Budget, a array.Columns[T], j int) (array.Matrix, error) {
+	m, n := a.Dims()
+	before, after := a.Data[:j*m], a.Data[(j+1)*m:n*m]
+	if j == 0 {
+		return array.ColumnMajor(m, n-1, after)
+	}
+	if j == n-1 {
+		return array.ColumnMajor(m, n-1, before)
+	}
+	data, err := budget.Make[T](b, int64(m)*int64(n-1))
+	if err != nil {
+		return nil, err
+	}
+	return array.ColumnMajor(m, n-1, append(append(data[:0], before...), after...))
 }
 
 func sparseWithout[T matrix.Scalar](b *budget.Budget, a *matrix.CSR[T], dropped int32) (array.Matrix, error) {

@@ -61,6 +61,9 @@ func (a typed[T]) describe(v *Variable) {
 }
 
 func (a typed[T]) check(infinite bool) error {
+	if columns, ok := a.Matrix.(array.Columns[T]); ok && array.CheckRow(0, nil, columns.Data, infinite) == nil {
+		return nil // without gathering the rows, which only the place of a fault needs
+	}
 	return array.EachRow(a.Matrix, func(i int, cols []int32, values []T) error { return array.CheckRow(i, cols, values, infinite) })
 }
 

@@ -1,6 +1,7 @@
 package matrixio_test
 
 import (
+	"math"
 	"runtime"
 	"testing"
 
@@ -122,4 +123,37 @@ func TestLocations(t *testing.T) {
 		path, name := matrixio.SplitLocation(location)
 		wantEqual(t, [2]string{path, name}, want)
 	}
+}
+
+func TestColumnMajorFilesAreNotTransposed(t *testing.T) {
+	m := matBuilder{little}
+	fortran := func(values ...float64) string {
+		return npyWithHeader("{'descr': '<f8', 'fortran_order': True, 'shape': (2, 3), }", pack(little, values...))
+	}
+	opts := &matrixio.Options{ColumnMajor: true}
+	for name, content := range map[string]string{
+		"npy": fortran(1, 2, 3, 4, 5, 6),
+		"mat": m.file(m.dense("a", 2, 3, 1, 2, 3, 4, 5, 6)),
+		"mtx": banner + "array real general\n2 3\n1\n2\n3\n4\n5\n6\n",
+	} {
+		t.Run(name, func(t *testing.T) {
+			path := tempFile(t, name, content)
+			f := must(matrixio.Open(t.Context(), path, opts))
+			defer func() { must(0, f.Close()) }()
+			v := variable(t, f, "")
+			wantEqual(t, must(matrixio.AsMatrix[float64](v)).(*matrix.ColumnMajor[float64]).Transpose().Row(1), []float64{3, 4})
+			wantEqual(t, must(matrixio.AsColumns[float32](v, 2)), [][]float32{{1, 2}, {3, 4}, {5, 6}})
+			for column, want := range map[string][2]grid{
+				"1": {{{3, 5}, {4, 6}}, {{1}, {2}}}, "2": {{{1, 5}, {2, 6}}, {{3}, {4}}}, "3": {{{1, 3}, {2, 4}}, {{5}, {6}}},
+			} {
+				rest, target, err := v.Split(column)
+				must(0, err)
+				wantGrid(t, rest, want[0])
+				wantGrid(t, target, want[1])
+			}
+			wantEqual(t, must(matrixio.ReadMatrix[float64](t.Context(), path, nil)).(*matrix.Dense[float64]).Row(1), []float64{2, 4, 6})
+		})
+	}
+	_, err := openWith(t, fortran(1, 2, math.NaN(), 4, 5, 6), *opts)
+	wantError(t, err, "row 1, column 2: NaN")
 }

@@ -51,6 +51,7 @@ func convert(ctx context.Context, in *inputs, table *tableFlags, location, out s
 			return err
 		}
 	}
+	in.expect(location).ColumnMajor = true
 	o, err := in.openMatrix(ctx, location, table)
 	if err != nil {
 		return err

@@ -20,15 +20,16 @@ type request struct {
 	tableFlags
 	target, exact, x0, min, max, weights string
 
+	tau                            *tauFlag
 	method                         solvers.Method
 	order                          solvers.Order
 	norms                          string
-	tau, tol, noise, theta         *float64
+	tol, noise, theta              *float64
 	errorTol, relax, eta, q, power float64
-	intercept, noVerify            bool
-	maxIter, threads               int
+	intercept, noVerify, real      bool
+	maxIter, threads, folds        int
 	timeout                        time.Duration
-	screenBytes                    int64
+	screenBytes, factorBytes       int64
 
 	output, history, plot string
 	shape                 shape
@@ -40,7 +41,10 @@ func (r *request) defineSharedFlags(cmd *cobra.Command) {
 	define(cmd, "--target COL", &r.target, parseName, "take b from this column of A: a name, a number from 1, or last", "last")
 	r.defineTableFlags(cmd)
 	define(cmd, "--x0 FILE", &r.x0, parseName, "start from this x, as saved by -o")
-	define(cmd, "--tol T", &r.tol, parseOptional, "relative tolerance; 0 runs to a limit (default 1e-8; single precision 1e-5)")
+	define(cmd, "--min V|FILE", &r.min, parseName, "lower bound on x, for all elements or for each; -inf leaves one free")
+	define(cmd, "--max V|FILE", &r.max, parseName, "upper bound on x")
+	cmd.Flags().BoolVar(&r.real, "real", false, "find the best real x for complex data, as a bound does")
+	define(cmd, "--tol T", &r.tol, parseOptional, "relative tolerance; 0 runs to a limit (default: auto goes on until x is right; other methods 1e-8)")
 	define(cmd, "--max-iter N", &r.maxIter, parseCount, "stop after N row or column steps, or N passes of lsmr")
 	define(cmd, "--timeout D", &r.timeout, parseTimeout, "stop after solving for this long, as in 30s or 2h")
 	define(cmd, "--relax W", &r.relax, nonzero("above 0 and below 2"), "factor on each step, in (0, 2) (default 1)")
@@ -48,10 +52,12 @@ func (r *request) defineSharedFlags(cmd *cobra.Command) {
 	define(cmd, "--shape RxC", &r.shape, parseShape, "rows and columns of the image for -o FILE.png")
 	cmd.Flags().BoolVar(&r.json, "json", false, "print the summary as one JSON object")
 	define(cmd, "--history FILE", &r.history, parseName, "write the convergence curve as .csv")
-	define(cmd, "--plot FILE", &r.plot, parseName, "draw the convergence curve as .svg or .png")
+	define(cmd, "--plot FILE", &r.plot, parseName, "draw the convergence curve, or the validation curve of τ, as .svg or .png")
 	define(cmd, "--threads N", &r.threads, parseCount, "use at most N threads (default: all processors)")
-	define(cmd, "--screen-memory SIZE|off", &r.screenBytes, parseScreenMemory,
+	define(cmd, "--screen-memory SIZE|off", &r.screenBytes, parseMemoryCap,
 		"cap on the 8-bit copy that speeds up greedy methods (default: half the free memory)", "off")
+	define(cmd, "--factor-memory SIZE|off", &r.factorBytes, parseMemoryCap,
+		"cap on the factor with which auto solves correlated problems (default: by the free memory)", "off")
 	r.defineInputFlags(cmd)
 }
 
@@ -68,13 +74,13 @@ func (r *request) defineSolveFlags(cmd *cobra.Command) {
 	define(cmd, "--exact ones|FILE", &r.exact, parseName, "a known solution x*: b defaults to Ax*, and the error is reported")
 	define(cmd, "--error-tol E", &r.errorTol, nonzero("positive"), "with --exact, stop at ‖x* − x‖²/‖x‖² < E instead of --tol")
 	define(cmd, "--noise NORM", &r.noise, parseOptional, "stop at ‖b − Ax‖ ≤ NORM, the norm of the noise in b")
-	define(cmd, "--min V|FILE", &r.min, parseName, "lower bound on x, for all elements or for each")
-	define(cmd, "--max V|FILE", &r.max, parseName, "upper bound on x")
 	cmd.Flags().BoolVar(&r.noVerify, "no-verify", false, "trust a sampled residual and skip the closing pass over A")
 }
 
 func (r *request) defineRidgeFlags(cmd *cobra.Command) {
-	define(cmd, "--tau T", &r.tau, parseOptional, "the penalty τ, which is required; 0 gives plain least squares")
+	define(cmd, "--tau T|LIST|auto", &r.tau, parseTau,
+		"the penalty τ, which is required; 0 gives plain least squares; a list or auto chooses by cross-validation", "auto")
+	define(cmd, "--folds K", &r.folds, parseFolds, "parts into which the rows are split to choose τ (default 5)")
 	cmd.Flags().BoolVar(&r.intercept, "intercept", false, "fit an unpenalised constant")
 	define(cmd, "--weights FILE", &r.weights, parseName, "a weight for each row's squared residual")
 	defineChoice(cmd, "--method M", &r.method, "auto (default), prk, prks, vrk, vrgs, vgrk, avgrk or lsmr",
@@ -100,7 +106,9 @@ func explainForeignFlag(sibling, advice string) func(*cobra.Command, error) erro
 func (r *request) check() error {
 	switch {
 	case r.ridge && r.tau == nil:
-		return usagef("ridge needs the penalty: add --tau T, where 0 gives plain least squares")
+		return usagef("ridge needs the penalty: add --tau T, where 0 gives plain least squares, or --tau auto")
+	case r.folds != 0 && !r.choosesTau():
+		return usagef("--folds serves the choice of τ; add --tau auto, or a list as in --tau 0.1,1,10")
 	case r.errorTol != 0 && r.exact == "" && !strings.HasPrefix(r.a, "gallery:tomo:"):
 		return usagef("--error-tol measures against a known solution; add --exact ones or --exact FILE")
 	case r.target != "" && r.b != "":
@@ -109,6 +117,17 @@ func (r *request) check() error {
 		return usagef("--target takes a column out of a file, and %s is none", r.a)
 	}
 	return nil
+}
+
+func (r *request) choosesTau() bool { return r.tau != nil && r.tau.choose }
+
+// wantsRealX reports whether x is real even for complex data.
+func (r *request) wantsRealX() bool { return r.real || r.min != "" || r.max != "" }
+
+// stepsOnRows reports whether the request is for row steps, which need the rows of a
+// dense A to be contiguous.
+func (r *request) stepsOnRows() bool {
+	return r.method != "" && r.method != solvers.Auto && r.method != solvers.LSMR || r.noVerify || r.order != "" || r.relax != 0
 }
 
 // isDual reports whether the method solves the dual of a ridge problem, where

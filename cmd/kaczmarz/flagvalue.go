@@ -104,6 +104,36 @@ func parseCount(text string) (int, error) {
 	return int(v), nil
 }
 
+// tauFlag is one τ, or those to choose from. A choice among none is from a range
+// that suits the data.
+type tauFlag struct {
+	values []float64
+	choose bool
+}
+
+func parseTau(text string) (*tauFlag, error) {
+	if strings.EqualFold(text, "auto") {
+		return &tauFlag{choose: true}, nil
+	}
+	var values []float64
+	for field := range strings.SplitSeq(text, ",") {
+		v, err := parseNumber(strings.TrimSpace(field))
+		if err != nil {
+			return nil, errors.New("it must be a number, a list such as 0.1,1,10, or auto")
+		}
+		values = append(values, v)
+	}
+	return &tauFlag{values, len(values) > 1}, nil
+}
+
+func parseFolds(text string) (int, error) {
+	folds, err := parseCount(text)
+	if err != nil || folds < 2 {
+		return 0, errors.New("it must be a whole number, at least 2")
+	}
+	return folds, nil
+}
+
 func parseSeed(text string) (uint64, error) {
 	seed, err := strconv.ParseUint(text, 10, 64)
 	if err != nil {
@@ -132,8 +162,8 @@ func parseMemoryLimit(text string) (int64, error) {
 	return size, err
 }
 
-// parseScreenMemory returns a value for Options.ScreenBytes.
-func parseScreenMemory(text string) (int64, error) {
+// parseMemoryCap returns a value for Options.ScreenBytes or FactorBytes.
+func parseMemoryCap(text string) (int64, error) {
 	size, err := units.ParseBytes(text)
 	if text == "off" || err == nil && size == 0 {
 		return -1, nil

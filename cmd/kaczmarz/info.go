@@ -102,6 +102,7 @@ func machineFacts() *facts {
 // inspect adds the facts of a location. A file with several matrices, none of
 // them the main one, has only its variables listed.
 func (f *facts) inspect(ctx context.Context, in *inputs, location string, table *tableFlags) error {
+	in.expect(location).ColumnMajor = true
 	o, err := in.openMatrix(ctx, location, table)
 	if path, name := matrixio.SplitLocation(location); in.files[path] != nil {
 		file := in.files[path]

@@ -14,8 +14,8 @@ func options[T matrix.Scalar](r *request, p *problem[T]) *solvers.Options[T] {
 	opts := &solvers.Options[T]{
 		Method: r.method, Order: r.order, EstimateNorms: r.norms == "estimate",
 		Relax: r.relax, Eta: r.eta, Q: r.q, Theta: r.theta, Power: r.power,
-		MaxIter: r.maxIter, ErrorTol: r.errorTol, NoVerify: r.noVerify, Intercept: r.intercept,
-		Seed: r.seed, Threads: r.threads, ScreenBytes: r.screenBytes,
+		MaxIter: r.maxIter, ErrorTol: r.errorTol, NoVerify: r.noVerify, Intercept: r.intercept, Real: r.real,
+		Seed: r.seed, Threads: r.threads, ScreenBytes: r.screenBytes, FactorBytes: r.factorBytes, Folds: r.folds,
 		Exact: p.exact, Min: p.min, Max: p.max, Weights: p.weights,
 	}
 	if r.tol != nil {
@@ -29,13 +29,16 @@ func options[T matrix.Scalar](r *request, p *problem[T]) *solvers.Options[T] {
 	if len(p.starts) > 0 {
 		opts.X0 = p.starts[0]
 	}
+	if p.mapped != nil {
+		opts.Sampling = (&pager{setReadAhead: p.mapped.SetReadAhead}).sampling
+	}
 	return opts
 }
 
-// newSolver prepares the solver of the request's command.
+// newSolver prepares the solver of a request that chooses no τ.
 func newSolver[T matrix.Scalar](r *request, a matrix.Matrix[T], opts *solvers.Options[T]) (s *solvers.Solver[T], err error) {
 	if r.ridge {
-		s, err = solvers.NewRidge(a, *r.tau, opts)
+		s, err = solvers.NewRidge(a, r.tau.values[0], opts)
 	} else {
 		s, err = solvers.New(a, opts)
 	}
@@ -59,8 +62,18 @@ func checkOptions(r *request) error {
 		exact: oneIf(r.errorTol != 0), starts: [][]float64{oneIf(r.x0 != "")},
 		min: oneIf(r.min != ""), max: oneIf(r.max != ""), weights: oneIf(r.weights != ""),
 	}
-	_, err = newSolver(r, a, options(r, p))
-	return err
+	opts := options(r, p)
+	if !r.choosesTau() {
+		_, err = newSolver(r, a, opts)
+		return err
+	}
+	opts.Folds = 0
+	for _, tau := range append([]float64{1}, r.tau.values...) {
+		if _, err := solvers.NewRidge(a, tau, opts); err != nil {
+			return inFlagTerms(err)
+		}
+	}
+	return nil
 }
 
 // flagOf gives the flag for each field of solvers.Options.
@@ -70,7 +83,7 @@ var flagOf = map[string]string{
 	"X0": "--x0", "Min": "--min", "Max": "--max", "Relax": "--relax", "Order": "--order",
 	"Eta": "--eta", "Q": "--q", "Theta": "--theta", "Power": "--power", "EstimateNorms": "--norms estimate",
 	"Intercept": "--intercept", "Weights": "--weights", "Seed": "--seed", "Threads": "--threads",
-	"ScreenBytes": "--screen-memory", "tau": "--tau",
+	"ScreenBytes": "--screen-memory", "FactorBytes": "--factor-memory", "Real": "--real", "Folds": "--folds", "tau": "--tau", "taus": "--tau",
 }
 
 var word = regexp.MustCompile(`\w+`)

@@ -10,9 +10,12 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/kaczmarz/kaczmarz/cmd/kaczmarz/internal/history"
 	"github.com/kaczmarz/kaczmarz/cmd/kaczmarz/internal/picture"
+	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/matrix"
 	"github.com/kaczmarz/kaczmarz/matrixio"
+	"github.com/kaczmarz/kaczmarz/solvers"
 )
 
 func extension(path string) string { return strings.ToLower(filepath.Ext(path)) }
@@ -103,38 +106,74 @@ func writeOutputs[T matrix.Scalar](ctx context.Context, r *request, p *problem[T
 		}
 	}
 	if r.output == "-" {
-		errs = append(errs, writeX(c.out, matrixio.CSV, s, nil))
+		errs = append(errs, writeX(c.out, matrixio.CSV, r, s, nil))
 	} else {
 		save(r.output, func(w io.Writer) error {
 			if extension(r.output) == ".png" {
-				return picture.WritePNG(w, s.results[0].X, p.image.rows)
+				return writeImage(w, r, s.results[0].X, p.image.rows)
 			}
 			format, err := matrixio.FormatFor(r.output)
 			if err != nil {
 				return err
 			}
-			return writeX(w, format, s, labelsOf(p))
+			return writeX(w, format, r, s, labelsOf(p))
 		})
 	}
 	save(r.history, s.history.WriteCSV)
-	save(r.plot, func(w io.Writer) error { return s.history.WriteChart(w, extension(r.plot)[1:]) })
+	save(r.plot, func(w io.Writer) error {
+		format := extension(r.plot)[1:]
+		if !r.choosesTau() {
+			return s.history.WriteChart(w, format)
+		}
+		var curves []history.Validation
+		for k, name := range solutionNames(p) {
+			curves = append(curves, history.Validation{Name: printable(name), Tau: s.results[k].Tau, Path: s.results[k].Path})
+		}
+		return history.WriteValidation(w, format, r.title(), curves)
+	})
 	return errors.Join(errs...)
 }
 
-// writeX writes a column for each right-hand side.
-func writeX[T matrix.Scalar](w io.Writer, format matrixio.Format, s *solution[T], labels *matrixio.Labels) error {
-	if len(s.results) == 1 {
-		return matrixio.WriteVector(w, format, s.results[0].X, labels)
+// writeX writes a column for each right-hand side. A real x is written as such.
+func writeX[T matrix.Scalar](w io.Writer, format matrixio.Format, r *request, s *solution[T], labels *matrixio.Labels) error {
+	write := writeColumns[T, T]
+	if r.wantsRealX() && number.IsSingle[T]() {
+		write = writeColumns[float32, T]
+	} else if r.wantsRealX() {
+		write = writeColumns[float64, T]
 	}
-	x, err := matrix.NewFunc(len(s.results[0].X), len(s.results), func(i int, row []T) {
-		for k, result := range s.results {
-			row[k] = result.X[i]
+	return write(w, format, s.results, labels)
+}
+
+func writeColumns[To, T matrix.Scalar](w io.Writer, format matrixio.Format, results []*solvers.Result[T], labels *matrixio.Labels) error {
+	if len(results) == 1 {
+		return matrixio.WriteVector(w, format, converted[To](results[0].X), labels)
+	}
+	x, err := matrix.NewFunc(len(results[0].X), len(results), func(i int, row []To) {
+		for k, result := range results {
+			row[k] = number.Make[To](number.Parts(result.X[i]))
 		}
 	})
 	if err != nil {
 		return err
 	}
 	return matrixio.WriteMatrix(w, format, x, labels)
+}
+
+func writeImage[T matrix.Scalar](w io.Writer, r *request, x []T, rows int) error {
+	if r.wantsRealX() {
+		return picture.WritePNG(w, converted[float64](x), rows)
+	}
+	return picture.WritePNG(w, x, rows)
+}
+
+// converted returns x in another type, which if it is real takes the real parts.
+func converted[To, T matrix.Scalar](x []T) []To {
+	values := make([]To, len(x))
+	for j, v := range x {
+		values[j] = number.Make[To](number.Parts(v))
+	}
+	return values
 }
 
 // labelsOf names the rows of x after the columns of A. Without such names the

@@ -36,6 +36,7 @@ func openOperands(ctx context.Context, in *inputs, r *request) (_ *operands, err
 	}, func(role role) bool { return role.literal || role.location == "" })
 
 	ofA := in.expect(r.a)
+	ofA.ColumnMajor = !r.stepsOnRows()
 	if r.given() != "" {
 		ofA.Table.Target = r.target
 	}

@@ -40,14 +40,22 @@ type report struct {
 
 // outcome is the result for one right-hand side.
 type outcome struct {
-	Method       solvers.Method `json:"method"`
-	Stages       []stage        `json:"stages"`
-	Iterations   int            `json:"iterations"`
-	Status       solvers.Status `json:"status"`
-	Residual     scalar         `json:"residual"`
-	Error        *scalar        `json:"error,omitempty"`
-	Intercept    *scalar        `json:"intercept,omitempty"`
-	Coefficients []coefficient  `json:"coefficients,omitempty"`
+	Method        solvers.Method `json:"method"`
+	Stages        []stage        `json:"stages"`
+	Iterations    int            `json:"iterations"`
+	Status        solvers.Status `json:"status"`
+	Residual      scalar         `json:"residual"`
+	Error         *scalar        `json:"error,omitempty"`
+	Intercept     *scalar        `json:"intercept,omitempty"`
+	ErrorEstimate *scalar        `json:"error_estimate,omitempty"`
+	Rank          *int           `json:"rank,omitempty"`
+	Constant      []int          `json:"constant_columns,omitempty"` // from 1
+	Dependent     []int          `json:"dependent_columns,omitempty"`
+	SetAside      *int           `json:"set_aside,omitempty"`
+	Tau           *float64       `json:"tau,omitempty"`
+	Path          []pathPoint    `json:"path,omitempty"`
+	Warnings      []string       `json:"warnings,omitempty"`
+	Coefficients  []coefficient  `json:"coefficients,omitempty"`
 
 	name string
 	head []scalar // the first values of x
@@ -56,6 +64,12 @@ type outcome struct {
 type stage struct {
 	Method     solvers.Method `json:"method"`
 	Iterations int            `json:"iterations"`
+}
+
+type pathPoint struct {
+	Tau    float64 `json:"tau"`
+	Error  scalar  `json:"error"`
+	StdErr scalar  `json:"std_err"`
 }
 
 type coefficient struct {
@@ -92,6 +106,7 @@ func newOutcome[T matrix.Scalar](r *request, p *problem[T], result *solvers.Resu
 	o := outcome{
 		Method: result.Method, Stages: []stage{}, Iterations: result.Iterations,
 		Status: result.Status, Residual: scalarOf(result.Residual),
+		Constant: fromOne(result.Constant), Dependent: fromOne(result.Dependent),
 	}
 	for _, s := range result.Stages {
 		o.Stages = append(o.Stages, stage(s))
@@ -102,13 +117,43 @@ func newOutcome[T matrix.Scalar](r *request, p *problem[T], result *solvers.Resu
 	if r.intercept {
 		o.Intercept = new(scalarOf(result.Intercept))
 	}
-	for j, name := range p.xNames {
-		o.Coefficients = append(o.Coefficients, coefficient{name, scalarOf(result.X[j])})
+	if result.ErrorEstimate != 0 {
+		o.ErrorEstimate = new(scalarOf(result.ErrorEstimate))
 	}
-	for _, v := range result.X[:min(len(result.X), headLength)] {
-		o.head = append(o.head, scalarOf(v))
+	if result.Rank >= 0 {
+		o.Rank = &result.Rank
+	}
+	if r.ridge {
+		o.Tau = &result.Tau
+	}
+	for _, at := range result.Path {
+		o.Path = append(o.Path, pathPoint{at.Tau, scalarOf(at.Error), scalarOf(at.StdErr)})
+	}
+	o.Warnings = o.warnings(number.IsSingle[T]())
+
+	element := func(j int) scalar {
+		v := scalarOf(result.X[j])
+		v.complex = v.complex && !r.wantsRealX()
+		return v
+	}
+	for j, name := range p.xNames {
+		o.Coefficients = append(o.Coefficients, coefficient{name, element(j)})
+	}
+	for j := range min(len(result.X), headLength) {
+		o.head = append(o.head, element(j))
 	}
 	return o
+}
+
+func fromOne(columns []int) (numbers []int) {
+	for _, j := range columns {
+		numbers = append(numbers, j+1)
+	}
+	return numbers
+}
+
+func (o *outcome) isSolved() bool {
+	return slices.Index(bestToWorst, o.Status) <= slices.Index(bestToWorst, solvers.LeastSquares)
 }
 
 // bestToWorst orders the statuses.

@@ -42,7 +42,7 @@ func TestManualNamesEveryFlag(t *testing.T) {
 func TestEveryOptionHasAFlag(t *testing.T) {
 	solve, ridge := solveCommand(nil).Flags(), ridgeCommand(nil).Flags()
 	for field := range reflect.TypeFor[solvers.Options[float64]]().Fields() {
-		if strings.HasPrefix(field.Name, "Progress") {
+		if strings.HasPrefix(field.Name, "Progress") || field.Name == "Sampling" || field.Name == "Group" {
 			continue
 		}
 		name, _, _ := strings.Cut(strings.TrimPrefix(flagOf[field.Name], "--"), " ")
@@ -64,7 +64,12 @@ func TestUsageErrors(t *testing.T) {
 		"solve none.mtx --bogus":                  {"unknown flag: --bogus"},
 		"solve none.mtx --method vrk":             {`"vrk"`, "one of auto, cyclic"},
 		"solve none.mtx --intercept":              {"--intercept is a flag of ridge", "ridge --tau 0"},
-		"ridge none.mtx --tau 1 --min 0":          {"--min is a flag of solve"},
+		"ridge none.mtx --tau 1 --noise 1":        {"--noise is a flag of solve"},
+		"ridge none.mtx --tau 1,,2":               {"a list such as"},
+		"ridge none.mtx --tau 1,-2":               {"--tau", "-2"},
+		"ridge none.mtx --tau 1 --folds 3":        {"--folds", "--tau auto"},
+		"ridge none.mtx --tau auto --folds 1":     {"--folds", "at least 2"},
+		"solve none.mtx --factor-memory on":       {"or off"},
 		"ridge none.mtx":                          {"add --tau"},
 		"ridge none.mtx --tau -1":                 {"--tau", "-1"},
 		"solve none.mtx --method prks --eta 0":    {`"0"`, "--eta", "above 0 and at most 1"},
@@ -100,7 +105,6 @@ func TestUsageErrors(t *testing.T) {
 		"solve A.csv b.csv -o x.png --shape 2x2":  {"does not fit the 2 values"},
 		"solve A.csv B.csv -o x.png --shape 1x2":  {"2 columns"},
 		"solve A.csv B.csv --exact ones":          {"one right-hand side"},
-		"solve A.csv bi.mtx --min 0":              {"--min"},
 		"solve A.csv b.csv --min 2 --max 1":       {"--m"},
 		"solve A.csv":                             {"--target COL", "--exact ones"},
 		"solve gallery:randn:9x3":                 {"no right-hand side", "--exact ones"},

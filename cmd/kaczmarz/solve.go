@@ -48,6 +48,7 @@ func ridgeCommand(c *console) *cobra.Command {
 		Short: "Minimise ‖Ax − b‖² + τ‖x‖²",
 		Long:  "Fit a ridge regression: minimise ‖Ax − b‖² + τ‖x‖².\n\n" + operandHelp + "\n\n" + stoppingHelp,
 		Example: `  kaczmarz ridge wine.csv --target quality --intercept --tau 1
+  kaczmarz ridge flats.csv --target rent --ignore id --one-hot --drop-incomplete --intercept --tau auto
   kaczmarz ridge survey.csv --target last --intercept --tau 0 --weights w.csv
   kaczmarz ridge a9a --intercept --tau 1 -o x.npy
   kaczmarz ridge gallery:chessboard:6,6 gallery:randn:2400x1 --tau 10 --method vrk`,
@@ -134,15 +135,6 @@ func solve[T matrix.Scalar](ctx context.Context, r *request, p *problem[T], c *c
 	if c.terminal != nil || w.history != nil {
 		opts.Progress = w.observe
 	}
-	if p.mapped != nil && samplesFewRows(opts) {
-		rows, _ := p.a.Dims()
-		pages := newPager(p.mapped.SetReadAhead, rows)
-		defer pages.stop()
-		opts.Progress = func(at solvers.Progress) {
-			pages.observe(at)
-			w.observe(at)
-		}
-	}
 	defer c.terminal.Show(w.frame)()
 
 	start := time.Now()
@@ -151,15 +143,23 @@ func solve[T matrix.Scalar](ctx context.Context, r *request, p *problem[T], c *c
 		ctx, cancel = context.WithTimeout(ctx, r.timeout)
 		defer cancel()
 	}
-	solver, err := newSolver(r, p.a, opts)
-	if err != nil {
-		return nil, err
-	}
 	s := &solution[T]{history: w.history, noiseLevel: w.goal.noise}
-	if w.mixed {
+	if r.choosesTau() {
+		s.results, s.shortfall = solveInTurn(p, w, func(b, start []T) (*solvers.Result[T], error) {
+			opts.X0 = start
+			return solvers.RidgeCV(ctx, p.a, b, r.tau.values, opts)
+		})
+	} else if solver, err := newSolver(r, p.a, opts); err != nil {
+		return nil, err
+	} else if w.mixed {
 		s.results, s.shortfall = solver.SolveMany(ctx, p.bs)
 	} else {
-		s.results, s.shortfall = solveInTurn(ctx, solver, p, w)
+		s.results, s.shortfall = solveInTurn(p, w, func(b, start []T) (*solvers.Result[T], error) {
+			if start == nil {
+				return solver.Solve(ctx, b)
+			}
+			return solver.SolveFrom(ctx, b, start)
+		})
 	}
 	s.elapsed = time.Since(start)
 	if slices.Contains(s.results, nil) {
@@ -168,16 +168,16 @@ func solve[T matrix.Scalar](ctx context.Context, r *request, p *problem[T], c *c
 	return s, nil
 }
 
-// solveInTurn is SolveMany for columns that each have a start or a history.
-func solveInTurn[T matrix.Scalar](ctx context.Context, solver *solvers.Solver[T], p *problem[T], w *watcher) ([]*solvers.Result[T], error) {
+// solveInTurn is SolveMany for columns that each have a start, a history or a τ.
+func solveInTurn[T matrix.Scalar](p *problem[T], w *watcher, solve func(b, start []T) (*solvers.Result[T], error)) ([]*solvers.Result[T], error) {
 	results, errs := make([]*solvers.Result[T], len(p.bs)), make([]error, len(p.bs))
 	for k, b := range p.bs {
 		w.begin(k)
-		if len(p.starts) > 1 {
-			results[k], errs[k] = solver.SolveFrom(ctx, b, p.starts[k])
-		} else {
-			results[k], errs[k] = solver.Solve(ctx, b)
+		var start []T
+		if len(p.starts) > 0 {
+			start = p.starts[k%len(p.starts)]
 		}
+		results[k], errs[k] = solve(b, start)
 		if errs[k] != nil && len(p.bs) > 1 {
 			errs[k] = fmt.Errorf("right-hand side %d: %w", k+1, errs[k])
 		}

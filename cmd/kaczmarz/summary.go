@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/kaczmarz/kaczmarz/cmd/kaczmarz/internal/units"
@@ -36,6 +37,8 @@ func writeSummary(w io.Writer, rep *report) error {
 	} else {
 		s.line("ran", timing)
 	}
+	rep.addColumnFindings(&s)
+	rep.addWarnings(&s)
 	if rep.Reason != "" {
 		s.line("reason", rep.Reason)
 	}
@@ -80,6 +83,33 @@ func (rep *report) addQuality(s *sheet) {
 		}
 		s.line("error", text)
 	}
+	if rep.ErrorEstimate != nil {
+		s.line("accuracy", rep.describeAccuracy())
+	}
+	if rep.Path != nil {
+		s.line("tau", rep.describeTau())
+	}
+}
+
+// addWarnings gives each warning once, with the first solution that it concerns.
+func (rep *report) addWarnings(s *sheet) {
+	if rep.Columns == nil {
+		s.lines("warning", rep.Warnings)
+	}
+	var given []string
+	for k, o := range rep.Columns {
+		for _, warning := range o.Warnings {
+			if slices.Contains(given, warning) {
+				continue
+			}
+			given = append(given, warning)
+			who := o.name
+			if slices.ContainsFunc(rep.Columns[k+1:], func(o outcome) bool { return slices.Contains(o.Warnings, warning) }) {
+				who += " and others"
+			}
+			s.line("warning", "for "+who+", "+warning)
+		}
+	}
 }
 
 func (rep *report) explainStatus() string {
@@ -117,24 +147,48 @@ func (rep *report) addValues(s *sheet) {
 }
 
 func (rep *report) addColumns(s *sheet) {
-	row := func(intercept string, cells ...string) {
-		if rep.Intercept != nil {
-			cells = append(cells, intercept)
+	shown := rep.Columns[:min(len(rep.Columns), maxTableRows)]
+	rows := make([][]string, 1+len(shown))
+	// column adds one to the table, unless all its cells are empty.
+	column := func(heading string, cell func(o *outcome) string) {
+		if slices.ContainsFunc(shown, func(o outcome) bool { return cell(&o) != "" }) {
+			rows[0] = append(rows[0], heading)
+			for k := range shown {
+				rows[k+1] = append(rows[k+1], cell(&shown[k]))
+			}
 		}
-		s.line(cells...)
+	}
+	column("solution", func(o *outcome) string { return o.name })
+	column("method", func(o *outcome) string { return string(o.Method) })
+	column("iterations", func(o *outcome) string { return units.Count(o.Iterations) })
+	column("status", func(o *outcome) string { return string(o.Status) })
+	column("residual", func(o *outcome) string { return fmt.Sprintf("%.3g", o.Residual.re) })
+	column("intercept", func(o *outcome) string { return optional("%v", o.Intercept) })
+	column("estimated error", func(o *outcome) string {
+		if o.ErrorEstimate == nil {
+			return ""
+		}
+		return fmt.Sprintf("%.1g", o.ErrorEstimate.re)
+	})
+	column("set aside", func(o *outcome) string { return optional("%d", o.SetAside) })
+	if rep.request.choosesTau() {
+		column("tau", func(o *outcome) string { return optional("%.6g", o.Tau) })
 	}
 	s.block()
-	row("intercept", "solution", "method", "iterations", "status", "residual")
-	for _, o := range rep.Columns[:min(len(rep.Columns), maxTableRows)] {
-		intercept := ""
-		if o.Intercept != nil {
-			intercept = o.Intercept.String()
-		}
-		row(intercept, o.name, string(o.Method), units.Count(o.Iterations), string(o.Status), fmt.Sprintf("%.3g", o.Residual.re))
+	for _, cells := range rows {
+		s.line(cells...)
 	}
 	if more := len(rep.Columns) - maxTableRows; more > 0 {
 		s.line(fmt.Sprintf("… and %s more, which --json lists", units.Count(more)))
 	}
+}
+
+// optional formats a value that may be absent.
+func optional[V scalar | int | float64](format string, v *V) string {
+	if v == nil {
+		return ""
+	}
+	return fmt.Sprintf(format, *v)
 }
 
 func (rep *report) addCoefficients(s *sheet) {

@@ -41,10 +41,10 @@ func newWatcher[T matrix.Scalar](r *request, p *problem[T], opts *solvers.Option
 	w := &watcher{columns: len(p.bs), began: time.Now()}
 	if r.history != "" || r.plot != "" {
 		w.history = &history.History{
-			Title: printable(filepath.Base(displayName(r.a))), Curves: make([]history.Curve, w.columns), HasError: p.exact != nil,
+			Title: r.title(), Curves: make([]history.Curve, w.columns), HasError: p.exact != nil,
 		}
 	}
-	w.mixed = w.columns > 1 && w.history == nil && len(p.starts) <= 1
+	w.mixed = w.columns > 1 && w.history == nil && len(p.starts) <= 1 && !r.choosesTau()
 
 	w.goal = goal{error: opts.ErrorTol, iterations: opts.MaxIter, time: r.timeout}
 	if !opts.RunToLimit && opts.ErrorTol == 0 {
@@ -55,6 +55,9 @@ func newWatcher[T matrix.Scalar](r *request, p *problem[T], opts *solvers.Option
 	}
 	return w
 }
+
+// title heads a chart.
+func (r *request) title() string { return printable(filepath.Base(displayName(r.a))) }
 
 // defaultTolerance is that of solvers.Options.Tol. It only scales the bar.
 func defaultTolerance[T matrix.Scalar]() float64 {

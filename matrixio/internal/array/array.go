@@ -12,7 +12,7 @@ import (
 // MaxSide is the most rows or columns that a matrix may have.
 const MaxSide = math.MaxInt32 - 1
 
-// Matrix is a [Dense] or a *matrix.CSR of any element type.
+// Matrix is a [Dense], a [Columns] or a *matrix.CSR of any element type.
 type Matrix interface{ Dims() (rows, cols int) }
 
 // Array is one variable of a file.

@@ -12,12 +12,25 @@ func RowMajor[T number.Scalar](rows, cols int, data []T) (Matrix, error) {
 }
 
 // ColumnMajor makes a dense matrix of rows×cols values that lie column after
-// column. It takes data over.
-func ColumnMajor[T number.Scalar](b *budget.Budget, rows, cols int, data []T) (Matrix, error) {
+// column, which it keeps. A vector is the same in either order, and a [Dense].
+func ColumnMajor[T number.Scalar](rows, cols int, data []T) (Matrix, error) {
 	if rows <= 1 || cols <= 1 {
 		return RowMajor(rows, cols, data)
 	}
-	turned, err := budget.Make[T](b, int64(len(data)))
+	a, err := matrix.NewColumnMajor(rows, cols, rows, data)
+	return Columns[T]{a, data}, err
+}
+
+// Columns is a column-major matrix with the memory behind it.
+type Columns[T number.Scalar] struct {
+	*matrix.ColumnMajor[T]
+	Data []T
+}
+
+// Turn returns a row-major copy, and takes the original off the account.
+func (a Columns[T]) Turn(b *budget.Budget) (Matrix, error) {
+	rows, cols := a.Dims()
+	turned, err := budget.Make[T](b, int64(rows)*int64(cols))
 	if err != nil {
 		return nil, err
 	}
@@ -25,12 +38,12 @@ func ColumnMajor[T number.Scalar](b *budget.Budget, rows, cols int, data []T) (M
 	for top := 0; top < rows; top += tile {
 		bottom := top + min(tile, rows-top)
 		for j := range cols {
-			for i, v := range data[j*rows+top : j*rows+bottom] {
+			for i, v := range a.Data[j*rows+top : j*rows+bottom] {
 				turned[(top+i)*cols+j] = v
 			}
 		}
 	}
-	budget.Free(b, data)
+	budget.Free(b, a.Data)
 	return RowMajor(rows, cols, turned)
 }
 

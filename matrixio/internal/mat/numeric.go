@@ -47,7 +47,7 @@ func readMatrix[T number.Scalar](b *budget.Budget, s *sequence, d description) (
 		if err != nil {
 			return nil, err
 		}
-		return array.ColumnMajor(b, rows, cols, values)
+		return array.ColumnMajor(rows, cols, values)
 	}
 	row, err := readIndices[int32](b, s)
 	if err != nil {

@@ -100,5 +100,5 @@ func readArray[T number.Scalar](b *budget.Budget, s *scanner) (array.Matrix, err
 			return nil, err
 		}
 	}
-	return array.ColumnMajor(b, int(s.rows), int(s.cols), values)
+	return array.ColumnMajor(int(s.rows), int(s.cols), values)
 }

@@ -18,8 +18,9 @@ import (
 // Map views the matrix in f, a file of size bytes, without touching its values,
 // and returns the mapping behind the view. The matrix is nil if the array
 // has to go through Read: because it is a vector, because its bytes are not those
-// of a matrix in memory, or because the system cannot map the file.
-func Map(f *os.File, size int64) (a array.Matrix, mapping *mmap.Mapping, err error) {
+// of a matrix in memory, or because the system cannot map the file. One in Fortran
+// order counts as such a matrix only if columnMajor is set.
+func Map(f *os.File, size int64, columnMajor bool) (a array.Matrix, mapping *mmap.Mapping, err error) {
 	h, err := readHeader(io.NewSectionReader(f, 0, size))
 	if err != nil {
 		return nil, nil, err
@@ -37,7 +38,7 @@ func Map(f *os.File, size int64) (a array.Matrix, mapping *mmap.Mapping, err err
 		return nil, nil, fmt.Errorf("the %d×%d array at byte %d: %w", rows, cols, h.length, packed.CutOff(have, bytes))
 	}
 	native := e.part.Class == packed.Float && e.part.Size >= 4 && e.part.BigEndian == cpu.IsBigEndian
-	if !native || h.fortran || len(h.shape) == 1 || h.count == 0 || h.length%int64(e.part.Size) != 0 {
+	if !native || h.fortran && !columnMajor || len(h.shape) == 1 || h.count == 0 || h.length%int64(e.part.Size) != 0 {
 		return nil, nil, nil
 	}
 	mapping, err = mmap.Map(f, h.length+bytes)
@@ -47,13 +48,13 @@ func Map(f *os.File, size int64) (a array.Matrix, mapping *mmap.Mapping, err err
 	data := mapping.Data[h.length:]
 	switch e.kind {
 	case number.Float32:
-		a, err = view[float32](rows, cols, data)
+		a, err = view[float32](rows, cols, h.fortran, data)
 	case number.Float64:
-		a, err = view[float64](rows, cols, data)
+		a, err = view[float64](rows, cols, h.fortran, data)
 	case number.Complex64:
-		a, err = view[complex64](rows, cols, data)
+		a, err = view[complex64](rows, cols, h.fortran, data)
 	default:
-		a, err = view[complex128](rows, cols, data)
+		a, err = view[complex128](rows, cols, h.fortran, data)
 	}
 	if err != nil {
 		return nil, nil, errors.Join(err, mapping.Close())
@@ -61,6 +62,10 @@ func Map(f *os.File, size int64) (a array.Matrix, mapping *mmap.Mapping, err err
 	return a, mapping, nil
 }
 
-func view[T number.Scalar](rows, cols int, data []byte) (array.Matrix, error) {
-	return array.View(rows, cols, cols, unsafe.Slice((*T)(unsafe.Pointer(&data[0])), rows*cols))
+func view[T number.Scalar](rows, cols int, fortran bool, data []byte) (array.Matrix, error) {
+	values := unsafe.Slice((*T)(unsafe.Pointer(&data[0])), rows*cols)
+	if fortran {
+		return array.ColumnMajor(rows, cols, values)
+	}
+	return array.RowMajor(rows, cols, values)
 }

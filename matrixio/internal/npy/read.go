@@ -42,7 +42,7 @@ func readDense[T number.Scalar](b *budget.Budget, r io.Reader, h header, e eleme
 		return nil, fmt.Errorf("the %d×%d array at byte %d: %w", rows, cols, h.length, err)
 	}
 	if h.fortran {
-		return array.ColumnMajor(b, rows, cols, values)
+		return array.ColumnMajor(rows, cols, values)
 	}
 	return array.RowMajor(rows, cols, values)
 }

@@ -31,17 +31,12 @@ type series struct {
 // WriteChart draws the residual, and the error if it is known, on a logarithmic
 // scale against the iterations. The format is "svg" or "png".
 func (h *History) WriteChart(w io.Writer, format string) error {
-	p := plot.New()
-	// The title names the quantities: beside a logarithmic axis, a label squeezes the plot.
-	p.Title.Text, p.Title.Padding, p.X.Label.Text = h.Title+": relative residual", 8, "iteration"
+	p := newPlot(h.Title+": relative residual", "iteration")
 	if h.HasError {
 		p.Title.Text += " and squared relative error"
 	}
 	p.X.Tick.Marker = plot.TickerFunc(countTicks)
 	p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.TickerFunc(decadeTicks)
-	grid := plotter.NewGrid()
-	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{0xe0}, color.Gray{0xe0}
-	p.Add(grid)
 
 	all := h.series()
 	for k, s := range all {
@@ -69,7 +64,27 @@ func (h *History) WriteChart(w io.Writer, format string) error {
 	p.Y.Min = math.Pow(10, min(math.Floor(math.Log10(p.Y.Min)), top-1))
 	p.Y.Max = max(p.Y.Max, math.Pow(10, top))
 	placeLegend(p, all)
+	return render(w, p, format)
+}
 
+// newPlot returns an empty grid. The title names the quantity on the vertical axis,
+// since beside a logarithmic one a label squeezes the plot.
+func newPlot(title, horizontal string) *plot.Plot {
+	p := plot.New()
+	p.Title.Text, p.Title.Padding, p.X.Label.Text = title, 8, horizontal
+	grid := plotter.NewGrid()
+	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{0xe0}, color.Gray{0xe0}
+	p.Add(grid)
+	return p
+}
+
+// largest bounds what an axis has room for.
+const largest = 1e150
+
+// drawable reports whether v fits a logarithmic axis.
+func drawable(v float64) bool { return v > 1/largest && v < largest }
+
+func render(w io.Writer, p *plot.Plot, format string) error {
 	canvas, err := draw.NewFormattedCanvas(8*vg.Inch, 5*vg.Inch, format)
 	if err != nil {
 		return err
@@ -98,7 +113,7 @@ func placeLegend(p *plot.Plot, all []series) {
 func (h *History) series() []series {
 	var all []series
 	add := func(name string, iteration int, v float64) {
-		if !(v > 1e-150 && v < 1e150) { // a logarithmic axis has no room for the rest
+		if !drawable(v) {
 			return
 		}
 		if len(all) == 0 || all[len(all)-1].name != name {

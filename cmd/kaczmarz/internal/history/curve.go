@@ -1,4 +1,5 @@
-// Package history records how a solve converged, and writes it as a table or a chart.
+// Package history records how a solve converged, and writes it as a table or a
+// chart. It also draws how τ was chosen.
 package history
 
 import "github.com/kaczmarz/kaczmarz/solvers"

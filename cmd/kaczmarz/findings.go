@@ -1,0 +1,98 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/kaczmarz/kaczmarz/cmd/kaczmarz/internal/units"
+)
+
+// fewDigits is the estimated relative error above which the summary warns: fewer
+// than three of the digits that it prints are then right.
+const fewDigits = 1e-3
+
+// describeAccuracy puts the error estimate in words.
+func (o *outcome) describeAccuracy() string {
+	e := o.ErrorEstimate.re
+	if !(e <= 0.1) {
+		return fmt.Sprintf("no digit of x can be trusted (estimated relative error %.1g)", e)
+	}
+	return fmt.Sprintf("x has about %s (estimated relative error %.1g)", units.Counted(int(-math.Log10(e)), "correct digit"), e)
+}
+
+// describeRank says what the rank means for x.
+func (rep *report) describeRank() string {
+	if *rep.Rank == rep.Cols {
+		return units.Count(rep.Cols) + ", so the columns are independent"
+	}
+	return fmt.Sprintf("%s of %s, so many x fit as well, and this one has the least norm", units.Count(*rep.Rank), units.Counted(rep.Cols, "column"))
+}
+
+// addColumnFindings adds what the solve found out about A, whatever the b.
+func (rep *report) addColumnFindings(s *sheet) {
+	if rep.Rank != nil {
+		s.line("rank", rep.describeRank())
+	}
+	if heading := "zero"; rep.Constant != nil {
+		if rep.Intercept != nil {
+			heading = "constant"
+		}
+		s.line(heading, rep.nameColumns(rep.Constant))
+	}
+	if rep.Dependent != nil {
+		s.line("dependent", rep.nameColumns(rep.Dependent))
+	}
+}
+
+// maxNamed is the most columns that one line of a summary names.
+const maxNamed = 12
+
+// nameColumns lists columns of A, given by their numbers from 1.
+func (rep *report) nameColumns(columns []int) string {
+	var names []string
+	for _, j := range columns[:min(len(columns), maxNamed)] {
+		if rep.Coefficients != nil && rep.Coefficients[j-1].Name != "" {
+			names = append(names, strconv.Quote(rep.Coefficients[j-1].Name))
+		} else {
+			names = append(names, strconv.Itoa(j))
+		}
+	}
+	switch list := strings.Join(names, ", "); {
+	case len(columns) == 1:
+		return "column " + list
+	case len(columns) > maxNamed:
+		return fmt.Sprintf("columns %s and %s more, which --json lists", list, units.Count(len(columns)-maxNamed))
+	default:
+		return "columns " + list
+	}
+}
+
+// describeTau says how τ was chosen.
+func (o *outcome) describeTau() string {
+	text := fmt.Sprintf("%.6g, the best of %d from %.3g to %.3g", *o.Tau, len(o.Path), o.Path[0].Tau, o.Path[len(o.Path)-1].Tau)
+	for _, p := range o.Path {
+		if p.Tau == *o.Tau {
+			text += fmt.Sprintf(", with a mean squared error of %.4g ± %.2g on held-out rows", p.Error.re, p.StdErr.re)
+		}
+	}
+	return text
+}
+
+// warnings returns what a user should know before relying on x.
+func (o *outcome) warnings(single bool) (lines []string) {
+	if o.ErrorEstimate != nil && !(o.ErrorEstimate.re <= fewDigits) && o.isSolved() {
+		remedy := "nearly dependent columns are the usual cause; leave one out, or use a larger τ in ridge"
+		if single {
+			remedy = "--precision double gives more"
+		}
+		lines = append(lines, "x has few correct digits, though it may fit b well; "+remedy)
+	}
+	if last := len(o.Path) - 1; last > 0 && *o.Tau == o.Path[last].Tau {
+		lines = append(lines, "the best τ is at the upper end of the range; a larger one may do better, or A may not predict b at all")
+	} else if last > 0 && *o.Tau == o.Path[0].Tau && *o.Tau > 0 {
+		lines = append(lines, "the best τ is at the lower end of the range; a smaller one, or 0, may do better")
+	}
+	return lines
+}
