@@ -8,6 +8,7 @@ import "C"
 import (
 	"fmt"
 	"math"
+	"strconv"
 	"unsafe"
 )
 
@@ -49,12 +50,29 @@ func view[T any](name string, a *C.kaczmarz_input) ([]T, error) {
 	return unsafe.Slice((*T)(a.data), a.len), nil
 }
 
-// viewOutput is view for an array that must have one element for each of n rows
-// or columns.
-func viewOutput[T any](name string, a *C.kaczmarz_output, n int, each string) ([]T, error) {
+// viewOutput is view for an array that must have n elements, one for each of what
+// is named, for each of count solves.
+func viewOutput[T any](name string, a *C.kaczmarz_output, count, n int, each string) ([]T, error) {
 	v, err := view[T](name, (*C.kaczmarz_input)(a))
-	if err == nil && len(v) != n {
-		return nil, fail(codeInput, fmt.Sprintf("%s has room for %d values; it needs %d, one for each %s of A", name, len(v), n, each))
+	if err == nil && (len(v)%count != 0 || len(v)/count != n) {
+		return nil, fail(codeInput, fmt.Sprintf("%s has room for %d values; it needs %s, one for each %s", name, len(v), times(count, n), each))
 	}
 	return v, err
 }
+
+func times(count, n int) string {
+	if count == 1 {
+		return strconv.Itoa(n)
+	}
+	return fmt.Sprintf("%d times %d", count, n)
+}
+
+// share returns the kth of count equal parts of v.
+func share[T any](v []T, k, count int) []T {
+	n := len(v) / count
+	return v[k*n : (k+1)*n]
+}
+
+// opaque reads a user_data field. Callers keep small integers there, which Go
+// must not hold as pointers.
+func opaque(field *unsafe.Pointer) C.uintptr_t { return *(*C.uintptr_t)(unsafe.Pointer(field)) }

@@ -7,7 +7,6 @@ import "C"
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"sync"
 	"sync/atomic"
@@ -22,7 +21,7 @@ const pollInterval = 5 * time.Millisecond
 func requestContext(request *C.kaczmarz_request) (context.Context, context.CancelFunc, error) {
 	seconds, flag := float64(request.timeout), (*int32)(request.cancel)
 	if seconds < 0 || math.IsNaN(seconds) {
-		return nil, nil, fail(codeOption, fmt.Sprintf("timeout: %g is out of range; it must be positive", seconds))
+		return nil, nil, refuseOption("timeout", "%g is out of range; it must be positive", seconds)
 	}
 	if flag == nil {
 		ctx, cancel := withTimeout(seconds)

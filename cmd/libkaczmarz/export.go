@@ -6,34 +6,36 @@ package main
 import "C"
 
 import (
+	"cmp"
 	"sync"
 
 	"github.com/kaczmarz/kaczmarz/kernel"
+	"github.com/kaczmarz/kaczmarz/solvers"
 )
 
-// These are what entry.c calls. A nil tau asks for a solve, not a ridge regression.
+// These are what entry.c calls. The fields of a penalty say what tau and taus mean.
 
 //export kaczmarzGoSolve
-func kaczmarzGoSolve(a *C.kaczmarz_matrix, tau *C.double, options *C.kaczmarz_options,
+func kaczmarzGoSolve(a *C.kaczmarz_matrix, tau *C.double, taus *C.kaczmarz_input, options *C.kaczmarz_options,
 	request *C.kaczmarz_request, result *C.kaczmarz_result, report *C.kaczmarz_error) C.int {
 	return answer(report, func() error {
-		s, err := prepare(a, (*float64)(tau), options)
+		s, err := prepare(a, penalty{tau, taus}, options)
 		if err != nil {
 			return err
 		}
-		return s.run(request, result)
+		return s.run(1, request, result)
 	})
 }
 
 //export kaczmarzGoPrepare
-func kaczmarzGoPrepare(a *C.kaczmarz_matrix, tau *C.double, options *C.kaczmarz_options,
+func kaczmarzGoPrepare(a *C.kaczmarz_matrix, tau *C.double, taus *C.kaczmarz_input, options *C.kaczmarz_options,
 	handle *C.kaczmarz_solver, report *C.kaczmarz_error) C.int {
 	return answer(report, func() error {
 		if err := checkPointer("solver", handle); err != nil {
 			return err
 		}
 		*handle = 0
-		s, err := prepare(a, (*float64)(tau), options)
+		s, err := prepare(a, penalty{tau, taus}, options)
 		if err == nil {
 			*handle = C.kaczmarz_solver(handles.add(s))
 		}
@@ -42,10 +44,10 @@ func kaczmarzGoPrepare(a *C.kaczmarz_matrix, tau *C.double, options *C.kaczmarz_
 }
 
 //export kaczmarzGoRun
-func kaczmarzGoRun(handle C.kaczmarz_solver, request *C.kaczmarz_request, result *C.kaczmarz_result,
+func kaczmarzGoRun(handle C.kaczmarz_solver, count C.int64_t, request *C.kaczmarz_request, results *C.kaczmarz_result,
 	report *C.kaczmarz_error) C.int {
 	return answer(report, func() error {
-		return handles.use(uint64(handle), func(s solver) error { return s.run(request, result) })
+		return handles.use(uint64(handle), func(s solver) error { return s.run(saturate(count), request, results) })
 	})
 }
 
@@ -57,6 +59,23 @@ func kaczmarzGoFree(handle C.kaczmarz_solver, report *C.kaczmarz_error) C.int {
 		}
 		return handles.remove(uint64(handle))
 	})
+}
+
+//export kaczmarzGoRefuse
+func kaczmarzGoRefuse(p *C.kaczmarz_group, reason *C.char, report *C.kaczmarz_error) C.int {
+	return answer(report, func() error {
+		g, err := loadGroup("group", p)
+		if err != nil {
+			return err
+		}
+		return solvers.Refuse(g, fail(codeInput, cmp.Or(C.GoString(reason), "it refused to take part")))
+	})
+}
+
+//export kaczmarzGoTomo
+func kaczmarzGoTomo(sinogram *C.kaczmarz_matrix, geometry *C.kaczmarz_geometry, options *C.kaczmarz_options,
+	request *C.kaczmarz_request, result *C.kaczmarz_result, report *C.kaczmarz_error) C.int {
+	return answer(report, func() error { return reconstruct(sinogram, geometry, options, request, result) })
 }
 
 var backendName = sync.OnceValues(func() (*C.char, error) {

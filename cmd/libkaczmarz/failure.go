@@ -38,7 +38,22 @@ type failure struct {
 
 func (f *failure) Error() string { return f.message }
 
+// Unwrap makes it bad input to the other ranks of a group.
+func (f *failure) Unwrap() error { return solvers.ErrInput }
+
 func fail(c code, message string) error { return &failure{c, message} }
+
+func refuseOption(name, format string, args ...any) error {
+	return &solvers.OptionError{Option: name, Reason: fmt.Sprintf(format, args...)}
+}
+
+// callbackError is the error for what a callback returned, or nil for 0.
+func callbackError(name string, returned C.int) error {
+	if returned == 0 {
+		return nil
+	}
+	return fail(codeInput, fmt.Sprintf("%s failed: it returned %d", name, returned))
+}
 
 // answer does the work of one call from C, and reports how it went.
 func answer(report *C.kaczmarz_error, work func() error) code {
@@ -58,10 +73,10 @@ func outcome(work func() error) (c code, message string) {
 	}()
 	err := work()
 	if f, ok := errors.AsType[*failure](err); ok {
-		return f.code, f.message
+		return f.code, err.Error()
 	}
 	if o, ok := errors.AsType[*solvers.OptionError](err); ok {
-		return codeOption, fieldName(o.Option) + ": " + o.Reason
+		return codeOption, strings.Replace(err.Error(), o.Option+": ", fieldName(o.Option)+": ", 1)
 	}
 	switch {
 	case err == nil:
@@ -74,11 +89,11 @@ func outcome(work func() error) (c code, message string) {
 	return codeInternal, err.Error()
 }
 
-// fieldName returns the C spelling of a Go option: max_iter for MaxIter.
+// fieldName returns the C spelling of a Go option: max_iter for MaxIter, tv for TV.
 func fieldName(option string) string {
 	var name strings.Builder
 	for i, r := range option {
-		if i > 0 && unicode.IsUpper(r) {
+		if i > 0 && unicode.IsUpper(r) && unicode.IsLower(rune(option[i-1])) {
 			name.WriteByte('_')
 		}
 		name.WriteRune(unicode.ToLower(r))

@@ -8,5 +8,12 @@
 // writes beside the library. The program in testdata tests it.
 package main
 
+// #cgo unix LDFLAGS: -lm
+// #include "host.h"
+import "C"
+
+// Every package that this one imports has been initialised by now.
+func init() { C.host_started() }
+
 // main is required by the build mode, and never runs.
 func main() {}

@@ -14,16 +14,17 @@ import (
 	"github.com/kaczmarz/kaczmarz/solvers"
 )
 
-// copyOptions returns options that share no memory with the caller's, which may
-// be nil. Their ranges are left to package solvers.
-func copyOptions[T matrix.Scalar](p *C.kaczmarz_options) (*solvers.Options[T], error) {
+// loadOptions is load for the options, which may be nil.
+func loadOptions(p *C.kaczmarz_options) (*C.kaczmarz_options, error) {
 	if p == nil {
-		return new(solvers.Options[T]), nil
+		return new(C.kaczmarz_options), nil
 	}
-	o, err := load("options", p, leastOptions)
-	if err != nil {
-		return nil, err
-	}
+	return load("options", p, leastOptions)
+}
+
+// copyOptions returns options that share no memory with the caller's, and have no
+// group yet. Their ranges are left to package solvers.
+func copyOptions[T matrix.Scalar](o *C.kaczmarz_options) (*solvers.Options[T], error) {
 	exact, errExact := view[T]("options.exact", &o.exact)
 	lower, errMin := view[float64]("options.min", &o.min)
 	upper, errMax := view[float64]("options.max", &o.max)
@@ -57,6 +58,9 @@ func copyOptions[T matrix.Scalar](p *C.kaczmarz_options) (*solvers.Options[T], e
 		ScreenBytes:   int64(o.screen_bytes),
 		Progress:      forwardProgress(o.progress),
 		ProgressEvery: saturate(o.progress_every),
+		Real:          o.real != 0,
+		Folds:         int(o.folds),
+		FactorBytes:   int64(o.factor_bytes),
 	}, nil
 }
 

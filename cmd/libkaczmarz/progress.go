@@ -3,7 +3,7 @@
 package main
 
 /*
-#include "kaczmarz.h"
+#include "host.h"
 
 static _Thread_local uintptr_t thread_listener;
 
@@ -14,17 +14,12 @@ static uintptr_t swap_listener(uintptr_t next) {
     thread_listener = next;
     return previous;
 }
-
-static int call_progress(kaczmarz_progress_fn fn, kaczmarz_progress p, uintptr_t user_data) {
-    return fn(&p, (void *)user_data);
-}
 */
 import "C"
 
 import (
 	"context"
 	"runtime/cgo"
-	"unsafe"
 
 	"github.com/kaczmarz/kaczmarz/solvers"
 )
@@ -32,10 +27,10 @@ import (
 // listener is the solve that a progress report belongs to. A prepared solver has
 // one Progress function for all of its solves, so that function finds the
 // listener by its thread: it runs on the solving goroutine, which a call from C
-// locks to the caller's thread.
+// locks to the caller's thread. Other threads have none, and report nothing.
 type listener struct {
-	request *C.kaczmarz_request
-	cancel  context.CancelFunc
+	userData C.uintptr_t
+	cancel   context.CancelFunc
 }
 
 // listen makes l this thread's listener until restore is called. Solves nest when
@@ -55,6 +50,10 @@ func forwardProgress(fn C.kaczmarz_progress_fn) func(solvers.Progress) {
 		return nil
 	}
 	return func(p solvers.Progress) {
+		handle := cgo.Handle(C.get_listener())
+		if handle == 0 {
+			return
+		}
 		report := C.kaczmarz_progress{
 			size:       C.sizeof_kaczmarz_progress,
 			iterations: C.int64_t(p.Iterations),
@@ -62,10 +61,7 @@ func forwardProgress(fn C.kaczmarz_progress_fn) func(solvers.Progress) {
 			error:      C.double(p.Error),
 		}
 		putText(report.method[:], string(p.Method))
-		l := cgo.Handle(C.get_listener()).Value().(listener)
-		// Callers keep small integers in user_data, which Go must not hold as pointers.
-		userData := *(*C.uintptr_t)(unsafe.Pointer(&l.request.user_data))
-		if C.call_progress(fn, report, userData) != 0 {
+		if l := handle.Value().(listener); C.host_progress(fn, report, l.userData) != 0 {
 			l.cancel()
 		}
 	}

@@ -14,16 +14,20 @@ import (
 // sized is the set of the caller's structs that begin with their size, so that
 // they can grow.
 type sized interface {
-	C.kaczmarz_matrix | C.kaczmarz_options | C.kaczmarz_request | C.kaczmarz_result
+	C.kaczmarz_matrix | C.kaczmarz_options | C.kaczmarz_request | C.kaczmarz_result |
+		C.kaczmarz_group | C.kaczmarz_geometry
 }
 
-// The sizes in version 1.0, which are the least that a caller can have. Each
-// names the last field of that version, and stays as it is when a struct grows.
+// The size of each struct's first version, which is the least that a caller can
+// have. Each names the last field of that version, and stays as it is when a struct grows.
 const (
 	leastMatrix  = unsafe.Offsetof(C.kaczmarz_matrix{}.col_idx) + C.sizeof_kaczmarz_input
 	leastOptions = unsafe.Offsetof(C.kaczmarz_options{}.progress_every) + C.sizeof_int64_t
 	leastRequest = unsafe.Offsetof(C.kaczmarz_request{}.user_data) + C.sizeof_uintptr_t
 	leastResult  = unsafe.Offsetof(C.kaczmarz_result{}.intercept) + 2*C.sizeof_double
+
+	leastGroup    = unsafe.Offsetof(C.kaczmarz_group{}.user_data) + C.sizeof_uintptr_t
+	leastGeometry = unsafe.Offsetof(C.kaczmarz_geometry{}.pixel) + C.sizeof_double
 )
 
 // largestStruct tells a later version's size from one that was never set.

@@ -7,137 +7,168 @@ import "C"
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
+	"slices"
 
-	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/matrix"
 	"github.com/kaczmarz/kaczmarz/solvers"
 )
 
 // solver is a prepared problem of any element type.
 type solver interface {
-	run(request *C.kaczmarz_request, result *C.kaczmarz_result) error
+	run(count int, request *C.kaczmarz_request, results *C.kaczmarz_result) error
 }
 
-// prepare returns the solver of Ax = b or, with a tau, of the ridge regression.
-func prepare(p *C.kaczmarz_matrix, tau *float64, options *C.kaczmarz_options) (solver, error) {
+// penalty tells the problems apart. With neither field it is Ax = b.
+type penalty struct {
+	tau  *C.double         // a ridge regression
+	taus *C.kaczmarz_input // one that chooses among these
+}
+
+func prepare(a *C.kaczmarz_matrix, p penalty, options *C.kaczmarz_options) (solver, error) {
+	o, err := loadOptions(options)
+	if err != nil {
+		return nil, err
+	}
+	var g solvers.Group
+	if o.group != nil {
+		if g, err = loadGroup("options.group", o.group); err != nil {
+			return nil, err
+		}
+	}
+	s, err := prepareByType(a, p, o, g)
+	if err != nil {
+		return nil, withdraw(g, err)
+	}
+	return s, nil
+}
+
+func prepareByType(given *C.kaczmarz_matrix, p penalty, o *C.kaczmarz_options, g solvers.Group) (solver, error) {
 	if _, err := backend(); err != nil {
 		return nil, err
 	}
-	a, err := load("a", p, leastMatrix)
+	a, err := load("a", given, leastMatrix)
 	if err != nil {
 		return nil, err
 	}
 	switch a._type {
 	case C.KACZMARZ_FLOAT64:
-		return prepareTyped[float64](a, tau, options)
+		return prepareTyped[float64](a, p, o, g)
 	case C.KACZMARZ_FLOAT32:
-		return prepareTyped[float32](a, tau, options)
+		return prepareTyped[float32](a, p, o, g)
 	case C.KACZMARZ_COMPLEX128:
-		return prepareTyped[complex128](a, tau, options)
+		return prepareTyped[complex128](a, p, o, g)
 	case C.KACZMARZ_COMPLEX64:
-		return prepareTyped[complex64](a, tau, options)
+		return prepareTyped[complex64](a, p, o, g)
 	}
 	return nil, fail(codeArgument, fmt.Sprintf("a.type is %d; it must be KACZMARZ_FLOAT64, _FLOAT32, _COMPLEX128 or _COMPLEX64", a._type))
 }
 
 type typedSolver[T matrix.Scalar] struct {
-	prepared   *solvers.Solver[T]
+	solveOne   func(ctx context.Context, b, x0 []T) (*solvers.Result[T], error)
+	solveMany  func(ctx context.Context, bs [][]T) ([]*solvers.Result[T], error) // nil if they share nothing
+	group      solvers.Group
 	rows, cols int
 }
 
-func prepareTyped[T matrix.Scalar](a *C.kaczmarz_matrix, tau *float64, options *C.kaczmarz_options) (solver, error) {
+func prepareTyped[T matrix.Scalar](a *C.kaczmarz_matrix, p penalty, o *C.kaczmarz_options, g solvers.Group) (solver, error) {
 	m, errMatrix := viewMatrix[T](a)
-	opts, errOptions := copyOptions[T](options)
+	opts, errOptions := copyOptions[T](o)
 	err := cmp.Or(errMatrix, errOptions)
 	if err != nil {
 		return nil, err
 	}
-	s := new(typedSolver[T])
+	opts.Group = g
+	if columns, ok := m.(*matrix.ColumnMajor[T]); ok && !slices.Contains([]solvers.Method{"", solvers.Auto, solvers.LSMR}, opts.Method) {
+		if m, err = byRows(columns); err != nil {
+			return nil, err
+		}
+	}
+	s := &typedSolver[T]{group: g}
 	s.rows, s.cols = m.Dims()
-	if tau == nil {
-		s.prepared, err = solvers.New(m, opts)
+	if p.taus != nil {
+		taus, err := view[float64]("taus", p.taus)
+		s.solveOne = crossValidation(m, slices.Clone(taus), *opts)
+		return s, err
+	}
+	var prepared *solvers.Solver[T]
+	if p.tau == nil {
+		prepared, err = solvers.New(m, opts)
 	} else {
-		s.prepared, err = solvers.NewRidge(m, *tau, opts)
+		prepared, err = solvers.NewRidge(m, float64(*p.tau), opts)
 	}
-	if err != nil {
-		return nil, err
+	s.solveOne, s.solveMany = prepared.SolveFrom, prepared.SolveMany
+	return s, err
+}
+
+func crossValidation[T matrix.Scalar](a matrix.Matrix[T], taus []float64, opts solvers.Options[T]) func(context.Context, []T, []T) (*solvers.Result[T], error) {
+	return func(ctx context.Context, b, x0 []T) (*solvers.Result[T], error) {
+		own := opts
+		own.X0 = x0
+		return solvers.RidgeCV(ctx, a, b, taus, &own)
 	}
-	return s, nil
 }
 
 // run checks every argument before it solves, and writes only afterwards.
-func (s *typedSolver[T]) run(p *C.kaczmarz_request, result *C.kaczmarz_result) error {
-	request, err := load("request", p, leastRequest)
+func (s *typedSolver[T]) run(count int, p *C.kaczmarz_request, to *C.kaczmarz_result) error {
+	r, err := openRequest[T](p, to, count, s.rows, s.cols, "column of A")
 	if err != nil {
-		return err
+		return withdraw(s.group, err)
 	}
-	v, err := s.vectors(request)
-	if err != nil {
-		return err
+	defer r.close()
+	results, errs := s.solve(r)
+	if k := slices.Index(results, nil); k >= 0 {
+		return errs[k]
 	}
-	var resultBytes []byte
-	if result != nil {
-		if resultBytes, err = extent("result", result, leastResult); err != nil {
-			return err
+	for k, res := range results {
+		r.write(k, res, describe(res, errs[k]))
+	}
+	return errors.Join(errs...)
+}
+
+// solve returns a result and an error for each right-hand side. It may give up at
+// one that has no result.
+func (s *typedSolver[T]) solve(r *request[T]) ([]*solvers.Result[T], []error) {
+	results, errs := make([]*solvers.Result[T], r.count), make([]error, r.count)
+	bs := make([][]T, r.count)
+	for k := range bs {
+		bs[k] = share(r.b, k, r.count)
+	}
+	if r.count > 1 && r.x0 == nil && s.solveMany != nil {
+		shared, err := s.solveMany(r.ctx, bs)
+		copy(results, shared)
+		return results, apportion(err, results)
+	}
+	for k, b := range bs {
+		results[k], errs[k] = s.solveOne(r.ctx, b, r.start(k))
+		if errs[k] != nil && r.count > 1 {
+			errs[k] = fmt.Errorf("right-hand side %d: %w", k+1, errs[k])
+		}
+		if results[k] == nil {
+			break
 		}
 	}
-	ctx, cancel, err := requestContext(request)
-	if err != nil {
-		return err
-	}
-	defer cancel()
-	defer listen(listener{request, cancel})()
-
-	res, err := s.prepared.SolveFrom(ctx, v.b, v.x0)
-	if res != nil {
-		copy(v.x, res.X)
-		hasY := copy(v.y, res.Y) > 0
-		store(resultBytes, describe(res, hasY, errors.Is(err, solvers.ErrStalled)))
-	}
-	return err
+	return results, errs
 }
 
-// vectors are the arrays of a request. Package solvers checks the lengths of the
-// inputs.
-type vectors[T matrix.Scalar] struct{ b, x0, x, y []T }
-
-func (s *typedSolver[T]) vectors(request *C.kaczmarz_request) (v vectors[T], _ error) {
-	var errB, errX0, errX, errY error
-	v.b, errB = view[T]("request.b", &request.b)
-	v.x0, errX0 = view[T]("request.x0", &request.x0)
-	v.x, errX = viewOutput[T]("request.x", &request.x, s.cols, "column")
-	if request.y.len != 0 {
-		v.y, errY = viewOutput[T]("request.y", &request.y, s.rows, "row")
+// apportion returns the part of SolveMany's error that belongs to each result. One
+// that is not a join of such parts belongs to all that failed.
+func apportion[T matrix.Scalar](err error, results []*solvers.Result[T]) []error {
+	var failed []int
+	for k, res := range results {
+		if res == nil || statuses[res.Status] >= C.KACZMARZ_STATUS_MAX_ITERATIONS {
+			failed = append(failed, k)
+		}
 	}
-	return v, cmp.Or(errB, errX0, errX, errY)
-}
-
-var statuses = map[solvers.Status]C.int32_t{
-	solvers.Converged:     C.KACZMARZ_STATUS_CONVERGED,
-	solvers.LeastSquares:  C.KACZMARZ_STATUS_LEAST_SQUARES,
-	solvers.Estimated:     C.KACZMARZ_STATUS_ESTIMATED,
-	solvers.MaxIterations: C.KACZMARZ_STATUS_MAX_ITERATIONS,
-	solvers.Timeout:       C.KACZMARZ_STATUS_TIMEOUT,
-	solvers.Interrupted:   C.KACZMARZ_STATUS_INTERRUPTED,
-}
-
-func describe[T matrix.Scalar](res *solvers.Result[T], hasY, stalled bool) *C.kaczmarz_result {
-	re, im := number.Parts(res.Intercept)
-	result := &C.kaczmarz_result{
-		status:     statuses[res.Status],
-		iterations: C.int64_t(res.Iterations),
-		residual:   C.double(res.Residual),
-		error:      C.double(res.Error),
-		intercept:  [2]C.double{C.double(re), C.double(im)},
+	parts := slices.Repeat([]error{err}, len(failed))
+	if join, ok := err.(interface{ Unwrap() []error }); ok && len(join.Unwrap()) == len(failed) {
+		parts = join.Unwrap()
 	}
-	putText(result.method[:], string(res.Method))
-	if hasY {
-		result.has_y = 1
+	errs := make([]error, len(results))
+	for i, k := range failed {
+		errs[k] = parts[i]
 	}
-	if stalled {
-		result.stalled = 1
-	}
-	return result
+	return errs
 }

@@ -1,69 +1,28 @@
-// Tests the shared library through its header, as a C program sees it. It is run
-// by .ci/embed.
+// Tests the shared library through its header, as a C program sees it.
 
 #define _POSIX_C_SOURCE 200809L
 
-#include <complex.h>
-#include <math.h>
 #include <pthread.h>
-#include <stdatomic.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 #include <sys/wait.h>
 #include <time.h>
-#include <unistd.h>
 
-#include "kaczmarz.h"
+#include "check.h"
 
-// The layout of version 1.0 on 64-bit systems. A field may only be appended.
+// The layout of versions 1.0 and 1.1 on 64-bit systems. A field may only be appended.
 #if UINTPTR_MAX == UINT64_MAX
 _Static_assert(offsetof(kaczmarz_matrix, col_idx) == 72, "the ABI has changed");
 _Static_assert(offsetof(kaczmarz_options, progress_every) == 208, "the ABI has changed");
 _Static_assert(offsetof(kaczmarz_request, user_data) == 88, "the ABI has changed");
 _Static_assert(offsetof(kaczmarz_result, intercept) == 80, "the ABI has changed");
 _Static_assert(offsetof(kaczmarz_progress, error) == 56, "the ABI has changed");
+_Static_assert(offsetof(kaczmarz_matrix, user_data) == 104, "the ABI has changed");
+_Static_assert(offsetof(kaczmarz_options, group) == 272, "the ABI has changed");
+_Static_assert(offsetof(kaczmarz_request, path) == 112, "the ABI has changed");
+_Static_assert(offsetof(kaczmarz_result, stages) == 152, "the ABI has changed");
+_Static_assert(offsetof(kaczmarz_group, user_data) == 24, "the ABI has changed");
+_Static_assert(offsetof(kaczmarz_geometry, pixel) == 80, "the ABI has changed");
 _Static_assert(sizeof(kaczmarz_error) == 1024, "the ABI has changed");
 #endif
-
-static atomic_int failures;
-static _Thread_local kaczmarz_error error;
-
-static void check(int ok, int line, const char *claim) {
-    if (!ok) {
-        printf("line %d: %s (last message: \"%s\")\n", line, claim, error.message);
-        failures++;
-    }
-}
-
-#define CHECK(claim) check(claim, __LINE__, #claim)
-#define FAILS(call, code, text) CHECK((call) == (code) && strstr(error.message, text) != NULL)
-#define NEAR(got, want) CHECK(cabs((double complex)(got) - (want)) < 1e-4)
-#define COUNT(array) ((int64_t)(sizeof(array) / sizeof *(array)))
-#define ARRAY(array) {array, COUNT(array)}
-
-// problem is the arguments of one call.
-typedef struct {
-    kaczmarz_matrix a;
-    kaczmarz_options options;
-    kaczmarz_request request;
-    kaczmarz_result result;
-} problem;
-
-// small is [1 0; 0 2; 1 1]x = (1, 4, 3), whose solution is (1, 2).
-static const double small_a[] = {1, 0, 0, 2, 1, 1}, small_b[] = {1, 4, 3};
-static _Thread_local double x[2];
-
-static problem small(void) {
-    x[0] = x[1] = -7;
-    return (problem){
-        {.size = sizeof(kaczmarz_matrix), .type = KACZMARZ_FLOAT64, .rows = 3, .cols = 2,
-         .values = ARRAY(small_a)},
-        {.size = sizeof(kaczmarz_options)},
-        {.size = sizeof(kaczmarz_request), .b = ARRAY(small_b), .x = ARRAY(x)},
-        {.size = sizeof(kaczmarz_result)},
-    };
-}
 
 // endless has no solution, and runs until something stops it.
 static problem endless(void) {
@@ -87,14 +46,6 @@ static problem with_csr(problem p, int32_t layout, const void *row_ptr, const vo
 
 static const int32_t ptr32[] = {0, 1, 2, 4}, col32[] = {0, 1, 0, 1};
 static const int64_t ptr64[] = {0, 1, 2, 4}, col64[] = {0, 1, 0, 1};
-
-static int solve(problem *p) {
-    return kaczmarz_solve(&p->a, &p->options, &p->request, &p->result, &error);
-}
-
-static int ridge(problem *p, double tau) {
-    return kaczmarz_ridge(&p->a, tau, &p->options, &p->request, &p->result, &error);
-}
 
 // Every layout of `unit` times the small matrix gives (1, 2)/unit.
 #define CHECK_TYPE(T, TYPE, unit)                                                       \
@@ -184,15 +135,6 @@ static void unsorted_csr(void) {
     CHECK(solve(&p) == KACZMARZ_OK);
     NEAR(x[1], 2);
 }
-
-// After the change, the small problem is refused and x is untouched.
-#define REFUSES(change, code, text)                    \
-    do {                                               \
-        problem p = small();                           \
-        change;                                        \
-        FAILS(solve(&p), KACZMARZ_ERROR_##code, text); \
-        CHECK(x[0] == -7 && p.result.status == 0);     \
-    } while (0)
 
 static void bad_pointers(void) {
     REFUSES(p.a.values.data = NULL, ARGUMENT, "a.values is NULL");
@@ -415,14 +357,5 @@ int main(void) {
         bad_pointers, bad_sizes, bad_data_and_options, structs_grow, prepared_solver,
         timeout_and_cancel_flag, callbacks_on_one_solver, threads_race_to_free, forked_child,
     };
-    setvbuf(stdout, NULL, _IONBF, 0);
-    alarm(60); // a solve that cannot be stopped must fail the test
-    int failed = 0;
-    for (int k = 0; k < COUNT(tests); k++) {
-        int before = failures;
-        tests[k]();
-        failed += failures > before;
-    }
-    printf("C: %d passed, %d failed\n", (int)COUNT(tests) - failed, failed);
-    return failed ? EXIT_FAILURE : EXIT_SUCCESS;
+    return run("C", tests, COUNT(tests));
 }
