@@ -36,13 +36,14 @@ VIEWED = {
     "C order": np.array,
     "every other row": lambda A: np.repeat(A, 2, axis=0)[::2],
     "left columns": lambda A: np.hstack([A, A * np.nan])[:, :A.shape[1]],
+    "Fortran order": np.asfortranarray,
+    "top of Fortran": lambda A: np.vstack([A, A * np.nan]).copy("F")[:len(A)],
     "float32": lambda A: A.astype(np.float32),
     "csr_matrix": scipy.sparse.csr_matrix,
     "csr_array": scipy.sparse.csr_array,
     "64-bit indices": wide_indices,
 }
 CONVERTED = {
-    "Fortran order": np.asfortranarray,
     "every other column": lambda A: np.repeat(A, 2, axis=1)[:, ::2],
     "rows backwards": lambda A: A[::-1].copy()[::-1],
     "swapped bytes": lambda A: A.astype(A.dtype.newbyteorder()),
@@ -74,6 +75,14 @@ def test_values_are_not_copied(system, layout):
     values = A.data if scipy.sparse.issparse(A) else A
     values *= 2
     assert_allclose(solver.solve(b).x, x / 2, atol=1e-3)
+
+
+def test_row_method_takes_the_same_steps_in_fortran_order(system):
+    A, b, _ = system
+    by_rows, by_columns = (
+        kaczmarz.solve(A.copy(order), b, method="prk").x for order in "CF"
+    )
+    assert by_rows.tobytes() == by_columns.tobytes()
 
 
 def test_solver_holds_the_matrix_until_it_is_closed(system):

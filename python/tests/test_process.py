@@ -81,10 +81,11 @@ def test_fork():
     assert "forked" in after and "spawn" in after
 
 
-def test_scipy_is_not_needed():
+def test_only_numpy_is_needed():
     assert output_of("""
         import sys
-        sys.modules["scipy"] = None
+        for name in "scipy", "pandas", "sklearn", "mpi4py":
+            sys.modules[name] = None
         import kaczmarz
         print(kaczmarz.solve([[2]], [4]).x)
     """) == "[2.]\n"

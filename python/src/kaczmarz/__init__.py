@@ -1,12 +1,16 @@
-"""Kaczmarz solvers for NumPy arrays and scipy.sparse matrices.
+"""Linear systems, least squares, ridge regression and CT reconstruction.
 
-`solve` and `ridge` solve one problem, and a `Solver` serves many right-hand
-sides. They take the keywords that `Options` lists and return a `Result`.
+`solve` and `ridge` solve one problem, and a `Solver` keeps its set-up for many
+right-hand sides. They take the keywords that `Options` lists and return a
+`Result`. `tomo` reconstructs a scan, and the module `kaczmarz.sklearn` has an
+estimator for scikit-learn.
 
-The matrix sets the precision: float32 and complex64 are kept, float16 becomes
-float32, and the other real types float64. An array with contiguous rows and
-the values of a CSR matrix with sorted rows are not copied. No input is
-changed, and the GIL is released during a solve.
+A matrix is an array, a scipy.sparse matrix, a pandas DataFrame or a SciPy
+LinearOperator. It sets the precision: float32 and complex64 are kept, float16
+becomes float32, and the other real types float64. An array with contiguous
+rows is not copied, nor one with contiguous columns under "auto" and "lsmr",
+nor the values of a CSR matrix with sorted rows. No input is changed, and the
+GIL is released during a solve.
 
 The first solve loads a Go runtime, which does not survive a fork. After it,
 use multiprocessing's "spawn" or "forkserver" start method.
@@ -15,20 +19,24 @@ use multiprocessing's "spawn" or "forkserver" start method.
 from ._errors import Error, InputError, OptionError, StoppedShort
 from ._library import backend
 from ._options import Options
-from ._result import Progress, Result, Status
+from ._result import PathPoint, Progress, Result, Stage, Status
 from ._solver import Solver, ridge, solve
+from ._tomo import tomo
 
 __all__ = [
     "Error",
     "InputError",
     "OptionError",
     "Options",
+    "PathPoint",
     "Progress",
     "Result",
     "Solver",
+    "Stage",
     "Status",
     "StoppedShort",
     "backend",
     "ridge",
     "solve",
+    "tomo",
 ]

@@ -14,6 +14,15 @@ TYPES = {"float64": 1, "float32": 2, "complex128": 3, "complex64": 4}
 
 CSR_64 = 2
 CSR_64_32 = 3
+COLUMN_MAJOR = 4
+PRODUCTS = 5
+
+COLUMN_CONSTANT = 1
+COLUMN_DEPENDENT = 2
+
+ProductFunction = CFUNCTYPE(c_int, c_void_p, c_void_p, c_void_p)
+SumFunction = CFUNCTYPE(c_int, c_void_p, c_int64, c_void_p)
+ProgressFunction = CFUNCTYPE(c_int, c_void_p, c_void_p)
 
 
 class Error(Structure):
@@ -44,6 +53,9 @@ class Matrix(Sized):
         ("values", Array),
         ("row_ptr", Array),
         ("col_idx", Array),
+        ("apply", ProductFunction),
+        ("adjoint", ProductFunction),
+        ("user_data", c_void_p),
     ]
 
 
@@ -57,7 +69,14 @@ class Progress(Sized):
     ]
 
 
-ProgressFunction = CFUNCTYPE(c_int, c_void_p, c_void_p)
+class Group(Sized):
+    _fields_ = [
+        ("size", c_size_t),
+        ("rank", c_int32),
+        ("ranks", c_int32),
+        ("sum", SumFunction),
+        ("user_data", c_void_p),
+    ]
 
 
 class Options(Sized):
@@ -87,6 +106,14 @@ class Options(Sized):
         ("screen_bytes", c_int64),
         ("progress", ProgressFunction),
         ("progress_every", c_int64),
+        ("real", c_int32),
+        ("folds", c_int32),
+        ("l1", c_double),
+        ("tv", c_double),
+        ("shape", c_int64 * 2),
+        ("quantile", c_double),
+        ("factor_bytes", c_int64),
+        ("group", POINTER(Group)),
     ]
 
 
@@ -100,7 +127,13 @@ class Request(Sized):
         ("timeout", c_double),
         ("cancel", POINTER(c_int32)),
         ("user_data", c_void_p),
+        ("columns", Array),
+        ("path", Array),
     ]
+
+
+class Stage(Structure):
+    _fields_ = [("method", c_char * 32), ("iterations", c_int64)]
 
 
 class Result(Sized):
@@ -114,6 +147,29 @@ class Result(Sized):
         ("residual", c_double),
         ("error", c_double),
         ("intercept", c_double * 2),
+        ("error_estimate", c_double),
+        ("rank", c_int64),
+        ("tau", c_double),
+        ("path_len", c_int64),
+        ("set_aside", c_int64),
+        ("centre", c_double),
+        ("stages_len", c_int64),
+        ("stages", Stage * 8),
+    ]
+
+
+class Geometry(Sized):
+    _fields_ = [
+        ("size", c_size_t),
+        ("angles", Array),
+        ("every", c_int64),
+        ("image_size", c_int64),
+        ("centre", POINTER(c_double)),
+        ("find_centre", c_int64),
+        ("sod", c_double),
+        ("sdd", c_double),
+        ("pitch", c_double),
+        ("pixel", c_double),
     ]
 
 
@@ -123,7 +179,17 @@ FUNCTIONS = {
     "kaczmarz_prepare_ridge": (
         POINTER(Matrix), c_double, POINTER(Options), POINTER(c_uint64),
     ),
-    "kaczmarz_run": (c_uint64, POINTER(Request), POINTER(Result)),
+    "kaczmarz_prepare_ridge_cv": (
+        POINTER(Matrix), Array, POINTER(Options), POINTER(c_uint64),
+    ),
+    "kaczmarz_run_many": (
+        c_uint64, c_int64, POINTER(Request), POINTER(Result),
+    ),
+    "kaczmarz_tomo": (
+        POINTER(Matrix), POINTER(Geometry), POINTER(Options), POINTER(Request),
+        POINTER(Result),
+    ),
+    "kaczmarz_refuse": (POINTER(Group), c_char_p),
     "kaczmarz_free": (c_uint64,),
     "kaczmarz_backend": (POINTER(c_char_p),),
 }

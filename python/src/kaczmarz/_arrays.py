@@ -1,12 +1,13 @@
 """Turning the caller's arrays into those that the library reads."""
 
+import ctypes
 import sys
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _abi
+from . import _abi, _frames
 from ._errors import InputError
 from ._result import Vector
 
@@ -20,24 +21,38 @@ class Sparse(Protocol):
 Operand: TypeAlias = ArrayLike | Sparse
 ElementType: TypeAlias = np.dtype[np.inexact[Any]]
 
+DOUBLE: ElementType = np.dtype(np.float64)
+
+# Transposing this many rows at a time keeps them in the cache.
+_BLOCK_ROWS = 256
+
 
 def describe(array: NDArray[Any]) -> _abi.Array:
     """Point at a contiguous array, which the caller must keep alive."""
     return _abi.Array(array.ctypes.data, array.size)
 
 
-def _as_csr(value: Operand) -> Any:
+def borrow(address: int, length: int, dtype: ElementType) -> Vector:
+    """View the library's memory, for the length of a callback."""
+    memory = (ctypes.c_char * (length * dtype.itemsize)).from_address(address)
+    return np.frombuffer(memoryview(memory), dtype)
+
+
+def as_csr(value: Any) -> Any:
     """Return None for a dense value. SciPy is never imported here."""
     sparse = sys.modules.get("scipy.sparse")
     if sparse is None or not sparse.issparse(value):
         return None
-    matrix: Any = value
-    return matrix.tocsr()
+    return value.tocsr()
 
 
 def numbers(name: str, value: Operand) -> NDArray[Any]:
     """Return the value as a dense array of its own numeric type."""
-    if (csr := _as_csr(value)) is not None:
+    if (frame := _frames.as_frame(value)) is not None:
+        _frames.refuse_missing(name, frame)
+        values = _frames.values(name, frame)
+        return values if frame is value else values[:, 0]
+    if (csr := as_csr(value)) is not None:
         value = csr.toarray()
     if isinstance(value, np.ma.MaskedArray) and np.any(value.mask):
         raise InputError(f"{name} has masked values; fill or drop them")
@@ -47,71 +62,41 @@ def numbers(name: str, value: Operand) -> NDArray[Any]:
     return array
 
 
-def vector(name: str, value: Operand, dtype: ElementType) -> Vector:
+def _keep_imaginary(name: str, array: NDArray[Any], to: ElementType) -> None:
+    if array.dtype.kind == "c" and to.kind != "c":
+        raise InputError(f"{name} is complex, but must be {to} here")
+
+
+def vector(
+    name: str, value: Operand, dtype: ElementType, may_be_empty: bool = False
+) -> Vector:
     """Return a scalar, a vector, a row or a column as a contiguous vector."""
     array = numbers(name, value)
-    if array.size == 0 or array.size != max(array.shape, default=1):
+    longest = max(array.shape, default=1)
+    if (array.size != longest) if array.size else not may_be_empty:
         raise InputError(
             f"{name} has shape {array.shape}; it must be a vector with values"
         )
-    if array.dtype.kind == "c" and dtype.kind != "c":
-        raise InputError(f"{name} is complex, but must be {dtype} here")
+    _keep_imaginary(name, array, dtype)
     return np.require(array.reshape(-1), dtype, ["C", "A"])
 
 
-def _element_type(given: np.dtype[Any], make_complex: bool) -> ElementType:
-    single = given.char in "efF"
-    if make_complex or given.kind == "c":
-        return np.dtype("complex64" if single else "complex128")
-    return np.dtype("float32" if single else "float64")
-
-
-class Matrix:
-    """A kaczmarz_matrix, with the arrays that it points into."""
-
-    def __init__(self, a: Operand, make_complex: bool) -> None:
-        csr = _as_csr(a)
-        values = numbers("A", a if csr is None else csr.data)
-        shape = values.shape if csr is None else csr.shape
-        if len(shape) != 2 or 0 in shape:
+def vectors(
+    name: str, value: Operand, dtype: ElementType, length: int, each: str
+) -> Vector:
+    """Return one vector, or the columns of a matrix, as contiguous rows."""
+    array = numbers(name, value)
+    if array.ndim != 2 or len(array) != length or array.shape[1] < 2:
+        if array.ndim == 2 and min(array.shape) > 1:
             raise InputError(
-                f"A has shape {shape}; it must have rows and columns"
+                f"{name} has shape {array.shape}; it needs {length} rows,"
+                f" one for each {each} of A"
             )
-        self.dtype = _element_type(values.dtype, make_complex)
-        self.raw = _abi.Matrix()
-        self.raw.type = _abi.TYPES[self.dtype.name]
-        self.raw.rows, self.raw.cols = shape
-        self._arrays: list[NDArray[Any]] = []
-        if csr is None:
-            self._set_dense(values)
-        else:
-            self._set_csr(values, csr.indptr, csr.indices)
-
-    def _set_dense(self, a: NDArray[Any]) -> None:
-        rows, cols = a.shape
-        stride, remainder = divmod(a.strides[0], a.itemsize)
-        if (
-            a.dtype == self.dtype and a.flags.aligned
-            and a[0].flags.c_contiguous and stride >= cols and remainder == 0
-        ):
-            self._arrays.append(a)
-            self.raw.stride = stride
-            span = (rows - 1) * stride + cols
-            self.raw.values = _abi.Array(a.ctypes.data, span)
-        else:
-            self.raw.values = self._keep(a, self.dtype)
-
-    def _set_csr(
-        self, values: NDArray[Any], ptr: NDArray[Any], col: NDArray[Any]
-    ) -> None:
-        narrow = col.dtype == np.int32
-        self.raw.layout = _abi.CSR_64_32 if narrow else _abi.CSR_64
-        self.raw.values = self._keep(values, self.dtype)
-        self.raw.row_ptr = self._keep(ptr, np.dtype(np.int64))
-        self.raw.col_idx = self._keep(
-            col, np.dtype(np.int32 if narrow else np.int64)
-        )
-
-    def _keep(self, array: NDArray[Any], dtype: np.dtype[Any]) -> _abi.Array:
-        self._arrays.append(np.require(array, dtype, ["C", "A"]))
-        return describe(self._arrays[-1])
+        return vector(name, array, dtype, length == 0)[None, :]
+    _keep_imaginary(name, array, dtype)
+    if array.flags.f_contiguous:
+        return np.require(array.T, dtype, ["C", "A"])
+    rows = np.empty(array.shape[::-1], dtype)
+    for lo in range(0, length, _BLOCK_ROWS):
+        rows[:, lo:lo + _BLOCK_ROWS] = array[lo:lo + _BLOCK_ROWS].T
+    return rows

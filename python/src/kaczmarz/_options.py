@@ -9,8 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _abi
-from ._arrays import ElementType, describe, vector
+from ._arrays import DOUBLE, describe, vector
 from ._errors import OptionError
+from ._group import Communicator
+from ._matrix import Matrix
 from ._result import Progress, Vector
 from ._running import forward_progress
 
@@ -22,33 +24,44 @@ class Options(TypedDict, total=False):
 
     Attributes:
         method: To solve: "auto" (default), "cyclic", "rk", "grk", "rgrk",
-            "rhk", "prk", "prks", "rek" or "lsmr". For ridge: "auto", "prk",
-            "prks", "vrk", "vrgs", "vgrk", "avgrk" or "lsmr".
+            "rhk", "prk", "prks", "rek", "lsmr" or "quantile". For ridge:
+            "auto", "prk", "prks", "vrk", "vrgs", "vgrk", "avgrk" or "lsmr".
         tol: Stop at ‖b − Ax‖ ≤ tol·‖b‖, or at the least-squares or ridge
-            optimality test. Default 1e-8, in single precision 1e-5; 0 runs
-            to a limit.
+            optimality test; 0 runs to a limit. Without it, "auto" goes on
+            until x itself is accurate, and the other methods take 1e-8, in
+            single precision 1e-5.
         max_iter: The limit on iterations; by default it follows from A's size.
         noise: Solve: stop at ‖b − Ax‖ ≤ noise.
         no_verify: Solve: trust a sampled residual.
         exact: A known solution: y for a dual ridge method, otherwise x.
         error_tol: In place of tol: stop at ‖exact − x‖²/‖x‖² < error_tol.
-        min, max: Solve: bounds on a real x, as a number or one per column.
+        min, max: Bounds on x, as a number or one per column; ±inf is none.
+        real: Find a real x for complex data. A bound implies it.
         weights: Ridge: a weight for each row's squared residual.
         intercept: Ridge: fit an unpenalised constant.
+        l1: Ridge: add l1·‖x‖₁ to what is minimised.
+        tv: Ridge: add tv times the total variation of x as an image.
+        shape: The rows and columns of that image, which x fills row by row.
+        folds: Ridge: the folds of the validation that chooses tau. Default 5.
         estimate_norms: Ridge by "prk", "prks": estimate the dual row norms.
         relax: The factor in (0, 2) on each step.
-        order: The sweep order of "cyclic".
+        order: The sweep order of "cyclic" and "vrk".
         eta: The share of the rows that "prks" samples.
         q: Solve by "prks": the Z-score from which to redraw a sample.
         theta: The weight in [0, 1] of the largest residual, for "rgrk",
             "vgrk" and "avgrk".
         power: The exponent of "rhk", at least 1.
+        quantile: The share of the rows that "quantile" trusts. It must be
+            below the share whose entry of b is sound.
         seed: One input, seed and back end give the same bits. Default 0.
         threads: A cap for one solve; by default, the idle processors.
         screen_bytes: A cap on the 8-bit copy of a dense A; 0 forbids it.
-        progress: Called with a Progress as the solve goes and at its end, not
-            on the main thread. If it raises StopIteration the solve stops
-            short; any other exception ends the solve and is raised again.
+        factor_bytes: A cap on the factor that "auto" forms; 0 forbids it.
+        comm: An mpi4py communicator. Each of its ranks makes the same call
+            with its own rows of A, b and weights, and gets the whole x.
+        progress: Called with a Progress as the solve goes and at its end,
+            perhaps on another thread. If it raises StopIteration the solve
+            stops short; any other exception ends it and is raised again.
         progress_every: The iterations between its calls.
     """
 
@@ -61,8 +74,13 @@ class Options(TypedDict, total=False):
     error_tol: float | None
     min: ArrayLike | None
     max: ArrayLike | None
+    real: bool | None
     weights: ArrayLike | None
     intercept: bool | None
+    l1: float | None
+    tv: float | None
+    shape: tuple[int, int] | None
+    folds: int | None
     estimate_norms: bool | None
     relax: float | None
     order: Literal["given", "symmetric", "shuffled"] | None
@@ -70,9 +88,12 @@ class Options(TypedDict, total=False):
     q: float | None
     theta: float | None
     power: float | None
+    quantile: float | None
     seed: int | None
     threads: int | None
     screen_bytes: int | None
+    factor_bytes: int | None
+    comm: Communicator | None
     progress: Callable[[Progress], object] | None
     progress_every: int | None
 
@@ -84,7 +105,7 @@ def nonzero(name: str, value: float) -> float:
     return value
 
 
-def _integer(name: str, value: int, allowed: range) -> int:
+def integer(name: str, value: int, allowed: range = range(1, 2**63)) -> int:
     """Refuse what ctypes would silently wrap around."""
     if operator.index(value) not in allowed:
         raise OptionError(
@@ -97,14 +118,14 @@ def _integer(name: str, value: int, allowed: range) -> int:
 class Encoded:
     """A kaczmarz_options, with the arrays that it points into."""
 
-    def __init__(self, options: Options, dtype: ElementType) -> None:
+    def __init__(self, options: Options, matrix: Matrix) -> None:
         self.raw = _abi.Options()
-        self._dtype = dtype
+        self._matrix = matrix
         self._arrays: list[Vector] = []
         for name, value in options.items():
             if name not in Options.__annotations__:
                 raise TypeError(f"unexpected keyword argument {name!r}")
-            if value is None:
+            if value is None or name == "comm":  # which is a Group's job
                 continue
             try:
                 self._set(name, value)
@@ -119,22 +140,31 @@ class Encoded:
                 value = value.encode()
             case "tol":
                 self.raw.run_to_limit = bool(value == 0)
-            case "error_tol" | "relax" | "eta" | "q" | "power":
+            case "error_tol" | "relax" | "eta" | "q" | "power" | "quantile":
                 value = nonzero(name, value)
             case "theta":
                 value = ctypes.pointer(ctypes.c_double(value))
-            case "no_verify" | "intercept" | "estimate_norms":
+            case "no_verify" | "intercept" | "estimate_norms" | "real":
                 value = bool(value)
             case "max_iter" | "threads" | "progress_every":
-                value = _integer(name, value, range(1, 2**63))
+                value = integer(name, value)
+            case "folds":
+                value = integer(name, value, range(2, 2**31))
+            case "shape":
+                if np.shape(value) != (2,):
+                    raise TypeError(f"{value!r} is not (rows, columns)")
+                value = tuple(integer(name, side) for side in value)
             case "seed":
-                value = _integer(name, value, range(2**64))
-            case "screen_bytes":
-                value = _integer(name, value, range(2**63)) or -1
+                value = integer(name, value, range(2**64))
+            case "screen_bytes" | "factor_bytes":
+                value = integer(name, value, range(2**63)) or -1
             case "exact":
-                value = self._keep(vector(name, value, self._dtype))
-            case "min" | "max" | "weights":
-                value = self._keep(vector(name, value, np.dtype(np.float64)))
+                value = self._keep(vector(name, value, self._matrix.dtype))
+            case "min" | "max":
+                value = self._keep(vector(name, value, DOUBLE))
+            case "weights":
+                rows = self._matrix.raw.rows
+                value = self._keep(vector(name, value, DOUBLE, rows == 0))
             case "progress":
                 if not callable(value):
                     raise TypeError(f"{value!r} is not callable")
