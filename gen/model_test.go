@@ -26,7 +26,7 @@ func neonLoops(t *testing.T) map[string][]string {
 		t.Fatal(err)
 	}
 	loops := map[string][]string{}
-	symbol := regexp.MustCompile(`^[0-9a-f]+ <.*/kernel\.(\w+)NEON\.abi0>:`)
+	symbol := regexp.MustCompile(`^[0-9a-f]+ <.*/(?:kernel|tile)\.(\w+)NEON\.abi0>:`)
 	for function := range strings.SplitSeq(string(out), "\n\n") {
 		name := symbol.FindStringSubmatch(function)
 		if name == nil {
@@ -47,52 +47,96 @@ func neonLoops(t *testing.T) map[string][]string {
 	return loops
 }
 
-// In llvm-mca's models of these cores, each kernel's main loop must run at the
-// rate that its busiest unit allows. If a dependency chain held it up, it would
-// take more cycles than that. This is a model, not a timing.
-func TestNEONLoopsAreBoundByUnitsNotChains(t *testing.T) {
+// modelled is a loop on one core, in llvm-mca's model of it.
+type modelled struct {
+	name, core string
+	cycles     float64 // of a turn
+	bound      float64 // by the width of dispatch, or by the busiest unit
+}
+
+// model runs each loop on each core.
+func model(t *testing.T, names, loops []string) (results []modelled) {
 	mca := tool(t, "llvm-19", "llvm-mca-19", "llvm-mca")
-	loops := neonLoops(t)
-	var names []string
 	var source strings.Builder
-	for _, k := range kernels {
-		for _, e := range k.elements() {
-			if k.narrow || k.name == "argMax" { // these have no sweep
-				continue
-			}
-			found := loops[k.name+e.suffix]
-			if len(found) == 0 {
-				t.Fatalf("%s%s has no loop", k.name, e.suffix)
-			}
-			// The loops for the last rows of a call follow those for groups.
-			for _, loop := range found[:(len(found)+1)/2] {
-				names = append(names, k.name+e.suffix)
-				source.WriteString("# LLVM-MCA-BEGIN\n" + strings.ReplaceAll(loop, "loop", "loop"+strconv.Itoa(len(names))) + "# LLVM-MCA-END\n")
-			}
-		}
+	for i, loop := range loops {
+		source.WriteString("# LLVM-MCA-BEGIN\n" + strings.ReplaceAll(loop, "loop", "loop"+strconv.Itoa(i)) + "# LLVM-MCA-END\n")
 	}
 	const iterations = 200
 	figures := regexp.MustCompile(`(?s)Total Cycles: +(\d+).*?Block RThroughput: ([\d.]+).*?Resource pressure per iteration:\n[^\n]*\n([^\n]*)`)
 	for _, core := range []string{"neoverse-n2", "neoverse-v2", "apple-m1"} {
-		model := exec.Command(mca, "-mtriple=aarch64", "-mcpu="+core, "-iterations="+strconv.Itoa(iterations),
+		run := exec.Command(mca, "-mtriple=aarch64", "-mcpu="+core, "-iterations="+strconv.Itoa(iterations),
 			"-all-views=false", "-summary-view", "-resource-pressure")
-		model.Stdin = strings.NewReader(source.String())
-		out, err := model.CombinedOutput()
+		run.Stdin = strings.NewReader(source.String())
+		out, err := run.CombinedOutput()
 		found := figures.FindAllStringSubmatch(string(out), -1)
 		if err != nil || len(found) != len(names) {
 			t.Fatalf("%v\n%s", err, out)
 		}
 		for i, m := range found {
-			cycles, _ := strconv.ParseFloat(m[1], 64)
-			var bound float64 // by the width of dispatch, or by the busiest unit
+			total, _ := strconv.ParseFloat(m[1], 64)
+			r := modelled{name: names[i], core: core, cycles: total / iterations}
 			for _, field := range append(strings.Fields(m[3]), m[2]) {
 				busy, _ := strconv.ParseFloat(field, 64) // an idle unit has a dash
-				bound = max(bound, busy)
+				r.bound = max(r.bound, busy)
 			}
-			t.Logf("%s %s: %.1f cycles a turn, and the units allow %.1f", core, names[i], cycles/iterations, bound)
-			if cycles/iterations > 1.15*bound {
-				t.Errorf("%s waits on %s", names[i], core)
+			results = append(results, r)
+		}
+	}
+	return results
+}
+
+// These are models, not timings.
+func TestNEONLoops(t *testing.T) {
+	all := neonLoops(t)
+	t.Run("are bound by units", func(t *testing.T) { boundByUnits(t, all) })
+	t.Run("of tiles are bound by FMAs", func(t *testing.T) { boundByFMAs(t, all) })
+}
+
+// Each kernel's main loop must run at the rate that its busiest unit allows. If a
+// dependency chain held it up, it would take more cycles than that.
+func boundByUnits(t *testing.T, all map[string][]string) {
+	var names, loops []string
+	for _, k := range kernels {
+		for _, e := range k.elements() {
+			if k.narrow || k.name == "argMax" { // these have no sweep
+				continue
 			}
+			found := all[k.name+e.suffix]
+			if len(found) == 0 {
+				t.Fatalf("%s%s has no loop", k.name, e.suffix)
+			}
+			// The loops for the last rows of a call follow those for groups.
+			for _, loop := range found[:(len(found)+1)/2] {
+				names, loops = append(names, k.name+e.suffix), append(loops, loop)
+			}
+		}
+	}
+	for _, r := range model(t, names, loops) {
+		t.Logf("%s %s: %.1f cycles a turn, and the units allow %.1f", r.core, r.name, r.cycles, r.bound)
+		if r.cycles > 1.15*r.bound {
+			t.Errorf("%s waits on %s", r.name, r.core)
+		}
+	}
+}
+
+// The main loop of the largest tile must take no longer than its multiplications would
+// with every other instruction gone.
+func boundByFMAs(t *testing.T, all map[string][]string) {
+	var names, loops []string
+	for _, e := range scalars {
+		name := "multiply" + e.suffix
+		loop := slices.MaxFunc(all[name], func(a, b string) int { return strings.Count(a, "fmla") - strings.Count(b, "fmla") })
+		alone := regexp.MustCompile(`(?m)^fmla.*\n`).FindAllString(loop, -1)
+		if len(alone) != 24*tileUnroll {
+			t.Fatalf("%s has %d FMAs in its main loop", name, len(alone))
+		}
+		names, loops = append(names, name, name), append(loops, loop, strings.Join(alone, ""))
+	}
+	for pair := range slices.Chunk(model(t, names, loops), 2) {
+		whole, alone := pair[0], pair[1]
+		t.Logf("%s %s: %.1f cycles a turn, and its FMAs need %.1f", whole.core, whole.name, whole.cycles, alone.bound)
+		if whole.cycles > 1.05*alone.bound {
+			t.Errorf("%s is not bound by its FMAs on %s", whole.name, whole.core)
 		}
 	}
 }

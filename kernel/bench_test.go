@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/kaczmarz/kaczmarz/internal/backend"
@@ -25,6 +26,9 @@ func BenchmarkMaxResidual(b *testing.B)   { benchmark(b, "MaxResidual") }
 func BenchmarkMaxResidualOf(b *testing.B) { benchmark(b, "MaxResidualOf") }
 func BenchmarkNormal(b *testing.B)        { benchmark(b, "Normal") }
 func BenchmarkProject(b *testing.B)       { benchmark(b, "Project") }
+func BenchmarkGram(b *testing.B)          { benchmark(b, "Gram") }
+func BenchmarkApply(b *testing.B)         { benchmark(b, "Apply") }
+func BenchmarkAdjoint(b *testing.B)       { benchmark(b, "Adjoint") }
 
 func benchmark(b *testing.B, kernel string) {
 	eachType(b, sizes[float32](kernel), sizes[float64](kernel), sizes[complex64](kernel), sizes[complex128](kernel))
@@ -120,7 +124,12 @@ func rowWork[T Scalar](b *testing.B, m, n, entries int) map[string]work {
 	for k, i := range list {
 		steps[k] = Step[T]{Row: i, B: number.Make[T](rng.Float64(), 0)}
 	}
+	const vectors = 24
+	g, xs, ys := make([]T, n*n), slices.Collect(slices.Chunk(random[T](rng, vectors*n), n)), slices.Collect(slices.Chunk(random[T](rng, vectors*m), m))
 	return map[string]work{
+		"Gram":          {size, repeat(func() { a.Gram(g) })},
+		"Apply":         {size, repeat(func() { a.Apply(xs, ys) })},
+		"Adjoint":       {size, repeat(func() { a.Adjoint(ys, xs) })},
 		"MaxResidual":   {size, repeat(func() { a.MaxResidual(x, rhs, w, nil) })},
 		"MaxResidualOf": {size, repeat(func() { a.MaxResidualOf(list, x, rhs, w) })},
 		"Normal":        {size, repeat(func() { a.Normal(x, 0, w, u, z) })},

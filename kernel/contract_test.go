@@ -152,6 +152,10 @@ func TestMisusePanics(t *testing.T) {
 		"a listed row": func() { a.MaxResidualOf([]int{2}, v3, v2, v2) },
 		"Normal":       func() { a.Normal(v3, 1, v2, v2, v2) },
 		"Project":      func() { a.Project([]Step[float64]{{Row: 0}, {Row: -1}}, 1, 1, v3) },
+		"Gram":         func() { a.Gram(make([]float64, 4)) },
+		"RowGram":      func() { a.RowGram(make([]float64, 9)) },
+		"Apply":        func() { a.Apply([][]float64{v3}, [][]float64{v3}) },
+		"Adjoint":      func() { a.Adjoint([][]float64{v2}, nil) },
 		"Slice":        func() { a.Slice(1, 3) },
 		"DotsInt8":     func() { DotsInt8(make([]int8, 8), [][]int8{{1, 2, 3, 4}}, []int{2}, [][]int32{{0}}) },
 	} {

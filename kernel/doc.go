@@ -6,6 +6,7 @@
 //
 //   - It panics on mismatched lengths and on a row number out of range.
 //   - It reads and writes nothing outside its slices, and allocates nothing.
+//     Matrix products borrow their scratch memory from a pool.
 //   - Its result does not depend on where a slice lies in memory.
 //   - A maximum goes to the lowest index; the first NaN beats every number.
 //   - It lets the garbage collector in after each 256 KiB or so of work.

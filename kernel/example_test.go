@@ -26,3 +26,14 @@ func ExampleRows_MaxResidual() {
 	fmt.Println(a.MaxResidual(x, b, w, nil))
 	// Output: 1 3
 }
+
+func ExampleRows_Gram() {
+	a, err := kernel.DenseRows(3, 2, 2, []float64{1, 0, 0, 2, 3, 4})
+	if err != nil {
+		log.Fatal(err)
+	}
+	g := make([]float64, 2*2)
+	a.Gram(g)
+	fmt.Println(g)
+	// Output: [10 12 12 20]
+}

@@ -26,6 +26,7 @@ func kernelCases[T Scalar]() []kernelCase[T] {
 		{"AddSquares", (*trial[T]).addSquares, false},
 		{"AxpyDot", (*trial[T]).axpyDot, false},
 		{"ArgMax", (*trial[T]).argMax, false},
+		{"Pack", sparing((*trial[T]).pack), true},
 	}
 	for _, storage := range []string{"Dense", "Sparse"} {
 		on := func(run func(*trial[T], *Rows[T], [][]T)) func(*trial[T]) {
@@ -39,7 +40,12 @@ func kernelCases[T Scalar]() []kernelCase[T] {
 			kernelCase[T]{storage + "MaxResidual", on((*trial[T]).maxResidual), true},
 			kernelCase[T]{storage + "MaxResidualOf", on((*trial[T]).maxResidualOf), true},
 			kernelCase[T]{storage + "Normal", on((*trial[T]).normal), true},
+			kernelCase[T]{storage + "Gram", sparing(on((*trial[T]).gram)), true},
+			kernelCase[T]{storage + "Blocks", sparing(on((*trial[T]).blocks)), true},
 			kernelCase[T]{storage + "Project", on((*trial[T]).project), true})
+	}
+	if !number.IsSingle[T]() {
+		cases = append(cases, kernelCase[T]{"Ragged", sparing((*trial[T]).ragged), true}, kernelCase[T]{"Scatter", sparing((*trial[T]).scatter), true})
 	}
 	if number.KindOf[T]() == number.Float32 {
 		cases = append(cases, kernelCase[T]{"DotsInt8", (*trial[T]).dotsInt8, true})

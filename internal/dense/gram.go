@@ -33,8 +33,7 @@ const leastParts = 4
 // band is the rows of a triangle in one task.
 const band = 2 * tile.MaxWidth
 
-// gram multiplies in P. It sums the lower triangle, where the last, ragged columns of B
-// are rows of tiles, which cost only what they hold.
+// gram multiplies in P. It sums the lower triangle, which is faster, and then mirrors it.
 func gram[W, P number.Scalar](t *team.Team, b *Operand[W]) Mat[W] {
 	m, n := b.Dims()
 	g := NewMat[W](n, n)
@@ -99,10 +98,6 @@ func mirror[W number.Scalar](g Mat[W], lo, hi int) {
 	}
 }
 
-func lowerProduct[W, P number.Scalar](sum Mat[W], panel tile.Panel[P]) tile.Product[W, P] {
-	return tile.Product[W, P]{C: sum.panel(), A: panel, B: panel, Alpha: 1, Adjoint: true, Shape: tile.Lower}
-}
-
 // sumAlone adds the products of rows lo to hi-1 to sum, on one thread.
 func sumAlone[W, P number.Scalar](t *team.Team, b *Operand[W], sum Mat[W], lo, hi, worker int) {
 	var arena tile.Arena
@@ -113,7 +108,7 @@ func sumAlone[W, P number.Scalar](t *team.Team, b *Operand[W], sum Mat[W], lo, h
 		end := min(lo+depth, hi)
 		panel := memory.Sub(0, 0, end-lo, sum.Rows)
 		tile.Pack(panel, b.block(lo, end, worker))
-		p := lowerProduct(sum, panel)
+		p := tile.LowerGram(sum.panel(), panel)
 		p.Ahead = b.span(end, min(end+depth, hi))
 		p.Add()
 	}
@@ -138,7 +133,7 @@ func sumTogether[W, P number.Scalar](t *team.Team, b *Operand[W], sum Mat[W], lo
 		}
 		run(t, work, products+packs, func(k, worker int) {
 			if k < products {
-				p := lowerProduct(sum, packed.Sub(0, 0, ready, n))
+				p := tile.LowerGram(sum.panel(), packed.Sub(0, 0, ready, n))
 				p.AddBlock(tasks[k].top, tasks[k].bottom, tasks[k].left, tasks[k].right)
 			} else if rows > 0 {
 				packShare(packing.Sub(0, 0, rows, n), b, lo, packs, k-products, worker)

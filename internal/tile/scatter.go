@@ -15,6 +15,9 @@ func Scatter[W Scalar](dst, src Panel[W], targets []int, weights []float64) {
 	const batch = 32
 	var offsets [(batch + 1) * Spread]int
 	size := number.Size[W]()
+	if src.Rows == 0 || src.Cols == 0 {
+		return
+	}
 	dst.need(src.Cols)
 	src.need(src.Cols)
 	_, _ = targets[src.Rows*Spread-1], weights[src.Rows*Spread-1]

@@ -1,0 +1,184 @@
+package kernel
+
+import (
+	"github.com/kaczmarz/kaczmarz/internal/number"
+	"github.com/kaczmarz/kaczmarz/internal/tile"
+)
+
+// Gram sets g to AᴴA, which is n×n and row-major.
+func (a *Rows[T]) Gram(g []T) {
+	needSquare(g, a.n)
+	if !a.IsSparse() {
+		a.denseGram(g, false)
+		return
+	}
+	clear(g)
+	for i := range a.m {
+		cols, values := a.Row(i)
+		for k, j := range cols {
+			for l, v := range values {
+				g[int(j)*a.n+int(cols[l])] += number.Conj(values[k]) * v
+			}
+		}
+	}
+}
+
+// RowGram sets g to AAᴴ, which is m×m and row-major.
+func (a *Rows[T]) RowGram(g []T) {
+	needSquare(g, a.m)
+	if !a.IsSparse() {
+		a.denseGram(g, true)
+		return
+	}
+	var arena tile.Arena
+	defer arena.Release()
+	row := tile.Borrow[T](&arena, a.n)
+	clear(row)
+	for j := range a.m {
+		a.AxpyConj(1, j, row)
+		for i := range a.m {
+			g[i*a.m+j] = a.Dot(i, row)
+		}
+		cols, _ := a.Row(j)
+		for _, col := range cols {
+			row[col] = 0
+		}
+	}
+}
+
+// Apply sets ys[k] = A·xs[k] for each k, in one read of a dense matrix.
+func (a *Rows[T]) Apply(xs, ys [][]T) {
+	needBlock(xs, a.n, ys, a.m)
+	if !a.IsSparse() {
+		a.denseBlock(xs, ys, false)
+		return
+	}
+	for k, y := range ys {
+		for i := range y {
+			y[i] = a.Dot(i, xs[k])
+		}
+	}
+}
+
+// Adjoint sets zs[k] = Aᴴ·us[k] for each k, in one read of a dense matrix.
+func (a *Rows[T]) Adjoint(us, zs [][]T) {
+	needBlock(us, a.m, zs, a.n)
+	if !a.IsSparse() {
+		a.denseBlock(us, zs, true)
+		return
+	}
+	for k, z := range zs {
+		clear(z)
+		for i, u := range us[k] {
+			a.AxpyConj(u, i, z)
+		}
+	}
+}
+
+func needSquare[T Scalar](g []T, side int) {
+	if int64(len(g)) != int64(side)*int64(side) {
+		panicLen("g", len(g), side*side)
+	}
+	writes(g)
+}
+
+func needBlock[T Scalar](ins [][]T, inLen int, outs [][]T, outLen int) {
+	needLen("the list of results", len(outs), len(ins))
+	for k := range ins {
+		needLen("a vector", len(ins[k]), inLen)
+		needLen("a result", len(outs[k]), outLen)
+		reads(ins[k])
+		writes(outs[k])
+	}
+}
+
+func (a *Rows[T]) denseGram(g []T, ofRows bool) {
+	switch {
+	case a.m == 0 || a.n == 0:
+		clear(g)
+	case number.IsComplex[T]():
+		gram[complex128](a, g, ofRows)
+	default:
+		gram[float64](a, g, ofRows)
+	}
+}
+
+// gram sums the lower triangle in W, the double-precision type of T's field.
+func gram[W, T Scalar](a *Rows[T], g []T, ofRows bool) {
+	var arena tile.Arena
+	defer arena.Release()
+	m, n := a.m, a.n
+	if ofRows {
+		m, n = n, m
+	}
+	b := tile.Block[W]{Stored: tile.Store[W](a.val, a.stride), Transposed: ofRows, Conjugate: ofRows}
+	stride, memory := tile.Padded[T](n), tile.Packed[T](&arena, min(m, tile.Depth), n)
+	sum := tile.RowMajor(n, stride, stride, tile.Borrow[W](&arena, n*stride))
+	clear(sum.Data)
+	for lo := 0; lo < m; lo += tile.Depth {
+		panel := memory.Sub(0, 0, min(tile.Depth, m-lo), n)
+		tile.Pack(panel, b.From(lo, 0))
+		tile.LowerGram(sum, panel).Add()
+	}
+	lower := tile.Block[W]{Stored: tile.Store[W](sum.Data, stride)}
+	tile.Pack(tile.RowMajor(n, n, n, g), tile.Block[W]{Stored: lower.Stored, Transposed: true, Conjugate: true})
+	for i := range n {
+		tile.Pack(tile.RowMajor(1, i, n, g[i*n:]), lower.From(i, 0))
+		re, _ := number.Parts(g[i*n+i])
+		g[i*n+i] = number.Make[T](re, 0)
+	}
+}
+
+func (a *Rows[T]) denseBlock(ins, outs [][]T, adjoint bool) {
+	switch {
+	case a.m == 0 || a.n == 0 || len(ins) == 0:
+		for _, out := range outs {
+			clear(out)
+		}
+	case number.IsComplex[T]():
+		block[complex128](a, ins, outs, adjoint)
+	default:
+		block[float64](a, ins, outs, adjoint)
+	}
+}
+
+// block multiplies by a few rows at a time, and sums in W as gram does.
+func block[W, T Scalar](a *Rows[T], ins, outs [][]T, adjoint bool) {
+	const rows = 64 // each is a stream, of which a processor follows only so many
+	var arena tile.Arena
+	defer arena.Release()
+	stride, inLen, outLen := tile.Padded[T](len(ins)), a.n, rows
+	if adjoint {
+		inLen, outLen = outLen, inLen
+	}
+	p := tile.Product[W, T]{
+		C: tile.RowMajor(outLen, stride, stride, tile.Borrow[W](&arena, outLen*stride)),
+		B: tile.Packed[T](&arena, inLen, len(ins)), Alpha: 1, Adjoint: adjoint,
+	}
+	deliver := func(first int) {
+		for k, out := range outs {
+			for i := range p.C.Rows {
+				out[first+i] = number.Make[T](number.Parts(p.C.Data[i*stride+k]))
+			}
+		}
+		clear(p.C.Data)
+	}
+	if clear(p.C.Data); !adjoint {
+		tile.PackVectors(p.B, ins, 0)
+	}
+	for lo := 0; lo < a.m; lo += rows {
+		p.A = tile.RowMajor(min(rows, a.m-lo), a.n, a.stride, a.val[lo*a.stride:])
+		if adjoint {
+			p.B.Rows = p.A.Rows
+			tile.PackVectors(p.B, ins, lo)
+			p.Add()
+		} else {
+			p.C.Rows = p.A.Rows
+			p.Add()
+			deliver(lo)
+		}
+	}
+	if adjoint {
+		deliver(0)
+	}
+}
