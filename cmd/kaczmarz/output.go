@@ -110,7 +110,7 @@ func writeOutputs[T matrix.Scalar](ctx context.Context, r *request, p *problem[T
 	} else {
 		save(r.output, func(w io.Writer) error {
 			if extension(r.output) == ".png" {
-				return writeImage(w, r, s.results[0].X, p.image.rows)
+				return writePicture(w, r, s.results[0].X, p.image.rows)
 			}
 			format, err := matrixio.FormatFor(r.output)
 			if err != nil {
@@ -160,7 +160,7 @@ func writeColumns[To, T matrix.Scalar](w io.Writer, format matrixio.Format, resu
 	return matrixio.WriteMatrix(w, format, x, labels)
 }
 
-func writeImage[T matrix.Scalar](w io.Writer, r *request, x []T, rows int) error {
+func writePicture[T matrix.Scalar](w io.Writer, r *request, x []T, rows int) error {
 	if r.wantsRealX() {
 		return picture.WritePNG(w, converted[float64](x), rows)
 	}
