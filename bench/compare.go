@@ -17,18 +17,14 @@ import (
 	"github.com/kaczmarz/kaczmarz/bench/internal/workloads"
 )
 
-// settle outlasts the spinning of OpenBLAS's workers after a call, which is 2²⁸
-// ticks of the time-stamp counter.
-const settle = 150 * time.Millisecond
-
 func kernelsCommand() *cobra.Command {
-	f := &flags{Config: suite.Config{Plan: measure.Plan{Rounds: 151, Sample: 2 * time.Millisecond}, Threads: 1}}
-	return comparison("kernels", "Time the kernels beside OpenBLAS, vek and gonum, on one thread", f, kernels.Cases)
+	f := &flags{Config: suite.Config{Plan: measure.Plan{Rounds: 151, Sample: 2 * time.Millisecond}, Threads: 1}, summary: kernels.WithMeans}
+	return comparison("kernels", "Time the kernels beside OpenBLAS, vek and gonum", f, kernels.Cases)
 }
 
 func solversCommand() *cobra.Command {
 	f := &flags{Config: suite.Config{
-		Plan: measure.Plan{Rounds: 5, Sample: 100 * time.Millisecond, Settle: settle}, Threads: runtime.GOMAXPROCS(0),
+		Plan: measure.Plan{Rounds: 5, Sample: 100 * time.Millisecond, Settle: native.Settle}, Threads: runtime.GOMAXPROCS(0),
 	}}
 	cmd := comparison("solvers", "Time whole solves beside textbook loops in C, SciPy and scikit-learn", f, solves.Cases)
 	f.declareSolving(cmd)
@@ -38,7 +34,7 @@ func solversCommand() *cobra.Command {
 
 func workloadsCommand() *cobra.Command {
 	f := &flags{Config: suite.Config{
-		Plan: measure.Plan{Rounds: 5, Sample: 100 * time.Millisecond, Settle: settle, Patience: 3 * time.Second}, Threads: runtime.GOMAXPROCS(0),
+		Plan: measure.Plan{Rounds: 5, Sample: 100 * time.Millisecond, Settle: native.Settle, Patience: 3 * time.Second}, Threads: runtime.GOMAXPROCS(0),
 	}, summary: workloads.WithMean}
 	cmd := comparison("workloads", "Time our Python package on real and correlated least squares, beside the fastest peers", f, workloads.Cases)
 	f.declareSolving(cmd)

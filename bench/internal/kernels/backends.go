@@ -2,68 +2,31 @@ package kernels
 
 import (
 	"context"
-	"errors"
-	"regexp"
-	"slices"
 	"strings"
 	"time"
 
 	"github.com/kaczmarz/kaczmarz/bench/internal/child"
-	"github.com/kaczmarz/kaczmarz/bench/internal/native"
 	"github.com/kaczmarz/kaczmarz/bench/internal/report"
 	"github.com/kaczmarz/kaczmarz/bench/internal/suite"
-	"github.com/kaczmarz/kaczmarz/kernel"
 )
 
 // Jobs returns what this package runs in processes with another back end.
-func Jobs() []child.Server { return []child.Server{caseJob, turnJob} }
+func Jobs() []child.Server { return []child.Server{avx2, turnJob} }
 
-type caseRequest struct {
-	Config suite.Config
-	Name   string
-}
+var avx2 = suite.OnAVX2("kernel-case", func() []suite.Comparison { return append(vectorCases(), gramCases()...) })
 
-// caseJob runs one of the vector cases.
-var caseJob = child.Job[caseRequest, *report.Report]{
-	Name: "vector-case",
-	Do: func(ctx context.Context, r caseRequest) (*report.Report, error) {
-		cases, err := suite.Select(vectorCases(), "^"+regexp.QuoteMeta(r.Name)+"$")
-		if err != nil {
-			return nil, err
-		}
-		b, err := suite.Open(r.Config)
-		if err != nil {
-			return nil, err
-		}
-		rows, err := cases[0].Run(ctx, b)
-		return &report.Report{Rows: rows, Missing: b.Missing}, errors.Join(err, b.Close())
-	},
-}
-
-// onAVX2 is the vector case of that name as a CPU without AVX-512 would run it.
+// onAVX2 is the case of that name as a CPU without AVX-512 would run it. There a vector
+// case has a target against OpenBLAS alone, and the Gram cases only for their mean.
 func onAVX2(name string) suite.Comparison {
-	return suite.Comparison{Name: "avx2/" + name, Run: func(ctx context.Context, b *suite.Bench) ([]report.Row, error) {
-		if !slices.Contains(kernel.Backends(), "avx2") {
-			b.Lacks("the avx2 cases need a CPU and a build with AVX2")
-			return nil, nil
-		}
-		config := b.Config
-		if config.CoreType != native.Inherited {
-			config.CoreType = "Haswell"
-		}
-		r, err := caseJob.Run(ctx, caseRequest{config, name}, "KACZMARZ_BACKEND=avx2")
-		if err != nil {
-			return nil, err
-		}
-		for _, what := range r.Missing {
-			b.Lacks(what)
-		}
-		for i, row := range r.Rows {
-			if !strings.HasPrefix(row.Against, "OpenBLAS") {
-				r.Rows[i].Target, r.Rows[i].Verdict = 0, "" // those targets are for the best back end
+	c := avx2.Case(name)
+	return suite.Comparison{Name: c.Name, Run: func(ctx context.Context, b *suite.Bench) ([]report.Row, error) {
+		rows, err := c.Run(ctx, b)
+		for i, row := range rows {
+			if !strings.HasPrefix(row.Against, "OpenBLAS") || strings.HasPrefix(name, "gram/") {
+				rows[i].Target, rows[i].Verdict = 0, ""
 			}
 		}
-		return r.Rows, nil
+		return rows, err
 	}}
 }
 

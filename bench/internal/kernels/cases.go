@@ -1,5 +1,5 @@
 // Package kernels holds package kernel against OpenBLAS, vek, gonum and the
-// machine's read bandwidth, on one thread.
+// machine's read bandwidth. Gram matrices get all processors, and the rest one.
 package kernels
 
 import (
@@ -9,8 +9,8 @@ import (
 
 // Cases returns the benchmark.
 func Cases() []suite.Comparison {
-	cases := vectorCases()
-	for _, c := range vectorCases() {
+	cases := append(vectorCases(), gramCases()...)
+	for _, c := range cases {
 		cases = append(cases, onAVX2(c.Name))
 	}
 	cases = append(cases, againstFallback(dot), againstFallback(axpy))

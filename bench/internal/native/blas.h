@@ -5,7 +5,15 @@
 
 #include <stddef.h>
 
+// The rank-k updates, syrk and herk, by the precision of their real factors.
+typedef void single_update(int order, int triangle, int trans, int n, int k, float alpha, const void *a, int lda,
+                           float beta, void *c, int ldc);
+typedef void double_update(int order, int triangle, int trans, int n, int k, double alpha, const void *a, int lda,
+                           double beta, void *c, int ldc);
+
 struct blas {
+	single_update *ssyrk, *cherk;
+	double_update *dsyrk, *zherk;
 	float (*sdot)(int n, const float *a, int inca, const float *x, int incx);
 	double (*ddot)(int n, const double *a, int inca, const double *x, int incx);
 	void (*cdotu_sub)(int n, const void *a, int inca, const void *x, int incx, void *sum);

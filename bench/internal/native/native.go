@@ -4,12 +4,17 @@
 package native
 
 import (
+	"time"
 	"unsafe"
 
 	"github.com/kaczmarz/kaczmarz/bench/internal/problem"
 	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/solvers"
 )
+
+// Settle outlasts the spinning of OpenBLAS's workers after a call, which is 2²⁸
+// ticks of the time-stamp counter.
+const Settle = 150 * time.Millisecond
 
 // Task is a solve under the paper's stopping rule.
 type Task struct {
@@ -45,6 +50,7 @@ type BLAS interface {
 
 	dot(kind number.Kind, repeats, n int, a, x, sum unsafe.Pointer)
 	axpy(kind number.Kind, repeats, n int, alpha, a, x unsafe.Pointer)
+	gram(kind number.Kind, m, n int, a, g unsafe.Pointer)
 }
 
 // Plain is the loops that need no library. As a Textbook it has PRK for a sparse
@@ -65,4 +71,9 @@ func Dot[T number.Scalar](blas BLAS, repeats int, a, x []T) (sum T) {
 // Axpy repeats OpenBLAS's x += alpha·a for T.
 func Axpy[T number.Scalar](blas BLAS, repeats int, alpha T, a, x []T) {
 	blas.axpy(number.KindOf[T](), repeats, len(a), unsafe.Pointer(&alpha), unsafe.Pointer(&a[0]), unsafe.Pointer(&x[:len(a)][0]))
+}
+
+// Gram sets the upper triangle of g to AᴴA by OpenBLAS's syrk or herk. Both are row-major.
+func Gram[T number.Scalar](blas BLAS, m, n int, a, g []T) {
+	blas.gram(number.KindOf[T](), m, n, unsafe.Pointer(&a[:m*n][0]), unsafe.Pointer(&g[:n*n][0]))
 }

@@ -39,6 +39,7 @@ int blas_load(void);
 const char *blas_config(void);
 const char *blas_core(void);
 void blas_set_threads(int n);
+void blas_gram(enum kind kind, int m, int n, const void *a, void *g);
 
 // kernels.c
 void repeat_dot(enum kind kind, long repeats, int n, const void *a, const void *x, void *sum);

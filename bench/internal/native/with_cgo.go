@@ -60,6 +60,10 @@ func (openBLAS) axpy(kind number.Kind, repeats, n int, alpha, a, x unsafe.Pointe
 	C.repeat_axpy(kinds[kind], C.long(repeats), C.int(n), alpha, a, x)
 }
 
+func (openBLAS) gram(kind number.Kind, m, n int, a, g unsafe.Pointer) {
+	C.blas_gram(kinds[kind], C.int(m), C.int(n), a, g)
+}
+
 func (openBLAS) Scan(repeats int, a *problem.Matrix, x, b, r []float64) int {
 	return int(C.repeat_scan(C.long(repeats), C.int(a.M), C.int(a.N), doubles(a.Values), doubles(x), doubles(b), doubles(r)))
 }
