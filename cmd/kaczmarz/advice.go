@@ -36,7 +36,9 @@ func (rep *report) advice() (lines []string) {
 	case rep.Status == solvers.MaxIterations:
 		lines = append(lines, "a higher --max-iter, or a looser --tol")
 	}
-	if rep.Status != solvers.Interrupted && r.method != "" && r.method != solvers.Auto {
+	if rep.Status != solvers.Interrupted && r.method == solvers.Quantile {
+		lines = append(lines, "a lower --quantile, if more of b is corrupt than this one allows")
+	} else if rep.Status != solvers.Interrupted && r.method != "" && r.method != solvers.Auto {
 		lines = append(lines, "--method auto, which also copes with noisy and ill-conditioned systems")
 	}
 	switch {

@@ -124,9 +124,17 @@ type summary struct {
 		Name  string
 		Value float64
 	}
-	Columns     []summary
-	Notes       []string
-	DroppedRows int `json:"dropped_rows"`
+	Tau           float64
+	Path          []struct{ Tau, Error float64 }
+	ErrorEstimate float64 `json:"error_estimate"`
+	Rank          *int
+	Constant      []int `json:"constant_columns"`
+	Dependent     []int `json:"dependent_columns"`
+	SetAside      int   `json:"set_aside"`
+	Warnings      []string
+	Columns       []summary
+	Notes         []string
+	DroppedRows   int `json:"dropped_rows"`
 }
 
 func decode[V any](t *testing.T, text string) (v V) {

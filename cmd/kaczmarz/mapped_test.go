@@ -15,12 +15,8 @@ func TestMappedMatrixIsNeitherCopiedNorScanned(t *testing.T) {
 	}
 	run(t, 0, "convert tall.npy:1 column.npy")
 
-	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
-	run(t, 0, "solve tall.npy column.npy -o out.npy").says("converged")
-	runtime.ReadMemStats(&after)
-	if allocated := after.TotalAlloc - before.TotalAlloc; allocated > size/4 {
-		t.Errorf("solving with a matrix of %d bytes allocated %d", size, allocated)
+	if bytes := allocated(func() { run(t, 0, "solve tall.npy column.npy -o out.npy").says("converged") }); bytes > size/4 {
+		t.Errorf("solving with a matrix of %d bytes allocated %d", size, bytes)
 	}
 
 	// Whatever scans the matrix meets the NaN in its last row.
@@ -29,4 +25,12 @@ func TestMappedMatrixIsNeitherCopiedNorScanned(t *testing.T) {
 	run(t, 0, "solve poisoned.npy column.npy --no-verify --tol 1e-3 -o out.npy --history h.csv").says("estimated")
 	run(t, exitBadInput, "solve poisoned.npy column.npy --tol 1e-3").complains("row 40000")
 	run(t, exitBadInput, "info poisoned.npy").complains("row 40000")
+}
+
+func allocated(work func()) uint64 {
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	work()
+	runtime.ReadMemStats(&after)
+	return after.TotalAlloc - before.TotalAlloc
 }

@@ -13,7 +13,7 @@ import (
 func options[T matrix.Scalar](r *request, p *problem[T]) *solvers.Options[T] {
 	opts := &solvers.Options[T]{
 		Method: r.method, Order: r.order, EstimateNorms: r.norms == "estimate",
-		Relax: r.relax, Eta: r.eta, Q: r.q, Theta: r.theta, Power: r.power,
+		Relax: r.relax, Eta: r.eta, Q: r.q, Theta: r.theta, Power: r.power, Quantile: r.quantile, L1: r.l1, TV: r.tv,
 		MaxIter: r.maxIter, ErrorTol: r.errorTol, NoVerify: r.noVerify, Intercept: r.intercept, Real: r.real,
 		Seed: r.seed, Threads: r.threads, ScreenBytes: r.screenBytes, FactorBytes: r.factorBytes, Folds: r.folds,
 		Exact: p.exact, Min: p.min, Max: p.max, Weights: p.weights,
@@ -28,6 +28,9 @@ func options[T matrix.Scalar](r *request, p *problem[T]) *solvers.Options[T] {
 	}
 	if len(p.starts) > 0 {
 		opts.X0 = p.starts[0]
+	}
+	if r.tv != 0 {
+		opts.Shape = [2]int{p.image.rows, p.image.cols}
 	}
 	if p.mapped != nil {
 		opts.Sampling = (&pager{setReadAhead: p.mapped.SetReadAhead}).sampling
@@ -60,7 +63,7 @@ func checkOptions(r *request) error {
 	}
 	p := &problem[float64]{
 		exact: oneIf(r.errorTol != 0), starts: [][]float64{oneIf(r.x0 != "")},
-		min: oneIf(r.min != ""), max: oneIf(r.max != ""), weights: oneIf(r.weights != ""),
+		min: oneIf(r.min != ""), max: oneIf(r.max != ""), weights: oneIf(r.weights != ""), image: shape{1, 1},
 	}
 	opts := options(r, p)
 	if !r.choosesTau() {
@@ -83,7 +86,8 @@ var flagOf = map[string]string{
 	"X0": "--x0", "Min": "--min", "Max": "--max", "Relax": "--relax", "Order": "--order",
 	"Eta": "--eta", "Q": "--q", "Theta": "--theta", "Power": "--power", "EstimateNorms": "--norms estimate",
 	"Intercept": "--intercept", "Weights": "--weights", "Seed": "--seed", "Threads": "--threads",
-	"ScreenBytes": "--screen-memory", "FactorBytes": "--factor-memory", "Real": "--real", "Folds": "--folds", "tau": "--tau", "taus": "--tau",
+	"ScreenBytes": "--screen-memory", "FactorBytes": "--factor-memory", "Real": "--real", "Folds": "--folds",
+	"L1": "--l1", "TV": "--tv", "Shape": "--shape", "Quantile": "--quantile", "tau": "--tau", "taus": "--tau",
 }
 
 var word = regexp.MustCompile(`\w+`)

@@ -22,8 +22,8 @@ func extension(path string) string { return strings.ToLower(filepath.Ext(path)) 
 
 // checkOutputs finds a path that cannot be written before any work is done.
 func checkOutputs(r *request) error {
-	if r.shape != (shape{}) && extension(r.output) != ".png" {
-		return usagef("--shape is the shape of an image; add -o FILE.png")
+	if r.shape != (shape{}) && extension(r.output) != ".png" && r.tv == 0 {
+		return usagef("--shape is the shape of an image; add -o FILE.png, or --tv in ridge")
 	}
 	if extension(r.output) == ".png" && r.shape == (shape{}) && !isGallery(r.a) {
 		return errNoShape
@@ -72,22 +72,28 @@ func holds(path, location string) bool {
 	return inputErr == nil && err == nil && file.Mode().IsRegular() && os.SameFile(file, input)
 }
 
-var errNoShape = usagef("an image needs the shape of x; add --shape ROWSxCOLS")
+var (
+	errNoShape      = usagef("an image needs the shape of x; add --shape ROWSxCOLS")
+	errNoShapeForTV = usagef("--tv compares the neighbouring pixels of an image; add --shape ROWSxCOLS, or --shape 1xN for a signal")
+)
 
-// fitImage settles p.image, before the solve, if x is to be written as a picture.
+// fitImage settles p.image, before the solve, if x is to be an image.
 func fitImage[T matrix.Scalar](r *request, p *problem[T]) error {
-	if extension(r.output) != ".png" {
+	drawn := extension(r.output) == ".png"
+	if !drawn && r.tv == 0 {
 		return nil
 	}
 	if r.shape != (shape{}) {
 		p.image = r.shape
 	}
 	switch _, n := p.a.Dims(); {
+	case p.image == shape{} && r.tv != 0:
+		return errNoShapeForTV
 	case p.image == shape{}:
 		return errNoShape
 	case n%p.image.rows != 0 || n/p.image.rows != p.image.cols:
 		return usagef("--shape %dx%d does not fit the %d values of x", p.image.rows, p.image.cols, n)
-	case len(p.bs) > 1:
+	case drawn && len(p.bs) > 1:
 		return usagef("an image shows one solution, and b has %d columns; write .npy, .mtx or .csv", len(p.bs))
 	}
 	return nil

@@ -52,6 +52,7 @@ type outcome struct {
 	Constant      []int          `json:"constant_columns,omitempty"` // from 1
 	Dependent     []int          `json:"dependent_columns,omitempty"`
 	SetAside      *int           `json:"set_aside,omitempty"`
+	Nonzeros      *int           `json:"nonzeros,omitempty"`
 	Tau           *float64       `json:"tau,omitempty"`
 	Path          []pathPoint    `json:"path,omitempty"`
 	Warnings      []string       `json:"warnings,omitempty"`
@@ -122,6 +123,12 @@ func newOutcome[T matrix.Scalar](r *request, p *problem[T], result *solvers.Resu
 	}
 	if result.Rank >= 0 {
 		o.Rank = &result.Rank
+	}
+	if r.method == solvers.Quantile {
+		o.SetAside = &result.SetAside
+	}
+	if r.l1 != 0 {
+		o.Nonzeros = new(len(slices.DeleteFunc(slices.Clone(result.X), func(v T) bool { return v == 0 })))
 	}
 	if r.ridge {
 		o.Tau = &result.Tau

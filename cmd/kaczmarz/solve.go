@@ -46,7 +46,7 @@ func ridgeCommand(c *console) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "ridge A [B] --tau T",
 		Short: "Minimise ‖Ax − b‖² + τ‖x‖²",
-		Long:  "Fit a ridge regression: minimise ‖Ax − b‖² + τ‖x‖².\n\n" + operandHelp + "\n\n" + stoppingHelp,
+		Long:  "Fit a ridge regression: minimise ‖Ax − b‖² + τ‖x‖², with any further penalties\nand bounds.\n\n" + operandHelp + "\n\n" + stoppingHelp,
 		Example: `  kaczmarz ridge wine.csv --target quality --intercept --tau 1
   kaczmarz ridge flats.csv --target rent --ignore id --one-hot --drop-incomplete --intercept --tau auto
   kaczmarz ridge survey.csv --target last --intercept --tau 0 --weights w.csv

@@ -83,6 +83,12 @@ func (rep *report) addQuality(s *sheet) {
 		}
 		s.line("error", text)
 	}
+	if rep.SetAside != nil {
+		s.line("set aside", fmt.Sprintf("%s of %s, as corrupt; the residual counts them too", units.Count(*rep.SetAside), units.Counted(rep.Rows, "row")))
+	}
+	if rep.Nonzeros != nil {
+		s.line("nonzero", fmt.Sprintf("%s of %s of x", units.Count(*rep.Nonzeros), units.Counted(rep.Cols, "element")))
+	}
 	if rep.ErrorEstimate != nil {
 		s.line("accuracy", rep.describeAccuracy())
 	}
@@ -114,6 +120,8 @@ func (rep *report) addWarnings(s *sheet) {
 
 func (rep *report) explainStatus() string {
 	switch r := rep.request; {
+	case rep.SetAside != nil && rep.isSolved():
+		return " (on the rows that were kept)"
 	case rep.Status == solvers.LeastSquares && (r.min != "" || r.max != ""):
 		return " (no x within the bounds fits b, and this one comes closest)"
 	case rep.Status == solvers.LeastSquares:
@@ -171,6 +179,7 @@ func (rep *report) addColumns(s *sheet) {
 		return fmt.Sprintf("%.1g", o.ErrorEstimate.re)
 	})
 	column("set aside", func(o *outcome) string { return optional("%d", o.SetAside) })
+	column("nonzero", func(o *outcome) string { return optional("%d", o.Nonzeros) })
 	if rep.request.choosesTau() {
 		column("tau", func(o *outcome) string { return optional("%.6g", o.Tau) })
 	}

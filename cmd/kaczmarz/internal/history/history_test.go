@@ -72,3 +72,18 @@ func TestChartOfAnyCurveIsSVGWithItsTitleAsText(t *testing.T) {
 		}
 	}
 }
+
+func TestValidationChart(t *testing.T) {
+	path := []solvers.PathPoint{{Tau: 0, Error: 3, StdErr: 1}, {Tau: 0.5, Error: 2, StdErr: 0.5}, {Tau: 20, Error: math.Inf(1)}}
+	for want, curves := range map[string][]Validation{
+		">τ = 0.5<":          {{"x", 0.5, path}},
+		">0<":                {{"x", 0, path}},
+		">&lt;b&gt;, τ = 0<": {{"a", 0.5, path}, {"<b>", 0, path}},
+		"held-out rows<":     {{"x", 20, path}},
+	} {
+		var svg strings.Builder
+		if err := WriteValidation(&svg, "svg", "title", curves); err != nil || !strings.Contains(svg.String(), want) {
+			t.Errorf("the chart lacks %s (error %v)", want, err)
+		}
+	}
+}
