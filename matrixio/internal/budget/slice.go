@@ -39,6 +39,12 @@ func Grow[E any](b *Budget, s []E, more int, total int64) ([]E, error) {
 	for capacity > max(b.size, firstCapacity) && capacity/4 >= need {
 		capacity /= 4
 	}
+	// The system must hold the old and the new at once.
+	if b.limit == 0 {
+		if err := b.fits(capacity, sizeOf[E](), b.ceiling); err != nil {
+			return nil, err
+		}
+	}
 	Free(b, s)
 	grown, err := Make[E](b, capacity)
 	if err != nil {
