@@ -60,7 +60,7 @@ type library struct {
 	kernels []kernel
 }
 
-var libraries = []library{{"kernel", kernels}, {"internal/tile", tileKernels}}
+var libraries = []library{{"kernel", kernels}, {"internal/tile", tileKernels}, {"solvers/internal/frames", frameKernels}}
 
 // generate returns the contents of the generated files, by their path in the repository.
 func generate() (map[string][]byte, error) {

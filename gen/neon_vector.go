@@ -35,7 +35,7 @@ func (t *neon) vector(op operation, p precision, dst, a, b vec) {
 		t.three("VFMLA", lanes(p), dst, a, b)
 		return
 	}
-	t.word([...]string{add: "fadd", sub: "fsub", mul: "fmul"}[op]+pick(p, ".4s", ".2d"), dst, a, b)
+	t.word([...]string{add: "fadd", sub: "fsub", mul: "fmul", greater: "fmax", lesser: "fmin"}[op]+pick(p, ".4s", ".2d"), dst, a, b)
 }
 
 func (t *neon) scalar(op operation, p precision, dst, a, b vec) {

@@ -38,7 +38,9 @@ const (
 	add operation = iota
 	sub
 	mul
-	fma // dst += a·b
+	fma     // dst += a·b
+	greater // of two vectors; with a NaN the result differs from target to target
+	lesser
 )
 
 type condition int

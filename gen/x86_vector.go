@@ -74,8 +74,8 @@ func (t *x86) store(to mem, src vec, width int) { t.mover(width)(sized(src, widt
 
 func (t *x86) vector(op operation, p precision, dst, a, b vec) {
 	pick(p,
-		[...]func(...avo.Op){add: t.c.VADDPS, sub: t.c.VSUBPS, mul: t.c.VMULPS, fma: t.c.VFMADD231PS},
-		[...]func(...avo.Op){add: t.c.VADDPD, sub: t.c.VSUBPD, mul: t.c.VMULPD, fma: t.c.VFMADD231PD},
+		[...]func(...avo.Op){add: t.c.VADDPS, sub: t.c.VSUBPS, mul: t.c.VMULPS, fma: t.c.VFMADD231PS, greater: t.c.VMAXPS, lesser: t.c.VMINPS},
+		[...]func(...avo.Op){add: t.c.VADDPD, sub: t.c.VSUBPD, mul: t.c.VMULPD, fma: t.c.VFMADD231PD, greater: t.c.VMAXPD, lesser: t.c.VMINPD},
 	)[op](t.full(b), t.full(a), t.full(dst))
 }
 

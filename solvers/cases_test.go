@@ -219,7 +219,7 @@ func TestBadOptions(t *testing.T) {
 	}
 	_, err := NewRidge(a, 0, &options{Method: VRK})
 	check(err, "these take 0: auto, lsmr")
-	_, err = NewRidge(a, 1, &options{Min: []float64{0}})
+	_, err = NewRidge(a, 1, &options{Noise: 1})
 	check(err, "no ridge method")
 	_, err = New(build[float64](identity(2), "func"), &options{Method: REK})
 	check(err, "reads columns")

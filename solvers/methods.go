@@ -42,9 +42,10 @@ const (
 	hasL1
 	hasTV
 
-	zeroTau     // it solves a ridge problem with τ = 0
-	usesColumns // it needs a stored matrix
-	isDual      // it iterates on y
+	zeroTau       // it solves a ridge problem with τ = 0
+	usesColumns   // it needs a stored matrix
+	isDual        // it iterates on y
+	sweepsInOrder // right-hand sides can share its reads of A
 
 	rowOptions = hasNoise | hasNoVerify | hasStart | hasMin | hasMax | hasRelax
 	fitOptions = hasIntercept | hasWeights
@@ -60,8 +61,8 @@ func solveMethods[T matrix.Scalar]() []method[T] {
 			o := c.settings
 			return auto.Solve(c.loop, c.steps, auto.Wishes{Order: c.order(o.Order), Tuned: o.given&(hasRelax|hasOrder) != 0, Sampling: o.Sampling})
 		}},
-		{Cyclic, rowOptions | hasOrder, planned(func(c call[T]) drive.Plan {
-			return c.steps.Sweep(c.order(cmp.Or(c.settings.Order, OrderGiven)), c.problem.MeasureRows().Weights)
+		{Cyclic, rowOptions | hasOrder | sweepsInOrder, planned(func(c call[T]) drive.Plan {
+			return c.steps.Cyclic(c.order(cmp.Or(c.settings.Order, OrderGiven)))
 		})},
 		{RK, rowOptions, planned(func(c call[T]) drive.Plan {
 			rows := c.problem.MeasureRows()
@@ -78,6 +79,9 @@ func solveMethods[T matrix.Scalar]() []method[T] {
 			return rule.PRKS(c.settings.Eta, p.M, p.Deck(), rule.ZTest(p.RowSizes().Shares(), c.settings.Q, number.Epsilon[T]()), &p.Rand)
 		})},
 		{REK, hasNoise | hasStart | hasRelax | usesColumns, planned(func(c call[T]) drive.Plan { return c.steps.REK() })},
+		{Quantile, rowOptions&^hasNoVerify | hasQuantile, planned(func(c call[T]) drive.Plan {
+			return c.steps.Quantile(cmp.Or(c.settings.Quantile, 0.7))
+		})},
 		{LSMR, hasNoise | hasStart, planned(plainLSMR[T])},
 	}
 }
@@ -89,7 +93,9 @@ func ridgeMethods[T matrix.Scalar]() []method[T] {
 		{PRKS, dualRule | hasEstimateNorms | hasEta, planned(func(c call[T]) drive.Plan {
 			return c.steps.RidgePRKS(c.settings.Eta, c.settings.EstimateNorms)
 		})},
-		{VRK, dualRule, planned(func(c call[T]) drive.Plan { return c.steps.VRK() })},
+		{VRK, dualRule | hasOrder | hasMin | hasMax | hasL1 | sweepsInOrder, planned(func(c call[T]) drive.Plan {
+			return c.steps.VRK(c.order(c.settings.Order))
+		})},
 		{VRGS, hasStart | hasRelax | usesColumns, planned(func(c call[T]) drive.Plan { return c.steps.VRGS() })},
 		{VGRK, dualRule | hasTheta, planned(func(c call[T]) drive.Plan { return c.steps.VGRK(c.settings.theta) })},
 		{AVGRK, dualRule | hasTheta, planned(func(c call[T]) drive.Plan { return c.steps.AVGRK(c.settings.theta) })},

@@ -46,7 +46,7 @@ const (
 	ProjectedGradient Method = "projected-gradient" // under bounds, where no factor fits or pays
 )
 
-// Order is the order in which Cyclic visits the rows.
+// Order is the order in which Cyclic or VRK visits the rows.
 type Order string
 
 // The sweep orders.
@@ -101,7 +101,7 @@ type Options[T matrix.Scalar] struct {
 	// Relax is the factor ω in (0, 2) on each row or column step. The default
 	// is 1, and for AVGRK on a tall matrix 1 + n/m.
 	Relax float64
-	// Order is the sweep order of Cyclic.
+	// Order is the sweep order of Cyclic and VRK. Without one VRK draws rows at random.
 	Order Order
 	// Eta is the share of the rows that PRKS samples, in (0, 1]. The default is
 	// 0.05 in Solve and 0.01 in Ridge.

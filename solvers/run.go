@@ -29,6 +29,11 @@ const cheapPassBytes = 32 << 20
 
 // solve runs the method on t, which it stops.
 func (s *Solver[T]) solve(ctx context.Context, t *team.Team, b, x0 []T) (*Result[T], error) {
+	return s.solveIn(ctx, t, b, x0, nil)
+}
+
+// solveIn is solve with a place in a convoy, or nil.
+func (s *Solver[T]) solveIn(ctx context.Context, t *team.Team, b, x0 []T, place *rowstep.Convoy[T]) (*Result[T], error) {
 	defer t.Stop()
 	if err := checkVector("b", b, s.settings.m, "row"); err != nil {
 		return nil, err
@@ -36,6 +41,7 @@ func (s *Solver[T]) solve(ctx context.Context, t *team.Team, b, x0 []T) (*Result
 	defer t.Heed(ctx)()
 	w := s.takeWorkspace()
 	c := s.newCall(ctx, t, w, b, x0)
+	c.steps.Convoy = place
 	p, loop := c.problem, c.loop
 
 	var out drive.Outcome
@@ -78,6 +84,7 @@ func (s *Solver[T]) newCall(ctx context.Context, t *team.Team, w *problem.Worksp
 	o := &s.settings
 	p := problem.New(s.a, problem.Spec[T]{
 		B: b, Start: x0, Exact: o.Exact, Tau: o.tau, Weights: o.Weights, Intercept: o.Intercept, Min: o.Min, Max: o.Max,
+		L1: o.L1, TV: o.TV, Shape: o.Shape,
 		Tol: o.Tol, Noise: o.Noise, ErrorTol: o.ErrorTol,
 	}, &s.facts, w, t, o.Seed)
 	distance := stop.NewDistance(p)
@@ -116,6 +123,7 @@ func newResult[T matrix.Scalar](p *problem.Problem[T], loop *drive.Loop, status 
 		res.Method = Method(stage.Name)
 		res.Stages = append(res.Stages, Stage{res.Method, stage.Iterations})
 	}
+	res.SetAside = p.SetAside
 	res.Residual = p.Residual / cmp.Or(kernel.Norm(p.Given.B), 1)
 	return res
 }

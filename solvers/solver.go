@@ -92,8 +92,12 @@ func (s *Solver[T]) SolveFrom(ctx context.Context, b, x0 []T) (*Result[T], error
 
 // SolveMany solves for each right-hand side, several at a time. Result k is what
 // Solve gives for bs[k], so it is nil if that is bad input. The error joins those
-// of the single solves.
+// of the single solves. Cyclic and VRK in a fixed order share their reads of a large
+// A; Cyclic's iterates then agree with those of Solve to rounding.
 func (s *Solver[T]) SolveMany(ctx context.Context, bs [][]T) ([]*Result[T], error) {
+	if length := s.convoyLength(); min(length, len(bs)) > 1 {
+		return s.solveInConvoys(ctx, bs, length)
+	}
 	threads := s.settings.Threads // of each solve
 	if threads > 0 {
 		threads = max(threads/max(len(bs), 1), 1)

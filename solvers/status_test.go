@@ -107,7 +107,7 @@ func statusIsTrue[T matrix.Scalar](t *testing.T) {
 		tau, s := oneOf(rng, 0, 0, 0, 1e-6, 1)*scale*scale, oneOf(rng, storages...)
 		o := &Options[T]{Seed: uint64(seed), Tol: oneOf(rng, 1e-3, 1e-5, 1e-8, 1e-12)}
 		methods := map[bool][]method[T]{false: solveMethods[T](), true: ridgeMethods[T]()}[tau > 0]
-		if other := oneOf(rng, methods...); seed%2 == 1 && other.name != Auto {
+		if other := oneOf(rng, methods...); seed%2 == 1 && other.name != Auto && other.name != Quantile {
 			o.Method, o.MaxIter, s = other.name, 3000, oneOf(rng, storages[:2]...)
 		}
 		res, err := Ridge(t.Context(), build[T](a, s), narrow[T](b), tau, o)

@@ -35,6 +35,8 @@ type Operator[T matrix.Scalar] struct {
 	Entries float64
 	// BeforePass, if set, is called before each pass over all of the rows.
 	BeforePass func()
+	// Between, if set, is called between short stretches of a pass, on a team of one.
+	Between func()
 
 	a       matrix.Matrix[T]
 	sparse  bool
@@ -81,7 +83,7 @@ func estimateEntries[T matrix.Scalar](a matrix.Matrix[T]) (entries float64) {
 
 // Use makes o work on t, and returns o. A row that cannot be computed halts t.
 func (o *Operator[T]) Use(t *team.Team) *Operator[T] {
-	o.team, o.BeforePass = t, nil
+	o.team, o.BeforePass, o.Between = t, nil, nil
 	if len(o.buffers) < t.Size() {
 		o.buffers = make([]matrix.Buffer[T], t.Size())
 	}
@@ -181,7 +183,9 @@ func (p *pass[T]) Do(lane, worker int) {
 	for lo, end := p.span(lane); lo < end && !p.o.team.Halted(); {
 		hi := lo + min(p.tile, end-lo)
 		p.v.visit(lane, lo, hi, p.o.block(lo, hi, worker))
-		lo = hi
+		if lo = hi; p.o.Between != nil {
+			p.o.Between()
+		}
 	}
 }
 
@@ -194,7 +198,7 @@ func (o *Operator[T]) plan(v visitor[T], lanes int, twice bool) *pass[T] {
 	if o.BeforePass != nil {
 		o.BeforePass()
 	}
-	bytes := float64(stretchBytes)
+	bytes, twice := float64(stretchBytes), twice || o.Between != nil
 	if twice || o.Stored == nil {
 		bytes = tileBytes
 	}

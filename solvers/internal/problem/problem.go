@@ -25,6 +25,8 @@ type Spec[T matrix.Scalar] struct {
 	Weights         []float64
 	Intercept       bool
 	Min, Max        []float64
+	L1, TV          float64
+	Shape           [2]int
 
 	Tol, Noise, ErrorTol float64
 }
@@ -50,7 +52,8 @@ type Problem[T matrix.Scalar] struct {
 	Reference float64 // ‖B‖, to which residuals are relative
 	Residual  float64
 
-	Intercept T // set by Restore
+	Intercept T   // set by Restore
+	SetAside  int // rows that the method took for corrupt
 
 	raw      *operator.Operator[T] // A as it was given
 	bMean    T

@@ -67,3 +67,6 @@ func (p *Problem[T]) MeasureRows() *facts.Sizes {
 	p.Normalise(number.Abs(p.B[i]), rows.Norms[i])
 	return rows
 }
+
+// Scaled returns a value that scales with x, such as the weight of a penalty, as X is scaled.
+func (p *Problem[T]) Scaled(v float64) float64 { return math.Ldexp(v, p.exp) }

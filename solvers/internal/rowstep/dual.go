@@ -24,6 +24,10 @@ type dual[T matrix.Scalar] struct {
 	zero       []T // n values
 	tracker    greedy.Tracker[T]
 
+	// Under bounds or L1, z is Aᴴy and settle makes x of it. Otherwise z is x.
+	z      []T
+	settle func()
+
 	// index and unit are row i and the number 1, as a sparse vector.
 	index [1]int32
 	unit  [1]T
@@ -37,7 +41,7 @@ func (s Steps[T]) dual() *dual[T] {
 	return &dual[T]{
 		p: p, tau: p.Given.Tau, relax: s.Relax, rows: rows,
 		c: p.Memory.Vectors.Clone(p.B), ones: vec.Fill(p.Memory.Floats.Get(p.M), 1), zero: p.Memory.Vectors.Get(p.N),
-		tracker: greedy.NewScanner(greedy.System[T]{}), unit: [1]T{1},
+		tracker: greedy.NewScanner(greedy.System[T]{}), unit: [1]T{1}, z: p.X, settle: func() {},
 	}
 }
 
@@ -51,11 +55,13 @@ func (d *dual[T]) plan(pace drive.Pace, step drive.Step) drive.Plan {
 }
 
 // check recomputes x and c from y, which ends their drift, and tests b − My. The
-// gradient of the ridge objective is Aᴴ times that residual.
+// gradient of the ridge objective is Aᴴ times that residual, and the duality gap is
+// its squared norm, with or without bounds and L1.
 func (d *dual[T]) check() drive.Verdict {
 	p, u := d.p, d.p.Buffer()
 	copy(u, p.Y)
-	p.A.Normal(d.zero, 1, d.ones, u, p.X)
+	p.A.Normal(d.zero, 1, d.ones, u, d.z)
+	d.settle()
 	copy(d.c, p.B)
 	vec.AddScaled(-d.tau, p.Y, d.c)
 	d.tracker.Forget()

@@ -17,9 +17,10 @@ import (
 type Steps[T matrix.Scalar] struct {
 	Problem     *problem.Problem[T]
 	Distance    *stop.Distance[T]
-	Relax       float64 // ω
-	Trusting    bool    // a sampled residual ends the solve
-	ScreenBytes int64   // caps the 8-bit copy; 0 leaves it to the available memory
+	Relax       float64    // ω
+	Trusting    bool       // a sampled residual ends the solve
+	ScreenBytes int64      // caps the 8-bit copy; 0 leaves it to the available memory
+	Convoy      *Convoy[T] // nil for a solve on its own
 }
 
 // pace is that of a method whose steps cost so many bytes, and give every row its

@@ -5,10 +5,22 @@ import (
 	"github.com/kaczmarz/kaczmarz/solvers/internal/rule"
 )
 
-// VRK is Hefny, Needell and Ramdas' randomized Kaczmarz method for ridge
-// regression: coordinate steps on rows drawn with probability ∝ ‖aᵢ‖² + τ.
-func (s Steps[T]) VRK() drive.Plan {
+// VRK is Hefny, Needell and Ramdas' Kaczmarz method for ridge regression: coordinate
+// steps on the dual, here also under bounds and L1. With no order it draws rows with
+// probability ∝ ‖aᵢ‖² + τ.
+func (s Steps[T]) VRK(order rule.Sequence) drive.Plan {
 	d := s.dual()
-	next := rule.RK(d.rows.Table(), &d.p.Rand)
-	return d.plan(pace(d.p, 32, d.p.M, 3*d.p.A.RowBytes()), func() (float64, float64) { return d.coordinateStep(next()) })
+	p, pace := d.p, s.orderedPace(d.p.M)
+	if order == nil {
+		order, pace.Window = rule.RK(d.rows.Table(), &p.Rand), randomWindow
+	}
+	f := s.frame(order, d.rows.Weights)
+	f.settle(nil, true)
+	d.z, d.settle = f.z, func() { f.settle(nil, true) }
+	plan := d.plan(pace, nil)
+	plan.Stepper = f
+	return plan
 }
+
+// randomWindow rows that are drawn at random show the size of the residual.
+const randomWindow = 32

@@ -1,0 +1,60 @@
+package solvers
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/kaczmarz/kaczmarz/internal/number"
+	"github.com/kaczmarz/kaczmarz/internal/team"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/frames"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/operator"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/rowstep"
+)
+
+const (
+	// cacheBytes stay near a core. So small a matrix gains nothing from a shared read.
+	cacheBytes = 1 << 20
+	// longestConvoy has made the read of A a small part of the work.
+	longestConvoy = 32
+)
+
+// convoyLength returns how many right-hand sides at most should share a read of A, or 0.
+func (s *Solver[T]) convoyLength() int {
+	o := &s.settings
+	fixed := o.Order == OrderGiven || o.Order == OrderSymmetric || o.Order == "" && o.Method == Cyclic
+	if o.method.accepts&sweepsInOrder == 0 || !fixed || o.ErrorTol > 0 {
+		return 0
+	}
+	switch a := operator.New(s.a); {
+	case a.PassBytes() <= cacheBytes:
+		return 0
+	case a.IsCSR(): // its rows cost less than a step's scattered reads of an x outside the cache
+		return min(cacheBytes/(2*o.n*number.Size[T]()), longestConvoy)
+	}
+	return longestConvoy
+}
+
+// solveInConvoys is SolveMany with up to length right-hand sides to a read of A. How
+// they are grouped changes no bit of a result.
+func (s *Solver[T]) solveInConvoys(ctx context.Context, bs [][]T, length int) ([]*Result[T], error) {
+	t := team.Start(s.settings.Threads)
+	defer t.Stop()
+	unit := 1
+	if len(bs) >= frames.Width*t.Size() && length >= frames.Width {
+		unit = frames.Width
+	}
+	rounds := (len(bs)-1)/(length*t.Size()) + 1
+	convoys := min(rounds*t.Size(), len(bs))
+	results, errs := make([]*Result[T], len(bs)), make([]error, len(bs))
+	t.Run(team.Func(func(convoy, _ int) {
+		lo, hi := operator.Span(convoy, convoys, len(bs), unit)
+		rowstep.Travel(hi-lo, func(k int, place *rowstep.Convoy[T]) {
+			var err error
+			if results[lo+k], err = s.solveIn(ctx, team.StartWithin(1), bs[lo+k], s.settings.X0, place); err != nil {
+				errs[lo+k] = fmt.Errorf("right-hand side %d: %w", lo+k+1, err)
+			}
+		})
+	}), convoys)
+	return results, errors.Join(errs...)
+}

@@ -1,0 +1,82 @@
+package rowstep
+
+import (
+	"iter"
+
+	"github.com/kaczmarz/kaczmarz/internal/team"
+	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/drive"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/rule"
+)
+
+// Convoy is a solve's place among others that sweep A in the same fixed order. Each
+// is a coroutine with its own loop and stopping test. One that wants steps waits until
+// all do, and one that passes over A gives way after each block of rows, so every row
+// is read from memory once for them all.
+type Convoy[T matrix.Scalar] struct {
+	yield func(*frame[T]) bool // nil stands for a block of a pass
+}
+
+func (c *Convoy[T]) wait(f *frame[T]) { c.yield(f) }
+
+// Travel runs count solves in convoy on the calling goroutine.
+func Travel[T matrix.Scalar](count int, solve func(k int, place *Convoy[T])) {
+	resumes := make([]func() (*frame[T], bool), count)
+	for k := range resumes {
+		resume, stop := iter.Pull(func(yield func(*frame[T]) bool) { solve(k, &Convoy[T]{yield}) })
+		defer stop()
+		resumes[k] = resume
+	}
+	waiting := make([]*frame[T], count)
+	for left := count; left > 0; {
+		ready := make([]*frame[T], 0, left)
+		for k, resume := range resumes {
+			if alive := true; resume != nil && waiting[k] == nil {
+				if waiting[k], alive = resume(); !alive {
+					resumes[k], left = nil, left-1
+				}
+			}
+			if waiting[k] != nil {
+				ready = append(ready, waiting[k])
+			}
+		}
+		if len(ready) == left && left > 0 {
+			stepAll(ready)
+			clear(waiting)
+		}
+	}
+}
+
+// stepAll steps on the team of the first frame. A halt of that, by the context or by
+// a row that cannot be computed, concerns them all.
+func stepAll[T matrix.Scalar](ready []*frame[T]) {
+	if halt := team.Catch(func() {
+		sweepFrames(ready)
+		ready[0].p.Team.Check()
+	}); halt != nil {
+		for _, f := range ready {
+			f.p.Team.Halt(halt)
+		}
+	}
+}
+
+// orderedPace is the pace of steps in an order. A window that spans a sweep has a
+// steady signal, so that the solves of a convoy ask for their checks together.
+func (s Steps[T]) orderedPace(window int) drive.Pace {
+	p := s.Problem
+	if s.Convoy != nil {
+		p.A.Between = func() { s.Convoy.yield(nil) }
+	}
+	return pace(p, window, p.M, 2*p.A.RowBytes())
+}
+
+// Cyclic is Sweep with the rows' norms known, and also serves in a convoy.
+func (s Steps[T]) Cyclic(next rule.Sequence) drive.Plan {
+	p := s.Problem
+	weights := p.MeasureRows().Weights
+	if s.Convoy == nil {
+		return s.Sweep(next, weights)
+	}
+	const sweepOfTall = 4 // times n steps, in which a tall system makes good progress
+	return s.plan(s.frame(next, weights), s.orderedPace(min(p.M, max(sweepOfTall*p.N, mostRows))))
+}

@@ -1,0 +1,152 @@
+package rowstep
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/kaczmarz/kaczmarz/internal/number"
+	"github.com/kaczmarz/kaczmarz/kernel"
+	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/drive"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/fault"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/problem"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
+)
+
+const (
+	// quantileWindow draws give the share of corrupt rows with a standard error of about 2%.
+	quantileWindow = 384
+	// mostRise bounds the threshold's growth from window to window. One window with
+	// too many corrupt rows would otherwise let them undo all progress.
+	mostRise = 2
+	// outlying, times the quantile, is the distance from which a row is set aside.
+	// Sound Gaussian rows stay within a third of it.
+	outlying = 10
+	// quantileMargin keeps the error of a well-conditioned x below the tolerance too.
+	quantileMargin = 4
+)
+
+// quantile is the method of Haddock, Needell, Rebrova and Swartworth. It draws a row,
+// and steps only if its distance c = |bᵢ − aᵢx|/‖aᵢ‖ is at most a quantile of the
+// distances in the last window of draws.
+type quantile[T matrix.Scalar] struct {
+	p            *problem.Problem[T]
+	share, relax float64
+	weights      []float64
+	rows         []int32 // those that are not zero
+	threshold    float64
+	window       []float64
+	kept         []float64 // 1 for a row that the last check kept, else 0
+	distances    []float64
+	steps        int
+}
+
+// Quantile solves Ax = b although fewer than 1 − share of the entries of b are wrong.
+func (s Steps[T]) Quantile(share float64) drive.Plan {
+	p := s.Problem
+	q := &quantile[T]{
+		p: p, share: share, relax: s.Relax, weights: p.RowSizes().Weights, rows: p.Memory.Indices.Get(p.M)[:0],
+		kept: p.Memory.Floats.Get(p.M), distances: p.Memory.Floats.Get(p.M),
+	}
+	for i, w := range q.weights {
+		if w > 0 {
+			q.rows = append(q.rows, int32(i))
+		}
+	}
+	if trusted := q.rank(len(q.rows)) + 1; trusted <= p.N {
+		p.Team.Fail(fault.Input("the method quantile trusts %d of the %d rows that are not zero, and any %d can be solved; "+
+			"it needs many more rows than columns", min(trusted, len(q.rows)), len(q.rows), p.N))
+	}
+	pace := pace(p, quantileWindow, p.M, 2*p.A.RowBytes())
+	// The rate follows n, and is steady only over many windows.
+	pace.WarmUp = max(pace.WarmUp, 100*quantileWindow)
+	return drive.Plan{
+		Stepper: drive.Step(q.step), Criterion: drive.Test(q.check), Pace: pace,
+		Cause: fmt.Sprintf("more than %.3g%% of b may be corrupt, the rest noisy beyond the tolerance, or the system ill-conditioned; "+
+			"try a lower Quantile, or a looser Tol", 100*(1-share)),
+	}
+}
+
+// rank returns the place of the quantile among so many sorted values.
+func (q *quantile[T]) rank(count int) int { return max(int(math.Ceil(q.share*float64(count)))-1, 0) }
+
+func (q *quantile[T]) quantileOf(values []float64) float64 {
+	slices.Sort(values)
+	return values[q.rank(len(values))]
+}
+
+func (q *quantile[T]) step() (c, moved float64) {
+	p := q.p
+	i := int(q.rows[p.Rand.IntN(len(q.rows))])
+	row, w := p.A.Row(i), q.weights[i]
+	residual := number.Scale(w, p.B[i]-row.Dot(0, p.X))
+	if c = number.Abs(residual); c <= q.threshold {
+		row.AxpyConj(number.Scale(q.relax*w, residual), 0, p.X)
+		clampAfter(p, i)
+		moved = q.relax * c
+	}
+	if q.steps, q.window = q.steps+1, append(q.window, c); len(q.window) == quantileWindow {
+		q.threshold, q.window = min(q.quantileOf(q.window), mostRise*q.threshold), q.window[:0]
+	}
+	return min(c, q.threshold), moved
+}
+
+// check tests the residual of the rows that are not outlying.
+func (q *quantile[T]) check() drive.Verdict {
+	p, r := q.p, q.p.Buffer()
+	p.A.Scan(p.X, p.B, q.weights, r)
+	p.Residual = kernel.Norm(r)
+	sizes := q.distances[:len(q.rows)]
+	for k, i := range q.rows {
+		sizes[k] = number.Abs(r[i]) * q.weights[i]
+	}
+	q.threshold = q.quantileOf(sizes)
+
+	// No row is outlying that is as near as the tolerance, or rounding, asks of all.
+	farthest := outlying * max(q.threshold, max(p.Given.Tol, number.Epsilon[T]())*kernel.Norm(p.X)/math.Sqrt(float64(p.N)))
+	p.SetAside = 0
+	for i, w := range q.weights {
+		if q.kept[i] = 1; number.Abs(r[i])*w > farthest || w == 0 && r[i] != 0 {
+			q.kept[i], p.SetAside = 0, p.SetAside+1
+		}
+	}
+	residual := vec.WeightedNorm(r, q.kept)
+	excess := vec.Ratio(residual, p.Given.Tol*vec.WeightedNorm(p.B, q.kept))
+	vec.Multiply(q.distances, q.kept, q.weights)
+	excess = max(excess, vec.Ratio(vec.WeightedNorm(r, q.distances), p.Given.Tol*vec.WeightedNorm(p.B, q.distances)))
+	v := drive.Verdict{Excess: quantileMargin * excess, Status: drive.Converged, Residual: p.Relative()}
+	if p.Noise > 0 {
+		v = v.Or(residual/p.Noise, drive.Converged)
+	}
+	if v.Excess <= 1 && p.SetAside > 0 && !q.determined() {
+		v.Excess, v.Futile = math.Inf(1), "the rows that agree leave a part of x to those that were set aside; "+
+			"it needs a matrix in which no few rows hold a direction alone"
+	}
+	return v
+}
+
+// determined reports whether the kept rows fix everything that the others measure.
+// Steps on Az = 0 over the kept rows, as many as the solve took, leave of a random z
+// only what those rows cannot see. No row that was set aside may see that.
+func (q *quantile[T]) determined() bool {
+	const leastSweeps, hidden = 20, 100 // of n steps; times what any kept row sees
+	p, z, seen := q.p, make([]T, q.p.N), q.p.Buffer()
+	for j := range z {
+		z[j] = number.Make[T](p.Rand.Float64()-0.5, 0)
+	}
+	floor := hidden * number.Epsilon[T]() * kernel.Norm(z)
+	for range max(q.steps, leastSweeps*p.N) {
+		if i := int(q.rows[p.Rand.IntN(len(q.rows))]); q.kept[i] > 0 {
+			row, w := p.A.Row(i), q.weights[i]
+			row.AxpyConj(number.Scale(-w, number.Scale(w, row.Dot(0, z))), 0, z)
+		}
+		if p.Rand.IntN(p.N) == 0 && kernel.Norm(z) <= floor {
+			return true
+		}
+	}
+	clear(seen)
+	_, byAny := p.A.Scan(z, seen, q.weights, seen)
+	_, byKept := vec.Largest(seen, q.distances)
+	return byAny <= max(hidden*byKept, floor)
+}
