@@ -60,6 +60,10 @@ func copyOptions[T matrix.Scalar](o *C.kaczmarz_options) (*solvers.Options[T], e
 		ProgressEvery: saturate(o.progress_every),
 		Real:          o.real != 0,
 		Folds:         int(o.folds),
+		L1:            float64(o.l1),
+		TV:            float64(o.tv),
+		Shape:         [2]int{saturate(o.shape[0]), saturate(o.shape[1])},
+		Quantile:      float64(o.quantile),
 		FactorBytes:   int64(o.factor_bytes),
 	}, nil
 }

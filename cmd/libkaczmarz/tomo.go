@@ -110,7 +110,7 @@ func tomoOptions(p *C.kaczmarz_options) (*tomo.Options, error) {
 	lower, errMin := oneBound("min", o.Min)
 	upper, errMax := oneBound("max", o.Max)
 	return &tomo.Options{
-		Min: lower, Max: upper, TV: float64(raw.tv), MaxIter: o.MaxIter, RunToLimit: o.RunToLimit, Threads: o.Threads, Progress: o.Progress,
+		Min: lower, Max: upper, TV: o.TV, MaxIter: o.MaxIter, RunToLimit: o.RunToLimit, Threads: o.Threads, Progress: o.Progress,
 	}, cmp.Or(errMin, errMax)
 }
 
