@@ -32,7 +32,7 @@ func AsMatrix[T matrix.Scalar](v *Variable) (matrix.Matrix[T], error) {
 	if v.Sparse {
 		convert = sparseCopy[T]
 	}
-	a, err := convert(budget.Fixed(v.file.limit), v)
+	a, err := convert(v.file.budget.Fresh(), v)
 	if err != nil {
 		return nil, v.errorf("%w", err)
 	}
@@ -82,7 +82,7 @@ func convertible[T matrix.Scalar](v *Variable) error {
 }
 
 func columnMajor[T matrix.Scalar](v *Variable) ([]T, error) {
-	data, err := budget.Make[T](budget.Fixed(v.file.limit), int64(v.Rows)*int64(v.Cols))
+	data, err := budget.Make[T](v.file.budget.Fresh(), int64(v.Rows)*int64(v.Cols))
 	if err == nil {
 		err = eachRowAs(v, func(i int, cols []int32, values []T) {
 			for k, value := range values {

@@ -79,8 +79,8 @@ type File struct {
 	format    string
 	variables []*Variable
 	opts      Options
-	limit     int64         // on the memory of a conversion
-	mapping   *mmap.Mapping // nil unless the one variable is mapped
+	budget    *budget.Budget // closed; each conversion starts afresh from it
+	mapping   *mmap.Mapping  // nil unless the one variable is mapped
 	closed    bool
 }
 
@@ -148,7 +148,7 @@ func load(ctx context.Context, src source, opts *Options) (*File, error) {
 	if len(c.arrays) == 0 {
 		return nil, inFile(src.name, errors.New("it holds no variables"))
 	}
-	f := &File{name: src.name, format: c.format, opts: *opts, limit: b.Limit(), mapping: c.mapping}
+	f := &File{name: src.name, format: c.format, opts: *opts, budget: b, mapping: c.mapping}
 	for _, a := range c.arrays {
 		if columns, ok := a.Matrix.(turner); ok && a.Err == nil && !opts.ColumnMajor {
 			if a.Matrix, err = columns.Turn(b); err != nil {
@@ -179,7 +179,7 @@ type turner interface {
 // but its user dearly: a few bytes can declare billions of empty columns, and x
 // needs a value for each.
 func (v *Variable) check() error {
-	if err := budget.Fixed(v.file.limit).Expect(int64(max(v.Rows, v.Cols)), number.Size[float64]()); err != nil {
+	if err := v.file.budget.Fresh().Expect(int64(max(v.Rows, v.Cols)), number.Size[float64]()); err != nil {
 		return fmt.Errorf("a vector to go with the shape %d×%d: %w", v.Rows, v.Cols, err)
 	}
 	return v.values.check(v.file.opts.Infinite)

@@ -77,7 +77,7 @@ func FuzzSelection(f *testing.F) {
 			s.Ignore = strings.Split(ignore, ",")
 		}
 		checkAllocation(t, input, func() {
-			a, err := table.Read(budget.Fixed(fuzzLimit), bytes.NewReader(input), s, true)
+			a, err := table.Read(budget.New(t.Context(), 0, fuzzLimit, nil), bytes.NewReader(input), s, true)
 			if err != nil {
 				return
 			}
@@ -129,7 +129,7 @@ func FuzzSparseNPZ(f *testing.F) {
 			members["coords.npy"] = first
 		}
 		checkAllocation(t, []byte(shape+first+second+data), func() {
-			a, err := npy.ReadSparse(budget.Fixed(fuzzLimit), slices.Collect(maps.Keys(members)), func(name string) (io.Reader, error) {
+			a, err := npy.ReadSparse(budget.New(t.Context(), 0, fuzzLimit, nil), slices.Collect(maps.Keys(members)), func(name string) (io.Reader, error) {
 				return bytes.NewBufferString(members[name]), nil
 			})
 			if err == nil && a == nil {
@@ -147,7 +147,7 @@ func FuzzMAT(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, input []byte) {
 		checkAllocation(t, input, func() {
-			arrays, _ := mat.Read(budget.Fixed(fuzzLimit), bytes.NewReader(input))
+			arrays, _ := mat.Read(budget.New(t.Context(), 0, fuzzLimit, nil), bytes.NewReader(input))
 			for _, a := range arrays {
 				if a.Err == nil && a.Matrix == nil {
 					t.Errorf("%s has neither a matrix nor an error", a.Name)

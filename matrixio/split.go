@@ -28,7 +28,7 @@ func (v *Variable) Split(column string) (rest, target *Variable, err error) {
 		return nil, nil, err
 	}
 	others := v.part()
-	if others.Matrix, err = v.values.without(budget.Fixed(v.file.limit), j); err != nil {
+	if others.Matrix, err = v.values.without(v.file.budget.Fresh(), j); err != nil {
 		return nil, nil, v.errorf("%w", err)
 	}
 	if v.ColumnNames != nil {
@@ -67,7 +67,7 @@ func (v *Variable) column(column string) (*Variable, error) {
 
 func (v *Variable) columnAt(j int) (_ *Variable, err error) {
 	a := v.part()
-	if a.Matrix, err = v.values.column(budget.Fixed(v.file.limit), j); err != nil {
+	if a.Matrix, err = v.values.column(v.file.budget.Fresh(), j); err != nil {
 		return nil, v.errorf("%w", err)
 	}
 	if v.ColumnNames != nil {

@@ -26,7 +26,7 @@ type Budget struct {
 	ctx      context.Context
 	progress func(done, total int64)
 	limit    int64 // 0 for the default
-	ceiling  int64 // the most that the default may be
+	ceiling  int64 // the memory that the system has for this account; 0 until it is asked
 	size     int64 // of the input; negative if unknown
 
 	read, inflated, held int64
@@ -36,24 +36,12 @@ type Budget struct {
 // New opens an account for an input of size bytes, negative if unknown. A limit
 // of 0 is the default, and progress may be nil.
 func New(ctx context.Context, size, limit int64, progress func(done, total int64)) *Budget {
-	b := &Budget{ctx: ctx, progress: progress, limit: limit, size: size}
-	if limit == 0 {
-		b.ceiling = memory.Available()
-	}
-	return b
+	return &Budget{ctx: ctx, progress: progress, limit: limit, size: size}
 }
 
-// Fixed opens an account for work that reads no input.
-func Fixed(limit int64) *Budget { return New(context.Background(), 0, limit, nil) }
-
-// Limit returns the most bytes that may be held, or inflated. For an input of
-// unknown size the default rises as it arrives.
-func (b *Budget) Limit() int64 {
-	if b.limit > 0 {
-		return min(b.limit, addressable)
-	}
-	return min(b.proportional(), b.ceiling, addressable)
-}
+// Fresh opens an empty account with the limit of b, for later work on what was read.
+// It may be called concurrently once b is no longer used otherwise.
+func (b *Budget) Fresh() *Budget { return New(context.Background(), max(b.size, b.read), b.limit, nil) }
 
 // addressable keeps every request within what the runtime can be asked for.
 const addressable = min(math.MaxInt, 1<<46)
@@ -74,11 +62,10 @@ func (b *Budget) Failure() error {
 // Expect reports at once if count items of size bytes, which a header promises,
 // could not be held even if they did arrive.
 func (b *Budget) Expect(count int64, size int) error {
-	limit := b.Limit()
-	if b.size < 0 && b.limit == 0 {
-		limit = min(b.ceiling, addressable)
+	if b.size < 0 {
+		return b.fits(count, size, addressable) // the default rises as the input arrives
 	}
-	return b.fits(count, size, limit)
+	return b.fits(count, size, b.proportional())
 }
 
 // Take records that count items of size bytes are about to be allocated.
@@ -86,7 +73,7 @@ func (b *Budget) Take(count int64, size int) error {
 	if err := b.Failure(); err != nil {
 		return err
 	}
-	if err := b.fits(count, size, b.Limit()); err != nil {
+	if err := b.fits(count, size, b.proportional()); err != nil {
 		return err
 	}
 	b.held += count * int64(size)
@@ -96,7 +83,21 @@ func (b *Budget) Take(count int64, size int) error {
 // Release undoes a Take.
 func (b *Budget) Release(count int64, size int) { b.held -= count * int64(size) }
 
+// unasked is how much is granted without the cost of asking the system.
+const unasked = 4 << 20
+
+// fits checks a request against the limit that was set, or else against the given
+// default and the available memory.
 func (b *Budget) fits(count int64, size int, limit int64) error {
+	if b.limit > 0 {
+		limit = b.limit
+	} else if count > (unasked-b.held)/int64(size) {
+		if b.ceiling == 0 {
+			b.ceiling = b.held + memory.Available()
+		}
+		limit = min(limit, b.ceiling)
+	}
+	limit = min(limit, addressable)
 	if count > (limit-b.held)/int64(size) {
 		return fmt.Errorf("it needs %s, which is %w of %s",
 			bytesText(float64(b.held)+float64(count)*float64(size)), ErrLimit, bytesText(float64(limit)))

@@ -41,7 +41,7 @@ func Grow[E any](b *Budget, s []E, more int, total int64) ([]E, error) {
 	}
 	// The system must hold the old and the new at once.
 	if b.limit == 0 {
-		if err := b.fits(capacity, sizeOf[E](), b.ceiling); err != nil {
+		if err := b.fits(capacity, sizeOf[E](), addressable); err != nil {
 			return nil, err
 		}
 	}

@@ -14,15 +14,15 @@ import (
 	"github.com/kaczmarz/kaczmarz/matrixio/internal/packed"
 )
 
-// Archive opens the member of that name.
-type Archive func(name string) (io.Reader, error)
+// opener opens the member of that name.
+type opener func(name string) (io.Reader, error)
 
 // members reads the arrays that make up a sparse matrix. It keeps the first
 // error, after which every method returns zero values.
 type members struct {
 	b       *budget.Budget
 	names   []string
-	archive Archive
+	archive opener
 	err     error
 }
 

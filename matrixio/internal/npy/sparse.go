@@ -18,7 +18,7 @@ func IsSparse(names []string) bool {
 
 // ReadSparse returns the matrix in such an archive, in any of SciPy's layouts. An
 // array of one dimension is a column.
-func ReadSparse(b *budget.Budget, names []string, archive Archive) (array.Matrix, error) {
+func ReadSparse(b *budget.Budget, names []string, archive opener) (array.Matrix, error) {
 	m := &members{b: b, names: names, archive: archive}
 	switch m.kind() {
 	case number.Float32:
