@@ -49,9 +49,9 @@ func (s Steps[T]) frame(next rule.Sequence, weights []float64) *frame[T] {
 	if !f.settles() {
 		return f
 	}
-	lower, upper := p.Box.Bounds(0)
+	lower, upper := p.Box.At(0)
 	for j := range p.N {
-		lo, hi := p.Box.Bounds(j)
+		lo, hi := p.Box.At(j)
 		f.fusable = f.fusable && lo == lower && hi == upper
 	}
 	f.fusable = f.fusable && p.Y != nil && (p.Box != nil || !number.IsComplex[T]())

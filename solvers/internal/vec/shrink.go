@@ -6,8 +6,8 @@ import (
 	"github.com/kaczmarz/kaczmarz/internal/number"
 )
 
-// Bounds returns those of element j. A nil box has none.
-func (b *Box[T]) Bounds(j int) (lower, upper float64) {
+// At returns the bounds of element j. A nil box has none.
+func (b *Box[T]) At(j int) (lower, upper float64) {
 	if b == nil {
 		return math.Inf(-1), math.Inf(1)
 	}
@@ -22,6 +22,6 @@ func Shrink[W, T number.Scalar](z W, threshold float64, b *Box[T], j int) W {
 	if b == nil && im != 0 {
 		return number.Scale(max(1-threshold/number.Abs(z), 0), z) + 0 // which leaves no −0
 	}
-	lower, upper := b.Bounds(j)
+	lower, upper := b.At(j)
 	return number.Make[W](min(max(re-min(max(re, -threshold), threshold), lower), upper), 0)
 }
