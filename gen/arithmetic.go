@@ -20,11 +20,16 @@ func (f *function) numberArg(name string) number {
 func (f *function) realArg(name string) vec {
 	v := f.vec()
 	f.loadFloatArg(v, name, 0)
+	f.spread(v)
+	return v
+}
+
+// spread puts a double, in the element's precision, in every lane.
+func (f *function) spread(v vec) {
 	if f.precision == single {
 		f.convert(single, v)
 	}
 	f.broadcast(f.precision, v, v)
-	return v
 }
 
 func (f *function) numberResult(name string, n number) {
@@ -105,8 +110,8 @@ func (f *function) accumulate(p product, x operand, from mem, at piece) {
 	})
 }
 
-// total adds up the sets and the lanes of p, in p's registers.
-func (f *function) total(p product) number {
+// merged adds up the sets of p, in the registers of the first.
+func (f *function) merged(p product) product {
 	for n := len(p) / 2; n > 0; n /= 2 {
 		for i := range n {
 			for part, v := range p[i] {
@@ -114,13 +119,59 @@ func (f *function) total(p product) number {
 			}
 		}
 	}
+	return p[:1]
+}
+
+// total adds up the sets and the lanes of p, in p's registers.
+func (f *function) total(p product) number {
+	sums := f.merged(p)[0]
 	f.scope(func() {
 		tmp := f.vec()
-		for _, v := range p[0] {
+		for _, v := range sums {
 			f.foldToPair(f.precision, v, tmp)
 		}
 	})
-	return f.joinPairs(p[0])
+	return f.joinPairs(sums)
+}
+
+// doubleLanes is the number of doubles in a vector.
+func (f *function) doubleLanes() int { return f.traits().vectorBytes / 8 }
+
+// totals returns the totals of doubleLanes real, merged products side by side, and leaves
+// the products as they are. It transposes as it adds, which gives the bits of total in
+// half the instructions.
+func (f *function) totals(ps []product) vec {
+	out := f.vec()
+	f.scope(func() {
+		halves, tmp := f.vecs(2), f.vec()
+		for i, half := range halves {
+			var vs []vec
+			for j := i; j < len(ps); j += 2 {
+				vs = append(vs, ps[j][0][0])
+			}
+			f.foldToLanes(f.precision, half, vs, [2]vec{tmp, out})
+		}
+		f.interleave(double, out, halves[0], halves[1])
+		f.interleaveHigh(double, tmp, halves[0], halves[1])
+		f.vector(add, f.precision, out, out, tmp)
+		if f.precision == single {
+			f.swapPairs(single, tmp, out)
+			f.vector(add, single, out, out, tmp)
+			f.evenSingles(out)
+		}
+	})
+	return out
+}
+
+// scaleLanes is scale for doubleLanes real numbers, each by its own lane of s.
+func (f *function) scaleLanes(v, s vec) {
+	if f.precision == single {
+		f.widen(v, v, 0)
+	}
+	f.vector(mul, double, v, v, s)
+	if f.precision == single {
+		f.narrow(v)
+	}
 }
 
 // joinPairs turns the lanes (re·re, im·im) and (re·im, im·re) into a number.

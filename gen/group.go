@@ -138,8 +138,8 @@ func (g group) sets() int {
 	return min(g.traits().rowUnroll, g.traits().accumulators/(groupRows*g.parts))
 }
 
-// dots returns the products of the rows with the argument x.
-func (g group) dots(fetch []int) []number {
+// products returns those of the rows with the argument x, merged.
+func (g group) products(fetch []int) []product {
 	sums := make([]product, g.rows)
 	for j := range sums {
 		sums[j] = g.product(g.sets())
@@ -150,9 +150,11 @@ func (g group) dots(fetch []int) []number {
 			g.accumulate(sums[j], x, row, p)
 		}
 	})
-	dots := make([]number, g.rows)
 	for j, sum := range sums {
-		dots[j] = g.total(sum)
+		sums[j] = g.merged(sum)
 	}
-	return dots
+	return sums
 }
+
+// sideBySide reports whether the rows' products can be finished a vector at a time.
+func (g group) sideBySide() bool { return g.parts == 1 && !g.listed && g.rows >= g.doubleLanes() }

@@ -43,6 +43,8 @@ var kernels = []kernel{
 	{name: "scanRange", params: denseRows + "b *T, w *float64, r *T", results: leaderOut, emit: scan(false)},
 	{name: "scanList", params: denseRows + "b *T, w *float64, list *int", results: leaderOut, emit: scan(true)},
 	{name: "normal", params: denseRows + normalArgs, emit: normal},
+	{name: "rowSquares", params: "a *T, stride int, bytes int, count int, sums *float64", form: realParts, emit: rowSquares},
+	{name: "columnSquares", params: "a *T, stride int, bytes int, count int, s *float64, sum *T", form: realParts, emit: columnSquares},
 	{name: "sparseScanRange", params: sparseRows + "b *T, w *float64, r *T", results: leaderOut, narrow: true, emit: sparseScan(false)},
 	{name: "sparseScanList", params: sparseRows + "b *T, w *float64, list *int", results: leaderOut, narrow: true, emit: sparseScan(true)},
 	{name: "sparseNormal", params: sparseRows + normalArgs, narrow: true, emit: sparseNormal},

@@ -1,5 +1,7 @@
 package main
 
+import "slices"
+
 // rangeGroups returns the sizes of group for a range of rows. More streams draw
 // more bytes from memory.
 func (f *function) rangeGroups() []int {
@@ -27,12 +29,44 @@ func scan(listed bool) func(*function) {
 					})
 				}
 			}
-			for j, dot := range g.dots(g.members()) {
-				g.offerResidual(best, j, dot)
+			sums := g.products(g.members())
+			for rows := range slices.Chunk(g.members(), f.doubleLanes()) {
+				done := f.label("offered")
+				if g.sideBySide() {
+					g.scope(func() { g.skipLosers(best, rows[0], sums, done) })
+				}
+				for _, j := range rows {
+					g.offerResidual(best, j, g.total(sums[j]))
+				}
+				f.place(done)
 			}
 		})
 		f.leaderResult(best)
 	}
+}
+
+// skipLosers finishes a vector's worth of rows from j on and jumps to done, unless one
+// of them may be the new leader.
+func (g group) skipLosers(best leader, j int, sums []product, done label) {
+	bytes := g.doubleLanes() * g.size()
+	r, scores, bar := g.totals(sums[j:][:g.doubleLanes()]), g.vec(), g.vec()
+	g.load(scores, g.entry("b", j, g.size()), bytes)
+	g.vector(sub, g.precision, r, scores, r)
+	g.load(scores, g.entry("w", j, 8), g.traits().vectorBytes)
+	if g.move(bar, r); g.precision == single {
+		g.widen(bar, r, 0)
+	}
+	g.vector(mul, double, scores, scores, bar)
+	g.and(scores, scores, best.magnitude)
+	g.broadcast(double, bar, best.score)
+	lost, contest := g.label("lost"), g.label("contest")
+	g.jumpIfAllAtMost([]vec{scores}, bar, lost)
+	g.jump(contest)
+	g.place(lost)
+	g.jumpIf(g.peek("r"), equal, 0, done)
+	g.store(g.entry("r", j, g.size()), r, bytes)
+	g.jump(done)
+	g.place(contest)
 }
 
 // offerResidual finishes row j of a scan from its product with x.
@@ -60,8 +94,16 @@ func (g group) offerResidual(best leader, j int, dot number) {
 func normal(f *function) {
 	f.eachGroup(false, "stride", f.rangeGroups(), func(g group) {
 		factors, split := make([]factor, g.rows), 3*g.rows/4
-		for j, dot := range g.dots(g.members()[:split]) {
-			factors[j] = g.updateU(j, dot)
+		sums := g.products(g.members()[:split])
+		for j, sum := range sums {
+			switch {
+			case !g.sideBySide():
+				factors[j] = g.updateU(j, g.total(sum))
+				continue
+			case j%f.doubleLanes() == 0:
+				g.scope(func() { g.updateLanes(j, sums[j:][:f.doubleLanes()]) })
+			}
+			factors[j] = sum[0]
 		}
 		g.comment("Add the rows to z.")
 		g.sweepRows([]string{"z"}, true, g.members()[split:], func(p piece, z, rows []mem) {
@@ -88,4 +130,49 @@ func (g group) updateU(j int, dot number) factor {
 		g.scale(dot, s)
 	})
 	return g.factor(dot, true)
+}
+
+// updateLanes is updateU for a vector's worth of rows from j on.
+func (g group) updateLanes(j int, sums []product) {
+	dots, at, bytes := g.totals(sums), g.entry("u", j, g.size()), len(sums)*g.size()
+	u, s, beta := g.loadVector(at, bytes), g.loadVector(g.entry("s", j, 8), g.traits().vectorBytes), g.vec()
+	g.loadFloatArg(beta, "beta", 0)
+	g.broadcast(double, beta, beta)
+	g.scaleLanes(u, beta)
+	g.scaleLanes(dots, s)
+	g.vector(sub, g.precision, u, u, dots)
+	g.store(at, u, bytes)
+	g.scaleLanes(u, s)
+	for lane, sum := range sums {
+		g.broadcastLane(g.precision, sum[0][0], u, lane)
+	}
+}
+
+// rowSquares sets sums[i] to what sumSquares gives for row i.
+func rowSquares(f *function) {
+	f.eachGroup(false, "stride", nil, func(g group) {
+		a := g.reg()
+		g.rowAddress(a, 0)
+		g.store(g.entry("sums", 0, 8), g.squares(a, true), 8)
+	})
+}
+
+// columnSquares computes sum += (s[i]·aᵢ)² for each row in turn.
+func columnSquares(f *function) {
+	f.eachGroup(false, "stride", []int{groupRows}, func(g group) {
+		scales := g.vecs(g.rows)
+		for j, s := range scales {
+			g.scope(func() { g.load(s, g.entry("s", j, 8), 8) })
+			g.spread(s)
+		}
+		g.sweepRows([]string{"sum"}, true, g.members(), func(p piece, at, rows []mem) {
+			sum, v := g.loadVector(at[0], p.width), g.vec()
+			for j, row := range rows {
+				g.load(v, row, p.width)
+				g.vector(mul, g.precision, v, v, scales[j])
+				g.vector(fma, g.precision, sum, v, v)
+			}
+			g.store(at[0], sum, p.width)
+		})
+	})
 }

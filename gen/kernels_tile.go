@@ -7,6 +7,7 @@ import "fmt"
 const (
 	tileStrips = 3
 	tileUnroll = 4 // package tile has the same
+	tileAhead  = 6 // steps by which b is prefetched from the second cache
 )
 
 // stripBytes is the width of a strip of a packed matrix.
@@ -151,6 +152,9 @@ func (t tile) sum(sums [][]vec) {
 			for j, sum := range row {
 				t.fmaFactor(t.precision, sum, bs[j], factor)
 			}
+			if i < t.strips && t.stripBytes() == cacheLine { // narrower tiles have no slots to spare
+				t.prefetch(mem{b, t.bStrip, i, (k + tileAhead) * cacheLine})
+			}
 		}
 		t.combineInt(add, a, aStep)
 	}
@@ -181,10 +185,8 @@ func (t tile) joinParts(sums [][]vec) {
 	}
 }
 
-const (
-	scatterRows  = 4    // that each row is added to
-	scatterAhead = 2048 // bytes of the source
-)
+// scatterRows is the number of rows that each is added to.
+const scatterRows = 4
 
 // scatter adds each of count rows to scatterRows different ones, which lie targets bytes from
 // dst, each times its weight. It prefetches those of the next row, so targets is longer by
@@ -216,7 +218,7 @@ func scatter(f *function) {
 		f.sweep(sweep{length: "bytes", pointers: pointers, unroll: f.traits().rowUnroll, stores: true}, func(p piece) {
 			v, sums := f.loadVector(p.of(pointers[0]), p.width), f.vecs(scatterRows)
 			if p.startsLine() {
-				f.prefetchFar(p.of(pointers[0]).plus(scatterAhead))
+				f.prefetchFar(p.of(pointers[0]).plus(streamAhead))
 			}
 			for j, at := range pointers[1:] {
 				if p.startsLine() {

@@ -23,12 +23,17 @@ func dot(f *function) {
 }
 
 // sumSquares returns Σ a[j]².
-func sumSquares(f *function) {
-	a := f.arg("a")
+func sumSquares(f *function) { f.storeFloatResult("sum", 0, f.squares(f.arg("a"), false)) }
+
+// squares returns Σ a[j]² as a double. It may fetch what lies beyond a.
+func (f *function) squares(a reg, fetch bool) vec {
 	s := f.stream(false, a)
 	s.unroll = f.traits().accumulators // one load feeds each multiplication, so more chains pay
 	sum := f.product(s.unroll)
 	f.sweep(s, func(p piece) {
+		if fetch && p.startsLine() {
+			f.prefetch(p.of(a).plus(streamAhead))
+		}
 		v := f.loadVector(p.of(a), p.width)
 		f.vector(fma, f.precision, sum[p.slot][0], v, v)
 	})
@@ -37,7 +42,7 @@ func sumSquares(f *function) {
 	if f.precision == single {
 		f.convert(double, total)
 	}
-	f.storeFloatResult("sum", 0, total)
+	return total
 }
 
 // axpy computes x += alpha·a, or x += alpha·conj(a).

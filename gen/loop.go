@@ -1,6 +1,9 @@
 package main
 
-const cacheLine = 64
+const (
+	cacheLine = 64
+	streamAhead = 4 << 10 // bytes by which a stream from memory is prefetched
+)
 
 // piece is the part of a slice that one step of a sweep covers.
 type piece struct {

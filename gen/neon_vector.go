@@ -70,6 +70,14 @@ func (t *neon) foldToPair(p precision, v, tmp vec) {
 	}
 }
 
+func (t *neon) foldToLanes(_ precision, dst vec, vs []vec, _ [2]vec) { t.move(dst, vs[0]) }
+
+func (t *neon) evenSingles(v vec) { t.three("VUZP1", "S4", v, v, v) }
+
+func (t *neon) broadcastLane(p precision, dst, src vec, lane int) {
+	t.emit("VDUP V%d.%s[%d], V%d.%s", src, pick(p, "S", "D"), lane, dst, lanes(p))
+}
+
 func (t *neon) convert(to precision, v vec) {
 	t.emit("%s F%d, F%d", pick(to, "FCVTDS", "FCVTSD"), v, v)
 }

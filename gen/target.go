@@ -128,11 +128,16 @@ type floats interface {
 	fmaFrom(p precision, dst, a vec, from mem, width int, tmp vec)
 	and(dst, a, b vec)
 	broadcast(p precision, dst, src vec)
-	interleave(p precision, dst, a, b vec) // of broadcast values: a, b, a, b…
+	broadcastLane(p precision, dst, src vec, lane int) // of the lanes that doubles would have
+	interleave(p precision, dst, a, b vec)             // of broadcast values: a, b, a, b…
 	swapPairs(p precision, dst, src vec)
 	secondLane(p precision, dst, src vec) // as a scalar
 	// foldToPair leaves the sums of the even and odd lanes in lanes 0 and 1.
 	foldToPair(p precision, v, tmp vec)
+	// foldToLanes adds up each of vs as foldToPair would, until 16 bytes are left, and
+	// puts those side by side in dst. There is one of vs for each 16 bytes.
+	foldToLanes(p precision, dst vec, vs []vec, tmp [2]vec)
+	evenSingles(v vec)           // to the lower half
 	convert(to precision, v vec) // a scalar
 	loadWidened(dst vec, from mem)
 	// loadTwice fills each pair of lanes with one double, by a table that

@@ -148,6 +148,46 @@ func (t *x86) foldToPair(p precision, v, tmp vec) {
 	t.fold(pick(p, t.c.VADDPS, t.c.VADDPD), v, tmp, 2*int(p))
 }
 
+func (t *x86) foldToLanes(p precision, dst vec, vs []vec, tmp [2]vec) {
+	merge := func(dst, a, b vec, first, second avo.U8) {
+		if t.width == 64 {
+			t.c.VSHUFF64X2(first, t.full(b), t.full(a), t.full(tmp[0]))
+			t.c.VSHUFF64X2(second, t.full(b), t.full(a), t.full(dst))
+		} else {
+			t.c.VPERM2F128(first, t.full(b), t.full(a), t.full(tmp[0]))
+			t.c.VPERM2F128(second, t.full(b), t.full(a), t.full(dst))
+		}
+		t.vector(add, p, dst, dst, tmp[0])
+	}
+	if t.width == 32 {
+		merge(dst, vs[0], vs[1], 0x20, 0x31)
+		return
+	}
+	merge(dst, vs[0], vs[1], 0b01_00_01_00, 0b11_10_11_10)
+	merge(tmp[1], vs[2], vs[3], 0b01_00_01_00, 0b11_10_11_10)
+	merge(dst, dst, tmp[1], 0b10_00_10_00, 0b11_01_11_01)
+}
+
+func (t *x86) evenSingles(v vec) {
+	if t.width == 64 {
+		t.c.VPMOVQD(t.full(v), ymm(v))
+		return
+	}
+	t.c.VPERMILPS(avo.U8(0b10_00), t.full(v), t.full(v))
+	t.c.VPERMPD(avo.U8(0b10_00), t.full(v), t.full(v))
+}
+
+func (t *x86) broadcastLane(p precision, dst, src vec, lane int) {
+	block, within := lane*int(p)/16, lane*int(p)%16/4
+	pattern := avo.U8(pick(p, within*0b01_01_01_01, within*0b01_01_01_01+0b01_00_01_00))
+	if t.width == 64 {
+		t.c.VSHUFF64X2(avo.U8(block*0b01_01_01_01), t.full(src), t.full(src), t.full(dst))
+	} else {
+		t.c.VPERM2F128(avo.U8(block*0x11), t.full(src), t.full(src), t.full(dst))
+	}
+	t.c.VPERMILPS(pattern, t.full(dst), t.full(dst))
+}
+
 func (t *x86) convert(to precision, v vec) {
 	pick(to, t.c.VCVTSD2SS, t.c.VCVTSS2SD)(xmm(v), xmm(v), xmm(v))
 }

@@ -1,6 +1,10 @@
 package kernel
 
-import "unsafe"
+import (
+	"unsafe"
+
+	"github.com/kaczmarz/kaczmarz/internal/number"
+)
 
 // The Go back end of the kernels on dense rows.
 
@@ -34,6 +38,18 @@ func normalGo[T Scalar](a *T, stride, bytes, count int, x *T, beta float64, s *f
 	for i := range count {
 		row := rowAt(a, stride, i)
 		axpyConjGo(normalRow(dotGo(row, x, bytes), beta, *at(s, i), at(u, i)), row, z, bytes)
+	}
+}
+
+func rowSquaresGo[F number.Real](a *F, stride, bytes, count int, sums *float64) {
+	for i := range count {
+		*at(sums, i) = sumSquaresGo(rowAt(a, stride, i), bytes)
+	}
+}
+
+func columnSquaresGo[F number.Real](a *F, stride, bytes, count int, s *float64, sum *F) {
+	for i := range count {
+		addSquaresGo(*at(s, i), rowAt(a, stride, i), sum, bytes)
 	}
 }
 

@@ -640,6 +640,78 @@ func normalC64AVX2(a *complex64, stride int, bytes int, count int, x *complex64,
 func normalC128AVX2(a *complex128, stride int, bytes int, count int, x *complex128, beta float64, s *float64, u *complex128, z *complex128)
 
 //go:noinline
+func rowSquares[T Scalar](a *T, stride int, bytes int, count int, sums *float64) {
+	switch {
+	case backend.Active == backend.AVX512:
+		if number.IsSingle[T]() {
+			rowSquaresF32AVX512((*float32)(unsafe.Pointer(a)), stride, bytes, count, sums)
+		} else {
+			rowSquaresF64AVX512((*float64)(unsafe.Pointer(a)), stride, bytes, count, sums)
+		}
+	case backend.Active == backend.AVX2:
+		if number.IsSingle[T]() {
+			rowSquaresF32AVX2((*float32)(unsafe.Pointer(a)), stride, bytes, count, sums)
+		} else {
+			rowSquaresF64AVX2((*float64)(unsafe.Pointer(a)), stride, bytes, count, sums)
+		}
+	default:
+		if number.IsSingle[T]() {
+			rowSquaresGo((*float32)(unsafe.Pointer(a)), stride, bytes, count, sums)
+		} else {
+			rowSquaresGo((*float64)(unsafe.Pointer(a)), stride, bytes, count, sums)
+		}
+	}
+}
+
+//go:noescape
+func rowSquaresF32AVX512(a *float32, stride int, bytes int, count int, sums *float64)
+
+//go:noescape
+func rowSquaresF64AVX512(a *float64, stride int, bytes int, count int, sums *float64)
+
+//go:noescape
+func rowSquaresF32AVX2(a *float32, stride int, bytes int, count int, sums *float64)
+
+//go:noescape
+func rowSquaresF64AVX2(a *float64, stride int, bytes int, count int, sums *float64)
+
+//go:noinline
+func columnSquares[T Scalar](a *T, stride int, bytes int, count int, s *float64, sum *T) {
+	switch {
+	case backend.Active == backend.AVX512:
+		if number.IsSingle[T]() {
+			columnSquaresF32AVX512((*float32)(unsafe.Pointer(a)), stride, bytes, count, s, (*float32)(unsafe.Pointer(sum)))
+		} else {
+			columnSquaresF64AVX512((*float64)(unsafe.Pointer(a)), stride, bytes, count, s, (*float64)(unsafe.Pointer(sum)))
+		}
+	case backend.Active == backend.AVX2:
+		if number.IsSingle[T]() {
+			columnSquaresF32AVX2((*float32)(unsafe.Pointer(a)), stride, bytes, count, s, (*float32)(unsafe.Pointer(sum)))
+		} else {
+			columnSquaresF64AVX2((*float64)(unsafe.Pointer(a)), stride, bytes, count, s, (*float64)(unsafe.Pointer(sum)))
+		}
+	default:
+		if number.IsSingle[T]() {
+			columnSquaresGo((*float32)(unsafe.Pointer(a)), stride, bytes, count, s, (*float32)(unsafe.Pointer(sum)))
+		} else {
+			columnSquaresGo((*float64)(unsafe.Pointer(a)), stride, bytes, count, s, (*float64)(unsafe.Pointer(sum)))
+		}
+	}
+}
+
+//go:noescape
+func columnSquaresF32AVX512(a *float32, stride int, bytes int, count int, s *float64, sum *float32)
+
+//go:noescape
+func columnSquaresF64AVX512(a *float64, stride int, bytes int, count int, s *float64, sum *float64)
+
+//go:noescape
+func columnSquaresF32AVX2(a *float32, stride int, bytes int, count int, s *float64, sum *float32)
+
+//go:noescape
+func columnSquaresF64AVX2(a *float64, stride int, bytes int, count int, s *float64, sum *float64)
+
+//go:noinline
 func sparseScanRange[T Scalar](ptr *int, col *int32, val *T, count int, x *T, b *T, w *float64, r *T) (index int, score float64) {
 	switch {
 	case backend.Active != backend.Go:

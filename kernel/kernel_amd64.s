@@ -6168,20 +6168,28 @@ rows1:
 	ADDQ   stride+8(FP), R11
 	MOVQ   stride+8(FP), R12
 	SHLQ   $0x03, R12
-	MOVQ   x+32(FP), R13
-	MOVQ   bytes+16(FP), R14
-	SUBQ   $+128, R14
-	JLT    rest4
 
-loop3:
-	PREFETCHT0  (CX)(R12*1)
-	PREFETCHT0  (DX)(R12*1)
-	PREFETCHT0  (SI)(R12*1)
-	PREFETCHT0  (DI)(R12*1)
-	PREFETCHT0  (R8)(R12*1)
-	PREFETCHT0  (R9)(R12*1)
-	PREFETCHT0  (R10)(R12*1)
-	PREFETCHT0  (R11)(R12*1)
+double3:
+	CMPQ R12, $+8192
+	JGE  far4
+	SHLQ $0x01, R12
+	JMP  double3
+
+far4:
+	MOVQ x+32(FP), R13
+	MOVQ bytes+16(FP), R14
+	SUBQ $+128, R14
+	JLT  rest6
+
+loop5:
+	PREFETCHT1  (CX)(R12*1)
+	PREFETCHT1  (DX)(R12*1)
+	PREFETCHT1  (SI)(R12*1)
+	PREFETCHT1  (DI)(R12*1)
+	PREFETCHT1  (R8)(R12*1)
+	PREFETCHT1  (R9)(R12*1)
+	PREFETCHT1  (R10)(R12*1)
+	PREFETCHT1  (R11)(R12*1)
 	VMOVUPS     (R13), Z18
 	VFMADD231PS (CX), Z18, Z2
 	VFMADD231PS (DX), Z18, Z4
@@ -6191,14 +6199,14 @@ loop3:
 	VFMADD231PS (R9), Z18, Z12
 	VFMADD231PS (R10), Z18, Z14
 	VFMADD231PS (R11), Z18, Z16
-	PREFETCHT0  64(CX)(R12*1)
-	PREFETCHT0  64(DX)(R12*1)
-	PREFETCHT0  64(SI)(R12*1)
-	PREFETCHT0  64(DI)(R12*1)
-	PREFETCHT0  64(R8)(R12*1)
-	PREFETCHT0  64(R9)(R12*1)
-	PREFETCHT0  64(R10)(R12*1)
-	PREFETCHT0  64(R11)(R12*1)
+	PREFETCHT1  64(CX)(R12*1)
+	PREFETCHT1  64(DX)(R12*1)
+	PREFETCHT1  64(SI)(R12*1)
+	PREFETCHT1  64(DI)(R12*1)
+	PREFETCHT1  64(R8)(R12*1)
+	PREFETCHT1  64(R9)(R12*1)
+	PREFETCHT1  64(R10)(R12*1)
+	PREFETCHT1  64(R11)(R12*1)
 	VMOVUPS     64(R13), Z18
 	VFMADD231PS 64(CX), Z18, Z3
 	VFMADD231PS 64(DX), Z18, Z5
@@ -6218,21 +6226,21 @@ loop3:
 	ADDQ        $+128, R11
 	ADDQ        $+128, R13
 	SUBQ        $+128, R14
-	JGE         loop3
+	JGE         loop5
 
-rest4:
+rest6:
 	TESTQ       $+127, R14
-	JEQ         done5
+	JEQ         done7
 	TESTQ       $+64, R14
-	JEQ         skip6
-	PREFETCHT0  (CX)(R12*1)
-	PREFETCHT0  (DX)(R12*1)
-	PREFETCHT0  (SI)(R12*1)
-	PREFETCHT0  (DI)(R12*1)
-	PREFETCHT0  (R8)(R12*1)
-	PREFETCHT0  (R9)(R12*1)
-	PREFETCHT0  (R10)(R12*1)
-	PREFETCHT0  (R11)(R12*1)
+	JEQ         skip8
+	PREFETCHT1  (CX)(R12*1)
+	PREFETCHT1  (DX)(R12*1)
+	PREFETCHT1  (SI)(R12*1)
+	PREFETCHT1  (DI)(R12*1)
+	PREFETCHT1  (R8)(R12*1)
+	PREFETCHT1  (R9)(R12*1)
+	PREFETCHT1  (R10)(R12*1)
+	PREFETCHT1  (R11)(R12*1)
 	VMOVUPS     (R13), Z18
 	VFMADD231PS (CX), Z18, Z2
 	VFMADD231PS (DX), Z18, Z4
@@ -6252,21 +6260,21 @@ rest4:
 	ADDQ        $+64, R11
 	ADDQ        $+64, R13
 
-skip6:
+skip8:
 	TESTQ       $+63, R14
-	JEQ         done5
+	JEQ         done7
 	ANDQ        $+63, R14
 	MOVQ        $-1, R15
 	BZHIQ       R14, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT0  (CX)(R12*1)
-	PREFETCHT0  (DX)(R12*1)
-	PREFETCHT0  (SI)(R12*1)
-	PREFETCHT0  (DI)(R12*1)
-	PREFETCHT0  (R8)(R12*1)
-	PREFETCHT0  (R9)(R12*1)
-	PREFETCHT0  (R10)(R12*1)
-	PREFETCHT0  (R11)(R12*1)
+	PREFETCHT1  (CX)(R12*1)
+	PREFETCHT1  (DX)(R12*1)
+	PREFETCHT1  (SI)(R12*1)
+	PREFETCHT1  (DI)(R12*1)
+	PREFETCHT1  (R8)(R12*1)
+	PREFETCHT1  (R9)(R12*1)
+	PREFETCHT1  (R10)(R12*1)
+	PREFETCHT1  (R11)(R12*1)
 	VMOVDQU8.Z  (R13), K1, Z18
 	VMOVDQU8.Z  (CX), K1, Z19
 	VFMADD231PS Z19, Z18, Z3
@@ -6285,8 +6293,63 @@ skip6:
 	VMOVDQU8.Z  (R11), K1, Z19
 	VFMADD231PS Z19, Z18, Z17
 
-done5:
-	VADDPS        Z3, Z2, Z2
+done7:
+	VADDPS       Z3, Z2, Z2
+	VADDPS       Z5, Z4, Z4
+	VADDPS       Z7, Z6, Z6
+	VADDPS       Z9, Z8, Z8
+	VADDPS       Z11, Z10, Z10
+	VADDPS       Z13, Z12, Z12
+	VADDPS       Z15, Z14, Z14
+	VADDPS       Z17, Z16, Z16
+	VSHUFF64X2   $0x44, Z6, Z2, Z21
+	VSHUFF64X2   $0xee, Z6, Z2, Z19
+	VADDPS       Z21, Z19, Z19
+	VSHUFF64X2   $0x44, Z14, Z10, Z21
+	VSHUFF64X2   $0xee, Z14, Z10, Z18
+	VADDPS       Z21, Z18, Z18
+	VSHUFF64X2   $0x88, Z18, Z19, Z21
+	VSHUFF64X2   $0xdd, Z18, Z19, Z19
+	VADDPS       Z21, Z19, Z19
+	VSHUFF64X2   $0x44, Z8, Z4, Z21
+	VSHUFF64X2   $0xee, Z8, Z4, Z20
+	VADDPS       Z21, Z20, Z20
+	VSHUFF64X2   $0x44, Z16, Z12, Z21
+	VSHUFF64X2   $0xee, Z16, Z12, Z18
+	VADDPS       Z21, Z18, Z18
+	VSHUFF64X2   $0x88, Z18, Z20, Z21
+	VSHUFF64X2   $0xdd, Z18, Z20, Z20
+	VADDPS       Z21, Z20, Z20
+	VUNPCKLPD    Z20, Z19, Z18
+	VUNPCKHPD    Z20, Z19, Z21
+	VADDPS       Z21, Z18, Z18
+	VPERMILPS    $0xb1, Z18, Z21
+	VADDPS       Z21, Z18, Z18
+	VPMOVQD      Z18, Y18
+	MOVQ         b+40(FP), CX
+	VMOVUPS      (CX)(BX*4), Y19
+	VSUBPS       Z18, Z19, Z18
+	MOVQ         w+48(FP), DX
+	VMOVUPS      (DX)(BX*8), Z19
+	VMOVAPS      Z18, Z20
+	VCVTPS2PD    Y18, Z20
+	VMULPD       Z20, Z19, Z19
+	VANDPD       Z1, Z19, Z19
+	VBROADCASTSD X0, Z20
+	VCMPPD       $0x16, Z20, Z19, K2
+	KORTESTB     K2, K2
+	JEQ          lost10
+	JMP          contest11
+
+lost10:
+	MOVQ    r+56(FP), SI
+	CMPQ    SI, $+0
+	JEQ     offered9
+	MOVQ    r+56(FP), DI
+	VMOVUPS Y18, (DI)(BX*4)
+	JMP     offered9
+
+contest11:
 	VEXTRACTF64X4 $0x01, Z2, Y18
 	VADDPS        Y18, Y2, Y2
 	VEXTRACTF32X4 $0x01, Y2, X18
@@ -6295,7 +6358,29 @@ done5:
 	VADDPS        X18, X2, X2
 	VMOVSHDUP     X2, X18
 	VADDSS        X18, X2, X2
-	VADDPS        Z5, Z4, Z4
+	MOVQ          b+40(FP), CX
+	VMOVSS        (CX)(BX*4), X18
+	VSUBSS        X2, X18, X2
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip12
+	MOVQ          r+56(FP), DX
+	VMOVSS        X2, (DX)(BX*4)
+
+skip12:
+	MOVQ      w+48(FP), SI
+	VMOVSD    (SI)(BX*8), X18
+	VCVTSS2SD X2, X2, X2
+	VMULSD    X18, X2, X2
+	VANDPD    Z1, Z2, Z2
+	VUCOMISD  X2, X0
+	JCC       keep13
+	VUCOMISD  X0, X0
+	JPS       keep13
+	VMOVAPS   Z2, Z0
+	LEAQ      (BX), AX
+
+keep13:
 	VEXTRACTF64X4 $0x01, Z4, Y18
 	VADDPS        Y18, Y4, Y4
 	VEXTRACTF32X4 $0x01, Y4, X18
@@ -6304,7 +6389,29 @@ done5:
 	VADDPS        X18, X4, X4
 	VMOVSHDUP     X4, X18
 	VADDSS        X18, X4, X4
-	VADDPS        Z7, Z6, Z6
+	MOVQ          b+40(FP), CX
+	VMOVSS        4(CX)(BX*4), X18
+	VSUBSS        X4, X18, X4
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip14
+	MOVQ          r+56(FP), DX
+	VMOVSS        X4, 4(DX)(BX*4)
+
+skip14:
+	MOVQ      w+48(FP), SI
+	VMOVSD    8(SI)(BX*8), X18
+	VCVTSS2SD X4, X4, X4
+	VMULSD    X18, X4, X4
+	VANDPD    Z1, Z4, Z4
+	VUCOMISD  X4, X0
+	JCC       keep15
+	VUCOMISD  X0, X0
+	JPS       keep15
+	VMOVAPS   Z4, Z0
+	LEAQ      1(BX), AX
+
+keep15:
 	VEXTRACTF64X4 $0x01, Z6, Y18
 	VADDPS        Y18, Y6, Y6
 	VEXTRACTF32X4 $0x01, Y6, X18
@@ -6313,7 +6420,29 @@ done5:
 	VADDPS        X18, X6, X6
 	VMOVSHDUP     X6, X18
 	VADDSS        X18, X6, X6
-	VADDPS        Z9, Z8, Z8
+	MOVQ          b+40(FP), CX
+	VMOVSS        8(CX)(BX*4), X18
+	VSUBSS        X6, X18, X6
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip16
+	MOVQ          r+56(FP), DX
+	VMOVSS        X6, 8(DX)(BX*4)
+
+skip16:
+	MOVQ      w+48(FP), SI
+	VMOVSD    16(SI)(BX*8), X18
+	VCVTSS2SD X6, X6, X6
+	VMULSD    X18, X6, X6
+	VANDPD    Z1, Z6, Z6
+	VUCOMISD  X6, X0
+	JCC       keep17
+	VUCOMISD  X0, X0
+	JPS       keep17
+	VMOVAPS   Z6, Z0
+	LEAQ      2(BX), AX
+
+keep17:
 	VEXTRACTF64X4 $0x01, Z8, Y18
 	VADDPS        Y18, Y8, Y8
 	VEXTRACTF32X4 $0x01, Y8, X18
@@ -6322,7 +6451,29 @@ done5:
 	VADDPS        X18, X8, X8
 	VMOVSHDUP     X8, X18
 	VADDSS        X18, X8, X8
-	VADDPS        Z11, Z10, Z10
+	MOVQ          b+40(FP), CX
+	VMOVSS        12(CX)(BX*4), X18
+	VSUBSS        X8, X18, X8
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip18
+	MOVQ          r+56(FP), DX
+	VMOVSS        X8, 12(DX)(BX*4)
+
+skip18:
+	MOVQ      w+48(FP), SI
+	VMOVSD    24(SI)(BX*8), X18
+	VCVTSS2SD X8, X8, X8
+	VMULSD    X18, X8, X8
+	VANDPD    Z1, Z8, Z8
+	VUCOMISD  X8, X0
+	JCC       keep19
+	VUCOMISD  X0, X0
+	JPS       keep19
+	VMOVAPS   Z8, Z0
+	LEAQ      3(BX), AX
+
+keep19:
 	VEXTRACTF64X4 $0x01, Z10, Y18
 	VADDPS        Y18, Y10, Y10
 	VEXTRACTF32X4 $0x01, Y10, X18
@@ -6331,7 +6482,29 @@ done5:
 	VADDPS        X18, X10, X10
 	VMOVSHDUP     X10, X18
 	VADDSS        X18, X10, X10
-	VADDPS        Z13, Z12, Z12
+	MOVQ          b+40(FP), CX
+	VMOVSS        16(CX)(BX*4), X18
+	VSUBSS        X10, X18, X10
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip20
+	MOVQ          r+56(FP), DX
+	VMOVSS        X10, 16(DX)(BX*4)
+
+skip20:
+	MOVQ      w+48(FP), SI
+	VMOVSD    32(SI)(BX*8), X18
+	VCVTSS2SD X10, X10, X10
+	VMULSD    X18, X10, X10
+	VANDPD    Z1, Z10, Z10
+	VUCOMISD  X10, X0
+	JCC       keep21
+	VUCOMISD  X0, X0
+	JPS       keep21
+	VMOVAPS   Z10, Z0
+	LEAQ      4(BX), AX
+
+keep21:
 	VEXTRACTF64X4 $0x01, Z12, Y18
 	VADDPS        Y18, Y12, Y12
 	VEXTRACTF32X4 $0x01, Y12, X18
@@ -6340,7 +6513,29 @@ done5:
 	VADDPS        X18, X12, X12
 	VMOVSHDUP     X12, X18
 	VADDSS        X18, X12, X12
-	VADDPS        Z15, Z14, Z14
+	MOVQ          b+40(FP), CX
+	VMOVSS        20(CX)(BX*4), X18
+	VSUBSS        X12, X18, X12
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip22
+	MOVQ          r+56(FP), DX
+	VMOVSS        X12, 20(DX)(BX*4)
+
+skip22:
+	MOVQ      w+48(FP), SI
+	VMOVSD    40(SI)(BX*8), X18
+	VCVTSS2SD X12, X12, X12
+	VMULSD    X18, X12, X12
+	VANDPD    Z1, Z12, Z12
+	VUCOMISD  X12, X0
+	JCC       keep23
+	VUCOMISD  X0, X0
+	JPS       keep23
+	VMOVAPS   Z12, Z0
+	LEAQ      5(BX), AX
+
+keep23:
 	VEXTRACTF64X4 $0x01, Z14, Y18
 	VADDPS        Y18, Y14, Y14
 	VEXTRACTF32X4 $0x01, Y14, X18
@@ -6349,7 +6544,29 @@ done5:
 	VADDPS        X18, X14, X14
 	VMOVSHDUP     X14, X18
 	VADDSS        X18, X14, X14
-	VADDPS        Z17, Z16, Z16
+	MOVQ          b+40(FP), CX
+	VMOVSS        24(CX)(BX*4), X18
+	VSUBSS        X14, X18, X14
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip24
+	MOVQ          r+56(FP), DX
+	VMOVSS        X14, 24(DX)(BX*4)
+
+skip24:
+	MOVQ      w+48(FP), SI
+	VMOVSD    48(SI)(BX*8), X18
+	VCVTSS2SD X14, X14, X14
+	VMULSD    X18, X14, X14
+	VANDPD    Z1, Z14, Z14
+	VUCOMISD  X14, X0
+	JCC       keep25
+	VUCOMISD  X0, X0
+	JPS       keep25
+	VMOVAPS   Z14, Z0
+	LEAQ      6(BX), AX
+
+keep25:
 	VEXTRACTF64X4 $0x01, Z16, Y18
 	VADDPS        Y18, Y16, Y16
 	VEXTRACTF32X4 $0x01, Y16, X18
@@ -6359,189 +6576,29 @@ done5:
 	VMOVSHDUP     X16, X18
 	VADDSS        X18, X16, X16
 	MOVQ          b+40(FP), CX
-	VMOVSS        (CX)(BX*4), X18
-	VSUBSS        X2, X18, X2
+	VMOVSS        28(CX)(BX*4), X18
+	VSUBSS        X16, X18, X16
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip7
+	JEQ           skip26
 	MOVQ          r+56(FP), DX
-	VMOVSS        X2, (DX)(BX*4)
+	VMOVSS        X16, 28(DX)(BX*4)
 
-skip7:
-	MOVQ      w+48(FP), SI
-	VMOVSD    (SI)(BX*8), X18
-	VCVTSS2SD X2, X2, X2
-	VMULSD    X18, X2, X2
-	VANDPD    Z1, Z2, Z2
-	VUCOMISD  X2, X0
-	JCC       keep8
-	VUCOMISD  X0, X0
-	JPS       keep8
-	VMOVAPS   Z2, Z0
-	LEAQ      (BX), AX
-
-keep8:
-	MOVQ   b+40(FP), CX
-	VMOVSS 4(CX)(BX*4), X18
-	VSUBSS X4, X18, X4
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip9
-	MOVQ   r+56(FP), DX
-	VMOVSS X4, 4(DX)(BX*4)
-
-skip9:
-	MOVQ      w+48(FP), SI
-	VMOVSD    8(SI)(BX*8), X18
-	VCVTSS2SD X4, X4, X4
-	VMULSD    X18, X4, X4
-	VANDPD    Z1, Z4, Z4
-	VUCOMISD  X4, X0
-	JCC       keep10
-	VUCOMISD  X0, X0
-	JPS       keep10
-	VMOVAPS   Z4, Z0
-	LEAQ      1(BX), AX
-
-keep10:
-	MOVQ   b+40(FP), CX
-	VMOVSS 8(CX)(BX*4), X18
-	VSUBSS X6, X18, X6
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip11
-	MOVQ   r+56(FP), DX
-	VMOVSS X6, 8(DX)(BX*4)
-
-skip11:
-	MOVQ      w+48(FP), SI
-	VMOVSD    16(SI)(BX*8), X18
-	VCVTSS2SD X6, X6, X6
-	VMULSD    X18, X6, X6
-	VANDPD    Z1, Z6, Z6
-	VUCOMISD  X6, X0
-	JCC       keep12
-	VUCOMISD  X0, X0
-	JPS       keep12
-	VMOVAPS   Z6, Z0
-	LEAQ      2(BX), AX
-
-keep12:
-	MOVQ   b+40(FP), CX
-	VMOVSS 12(CX)(BX*4), X18
-	VSUBSS X8, X18, X8
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip13
-	MOVQ   r+56(FP), DX
-	VMOVSS X8, 12(DX)(BX*4)
-
-skip13:
-	MOVQ      w+48(FP), SI
-	VMOVSD    24(SI)(BX*8), X18
-	VCVTSS2SD X8, X8, X8
-	VMULSD    X18, X8, X8
-	VANDPD    Z1, Z8, Z8
-	VUCOMISD  X8, X0
-	JCC       keep14
-	VUCOMISD  X0, X0
-	JPS       keep14
-	VMOVAPS   Z8, Z0
-	LEAQ      3(BX), AX
-
-keep14:
-	MOVQ   b+40(FP), CX
-	VMOVSS 16(CX)(BX*4), X18
-	VSUBSS X10, X18, X10
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip15
-	MOVQ   r+56(FP), DX
-	VMOVSS X10, 16(DX)(BX*4)
-
-skip15:
-	MOVQ      w+48(FP), SI
-	VMOVSD    32(SI)(BX*8), X18
-	VCVTSS2SD X10, X10, X10
-	VMULSD    X18, X10, X10
-	VANDPD    Z1, Z10, Z10
-	VUCOMISD  X10, X0
-	JCC       keep16
-	VUCOMISD  X0, X0
-	JPS       keep16
-	VMOVAPS   Z10, Z0
-	LEAQ      4(BX), AX
-
-keep16:
-	MOVQ   b+40(FP), CX
-	VMOVSS 20(CX)(BX*4), X18
-	VSUBSS X12, X18, X12
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip17
-	MOVQ   r+56(FP), DX
-	VMOVSS X12, 20(DX)(BX*4)
-
-skip17:
-	MOVQ      w+48(FP), SI
-	VMOVSD    40(SI)(BX*8), X18
-	VCVTSS2SD X12, X12, X12
-	VMULSD    X18, X12, X12
-	VANDPD    Z1, Z12, Z12
-	VUCOMISD  X12, X0
-	JCC       keep18
-	VUCOMISD  X0, X0
-	JPS       keep18
-	VMOVAPS   Z12, Z0
-	LEAQ      5(BX), AX
-
-keep18:
-	MOVQ   b+40(FP), CX
-	VMOVSS 24(CX)(BX*4), X18
-	VSUBSS X14, X18, X14
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip19
-	MOVQ   r+56(FP), DX
-	VMOVSS X14, 24(DX)(BX*4)
-
-skip19:
-	MOVQ      w+48(FP), SI
-	VMOVSD    48(SI)(BX*8), X18
-	VCVTSS2SD X14, X14, X14
-	VMULSD    X18, X14, X14
-	VANDPD    Z1, Z14, Z14
-	VUCOMISD  X14, X0
-	JCC       keep20
-	VUCOMISD  X0, X0
-	JPS       keep20
-	VMOVAPS   Z14, Z0
-	LEAQ      6(BX), AX
-
-keep20:
-	MOVQ   b+40(FP), CX
-	VMOVSS 28(CX)(BX*4), X18
-	VSUBSS X16, X18, X16
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip21
-	MOVQ   r+56(FP), DX
-	VMOVSS X16, 28(DX)(BX*4)
-
-skip21:
+skip26:
 	MOVQ      w+48(FP), SI
 	VMOVSD    56(SI)(BX*8), X18
 	VCVTSS2SD X16, X16, X16
 	VMULSD    X18, X16, X16
 	VANDPD    Z1, Z16, Z16
 	VUCOMISD  X16, X0
-	JCC       keep22
+	JCC       keep27
 	VUCOMISD  X0, X0
-	JPS       keep22
+	JPS       keep27
 	VMOVAPS   Z16, Z0
 	LEAQ      7(BX), AX
 
-keep22:
+keep27:
+offered9:
 	ADDQ $+8, BX
 	LEAQ 8(BX), CX
 	MOVQ count+24(FP), DX
@@ -6553,9 +6610,9 @@ done2:
 	LEAQ 4(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JLT  done24
+	JLT  done29
 
-rows23:
+rows28:
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	VXORPS X4, X4, X4
@@ -6576,25 +6633,33 @@ rows23:
 	ADDQ   stride+8(FP), DI
 	MOVQ   stride+8(FP), R8
 	SHLQ   $0x02, R8
-	MOVQ   x+32(FP), R9
-	MOVQ   bytes+16(FP), R10
-	SUBQ   $+128, R10
-	JLT    rest26
 
-loop25:
-	PREFETCHT0  (CX)(R8*1)
-	PREFETCHT0  (DX)(R8*1)
-	PREFETCHT0  (SI)(R8*1)
-	PREFETCHT0  (DI)(R8*1)
+double30:
+	CMPQ R8, $+8192
+	JGE  far31
+	SHLQ $0x01, R8
+	JMP  double30
+
+far31:
+	MOVQ x+32(FP), R9
+	MOVQ bytes+16(FP), R10
+	SUBQ $+128, R10
+	JLT  rest33
+
+loop32:
+	PREFETCHT1  (CX)(R8*1)
+	PREFETCHT1  (DX)(R8*1)
+	PREFETCHT1  (SI)(R8*1)
+	PREFETCHT1  (DI)(R8*1)
 	VMOVUPS     (R9), Z10
 	VFMADD231PS (CX), Z10, Z2
 	VFMADD231PS (DX), Z10, Z4
 	VFMADD231PS (SI), Z10, Z6
 	VFMADD231PS (DI), Z10, Z8
-	PREFETCHT0  64(CX)(R8*1)
-	PREFETCHT0  64(DX)(R8*1)
-	PREFETCHT0  64(SI)(R8*1)
-	PREFETCHT0  64(DI)(R8*1)
+	PREFETCHT1  64(CX)(R8*1)
+	PREFETCHT1  64(DX)(R8*1)
+	PREFETCHT1  64(SI)(R8*1)
+	PREFETCHT1  64(DI)(R8*1)
 	VMOVUPS     64(R9), Z10
 	VFMADD231PS 64(CX), Z10, Z3
 	VFMADD231PS 64(DX), Z10, Z5
@@ -6606,17 +6671,17 @@ loop25:
 	ADDQ        $+128, DI
 	ADDQ        $+128, R9
 	SUBQ        $+128, R10
-	JGE         loop25
+	JGE         loop32
 
-rest26:
+rest33:
 	TESTQ       $+127, R10
-	JEQ         done27
+	JEQ         done34
 	TESTQ       $+64, R10
-	JEQ         skip28
-	PREFETCHT0  (CX)(R8*1)
-	PREFETCHT0  (DX)(R8*1)
-	PREFETCHT0  (SI)(R8*1)
-	PREFETCHT0  (DI)(R8*1)
+	JEQ         skip35
+	PREFETCHT1  (CX)(R8*1)
+	PREFETCHT1  (DX)(R8*1)
+	PREFETCHT1  (SI)(R8*1)
+	PREFETCHT1  (DI)(R8*1)
 	VMOVUPS     (R9), Z10
 	VFMADD231PS (CX), Z10, Z2
 	VFMADD231PS (DX), Z10, Z4
@@ -6628,17 +6693,17 @@ rest26:
 	ADDQ        $+64, DI
 	ADDQ        $+64, R9
 
-skip28:
+skip35:
 	TESTQ       $+63, R10
-	JEQ         done27
+	JEQ         done34
 	ANDQ        $+63, R10
 	MOVQ        $-1, R15
 	BZHIQ       R10, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT0  (CX)(R8*1)
-	PREFETCHT0  (DX)(R8*1)
-	PREFETCHT0  (SI)(R8*1)
-	PREFETCHT0  (DI)(R8*1)
+	PREFETCHT1  (CX)(R8*1)
+	PREFETCHT1  (DX)(R8*1)
+	PREFETCHT1  (SI)(R8*1)
+	PREFETCHT1  (DI)(R8*1)
 	VMOVDQU8.Z  (R9), K1, Z10
 	VMOVDQU8.Z  (CX), K1, Z11
 	VFMADD231PS Z11, Z10, Z3
@@ -6649,8 +6714,11 @@ skip28:
 	VMOVDQU8.Z  (DI), K1, Z11
 	VFMADD231PS Z11, Z10, Z9
 
-done27:
+done34:
 	VADDPS        Z3, Z2, Z2
+	VADDPS        Z5, Z4, Z4
+	VADDPS        Z7, Z6, Z6
+	VADDPS        Z9, Z8, Z8
 	VEXTRACTF64X4 $0x01, Z2, Y10
 	VADDPS        Y10, Y2, Y2
 	VEXTRACTF32X4 $0x01, Y2, X10
@@ -6659,7 +6727,29 @@ done27:
 	VADDPS        X10, X2, X2
 	VMOVSHDUP     X2, X10
 	VADDSS        X10, X2, X2
-	VADDPS        Z5, Z4, Z4
+	MOVQ          b+40(FP), CX
+	VMOVSS        (CX)(BX*4), X10
+	VSUBSS        X2, X10, X2
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip37
+	MOVQ          r+56(FP), DX
+	VMOVSS        X2, (DX)(BX*4)
+
+skip37:
+	MOVQ      w+48(FP), SI
+	VMOVSD    (SI)(BX*8), X10
+	VCVTSS2SD X2, X2, X2
+	VMULSD    X10, X2, X2
+	VANDPD    Z1, Z2, Z2
+	VUCOMISD  X2, X0
+	JCC       keep38
+	VUCOMISD  X0, X0
+	JPS       keep38
+	VMOVAPS   Z2, Z0
+	LEAQ      (BX), AX
+
+keep38:
 	VEXTRACTF64X4 $0x01, Z4, Y10
 	VADDPS        Y10, Y4, Y4
 	VEXTRACTF32X4 $0x01, Y4, X10
@@ -6668,7 +6758,29 @@ done27:
 	VADDPS        X10, X4, X4
 	VMOVSHDUP     X4, X10
 	VADDSS        X10, X4, X4
-	VADDPS        Z7, Z6, Z6
+	MOVQ          b+40(FP), CX
+	VMOVSS        4(CX)(BX*4), X10
+	VSUBSS        X4, X10, X4
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip39
+	MOVQ          r+56(FP), DX
+	VMOVSS        X4, 4(DX)(BX*4)
+
+skip39:
+	MOVQ      w+48(FP), SI
+	VMOVSD    8(SI)(BX*8), X10
+	VCVTSS2SD X4, X4, X4
+	VMULSD    X10, X4, X4
+	VANDPD    Z1, Z4, Z4
+	VUCOMISD  X4, X0
+	JCC       keep40
+	VUCOMISD  X0, X0
+	JPS       keep40
+	VMOVAPS   Z4, Z0
+	LEAQ      1(BX), AX
+
+keep40:
 	VEXTRACTF64X4 $0x01, Z6, Y10
 	VADDPS        Y10, Y6, Y6
 	VEXTRACTF32X4 $0x01, Y6, X10
@@ -6677,7 +6789,29 @@ done27:
 	VADDPS        X10, X6, X6
 	VMOVSHDUP     X6, X10
 	VADDSS        X10, X6, X6
-	VADDPS        Z9, Z8, Z8
+	MOVQ          b+40(FP), CX
+	VMOVSS        8(CX)(BX*4), X10
+	VSUBSS        X6, X10, X6
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip41
+	MOVQ          r+56(FP), DX
+	VMOVSS        X6, 8(DX)(BX*4)
+
+skip41:
+	MOVQ      w+48(FP), SI
+	VMOVSD    16(SI)(BX*8), X10
+	VCVTSS2SD X6, X6, X6
+	VMULSD    X10, X6, X6
+	VANDPD    Z1, Z6, Z6
+	VUCOMISD  X6, X0
+	JCC       keep42
+	VUCOMISD  X0, X0
+	JPS       keep42
+	VMOVAPS   Z6, Z0
+	LEAQ      2(BX), AX
+
+keep42:
 	VEXTRACTF64X4 $0x01, Z8, Y10
 	VADDPS        Y10, Y8, Y8
 	VEXTRACTF32X4 $0x01, Y8, X10
@@ -6687,111 +6821,42 @@ done27:
 	VMOVSHDUP     X8, X10
 	VADDSS        X10, X8, X8
 	MOVQ          b+40(FP), CX
-	VMOVSS        (CX)(BX*4), X10
-	VSUBSS        X2, X10, X2
+	VMOVSS        12(CX)(BX*4), X10
+	VSUBSS        X8, X10, X8
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip29
+	JEQ           skip43
 	MOVQ          r+56(FP), DX
-	VMOVSS        X2, (DX)(BX*4)
+	VMOVSS        X8, 12(DX)(BX*4)
 
-skip29:
-	MOVQ      w+48(FP), SI
-	VMOVSD    (SI)(BX*8), X10
-	VCVTSS2SD X2, X2, X2
-	VMULSD    X10, X2, X2
-	VANDPD    Z1, Z2, Z2
-	VUCOMISD  X2, X0
-	JCC       keep30
-	VUCOMISD  X0, X0
-	JPS       keep30
-	VMOVAPS   Z2, Z0
-	LEAQ      (BX), AX
-
-keep30:
-	MOVQ   b+40(FP), CX
-	VMOVSS 4(CX)(BX*4), X10
-	VSUBSS X4, X10, X4
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip31
-	MOVQ   r+56(FP), DX
-	VMOVSS X4, 4(DX)(BX*4)
-
-skip31:
-	MOVQ      w+48(FP), SI
-	VMOVSD    8(SI)(BX*8), X10
-	VCVTSS2SD X4, X4, X4
-	VMULSD    X10, X4, X4
-	VANDPD    Z1, Z4, Z4
-	VUCOMISD  X4, X0
-	JCC       keep32
-	VUCOMISD  X0, X0
-	JPS       keep32
-	VMOVAPS   Z4, Z0
-	LEAQ      1(BX), AX
-
-keep32:
-	MOVQ   b+40(FP), CX
-	VMOVSS 8(CX)(BX*4), X10
-	VSUBSS X6, X10, X6
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip33
-	MOVQ   r+56(FP), DX
-	VMOVSS X6, 8(DX)(BX*4)
-
-skip33:
-	MOVQ      w+48(FP), SI
-	VMOVSD    16(SI)(BX*8), X10
-	VCVTSS2SD X6, X6, X6
-	VMULSD    X10, X6, X6
-	VANDPD    Z1, Z6, Z6
-	VUCOMISD  X6, X0
-	JCC       keep34
-	VUCOMISD  X0, X0
-	JPS       keep34
-	VMOVAPS   Z6, Z0
-	LEAQ      2(BX), AX
-
-keep34:
-	MOVQ   b+40(FP), CX
-	VMOVSS 12(CX)(BX*4), X10
-	VSUBSS X8, X10, X8
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip35
-	MOVQ   r+56(FP), DX
-	VMOVSS X8, 12(DX)(BX*4)
-
-skip35:
+skip43:
 	MOVQ      w+48(FP), SI
 	VMOVSD    24(SI)(BX*8), X10
 	VCVTSS2SD X8, X8, X8
 	VMULSD    X10, X8, X8
 	VANDPD    Z1, Z8, Z8
 	VUCOMISD  X8, X0
-	JCC       keep36
+	JCC       keep44
 	VUCOMISD  X0, X0
-	JPS       keep36
+	JPS       keep44
 	VMOVAPS   Z8, Z0
 	LEAQ      3(BX), AX
 
-keep36:
+keep44:
 	ADDQ $+4, BX
 	LEAQ 4(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JGE  rows23
+	JGE  rows28
 
-done24:
+done29:
 	// The last rows, one at a time.
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JLT  done38
+	JLT  done46
 
-rows37:
+rows45:
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	LEAQ   (BX), CX
@@ -6801,9 +6866,9 @@ rows37:
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
 	SUBQ   $+128, SI
-	JLT    rest40
+	JLT    rest48
 
-loop39:
+loop47:
 	VMOVUPS     (DX), Z4
 	VFMADD231PS (CX), Z4, Z2
 	VMOVUPS     64(DX), Z4
@@ -6811,21 +6876,21 @@ loop39:
 	ADDQ        $+128, CX
 	ADDQ        $+128, DX
 	SUBQ        $+128, SI
-	JGE         loop39
+	JGE         loop47
 
-rest40:
+rest48:
 	TESTQ       $+127, SI
-	JEQ         done41
+	JEQ         done49
 	TESTQ       $+64, SI
-	JEQ         skip42
+	JEQ         skip50
 	VMOVUPS     (DX), Z4
 	VFMADD231PS (CX), Z4, Z2
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
 
-skip42:
+skip50:
 	TESTQ       $+63, SI
-	JEQ         done41
+	JEQ         done49
 	ANDQ        $+63, SI
 	MOVQ        $-1, R15
 	BZHIQ       SI, R15, R15
@@ -6834,7 +6899,7 @@ skip42:
 	VMOVDQU8.Z  (CX), K1, Z5
 	VFMADD231PS Z5, Z4, Z3
 
-done41:
+done49:
 	VADDPS        Z3, Z2, Z2
 	VEXTRACTF64X4 $0x01, Z2, Y4
 	VADDPS        Y4, Y2, Y2
@@ -6849,31 +6914,31 @@ done41:
 	VSUBSS        X2, X4, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip43
+	JEQ           skip52
 	MOVQ          r+56(FP), DX
 	VMOVSS        X2, (DX)(BX*4)
 
-skip43:
+skip52:
 	MOVQ      w+48(FP), SI
 	VMOVSD    (SI)(BX*8), X4
 	VCVTSS2SD X2, X2, X2
 	VMULSD    X4, X2, X2
 	VANDPD    Z1, Z2, Z2
 	VUCOMISD  X2, X0
-	JCC       keep44
+	JCC       keep53
 	VUCOMISD  X0, X0
-	JPS       keep44
+	JPS       keep53
 	VMOVAPS   Z2, Z0
 	LEAQ      (BX), AX
 
-keep44:
+keep53:
 	ADDQ $+1, BX
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JGE  rows37
+	JGE  rows45
 
-done38:
+done46:
 	MOVQ   AX, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	VZEROUPPER
@@ -6934,20 +6999,28 @@ rows1:
 	ADDQ   stride+8(FP), R11
 	MOVQ   stride+8(FP), R12
 	SHLQ   $0x03, R12
-	MOVQ   x+32(FP), R13
-	MOVQ   bytes+16(FP), R14
-	SUBQ   $+128, R14
-	JLT    rest4
 
-loop3:
-	PREFETCHT0  (CX)(R12*1)
-	PREFETCHT0  (DX)(R12*1)
-	PREFETCHT0  (SI)(R12*1)
-	PREFETCHT0  (DI)(R12*1)
-	PREFETCHT0  (R8)(R12*1)
-	PREFETCHT0  (R9)(R12*1)
-	PREFETCHT0  (R10)(R12*1)
-	PREFETCHT0  (R11)(R12*1)
+double3:
+	CMPQ R12, $+8192
+	JGE  far4
+	SHLQ $0x01, R12
+	JMP  double3
+
+far4:
+	MOVQ x+32(FP), R13
+	MOVQ bytes+16(FP), R14
+	SUBQ $+128, R14
+	JLT  rest6
+
+loop5:
+	PREFETCHT1  (CX)(R12*1)
+	PREFETCHT1  (DX)(R12*1)
+	PREFETCHT1  (SI)(R12*1)
+	PREFETCHT1  (DI)(R12*1)
+	PREFETCHT1  (R8)(R12*1)
+	PREFETCHT1  (R9)(R12*1)
+	PREFETCHT1  (R10)(R12*1)
+	PREFETCHT1  (R11)(R12*1)
 	VMOVUPS     (R13), Z18
 	VFMADD231PD (CX), Z18, Z2
 	VFMADD231PD (DX), Z18, Z4
@@ -6957,14 +7030,14 @@ loop3:
 	VFMADD231PD (R9), Z18, Z12
 	VFMADD231PD (R10), Z18, Z14
 	VFMADD231PD (R11), Z18, Z16
-	PREFETCHT0  64(CX)(R12*1)
-	PREFETCHT0  64(DX)(R12*1)
-	PREFETCHT0  64(SI)(R12*1)
-	PREFETCHT0  64(DI)(R12*1)
-	PREFETCHT0  64(R8)(R12*1)
-	PREFETCHT0  64(R9)(R12*1)
-	PREFETCHT0  64(R10)(R12*1)
-	PREFETCHT0  64(R11)(R12*1)
+	PREFETCHT1  64(CX)(R12*1)
+	PREFETCHT1  64(DX)(R12*1)
+	PREFETCHT1  64(SI)(R12*1)
+	PREFETCHT1  64(DI)(R12*1)
+	PREFETCHT1  64(R8)(R12*1)
+	PREFETCHT1  64(R9)(R12*1)
+	PREFETCHT1  64(R10)(R12*1)
+	PREFETCHT1  64(R11)(R12*1)
 	VMOVUPS     64(R13), Z18
 	VFMADD231PD 64(CX), Z18, Z3
 	VFMADD231PD 64(DX), Z18, Z5
@@ -6984,21 +7057,21 @@ loop3:
 	ADDQ        $+128, R11
 	ADDQ        $+128, R13
 	SUBQ        $+128, R14
-	JGE         loop3
+	JGE         loop5
 
-rest4:
+rest6:
 	TESTQ       $+127, R14
-	JEQ         done5
+	JEQ         done7
 	TESTQ       $+64, R14
-	JEQ         skip6
-	PREFETCHT0  (CX)(R12*1)
-	PREFETCHT0  (DX)(R12*1)
-	PREFETCHT0  (SI)(R12*1)
-	PREFETCHT0  (DI)(R12*1)
-	PREFETCHT0  (R8)(R12*1)
-	PREFETCHT0  (R9)(R12*1)
-	PREFETCHT0  (R10)(R12*1)
-	PREFETCHT0  (R11)(R12*1)
+	JEQ         skip8
+	PREFETCHT1  (CX)(R12*1)
+	PREFETCHT1  (DX)(R12*1)
+	PREFETCHT1  (SI)(R12*1)
+	PREFETCHT1  (DI)(R12*1)
+	PREFETCHT1  (R8)(R12*1)
+	PREFETCHT1  (R9)(R12*1)
+	PREFETCHT1  (R10)(R12*1)
+	PREFETCHT1  (R11)(R12*1)
 	VMOVUPS     (R13), Z18
 	VFMADD231PD (CX), Z18, Z2
 	VFMADD231PD (DX), Z18, Z4
@@ -7018,21 +7091,21 @@ rest4:
 	ADDQ        $+64, R11
 	ADDQ        $+64, R13
 
-skip6:
+skip8:
 	TESTQ       $+63, R14
-	JEQ         done5
+	JEQ         done7
 	ANDQ        $+63, R14
 	MOVQ        $-1, R15
 	BZHIQ       R14, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT0  (CX)(R12*1)
-	PREFETCHT0  (DX)(R12*1)
-	PREFETCHT0  (SI)(R12*1)
-	PREFETCHT0  (DI)(R12*1)
-	PREFETCHT0  (R8)(R12*1)
-	PREFETCHT0  (R9)(R12*1)
-	PREFETCHT0  (R10)(R12*1)
-	PREFETCHT0  (R11)(R12*1)
+	PREFETCHT1  (CX)(R12*1)
+	PREFETCHT1  (DX)(R12*1)
+	PREFETCHT1  (SI)(R12*1)
+	PREFETCHT1  (DI)(R12*1)
+	PREFETCHT1  (R8)(R12*1)
+	PREFETCHT1  (R9)(R12*1)
+	PREFETCHT1  (R10)(R12*1)
+	PREFETCHT1  (R11)(R12*1)
 	VMOVDQU8.Z  (R13), K1, Z18
 	VMOVDQU8.Z  (CX), K1, Z19
 	VFMADD231PD Z19, Z18, Z3
@@ -7051,57 +7124,255 @@ skip6:
 	VMOVDQU8.Z  (R11), K1, Z19
 	VFMADD231PD Z19, Z18, Z17
 
-done5:
-	VADDPD        Z3, Z2, Z2
+done7:
+	VADDPD       Z3, Z2, Z2
+	VADDPD       Z5, Z4, Z4
+	VADDPD       Z7, Z6, Z6
+	VADDPD       Z9, Z8, Z8
+	VADDPD       Z11, Z10, Z10
+	VADDPD       Z13, Z12, Z12
+	VADDPD       Z15, Z14, Z14
+	VADDPD       Z17, Z16, Z16
+	VSHUFF64X2   $0x44, Z6, Z2, Z21
+	VSHUFF64X2   $0xee, Z6, Z2, Z19
+	VADDPD       Z21, Z19, Z19
+	VSHUFF64X2   $0x44, Z14, Z10, Z21
+	VSHUFF64X2   $0xee, Z14, Z10, Z18
+	VADDPD       Z21, Z18, Z18
+	VSHUFF64X2   $0x88, Z18, Z19, Z21
+	VSHUFF64X2   $0xdd, Z18, Z19, Z19
+	VADDPD       Z21, Z19, Z19
+	VSHUFF64X2   $0x44, Z8, Z4, Z21
+	VSHUFF64X2   $0xee, Z8, Z4, Z20
+	VADDPD       Z21, Z20, Z20
+	VSHUFF64X2   $0x44, Z16, Z12, Z21
+	VSHUFF64X2   $0xee, Z16, Z12, Z18
+	VADDPD       Z21, Z18, Z18
+	VSHUFF64X2   $0x88, Z18, Z20, Z21
+	VSHUFF64X2   $0xdd, Z18, Z20, Z20
+	VADDPD       Z21, Z20, Z20
+	VUNPCKLPD    Z20, Z19, Z18
+	VUNPCKHPD    Z20, Z19, Z21
+	VADDPD       Z21, Z18, Z18
+	MOVQ         b+40(FP), CX
+	VMOVUPS      (CX)(BX*8), Z19
+	VSUBPD       Z18, Z19, Z18
+	MOVQ         w+48(FP), DX
+	VMOVUPS      (DX)(BX*8), Z19
+	VMOVAPS      Z18, Z20
+	VMULPD       Z20, Z19, Z19
+	VANDPD       Z1, Z19, Z19
+	VBROADCASTSD X0, Z20
+	VCMPPD       $0x16, Z20, Z19, K2
+	KORTESTB     K2, K2
+	JEQ          lost10
+	JMP          contest11
+
+lost10:
+	MOVQ    r+56(FP), SI
+	CMPQ    SI, $+0
+	JEQ     offered9
+	MOVQ    r+56(FP), DI
+	VMOVUPS Z18, (DI)(BX*8)
+	JMP     offered9
+
+contest11:
 	VEXTRACTF64X4 $0x01, Z2, Y18
 	VADDPD        Y18, Y2, Y2
 	VEXTRACTF32X4 $0x01, Y2, X18
 	VADDPD        X18, X2, X2
 	VUNPCKHPD     X2, X2, X18
 	VADDSD        X18, X2, X2
-	VADDPD        Z5, Z4, Z4
+	MOVQ          b+40(FP), CX
+	VMOVSD        (CX)(BX*8), X18
+	VSUBSD        X2, X18, X2
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip12
+	MOVQ          r+56(FP), DX
+	VMOVSD        X2, (DX)(BX*8)
+
+skip12:
+	MOVQ     w+48(FP), SI
+	VMOVSD   (SI)(BX*8), X18
+	VMULSD   X18, X2, X2
+	VANDPD   Z1, Z2, Z2
+	VUCOMISD X2, X0
+	JCC      keep13
+	VUCOMISD X0, X0
+	JPS      keep13
+	VMOVAPS  Z2, Z0
+	LEAQ     (BX), AX
+
+keep13:
 	VEXTRACTF64X4 $0x01, Z4, Y18
 	VADDPD        Y18, Y4, Y4
 	VEXTRACTF32X4 $0x01, Y4, X18
 	VADDPD        X18, X4, X4
 	VUNPCKHPD     X4, X4, X18
 	VADDSD        X18, X4, X4
-	VADDPD        Z7, Z6, Z6
+	MOVQ          b+40(FP), CX
+	VMOVSD        8(CX)(BX*8), X18
+	VSUBSD        X4, X18, X4
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip14
+	MOVQ          r+56(FP), DX
+	VMOVSD        X4, 8(DX)(BX*8)
+
+skip14:
+	MOVQ     w+48(FP), SI
+	VMOVSD   8(SI)(BX*8), X18
+	VMULSD   X18, X4, X4
+	VANDPD   Z1, Z4, Z4
+	VUCOMISD X4, X0
+	JCC      keep15
+	VUCOMISD X0, X0
+	JPS      keep15
+	VMOVAPS  Z4, Z0
+	LEAQ     1(BX), AX
+
+keep15:
 	VEXTRACTF64X4 $0x01, Z6, Y18
 	VADDPD        Y18, Y6, Y6
 	VEXTRACTF32X4 $0x01, Y6, X18
 	VADDPD        X18, X6, X6
 	VUNPCKHPD     X6, X6, X18
 	VADDSD        X18, X6, X6
-	VADDPD        Z9, Z8, Z8
+	MOVQ          b+40(FP), CX
+	VMOVSD        16(CX)(BX*8), X18
+	VSUBSD        X6, X18, X6
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip16
+	MOVQ          r+56(FP), DX
+	VMOVSD        X6, 16(DX)(BX*8)
+
+skip16:
+	MOVQ     w+48(FP), SI
+	VMOVSD   16(SI)(BX*8), X18
+	VMULSD   X18, X6, X6
+	VANDPD   Z1, Z6, Z6
+	VUCOMISD X6, X0
+	JCC      keep17
+	VUCOMISD X0, X0
+	JPS      keep17
+	VMOVAPS  Z6, Z0
+	LEAQ     2(BX), AX
+
+keep17:
 	VEXTRACTF64X4 $0x01, Z8, Y18
 	VADDPD        Y18, Y8, Y8
 	VEXTRACTF32X4 $0x01, Y8, X18
 	VADDPD        X18, X8, X8
 	VUNPCKHPD     X8, X8, X18
 	VADDSD        X18, X8, X8
-	VADDPD        Z11, Z10, Z10
+	MOVQ          b+40(FP), CX
+	VMOVSD        24(CX)(BX*8), X18
+	VSUBSD        X8, X18, X8
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip18
+	MOVQ          r+56(FP), DX
+	VMOVSD        X8, 24(DX)(BX*8)
+
+skip18:
+	MOVQ     w+48(FP), SI
+	VMOVSD   24(SI)(BX*8), X18
+	VMULSD   X18, X8, X8
+	VANDPD   Z1, Z8, Z8
+	VUCOMISD X8, X0
+	JCC      keep19
+	VUCOMISD X0, X0
+	JPS      keep19
+	VMOVAPS  Z8, Z0
+	LEAQ     3(BX), AX
+
+keep19:
 	VEXTRACTF64X4 $0x01, Z10, Y18
 	VADDPD        Y18, Y10, Y10
 	VEXTRACTF32X4 $0x01, Y10, X18
 	VADDPD        X18, X10, X10
 	VUNPCKHPD     X10, X10, X18
 	VADDSD        X18, X10, X10
-	VADDPD        Z13, Z12, Z12
+	MOVQ          b+40(FP), CX
+	VMOVSD        32(CX)(BX*8), X18
+	VSUBSD        X10, X18, X10
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip20
+	MOVQ          r+56(FP), DX
+	VMOVSD        X10, 32(DX)(BX*8)
+
+skip20:
+	MOVQ     w+48(FP), SI
+	VMOVSD   32(SI)(BX*8), X18
+	VMULSD   X18, X10, X10
+	VANDPD   Z1, Z10, Z10
+	VUCOMISD X10, X0
+	JCC      keep21
+	VUCOMISD X0, X0
+	JPS      keep21
+	VMOVAPS  Z10, Z0
+	LEAQ     4(BX), AX
+
+keep21:
 	VEXTRACTF64X4 $0x01, Z12, Y18
 	VADDPD        Y18, Y12, Y12
 	VEXTRACTF32X4 $0x01, Y12, X18
 	VADDPD        X18, X12, X12
 	VUNPCKHPD     X12, X12, X18
 	VADDSD        X18, X12, X12
-	VADDPD        Z15, Z14, Z14
+	MOVQ          b+40(FP), CX
+	VMOVSD        40(CX)(BX*8), X18
+	VSUBSD        X12, X18, X12
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip22
+	MOVQ          r+56(FP), DX
+	VMOVSD        X12, 40(DX)(BX*8)
+
+skip22:
+	MOVQ     w+48(FP), SI
+	VMOVSD   40(SI)(BX*8), X18
+	VMULSD   X18, X12, X12
+	VANDPD   Z1, Z12, Z12
+	VUCOMISD X12, X0
+	JCC      keep23
+	VUCOMISD X0, X0
+	JPS      keep23
+	VMOVAPS  Z12, Z0
+	LEAQ     5(BX), AX
+
+keep23:
 	VEXTRACTF64X4 $0x01, Z14, Y18
 	VADDPD        Y18, Y14, Y14
 	VEXTRACTF32X4 $0x01, Y14, X18
 	VADDPD        X18, X14, X14
 	VUNPCKHPD     X14, X14, X18
 	VADDSD        X18, X14, X14
-	VADDPD        Z17, Z16, Z16
+	MOVQ          b+40(FP), CX
+	VMOVSD        48(CX)(BX*8), X18
+	VSUBSD        X14, X18, X14
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip24
+	MOVQ          r+56(FP), DX
+	VMOVSD        X14, 48(DX)(BX*8)
+
+skip24:
+	MOVQ     w+48(FP), SI
+	VMOVSD   48(SI)(BX*8), X18
+	VMULSD   X18, X14, X14
+	VANDPD   Z1, Z14, Z14
+	VUCOMISD X14, X0
+	JCC      keep25
+	VUCOMISD X0, X0
+	JPS      keep25
+	VMOVAPS  Z14, Z0
+	LEAQ     6(BX), AX
+
+keep25:
 	VEXTRACTF64X4 $0x01, Z16, Y18
 	VADDPD        Y18, Y16, Y16
 	VEXTRACTF32X4 $0x01, Y16, X18
@@ -7109,181 +7380,28 @@ done5:
 	VUNPCKHPD     X16, X16, X18
 	VADDSD        X18, X16, X16
 	MOVQ          b+40(FP), CX
-	VMOVSD        (CX)(BX*8), X18
-	VSUBSD        X2, X18, X2
+	VMOVSD        56(CX)(BX*8), X18
+	VSUBSD        X16, X18, X16
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip7
+	JEQ           skip26
 	MOVQ          r+56(FP), DX
-	VMOVSD        X2, (DX)(BX*8)
+	VMOVSD        X16, 56(DX)(BX*8)
 
-skip7:
-	MOVQ     w+48(FP), SI
-	VMOVSD   (SI)(BX*8), X18
-	VMULSD   X18, X2, X2
-	VANDPD   Z1, Z2, Z2
-	VUCOMISD X2, X0
-	JCC      keep8
-	VUCOMISD X0, X0
-	JPS      keep8
-	VMOVAPS  Z2, Z0
-	LEAQ     (BX), AX
-
-keep8:
-	MOVQ   b+40(FP), CX
-	VMOVSD 8(CX)(BX*8), X18
-	VSUBSD X4, X18, X4
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip9
-	MOVQ   r+56(FP), DX
-	VMOVSD X4, 8(DX)(BX*8)
-
-skip9:
-	MOVQ     w+48(FP), SI
-	VMOVSD   8(SI)(BX*8), X18
-	VMULSD   X18, X4, X4
-	VANDPD   Z1, Z4, Z4
-	VUCOMISD X4, X0
-	JCC      keep10
-	VUCOMISD X0, X0
-	JPS      keep10
-	VMOVAPS  Z4, Z0
-	LEAQ     1(BX), AX
-
-keep10:
-	MOVQ   b+40(FP), CX
-	VMOVSD 16(CX)(BX*8), X18
-	VSUBSD X6, X18, X6
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip11
-	MOVQ   r+56(FP), DX
-	VMOVSD X6, 16(DX)(BX*8)
-
-skip11:
-	MOVQ     w+48(FP), SI
-	VMOVSD   16(SI)(BX*8), X18
-	VMULSD   X18, X6, X6
-	VANDPD   Z1, Z6, Z6
-	VUCOMISD X6, X0
-	JCC      keep12
-	VUCOMISD X0, X0
-	JPS      keep12
-	VMOVAPS  Z6, Z0
-	LEAQ     2(BX), AX
-
-keep12:
-	MOVQ   b+40(FP), CX
-	VMOVSD 24(CX)(BX*8), X18
-	VSUBSD X8, X18, X8
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip13
-	MOVQ   r+56(FP), DX
-	VMOVSD X8, 24(DX)(BX*8)
-
-skip13:
-	MOVQ     w+48(FP), SI
-	VMOVSD   24(SI)(BX*8), X18
-	VMULSD   X18, X8, X8
-	VANDPD   Z1, Z8, Z8
-	VUCOMISD X8, X0
-	JCC      keep14
-	VUCOMISD X0, X0
-	JPS      keep14
-	VMOVAPS  Z8, Z0
-	LEAQ     3(BX), AX
-
-keep14:
-	MOVQ   b+40(FP), CX
-	VMOVSD 32(CX)(BX*8), X18
-	VSUBSD X10, X18, X10
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip15
-	MOVQ   r+56(FP), DX
-	VMOVSD X10, 32(DX)(BX*8)
-
-skip15:
-	MOVQ     w+48(FP), SI
-	VMOVSD   32(SI)(BX*8), X18
-	VMULSD   X18, X10, X10
-	VANDPD   Z1, Z10, Z10
-	VUCOMISD X10, X0
-	JCC      keep16
-	VUCOMISD X0, X0
-	JPS      keep16
-	VMOVAPS  Z10, Z0
-	LEAQ     4(BX), AX
-
-keep16:
-	MOVQ   b+40(FP), CX
-	VMOVSD 40(CX)(BX*8), X18
-	VSUBSD X12, X18, X12
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip17
-	MOVQ   r+56(FP), DX
-	VMOVSD X12, 40(DX)(BX*8)
-
-skip17:
-	MOVQ     w+48(FP), SI
-	VMOVSD   40(SI)(BX*8), X18
-	VMULSD   X18, X12, X12
-	VANDPD   Z1, Z12, Z12
-	VUCOMISD X12, X0
-	JCC      keep18
-	VUCOMISD X0, X0
-	JPS      keep18
-	VMOVAPS  Z12, Z0
-	LEAQ     5(BX), AX
-
-keep18:
-	MOVQ   b+40(FP), CX
-	VMOVSD 48(CX)(BX*8), X18
-	VSUBSD X14, X18, X14
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip19
-	MOVQ   r+56(FP), DX
-	VMOVSD X14, 48(DX)(BX*8)
-
-skip19:
-	MOVQ     w+48(FP), SI
-	VMOVSD   48(SI)(BX*8), X18
-	VMULSD   X18, X14, X14
-	VANDPD   Z1, Z14, Z14
-	VUCOMISD X14, X0
-	JCC      keep20
-	VUCOMISD X0, X0
-	JPS      keep20
-	VMOVAPS  Z14, Z0
-	LEAQ     6(BX), AX
-
-keep20:
-	MOVQ   b+40(FP), CX
-	VMOVSD 56(CX)(BX*8), X18
-	VSUBSD X16, X18, X16
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip21
-	MOVQ   r+56(FP), DX
-	VMOVSD X16, 56(DX)(BX*8)
-
-skip21:
+skip26:
 	MOVQ     w+48(FP), SI
 	VMOVSD   56(SI)(BX*8), X18
 	VMULSD   X18, X16, X16
 	VANDPD   Z1, Z16, Z16
 	VUCOMISD X16, X0
-	JCC      keep22
+	JCC      keep27
 	VUCOMISD X0, X0
-	JPS      keep22
+	JPS      keep27
 	VMOVAPS  Z16, Z0
 	LEAQ     7(BX), AX
 
-keep22:
+keep27:
+offered9:
 	ADDQ $+8, BX
 	LEAQ 8(BX), CX
 	MOVQ count+24(FP), DX
@@ -7295,9 +7413,9 @@ done2:
 	LEAQ 4(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JLT  done24
+	JLT  done29
 
-rows23:
+rows28:
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	VXORPS X4, X4, X4
@@ -7318,25 +7436,33 @@ rows23:
 	ADDQ   stride+8(FP), DI
 	MOVQ   stride+8(FP), R8
 	SHLQ   $0x02, R8
-	MOVQ   x+32(FP), R9
-	MOVQ   bytes+16(FP), R10
-	SUBQ   $+128, R10
-	JLT    rest26
 
-loop25:
-	PREFETCHT0  (CX)(R8*1)
-	PREFETCHT0  (DX)(R8*1)
-	PREFETCHT0  (SI)(R8*1)
-	PREFETCHT0  (DI)(R8*1)
+double30:
+	CMPQ R8, $+8192
+	JGE  far31
+	SHLQ $0x01, R8
+	JMP  double30
+
+far31:
+	MOVQ x+32(FP), R9
+	MOVQ bytes+16(FP), R10
+	SUBQ $+128, R10
+	JLT  rest33
+
+loop32:
+	PREFETCHT1  (CX)(R8*1)
+	PREFETCHT1  (DX)(R8*1)
+	PREFETCHT1  (SI)(R8*1)
+	PREFETCHT1  (DI)(R8*1)
 	VMOVUPS     (R9), Z10
 	VFMADD231PD (CX), Z10, Z2
 	VFMADD231PD (DX), Z10, Z4
 	VFMADD231PD (SI), Z10, Z6
 	VFMADD231PD (DI), Z10, Z8
-	PREFETCHT0  64(CX)(R8*1)
-	PREFETCHT0  64(DX)(R8*1)
-	PREFETCHT0  64(SI)(R8*1)
-	PREFETCHT0  64(DI)(R8*1)
+	PREFETCHT1  64(CX)(R8*1)
+	PREFETCHT1  64(DX)(R8*1)
+	PREFETCHT1  64(SI)(R8*1)
+	PREFETCHT1  64(DI)(R8*1)
 	VMOVUPS     64(R9), Z10
 	VFMADD231PD 64(CX), Z10, Z3
 	VFMADD231PD 64(DX), Z10, Z5
@@ -7348,17 +7474,17 @@ loop25:
 	ADDQ        $+128, DI
 	ADDQ        $+128, R9
 	SUBQ        $+128, R10
-	JGE         loop25
+	JGE         loop32
 
-rest26:
+rest33:
 	TESTQ       $+127, R10
-	JEQ         done27
+	JEQ         done34
 	TESTQ       $+64, R10
-	JEQ         skip28
-	PREFETCHT0  (CX)(R8*1)
-	PREFETCHT0  (DX)(R8*1)
-	PREFETCHT0  (SI)(R8*1)
-	PREFETCHT0  (DI)(R8*1)
+	JEQ         skip35
+	PREFETCHT1  (CX)(R8*1)
+	PREFETCHT1  (DX)(R8*1)
+	PREFETCHT1  (SI)(R8*1)
+	PREFETCHT1  (DI)(R8*1)
 	VMOVUPS     (R9), Z10
 	VFMADD231PD (CX), Z10, Z2
 	VFMADD231PD (DX), Z10, Z4
@@ -7370,17 +7496,17 @@ rest26:
 	ADDQ        $+64, DI
 	ADDQ        $+64, R9
 
-skip28:
+skip35:
 	TESTQ       $+63, R10
-	JEQ         done27
+	JEQ         done34
 	ANDQ        $+63, R10
 	MOVQ        $-1, R15
 	BZHIQ       R10, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT0  (CX)(R8*1)
-	PREFETCHT0  (DX)(R8*1)
-	PREFETCHT0  (SI)(R8*1)
-	PREFETCHT0  (DI)(R8*1)
+	PREFETCHT1  (CX)(R8*1)
+	PREFETCHT1  (DX)(R8*1)
+	PREFETCHT1  (SI)(R8*1)
+	PREFETCHT1  (DI)(R8*1)
 	VMOVDQU8.Z  (R9), K1, Z10
 	VMOVDQU8.Z  (CX), K1, Z11
 	VFMADD231PD Z11, Z10, Z3
@@ -7391,29 +7517,95 @@ skip28:
 	VMOVDQU8.Z  (DI), K1, Z11
 	VFMADD231PD Z11, Z10, Z9
 
-done27:
+done34:
 	VADDPD        Z3, Z2, Z2
+	VADDPD        Z5, Z4, Z4
+	VADDPD        Z7, Z6, Z6
+	VADDPD        Z9, Z8, Z8
 	VEXTRACTF64X4 $0x01, Z2, Y10
 	VADDPD        Y10, Y2, Y2
 	VEXTRACTF32X4 $0x01, Y2, X10
 	VADDPD        X10, X2, X2
 	VUNPCKHPD     X2, X2, X10
 	VADDSD        X10, X2, X2
-	VADDPD        Z5, Z4, Z4
+	MOVQ          b+40(FP), CX
+	VMOVSD        (CX)(BX*8), X10
+	VSUBSD        X2, X10, X2
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip37
+	MOVQ          r+56(FP), DX
+	VMOVSD        X2, (DX)(BX*8)
+
+skip37:
+	MOVQ     w+48(FP), SI
+	VMOVSD   (SI)(BX*8), X10
+	VMULSD   X10, X2, X2
+	VANDPD   Z1, Z2, Z2
+	VUCOMISD X2, X0
+	JCC      keep38
+	VUCOMISD X0, X0
+	JPS      keep38
+	VMOVAPS  Z2, Z0
+	LEAQ     (BX), AX
+
+keep38:
 	VEXTRACTF64X4 $0x01, Z4, Y10
 	VADDPD        Y10, Y4, Y4
 	VEXTRACTF32X4 $0x01, Y4, X10
 	VADDPD        X10, X4, X4
 	VUNPCKHPD     X4, X4, X10
 	VADDSD        X10, X4, X4
-	VADDPD        Z7, Z6, Z6
+	MOVQ          b+40(FP), CX
+	VMOVSD        8(CX)(BX*8), X10
+	VSUBSD        X4, X10, X4
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip39
+	MOVQ          r+56(FP), DX
+	VMOVSD        X4, 8(DX)(BX*8)
+
+skip39:
+	MOVQ     w+48(FP), SI
+	VMOVSD   8(SI)(BX*8), X10
+	VMULSD   X10, X4, X4
+	VANDPD   Z1, Z4, Z4
+	VUCOMISD X4, X0
+	JCC      keep40
+	VUCOMISD X0, X0
+	JPS      keep40
+	VMOVAPS  Z4, Z0
+	LEAQ     1(BX), AX
+
+keep40:
 	VEXTRACTF64X4 $0x01, Z6, Y10
 	VADDPD        Y10, Y6, Y6
 	VEXTRACTF32X4 $0x01, Y6, X10
 	VADDPD        X10, X6, X6
 	VUNPCKHPD     X6, X6, X10
 	VADDSD        X10, X6, X6
-	VADDPD        Z9, Z8, Z8
+	MOVQ          b+40(FP), CX
+	VMOVSD        16(CX)(BX*8), X10
+	VSUBSD        X6, X10, X6
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip41
+	MOVQ          r+56(FP), DX
+	VMOVSD        X6, 16(DX)(BX*8)
+
+skip41:
+	MOVQ     w+48(FP), SI
+	VMOVSD   16(SI)(BX*8), X10
+	VMULSD   X10, X6, X6
+	VANDPD   Z1, Z6, Z6
+	VUCOMISD X6, X0
+	JCC      keep42
+	VUCOMISD X0, X0
+	JPS      keep42
+	VMOVAPS  Z6, Z0
+	LEAQ     2(BX), AX
+
+keep42:
 	VEXTRACTF64X4 $0x01, Z8, Y10
 	VADDPD        Y10, Y8, Y8
 	VEXTRACTF32X4 $0x01, Y8, X10
@@ -7421,107 +7613,41 @@ done27:
 	VUNPCKHPD     X8, X8, X10
 	VADDSD        X10, X8, X8
 	MOVQ          b+40(FP), CX
-	VMOVSD        (CX)(BX*8), X10
-	VSUBSD        X2, X10, X2
+	VMOVSD        24(CX)(BX*8), X10
+	VSUBSD        X8, X10, X8
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip29
+	JEQ           skip43
 	MOVQ          r+56(FP), DX
-	VMOVSD        X2, (DX)(BX*8)
+	VMOVSD        X8, 24(DX)(BX*8)
 
-skip29:
-	MOVQ     w+48(FP), SI
-	VMOVSD   (SI)(BX*8), X10
-	VMULSD   X10, X2, X2
-	VANDPD   Z1, Z2, Z2
-	VUCOMISD X2, X0
-	JCC      keep30
-	VUCOMISD X0, X0
-	JPS      keep30
-	VMOVAPS  Z2, Z0
-	LEAQ     (BX), AX
-
-keep30:
-	MOVQ   b+40(FP), CX
-	VMOVSD 8(CX)(BX*8), X10
-	VSUBSD X4, X10, X4
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip31
-	MOVQ   r+56(FP), DX
-	VMOVSD X4, 8(DX)(BX*8)
-
-skip31:
-	MOVQ     w+48(FP), SI
-	VMOVSD   8(SI)(BX*8), X10
-	VMULSD   X10, X4, X4
-	VANDPD   Z1, Z4, Z4
-	VUCOMISD X4, X0
-	JCC      keep32
-	VUCOMISD X0, X0
-	JPS      keep32
-	VMOVAPS  Z4, Z0
-	LEAQ     1(BX), AX
-
-keep32:
-	MOVQ   b+40(FP), CX
-	VMOVSD 16(CX)(BX*8), X10
-	VSUBSD X6, X10, X6
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip33
-	MOVQ   r+56(FP), DX
-	VMOVSD X6, 16(DX)(BX*8)
-
-skip33:
-	MOVQ     w+48(FP), SI
-	VMOVSD   16(SI)(BX*8), X10
-	VMULSD   X10, X6, X6
-	VANDPD   Z1, Z6, Z6
-	VUCOMISD X6, X0
-	JCC      keep34
-	VUCOMISD X0, X0
-	JPS      keep34
-	VMOVAPS  Z6, Z0
-	LEAQ     2(BX), AX
-
-keep34:
-	MOVQ   b+40(FP), CX
-	VMOVSD 24(CX)(BX*8), X10
-	VSUBSD X8, X10, X8
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip35
-	MOVQ   r+56(FP), DX
-	VMOVSD X8, 24(DX)(BX*8)
-
-skip35:
+skip43:
 	MOVQ     w+48(FP), SI
 	VMOVSD   24(SI)(BX*8), X10
 	VMULSD   X10, X8, X8
 	VANDPD   Z1, Z8, Z8
 	VUCOMISD X8, X0
-	JCC      keep36
+	JCC      keep44
 	VUCOMISD X0, X0
-	JPS      keep36
+	JPS      keep44
 	VMOVAPS  Z8, Z0
 	LEAQ     3(BX), AX
 
-keep36:
+keep44:
 	ADDQ $+4, BX
 	LEAQ 4(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JGE  rows23
+	JGE  rows28
 
-done24:
+done29:
 	// The last rows, one at a time.
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JLT  done38
+	JLT  done46
 
-rows37:
+rows45:
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	LEAQ   (BX), CX
@@ -7531,9 +7657,9 @@ rows37:
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
 	SUBQ   $+128, SI
-	JLT    rest40
+	JLT    rest48
 
-loop39:
+loop47:
 	VMOVUPS     (DX), Z4
 	VFMADD231PD (CX), Z4, Z2
 	VMOVUPS     64(DX), Z4
@@ -7541,21 +7667,21 @@ loop39:
 	ADDQ        $+128, CX
 	ADDQ        $+128, DX
 	SUBQ        $+128, SI
-	JGE         loop39
+	JGE         loop47
 
-rest40:
+rest48:
 	TESTQ       $+127, SI
-	JEQ         done41
+	JEQ         done49
 	TESTQ       $+64, SI
-	JEQ         skip42
+	JEQ         skip50
 	VMOVUPS     (DX), Z4
 	VFMADD231PD (CX), Z4, Z2
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
 
-skip42:
+skip50:
 	TESTQ       $+63, SI
-	JEQ         done41
+	JEQ         done49
 	ANDQ        $+63, SI
 	MOVQ        $-1, R15
 	BZHIQ       SI, R15, R15
@@ -7564,7 +7690,7 @@ skip42:
 	VMOVDQU8.Z  (CX), K1, Z5
 	VFMADD231PD Z5, Z4, Z3
 
-done41:
+done49:
 	VADDPD        Z3, Z2, Z2
 	VEXTRACTF64X4 $0x01, Z2, Y4
 	VADDPD        Y4, Y2, Y2
@@ -7577,30 +7703,30 @@ done41:
 	VSUBSD        X2, X4, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip43
+	JEQ           skip52
 	MOVQ          r+56(FP), DX
 	VMOVSD        X2, (DX)(BX*8)
 
-skip43:
+skip52:
 	MOVQ     w+48(FP), SI
 	VMOVSD   (SI)(BX*8), X4
 	VMULSD   X4, X2, X2
 	VANDPD   Z1, Z2, Z2
 	VUCOMISD X2, X0
-	JCC      keep44
+	JCC      keep53
 	VUCOMISD X0, X0
-	JPS      keep44
+	JPS      keep53
 	VMOVAPS  Z2, Z0
 	LEAQ     (BX), AX
 
-keep44:
+keep53:
 	ADDQ $+1, BX
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JGE  rows37
+	JGE  rows45
 
-done38:
+done46:
 	MOVQ   AX, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	VZEROUPPER
@@ -7658,20 +7784,28 @@ rows1:
 	ADDQ   stride+8(FP), R11
 	MOVQ   stride+8(FP), R12
 	SHLQ   $0x03, R12
-	MOVQ   x+32(FP), R13
-	MOVQ   bytes+16(FP), R14
-	SUBQ   $+128, R14
-	JLT    rest4
 
-loop3:
-	PREFETCHT0  (CX)(R12*1)
-	PREFETCHT0  (DX)(R12*1)
-	PREFETCHT0  (SI)(R12*1)
-	PREFETCHT0  (DI)(R12*1)
-	PREFETCHT0  (R8)(R12*1)
-	PREFETCHT0  (R9)(R12*1)
-	PREFETCHT0  (R10)(R12*1)
-	PREFETCHT0  (R11)(R12*1)
+double3:
+	CMPQ R12, $+8192
+	JGE  far4
+	SHLQ $0x01, R12
+	JMP  double3
+
+far4:
+	MOVQ x+32(FP), R13
+	MOVQ bytes+16(FP), R14
+	SUBQ $+128, R14
+	JLT  rest6
+
+loop5:
+	PREFETCHT1  (CX)(R12*1)
+	PREFETCHT1  (DX)(R12*1)
+	PREFETCHT1  (SI)(R12*1)
+	PREFETCHT1  (DI)(R12*1)
+	PREFETCHT1  (R8)(R12*1)
+	PREFETCHT1  (R9)(R12*1)
+	PREFETCHT1  (R10)(R12*1)
+	PREFETCHT1  (R11)(R12*1)
 	VMOVUPS     (R13), Z17
 	VPERMILPS   $0xb1, Z17, Z18
 	VMOVUPS     (CX), Z19
@@ -7698,14 +7832,14 @@ loop3:
 	VMOVUPS     (R11), Z19
 	VFMADD231PS Z17, Z19, Z15
 	VFMADD231PS Z18, Z19, Z16
-	PREFETCHT0  64(CX)(R12*1)
-	PREFETCHT0  64(DX)(R12*1)
-	PREFETCHT0  64(SI)(R12*1)
-	PREFETCHT0  64(DI)(R12*1)
-	PREFETCHT0  64(R8)(R12*1)
-	PREFETCHT0  64(R9)(R12*1)
-	PREFETCHT0  64(R10)(R12*1)
-	PREFETCHT0  64(R11)(R12*1)
+	PREFETCHT1  64(CX)(R12*1)
+	PREFETCHT1  64(DX)(R12*1)
+	PREFETCHT1  64(SI)(R12*1)
+	PREFETCHT1  64(DI)(R12*1)
+	PREFETCHT1  64(R8)(R12*1)
+	PREFETCHT1  64(R9)(R12*1)
+	PREFETCHT1  64(R10)(R12*1)
+	PREFETCHT1  64(R11)(R12*1)
 	VMOVUPS     64(R13), Z17
 	VPERMILPS   $0xb1, Z17, Z18
 	VMOVUPS     64(CX), Z19
@@ -7742,21 +7876,21 @@ loop3:
 	ADDQ        $+128, R11
 	ADDQ        $+128, R13
 	SUBQ        $+128, R14
-	JGE         loop3
+	JGE         loop5
 
-rest4:
+rest6:
 	TESTQ       $+127, R14
-	JEQ         done5
+	JEQ         done7
 	TESTQ       $+64, R14
-	JEQ         skip6
-	PREFETCHT0  (CX)(R12*1)
-	PREFETCHT0  (DX)(R12*1)
-	PREFETCHT0  (SI)(R12*1)
-	PREFETCHT0  (DI)(R12*1)
-	PREFETCHT0  (R8)(R12*1)
-	PREFETCHT0  (R9)(R12*1)
-	PREFETCHT0  (R10)(R12*1)
-	PREFETCHT0  (R11)(R12*1)
+	JEQ         skip8
+	PREFETCHT1  (CX)(R12*1)
+	PREFETCHT1  (DX)(R12*1)
+	PREFETCHT1  (SI)(R12*1)
+	PREFETCHT1  (DI)(R12*1)
+	PREFETCHT1  (R8)(R12*1)
+	PREFETCHT1  (R9)(R12*1)
+	PREFETCHT1  (R10)(R12*1)
+	PREFETCHT1  (R11)(R12*1)
 	VMOVUPS     (R13), Z17
 	VPERMILPS   $0xb1, Z17, Z18
 	VMOVUPS     (CX), Z19
@@ -7793,21 +7927,21 @@ rest4:
 	ADDQ        $+64, R11
 	ADDQ        $+64, R13
 
-skip6:
+skip8:
 	TESTQ       $+63, R14
-	JEQ         done5
+	JEQ         done7
 	ANDQ        $+63, R14
 	MOVQ        $-1, R15
 	BZHIQ       R14, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT0  (CX)(R12*1)
-	PREFETCHT0  (DX)(R12*1)
-	PREFETCHT0  (SI)(R12*1)
-	PREFETCHT0  (DI)(R12*1)
-	PREFETCHT0  (R8)(R12*1)
-	PREFETCHT0  (R9)(R12*1)
-	PREFETCHT0  (R10)(R12*1)
-	PREFETCHT0  (R11)(R12*1)
+	PREFETCHT1  (CX)(R12*1)
+	PREFETCHT1  (DX)(R12*1)
+	PREFETCHT1  (SI)(R12*1)
+	PREFETCHT1  (DI)(R12*1)
+	PREFETCHT1  (R8)(R12*1)
+	PREFETCHT1  (R9)(R12*1)
+	PREFETCHT1  (R10)(R12*1)
+	PREFETCHT1  (R11)(R12*1)
 	VMOVDQU8.Z  (R13), K1, Z17
 	VPERMILPS   $0xb1, Z17, Z18
 	VMOVDQU8.Z  (CX), K1, Z19
@@ -7835,7 +7969,7 @@ skip6:
 	VFMADD231PS Z17, Z19, Z15
 	VFMADD231PS Z18, Z19, Z16
 
-done5:
+done7:
 	VEXTRACTF64X4 $0x01, Z1, Y17
 	VADDPS        Y17, Y1, Y1
 	VEXTRACTF32X4 $0x01, Y1, X17
@@ -7852,6 +7986,36 @@ done5:
 	VSUBSS        X17, X1, X1
 	VMOVSHDUP     X2, X17
 	VADDSS        X17, X2, X2
+	MOVQ          b+40(FP), CX
+	VMOVSS        (CX)(BX*8), X17
+	VMOVSS        4(CX)(BX*8), X18
+	VSUBSS        X1, X17, X1
+	VSUBSS        X2, X18, X2
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip10
+	MOVQ          r+56(FP), DX
+	VMOVSS        X1, (DX)(BX*8)
+	VMOVSS        X2, 4(DX)(BX*8)
+
+skip10:
+	MOVQ      w+48(FP), SI
+	VMOVSD    (SI)(BX*8), X17
+	VCVTSS2SD X1, X1, X1
+	VMULSD    X17, X1, X1
+	VCVTSS2SD X2, X2, X2
+	VMULSD    X17, X2, X2
+	VMULSD    X1, X1, X1
+	VMULSD    X2, X2, X2
+	VADDSD    X2, X1, X1
+	VUCOMISD  X1, X0
+	JCC       keep11
+	VUCOMISD  X0, X0
+	JPS       keep11
+	VMOVAPS   Z1, Z0
+	LEAQ      (BX), AX
+
+keep11:
 	VEXTRACTF64X4 $0x01, Z3, Y17
 	VADDPS        Y17, Y3, Y3
 	VEXTRACTF32X4 $0x01, Y3, X17
@@ -7868,6 +8032,36 @@ done5:
 	VSUBSS        X17, X3, X3
 	VMOVSHDUP     X4, X17
 	VADDSS        X17, X4, X4
+	MOVQ          b+40(FP), CX
+	VMOVSS        8(CX)(BX*8), X17
+	VMOVSS        12(CX)(BX*8), X18
+	VSUBSS        X3, X17, X3
+	VSUBSS        X4, X18, X4
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip12
+	MOVQ          r+56(FP), DX
+	VMOVSS        X3, 8(DX)(BX*8)
+	VMOVSS        X4, 12(DX)(BX*8)
+
+skip12:
+	MOVQ      w+48(FP), SI
+	VMOVSD    8(SI)(BX*8), X17
+	VCVTSS2SD X3, X3, X3
+	VMULSD    X17, X3, X3
+	VCVTSS2SD X4, X4, X4
+	VMULSD    X17, X4, X4
+	VMULSD    X3, X3, X3
+	VMULSD    X4, X4, X4
+	VADDSD    X4, X3, X3
+	VUCOMISD  X3, X0
+	JCC       keep13
+	VUCOMISD  X0, X0
+	JPS       keep13
+	VMOVAPS   Z3, Z0
+	LEAQ      1(BX), AX
+
+keep13:
 	VEXTRACTF64X4 $0x01, Z5, Y17
 	VADDPS        Y17, Y5, Y5
 	VEXTRACTF32X4 $0x01, Y5, X17
@@ -7884,6 +8078,36 @@ done5:
 	VSUBSS        X17, X5, X5
 	VMOVSHDUP     X6, X17
 	VADDSS        X17, X6, X6
+	MOVQ          b+40(FP), CX
+	VMOVSS        16(CX)(BX*8), X17
+	VMOVSS        20(CX)(BX*8), X18
+	VSUBSS        X5, X17, X5
+	VSUBSS        X6, X18, X6
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip14
+	MOVQ          r+56(FP), DX
+	VMOVSS        X5, 16(DX)(BX*8)
+	VMOVSS        X6, 20(DX)(BX*8)
+
+skip14:
+	MOVQ      w+48(FP), SI
+	VMOVSD    16(SI)(BX*8), X17
+	VCVTSS2SD X5, X5, X5
+	VMULSD    X17, X5, X5
+	VCVTSS2SD X6, X6, X6
+	VMULSD    X17, X6, X6
+	VMULSD    X5, X5, X5
+	VMULSD    X6, X6, X6
+	VADDSD    X6, X5, X5
+	VUCOMISD  X5, X0
+	JCC       keep15
+	VUCOMISD  X0, X0
+	JPS       keep15
+	VMOVAPS   Z5, Z0
+	LEAQ      2(BX), AX
+
+keep15:
 	VEXTRACTF64X4 $0x01, Z7, Y17
 	VADDPS        Y17, Y7, Y7
 	VEXTRACTF32X4 $0x01, Y7, X17
@@ -7900,6 +8124,36 @@ done5:
 	VSUBSS        X17, X7, X7
 	VMOVSHDUP     X8, X17
 	VADDSS        X17, X8, X8
+	MOVQ          b+40(FP), CX
+	VMOVSS        24(CX)(BX*8), X17
+	VMOVSS        28(CX)(BX*8), X18
+	VSUBSS        X7, X17, X7
+	VSUBSS        X8, X18, X8
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip16
+	MOVQ          r+56(FP), DX
+	VMOVSS        X7, 24(DX)(BX*8)
+	VMOVSS        X8, 28(DX)(BX*8)
+
+skip16:
+	MOVQ      w+48(FP), SI
+	VMOVSD    24(SI)(BX*8), X17
+	VCVTSS2SD X7, X7, X7
+	VMULSD    X17, X7, X7
+	VCVTSS2SD X8, X8, X8
+	VMULSD    X17, X8, X8
+	VMULSD    X7, X7, X7
+	VMULSD    X8, X8, X8
+	VADDSD    X8, X7, X7
+	VUCOMISD  X7, X0
+	JCC       keep17
+	VUCOMISD  X0, X0
+	JPS       keep17
+	VMOVAPS   Z7, Z0
+	LEAQ      3(BX), AX
+
+keep17:
 	VEXTRACTF64X4 $0x01, Z9, Y17
 	VADDPS        Y17, Y9, Y9
 	VEXTRACTF32X4 $0x01, Y9, X17
@@ -7916,6 +8170,36 @@ done5:
 	VSUBSS        X17, X9, X9
 	VMOVSHDUP     X10, X17
 	VADDSS        X17, X10, X10
+	MOVQ          b+40(FP), CX
+	VMOVSS        32(CX)(BX*8), X17
+	VMOVSS        36(CX)(BX*8), X18
+	VSUBSS        X9, X17, X9
+	VSUBSS        X10, X18, X10
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip18
+	MOVQ          r+56(FP), DX
+	VMOVSS        X9, 32(DX)(BX*8)
+	VMOVSS        X10, 36(DX)(BX*8)
+
+skip18:
+	MOVQ      w+48(FP), SI
+	VMOVSD    32(SI)(BX*8), X17
+	VCVTSS2SD X9, X9, X9
+	VMULSD    X17, X9, X9
+	VCVTSS2SD X10, X10, X10
+	VMULSD    X17, X10, X10
+	VMULSD    X9, X9, X9
+	VMULSD    X10, X10, X10
+	VADDSD    X10, X9, X9
+	VUCOMISD  X9, X0
+	JCC       keep19
+	VUCOMISD  X0, X0
+	JPS       keep19
+	VMOVAPS   Z9, Z0
+	LEAQ      4(BX), AX
+
+keep19:
 	VEXTRACTF64X4 $0x01, Z11, Y17
 	VADDPS        Y17, Y11, Y11
 	VEXTRACTF32X4 $0x01, Y11, X17
@@ -7932,6 +8216,36 @@ done5:
 	VSUBSS        X17, X11, X11
 	VMOVSHDUP     X12, X17
 	VADDSS        X17, X12, X12
+	MOVQ          b+40(FP), CX
+	VMOVSS        40(CX)(BX*8), X17
+	VMOVSS        44(CX)(BX*8), X18
+	VSUBSS        X11, X17, X11
+	VSUBSS        X12, X18, X12
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip20
+	MOVQ          r+56(FP), DX
+	VMOVSS        X11, 40(DX)(BX*8)
+	VMOVSS        X12, 44(DX)(BX*8)
+
+skip20:
+	MOVQ      w+48(FP), SI
+	VMOVSD    40(SI)(BX*8), X17
+	VCVTSS2SD X11, X11, X11
+	VMULSD    X17, X11, X11
+	VCVTSS2SD X12, X12, X12
+	VMULSD    X17, X12, X12
+	VMULSD    X11, X11, X11
+	VMULSD    X12, X12, X12
+	VADDSD    X12, X11, X11
+	VUCOMISD  X11, X0
+	JCC       keep21
+	VUCOMISD  X0, X0
+	JPS       keep21
+	VMOVAPS   Z11, Z0
+	LEAQ      5(BX), AX
+
+keep21:
 	VEXTRACTF64X4 $0x01, Z13, Y17
 	VADDPS        Y17, Y13, Y13
 	VEXTRACTF32X4 $0x01, Y13, X17
@@ -7948,6 +8262,36 @@ done5:
 	VSUBSS        X17, X13, X13
 	VMOVSHDUP     X14, X17
 	VADDSS        X17, X14, X14
+	MOVQ          b+40(FP), CX
+	VMOVSS        48(CX)(BX*8), X17
+	VMOVSS        52(CX)(BX*8), X18
+	VSUBSS        X13, X17, X13
+	VSUBSS        X14, X18, X14
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip22
+	MOVQ          r+56(FP), DX
+	VMOVSS        X13, 48(DX)(BX*8)
+	VMOVSS        X14, 52(DX)(BX*8)
+
+skip22:
+	MOVQ      w+48(FP), SI
+	VMOVSD    48(SI)(BX*8), X17
+	VCVTSS2SD X13, X13, X13
+	VMULSD    X17, X13, X13
+	VCVTSS2SD X14, X14, X14
+	VMULSD    X17, X14, X14
+	VMULSD    X13, X13, X13
+	VMULSD    X14, X14, X14
+	VADDSD    X14, X13, X13
+	VUCOMISD  X13, X0
+	JCC       keep23
+	VUCOMISD  X0, X0
+	JPS       keep23
+	VMOVAPS   Z13, Z0
+	LEAQ      6(BX), AX
+
+keep23:
 	VEXTRACTF64X4 $0x01, Z15, Y17
 	VADDPS        Y17, Y15, Y15
 	VEXTRACTF32X4 $0x01, Y15, X17
@@ -7965,228 +8309,18 @@ done5:
 	VMOVSHDUP     X16, X17
 	VADDSS        X17, X16, X16
 	MOVQ          b+40(FP), CX
-	VMOVSS        (CX)(BX*8), X17
-	VMOVSS        4(CX)(BX*8), X18
-	VSUBSS        X1, X17, X1
-	VSUBSS        X2, X18, X2
+	VMOVSS        56(CX)(BX*8), X17
+	VMOVSS        60(CX)(BX*8), X18
+	VSUBSS        X15, X17, X15
+	VSUBSS        X16, X18, X16
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip7
+	JEQ           skip24
 	MOVQ          r+56(FP), DX
-	VMOVSS        X1, (DX)(BX*8)
-	VMOVSS        X2, 4(DX)(BX*8)
+	VMOVSS        X15, 56(DX)(BX*8)
+	VMOVSS        X16, 60(DX)(BX*8)
 
-skip7:
-	MOVQ      w+48(FP), SI
-	VMOVSD    (SI)(BX*8), X17
-	VCVTSS2SD X1, X1, X1
-	VMULSD    X17, X1, X1
-	VCVTSS2SD X2, X2, X2
-	VMULSD    X17, X2, X2
-	VMULSD    X1, X1, X1
-	VMULSD    X2, X2, X2
-	VADDSD    X2, X1, X1
-	VUCOMISD  X1, X0
-	JCC       keep8
-	VUCOMISD  X0, X0
-	JPS       keep8
-	VMOVAPS   Z1, Z0
-	LEAQ      (BX), AX
-
-keep8:
-	MOVQ   b+40(FP), CX
-	VMOVSS 8(CX)(BX*8), X17
-	VMOVSS 12(CX)(BX*8), X18
-	VSUBSS X3, X17, X3
-	VSUBSS X4, X18, X4
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip9
-	MOVQ   r+56(FP), DX
-	VMOVSS X3, 8(DX)(BX*8)
-	VMOVSS X4, 12(DX)(BX*8)
-
-skip9:
-	MOVQ      w+48(FP), SI
-	VMOVSD    8(SI)(BX*8), X17
-	VCVTSS2SD X3, X3, X3
-	VMULSD    X17, X3, X3
-	VCVTSS2SD X4, X4, X4
-	VMULSD    X17, X4, X4
-	VMULSD    X3, X3, X3
-	VMULSD    X4, X4, X4
-	VADDSD    X4, X3, X3
-	VUCOMISD  X3, X0
-	JCC       keep10
-	VUCOMISD  X0, X0
-	JPS       keep10
-	VMOVAPS   Z3, Z0
-	LEAQ      1(BX), AX
-
-keep10:
-	MOVQ   b+40(FP), CX
-	VMOVSS 16(CX)(BX*8), X17
-	VMOVSS 20(CX)(BX*8), X18
-	VSUBSS X5, X17, X5
-	VSUBSS X6, X18, X6
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip11
-	MOVQ   r+56(FP), DX
-	VMOVSS X5, 16(DX)(BX*8)
-	VMOVSS X6, 20(DX)(BX*8)
-
-skip11:
-	MOVQ      w+48(FP), SI
-	VMOVSD    16(SI)(BX*8), X17
-	VCVTSS2SD X5, X5, X5
-	VMULSD    X17, X5, X5
-	VCVTSS2SD X6, X6, X6
-	VMULSD    X17, X6, X6
-	VMULSD    X5, X5, X5
-	VMULSD    X6, X6, X6
-	VADDSD    X6, X5, X5
-	VUCOMISD  X5, X0
-	JCC       keep12
-	VUCOMISD  X0, X0
-	JPS       keep12
-	VMOVAPS   Z5, Z0
-	LEAQ      2(BX), AX
-
-keep12:
-	MOVQ   b+40(FP), CX
-	VMOVSS 24(CX)(BX*8), X17
-	VMOVSS 28(CX)(BX*8), X18
-	VSUBSS X7, X17, X7
-	VSUBSS X8, X18, X8
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip13
-	MOVQ   r+56(FP), DX
-	VMOVSS X7, 24(DX)(BX*8)
-	VMOVSS X8, 28(DX)(BX*8)
-
-skip13:
-	MOVQ      w+48(FP), SI
-	VMOVSD    24(SI)(BX*8), X17
-	VCVTSS2SD X7, X7, X7
-	VMULSD    X17, X7, X7
-	VCVTSS2SD X8, X8, X8
-	VMULSD    X17, X8, X8
-	VMULSD    X7, X7, X7
-	VMULSD    X8, X8, X8
-	VADDSD    X8, X7, X7
-	VUCOMISD  X7, X0
-	JCC       keep14
-	VUCOMISD  X0, X0
-	JPS       keep14
-	VMOVAPS   Z7, Z0
-	LEAQ      3(BX), AX
-
-keep14:
-	MOVQ   b+40(FP), CX
-	VMOVSS 32(CX)(BX*8), X17
-	VMOVSS 36(CX)(BX*8), X18
-	VSUBSS X9, X17, X9
-	VSUBSS X10, X18, X10
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip15
-	MOVQ   r+56(FP), DX
-	VMOVSS X9, 32(DX)(BX*8)
-	VMOVSS X10, 36(DX)(BX*8)
-
-skip15:
-	MOVQ      w+48(FP), SI
-	VMOVSD    32(SI)(BX*8), X17
-	VCVTSS2SD X9, X9, X9
-	VMULSD    X17, X9, X9
-	VCVTSS2SD X10, X10, X10
-	VMULSD    X17, X10, X10
-	VMULSD    X9, X9, X9
-	VMULSD    X10, X10, X10
-	VADDSD    X10, X9, X9
-	VUCOMISD  X9, X0
-	JCC       keep16
-	VUCOMISD  X0, X0
-	JPS       keep16
-	VMOVAPS   Z9, Z0
-	LEAQ      4(BX), AX
-
-keep16:
-	MOVQ   b+40(FP), CX
-	VMOVSS 40(CX)(BX*8), X17
-	VMOVSS 44(CX)(BX*8), X18
-	VSUBSS X11, X17, X11
-	VSUBSS X12, X18, X12
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip17
-	MOVQ   r+56(FP), DX
-	VMOVSS X11, 40(DX)(BX*8)
-	VMOVSS X12, 44(DX)(BX*8)
-
-skip17:
-	MOVQ      w+48(FP), SI
-	VMOVSD    40(SI)(BX*8), X17
-	VCVTSS2SD X11, X11, X11
-	VMULSD    X17, X11, X11
-	VCVTSS2SD X12, X12, X12
-	VMULSD    X17, X12, X12
-	VMULSD    X11, X11, X11
-	VMULSD    X12, X12, X12
-	VADDSD    X12, X11, X11
-	VUCOMISD  X11, X0
-	JCC       keep18
-	VUCOMISD  X0, X0
-	JPS       keep18
-	VMOVAPS   Z11, Z0
-	LEAQ      5(BX), AX
-
-keep18:
-	MOVQ   b+40(FP), CX
-	VMOVSS 48(CX)(BX*8), X17
-	VMOVSS 52(CX)(BX*8), X18
-	VSUBSS X13, X17, X13
-	VSUBSS X14, X18, X14
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip19
-	MOVQ   r+56(FP), DX
-	VMOVSS X13, 48(DX)(BX*8)
-	VMOVSS X14, 52(DX)(BX*8)
-
-skip19:
-	MOVQ      w+48(FP), SI
-	VMOVSD    48(SI)(BX*8), X17
-	VCVTSS2SD X13, X13, X13
-	VMULSD    X17, X13, X13
-	VCVTSS2SD X14, X14, X14
-	VMULSD    X17, X14, X14
-	VMULSD    X13, X13, X13
-	VMULSD    X14, X14, X14
-	VADDSD    X14, X13, X13
-	VUCOMISD  X13, X0
-	JCC       keep20
-	VUCOMISD  X0, X0
-	JPS       keep20
-	VMOVAPS   Z13, Z0
-	LEAQ      6(BX), AX
-
-keep20:
-	MOVQ   b+40(FP), CX
-	VMOVSS 56(CX)(BX*8), X17
-	VMOVSS 60(CX)(BX*8), X18
-	VSUBSS X15, X17, X15
-	VSUBSS X16, X18, X16
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip21
-	MOVQ   r+56(FP), DX
-	VMOVSS X15, 56(DX)(BX*8)
-	VMOVSS X16, 60(DX)(BX*8)
-
-skip21:
+skip24:
 	MOVQ      w+48(FP), SI
 	VMOVSD    56(SI)(BX*8), X17
 	VCVTSS2SD X15, X15, X15
@@ -8197,13 +8331,13 @@ skip21:
 	VMULSD    X16, X16, X16
 	VADDSD    X16, X15, X15
 	VUCOMISD  X15, X0
-	JCC       keep22
+	JCC       keep25
 	VUCOMISD  X0, X0
-	JPS       keep22
+	JPS       keep25
 	VMOVAPS   Z15, Z0
 	LEAQ      7(BX), AX
 
-keep22:
+keep25:
 	ADDQ $+8, BX
 	LEAQ 8(BX), CX
 	MOVQ count+24(FP), DX
@@ -8215,9 +8349,9 @@ done2:
 	LEAQ 4(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JLT  done24
+	JLT  done27
 
-rows23:
+rows26:
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
@@ -8238,16 +8372,24 @@ rows23:
 	ADDQ   stride+8(FP), DI
 	MOVQ   stride+8(FP), R8
 	SHLQ   $0x02, R8
-	MOVQ   x+32(FP), R9
-	MOVQ   bytes+16(FP), R10
-	SUBQ   $+128, R10
-	JLT    rest26
 
-loop25:
-	PREFETCHT0  (CX)(R8*1)
-	PREFETCHT0  (DX)(R8*1)
-	PREFETCHT0  (SI)(R8*1)
-	PREFETCHT0  (DI)(R8*1)
+double28:
+	CMPQ R8, $+8192
+	JGE  far29
+	SHLQ $0x01, R8
+	JMP  double28
+
+far29:
+	MOVQ x+32(FP), R9
+	MOVQ bytes+16(FP), R10
+	SUBQ $+128, R10
+	JLT  rest31
+
+loop30:
+	PREFETCHT1  (CX)(R8*1)
+	PREFETCHT1  (DX)(R8*1)
+	PREFETCHT1  (SI)(R8*1)
+	PREFETCHT1  (DI)(R8*1)
 	VMOVUPS     (R9), Z9
 	VPERMILPS   $0xb1, Z9, Z10
 	VMOVUPS     (CX), Z11
@@ -8262,10 +8404,10 @@ loop25:
 	VMOVUPS     (DI), Z11
 	VFMADD231PS Z9, Z11, Z7
 	VFMADD231PS Z10, Z11, Z8
-	PREFETCHT0  64(CX)(R8*1)
-	PREFETCHT0  64(DX)(R8*1)
-	PREFETCHT0  64(SI)(R8*1)
-	PREFETCHT0  64(DI)(R8*1)
+	PREFETCHT1  64(CX)(R8*1)
+	PREFETCHT1  64(DX)(R8*1)
+	PREFETCHT1  64(SI)(R8*1)
+	PREFETCHT1  64(DI)(R8*1)
 	VMOVUPS     64(R9), Z9
 	VPERMILPS   $0xb1, Z9, Z10
 	VMOVUPS     64(CX), Z11
@@ -8286,17 +8428,17 @@ loop25:
 	ADDQ        $+128, DI
 	ADDQ        $+128, R9
 	SUBQ        $+128, R10
-	JGE         loop25
+	JGE         loop30
 
-rest26:
+rest31:
 	TESTQ       $+127, R10
-	JEQ         done27
+	JEQ         done32
 	TESTQ       $+64, R10
-	JEQ         skip28
-	PREFETCHT0  (CX)(R8*1)
-	PREFETCHT0  (DX)(R8*1)
-	PREFETCHT0  (SI)(R8*1)
-	PREFETCHT0  (DI)(R8*1)
+	JEQ         skip33
+	PREFETCHT1  (CX)(R8*1)
+	PREFETCHT1  (DX)(R8*1)
+	PREFETCHT1  (SI)(R8*1)
+	PREFETCHT1  (DI)(R8*1)
 	VMOVUPS     (R9), Z9
 	VPERMILPS   $0xb1, Z9, Z10
 	VMOVUPS     (CX), Z11
@@ -8317,17 +8459,17 @@ rest26:
 	ADDQ        $+64, DI
 	ADDQ        $+64, R9
 
-skip28:
+skip33:
 	TESTQ       $+63, R10
-	JEQ         done27
+	JEQ         done32
 	ANDQ        $+63, R10
 	MOVQ        $-1, R15
 	BZHIQ       R10, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT0  (CX)(R8*1)
-	PREFETCHT0  (DX)(R8*1)
-	PREFETCHT0  (SI)(R8*1)
-	PREFETCHT0  (DI)(R8*1)
+	PREFETCHT1  (CX)(R8*1)
+	PREFETCHT1  (DX)(R8*1)
+	PREFETCHT1  (SI)(R8*1)
+	PREFETCHT1  (DI)(R8*1)
 	VMOVDQU8.Z  (R9), K1, Z9
 	VPERMILPS   $0xb1, Z9, Z10
 	VMOVDQU8.Z  (CX), K1, Z11
@@ -8343,7 +8485,7 @@ skip28:
 	VFMADD231PS Z9, Z11, Z7
 	VFMADD231PS Z10, Z11, Z8
 
-done27:
+done32:
 	VEXTRACTF64X4 $0x01, Z1, Y9
 	VADDPS        Y9, Y1, Y1
 	VEXTRACTF32X4 $0x01, Y1, X9
@@ -8360,6 +8502,36 @@ done27:
 	VSUBSS        X9, X1, X1
 	VMOVSHDUP     X2, X9
 	VADDSS        X9, X2, X2
+	MOVQ          b+40(FP), CX
+	VMOVSS        (CX)(BX*8), X9
+	VMOVSS        4(CX)(BX*8), X10
+	VSUBSS        X1, X9, X1
+	VSUBSS        X2, X10, X2
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip35
+	MOVQ          r+56(FP), DX
+	VMOVSS        X1, (DX)(BX*8)
+	VMOVSS        X2, 4(DX)(BX*8)
+
+skip35:
+	MOVQ      w+48(FP), SI
+	VMOVSD    (SI)(BX*8), X9
+	VCVTSS2SD X1, X1, X1
+	VMULSD    X9, X1, X1
+	VCVTSS2SD X2, X2, X2
+	VMULSD    X9, X2, X2
+	VMULSD    X1, X1, X1
+	VMULSD    X2, X2, X2
+	VADDSD    X2, X1, X1
+	VUCOMISD  X1, X0
+	JCC       keep36
+	VUCOMISD  X0, X0
+	JPS       keep36
+	VMOVAPS   Z1, Z0
+	LEAQ      (BX), AX
+
+keep36:
 	VEXTRACTF64X4 $0x01, Z3, Y9
 	VADDPS        Y9, Y3, Y3
 	VEXTRACTF32X4 $0x01, Y3, X9
@@ -8376,6 +8548,36 @@ done27:
 	VSUBSS        X9, X3, X3
 	VMOVSHDUP     X4, X9
 	VADDSS        X9, X4, X4
+	MOVQ          b+40(FP), CX
+	VMOVSS        8(CX)(BX*8), X9
+	VMOVSS        12(CX)(BX*8), X10
+	VSUBSS        X3, X9, X3
+	VSUBSS        X4, X10, X4
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip37
+	MOVQ          r+56(FP), DX
+	VMOVSS        X3, 8(DX)(BX*8)
+	VMOVSS        X4, 12(DX)(BX*8)
+
+skip37:
+	MOVQ      w+48(FP), SI
+	VMOVSD    8(SI)(BX*8), X9
+	VCVTSS2SD X3, X3, X3
+	VMULSD    X9, X3, X3
+	VCVTSS2SD X4, X4, X4
+	VMULSD    X9, X4, X4
+	VMULSD    X3, X3, X3
+	VMULSD    X4, X4, X4
+	VADDSD    X4, X3, X3
+	VUCOMISD  X3, X0
+	JCC       keep38
+	VUCOMISD  X0, X0
+	JPS       keep38
+	VMOVAPS   Z3, Z0
+	LEAQ      1(BX), AX
+
+keep38:
 	VEXTRACTF64X4 $0x01, Z5, Y9
 	VADDPS        Y9, Y5, Y5
 	VEXTRACTF32X4 $0x01, Y5, X9
@@ -8392,6 +8594,36 @@ done27:
 	VSUBSS        X9, X5, X5
 	VMOVSHDUP     X6, X9
 	VADDSS        X9, X6, X6
+	MOVQ          b+40(FP), CX
+	VMOVSS        16(CX)(BX*8), X9
+	VMOVSS        20(CX)(BX*8), X10
+	VSUBSS        X5, X9, X5
+	VSUBSS        X6, X10, X6
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip39
+	MOVQ          r+56(FP), DX
+	VMOVSS        X5, 16(DX)(BX*8)
+	VMOVSS        X6, 20(DX)(BX*8)
+
+skip39:
+	MOVQ      w+48(FP), SI
+	VMOVSD    16(SI)(BX*8), X9
+	VCVTSS2SD X5, X5, X5
+	VMULSD    X9, X5, X5
+	VCVTSS2SD X6, X6, X6
+	VMULSD    X9, X6, X6
+	VMULSD    X5, X5, X5
+	VMULSD    X6, X6, X6
+	VADDSD    X6, X5, X5
+	VUCOMISD  X5, X0
+	JCC       keep40
+	VUCOMISD  X0, X0
+	JPS       keep40
+	VMOVAPS   Z5, Z0
+	LEAQ      2(BX), AX
+
+keep40:
 	VEXTRACTF64X4 $0x01, Z7, Y9
 	VADDPS        Y9, Y7, Y7
 	VEXTRACTF32X4 $0x01, Y7, X9
@@ -8409,108 +8641,18 @@ done27:
 	VMOVSHDUP     X8, X9
 	VADDSS        X9, X8, X8
 	MOVQ          b+40(FP), CX
-	VMOVSS        (CX)(BX*8), X9
-	VMOVSS        4(CX)(BX*8), X10
-	VSUBSS        X1, X9, X1
-	VSUBSS        X2, X10, X2
+	VMOVSS        24(CX)(BX*8), X9
+	VMOVSS        28(CX)(BX*8), X10
+	VSUBSS        X7, X9, X7
+	VSUBSS        X8, X10, X8
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip29
+	JEQ           skip41
 	MOVQ          r+56(FP), DX
-	VMOVSS        X1, (DX)(BX*8)
-	VMOVSS        X2, 4(DX)(BX*8)
+	VMOVSS        X7, 24(DX)(BX*8)
+	VMOVSS        X8, 28(DX)(BX*8)
 
-skip29:
-	MOVQ      w+48(FP), SI
-	VMOVSD    (SI)(BX*8), X9
-	VCVTSS2SD X1, X1, X1
-	VMULSD    X9, X1, X1
-	VCVTSS2SD X2, X2, X2
-	VMULSD    X9, X2, X2
-	VMULSD    X1, X1, X1
-	VMULSD    X2, X2, X2
-	VADDSD    X2, X1, X1
-	VUCOMISD  X1, X0
-	JCC       keep30
-	VUCOMISD  X0, X0
-	JPS       keep30
-	VMOVAPS   Z1, Z0
-	LEAQ      (BX), AX
-
-keep30:
-	MOVQ   b+40(FP), CX
-	VMOVSS 8(CX)(BX*8), X9
-	VMOVSS 12(CX)(BX*8), X10
-	VSUBSS X3, X9, X3
-	VSUBSS X4, X10, X4
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip31
-	MOVQ   r+56(FP), DX
-	VMOVSS X3, 8(DX)(BX*8)
-	VMOVSS X4, 12(DX)(BX*8)
-
-skip31:
-	MOVQ      w+48(FP), SI
-	VMOVSD    8(SI)(BX*8), X9
-	VCVTSS2SD X3, X3, X3
-	VMULSD    X9, X3, X3
-	VCVTSS2SD X4, X4, X4
-	VMULSD    X9, X4, X4
-	VMULSD    X3, X3, X3
-	VMULSD    X4, X4, X4
-	VADDSD    X4, X3, X3
-	VUCOMISD  X3, X0
-	JCC       keep32
-	VUCOMISD  X0, X0
-	JPS       keep32
-	VMOVAPS   Z3, Z0
-	LEAQ      1(BX), AX
-
-keep32:
-	MOVQ   b+40(FP), CX
-	VMOVSS 16(CX)(BX*8), X9
-	VMOVSS 20(CX)(BX*8), X10
-	VSUBSS X5, X9, X5
-	VSUBSS X6, X10, X6
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip33
-	MOVQ   r+56(FP), DX
-	VMOVSS X5, 16(DX)(BX*8)
-	VMOVSS X6, 20(DX)(BX*8)
-
-skip33:
-	MOVQ      w+48(FP), SI
-	VMOVSD    16(SI)(BX*8), X9
-	VCVTSS2SD X5, X5, X5
-	VMULSD    X9, X5, X5
-	VCVTSS2SD X6, X6, X6
-	VMULSD    X9, X6, X6
-	VMULSD    X5, X5, X5
-	VMULSD    X6, X6, X6
-	VADDSD    X6, X5, X5
-	VUCOMISD  X5, X0
-	JCC       keep34
-	VUCOMISD  X0, X0
-	JPS       keep34
-	VMOVAPS   Z5, Z0
-	LEAQ      2(BX), AX
-
-keep34:
-	MOVQ   b+40(FP), CX
-	VMOVSS 24(CX)(BX*8), X9
-	VMOVSS 28(CX)(BX*8), X10
-	VSUBSS X7, X9, X7
-	VSUBSS X8, X10, X8
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip35
-	MOVQ   r+56(FP), DX
-	VMOVSS X7, 24(DX)(BX*8)
-	VMOVSS X8, 28(DX)(BX*8)
-
-skip35:
+skip41:
 	MOVQ      w+48(FP), SI
 	VMOVSD    24(SI)(BX*8), X9
 	VCVTSS2SD X7, X7, X7
@@ -8521,27 +8663,27 @@ skip35:
 	VMULSD    X8, X8, X8
 	VADDSD    X8, X7, X7
 	VUCOMISD  X7, X0
-	JCC       keep36
+	JCC       keep42
 	VUCOMISD  X0, X0
-	JPS       keep36
+	JPS       keep42
 	VMOVAPS   Z7, Z0
 	LEAQ      3(BX), AX
 
-keep36:
+keep42:
 	ADDQ $+4, BX
 	LEAQ 4(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JGE  rows23
+	JGE  rows26
 
-done24:
+done27:
 	// The last rows, one at a time.
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JLT  done38
+	JLT  done44
 
-rows37:
+rows43:
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	LEAQ   (BX), CX
@@ -8551,9 +8693,9 @@ rows37:
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
 	SUBQ   $+128, SI
-	JLT    rest40
+	JLT    rest46
 
-loop39:
+loop45:
 	VMOVUPS     (DX), Z3
 	VPERMILPS   $0xb1, Z3, Z4
 	VMOVUPS     (CX), Z5
@@ -8567,13 +8709,13 @@ loop39:
 	ADDQ        $+128, CX
 	ADDQ        $+128, DX
 	SUBQ        $+128, SI
-	JGE         loop39
+	JGE         loop45
 
-rest40:
+rest46:
 	TESTQ       $+127, SI
-	JEQ         done41
+	JEQ         done47
 	TESTQ       $+64, SI
-	JEQ         skip42
+	JEQ         skip48
 	VMOVUPS     (DX), Z3
 	VPERMILPS   $0xb1, Z3, Z4
 	VMOVUPS     (CX), Z5
@@ -8582,9 +8724,9 @@ rest40:
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
 
-skip42:
+skip48:
 	TESTQ       $+63, SI
-	JEQ         done41
+	JEQ         done47
 	ANDQ        $+63, SI
 	MOVQ        $-1, R15
 	BZHIQ       SI, R15, R15
@@ -8595,7 +8737,7 @@ skip42:
 	VFMADD231PS Z3, Z5, Z1
 	VFMADD231PS Z4, Z5, Z2
 
-done41:
+done47:
 	VEXTRACTF64X4 $0x01, Z1, Y3
 	VADDPS        Y3, Y1, Y1
 	VEXTRACTF32X4 $0x01, Y1, X3
@@ -8619,12 +8761,12 @@ done41:
 	VSUBSS        X2, X4, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip43
+	JEQ           skip50
 	MOVQ          r+56(FP), DX
 	VMOVSS        X1, (DX)(BX*8)
 	VMOVSS        X2, 4(DX)(BX*8)
 
-skip43:
+skip50:
 	MOVQ      w+48(FP), SI
 	VMOVSD    (SI)(BX*8), X3
 	VCVTSS2SD X1, X1, X1
@@ -8635,20 +8777,20 @@ skip43:
 	VMULSD    X2, X2, X2
 	VADDSD    X2, X1, X1
 	VUCOMISD  X1, X0
-	JCC       keep44
+	JCC       keep51
 	VUCOMISD  X0, X0
-	JPS       keep44
+	JPS       keep51
 	VMOVAPS   Z1, Z0
 	LEAQ      (BX), AX
 
-keep44:
+keep51:
 	ADDQ $+1, BX
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JGE  rows37
+	JGE  rows43
 
-done38:
+done44:
 	MOVQ   AX, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	VZEROUPPER
@@ -8706,20 +8848,28 @@ rows1:
 	ADDQ   stride+8(FP), R11
 	MOVQ   stride+8(FP), R12
 	SHLQ   $0x03, R12
-	MOVQ   x+32(FP), R13
-	MOVQ   bytes+16(FP), R14
-	SUBQ   $+128, R14
-	JLT    rest4
 
-loop3:
-	PREFETCHT0  (CX)(R12*1)
-	PREFETCHT0  (DX)(R12*1)
-	PREFETCHT0  (SI)(R12*1)
-	PREFETCHT0  (DI)(R12*1)
-	PREFETCHT0  (R8)(R12*1)
-	PREFETCHT0  (R9)(R12*1)
-	PREFETCHT0  (R10)(R12*1)
-	PREFETCHT0  (R11)(R12*1)
+double3:
+	CMPQ R12, $+8192
+	JGE  far4
+	SHLQ $0x01, R12
+	JMP  double3
+
+far4:
+	MOVQ x+32(FP), R13
+	MOVQ bytes+16(FP), R14
+	SUBQ $+128, R14
+	JLT  rest6
+
+loop5:
+	PREFETCHT1  (CX)(R12*1)
+	PREFETCHT1  (DX)(R12*1)
+	PREFETCHT1  (SI)(R12*1)
+	PREFETCHT1  (DI)(R12*1)
+	PREFETCHT1  (R8)(R12*1)
+	PREFETCHT1  (R9)(R12*1)
+	PREFETCHT1  (R10)(R12*1)
+	PREFETCHT1  (R11)(R12*1)
 	VMOVUPS     (R13), Z17
 	VPERMILPD   $0x55, Z17, Z18
 	VMOVUPS     (CX), Z19
@@ -8746,14 +8896,14 @@ loop3:
 	VMOVUPS     (R11), Z19
 	VFMADD231PD Z17, Z19, Z15
 	VFMADD231PD Z18, Z19, Z16
-	PREFETCHT0  64(CX)(R12*1)
-	PREFETCHT0  64(DX)(R12*1)
-	PREFETCHT0  64(SI)(R12*1)
-	PREFETCHT0  64(DI)(R12*1)
-	PREFETCHT0  64(R8)(R12*1)
-	PREFETCHT0  64(R9)(R12*1)
-	PREFETCHT0  64(R10)(R12*1)
-	PREFETCHT0  64(R11)(R12*1)
+	PREFETCHT1  64(CX)(R12*1)
+	PREFETCHT1  64(DX)(R12*1)
+	PREFETCHT1  64(SI)(R12*1)
+	PREFETCHT1  64(DI)(R12*1)
+	PREFETCHT1  64(R8)(R12*1)
+	PREFETCHT1  64(R9)(R12*1)
+	PREFETCHT1  64(R10)(R12*1)
+	PREFETCHT1  64(R11)(R12*1)
 	VMOVUPS     64(R13), Z17
 	VPERMILPD   $0x55, Z17, Z18
 	VMOVUPS     64(CX), Z19
@@ -8790,21 +8940,21 @@ loop3:
 	ADDQ        $+128, R11
 	ADDQ        $+128, R13
 	SUBQ        $+128, R14
-	JGE         loop3
+	JGE         loop5
 
-rest4:
+rest6:
 	TESTQ       $+127, R14
-	JEQ         done5
+	JEQ         done7
 	TESTQ       $+64, R14
-	JEQ         skip6
-	PREFETCHT0  (CX)(R12*1)
-	PREFETCHT0  (DX)(R12*1)
-	PREFETCHT0  (SI)(R12*1)
-	PREFETCHT0  (DI)(R12*1)
-	PREFETCHT0  (R8)(R12*1)
-	PREFETCHT0  (R9)(R12*1)
-	PREFETCHT0  (R10)(R12*1)
-	PREFETCHT0  (R11)(R12*1)
+	JEQ         skip8
+	PREFETCHT1  (CX)(R12*1)
+	PREFETCHT1  (DX)(R12*1)
+	PREFETCHT1  (SI)(R12*1)
+	PREFETCHT1  (DI)(R12*1)
+	PREFETCHT1  (R8)(R12*1)
+	PREFETCHT1  (R9)(R12*1)
+	PREFETCHT1  (R10)(R12*1)
+	PREFETCHT1  (R11)(R12*1)
 	VMOVUPS     (R13), Z17
 	VPERMILPD   $0x55, Z17, Z18
 	VMOVUPS     (CX), Z19
@@ -8841,21 +8991,21 @@ rest4:
 	ADDQ        $+64, R11
 	ADDQ        $+64, R13
 
-skip6:
+skip8:
 	TESTQ       $+63, R14
-	JEQ         done5
+	JEQ         done7
 	ANDQ        $+63, R14
 	MOVQ        $-1, R15
 	BZHIQ       R14, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT0  (CX)(R12*1)
-	PREFETCHT0  (DX)(R12*1)
-	PREFETCHT0  (SI)(R12*1)
-	PREFETCHT0  (DI)(R12*1)
-	PREFETCHT0  (R8)(R12*1)
-	PREFETCHT0  (R9)(R12*1)
-	PREFETCHT0  (R10)(R12*1)
-	PREFETCHT0  (R11)(R12*1)
+	PREFETCHT1  (CX)(R12*1)
+	PREFETCHT1  (DX)(R12*1)
+	PREFETCHT1  (SI)(R12*1)
+	PREFETCHT1  (DI)(R12*1)
+	PREFETCHT1  (R8)(R12*1)
+	PREFETCHT1  (R9)(R12*1)
+	PREFETCHT1  (R10)(R12*1)
+	PREFETCHT1  (R11)(R12*1)
 	VMOVDQU8.Z  (R13), K1, Z17
 	VPERMILPD   $0x55, Z17, Z18
 	VMOVDQU8.Z  (CX), K1, Z19
@@ -8883,7 +9033,7 @@ skip6:
 	VFMADD231PD Z17, Z19, Z15
 	VFMADD231PD Z18, Z19, Z16
 
-done5:
+done7:
 	VEXTRACTF64X4 $0x01, Z1, Y17
 	VADDPD        Y17, Y1, Y1
 	VEXTRACTF32X4 $0x01, Y1, X17
@@ -8896,6 +9046,38 @@ done5:
 	VSUBSD        X17, X1, X1
 	VUNPCKHPD     X2, X2, X17
 	VADDSD        X17, X2, X2
+	MOVQ          b+40(FP), CX
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        (CX)(R15*8), X17
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        8(CX)(R15*8), X18
+	VSUBSD        X1, X17, X1
+	VSUBSD        X2, X18, X2
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip10
+	MOVQ          r+56(FP), DX
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        X1, (DX)(R15*8)
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        X2, 8(DX)(R15*8)
+
+skip10:
+	MOVQ     w+48(FP), SI
+	VMOVSD   (SI)(BX*8), X17
+	VMULSD   X17, X1, X1
+	VMULSD   X17, X2, X2
+	VMULSD   X1, X1, X1
+	VMULSD   X2, X2, X2
+	VADDSD   X2, X1, X1
+	VUCOMISD X1, X0
+	JCC      keep11
+	VUCOMISD X0, X0
+	JPS      keep11
+	VMOVAPS  Z1, Z0
+	LEAQ     (BX), AX
+
+keep11:
 	VEXTRACTF64X4 $0x01, Z3, Y17
 	VADDPD        Y17, Y3, Y3
 	VEXTRACTF32X4 $0x01, Y3, X17
@@ -8908,6 +9090,38 @@ done5:
 	VSUBSD        X17, X3, X3
 	VUNPCKHPD     X4, X4, X17
 	VADDSD        X17, X4, X4
+	MOVQ          b+40(FP), CX
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        16(CX)(R15*8), X17
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        24(CX)(R15*8), X18
+	VSUBSD        X3, X17, X3
+	VSUBSD        X4, X18, X4
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip12
+	MOVQ          r+56(FP), DX
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        X3, 16(DX)(R15*8)
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        X4, 24(DX)(R15*8)
+
+skip12:
+	MOVQ     w+48(FP), SI
+	VMOVSD   8(SI)(BX*8), X17
+	VMULSD   X17, X3, X3
+	VMULSD   X17, X4, X4
+	VMULSD   X3, X3, X3
+	VMULSD   X4, X4, X4
+	VADDSD   X4, X3, X3
+	VUCOMISD X3, X0
+	JCC      keep13
+	VUCOMISD X0, X0
+	JPS      keep13
+	VMOVAPS  Z3, Z0
+	LEAQ     1(BX), AX
+
+keep13:
 	VEXTRACTF64X4 $0x01, Z5, Y17
 	VADDPD        Y17, Y5, Y5
 	VEXTRACTF32X4 $0x01, Y5, X17
@@ -8920,6 +9134,38 @@ done5:
 	VSUBSD        X17, X5, X5
 	VUNPCKHPD     X6, X6, X17
 	VADDSD        X17, X6, X6
+	MOVQ          b+40(FP), CX
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        32(CX)(R15*8), X17
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        40(CX)(R15*8), X18
+	VSUBSD        X5, X17, X5
+	VSUBSD        X6, X18, X6
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip14
+	MOVQ          r+56(FP), DX
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        X5, 32(DX)(R15*8)
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        X6, 40(DX)(R15*8)
+
+skip14:
+	MOVQ     w+48(FP), SI
+	VMOVSD   16(SI)(BX*8), X17
+	VMULSD   X17, X5, X5
+	VMULSD   X17, X6, X6
+	VMULSD   X5, X5, X5
+	VMULSD   X6, X6, X6
+	VADDSD   X6, X5, X5
+	VUCOMISD X5, X0
+	JCC      keep15
+	VUCOMISD X0, X0
+	JPS      keep15
+	VMOVAPS  Z5, Z0
+	LEAQ     2(BX), AX
+
+keep15:
 	VEXTRACTF64X4 $0x01, Z7, Y17
 	VADDPD        Y17, Y7, Y7
 	VEXTRACTF32X4 $0x01, Y7, X17
@@ -8932,6 +9178,38 @@ done5:
 	VSUBSD        X17, X7, X7
 	VUNPCKHPD     X8, X8, X17
 	VADDSD        X17, X8, X8
+	MOVQ          b+40(FP), CX
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        48(CX)(R15*8), X17
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        56(CX)(R15*8), X18
+	VSUBSD        X7, X17, X7
+	VSUBSD        X8, X18, X8
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip16
+	MOVQ          r+56(FP), DX
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        X7, 48(DX)(R15*8)
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        X8, 56(DX)(R15*8)
+
+skip16:
+	MOVQ     w+48(FP), SI
+	VMOVSD   24(SI)(BX*8), X17
+	VMULSD   X17, X7, X7
+	VMULSD   X17, X8, X8
+	VMULSD   X7, X7, X7
+	VMULSD   X8, X8, X8
+	VADDSD   X8, X7, X7
+	VUCOMISD X7, X0
+	JCC      keep17
+	VUCOMISD X0, X0
+	JPS      keep17
+	VMOVAPS  Z7, Z0
+	LEAQ     3(BX), AX
+
+keep17:
 	VEXTRACTF64X4 $0x01, Z9, Y17
 	VADDPD        Y17, Y9, Y9
 	VEXTRACTF32X4 $0x01, Y9, X17
@@ -8944,6 +9222,38 @@ done5:
 	VSUBSD        X17, X9, X9
 	VUNPCKHPD     X10, X10, X17
 	VADDSD        X17, X10, X10
+	MOVQ          b+40(FP), CX
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        64(CX)(R15*8), X17
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        72(CX)(R15*8), X18
+	VSUBSD        X9, X17, X9
+	VSUBSD        X10, X18, X10
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip18
+	MOVQ          r+56(FP), DX
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        X9, 64(DX)(R15*8)
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        X10, 72(DX)(R15*8)
+
+skip18:
+	MOVQ     w+48(FP), SI
+	VMOVSD   32(SI)(BX*8), X17
+	VMULSD   X17, X9, X9
+	VMULSD   X17, X10, X10
+	VMULSD   X9, X9, X9
+	VMULSD   X10, X10, X10
+	VADDSD   X10, X9, X9
+	VUCOMISD X9, X0
+	JCC      keep19
+	VUCOMISD X0, X0
+	JPS      keep19
+	VMOVAPS  Z9, Z0
+	LEAQ     4(BX), AX
+
+keep19:
 	VEXTRACTF64X4 $0x01, Z11, Y17
 	VADDPD        Y17, Y11, Y11
 	VEXTRACTF32X4 $0x01, Y11, X17
@@ -8956,6 +9266,38 @@ done5:
 	VSUBSD        X17, X11, X11
 	VUNPCKHPD     X12, X12, X17
 	VADDSD        X17, X12, X12
+	MOVQ          b+40(FP), CX
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        80(CX)(R15*8), X17
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        88(CX)(R15*8), X18
+	VSUBSD        X11, X17, X11
+	VSUBSD        X12, X18, X12
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip20
+	MOVQ          r+56(FP), DX
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        X11, 80(DX)(R15*8)
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        X12, 88(DX)(R15*8)
+
+skip20:
+	MOVQ     w+48(FP), SI
+	VMOVSD   40(SI)(BX*8), X17
+	VMULSD   X17, X11, X11
+	VMULSD   X17, X12, X12
+	VMULSD   X11, X11, X11
+	VMULSD   X12, X12, X12
+	VADDSD   X12, X11, X11
+	VUCOMISD X11, X0
+	JCC      keep21
+	VUCOMISD X0, X0
+	JPS      keep21
+	VMOVAPS  Z11, Z0
+	LEAQ     5(BX), AX
+
+keep21:
 	VEXTRACTF64X4 $0x01, Z13, Y17
 	VADDPD        Y17, Y13, Y13
 	VEXTRACTF32X4 $0x01, Y13, X17
@@ -8968,6 +9310,38 @@ done5:
 	VSUBSD        X17, X13, X13
 	VUNPCKHPD     X14, X14, X17
 	VADDSD        X17, X14, X14
+	MOVQ          b+40(FP), CX
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        96(CX)(R15*8), X17
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        104(CX)(R15*8), X18
+	VSUBSD        X13, X17, X13
+	VSUBSD        X14, X18, X14
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip22
+	MOVQ          r+56(FP), DX
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        X13, 96(DX)(R15*8)
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        X14, 104(DX)(R15*8)
+
+skip22:
+	MOVQ     w+48(FP), SI
+	VMOVSD   48(SI)(BX*8), X17
+	VMULSD   X17, X13, X13
+	VMULSD   X17, X14, X14
+	VMULSD   X13, X13, X13
+	VMULSD   X14, X14, X14
+	VADDSD   X14, X13, X13
+	VUCOMISD X13, X0
+	JCC      keep23
+	VUCOMISD X0, X0
+	JPS      keep23
+	VMOVAPS  Z13, Z0
+	LEAQ     6(BX), AX
+
+keep23:
 	VEXTRACTF64X4 $0x01, Z15, Y17
 	VADDPD        Y17, Y15, Y15
 	VEXTRACTF32X4 $0x01, Y15, X17
@@ -8982,245 +9356,21 @@ done5:
 	VADDSD        X17, X16, X16
 	MOVQ          b+40(FP), CX
 	LEAQ          (BX)(BX*1), R15
-	VMOVSD        (CX)(R15*8), X17
+	VMOVSD        112(CX)(R15*8), X17
 	LEAQ          (BX)(BX*1), R15
-	VMOVSD        8(CX)(R15*8), X18
-	VSUBSD        X1, X17, X1
-	VSUBSD        X2, X18, X2
+	VMOVSD        120(CX)(R15*8), X18
+	VSUBSD        X15, X17, X15
+	VSUBSD        X16, X18, X16
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip7
+	JEQ           skip24
 	MOVQ          r+56(FP), DX
 	LEAQ          (BX)(BX*1), R15
-	VMOVSD        X1, (DX)(R15*8)
+	VMOVSD        X15, 112(DX)(R15*8)
 	LEAQ          (BX)(BX*1), R15
-	VMOVSD        X2, 8(DX)(R15*8)
+	VMOVSD        X16, 120(DX)(R15*8)
 
-skip7:
-	MOVQ     w+48(FP), SI
-	VMOVSD   (SI)(BX*8), X17
-	VMULSD   X17, X1, X1
-	VMULSD   X17, X2, X2
-	VMULSD   X1, X1, X1
-	VMULSD   X2, X2, X2
-	VADDSD   X2, X1, X1
-	VUCOMISD X1, X0
-	JCC      keep8
-	VUCOMISD X0, X0
-	JPS      keep8
-	VMOVAPS  Z1, Z0
-	LEAQ     (BX), AX
-
-keep8:
-	MOVQ   b+40(FP), CX
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD 16(CX)(R15*8), X17
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD 24(CX)(R15*8), X18
-	VSUBSD X3, X17, X3
-	VSUBSD X4, X18, X4
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip9
-	MOVQ   r+56(FP), DX
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD X3, 16(DX)(R15*8)
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD X4, 24(DX)(R15*8)
-
-skip9:
-	MOVQ     w+48(FP), SI
-	VMOVSD   8(SI)(BX*8), X17
-	VMULSD   X17, X3, X3
-	VMULSD   X17, X4, X4
-	VMULSD   X3, X3, X3
-	VMULSD   X4, X4, X4
-	VADDSD   X4, X3, X3
-	VUCOMISD X3, X0
-	JCC      keep10
-	VUCOMISD X0, X0
-	JPS      keep10
-	VMOVAPS  Z3, Z0
-	LEAQ     1(BX), AX
-
-keep10:
-	MOVQ   b+40(FP), CX
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD 32(CX)(R15*8), X17
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD 40(CX)(R15*8), X18
-	VSUBSD X5, X17, X5
-	VSUBSD X6, X18, X6
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip11
-	MOVQ   r+56(FP), DX
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD X5, 32(DX)(R15*8)
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD X6, 40(DX)(R15*8)
-
-skip11:
-	MOVQ     w+48(FP), SI
-	VMOVSD   16(SI)(BX*8), X17
-	VMULSD   X17, X5, X5
-	VMULSD   X17, X6, X6
-	VMULSD   X5, X5, X5
-	VMULSD   X6, X6, X6
-	VADDSD   X6, X5, X5
-	VUCOMISD X5, X0
-	JCC      keep12
-	VUCOMISD X0, X0
-	JPS      keep12
-	VMOVAPS  Z5, Z0
-	LEAQ     2(BX), AX
-
-keep12:
-	MOVQ   b+40(FP), CX
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD 48(CX)(R15*8), X17
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD 56(CX)(R15*8), X18
-	VSUBSD X7, X17, X7
-	VSUBSD X8, X18, X8
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip13
-	MOVQ   r+56(FP), DX
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD X7, 48(DX)(R15*8)
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD X8, 56(DX)(R15*8)
-
-skip13:
-	MOVQ     w+48(FP), SI
-	VMOVSD   24(SI)(BX*8), X17
-	VMULSD   X17, X7, X7
-	VMULSD   X17, X8, X8
-	VMULSD   X7, X7, X7
-	VMULSD   X8, X8, X8
-	VADDSD   X8, X7, X7
-	VUCOMISD X7, X0
-	JCC      keep14
-	VUCOMISD X0, X0
-	JPS      keep14
-	VMOVAPS  Z7, Z0
-	LEAQ     3(BX), AX
-
-keep14:
-	MOVQ   b+40(FP), CX
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD 64(CX)(R15*8), X17
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD 72(CX)(R15*8), X18
-	VSUBSD X9, X17, X9
-	VSUBSD X10, X18, X10
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip15
-	MOVQ   r+56(FP), DX
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD X9, 64(DX)(R15*8)
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD X10, 72(DX)(R15*8)
-
-skip15:
-	MOVQ     w+48(FP), SI
-	VMOVSD   32(SI)(BX*8), X17
-	VMULSD   X17, X9, X9
-	VMULSD   X17, X10, X10
-	VMULSD   X9, X9, X9
-	VMULSD   X10, X10, X10
-	VADDSD   X10, X9, X9
-	VUCOMISD X9, X0
-	JCC      keep16
-	VUCOMISD X0, X0
-	JPS      keep16
-	VMOVAPS  Z9, Z0
-	LEAQ     4(BX), AX
-
-keep16:
-	MOVQ   b+40(FP), CX
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD 80(CX)(R15*8), X17
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD 88(CX)(R15*8), X18
-	VSUBSD X11, X17, X11
-	VSUBSD X12, X18, X12
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip17
-	MOVQ   r+56(FP), DX
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD X11, 80(DX)(R15*8)
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD X12, 88(DX)(R15*8)
-
-skip17:
-	MOVQ     w+48(FP), SI
-	VMOVSD   40(SI)(BX*8), X17
-	VMULSD   X17, X11, X11
-	VMULSD   X17, X12, X12
-	VMULSD   X11, X11, X11
-	VMULSD   X12, X12, X12
-	VADDSD   X12, X11, X11
-	VUCOMISD X11, X0
-	JCC      keep18
-	VUCOMISD X0, X0
-	JPS      keep18
-	VMOVAPS  Z11, Z0
-	LEAQ     5(BX), AX
-
-keep18:
-	MOVQ   b+40(FP), CX
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD 96(CX)(R15*8), X17
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD 104(CX)(R15*8), X18
-	VSUBSD X13, X17, X13
-	VSUBSD X14, X18, X14
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip19
-	MOVQ   r+56(FP), DX
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD X13, 96(DX)(R15*8)
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD X14, 104(DX)(R15*8)
-
-skip19:
-	MOVQ     w+48(FP), SI
-	VMOVSD   48(SI)(BX*8), X17
-	VMULSD   X17, X13, X13
-	VMULSD   X17, X14, X14
-	VMULSD   X13, X13, X13
-	VMULSD   X14, X14, X14
-	VADDSD   X14, X13, X13
-	VUCOMISD X13, X0
-	JCC      keep20
-	VUCOMISD X0, X0
-	JPS      keep20
-	VMOVAPS  Z13, Z0
-	LEAQ     6(BX), AX
-
-keep20:
-	MOVQ   b+40(FP), CX
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD 112(CX)(R15*8), X17
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD 120(CX)(R15*8), X18
-	VSUBSD X15, X17, X15
-	VSUBSD X16, X18, X16
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip21
-	MOVQ   r+56(FP), DX
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD X15, 112(DX)(R15*8)
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD X16, 120(DX)(R15*8)
-
-skip21:
+skip24:
 	MOVQ     w+48(FP), SI
 	VMOVSD   56(SI)(BX*8), X17
 	VMULSD   X17, X15, X15
@@ -9229,13 +9379,13 @@ skip21:
 	VMULSD   X16, X16, X16
 	VADDSD   X16, X15, X15
 	VUCOMISD X15, X0
-	JCC      keep22
+	JCC      keep25
 	VUCOMISD X0, X0
-	JPS      keep22
+	JPS      keep25
 	VMOVAPS  Z15, Z0
 	LEAQ     7(BX), AX
 
-keep22:
+keep25:
 	ADDQ $+8, BX
 	LEAQ 8(BX), CX
 	MOVQ count+24(FP), DX
@@ -9247,9 +9397,9 @@ done2:
 	LEAQ 4(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JLT  done24
+	JLT  done27
 
-rows23:
+rows26:
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
@@ -9270,16 +9420,24 @@ rows23:
 	ADDQ   stride+8(FP), DI
 	MOVQ   stride+8(FP), R8
 	SHLQ   $0x02, R8
-	MOVQ   x+32(FP), R9
-	MOVQ   bytes+16(FP), R10
-	SUBQ   $+128, R10
-	JLT    rest26
 
-loop25:
-	PREFETCHT0  (CX)(R8*1)
-	PREFETCHT0  (DX)(R8*1)
-	PREFETCHT0  (SI)(R8*1)
-	PREFETCHT0  (DI)(R8*1)
+double28:
+	CMPQ R8, $+8192
+	JGE  far29
+	SHLQ $0x01, R8
+	JMP  double28
+
+far29:
+	MOVQ x+32(FP), R9
+	MOVQ bytes+16(FP), R10
+	SUBQ $+128, R10
+	JLT  rest31
+
+loop30:
+	PREFETCHT1  (CX)(R8*1)
+	PREFETCHT1  (DX)(R8*1)
+	PREFETCHT1  (SI)(R8*1)
+	PREFETCHT1  (DI)(R8*1)
 	VMOVUPS     (R9), Z9
 	VPERMILPD   $0x55, Z9, Z10
 	VMOVUPS     (CX), Z11
@@ -9294,10 +9452,10 @@ loop25:
 	VMOVUPS     (DI), Z11
 	VFMADD231PD Z9, Z11, Z7
 	VFMADD231PD Z10, Z11, Z8
-	PREFETCHT0  64(CX)(R8*1)
-	PREFETCHT0  64(DX)(R8*1)
-	PREFETCHT0  64(SI)(R8*1)
-	PREFETCHT0  64(DI)(R8*1)
+	PREFETCHT1  64(CX)(R8*1)
+	PREFETCHT1  64(DX)(R8*1)
+	PREFETCHT1  64(SI)(R8*1)
+	PREFETCHT1  64(DI)(R8*1)
 	VMOVUPS     64(R9), Z9
 	VPERMILPD   $0x55, Z9, Z10
 	VMOVUPS     64(CX), Z11
@@ -9318,17 +9476,17 @@ loop25:
 	ADDQ        $+128, DI
 	ADDQ        $+128, R9
 	SUBQ        $+128, R10
-	JGE         loop25
+	JGE         loop30
 
-rest26:
+rest31:
 	TESTQ       $+127, R10
-	JEQ         done27
+	JEQ         done32
 	TESTQ       $+64, R10
-	JEQ         skip28
-	PREFETCHT0  (CX)(R8*1)
-	PREFETCHT0  (DX)(R8*1)
-	PREFETCHT0  (SI)(R8*1)
-	PREFETCHT0  (DI)(R8*1)
+	JEQ         skip33
+	PREFETCHT1  (CX)(R8*1)
+	PREFETCHT1  (DX)(R8*1)
+	PREFETCHT1  (SI)(R8*1)
+	PREFETCHT1  (DI)(R8*1)
 	VMOVUPS     (R9), Z9
 	VPERMILPD   $0x55, Z9, Z10
 	VMOVUPS     (CX), Z11
@@ -9349,17 +9507,17 @@ rest26:
 	ADDQ        $+64, DI
 	ADDQ        $+64, R9
 
-skip28:
+skip33:
 	TESTQ       $+63, R10
-	JEQ         done27
+	JEQ         done32
 	ANDQ        $+63, R10
 	MOVQ        $-1, R15
 	BZHIQ       R10, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT0  (CX)(R8*1)
-	PREFETCHT0  (DX)(R8*1)
-	PREFETCHT0  (SI)(R8*1)
-	PREFETCHT0  (DI)(R8*1)
+	PREFETCHT1  (CX)(R8*1)
+	PREFETCHT1  (DX)(R8*1)
+	PREFETCHT1  (SI)(R8*1)
+	PREFETCHT1  (DI)(R8*1)
 	VMOVDQU8.Z  (R9), K1, Z9
 	VPERMILPD   $0x55, Z9, Z10
 	VMOVDQU8.Z  (CX), K1, Z11
@@ -9375,7 +9533,7 @@ skip28:
 	VFMADD231PD Z9, Z11, Z7
 	VFMADD231PD Z10, Z11, Z8
 
-done27:
+done32:
 	VEXTRACTF64X4 $0x01, Z1, Y9
 	VADDPD        Y9, Y1, Y1
 	VEXTRACTF32X4 $0x01, Y1, X9
@@ -9388,6 +9546,38 @@ done27:
 	VSUBSD        X9, X1, X1
 	VUNPCKHPD     X2, X2, X9
 	VADDSD        X9, X2, X2
+	MOVQ          b+40(FP), CX
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        (CX)(R15*8), X9
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        8(CX)(R15*8), X10
+	VSUBSD        X1, X9, X1
+	VSUBSD        X2, X10, X2
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip35
+	MOVQ          r+56(FP), DX
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        X1, (DX)(R15*8)
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        X2, 8(DX)(R15*8)
+
+skip35:
+	MOVQ     w+48(FP), SI
+	VMOVSD   (SI)(BX*8), X9
+	VMULSD   X9, X1, X1
+	VMULSD   X9, X2, X2
+	VMULSD   X1, X1, X1
+	VMULSD   X2, X2, X2
+	VADDSD   X2, X1, X1
+	VUCOMISD X1, X0
+	JCC      keep36
+	VUCOMISD X0, X0
+	JPS      keep36
+	VMOVAPS  Z1, Z0
+	LEAQ     (BX), AX
+
+keep36:
 	VEXTRACTF64X4 $0x01, Z3, Y9
 	VADDPD        Y9, Y3, Y3
 	VEXTRACTF32X4 $0x01, Y3, X9
@@ -9400,6 +9590,38 @@ done27:
 	VSUBSD        X9, X3, X3
 	VUNPCKHPD     X4, X4, X9
 	VADDSD        X9, X4, X4
+	MOVQ          b+40(FP), CX
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        16(CX)(R15*8), X9
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        24(CX)(R15*8), X10
+	VSUBSD        X3, X9, X3
+	VSUBSD        X4, X10, X4
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip37
+	MOVQ          r+56(FP), DX
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        X3, 16(DX)(R15*8)
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        X4, 24(DX)(R15*8)
+
+skip37:
+	MOVQ     w+48(FP), SI
+	VMOVSD   8(SI)(BX*8), X9
+	VMULSD   X9, X3, X3
+	VMULSD   X9, X4, X4
+	VMULSD   X3, X3, X3
+	VMULSD   X4, X4, X4
+	VADDSD   X4, X3, X3
+	VUCOMISD X3, X0
+	JCC      keep38
+	VUCOMISD X0, X0
+	JPS      keep38
+	VMOVAPS  Z3, Z0
+	LEAQ     1(BX), AX
+
+keep38:
 	VEXTRACTF64X4 $0x01, Z5, Y9
 	VADDPD        Y9, Y5, Y5
 	VEXTRACTF32X4 $0x01, Y5, X9
@@ -9412,6 +9634,38 @@ done27:
 	VSUBSD        X9, X5, X5
 	VUNPCKHPD     X6, X6, X9
 	VADDSD        X9, X6, X6
+	MOVQ          b+40(FP), CX
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        32(CX)(R15*8), X9
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        40(CX)(R15*8), X10
+	VSUBSD        X5, X9, X5
+	VSUBSD        X6, X10, X6
+	MOVQ          r+56(FP), CX
+	CMPQ          CX, $+0
+	JEQ           skip39
+	MOVQ          r+56(FP), DX
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        X5, 32(DX)(R15*8)
+	LEAQ          (BX)(BX*1), R15
+	VMOVSD        X6, 40(DX)(R15*8)
+
+skip39:
+	MOVQ     w+48(FP), SI
+	VMOVSD   16(SI)(BX*8), X9
+	VMULSD   X9, X5, X5
+	VMULSD   X9, X6, X6
+	VMULSD   X5, X5, X5
+	VMULSD   X6, X6, X6
+	VADDSD   X6, X5, X5
+	VUCOMISD X5, X0
+	JCC      keep40
+	VUCOMISD X0, X0
+	JPS      keep40
+	VMOVAPS  Z5, Z0
+	LEAQ     2(BX), AX
+
+keep40:
 	VEXTRACTF64X4 $0x01, Z7, Y9
 	VADDPD        Y9, Y7, Y7
 	VEXTRACTF32X4 $0x01, Y7, X9
@@ -9426,117 +9680,21 @@ done27:
 	VADDSD        X9, X8, X8
 	MOVQ          b+40(FP), CX
 	LEAQ          (BX)(BX*1), R15
-	VMOVSD        (CX)(R15*8), X9
+	VMOVSD        48(CX)(R15*8), X9
 	LEAQ          (BX)(BX*1), R15
-	VMOVSD        8(CX)(R15*8), X10
-	VSUBSD        X1, X9, X1
-	VSUBSD        X2, X10, X2
+	VMOVSD        56(CX)(R15*8), X10
+	VSUBSD        X7, X9, X7
+	VSUBSD        X8, X10, X8
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip29
+	JEQ           skip41
 	MOVQ          r+56(FP), DX
 	LEAQ          (BX)(BX*1), R15
-	VMOVSD        X1, (DX)(R15*8)
+	VMOVSD        X7, 48(DX)(R15*8)
 	LEAQ          (BX)(BX*1), R15
-	VMOVSD        X2, 8(DX)(R15*8)
+	VMOVSD        X8, 56(DX)(R15*8)
 
-skip29:
-	MOVQ     w+48(FP), SI
-	VMOVSD   (SI)(BX*8), X9
-	VMULSD   X9, X1, X1
-	VMULSD   X9, X2, X2
-	VMULSD   X1, X1, X1
-	VMULSD   X2, X2, X2
-	VADDSD   X2, X1, X1
-	VUCOMISD X1, X0
-	JCC      keep30
-	VUCOMISD X0, X0
-	JPS      keep30
-	VMOVAPS  Z1, Z0
-	LEAQ     (BX), AX
-
-keep30:
-	MOVQ   b+40(FP), CX
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD 16(CX)(R15*8), X9
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD 24(CX)(R15*8), X10
-	VSUBSD X3, X9, X3
-	VSUBSD X4, X10, X4
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip31
-	MOVQ   r+56(FP), DX
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD X3, 16(DX)(R15*8)
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD X4, 24(DX)(R15*8)
-
-skip31:
-	MOVQ     w+48(FP), SI
-	VMOVSD   8(SI)(BX*8), X9
-	VMULSD   X9, X3, X3
-	VMULSD   X9, X4, X4
-	VMULSD   X3, X3, X3
-	VMULSD   X4, X4, X4
-	VADDSD   X4, X3, X3
-	VUCOMISD X3, X0
-	JCC      keep32
-	VUCOMISD X0, X0
-	JPS      keep32
-	VMOVAPS  Z3, Z0
-	LEAQ     1(BX), AX
-
-keep32:
-	MOVQ   b+40(FP), CX
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD 32(CX)(R15*8), X9
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD 40(CX)(R15*8), X10
-	VSUBSD X5, X9, X5
-	VSUBSD X6, X10, X6
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip33
-	MOVQ   r+56(FP), DX
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD X5, 32(DX)(R15*8)
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD X6, 40(DX)(R15*8)
-
-skip33:
-	MOVQ     w+48(FP), SI
-	VMOVSD   16(SI)(BX*8), X9
-	VMULSD   X9, X5, X5
-	VMULSD   X9, X6, X6
-	VMULSD   X5, X5, X5
-	VMULSD   X6, X6, X6
-	VADDSD   X6, X5, X5
-	VUCOMISD X5, X0
-	JCC      keep34
-	VUCOMISD X0, X0
-	JPS      keep34
-	VMOVAPS  Z5, Z0
-	LEAQ     2(BX), AX
-
-keep34:
-	MOVQ   b+40(FP), CX
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD 48(CX)(R15*8), X9
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD 56(CX)(R15*8), X10
-	VSUBSD X7, X9, X7
-	VSUBSD X8, X10, X8
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip35
-	MOVQ   r+56(FP), DX
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD X7, 48(DX)(R15*8)
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD X8, 56(DX)(R15*8)
-
-skip35:
+skip41:
 	MOVQ     w+48(FP), SI
 	VMOVSD   24(SI)(BX*8), X9
 	VMULSD   X9, X7, X7
@@ -9545,27 +9703,27 @@ skip35:
 	VMULSD   X8, X8, X8
 	VADDSD   X8, X7, X7
 	VUCOMISD X7, X0
-	JCC      keep36
+	JCC      keep42
 	VUCOMISD X0, X0
-	JPS      keep36
+	JPS      keep42
 	VMOVAPS  Z7, Z0
 	LEAQ     3(BX), AX
 
-keep36:
+keep42:
 	ADDQ $+4, BX
 	LEAQ 4(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JGE  rows23
+	JGE  rows26
 
-done24:
+done27:
 	// The last rows, one at a time.
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JLT  done38
+	JLT  done44
 
-rows37:
+rows43:
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	LEAQ   (BX), CX
@@ -9575,9 +9733,9 @@ rows37:
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
 	SUBQ   $+128, SI
-	JLT    rest40
+	JLT    rest46
 
-loop39:
+loop45:
 	VMOVUPS     (DX), Z3
 	VPERMILPD   $0x55, Z3, Z4
 	VMOVUPS     (CX), Z5
@@ -9591,13 +9749,13 @@ loop39:
 	ADDQ        $+128, CX
 	ADDQ        $+128, DX
 	SUBQ        $+128, SI
-	JGE         loop39
+	JGE         loop45
 
-rest40:
+rest46:
 	TESTQ       $+127, SI
-	JEQ         done41
+	JEQ         done47
 	TESTQ       $+64, SI
-	JEQ         skip42
+	JEQ         skip48
 	VMOVUPS     (DX), Z3
 	VPERMILPD   $0x55, Z3, Z4
 	VMOVUPS     (CX), Z5
@@ -9606,9 +9764,9 @@ rest40:
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
 
-skip42:
+skip48:
 	TESTQ       $+63, SI
-	JEQ         done41
+	JEQ         done47
 	ANDQ        $+63, SI
 	MOVQ        $-1, R15
 	BZHIQ       SI, R15, R15
@@ -9619,7 +9777,7 @@ skip42:
 	VFMADD231PD Z3, Z5, Z1
 	VFMADD231PD Z4, Z5, Z2
 
-done41:
+done47:
 	VEXTRACTF64X4 $0x01, Z1, Y3
 	VADDPD        Y3, Y1, Y1
 	VEXTRACTF32X4 $0x01, Y1, X3
@@ -9641,14 +9799,14 @@ done41:
 	VSUBSD        X2, X4, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip43
+	JEQ           skip50
 	MOVQ          r+56(FP), DX
 	LEAQ          (BX)(BX*1), R15
 	VMOVSD        X1, (DX)(R15*8)
 	LEAQ          (BX)(BX*1), R15
 	VMOVSD        X2, 8(DX)(R15*8)
 
-skip43:
+skip50:
 	MOVQ     w+48(FP), SI
 	VMOVSD   (SI)(BX*8), X3
 	VMULSD   X3, X1, X1
@@ -9657,20 +9815,20 @@ skip43:
 	VMULSD   X2, X2, X2
 	VADDSD   X2, X1, X1
 	VUCOMISD X1, X0
-	JCC      keep44
+	JCC      keep51
 	VUCOMISD X0, X0
-	JPS      keep44
+	JPS      keep51
 	VMOVAPS  Z1, Z0
 	LEAQ     (BX), AX
 
-keep44:
+keep51:
 	ADDQ $+1, BX
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JGE  rows37
+	JGE  rows43
 
-done38:
+done44:
 	MOVQ   AX, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	VZEROUPPER
@@ -9715,16 +9873,24 @@ rows1:
 	ADDQ   stride+8(FP), DI
 	MOVQ   stride+8(FP), R8
 	SHLQ   $0x02, R8
-	MOVQ   x+32(FP), R9
-	MOVQ   bytes+16(FP), R10
-	SUBQ   $+64, R10
-	JLT    rest4
 
-loop3:
-	PREFETCHT0  (CX)(R8*1)
-	PREFETCHT0  (DX)(R8*1)
-	PREFETCHT0  (SI)(R8*1)
-	PREFETCHT0  (DI)(R8*1)
+double3:
+	CMPQ R8, $+8192
+	JGE  far4
+	SHLQ $0x01, R8
+	JMP  double3
+
+far4:
+	MOVQ x+32(FP), R9
+	MOVQ bytes+16(FP), R10
+	SUBQ $+64, R10
+	JLT  rest6
+
+loop5:
+	PREFETCHT1  (CX)(R8*1)
+	PREFETCHT1  (DX)(R8*1)
+	PREFETCHT1  (SI)(R8*1)
+	PREFETCHT1  (DI)(R8*1)
 	VMOVUPS     (R9), Y10
 	VFMADD231PS (CX), Y10, Y2
 	VFMADD231PS (DX), Y10, Y4
@@ -9741,17 +9907,17 @@ loop3:
 	ADDQ        $+64, DI
 	ADDQ        $+64, R9
 	SUBQ        $+64, R10
-	JGE         loop3
+	JGE         loop5
 
-rest4:
+rest6:
 	TESTQ       $+63, R10
-	JEQ         done5
+	JEQ         done7
 	TESTQ       $+32, R10
-	JEQ         skip6
-	PREFETCHT0  (CX)(R8*1)
-	PREFETCHT0  (DX)(R8*1)
-	PREFETCHT0  (SI)(R8*1)
-	PREFETCHT0  (DI)(R8*1)
+	JEQ         skip8
+	PREFETCHT1  (CX)(R8*1)
+	PREFETCHT1  (DX)(R8*1)
+	PREFETCHT1  (SI)(R8*1)
+	PREFETCHT1  (DI)(R8*1)
 	VMOVUPS     (R9), Y10
 	VFMADD231PS (CX), Y10, Y2
 	VFMADD231PS (DX), Y10, Y4
@@ -9763,15 +9929,15 @@ rest4:
 	ADDQ        $+32, DI
 	ADDQ        $+32, R9
 
-skip6:
+skip8:
 	TESTQ       $+31, R10
-	JEQ         done5
+	JEQ         done7
 	TESTQ       $+16, R10
-	JEQ         skip7
-	PREFETCHT0  (CX)(R8*1)
-	PREFETCHT0  (DX)(R8*1)
-	PREFETCHT0  (SI)(R8*1)
-	PREFETCHT0  (DI)(R8*1)
+	JEQ         skip9
+	PREFETCHT1  (CX)(R8*1)
+	PREFETCHT1  (DX)(R8*1)
+	PREFETCHT1  (SI)(R8*1)
+	PREFETCHT1  (DI)(R8*1)
 	VMOVUPS     (R9), X10
 	VMOVUPS     (CX), X11
 	VFMADD231PS Y11, Y10, Y3
@@ -9787,13 +9953,13 @@ skip6:
 	ADDQ        $+16, DI
 	ADDQ        $+16, R9
 
-skip7:
+skip9:
 	TESTQ       $+8, R10
-	JEQ         skip8
-	PREFETCHT0  (CX)(R8*1)
-	PREFETCHT0  (DX)(R8*1)
-	PREFETCHT0  (SI)(R8*1)
-	PREFETCHT0  (DI)(R8*1)
+	JEQ         skip10
+	PREFETCHT1  (CX)(R8*1)
+	PREFETCHT1  (DX)(R8*1)
+	PREFETCHT1  (SI)(R8*1)
+	PREFETCHT1  (DI)(R8*1)
 	VMOVSD      (R9), X10
 	VMOVSD      (CX), X11
 	VFMADD231PS Y11, Y10, Y2
@@ -9809,13 +9975,13 @@ skip7:
 	ADDQ        $+8, DI
 	ADDQ        $+8, R9
 
-skip8:
+skip10:
 	TESTQ       $+4, R10
-	JEQ         skip9
-	PREFETCHT0  (CX)(R8*1)
-	PREFETCHT0  (DX)(R8*1)
-	PREFETCHT0  (SI)(R8*1)
-	PREFETCHT0  (DI)(R8*1)
+	JEQ         skip11
+	PREFETCHT1  (CX)(R8*1)
+	PREFETCHT1  (DX)(R8*1)
+	PREFETCHT1  (SI)(R8*1)
+	PREFETCHT1  (DI)(R8*1)
 	VMOVSS      (R9), X10
 	VMOVSS      (CX), X11
 	VFMADD231PS Y11, Y10, Y3
@@ -9826,30 +9992,136 @@ skip8:
 	VMOVSS      (DI), X11
 	VFMADD231PS Y11, Y10, Y9
 
-skip9:
-done5:
+skip11:
+done7:
 	VADDPS       Y3, Y2, Y2
+	VADDPS       Y5, Y4, Y4
+	VADDPS       Y7, Y6, Y6
+	VADDPS       Y9, Y8, Y8
+	VPERM2F128   $0x20, Y6, Y2, Y13
+	VPERM2F128   $0x31, Y6, Y2, Y11
+	VADDPS       Y13, Y11, Y11
+	VPERM2F128   $0x20, Y8, Y4, Y13
+	VPERM2F128   $0x31, Y8, Y4, Y12
+	VADDPS       Y13, Y12, Y12
+	VUNPCKLPD    Y12, Y11, Y10
+	VUNPCKHPD    Y12, Y11, Y13
+	VADDPS       Y13, Y10, Y10
+	VPERMILPS    $0xb1, Y10, Y13
+	VADDPS       Y13, Y10, Y10
+	VPERMILPS    $0x08, Y10, Y10
+	VPERMPD      $0x08, Y10, Y10
+	MOVQ         b+40(FP), CX
+	VMOVUPS      (CX)(BX*4), X11
+	VSUBPS       Y10, Y11, Y10
+	MOVQ         w+48(FP), DX
+	VMOVUPS      (DX)(BX*8), Y11
+	VMOVAPS      Y10, Y12
+	VCVTPS2PD    X10, Y12
+	VMULPD       Y12, Y11, Y11
+	VANDPD       Y1, Y11, Y11
+	VBROADCASTSD X0, Y12
+	VCMPPD       $0x16, Y12, Y11, Y11
+	VTESTPD      Y11, Y11
+	JEQ          lost13
+	JMP          contest14
+
+lost13:
+	MOVQ    r+56(FP), SI
+	CMPQ    SI, $+0
+	JEQ     offered12
+	MOVQ    r+56(FP), DI
+	VMOVUPS X10, (DI)(BX*4)
+	JMP     offered12
+
+contest14:
 	VEXTRACTF128 $0x01, Y2, X10
 	VADDPS       X10, X2, X2
 	VUNPCKHPD    X2, X2, X10
 	VADDPS       X10, X2, X2
 	VMOVSHDUP    X2, X10
 	VADDSS       X10, X2, X2
-	VADDPS       Y5, Y4, Y4
+	MOVQ         b+40(FP), CX
+	VMOVSS       (CX)(BX*4), X10
+	VSUBSS       X2, X10, X2
+	MOVQ         r+56(FP), CX
+	CMPQ         CX, $+0
+	JEQ          skip15
+	MOVQ         r+56(FP), DX
+	VMOVSS       X2, (DX)(BX*4)
+
+skip15:
+	MOVQ      w+48(FP), SI
+	VMOVSD    (SI)(BX*8), X10
+	VCVTSS2SD X2, X2, X2
+	VMULSD    X10, X2, X2
+	VANDPD    Y1, Y2, Y2
+	VUCOMISD  X2, X0
+	JCC       keep16
+	VUCOMISD  X0, X0
+	JPS       keep16
+	VMOVAPS   Y2, Y0
+	LEAQ      (BX), AX
+
+keep16:
 	VEXTRACTF128 $0x01, Y4, X10
 	VADDPS       X10, X4, X4
 	VUNPCKHPD    X4, X4, X10
 	VADDPS       X10, X4, X4
 	VMOVSHDUP    X4, X10
 	VADDSS       X10, X4, X4
-	VADDPS       Y7, Y6, Y6
+	MOVQ         b+40(FP), CX
+	VMOVSS       4(CX)(BX*4), X10
+	VSUBSS       X4, X10, X4
+	MOVQ         r+56(FP), CX
+	CMPQ         CX, $+0
+	JEQ          skip17
+	MOVQ         r+56(FP), DX
+	VMOVSS       X4, 4(DX)(BX*4)
+
+skip17:
+	MOVQ      w+48(FP), SI
+	VMOVSD    8(SI)(BX*8), X10
+	VCVTSS2SD X4, X4, X4
+	VMULSD    X10, X4, X4
+	VANDPD    Y1, Y4, Y4
+	VUCOMISD  X4, X0
+	JCC       keep18
+	VUCOMISD  X0, X0
+	JPS       keep18
+	VMOVAPS   Y4, Y0
+	LEAQ      1(BX), AX
+
+keep18:
 	VEXTRACTF128 $0x01, Y6, X10
 	VADDPS       X10, X6, X6
 	VUNPCKHPD    X6, X6, X10
 	VADDPS       X10, X6, X6
 	VMOVSHDUP    X6, X10
 	VADDSS       X10, X6, X6
-	VADDPS       Y9, Y8, Y8
+	MOVQ         b+40(FP), CX
+	VMOVSS       8(CX)(BX*4), X10
+	VSUBSS       X6, X10, X6
+	MOVQ         r+56(FP), CX
+	CMPQ         CX, $+0
+	JEQ          skip19
+	MOVQ         r+56(FP), DX
+	VMOVSS       X6, 8(DX)(BX*4)
+
+skip19:
+	MOVQ      w+48(FP), SI
+	VMOVSD    16(SI)(BX*8), X10
+	VCVTSS2SD X6, X6, X6
+	VMULSD    X10, X6, X6
+	VANDPD    Y1, Y6, Y6
+	VUCOMISD  X6, X0
+	JCC       keep20
+	VUCOMISD  X0, X0
+	JPS       keep20
+	VMOVAPS   Y6, Y0
+	LEAQ      2(BX), AX
+
+keep20:
 	VEXTRACTF128 $0x01, Y8, X10
 	VADDPS       X10, X8, X8
 	VUNPCKHPD    X8, X8, X10
@@ -9857,97 +10129,29 @@ done5:
 	VMOVSHDUP    X8, X10
 	VADDSS       X10, X8, X8
 	MOVQ         b+40(FP), CX
-	VMOVSS       (CX)(BX*4), X10
-	VSUBSS       X2, X10, X2
+	VMOVSS       12(CX)(BX*4), X10
+	VSUBSS       X8, X10, X8
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
-	JEQ          skip10
+	JEQ          skip21
 	MOVQ         r+56(FP), DX
-	VMOVSS       X2, (DX)(BX*4)
+	VMOVSS       X8, 12(DX)(BX*4)
 
-skip10:
-	MOVQ      w+48(FP), SI
-	VMOVSD    (SI)(BX*8), X10
-	VCVTSS2SD X2, X2, X2
-	VMULSD    X10, X2, X2
-	VANDPD    Y1, Y2, Y2
-	VUCOMISD  X2, X0
-	JCC       keep11
-	VUCOMISD  X0, X0
-	JPS       keep11
-	VMOVAPS   Y2, Y0
-	LEAQ      (BX), AX
-
-keep11:
-	MOVQ   b+40(FP), CX
-	VMOVSS 4(CX)(BX*4), X10
-	VSUBSS X4, X10, X4
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip12
-	MOVQ   r+56(FP), DX
-	VMOVSS X4, 4(DX)(BX*4)
-
-skip12:
-	MOVQ      w+48(FP), SI
-	VMOVSD    8(SI)(BX*8), X10
-	VCVTSS2SD X4, X4, X4
-	VMULSD    X10, X4, X4
-	VANDPD    Y1, Y4, Y4
-	VUCOMISD  X4, X0
-	JCC       keep13
-	VUCOMISD  X0, X0
-	JPS       keep13
-	VMOVAPS   Y4, Y0
-	LEAQ      1(BX), AX
-
-keep13:
-	MOVQ   b+40(FP), CX
-	VMOVSS 8(CX)(BX*4), X10
-	VSUBSS X6, X10, X6
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip14
-	MOVQ   r+56(FP), DX
-	VMOVSS X6, 8(DX)(BX*4)
-
-skip14:
-	MOVQ      w+48(FP), SI
-	VMOVSD    16(SI)(BX*8), X10
-	VCVTSS2SD X6, X6, X6
-	VMULSD    X10, X6, X6
-	VANDPD    Y1, Y6, Y6
-	VUCOMISD  X6, X0
-	JCC       keep15
-	VUCOMISD  X0, X0
-	JPS       keep15
-	VMOVAPS   Y6, Y0
-	LEAQ      2(BX), AX
-
-keep15:
-	MOVQ   b+40(FP), CX
-	VMOVSS 12(CX)(BX*4), X10
-	VSUBSS X8, X10, X8
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip16
-	MOVQ   r+56(FP), DX
-	VMOVSS X8, 12(DX)(BX*4)
-
-skip16:
+skip21:
 	MOVQ      w+48(FP), SI
 	VMOVSD    24(SI)(BX*8), X10
 	VCVTSS2SD X8, X8, X8
 	VMULSD    X10, X8, X8
 	VANDPD    Y1, Y8, Y8
 	VUCOMISD  X8, X0
-	JCC       keep17
+	JCC       keep22
 	VUCOMISD  X0, X0
-	JPS       keep17
+	JPS       keep22
 	VMOVAPS   Y8, Y0
 	LEAQ      3(BX), AX
 
-keep17:
+keep22:
+offered12:
 	ADDQ $+4, BX
 	LEAQ 4(BX), CX
 	MOVQ count+24(FP), DX
@@ -9959,9 +10163,9 @@ done2:
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JLT  done19
+	JLT  done24
 
-rows18:
+rows23:
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	LEAQ   (BX), CX
@@ -9971,9 +10175,9 @@ rows18:
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
 	SUBQ   $+64, SI
-	JLT    rest21
+	JLT    rest26
 
-loop20:
+loop25:
 	VMOVUPS     (DX), Y4
 	VFMADD231PS (CX), Y4, Y2
 	VMOVUPS     32(DX), Y4
@@ -9981,47 +10185,47 @@ loop20:
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
 	SUBQ        $+64, SI
-	JGE         loop20
+	JGE         loop25
 
-rest21:
+rest26:
 	TESTQ       $+63, SI
-	JEQ         done22
+	JEQ         done27
 	TESTQ       $+32, SI
-	JEQ         skip23
+	JEQ         skip28
 	VMOVUPS     (DX), Y4
 	VFMADD231PS (CX), Y4, Y2
 	ADDQ        $+32, CX
 	ADDQ        $+32, DX
 
-skip23:
+skip28:
 	TESTQ       $+31, SI
-	JEQ         done22
+	JEQ         done27
 	TESTQ       $+16, SI
-	JEQ         skip24
+	JEQ         skip29
 	VMOVUPS     (DX), X4
 	VMOVUPS     (CX), X5
 	VFMADD231PS Y5, Y4, Y3
 	ADDQ        $+16, CX
 	ADDQ        $+16, DX
 
-skip24:
+skip29:
 	TESTQ       $+8, SI
-	JEQ         skip25
+	JEQ         skip30
 	VMOVSD      (DX), X4
 	VMOVSD      (CX), X5
 	VFMADD231PS Y5, Y4, Y2
 	ADDQ        $+8, CX
 	ADDQ        $+8, DX
 
-skip25:
+skip30:
 	TESTQ       $+4, SI
-	JEQ         skip26
+	JEQ         skip31
 	VMOVSS      (DX), X4
 	VMOVSS      (CX), X5
 	VFMADD231PS Y5, Y4, Y3
 
-skip26:
-done22:
+skip31:
+done27:
 	VADDPS       Y3, Y2, Y2
 	VEXTRACTF128 $0x01, Y2, X4
 	VADDPS       X4, X2, X2
@@ -10034,31 +10238,31 @@ done22:
 	VSUBSS       X2, X4, X2
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
-	JEQ          skip27
+	JEQ          skip33
 	MOVQ         r+56(FP), DX
 	VMOVSS       X2, (DX)(BX*4)
 
-skip27:
+skip33:
 	MOVQ      w+48(FP), SI
 	VMOVSD    (SI)(BX*8), X4
 	VCVTSS2SD X2, X2, X2
 	VMULSD    X4, X2, X2
 	VANDPD    Y1, Y2, Y2
 	VUCOMISD  X2, X0
-	JCC       keep28
+	JCC       keep34
 	VUCOMISD  X0, X0
-	JPS       keep28
+	JPS       keep34
 	VMOVAPS   Y2, Y0
 	LEAQ      (BX), AX
 
-keep28:
+keep34:
 	ADDQ $+1, BX
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JGE  rows18
+	JGE  rows23
 
-done19:
+done24:
 	MOVQ   AX, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	VZEROUPPER
@@ -10103,16 +10307,24 @@ rows1:
 	ADDQ   stride+8(FP), DI
 	MOVQ   stride+8(FP), R8
 	SHLQ   $0x02, R8
-	MOVQ   x+32(FP), R9
-	MOVQ   bytes+16(FP), R10
-	SUBQ   $+64, R10
-	JLT    rest4
 
-loop3:
-	PREFETCHT0  (CX)(R8*1)
-	PREFETCHT0  (DX)(R8*1)
-	PREFETCHT0  (SI)(R8*1)
-	PREFETCHT0  (DI)(R8*1)
+double3:
+	CMPQ R8, $+8192
+	JGE  far4
+	SHLQ $0x01, R8
+	JMP  double3
+
+far4:
+	MOVQ x+32(FP), R9
+	MOVQ bytes+16(FP), R10
+	SUBQ $+64, R10
+	JLT  rest6
+
+loop5:
+	PREFETCHT1  (CX)(R8*1)
+	PREFETCHT1  (DX)(R8*1)
+	PREFETCHT1  (SI)(R8*1)
+	PREFETCHT1  (DI)(R8*1)
 	VMOVUPS     (R9), Y10
 	VFMADD231PD (CX), Y10, Y2
 	VFMADD231PD (DX), Y10, Y4
@@ -10129,17 +10341,17 @@ loop3:
 	ADDQ        $+64, DI
 	ADDQ        $+64, R9
 	SUBQ        $+64, R10
-	JGE         loop3
+	JGE         loop5
 
-rest4:
+rest6:
 	TESTQ       $+63, R10
-	JEQ         done5
+	JEQ         done7
 	TESTQ       $+32, R10
-	JEQ         skip6
-	PREFETCHT0  (CX)(R8*1)
-	PREFETCHT0  (DX)(R8*1)
-	PREFETCHT0  (SI)(R8*1)
-	PREFETCHT0  (DI)(R8*1)
+	JEQ         skip8
+	PREFETCHT1  (CX)(R8*1)
+	PREFETCHT1  (DX)(R8*1)
+	PREFETCHT1  (SI)(R8*1)
+	PREFETCHT1  (DI)(R8*1)
 	VMOVUPS     (R9), Y10
 	VFMADD231PD (CX), Y10, Y2
 	VFMADD231PD (DX), Y10, Y4
@@ -10151,15 +10363,15 @@ rest4:
 	ADDQ        $+32, DI
 	ADDQ        $+32, R9
 
-skip6:
+skip8:
 	TESTQ       $+31, R10
-	JEQ         done5
+	JEQ         done7
 	TESTQ       $+16, R10
-	JEQ         skip7
-	PREFETCHT0  (CX)(R8*1)
-	PREFETCHT0  (DX)(R8*1)
-	PREFETCHT0  (SI)(R8*1)
-	PREFETCHT0  (DI)(R8*1)
+	JEQ         skip9
+	PREFETCHT1  (CX)(R8*1)
+	PREFETCHT1  (DX)(R8*1)
+	PREFETCHT1  (SI)(R8*1)
+	PREFETCHT1  (DI)(R8*1)
 	VMOVUPS     (R9), X10
 	VMOVUPS     (CX), X11
 	VFMADD231PD Y11, Y10, Y3
@@ -10175,13 +10387,13 @@ skip6:
 	ADDQ        $+16, DI
 	ADDQ        $+16, R9
 
-skip7:
+skip9:
 	TESTQ       $+8, R10
-	JEQ         skip8
-	PREFETCHT0  (CX)(R8*1)
-	PREFETCHT0  (DX)(R8*1)
-	PREFETCHT0  (SI)(R8*1)
-	PREFETCHT0  (DI)(R8*1)
+	JEQ         skip10
+	PREFETCHT1  (CX)(R8*1)
+	PREFETCHT1  (DX)(R8*1)
+	PREFETCHT1  (SI)(R8*1)
+	PREFETCHT1  (DI)(R8*1)
 	VMOVSD      (R9), X10
 	VMOVSD      (CX), X11
 	VFMADD231PD Y11, Y10, Y2
@@ -10192,116 +10404,149 @@ skip7:
 	VMOVSD      (DI), X11
 	VFMADD231PD Y11, Y10, Y8
 
-skip8:
-done5:
+skip10:
+done7:
 	VADDPD       Y3, Y2, Y2
+	VADDPD       Y5, Y4, Y4
+	VADDPD       Y7, Y6, Y6
+	VADDPD       Y9, Y8, Y8
+	VPERM2F128   $0x20, Y6, Y2, Y13
+	VPERM2F128   $0x31, Y6, Y2, Y11
+	VADDPD       Y13, Y11, Y11
+	VPERM2F128   $0x20, Y8, Y4, Y13
+	VPERM2F128   $0x31, Y8, Y4, Y12
+	VADDPD       Y13, Y12, Y12
+	VUNPCKLPD    Y12, Y11, Y10
+	VUNPCKHPD    Y12, Y11, Y13
+	VADDPD       Y13, Y10, Y10
+	MOVQ         b+40(FP), CX
+	VMOVUPS      (CX)(BX*8), Y11
+	VSUBPD       Y10, Y11, Y10
+	MOVQ         w+48(FP), DX
+	VMOVUPS      (DX)(BX*8), Y11
+	VMOVAPS      Y10, Y12
+	VMULPD       Y12, Y11, Y11
+	VANDPD       Y1, Y11, Y11
+	VBROADCASTSD X0, Y12
+	VCMPPD       $0x16, Y12, Y11, Y11
+	VTESTPD      Y11, Y11
+	JEQ          lost12
+	JMP          contest13
+
+lost12:
+	MOVQ    r+56(FP), SI
+	CMPQ    SI, $+0
+	JEQ     offered11
+	MOVQ    r+56(FP), DI
+	VMOVUPS Y10, (DI)(BX*8)
+	JMP     offered11
+
+contest13:
 	VEXTRACTF128 $0x01, Y2, X10
 	VADDPD       X10, X2, X2
 	VUNPCKHPD    X2, X2, X10
 	VADDSD       X10, X2, X2
-	VADDPD       Y5, Y4, Y4
-	VEXTRACTF128 $0x01, Y4, X10
-	VADDPD       X10, X4, X4
-	VUNPCKHPD    X4, X4, X10
-	VADDSD       X10, X4, X4
-	VADDPD       Y7, Y6, Y6
-	VEXTRACTF128 $0x01, Y6, X10
-	VADDPD       X10, X6, X6
-	VUNPCKHPD    X6, X6, X10
-	VADDSD       X10, X6, X6
-	VADDPD       Y9, Y8, Y8
-	VEXTRACTF128 $0x01, Y8, X10
-	VADDPD       X10, X8, X8
-	VUNPCKHPD    X8, X8, X10
-	VADDSD       X10, X8, X8
 	MOVQ         b+40(FP), CX
 	VMOVSD       (CX)(BX*8), X10
 	VSUBSD       X2, X10, X2
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
-	JEQ          skip9
+	JEQ          skip14
 	MOVQ         r+56(FP), DX
 	VMOVSD       X2, (DX)(BX*8)
 
-skip9:
+skip14:
 	MOVQ     w+48(FP), SI
 	VMOVSD   (SI)(BX*8), X10
 	VMULSD   X10, X2, X2
 	VANDPD   Y1, Y2, Y2
 	VUCOMISD X2, X0
-	JCC      keep10
+	JCC      keep15
 	VUCOMISD X0, X0
-	JPS      keep10
+	JPS      keep15
 	VMOVAPS  Y2, Y0
 	LEAQ     (BX), AX
 
-keep10:
-	MOVQ   b+40(FP), CX
-	VMOVSD 8(CX)(BX*8), X10
-	VSUBSD X4, X10, X4
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip11
-	MOVQ   r+56(FP), DX
-	VMOVSD X4, 8(DX)(BX*8)
+keep15:
+	VEXTRACTF128 $0x01, Y4, X10
+	VADDPD       X10, X4, X4
+	VUNPCKHPD    X4, X4, X10
+	VADDSD       X10, X4, X4
+	MOVQ         b+40(FP), CX
+	VMOVSD       8(CX)(BX*8), X10
+	VSUBSD       X4, X10, X4
+	MOVQ         r+56(FP), CX
+	CMPQ         CX, $+0
+	JEQ          skip16
+	MOVQ         r+56(FP), DX
+	VMOVSD       X4, 8(DX)(BX*8)
 
-skip11:
+skip16:
 	MOVQ     w+48(FP), SI
 	VMOVSD   8(SI)(BX*8), X10
 	VMULSD   X10, X4, X4
 	VANDPD   Y1, Y4, Y4
 	VUCOMISD X4, X0
-	JCC      keep12
+	JCC      keep17
 	VUCOMISD X0, X0
-	JPS      keep12
+	JPS      keep17
 	VMOVAPS  Y4, Y0
 	LEAQ     1(BX), AX
 
-keep12:
-	MOVQ   b+40(FP), CX
-	VMOVSD 16(CX)(BX*8), X10
-	VSUBSD X6, X10, X6
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip13
-	MOVQ   r+56(FP), DX
-	VMOVSD X6, 16(DX)(BX*8)
+keep17:
+	VEXTRACTF128 $0x01, Y6, X10
+	VADDPD       X10, X6, X6
+	VUNPCKHPD    X6, X6, X10
+	VADDSD       X10, X6, X6
+	MOVQ         b+40(FP), CX
+	VMOVSD       16(CX)(BX*8), X10
+	VSUBSD       X6, X10, X6
+	MOVQ         r+56(FP), CX
+	CMPQ         CX, $+0
+	JEQ          skip18
+	MOVQ         r+56(FP), DX
+	VMOVSD       X6, 16(DX)(BX*8)
 
-skip13:
+skip18:
 	MOVQ     w+48(FP), SI
 	VMOVSD   16(SI)(BX*8), X10
 	VMULSD   X10, X6, X6
 	VANDPD   Y1, Y6, Y6
 	VUCOMISD X6, X0
-	JCC      keep14
+	JCC      keep19
 	VUCOMISD X0, X0
-	JPS      keep14
+	JPS      keep19
 	VMOVAPS  Y6, Y0
 	LEAQ     2(BX), AX
 
-keep14:
-	MOVQ   b+40(FP), CX
-	VMOVSD 24(CX)(BX*8), X10
-	VSUBSD X8, X10, X8
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip15
-	MOVQ   r+56(FP), DX
-	VMOVSD X8, 24(DX)(BX*8)
+keep19:
+	VEXTRACTF128 $0x01, Y8, X10
+	VADDPD       X10, X8, X8
+	VUNPCKHPD    X8, X8, X10
+	VADDSD       X10, X8, X8
+	MOVQ         b+40(FP), CX
+	VMOVSD       24(CX)(BX*8), X10
+	VSUBSD       X8, X10, X8
+	MOVQ         r+56(FP), CX
+	CMPQ         CX, $+0
+	JEQ          skip20
+	MOVQ         r+56(FP), DX
+	VMOVSD       X8, 24(DX)(BX*8)
 
-skip15:
+skip20:
 	MOVQ     w+48(FP), SI
 	VMOVSD   24(SI)(BX*8), X10
 	VMULSD   X10, X8, X8
 	VANDPD   Y1, Y8, Y8
 	VUCOMISD X8, X0
-	JCC      keep16
+	JCC      keep21
 	VUCOMISD X0, X0
-	JPS      keep16
+	JPS      keep21
 	VMOVAPS  Y8, Y0
 	LEAQ     3(BX), AX
 
-keep16:
+keep21:
+offered11:
 	ADDQ $+4, BX
 	LEAQ 4(BX), CX
 	MOVQ count+24(FP), DX
@@ -10313,9 +10558,9 @@ done2:
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JLT  done18
+	JLT  done23
 
-rows17:
+rows22:
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	LEAQ   (BX), CX
@@ -10325,9 +10570,9 @@ rows17:
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
 	SUBQ   $+64, SI
-	JLT    rest20
+	JLT    rest25
 
-loop19:
+loop24:
 	VMOVUPS     (DX), Y4
 	VFMADD231PD (CX), Y4, Y2
 	VMOVUPS     32(DX), Y4
@@ -10335,38 +10580,38 @@ loop19:
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
 	SUBQ        $+64, SI
-	JGE         loop19
+	JGE         loop24
 
-rest20:
+rest25:
 	TESTQ       $+63, SI
-	JEQ         done21
+	JEQ         done26
 	TESTQ       $+32, SI
-	JEQ         skip22
+	JEQ         skip27
 	VMOVUPS     (DX), Y4
 	VFMADD231PD (CX), Y4, Y2
 	ADDQ        $+32, CX
 	ADDQ        $+32, DX
 
-skip22:
+skip27:
 	TESTQ       $+31, SI
-	JEQ         done21
+	JEQ         done26
 	TESTQ       $+16, SI
-	JEQ         skip23
+	JEQ         skip28
 	VMOVUPS     (DX), X4
 	VMOVUPS     (CX), X5
 	VFMADD231PD Y5, Y4, Y3
 	ADDQ        $+16, CX
 	ADDQ        $+16, DX
 
-skip23:
+skip28:
 	TESTQ       $+8, SI
-	JEQ         skip24
+	JEQ         skip29
 	VMOVSD      (DX), X4
 	VMOVSD      (CX), X5
 	VFMADD231PD Y5, Y4, Y2
 
-skip24:
-done21:
+skip29:
+done26:
 	VADDPD       Y3, Y2, Y2
 	VEXTRACTF128 $0x01, Y2, X4
 	VADDPD       X4, X2, X2
@@ -10377,30 +10622,30 @@ done21:
 	VSUBSD       X2, X4, X2
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
-	JEQ          skip25
+	JEQ          skip31
 	MOVQ         r+56(FP), DX
 	VMOVSD       X2, (DX)(BX*8)
 
-skip25:
+skip31:
 	MOVQ     w+48(FP), SI
 	VMOVSD   (SI)(BX*8), X4
 	VMULSD   X4, X2, X2
 	VANDPD   Y1, Y2, Y2
 	VUCOMISD X2, X0
-	JCC      keep26
+	JCC      keep32
 	VUCOMISD X0, X0
-	JPS      keep26
+	JPS      keep32
 	VMOVAPS  Y2, Y0
 	LEAQ     (BX), AX
 
-keep26:
+keep32:
 	ADDQ $+1, BX
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JGE  rows17
+	JGE  rows22
 
-done18:
+done23:
 	MOVQ   AX, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	VZEROUPPER
@@ -10442,16 +10687,24 @@ rows1:
 	ADDQ   stride+8(FP), DI
 	MOVQ   stride+8(FP), R8
 	SHLQ   $0x02, R8
-	MOVQ   x+32(FP), R9
-	MOVQ   bytes+16(FP), R10
-	SUBQ   $+64, R10
-	JLT    rest4
 
-loop3:
-	PREFETCHT0  (CX)(R8*1)
-	PREFETCHT0  (DX)(R8*1)
-	PREFETCHT0  (SI)(R8*1)
-	PREFETCHT0  (DI)(R8*1)
+double3:
+	CMPQ R8, $+8192
+	JGE  far4
+	SHLQ $0x01, R8
+	JMP  double3
+
+far4:
+	MOVQ x+32(FP), R9
+	MOVQ bytes+16(FP), R10
+	SUBQ $+64, R10
+	JLT  rest6
+
+loop5:
+	PREFETCHT1  (CX)(R8*1)
+	PREFETCHT1  (DX)(R8*1)
+	PREFETCHT1  (SI)(R8*1)
+	PREFETCHT1  (DI)(R8*1)
 	VMOVUPS     (R9), Y9
 	VPERMILPS   $0xb1, Y9, Y10
 	VMOVUPS     (CX), Y11
@@ -10486,17 +10739,17 @@ loop3:
 	ADDQ        $+64, DI
 	ADDQ        $+64, R9
 	SUBQ        $+64, R10
-	JGE         loop3
+	JGE         loop5
 
-rest4:
+rest6:
 	TESTQ       $+63, R10
-	JEQ         done5
+	JEQ         done7
 	TESTQ       $+32, R10
-	JEQ         skip6
-	PREFETCHT0  (CX)(R8*1)
-	PREFETCHT0  (DX)(R8*1)
-	PREFETCHT0  (SI)(R8*1)
-	PREFETCHT0  (DI)(R8*1)
+	JEQ         skip8
+	PREFETCHT1  (CX)(R8*1)
+	PREFETCHT1  (DX)(R8*1)
+	PREFETCHT1  (SI)(R8*1)
+	PREFETCHT1  (DI)(R8*1)
 	VMOVUPS     (R9), Y9
 	VPERMILPS   $0xb1, Y9, Y10
 	VMOVUPS     (CX), Y11
@@ -10517,15 +10770,15 @@ rest4:
 	ADDQ        $+32, DI
 	ADDQ        $+32, R9
 
-skip6:
+skip8:
 	TESTQ       $+31, R10
-	JEQ         done5
+	JEQ         done7
 	TESTQ       $+16, R10
-	JEQ         skip7
-	PREFETCHT0  (CX)(R8*1)
-	PREFETCHT0  (DX)(R8*1)
-	PREFETCHT0  (SI)(R8*1)
-	PREFETCHT0  (DI)(R8*1)
+	JEQ         skip9
+	PREFETCHT1  (CX)(R8*1)
+	PREFETCHT1  (DX)(R8*1)
+	PREFETCHT1  (SI)(R8*1)
+	PREFETCHT1  (DI)(R8*1)
 	VMOVUPS     (R9), X9
 	VPERMILPS   $0xb1, Y9, Y10
 	VMOVUPS     (CX), X11
@@ -10546,13 +10799,13 @@ skip6:
 	ADDQ        $+16, DI
 	ADDQ        $+16, R9
 
-skip7:
+skip9:
 	TESTQ       $+8, R10
-	JEQ         skip8
-	PREFETCHT0  (CX)(R8*1)
-	PREFETCHT0  (DX)(R8*1)
-	PREFETCHT0  (SI)(R8*1)
-	PREFETCHT0  (DI)(R8*1)
+	JEQ         skip10
+	PREFETCHT1  (CX)(R8*1)
+	PREFETCHT1  (DX)(R8*1)
+	PREFETCHT1  (SI)(R8*1)
+	PREFETCHT1  (DI)(R8*1)
 	VMOVSD      (R9), X9
 	VPERMILPS   $0xb1, Y9, Y10
 	VMOVSD      (CX), X11
@@ -10568,8 +10821,8 @@ skip7:
 	VFMADD231PS Y9, Y11, Y7
 	VFMADD231PS Y10, Y11, Y8
 
-skip8:
-done5:
+skip10:
+done7:
 	VEXTRACTF128 $0x01, Y1, X9
 	VADDPS       X9, X1, X1
 	VUNPCKHPD    X1, X1, X9
@@ -10582,6 +10835,36 @@ done5:
 	VSUBSS       X9, X1, X1
 	VMOVSHDUP    X2, X9
 	VADDSS       X9, X2, X2
+	MOVQ         b+40(FP), CX
+	VMOVSS       (CX)(BX*8), X9
+	VMOVSS       4(CX)(BX*8), X10
+	VSUBSS       X1, X9, X1
+	VSUBSS       X2, X10, X2
+	MOVQ         r+56(FP), CX
+	CMPQ         CX, $+0
+	JEQ          skip12
+	MOVQ         r+56(FP), DX
+	VMOVSS       X1, (DX)(BX*8)
+	VMOVSS       X2, 4(DX)(BX*8)
+
+skip12:
+	MOVQ      w+48(FP), SI
+	VMOVSD    (SI)(BX*8), X9
+	VCVTSS2SD X1, X1, X1
+	VMULSD    X9, X1, X1
+	VCVTSS2SD X2, X2, X2
+	VMULSD    X9, X2, X2
+	VMULSD    X1, X1, X1
+	VMULSD    X2, X2, X2
+	VADDSD    X2, X1, X1
+	VUCOMISD  X1, X0
+	JCC       keep13
+	VUCOMISD  X0, X0
+	JPS       keep13
+	VMOVAPS   Y1, Y0
+	LEAQ      (BX), AX
+
+keep13:
 	VEXTRACTF128 $0x01, Y3, X9
 	VADDPS       X9, X3, X3
 	VUNPCKHPD    X3, X3, X9
@@ -10594,6 +10877,36 @@ done5:
 	VSUBSS       X9, X3, X3
 	VMOVSHDUP    X4, X9
 	VADDSS       X9, X4, X4
+	MOVQ         b+40(FP), CX
+	VMOVSS       8(CX)(BX*8), X9
+	VMOVSS       12(CX)(BX*8), X10
+	VSUBSS       X3, X9, X3
+	VSUBSS       X4, X10, X4
+	MOVQ         r+56(FP), CX
+	CMPQ         CX, $+0
+	JEQ          skip14
+	MOVQ         r+56(FP), DX
+	VMOVSS       X3, 8(DX)(BX*8)
+	VMOVSS       X4, 12(DX)(BX*8)
+
+skip14:
+	MOVQ      w+48(FP), SI
+	VMOVSD    8(SI)(BX*8), X9
+	VCVTSS2SD X3, X3, X3
+	VMULSD    X9, X3, X3
+	VCVTSS2SD X4, X4, X4
+	VMULSD    X9, X4, X4
+	VMULSD    X3, X3, X3
+	VMULSD    X4, X4, X4
+	VADDSD    X4, X3, X3
+	VUCOMISD  X3, X0
+	JCC       keep15
+	VUCOMISD  X0, X0
+	JPS       keep15
+	VMOVAPS   Y3, Y0
+	LEAQ      1(BX), AX
+
+keep15:
 	VEXTRACTF128 $0x01, Y5, X9
 	VADDPS       X9, X5, X5
 	VUNPCKHPD    X5, X5, X9
@@ -10606,6 +10919,36 @@ done5:
 	VSUBSS       X9, X5, X5
 	VMOVSHDUP    X6, X9
 	VADDSS       X9, X6, X6
+	MOVQ         b+40(FP), CX
+	VMOVSS       16(CX)(BX*8), X9
+	VMOVSS       20(CX)(BX*8), X10
+	VSUBSS       X5, X9, X5
+	VSUBSS       X6, X10, X6
+	MOVQ         r+56(FP), CX
+	CMPQ         CX, $+0
+	JEQ          skip16
+	MOVQ         r+56(FP), DX
+	VMOVSS       X5, 16(DX)(BX*8)
+	VMOVSS       X6, 20(DX)(BX*8)
+
+skip16:
+	MOVQ      w+48(FP), SI
+	VMOVSD    16(SI)(BX*8), X9
+	VCVTSS2SD X5, X5, X5
+	VMULSD    X9, X5, X5
+	VCVTSS2SD X6, X6, X6
+	VMULSD    X9, X6, X6
+	VMULSD    X5, X5, X5
+	VMULSD    X6, X6, X6
+	VADDSD    X6, X5, X5
+	VUCOMISD  X5, X0
+	JCC       keep17
+	VUCOMISD  X0, X0
+	JPS       keep17
+	VMOVAPS   Y5, Y0
+	LEAQ      2(BX), AX
+
+keep17:
 	VEXTRACTF128 $0x01, Y7, X9
 	VADDPS       X9, X7, X7
 	VUNPCKHPD    X7, X7, X9
@@ -10619,108 +10962,18 @@ done5:
 	VMOVSHDUP    X8, X9
 	VADDSS       X9, X8, X8
 	MOVQ         b+40(FP), CX
-	VMOVSS       (CX)(BX*8), X9
-	VMOVSS       4(CX)(BX*8), X10
-	VSUBSS       X1, X9, X1
-	VSUBSS       X2, X10, X2
+	VMOVSS       24(CX)(BX*8), X9
+	VMOVSS       28(CX)(BX*8), X10
+	VSUBSS       X7, X9, X7
+	VSUBSS       X8, X10, X8
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
-	JEQ          skip9
+	JEQ          skip18
 	MOVQ         r+56(FP), DX
-	VMOVSS       X1, (DX)(BX*8)
-	VMOVSS       X2, 4(DX)(BX*8)
+	VMOVSS       X7, 24(DX)(BX*8)
+	VMOVSS       X8, 28(DX)(BX*8)
 
-skip9:
-	MOVQ      w+48(FP), SI
-	VMOVSD    (SI)(BX*8), X9
-	VCVTSS2SD X1, X1, X1
-	VMULSD    X9, X1, X1
-	VCVTSS2SD X2, X2, X2
-	VMULSD    X9, X2, X2
-	VMULSD    X1, X1, X1
-	VMULSD    X2, X2, X2
-	VADDSD    X2, X1, X1
-	VUCOMISD  X1, X0
-	JCC       keep10
-	VUCOMISD  X0, X0
-	JPS       keep10
-	VMOVAPS   Y1, Y0
-	LEAQ      (BX), AX
-
-keep10:
-	MOVQ   b+40(FP), CX
-	VMOVSS 8(CX)(BX*8), X9
-	VMOVSS 12(CX)(BX*8), X10
-	VSUBSS X3, X9, X3
-	VSUBSS X4, X10, X4
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip11
-	MOVQ   r+56(FP), DX
-	VMOVSS X3, 8(DX)(BX*8)
-	VMOVSS X4, 12(DX)(BX*8)
-
-skip11:
-	MOVQ      w+48(FP), SI
-	VMOVSD    8(SI)(BX*8), X9
-	VCVTSS2SD X3, X3, X3
-	VMULSD    X9, X3, X3
-	VCVTSS2SD X4, X4, X4
-	VMULSD    X9, X4, X4
-	VMULSD    X3, X3, X3
-	VMULSD    X4, X4, X4
-	VADDSD    X4, X3, X3
-	VUCOMISD  X3, X0
-	JCC       keep12
-	VUCOMISD  X0, X0
-	JPS       keep12
-	VMOVAPS   Y3, Y0
-	LEAQ      1(BX), AX
-
-keep12:
-	MOVQ   b+40(FP), CX
-	VMOVSS 16(CX)(BX*8), X9
-	VMOVSS 20(CX)(BX*8), X10
-	VSUBSS X5, X9, X5
-	VSUBSS X6, X10, X6
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip13
-	MOVQ   r+56(FP), DX
-	VMOVSS X5, 16(DX)(BX*8)
-	VMOVSS X6, 20(DX)(BX*8)
-
-skip13:
-	MOVQ      w+48(FP), SI
-	VMOVSD    16(SI)(BX*8), X9
-	VCVTSS2SD X5, X5, X5
-	VMULSD    X9, X5, X5
-	VCVTSS2SD X6, X6, X6
-	VMULSD    X9, X6, X6
-	VMULSD    X5, X5, X5
-	VMULSD    X6, X6, X6
-	VADDSD    X6, X5, X5
-	VUCOMISD  X5, X0
-	JCC       keep14
-	VUCOMISD  X0, X0
-	JPS       keep14
-	VMOVAPS   Y5, Y0
-	LEAQ      2(BX), AX
-
-keep14:
-	MOVQ   b+40(FP), CX
-	VMOVSS 24(CX)(BX*8), X9
-	VMOVSS 28(CX)(BX*8), X10
-	VSUBSS X7, X9, X7
-	VSUBSS X8, X10, X8
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip15
-	MOVQ   r+56(FP), DX
-	VMOVSS X7, 24(DX)(BX*8)
-	VMOVSS X8, 28(DX)(BX*8)
-
-skip15:
+skip18:
 	MOVQ      w+48(FP), SI
 	VMOVSD    24(SI)(BX*8), X9
 	VCVTSS2SD X7, X7, X7
@@ -10731,13 +10984,13 @@ skip15:
 	VMULSD    X8, X8, X8
 	VADDSD    X8, X7, X7
 	VUCOMISD  X7, X0
-	JCC       keep16
+	JCC       keep19
 	VUCOMISD  X0, X0
-	JPS       keep16
+	JPS       keep19
 	VMOVAPS   Y7, Y0
 	LEAQ      3(BX), AX
 
-keep16:
+keep19:
 	ADDQ $+4, BX
 	LEAQ 4(BX), CX
 	MOVQ count+24(FP), DX
@@ -10749,9 +11002,9 @@ done2:
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JLT  done18
+	JLT  done21
 
-rows17:
+rows20:
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	LEAQ   (BX), CX
@@ -10761,9 +11014,9 @@ rows17:
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
 	SUBQ   $+64, SI
-	JLT    rest20
+	JLT    rest23
 
-loop19:
+loop22:
 	VMOVUPS     (DX), Y3
 	VPERMILPS   $0xb1, Y3, Y4
 	VMOVUPS     (CX), Y5
@@ -10777,13 +11030,13 @@ loop19:
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
 	SUBQ        $+64, SI
-	JGE         loop19
+	JGE         loop22
 
-rest20:
+rest23:
 	TESTQ       $+63, SI
-	JEQ         done21
+	JEQ         done24
 	TESTQ       $+32, SI
-	JEQ         skip22
+	JEQ         skip25
 	VMOVUPS     (DX), Y3
 	VPERMILPS   $0xb1, Y3, Y4
 	VMOVUPS     (CX), Y5
@@ -10792,11 +11045,11 @@ rest20:
 	ADDQ        $+32, CX
 	ADDQ        $+32, DX
 
-skip22:
+skip25:
 	TESTQ       $+31, SI
-	JEQ         done21
+	JEQ         done24
 	TESTQ       $+16, SI
-	JEQ         skip23
+	JEQ         skip26
 	VMOVUPS     (DX), X3
 	VPERMILPS   $0xb1, Y3, Y4
 	VMOVUPS     (CX), X5
@@ -10805,17 +11058,17 @@ skip22:
 	ADDQ        $+16, CX
 	ADDQ        $+16, DX
 
-skip23:
+skip26:
 	TESTQ       $+8, SI
-	JEQ         skip24
+	JEQ         skip27
 	VMOVSD      (DX), X3
 	VPERMILPS   $0xb1, Y3, Y4
 	VMOVSD      (CX), X5
 	VFMADD231PS Y3, Y5, Y1
 	VFMADD231PS Y4, Y5, Y2
 
-skip24:
-done21:
+skip27:
+done24:
 	VEXTRACTF128 $0x01, Y1, X3
 	VADDPS       X3, X1, X1
 	VUNPCKHPD    X1, X1, X3
@@ -10835,12 +11088,12 @@ done21:
 	VSUBSS       X2, X4, X2
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
-	JEQ          skip25
+	JEQ          skip29
 	MOVQ         r+56(FP), DX
 	VMOVSS       X1, (DX)(BX*8)
 	VMOVSS       X2, 4(DX)(BX*8)
 
-skip25:
+skip29:
 	MOVQ      w+48(FP), SI
 	VMOVSD    (SI)(BX*8), X3
 	VCVTSS2SD X1, X1, X1
@@ -10851,20 +11104,20 @@ skip25:
 	VMULSD    X2, X2, X2
 	VADDSD    X2, X1, X1
 	VUCOMISD  X1, X0
-	JCC       keep26
+	JCC       keep30
 	VUCOMISD  X0, X0
-	JPS       keep26
+	JPS       keep30
 	VMOVAPS   Y1, Y0
 	LEAQ      (BX), AX
 
-keep26:
+keep30:
 	ADDQ $+1, BX
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JGE  rows17
+	JGE  rows20
 
-done18:
+done21:
 	MOVQ   AX, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	VZEROUPPER
@@ -10906,16 +11159,24 @@ rows1:
 	ADDQ   stride+8(FP), DI
 	MOVQ   stride+8(FP), R8
 	SHLQ   $0x02, R8
-	MOVQ   x+32(FP), R9
-	MOVQ   bytes+16(FP), R10
-	SUBQ   $+64, R10
-	JLT    rest4
 
-loop3:
-	PREFETCHT0  (CX)(R8*1)
-	PREFETCHT0  (DX)(R8*1)
-	PREFETCHT0  (SI)(R8*1)
-	PREFETCHT0  (DI)(R8*1)
+double3:
+	CMPQ R8, $+8192
+	JGE  far4
+	SHLQ $0x01, R8
+	JMP  double3
+
+far4:
+	MOVQ x+32(FP), R9
+	MOVQ bytes+16(FP), R10
+	SUBQ $+64, R10
+	JLT  rest6
+
+loop5:
+	PREFETCHT1  (CX)(R8*1)
+	PREFETCHT1  (DX)(R8*1)
+	PREFETCHT1  (SI)(R8*1)
+	PREFETCHT1  (DI)(R8*1)
 	VMOVUPS     (R9), Y9
 	VPERMILPD   $0x55, Y9, Y10
 	VMOVUPS     (CX), Y11
@@ -10950,17 +11211,17 @@ loop3:
 	ADDQ        $+64, DI
 	ADDQ        $+64, R9
 	SUBQ        $+64, R10
-	JGE         loop3
+	JGE         loop5
 
-rest4:
+rest6:
 	TESTQ       $+63, R10
-	JEQ         done5
+	JEQ         done7
 	TESTQ       $+32, R10
-	JEQ         skip6
-	PREFETCHT0  (CX)(R8*1)
-	PREFETCHT0  (DX)(R8*1)
-	PREFETCHT0  (SI)(R8*1)
-	PREFETCHT0  (DI)(R8*1)
+	JEQ         skip8
+	PREFETCHT1  (CX)(R8*1)
+	PREFETCHT1  (DX)(R8*1)
+	PREFETCHT1  (SI)(R8*1)
+	PREFETCHT1  (DI)(R8*1)
 	VMOVUPS     (R9), Y9
 	VPERMILPD   $0x55, Y9, Y10
 	VMOVUPS     (CX), Y11
@@ -10981,15 +11242,15 @@ rest4:
 	ADDQ        $+32, DI
 	ADDQ        $+32, R9
 
-skip6:
+skip8:
 	TESTQ       $+31, R10
-	JEQ         done5
+	JEQ         done7
 	TESTQ       $+16, R10
-	JEQ         skip7
-	PREFETCHT0  (CX)(R8*1)
-	PREFETCHT0  (DX)(R8*1)
-	PREFETCHT0  (SI)(R8*1)
-	PREFETCHT0  (DI)(R8*1)
+	JEQ         skip9
+	PREFETCHT1  (CX)(R8*1)
+	PREFETCHT1  (DX)(R8*1)
+	PREFETCHT1  (SI)(R8*1)
+	PREFETCHT1  (DI)(R8*1)
 	VMOVUPS     (R9), X9
 	VPERMILPD   $0x55, Y9, Y10
 	VMOVUPS     (CX), X11
@@ -11005,8 +11266,8 @@ skip6:
 	VFMADD231PD Y9, Y11, Y7
 	VFMADD231PD Y10, Y11, Y8
 
-skip7:
-done5:
+skip9:
+done7:
 	VEXTRACTF128 $0x01, Y1, X9
 	VADDPD       X9, X1, X1
 	VEXTRACTF128 $0x01, Y2, X9
@@ -11015,6 +11276,38 @@ done5:
 	VSUBSD       X9, X1, X1
 	VUNPCKHPD    X2, X2, X9
 	VADDSD       X9, X2, X2
+	MOVQ         b+40(FP), CX
+	LEAQ         (BX)(BX*1), R15
+	VMOVSD       (CX)(R15*8), X9
+	LEAQ         (BX)(BX*1), R15
+	VMOVSD       8(CX)(R15*8), X10
+	VSUBSD       X1, X9, X1
+	VSUBSD       X2, X10, X2
+	MOVQ         r+56(FP), CX
+	CMPQ         CX, $+0
+	JEQ          skip11
+	MOVQ         r+56(FP), DX
+	LEAQ         (BX)(BX*1), R15
+	VMOVSD       X1, (DX)(R15*8)
+	LEAQ         (BX)(BX*1), R15
+	VMOVSD       X2, 8(DX)(R15*8)
+
+skip11:
+	MOVQ     w+48(FP), SI
+	VMOVSD   (SI)(BX*8), X9
+	VMULSD   X9, X1, X1
+	VMULSD   X9, X2, X2
+	VMULSD   X1, X1, X1
+	VMULSD   X2, X2, X2
+	VADDSD   X2, X1, X1
+	VUCOMISD X1, X0
+	JCC      keep12
+	VUCOMISD X0, X0
+	JPS      keep12
+	VMOVAPS  Y1, Y0
+	LEAQ     (BX), AX
+
+keep12:
 	VEXTRACTF128 $0x01, Y3, X9
 	VADDPD       X9, X3, X3
 	VEXTRACTF128 $0x01, Y4, X9
@@ -11023,6 +11316,38 @@ done5:
 	VSUBSD       X9, X3, X3
 	VUNPCKHPD    X4, X4, X9
 	VADDSD       X9, X4, X4
+	MOVQ         b+40(FP), CX
+	LEAQ         (BX)(BX*1), R15
+	VMOVSD       16(CX)(R15*8), X9
+	LEAQ         (BX)(BX*1), R15
+	VMOVSD       24(CX)(R15*8), X10
+	VSUBSD       X3, X9, X3
+	VSUBSD       X4, X10, X4
+	MOVQ         r+56(FP), CX
+	CMPQ         CX, $+0
+	JEQ          skip13
+	MOVQ         r+56(FP), DX
+	LEAQ         (BX)(BX*1), R15
+	VMOVSD       X3, 16(DX)(R15*8)
+	LEAQ         (BX)(BX*1), R15
+	VMOVSD       X4, 24(DX)(R15*8)
+
+skip13:
+	MOVQ     w+48(FP), SI
+	VMOVSD   8(SI)(BX*8), X9
+	VMULSD   X9, X3, X3
+	VMULSD   X9, X4, X4
+	VMULSD   X3, X3, X3
+	VMULSD   X4, X4, X4
+	VADDSD   X4, X3, X3
+	VUCOMISD X3, X0
+	JCC      keep14
+	VUCOMISD X0, X0
+	JPS      keep14
+	VMOVAPS  Y3, Y0
+	LEAQ     1(BX), AX
+
+keep14:
 	VEXTRACTF128 $0x01, Y5, X9
 	VADDPD       X9, X5, X5
 	VEXTRACTF128 $0x01, Y6, X9
@@ -11031,6 +11356,38 @@ done5:
 	VSUBSD       X9, X5, X5
 	VUNPCKHPD    X6, X6, X9
 	VADDSD       X9, X6, X6
+	MOVQ         b+40(FP), CX
+	LEAQ         (BX)(BX*1), R15
+	VMOVSD       32(CX)(R15*8), X9
+	LEAQ         (BX)(BX*1), R15
+	VMOVSD       40(CX)(R15*8), X10
+	VSUBSD       X5, X9, X5
+	VSUBSD       X6, X10, X6
+	MOVQ         r+56(FP), CX
+	CMPQ         CX, $+0
+	JEQ          skip15
+	MOVQ         r+56(FP), DX
+	LEAQ         (BX)(BX*1), R15
+	VMOVSD       X5, 32(DX)(R15*8)
+	LEAQ         (BX)(BX*1), R15
+	VMOVSD       X6, 40(DX)(R15*8)
+
+skip15:
+	MOVQ     w+48(FP), SI
+	VMOVSD   16(SI)(BX*8), X9
+	VMULSD   X9, X5, X5
+	VMULSD   X9, X6, X6
+	VMULSD   X5, X5, X5
+	VMULSD   X6, X6, X6
+	VADDSD   X6, X5, X5
+	VUCOMISD X5, X0
+	JCC      keep16
+	VUCOMISD X0, X0
+	JPS      keep16
+	VMOVAPS  Y5, Y0
+	LEAQ     2(BX), AX
+
+keep16:
 	VEXTRACTF128 $0x01, Y7, X9
 	VADDPD       X9, X7, X7
 	VEXTRACTF128 $0x01, Y8, X9
@@ -11041,117 +11398,21 @@ done5:
 	VADDSD       X9, X8, X8
 	MOVQ         b+40(FP), CX
 	LEAQ         (BX)(BX*1), R15
-	VMOVSD       (CX)(R15*8), X9
+	VMOVSD       48(CX)(R15*8), X9
 	LEAQ         (BX)(BX*1), R15
-	VMOVSD       8(CX)(R15*8), X10
-	VSUBSD       X1, X9, X1
-	VSUBSD       X2, X10, X2
+	VMOVSD       56(CX)(R15*8), X10
+	VSUBSD       X7, X9, X7
+	VSUBSD       X8, X10, X8
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
-	JEQ          skip8
+	JEQ          skip17
 	MOVQ         r+56(FP), DX
 	LEAQ         (BX)(BX*1), R15
-	VMOVSD       X1, (DX)(R15*8)
+	VMOVSD       X7, 48(DX)(R15*8)
 	LEAQ         (BX)(BX*1), R15
-	VMOVSD       X2, 8(DX)(R15*8)
+	VMOVSD       X8, 56(DX)(R15*8)
 
-skip8:
-	MOVQ     w+48(FP), SI
-	VMOVSD   (SI)(BX*8), X9
-	VMULSD   X9, X1, X1
-	VMULSD   X9, X2, X2
-	VMULSD   X1, X1, X1
-	VMULSD   X2, X2, X2
-	VADDSD   X2, X1, X1
-	VUCOMISD X1, X0
-	JCC      keep9
-	VUCOMISD X0, X0
-	JPS      keep9
-	VMOVAPS  Y1, Y0
-	LEAQ     (BX), AX
-
-keep9:
-	MOVQ   b+40(FP), CX
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD 16(CX)(R15*8), X9
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD 24(CX)(R15*8), X10
-	VSUBSD X3, X9, X3
-	VSUBSD X4, X10, X4
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip10
-	MOVQ   r+56(FP), DX
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD X3, 16(DX)(R15*8)
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD X4, 24(DX)(R15*8)
-
-skip10:
-	MOVQ     w+48(FP), SI
-	VMOVSD   8(SI)(BX*8), X9
-	VMULSD   X9, X3, X3
-	VMULSD   X9, X4, X4
-	VMULSD   X3, X3, X3
-	VMULSD   X4, X4, X4
-	VADDSD   X4, X3, X3
-	VUCOMISD X3, X0
-	JCC      keep11
-	VUCOMISD X0, X0
-	JPS      keep11
-	VMOVAPS  Y3, Y0
-	LEAQ     1(BX), AX
-
-keep11:
-	MOVQ   b+40(FP), CX
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD 32(CX)(R15*8), X9
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD 40(CX)(R15*8), X10
-	VSUBSD X5, X9, X5
-	VSUBSD X6, X10, X6
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip12
-	MOVQ   r+56(FP), DX
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD X5, 32(DX)(R15*8)
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD X6, 40(DX)(R15*8)
-
-skip12:
-	MOVQ     w+48(FP), SI
-	VMOVSD   16(SI)(BX*8), X9
-	VMULSD   X9, X5, X5
-	VMULSD   X9, X6, X6
-	VMULSD   X5, X5, X5
-	VMULSD   X6, X6, X6
-	VADDSD   X6, X5, X5
-	VUCOMISD X5, X0
-	JCC      keep13
-	VUCOMISD X0, X0
-	JPS      keep13
-	VMOVAPS  Y5, Y0
-	LEAQ     2(BX), AX
-
-keep13:
-	MOVQ   b+40(FP), CX
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD 48(CX)(R15*8), X9
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD 56(CX)(R15*8), X10
-	VSUBSD X7, X9, X7
-	VSUBSD X8, X10, X8
-	MOVQ   r+56(FP), CX
-	CMPQ   CX, $+0
-	JEQ    skip14
-	MOVQ   r+56(FP), DX
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD X7, 48(DX)(R15*8)
-	LEAQ   (BX)(BX*1), R15
-	VMOVSD X8, 56(DX)(R15*8)
-
-skip14:
+skip17:
 	MOVQ     w+48(FP), SI
 	VMOVSD   24(SI)(BX*8), X9
 	VMULSD   X9, X7, X7
@@ -11160,13 +11421,13 @@ skip14:
 	VMULSD   X8, X8, X8
 	VADDSD   X8, X7, X7
 	VUCOMISD X7, X0
-	JCC      keep15
+	JCC      keep18
 	VUCOMISD X0, X0
-	JPS      keep15
+	JPS      keep18
 	VMOVAPS  Y7, Y0
 	LEAQ     3(BX), AX
 
-keep15:
+keep18:
 	ADDQ $+4, BX
 	LEAQ 4(BX), CX
 	MOVQ count+24(FP), DX
@@ -11178,9 +11439,9 @@ done2:
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JLT  done17
+	JLT  done20
 
-rows16:
+rows19:
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	LEAQ   (BX), CX
@@ -11190,9 +11451,9 @@ rows16:
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
 	SUBQ   $+64, SI
-	JLT    rest19
+	JLT    rest22
 
-loop18:
+loop21:
 	VMOVUPS     (DX), Y3
 	VPERMILPD   $0x55, Y3, Y4
 	VMOVUPS     (CX), Y5
@@ -11206,13 +11467,13 @@ loop18:
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
 	SUBQ        $+64, SI
-	JGE         loop18
+	JGE         loop21
 
-rest19:
+rest22:
 	TESTQ       $+63, SI
-	JEQ         done20
+	JEQ         done23
 	TESTQ       $+32, SI
-	JEQ         skip21
+	JEQ         skip24
 	VMOVUPS     (DX), Y3
 	VPERMILPD   $0x55, Y3, Y4
 	VMOVUPS     (CX), Y5
@@ -11221,19 +11482,19 @@ rest19:
 	ADDQ        $+32, CX
 	ADDQ        $+32, DX
 
-skip21:
+skip24:
 	TESTQ       $+31, SI
-	JEQ         done20
+	JEQ         done23
 	TESTQ       $+16, SI
-	JEQ         skip22
+	JEQ         skip25
 	VMOVUPS     (DX), X3
 	VPERMILPD   $0x55, Y3, Y4
 	VMOVUPS     (CX), X5
 	VFMADD231PD Y3, Y5, Y1
 	VFMADD231PD Y4, Y5, Y2
 
-skip22:
-done20:
+skip25:
+done23:
 	VEXTRACTF128 $0x01, Y1, X3
 	VADDPD       X3, X1, X1
 	VEXTRACTF128 $0x01, Y2, X3
@@ -11251,14 +11512,14 @@ done20:
 	VSUBSD       X2, X4, X2
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
-	JEQ          skip23
+	JEQ          skip27
 	MOVQ         r+56(FP), DX
 	LEAQ         (BX)(BX*1), R15
 	VMOVSD       X1, (DX)(R15*8)
 	LEAQ         (BX)(BX*1), R15
 	VMOVSD       X2, 8(DX)(R15*8)
 
-skip23:
+skip27:
 	MOVQ     w+48(FP), SI
 	VMOVSD   (SI)(BX*8), X3
 	VMULSD   X3, X1, X1
@@ -11267,20 +11528,20 @@ skip23:
 	VMULSD   X2, X2, X2
 	VADDSD   X2, X1, X1
 	VUCOMISD X1, X0
-	JCC      keep24
+	JCC      keep28
 	VUCOMISD X0, X0
-	JPS      keep24
+	JPS      keep28
 	VMOVAPS  Y1, Y0
 	LEAQ     (BX), AX
 
-keep24:
+keep28:
 	ADDQ $+1, BX
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JGE  rows16
+	JGE  rows19
 
-done17:
+done20:
 	MOVQ   AX, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	VZEROUPPER
@@ -11528,6 +11789,9 @@ skip6:
 
 done5:
 	VADDPS        Z3, Z2, Z2
+	VADDPS        Z5, Z4, Z4
+	VADDPS        Z7, Z6, Z6
+	VADDPS        Z9, Z8, Z8
 	VEXTRACTF64X4 $0x01, Z2, Y10
 	VADDPS        Y10, Y2, Y2
 	VEXTRACTF32X4 $0x01, Y2, X10
@@ -11536,33 +11800,6 @@ done5:
 	VADDPS        X10, X2, X2
 	VMOVSHDUP     X2, X10
 	VADDSS        X10, X2, X2
-	VADDPS        Z5, Z4, Z4
-	VEXTRACTF64X4 $0x01, Z4, Y10
-	VADDPS        Y10, Y4, Y4
-	VEXTRACTF32X4 $0x01, Y4, X10
-	VADDPS        X10, X4, X4
-	VUNPCKHPD     X4, X4, X10
-	VADDPS        X10, X4, X4
-	VMOVSHDUP     X4, X10
-	VADDSS        X10, X4, X4
-	VADDPS        Z7, Z6, Z6
-	VEXTRACTF64X4 $0x01, Z6, Y10
-	VADDPS        Y10, Y6, Y6
-	VEXTRACTF32X4 $0x01, Y6, X10
-	VADDPS        X10, X6, X6
-	VUNPCKHPD     X6, X6, X10
-	VADDPS        X10, X6, X6
-	VMOVSHDUP     X6, X10
-	VADDSS        X10, X6, X6
-	VADDPS        Z9, Z8, Z8
-	VEXTRACTF64X4 $0x01, Z8, Y10
-	VADDPS        Y10, Y8, Y8
-	VEXTRACTF32X4 $0x01, Y8, X10
-	VADDPS        X10, X8, X8
-	VUNPCKHPD     X8, X8, X10
-	VADDPS        X10, X8, X8
-	VMOVSHDUP     X8, X10
-	VADDSS        X10, X8, X8
 	LEAQ          (BX), CX
 	MOVQ          list+56(FP), DX
 	MOVQ          (DX)(CX*8), CX
@@ -11578,79 +11815,103 @@ done5:
 	VMULSD        X10, X2, X2
 	VANDPD        Z1, Z2, Z2
 	VUCOMISD      X2, X0
-	JCC           keep7
+	JCC           keep8
 	VUCOMISD      X0, X0
-	JPS           keep7
+	JPS           keep8
 	VMOVAPS       Z2, Z0
 	LEAQ          (BX), AX
 
-keep7:
-	LEAQ      1(BX), CX
-	MOVQ      list+56(FP), DX
-	MOVQ      (DX)(CX*8), CX
-	MOVQ      b+40(FP), DX
-	VMOVSS    (DX)(CX*4), X10
-	VSUBSS    X4, X10, X4
-	LEAQ      1(BX), CX
-	MOVQ      list+56(FP), DX
-	MOVQ      (DX)(CX*8), CX
-	MOVQ      w+48(FP), DX
-	VMOVSD    (DX)(CX*8), X10
-	VCVTSS2SD X4, X4, X4
-	VMULSD    X10, X4, X4
-	VANDPD    Z1, Z4, Z4
-	VUCOMISD  X4, X0
-	JCC       keep8
-	VUCOMISD  X0, X0
-	JPS       keep8
-	VMOVAPS   Z4, Z0
-	LEAQ      1(BX), AX
-
 keep8:
-	LEAQ      2(BX), CX
-	MOVQ      list+56(FP), DX
-	MOVQ      (DX)(CX*8), CX
-	MOVQ      b+40(FP), DX
-	VMOVSS    (DX)(CX*4), X10
-	VSUBSS    X6, X10, X6
-	LEAQ      2(BX), CX
-	MOVQ      list+56(FP), DX
-	MOVQ      (DX)(CX*8), CX
-	MOVQ      w+48(FP), DX
-	VMOVSD    (DX)(CX*8), X10
-	VCVTSS2SD X6, X6, X6
-	VMULSD    X10, X6, X6
-	VANDPD    Z1, Z6, Z6
-	VUCOMISD  X6, X0
-	JCC       keep9
-	VUCOMISD  X0, X0
-	JPS       keep9
-	VMOVAPS   Z6, Z0
-	LEAQ      2(BX), AX
+	VEXTRACTF64X4 $0x01, Z4, Y10
+	VADDPS        Y10, Y4, Y4
+	VEXTRACTF32X4 $0x01, Y4, X10
+	VADDPS        X10, X4, X4
+	VUNPCKHPD     X4, X4, X10
+	VADDPS        X10, X4, X4
+	VMOVSHDUP     X4, X10
+	VADDSS        X10, X4, X4
+	LEAQ          1(BX), CX
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          b+40(FP), DX
+	VMOVSS        (DX)(CX*4), X10
+	VSUBSS        X4, X10, X4
+	LEAQ          1(BX), CX
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          w+48(FP), DX
+	VMOVSD        (DX)(CX*8), X10
+	VCVTSS2SD     X4, X4, X4
+	VMULSD        X10, X4, X4
+	VANDPD        Z1, Z4, Z4
+	VUCOMISD      X4, X0
+	JCC           keep9
+	VUCOMISD      X0, X0
+	JPS           keep9
+	VMOVAPS       Z4, Z0
+	LEAQ          1(BX), AX
 
 keep9:
-	LEAQ      3(BX), CX
-	MOVQ      list+56(FP), DX
-	MOVQ      (DX)(CX*8), CX
-	MOVQ      b+40(FP), DX
-	VMOVSS    (DX)(CX*4), X10
-	VSUBSS    X8, X10, X8
-	LEAQ      3(BX), CX
-	MOVQ      list+56(FP), DX
-	MOVQ      (DX)(CX*8), CX
-	MOVQ      w+48(FP), DX
-	VMOVSD    (DX)(CX*8), X10
-	VCVTSS2SD X8, X8, X8
-	VMULSD    X10, X8, X8
-	VANDPD    Z1, Z8, Z8
-	VUCOMISD  X8, X0
-	JCC       keep10
-	VUCOMISD  X0, X0
-	JPS       keep10
-	VMOVAPS   Z8, Z0
-	LEAQ      3(BX), AX
+	VEXTRACTF64X4 $0x01, Z6, Y10
+	VADDPS        Y10, Y6, Y6
+	VEXTRACTF32X4 $0x01, Y6, X10
+	VADDPS        X10, X6, X6
+	VUNPCKHPD     X6, X6, X10
+	VADDPS        X10, X6, X6
+	VMOVSHDUP     X6, X10
+	VADDSS        X10, X6, X6
+	LEAQ          2(BX), CX
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          b+40(FP), DX
+	VMOVSS        (DX)(CX*4), X10
+	VSUBSS        X6, X10, X6
+	LEAQ          2(BX), CX
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          w+48(FP), DX
+	VMOVSD        (DX)(CX*8), X10
+	VCVTSS2SD     X6, X6, X6
+	VMULSD        X10, X6, X6
+	VANDPD        Z1, Z6, Z6
+	VUCOMISD      X6, X0
+	JCC           keep10
+	VUCOMISD      X0, X0
+	JPS           keep10
+	VMOVAPS       Z6, Z0
+	LEAQ          2(BX), AX
 
 keep10:
+	VEXTRACTF64X4 $0x01, Z8, Y10
+	VADDPS        Y10, Y8, Y8
+	VEXTRACTF32X4 $0x01, Y8, X10
+	VADDPS        X10, X8, X8
+	VUNPCKHPD     X8, X8, X10
+	VADDPS        X10, X8, X8
+	VMOVSHDUP     X8, X10
+	VADDSS        X10, X8, X8
+	LEAQ          3(BX), CX
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          b+40(FP), DX
+	VMOVSS        (DX)(CX*4), X10
+	VSUBSS        X8, X10, X8
+	LEAQ          3(BX), CX
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          w+48(FP), DX
+	VMOVSD        (DX)(CX*8), X10
+	VCVTSS2SD     X8, X8, X8
+	VMULSD        X10, X8, X8
+	VANDPD        Z1, Z8, Z8
+	VUCOMISD      X8, X0
+	JCC           keep11
+	VUCOMISD      X0, X0
+	JPS           keep11
+	VMOVAPS       Z8, Z0
+	LEAQ          3(BX), AX
+
+keep11:
 	ADDQ $+4, BX
 	LEAQ 4(BX), CX
 	MOVQ count+24(FP), DX
@@ -11662,9 +11923,9 @@ done2:
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JLT  done12
+	JLT  done13
 
-rows11:
+rows12:
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	LEAQ   (BX), CX
@@ -11676,9 +11937,9 @@ rows11:
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
 	SUBQ   $+128, SI
-	JLT    rest14
+	JLT    rest15
 
-loop13:
+loop14:
 	VMOVUPS     (DX), Z4
 	VFMADD231PS (CX), Z4, Z2
 	VMOVUPS     64(DX), Z4
@@ -11686,21 +11947,21 @@ loop13:
 	ADDQ        $+128, CX
 	ADDQ        $+128, DX
 	SUBQ        $+128, SI
-	JGE         loop13
+	JGE         loop14
 
-rest14:
+rest15:
 	TESTQ       $+127, SI
-	JEQ         done15
+	JEQ         done16
 	TESTQ       $+64, SI
-	JEQ         skip16
+	JEQ         skip17
 	VMOVUPS     (DX), Z4
 	VFMADD231PS (CX), Z4, Z2
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
 
-skip16:
+skip17:
 	TESTQ       $+63, SI
-	JEQ         done15
+	JEQ         done16
 	ANDQ        $+63, SI
 	MOVQ        $-1, R15
 	BZHIQ       SI, R15, R15
@@ -11709,7 +11970,7 @@ skip16:
 	VMOVDQU8.Z  (CX), K1, Z5
 	VFMADD231PS Z5, Z4, Z3
 
-done15:
+done16:
 	VADDPS        Z3, Z2, Z2
 	VEXTRACTF64X4 $0x01, Z2, Y4
 	VADDPS        Y4, Y2, Y2
@@ -11734,20 +11995,20 @@ done15:
 	VMULSD        X4, X2, X2
 	VANDPD        Z1, Z2, Z2
 	VUCOMISD      X2, X0
-	JCC           keep17
+	JCC           keep19
 	VUCOMISD      X0, X0
-	JPS           keep17
+	JPS           keep19
 	VMOVAPS       Z2, Z0
 	LEAQ          (BX), AX
 
-keep17:
+keep19:
 	ADDQ $+1, BX
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JGE  rows11
+	JGE  rows12
 
-done12:
+done13:
 	MOVQ   AX, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	VZEROUPPER
@@ -11995,33 +12256,15 @@ skip6:
 
 done5:
 	VADDPD        Z3, Z2, Z2
+	VADDPD        Z5, Z4, Z4
+	VADDPD        Z7, Z6, Z6
+	VADDPD        Z9, Z8, Z8
 	VEXTRACTF64X4 $0x01, Z2, Y10
 	VADDPD        Y10, Y2, Y2
 	VEXTRACTF32X4 $0x01, Y2, X10
 	VADDPD        X10, X2, X2
 	VUNPCKHPD     X2, X2, X10
 	VADDSD        X10, X2, X2
-	VADDPD        Z5, Z4, Z4
-	VEXTRACTF64X4 $0x01, Z4, Y10
-	VADDPD        Y10, Y4, Y4
-	VEXTRACTF32X4 $0x01, Y4, X10
-	VADDPD        X10, X4, X4
-	VUNPCKHPD     X4, X4, X10
-	VADDSD        X10, X4, X4
-	VADDPD        Z7, Z6, Z6
-	VEXTRACTF64X4 $0x01, Z6, Y10
-	VADDPD        Y10, Y6, Y6
-	VEXTRACTF32X4 $0x01, Y6, X10
-	VADDPD        X10, X6, X6
-	VUNPCKHPD     X6, X6, X10
-	VADDSD        X10, X6, X6
-	VADDPD        Z9, Z8, Z8
-	VEXTRACTF64X4 $0x01, Z8, Y10
-	VADDPD        Y10, Y8, Y8
-	VEXTRACTF32X4 $0x01, Y8, X10
-	VADDPD        X10, X8, X8
-	VUNPCKHPD     X8, X8, X10
-	VADDSD        X10, X8, X8
 	LEAQ          (BX), CX
 	MOVQ          list+56(FP), DX
 	MOVQ          (DX)(CX*8), CX
@@ -12036,76 +12279,94 @@ done5:
 	VMULSD        X10, X2, X2
 	VANDPD        Z1, Z2, Z2
 	VUCOMISD      X2, X0
-	JCC           keep7
+	JCC           keep8
 	VUCOMISD      X0, X0
-	JPS           keep7
+	JPS           keep8
 	VMOVAPS       Z2, Z0
 	LEAQ          (BX), AX
 
-keep7:
-	LEAQ     1(BX), CX
-	MOVQ     list+56(FP), DX
-	MOVQ     (DX)(CX*8), CX
-	MOVQ     b+40(FP), DX
-	VMOVSD   (DX)(CX*8), X10
-	VSUBSD   X4, X10, X4
-	LEAQ     1(BX), CX
-	MOVQ     list+56(FP), DX
-	MOVQ     (DX)(CX*8), CX
-	MOVQ     w+48(FP), DX
-	VMOVSD   (DX)(CX*8), X10
-	VMULSD   X10, X4, X4
-	VANDPD   Z1, Z4, Z4
-	VUCOMISD X4, X0
-	JCC      keep8
-	VUCOMISD X0, X0
-	JPS      keep8
-	VMOVAPS  Z4, Z0
-	LEAQ     1(BX), AX
-
 keep8:
-	LEAQ     2(BX), CX
-	MOVQ     list+56(FP), DX
-	MOVQ     (DX)(CX*8), CX
-	MOVQ     b+40(FP), DX
-	VMOVSD   (DX)(CX*8), X10
-	VSUBSD   X6, X10, X6
-	LEAQ     2(BX), CX
-	MOVQ     list+56(FP), DX
-	MOVQ     (DX)(CX*8), CX
-	MOVQ     w+48(FP), DX
-	VMOVSD   (DX)(CX*8), X10
-	VMULSD   X10, X6, X6
-	VANDPD   Z1, Z6, Z6
-	VUCOMISD X6, X0
-	JCC      keep9
-	VUCOMISD X0, X0
-	JPS      keep9
-	VMOVAPS  Z6, Z0
-	LEAQ     2(BX), AX
+	VEXTRACTF64X4 $0x01, Z4, Y10
+	VADDPD        Y10, Y4, Y4
+	VEXTRACTF32X4 $0x01, Y4, X10
+	VADDPD        X10, X4, X4
+	VUNPCKHPD     X4, X4, X10
+	VADDSD        X10, X4, X4
+	LEAQ          1(BX), CX
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          b+40(FP), DX
+	VMOVSD        (DX)(CX*8), X10
+	VSUBSD        X4, X10, X4
+	LEAQ          1(BX), CX
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          w+48(FP), DX
+	VMOVSD        (DX)(CX*8), X10
+	VMULSD        X10, X4, X4
+	VANDPD        Z1, Z4, Z4
+	VUCOMISD      X4, X0
+	JCC           keep9
+	VUCOMISD      X0, X0
+	JPS           keep9
+	VMOVAPS       Z4, Z0
+	LEAQ          1(BX), AX
 
 keep9:
-	LEAQ     3(BX), CX
-	MOVQ     list+56(FP), DX
-	MOVQ     (DX)(CX*8), CX
-	MOVQ     b+40(FP), DX
-	VMOVSD   (DX)(CX*8), X10
-	VSUBSD   X8, X10, X8
-	LEAQ     3(BX), CX
-	MOVQ     list+56(FP), DX
-	MOVQ     (DX)(CX*8), CX
-	MOVQ     w+48(FP), DX
-	VMOVSD   (DX)(CX*8), X10
-	VMULSD   X10, X8, X8
-	VANDPD   Z1, Z8, Z8
-	VUCOMISD X8, X0
-	JCC      keep10
-	VUCOMISD X0, X0
-	JPS      keep10
-	VMOVAPS  Z8, Z0
-	LEAQ     3(BX), AX
+	VEXTRACTF64X4 $0x01, Z6, Y10
+	VADDPD        Y10, Y6, Y6
+	VEXTRACTF32X4 $0x01, Y6, X10
+	VADDPD        X10, X6, X6
+	VUNPCKHPD     X6, X6, X10
+	VADDSD        X10, X6, X6
+	LEAQ          2(BX), CX
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          b+40(FP), DX
+	VMOVSD        (DX)(CX*8), X10
+	VSUBSD        X6, X10, X6
+	LEAQ          2(BX), CX
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          w+48(FP), DX
+	VMOVSD        (DX)(CX*8), X10
+	VMULSD        X10, X6, X6
+	VANDPD        Z1, Z6, Z6
+	VUCOMISD      X6, X0
+	JCC           keep10
+	VUCOMISD      X0, X0
+	JPS           keep10
+	VMOVAPS       Z6, Z0
+	LEAQ          2(BX), AX
 
 keep10:
+	VEXTRACTF64X4 $0x01, Z8, Y10
+	VADDPD        Y10, Y8, Y8
+	VEXTRACTF32X4 $0x01, Y8, X10
+	VADDPD        X10, X8, X8
+	VUNPCKHPD     X8, X8, X10
+	VADDSD        X10, X8, X8
+	LEAQ          3(BX), CX
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          b+40(FP), DX
+	VMOVSD        (DX)(CX*8), X10
+	VSUBSD        X8, X10, X8
+	LEAQ          3(BX), CX
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          w+48(FP), DX
+	VMOVSD        (DX)(CX*8), X10
+	VMULSD        X10, X8, X8
+	VANDPD        Z1, Z8, Z8
+	VUCOMISD      X8, X0
+	JCC           keep11
+	VUCOMISD      X0, X0
+	JPS           keep11
+	VMOVAPS       Z8, Z0
+	LEAQ          3(BX), AX
+
+keep11:
 	ADDQ $+4, BX
 	LEAQ 4(BX), CX
 	MOVQ count+24(FP), DX
@@ -12117,9 +12378,9 @@ done2:
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JLT  done12
+	JLT  done13
 
-rows11:
+rows12:
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	LEAQ   (BX), CX
@@ -12131,9 +12392,9 @@ rows11:
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
 	SUBQ   $+128, SI
-	JLT    rest14
+	JLT    rest15
 
-loop13:
+loop14:
 	VMOVUPS     (DX), Z4
 	VFMADD231PD (CX), Z4, Z2
 	VMOVUPS     64(DX), Z4
@@ -12141,21 +12402,21 @@ loop13:
 	ADDQ        $+128, CX
 	ADDQ        $+128, DX
 	SUBQ        $+128, SI
-	JGE         loop13
+	JGE         loop14
 
-rest14:
+rest15:
 	TESTQ       $+127, SI
-	JEQ         done15
+	JEQ         done16
 	TESTQ       $+64, SI
-	JEQ         skip16
+	JEQ         skip17
 	VMOVUPS     (DX), Z4
 	VFMADD231PD (CX), Z4, Z2
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
 
-skip16:
+skip17:
 	TESTQ       $+63, SI
-	JEQ         done15
+	JEQ         done16
 	ANDQ        $+63, SI
 	MOVQ        $-1, R15
 	BZHIQ       SI, R15, R15
@@ -12164,7 +12425,7 @@ skip16:
 	VMOVDQU8.Z  (CX), K1, Z5
 	VFMADD231PD Z5, Z4, Z3
 
-done15:
+done16:
 	VADDPD        Z3, Z2, Z2
 	VEXTRACTF64X4 $0x01, Z2, Y4
 	VADDPD        Y4, Y2, Y2
@@ -12186,20 +12447,20 @@ done15:
 	VMULSD        X4, X2, X2
 	VANDPD        Z1, Z2, Z2
 	VUCOMISD      X2, X0
-	JCC           keep17
+	JCC           keep19
 	VUCOMISD      X0, X0
-	JPS           keep17
+	JPS           keep19
 	VMOVAPS       Z2, Z0
 	LEAQ          (BX), AX
 
-keep17:
+keep19:
 	ADDQ $+1, BX
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JGE  rows11
+	JGE  rows12
 
-done12:
+done13:
 	MOVQ   AX, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	VZEROUPPER
@@ -12491,54 +12752,6 @@ done5:
 	VSUBSS        X9, X1, X1
 	VMOVSHDUP     X2, X9
 	VADDSS        X9, X2, X2
-	VEXTRACTF64X4 $0x01, Z3, Y9
-	VADDPS        Y9, Y3, Y3
-	VEXTRACTF32X4 $0x01, Y3, X9
-	VADDPS        X9, X3, X3
-	VUNPCKHPD     X3, X3, X9
-	VADDPS        X9, X3, X3
-	VEXTRACTF64X4 $0x01, Z4, Y9
-	VADDPS        Y9, Y4, Y4
-	VEXTRACTF32X4 $0x01, Y4, X9
-	VADDPS        X9, X4, X4
-	VUNPCKHPD     X4, X4, X9
-	VADDPS        X9, X4, X4
-	VMOVSHDUP     X3, X9
-	VSUBSS        X9, X3, X3
-	VMOVSHDUP     X4, X9
-	VADDSS        X9, X4, X4
-	VEXTRACTF64X4 $0x01, Z5, Y9
-	VADDPS        Y9, Y5, Y5
-	VEXTRACTF32X4 $0x01, Y5, X9
-	VADDPS        X9, X5, X5
-	VUNPCKHPD     X5, X5, X9
-	VADDPS        X9, X5, X5
-	VEXTRACTF64X4 $0x01, Z6, Y9
-	VADDPS        Y9, Y6, Y6
-	VEXTRACTF32X4 $0x01, Y6, X9
-	VADDPS        X9, X6, X6
-	VUNPCKHPD     X6, X6, X9
-	VADDPS        X9, X6, X6
-	VMOVSHDUP     X5, X9
-	VSUBSS        X9, X5, X5
-	VMOVSHDUP     X6, X9
-	VADDSS        X9, X6, X6
-	VEXTRACTF64X4 $0x01, Z7, Y9
-	VADDPS        Y9, Y7, Y7
-	VEXTRACTF32X4 $0x01, Y7, X9
-	VADDPS        X9, X7, X7
-	VUNPCKHPD     X7, X7, X9
-	VADDPS        X9, X7, X7
-	VEXTRACTF64X4 $0x01, Z8, Y9
-	VADDPS        Y9, Y8, Y8
-	VEXTRACTF32X4 $0x01, Y8, X9
-	VADDPS        X9, X8, X8
-	VUNPCKHPD     X8, X8, X9
-	VADDPS        X9, X8, X8
-	VMOVSHDUP     X7, X9
-	VSUBSS        X9, X7, X7
-	VMOVSHDUP     X8, X9
-	VADDSS        X9, X8, X8
 	LEAQ          (BX), CX
 	MOVQ          list+56(FP), DX
 	MOVQ          (DX)(CX*8), CX
@@ -12560,97 +12773,145 @@ done5:
 	VMULSD        X2, X2, X2
 	VADDSD        X2, X1, X1
 	VUCOMISD      X1, X0
-	JCC           keep7
+	JCC           keep8
 	VUCOMISD      X0, X0
-	JPS           keep7
+	JPS           keep8
 	VMOVAPS       Z1, Z0
 	LEAQ          (BX), AX
 
-keep7:
-	LEAQ      1(BX), CX
-	MOVQ      list+56(FP), DX
-	MOVQ      (DX)(CX*8), CX
-	MOVQ      b+40(FP), DX
-	VMOVSS    (DX)(CX*8), X9
-	VMOVSS    4(DX)(CX*8), X10
-	VSUBSS    X3, X9, X3
-	VSUBSS    X4, X10, X4
-	LEAQ      1(BX), CX
-	MOVQ      list+56(FP), DX
-	MOVQ      (DX)(CX*8), CX
-	MOVQ      w+48(FP), DX
-	VMOVSD    (DX)(CX*8), X9
-	VCVTSS2SD X3, X3, X3
-	VMULSD    X9, X3, X3
-	VCVTSS2SD X4, X4, X4
-	VMULSD    X9, X4, X4
-	VMULSD    X3, X3, X3
-	VMULSD    X4, X4, X4
-	VADDSD    X4, X3, X3
-	VUCOMISD  X3, X0
-	JCC       keep8
-	VUCOMISD  X0, X0
-	JPS       keep8
-	VMOVAPS   Z3, Z0
-	LEAQ      1(BX), AX
-
 keep8:
-	LEAQ      2(BX), CX
-	MOVQ      list+56(FP), DX
-	MOVQ      (DX)(CX*8), CX
-	MOVQ      b+40(FP), DX
-	VMOVSS    (DX)(CX*8), X9
-	VMOVSS    4(DX)(CX*8), X10
-	VSUBSS    X5, X9, X5
-	VSUBSS    X6, X10, X6
-	LEAQ      2(BX), CX
-	MOVQ      list+56(FP), DX
-	MOVQ      (DX)(CX*8), CX
-	MOVQ      w+48(FP), DX
-	VMOVSD    (DX)(CX*8), X9
-	VCVTSS2SD X5, X5, X5
-	VMULSD    X9, X5, X5
-	VCVTSS2SD X6, X6, X6
-	VMULSD    X9, X6, X6
-	VMULSD    X5, X5, X5
-	VMULSD    X6, X6, X6
-	VADDSD    X6, X5, X5
-	VUCOMISD  X5, X0
-	JCC       keep9
-	VUCOMISD  X0, X0
-	JPS       keep9
-	VMOVAPS   Z5, Z0
-	LEAQ      2(BX), AX
+	VEXTRACTF64X4 $0x01, Z3, Y9
+	VADDPS        Y9, Y3, Y3
+	VEXTRACTF32X4 $0x01, Y3, X9
+	VADDPS        X9, X3, X3
+	VUNPCKHPD     X3, X3, X9
+	VADDPS        X9, X3, X3
+	VEXTRACTF64X4 $0x01, Z4, Y9
+	VADDPS        Y9, Y4, Y4
+	VEXTRACTF32X4 $0x01, Y4, X9
+	VADDPS        X9, X4, X4
+	VUNPCKHPD     X4, X4, X9
+	VADDPS        X9, X4, X4
+	VMOVSHDUP     X3, X9
+	VSUBSS        X9, X3, X3
+	VMOVSHDUP     X4, X9
+	VADDSS        X9, X4, X4
+	LEAQ          1(BX), CX
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          b+40(FP), DX
+	VMOVSS        (DX)(CX*8), X9
+	VMOVSS        4(DX)(CX*8), X10
+	VSUBSS        X3, X9, X3
+	VSUBSS        X4, X10, X4
+	LEAQ          1(BX), CX
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          w+48(FP), DX
+	VMOVSD        (DX)(CX*8), X9
+	VCVTSS2SD     X3, X3, X3
+	VMULSD        X9, X3, X3
+	VCVTSS2SD     X4, X4, X4
+	VMULSD        X9, X4, X4
+	VMULSD        X3, X3, X3
+	VMULSD        X4, X4, X4
+	VADDSD        X4, X3, X3
+	VUCOMISD      X3, X0
+	JCC           keep9
+	VUCOMISD      X0, X0
+	JPS           keep9
+	VMOVAPS       Z3, Z0
+	LEAQ          1(BX), AX
 
 keep9:
-	LEAQ      3(BX), CX
-	MOVQ      list+56(FP), DX
-	MOVQ      (DX)(CX*8), CX
-	MOVQ      b+40(FP), DX
-	VMOVSS    (DX)(CX*8), X9
-	VMOVSS    4(DX)(CX*8), X10
-	VSUBSS    X7, X9, X7
-	VSUBSS    X8, X10, X8
-	LEAQ      3(BX), CX
-	MOVQ      list+56(FP), DX
-	MOVQ      (DX)(CX*8), CX
-	MOVQ      w+48(FP), DX
-	VMOVSD    (DX)(CX*8), X9
-	VCVTSS2SD X7, X7, X7
-	VMULSD    X9, X7, X7
-	VCVTSS2SD X8, X8, X8
-	VMULSD    X9, X8, X8
-	VMULSD    X7, X7, X7
-	VMULSD    X8, X8, X8
-	VADDSD    X8, X7, X7
-	VUCOMISD  X7, X0
-	JCC       keep10
-	VUCOMISD  X0, X0
-	JPS       keep10
-	VMOVAPS   Z7, Z0
-	LEAQ      3(BX), AX
+	VEXTRACTF64X4 $0x01, Z5, Y9
+	VADDPS        Y9, Y5, Y5
+	VEXTRACTF32X4 $0x01, Y5, X9
+	VADDPS        X9, X5, X5
+	VUNPCKHPD     X5, X5, X9
+	VADDPS        X9, X5, X5
+	VEXTRACTF64X4 $0x01, Z6, Y9
+	VADDPS        Y9, Y6, Y6
+	VEXTRACTF32X4 $0x01, Y6, X9
+	VADDPS        X9, X6, X6
+	VUNPCKHPD     X6, X6, X9
+	VADDPS        X9, X6, X6
+	VMOVSHDUP     X5, X9
+	VSUBSS        X9, X5, X5
+	VMOVSHDUP     X6, X9
+	VADDSS        X9, X6, X6
+	LEAQ          2(BX), CX
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          b+40(FP), DX
+	VMOVSS        (DX)(CX*8), X9
+	VMOVSS        4(DX)(CX*8), X10
+	VSUBSS        X5, X9, X5
+	VSUBSS        X6, X10, X6
+	LEAQ          2(BX), CX
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          w+48(FP), DX
+	VMOVSD        (DX)(CX*8), X9
+	VCVTSS2SD     X5, X5, X5
+	VMULSD        X9, X5, X5
+	VCVTSS2SD     X6, X6, X6
+	VMULSD        X9, X6, X6
+	VMULSD        X5, X5, X5
+	VMULSD        X6, X6, X6
+	VADDSD        X6, X5, X5
+	VUCOMISD      X5, X0
+	JCC           keep10
+	VUCOMISD      X0, X0
+	JPS           keep10
+	VMOVAPS       Z5, Z0
+	LEAQ          2(BX), AX
 
 keep10:
+	VEXTRACTF64X4 $0x01, Z7, Y9
+	VADDPS        Y9, Y7, Y7
+	VEXTRACTF32X4 $0x01, Y7, X9
+	VADDPS        X9, X7, X7
+	VUNPCKHPD     X7, X7, X9
+	VADDPS        X9, X7, X7
+	VEXTRACTF64X4 $0x01, Z8, Y9
+	VADDPS        Y9, Y8, Y8
+	VEXTRACTF32X4 $0x01, Y8, X9
+	VADDPS        X9, X8, X8
+	VUNPCKHPD     X8, X8, X9
+	VADDPS        X9, X8, X8
+	VMOVSHDUP     X7, X9
+	VSUBSS        X9, X7, X7
+	VMOVSHDUP     X8, X9
+	VADDSS        X9, X8, X8
+	LEAQ          3(BX), CX
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          b+40(FP), DX
+	VMOVSS        (DX)(CX*8), X9
+	VMOVSS        4(DX)(CX*8), X10
+	VSUBSS        X7, X9, X7
+	VSUBSS        X8, X10, X8
+	LEAQ          3(BX), CX
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          w+48(FP), DX
+	VMOVSD        (DX)(CX*8), X9
+	VCVTSS2SD     X7, X7, X7
+	VMULSD        X9, X7, X7
+	VCVTSS2SD     X8, X8, X8
+	VMULSD        X9, X8, X8
+	VMULSD        X7, X7, X7
+	VMULSD        X8, X8, X8
+	VADDSD        X8, X7, X7
+	VUCOMISD      X7, X0
+	JCC           keep11
+	VUCOMISD      X0, X0
+	JPS           keep11
+	VMOVAPS       Z7, Z0
+	LEAQ          3(BX), AX
+
+keep11:
 	ADDQ $+4, BX
 	LEAQ 4(BX), CX
 	MOVQ count+24(FP), DX
@@ -12662,9 +12923,9 @@ done2:
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JLT  done12
+	JLT  done13
 
-rows11:
+rows12:
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	LEAQ   (BX), CX
@@ -12676,9 +12937,9 @@ rows11:
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
 	SUBQ   $+128, SI
-	JLT    rest14
+	JLT    rest15
 
-loop13:
+loop14:
 	VMOVUPS     (DX), Z3
 	VPERMILPS   $0xb1, Z3, Z4
 	VMOVUPS     (CX), Z5
@@ -12692,13 +12953,13 @@ loop13:
 	ADDQ        $+128, CX
 	ADDQ        $+128, DX
 	SUBQ        $+128, SI
-	JGE         loop13
+	JGE         loop14
 
-rest14:
+rest15:
 	TESTQ       $+127, SI
-	JEQ         done15
+	JEQ         done16
 	TESTQ       $+64, SI
-	JEQ         skip16
+	JEQ         skip17
 	VMOVUPS     (DX), Z3
 	VPERMILPS   $0xb1, Z3, Z4
 	VMOVUPS     (CX), Z5
@@ -12707,9 +12968,9 @@ rest14:
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
 
-skip16:
+skip17:
 	TESTQ       $+63, SI
-	JEQ         done15
+	JEQ         done16
 	ANDQ        $+63, SI
 	MOVQ        $-1, R15
 	BZHIQ       SI, R15, R15
@@ -12720,7 +12981,7 @@ skip16:
 	VFMADD231PS Z3, Z5, Z1
 	VFMADD231PS Z4, Z5, Z2
 
-done15:
+done16:
 	VEXTRACTF64X4 $0x01, Z1, Y3
 	VADDPS        Y3, Y1, Y1
 	VEXTRACTF32X4 $0x01, Y1, X3
@@ -12758,20 +13019,20 @@ done15:
 	VMULSD        X2, X2, X2
 	VADDSD        X2, X1, X1
 	VUCOMISD      X1, X0
-	JCC           keep17
+	JCC           keep19
 	VUCOMISD      X0, X0
-	JPS           keep17
+	JPS           keep19
 	VMOVAPS       Z1, Z0
 	LEAQ          (BX), AX
 
-keep17:
+keep19:
 	ADDQ $+1, BX
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JGE  rows11
+	JGE  rows12
 
-done12:
+done13:
 	MOVQ   AX, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	VZEROUPPER
@@ -13063,42 +13324,6 @@ done5:
 	VSUBSD        X9, X1, X1
 	VUNPCKHPD     X2, X2, X9
 	VADDSD        X9, X2, X2
-	VEXTRACTF64X4 $0x01, Z3, Y9
-	VADDPD        Y9, Y3, Y3
-	VEXTRACTF32X4 $0x01, Y3, X9
-	VADDPD        X9, X3, X3
-	VEXTRACTF64X4 $0x01, Z4, Y9
-	VADDPD        Y9, Y4, Y4
-	VEXTRACTF32X4 $0x01, Y4, X9
-	VADDPD        X9, X4, X4
-	VUNPCKHPD     X3, X3, X9
-	VSUBSD        X9, X3, X3
-	VUNPCKHPD     X4, X4, X9
-	VADDSD        X9, X4, X4
-	VEXTRACTF64X4 $0x01, Z5, Y9
-	VADDPD        Y9, Y5, Y5
-	VEXTRACTF32X4 $0x01, Y5, X9
-	VADDPD        X9, X5, X5
-	VEXTRACTF64X4 $0x01, Z6, Y9
-	VADDPD        Y9, Y6, Y6
-	VEXTRACTF32X4 $0x01, Y6, X9
-	VADDPD        X9, X6, X6
-	VUNPCKHPD     X5, X5, X9
-	VSUBSD        X9, X5, X5
-	VUNPCKHPD     X6, X6, X9
-	VADDSD        X9, X6, X6
-	VEXTRACTF64X4 $0x01, Z7, Y9
-	VADDPD        Y9, Y7, Y7
-	VEXTRACTF32X4 $0x01, Y7, X9
-	VADDPD        X9, X7, X7
-	VEXTRACTF64X4 $0x01, Z8, Y9
-	VADDPD        Y9, Y8, Y8
-	VEXTRACTF32X4 $0x01, Y8, X9
-	VADDPD        X9, X8, X8
-	VUNPCKHPD     X7, X7, X9
-	VSUBSD        X9, X7, X7
-	VUNPCKHPD     X8, X8, X9
-	VADDSD        X9, X8, X8
 	LEAQ          (BX), CX
 	MOVQ          list+56(FP), DX
 	MOVQ          (DX)(CX*8), CX
@@ -13120,97 +13345,133 @@ done5:
 	VMULSD        X2, X2, X2
 	VADDSD        X2, X1, X1
 	VUCOMISD      X1, X0
-	JCC           keep7
+	JCC           keep8
 	VUCOMISD      X0, X0
-	JPS           keep7
+	JPS           keep8
 	VMOVAPS       Z1, Z0
 	LEAQ          (BX), AX
 
-keep7:
-	LEAQ     1(BX), CX
-	MOVQ     list+56(FP), DX
-	MOVQ     (DX)(CX*8), CX
-	MOVQ     b+40(FP), DX
-	LEAQ     (CX)(CX*1), R15
-	VMOVSD   (DX)(R15*8), X9
-	LEAQ     (CX)(CX*1), R15
-	VMOVSD   8(DX)(R15*8), X10
-	VSUBSD   X3, X9, X3
-	VSUBSD   X4, X10, X4
-	LEAQ     1(BX), CX
-	MOVQ     list+56(FP), DX
-	MOVQ     (DX)(CX*8), CX
-	MOVQ     w+48(FP), DX
-	VMOVSD   (DX)(CX*8), X9
-	VMULSD   X9, X3, X3
-	VMULSD   X9, X4, X4
-	VMULSD   X3, X3, X3
-	VMULSD   X4, X4, X4
-	VADDSD   X4, X3, X3
-	VUCOMISD X3, X0
-	JCC      keep8
-	VUCOMISD X0, X0
-	JPS      keep8
-	VMOVAPS  Z3, Z0
-	LEAQ     1(BX), AX
-
 keep8:
-	LEAQ     2(BX), CX
-	MOVQ     list+56(FP), DX
-	MOVQ     (DX)(CX*8), CX
-	MOVQ     b+40(FP), DX
-	LEAQ     (CX)(CX*1), R15
-	VMOVSD   (DX)(R15*8), X9
-	LEAQ     (CX)(CX*1), R15
-	VMOVSD   8(DX)(R15*8), X10
-	VSUBSD   X5, X9, X5
-	VSUBSD   X6, X10, X6
-	LEAQ     2(BX), CX
-	MOVQ     list+56(FP), DX
-	MOVQ     (DX)(CX*8), CX
-	MOVQ     w+48(FP), DX
-	VMOVSD   (DX)(CX*8), X9
-	VMULSD   X9, X5, X5
-	VMULSD   X9, X6, X6
-	VMULSD   X5, X5, X5
-	VMULSD   X6, X6, X6
-	VADDSD   X6, X5, X5
-	VUCOMISD X5, X0
-	JCC      keep9
-	VUCOMISD X0, X0
-	JPS      keep9
-	VMOVAPS  Z5, Z0
-	LEAQ     2(BX), AX
+	VEXTRACTF64X4 $0x01, Z3, Y9
+	VADDPD        Y9, Y3, Y3
+	VEXTRACTF32X4 $0x01, Y3, X9
+	VADDPD        X9, X3, X3
+	VEXTRACTF64X4 $0x01, Z4, Y9
+	VADDPD        Y9, Y4, Y4
+	VEXTRACTF32X4 $0x01, Y4, X9
+	VADDPD        X9, X4, X4
+	VUNPCKHPD     X3, X3, X9
+	VSUBSD        X9, X3, X3
+	VUNPCKHPD     X4, X4, X9
+	VADDSD        X9, X4, X4
+	LEAQ          1(BX), CX
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          b+40(FP), DX
+	LEAQ          (CX)(CX*1), R15
+	VMOVSD        (DX)(R15*8), X9
+	LEAQ          (CX)(CX*1), R15
+	VMOVSD        8(DX)(R15*8), X10
+	VSUBSD        X3, X9, X3
+	VSUBSD        X4, X10, X4
+	LEAQ          1(BX), CX
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          w+48(FP), DX
+	VMOVSD        (DX)(CX*8), X9
+	VMULSD        X9, X3, X3
+	VMULSD        X9, X4, X4
+	VMULSD        X3, X3, X3
+	VMULSD        X4, X4, X4
+	VADDSD        X4, X3, X3
+	VUCOMISD      X3, X0
+	JCC           keep9
+	VUCOMISD      X0, X0
+	JPS           keep9
+	VMOVAPS       Z3, Z0
+	LEAQ          1(BX), AX
 
 keep9:
-	LEAQ     3(BX), CX
-	MOVQ     list+56(FP), DX
-	MOVQ     (DX)(CX*8), CX
-	MOVQ     b+40(FP), DX
-	LEAQ     (CX)(CX*1), R15
-	VMOVSD   (DX)(R15*8), X9
-	LEAQ     (CX)(CX*1), R15
-	VMOVSD   8(DX)(R15*8), X10
-	VSUBSD   X7, X9, X7
-	VSUBSD   X8, X10, X8
-	LEAQ     3(BX), CX
-	MOVQ     list+56(FP), DX
-	MOVQ     (DX)(CX*8), CX
-	MOVQ     w+48(FP), DX
-	VMOVSD   (DX)(CX*8), X9
-	VMULSD   X9, X7, X7
-	VMULSD   X9, X8, X8
-	VMULSD   X7, X7, X7
-	VMULSD   X8, X8, X8
-	VADDSD   X8, X7, X7
-	VUCOMISD X7, X0
-	JCC      keep10
-	VUCOMISD X0, X0
-	JPS      keep10
-	VMOVAPS  Z7, Z0
-	LEAQ     3(BX), AX
+	VEXTRACTF64X4 $0x01, Z5, Y9
+	VADDPD        Y9, Y5, Y5
+	VEXTRACTF32X4 $0x01, Y5, X9
+	VADDPD        X9, X5, X5
+	VEXTRACTF64X4 $0x01, Z6, Y9
+	VADDPD        Y9, Y6, Y6
+	VEXTRACTF32X4 $0x01, Y6, X9
+	VADDPD        X9, X6, X6
+	VUNPCKHPD     X5, X5, X9
+	VSUBSD        X9, X5, X5
+	VUNPCKHPD     X6, X6, X9
+	VADDSD        X9, X6, X6
+	LEAQ          2(BX), CX
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          b+40(FP), DX
+	LEAQ          (CX)(CX*1), R15
+	VMOVSD        (DX)(R15*8), X9
+	LEAQ          (CX)(CX*1), R15
+	VMOVSD        8(DX)(R15*8), X10
+	VSUBSD        X5, X9, X5
+	VSUBSD        X6, X10, X6
+	LEAQ          2(BX), CX
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          w+48(FP), DX
+	VMOVSD        (DX)(CX*8), X9
+	VMULSD        X9, X5, X5
+	VMULSD        X9, X6, X6
+	VMULSD        X5, X5, X5
+	VMULSD        X6, X6, X6
+	VADDSD        X6, X5, X5
+	VUCOMISD      X5, X0
+	JCC           keep10
+	VUCOMISD      X0, X0
+	JPS           keep10
+	VMOVAPS       Z5, Z0
+	LEAQ          2(BX), AX
 
 keep10:
+	VEXTRACTF64X4 $0x01, Z7, Y9
+	VADDPD        Y9, Y7, Y7
+	VEXTRACTF32X4 $0x01, Y7, X9
+	VADDPD        X9, X7, X7
+	VEXTRACTF64X4 $0x01, Z8, Y9
+	VADDPD        Y9, Y8, Y8
+	VEXTRACTF32X4 $0x01, Y8, X9
+	VADDPD        X9, X8, X8
+	VUNPCKHPD     X7, X7, X9
+	VSUBSD        X9, X7, X7
+	VUNPCKHPD     X8, X8, X9
+	VADDSD        X9, X8, X8
+	LEAQ          3(BX), CX
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          b+40(FP), DX
+	LEAQ          (CX)(CX*1), R15
+	VMOVSD        (DX)(R15*8), X9
+	LEAQ          (CX)(CX*1), R15
+	VMOVSD        8(DX)(R15*8), X10
+	VSUBSD        X7, X9, X7
+	VSUBSD        X8, X10, X8
+	LEAQ          3(BX), CX
+	MOVQ          list+56(FP), DX
+	MOVQ          (DX)(CX*8), CX
+	MOVQ          w+48(FP), DX
+	VMOVSD        (DX)(CX*8), X9
+	VMULSD        X9, X7, X7
+	VMULSD        X9, X8, X8
+	VMULSD        X7, X7, X7
+	VMULSD        X8, X8, X8
+	VADDSD        X8, X7, X7
+	VUCOMISD      X7, X0
+	JCC           keep11
+	VUCOMISD      X0, X0
+	JPS           keep11
+	VMOVAPS       Z7, Z0
+	LEAQ          3(BX), AX
+
+keep11:
 	ADDQ $+4, BX
 	LEAQ 4(BX), CX
 	MOVQ count+24(FP), DX
@@ -13222,9 +13483,9 @@ done2:
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JLT  done12
+	JLT  done13
 
-rows11:
+rows12:
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	LEAQ   (BX), CX
@@ -13236,9 +13497,9 @@ rows11:
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
 	SUBQ   $+128, SI
-	JLT    rest14
+	JLT    rest15
 
-loop13:
+loop14:
 	VMOVUPS     (DX), Z3
 	VPERMILPD   $0x55, Z3, Z4
 	VMOVUPS     (CX), Z5
@@ -13252,13 +13513,13 @@ loop13:
 	ADDQ        $+128, CX
 	ADDQ        $+128, DX
 	SUBQ        $+128, SI
-	JGE         loop13
+	JGE         loop14
 
-rest14:
+rest15:
 	TESTQ       $+127, SI
-	JEQ         done15
+	JEQ         done16
 	TESTQ       $+64, SI
-	JEQ         skip16
+	JEQ         skip17
 	VMOVUPS     (DX), Z3
 	VPERMILPD   $0x55, Z3, Z4
 	VMOVUPS     (CX), Z5
@@ -13267,9 +13528,9 @@ rest14:
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
 
-skip16:
+skip17:
 	TESTQ       $+63, SI
-	JEQ         done15
+	JEQ         done16
 	ANDQ        $+63, SI
 	MOVQ        $-1, R15
 	BZHIQ       SI, R15, R15
@@ -13280,7 +13541,7 @@ skip16:
 	VFMADD231PD Z3, Z5, Z1
 	VFMADD231PD Z4, Z5, Z2
 
-done15:
+done16:
 	VEXTRACTF64X4 $0x01, Z1, Y3
 	VADDPD        Y3, Y1, Y1
 	VEXTRACTF32X4 $0x01, Y1, X3
@@ -13314,20 +13575,20 @@ done15:
 	VMULSD        X2, X2, X2
 	VADDSD        X2, X1, X1
 	VUCOMISD      X1, X0
-	JCC           keep17
+	JCC           keep19
 	VUCOMISD      X0, X0
-	JPS           keep17
+	JPS           keep19
 	VMOVAPS       Z1, Z0
 	LEAQ          (BX), AX
 
-keep17:
+keep19:
 	ADDQ $+1, BX
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JGE  rows11
+	JGE  rows12
 
-done12:
+done13:
 	MOVQ   AX, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	VZEROUPPER
@@ -13614,33 +13875,15 @@ skip8:
 skip9:
 done5:
 	VADDPS       Y3, Y2, Y2
+	VADDPS       Y5, Y4, Y4
+	VADDPS       Y7, Y6, Y6
+	VADDPS       Y9, Y8, Y8
 	VEXTRACTF128 $0x01, Y2, X10
 	VADDPS       X10, X2, X2
 	VUNPCKHPD    X2, X2, X10
 	VADDPS       X10, X2, X2
 	VMOVSHDUP    X2, X10
 	VADDSS       X10, X2, X2
-	VADDPS       Y5, Y4, Y4
-	VEXTRACTF128 $0x01, Y4, X10
-	VADDPS       X10, X4, X4
-	VUNPCKHPD    X4, X4, X10
-	VADDPS       X10, X4, X4
-	VMOVSHDUP    X4, X10
-	VADDSS       X10, X4, X4
-	VADDPS       Y7, Y6, Y6
-	VEXTRACTF128 $0x01, Y6, X10
-	VADDPS       X10, X6, X6
-	VUNPCKHPD    X6, X6, X10
-	VADDPS       X10, X6, X6
-	VMOVSHDUP    X6, X10
-	VADDSS       X10, X6, X6
-	VADDPS       Y9, Y8, Y8
-	VEXTRACTF128 $0x01, Y8, X10
-	VADDPS       X10, X8, X8
-	VUNPCKHPD    X8, X8, X10
-	VADDPS       X10, X8, X8
-	VMOVSHDUP    X8, X10
-	VADDSS       X10, X8, X8
 	LEAQ         (BX), CX
 	MOVQ         list+56(FP), DX
 	MOVQ         (DX)(CX*8), CX
@@ -13656,79 +13899,97 @@ done5:
 	VMULSD       X10, X2, X2
 	VANDPD       Y1, Y2, Y2
 	VUCOMISD     X2, X0
-	JCC          keep10
+	JCC          keep11
 	VUCOMISD     X0, X0
-	JPS          keep10
+	JPS          keep11
 	VMOVAPS      Y2, Y0
 	LEAQ         (BX), AX
 
-keep10:
-	LEAQ      1(BX), CX
-	MOVQ      list+56(FP), DX
-	MOVQ      (DX)(CX*8), CX
-	MOVQ      b+40(FP), DX
-	VMOVSS    (DX)(CX*4), X10
-	VSUBSS    X4, X10, X4
-	LEAQ      1(BX), CX
-	MOVQ      list+56(FP), DX
-	MOVQ      (DX)(CX*8), CX
-	MOVQ      w+48(FP), DX
-	VMOVSD    (DX)(CX*8), X10
-	VCVTSS2SD X4, X4, X4
-	VMULSD    X10, X4, X4
-	VANDPD    Y1, Y4, Y4
-	VUCOMISD  X4, X0
-	JCC       keep11
-	VUCOMISD  X0, X0
-	JPS       keep11
-	VMOVAPS   Y4, Y0
-	LEAQ      1(BX), AX
-
 keep11:
-	LEAQ      2(BX), CX
-	MOVQ      list+56(FP), DX
-	MOVQ      (DX)(CX*8), CX
-	MOVQ      b+40(FP), DX
-	VMOVSS    (DX)(CX*4), X10
-	VSUBSS    X6, X10, X6
-	LEAQ      2(BX), CX
-	MOVQ      list+56(FP), DX
-	MOVQ      (DX)(CX*8), CX
-	MOVQ      w+48(FP), DX
-	VMOVSD    (DX)(CX*8), X10
-	VCVTSS2SD X6, X6, X6
-	VMULSD    X10, X6, X6
-	VANDPD    Y1, Y6, Y6
-	VUCOMISD  X6, X0
-	JCC       keep12
-	VUCOMISD  X0, X0
-	JPS       keep12
-	VMOVAPS   Y6, Y0
-	LEAQ      2(BX), AX
+	VEXTRACTF128 $0x01, Y4, X10
+	VADDPS       X10, X4, X4
+	VUNPCKHPD    X4, X4, X10
+	VADDPS       X10, X4, X4
+	VMOVSHDUP    X4, X10
+	VADDSS       X10, X4, X4
+	LEAQ         1(BX), CX
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         b+40(FP), DX
+	VMOVSS       (DX)(CX*4), X10
+	VSUBSS       X4, X10, X4
+	LEAQ         1(BX), CX
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         w+48(FP), DX
+	VMOVSD       (DX)(CX*8), X10
+	VCVTSS2SD    X4, X4, X4
+	VMULSD       X10, X4, X4
+	VANDPD       Y1, Y4, Y4
+	VUCOMISD     X4, X0
+	JCC          keep12
+	VUCOMISD     X0, X0
+	JPS          keep12
+	VMOVAPS      Y4, Y0
+	LEAQ         1(BX), AX
 
 keep12:
-	LEAQ      3(BX), CX
-	MOVQ      list+56(FP), DX
-	MOVQ      (DX)(CX*8), CX
-	MOVQ      b+40(FP), DX
-	VMOVSS    (DX)(CX*4), X10
-	VSUBSS    X8, X10, X8
-	LEAQ      3(BX), CX
-	MOVQ      list+56(FP), DX
-	MOVQ      (DX)(CX*8), CX
-	MOVQ      w+48(FP), DX
-	VMOVSD    (DX)(CX*8), X10
-	VCVTSS2SD X8, X8, X8
-	VMULSD    X10, X8, X8
-	VANDPD    Y1, Y8, Y8
-	VUCOMISD  X8, X0
-	JCC       keep13
-	VUCOMISD  X0, X0
-	JPS       keep13
-	VMOVAPS   Y8, Y0
-	LEAQ      3(BX), AX
+	VEXTRACTF128 $0x01, Y6, X10
+	VADDPS       X10, X6, X6
+	VUNPCKHPD    X6, X6, X10
+	VADDPS       X10, X6, X6
+	VMOVSHDUP    X6, X10
+	VADDSS       X10, X6, X6
+	LEAQ         2(BX), CX
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         b+40(FP), DX
+	VMOVSS       (DX)(CX*4), X10
+	VSUBSS       X6, X10, X6
+	LEAQ         2(BX), CX
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         w+48(FP), DX
+	VMOVSD       (DX)(CX*8), X10
+	VCVTSS2SD    X6, X6, X6
+	VMULSD       X10, X6, X6
+	VANDPD       Y1, Y6, Y6
+	VUCOMISD     X6, X0
+	JCC          keep13
+	VUCOMISD     X0, X0
+	JPS          keep13
+	VMOVAPS      Y6, Y0
+	LEAQ         2(BX), AX
 
 keep13:
+	VEXTRACTF128 $0x01, Y8, X10
+	VADDPS       X10, X8, X8
+	VUNPCKHPD    X8, X8, X10
+	VADDPS       X10, X8, X8
+	VMOVSHDUP    X8, X10
+	VADDSS       X10, X8, X8
+	LEAQ         3(BX), CX
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         b+40(FP), DX
+	VMOVSS       (DX)(CX*4), X10
+	VSUBSS       X8, X10, X8
+	LEAQ         3(BX), CX
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         w+48(FP), DX
+	VMOVSD       (DX)(CX*8), X10
+	VCVTSS2SD    X8, X8, X8
+	VMULSD       X10, X8, X8
+	VANDPD       Y1, Y8, Y8
+	VUCOMISD     X8, X0
+	JCC          keep14
+	VUCOMISD     X0, X0
+	JPS          keep14
+	VMOVAPS      Y8, Y0
+	LEAQ         3(BX), AX
+
+keep14:
 	ADDQ $+4, BX
 	LEAQ 4(BX), CX
 	MOVQ count+24(FP), DX
@@ -13740,9 +14001,9 @@ done2:
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JLT  done15
+	JLT  done16
 
-rows14:
+rows15:
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	LEAQ   (BX), CX
@@ -13754,9 +14015,9 @@ rows14:
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
 	SUBQ   $+64, SI
-	JLT    rest17
+	JLT    rest18
 
-loop16:
+loop17:
 	VMOVUPS     (DX), Y4
 	VFMADD231PS (CX), Y4, Y2
 	VMOVUPS     32(DX), Y4
@@ -13764,47 +14025,47 @@ loop16:
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
 	SUBQ        $+64, SI
-	JGE         loop16
+	JGE         loop17
 
-rest17:
+rest18:
 	TESTQ       $+63, SI
-	JEQ         done18
+	JEQ         done19
 	TESTQ       $+32, SI
-	JEQ         skip19
+	JEQ         skip20
 	VMOVUPS     (DX), Y4
 	VFMADD231PS (CX), Y4, Y2
 	ADDQ        $+32, CX
 	ADDQ        $+32, DX
 
-skip19:
+skip20:
 	TESTQ       $+31, SI
-	JEQ         done18
+	JEQ         done19
 	TESTQ       $+16, SI
-	JEQ         skip20
+	JEQ         skip21
 	VMOVUPS     (DX), X4
 	VMOVUPS     (CX), X5
 	VFMADD231PS Y5, Y4, Y3
 	ADDQ        $+16, CX
 	ADDQ        $+16, DX
 
-skip20:
+skip21:
 	TESTQ       $+8, SI
-	JEQ         skip21
+	JEQ         skip22
 	VMOVSD      (DX), X4
 	VMOVSD      (CX), X5
 	VFMADD231PS Y5, Y4, Y2
 	ADDQ        $+8, CX
 	ADDQ        $+8, DX
 
-skip21:
+skip22:
 	TESTQ       $+4, SI
-	JEQ         skip22
+	JEQ         skip23
 	VMOVSS      (DX), X4
 	VMOVSS      (CX), X5
 	VFMADD231PS Y5, Y4, Y3
 
-skip22:
-done18:
+skip23:
+done19:
 	VADDPS       Y3, Y2, Y2
 	VEXTRACTF128 $0x01, Y2, X4
 	VADDPS       X4, X2, X2
@@ -13827,20 +14088,20 @@ done18:
 	VMULSD       X4, X2, X2
 	VANDPD       Y1, Y2, Y2
 	VUCOMISD     X2, X0
-	JCC          keep23
+	JCC          keep25
 	VUCOMISD     X0, X0
-	JPS          keep23
+	JPS          keep25
 	VMOVAPS      Y2, Y0
 	LEAQ         (BX), AX
 
-keep23:
+keep25:
 	ADDQ $+1, BX
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JGE  rows14
+	JGE  rows15
 
-done15:
+done16:
 	MOVQ   AX, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	VZEROUPPER
@@ -14105,25 +14366,13 @@ skip7:
 skip8:
 done5:
 	VADDPD       Y3, Y2, Y2
+	VADDPD       Y5, Y4, Y4
+	VADDPD       Y7, Y6, Y6
+	VADDPD       Y9, Y8, Y8
 	VEXTRACTF128 $0x01, Y2, X10
 	VADDPD       X10, X2, X2
 	VUNPCKHPD    X2, X2, X10
 	VADDSD       X10, X2, X2
-	VADDPD       Y5, Y4, Y4
-	VEXTRACTF128 $0x01, Y4, X10
-	VADDPD       X10, X4, X4
-	VUNPCKHPD    X4, X4, X10
-	VADDSD       X10, X4, X4
-	VADDPD       Y7, Y6, Y6
-	VEXTRACTF128 $0x01, Y6, X10
-	VADDPD       X10, X6, X6
-	VUNPCKHPD    X6, X6, X10
-	VADDSD       X10, X6, X6
-	VADDPD       Y9, Y8, Y8
-	VEXTRACTF128 $0x01, Y8, X10
-	VADDPD       X10, X8, X8
-	VUNPCKHPD    X8, X8, X10
-	VADDSD       X10, X8, X8
 	LEAQ         (BX), CX
 	MOVQ         list+56(FP), DX
 	MOVQ         (DX)(CX*8), CX
@@ -14138,76 +14387,88 @@ done5:
 	VMULSD       X10, X2, X2
 	VANDPD       Y1, Y2, Y2
 	VUCOMISD     X2, X0
-	JCC          keep9
+	JCC          keep10
 	VUCOMISD     X0, X0
-	JPS          keep9
+	JPS          keep10
 	VMOVAPS      Y2, Y0
 	LEAQ         (BX), AX
 
-keep9:
-	LEAQ     1(BX), CX
-	MOVQ     list+56(FP), DX
-	MOVQ     (DX)(CX*8), CX
-	MOVQ     b+40(FP), DX
-	VMOVSD   (DX)(CX*8), X10
-	VSUBSD   X4, X10, X4
-	LEAQ     1(BX), CX
-	MOVQ     list+56(FP), DX
-	MOVQ     (DX)(CX*8), CX
-	MOVQ     w+48(FP), DX
-	VMOVSD   (DX)(CX*8), X10
-	VMULSD   X10, X4, X4
-	VANDPD   Y1, Y4, Y4
-	VUCOMISD X4, X0
-	JCC      keep10
-	VUCOMISD X0, X0
-	JPS      keep10
-	VMOVAPS  Y4, Y0
-	LEAQ     1(BX), AX
-
 keep10:
-	LEAQ     2(BX), CX
-	MOVQ     list+56(FP), DX
-	MOVQ     (DX)(CX*8), CX
-	MOVQ     b+40(FP), DX
-	VMOVSD   (DX)(CX*8), X10
-	VSUBSD   X6, X10, X6
-	LEAQ     2(BX), CX
-	MOVQ     list+56(FP), DX
-	MOVQ     (DX)(CX*8), CX
-	MOVQ     w+48(FP), DX
-	VMOVSD   (DX)(CX*8), X10
-	VMULSD   X10, X6, X6
-	VANDPD   Y1, Y6, Y6
-	VUCOMISD X6, X0
-	JCC      keep11
-	VUCOMISD X0, X0
-	JPS      keep11
-	VMOVAPS  Y6, Y0
-	LEAQ     2(BX), AX
+	VEXTRACTF128 $0x01, Y4, X10
+	VADDPD       X10, X4, X4
+	VUNPCKHPD    X4, X4, X10
+	VADDSD       X10, X4, X4
+	LEAQ         1(BX), CX
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         b+40(FP), DX
+	VMOVSD       (DX)(CX*8), X10
+	VSUBSD       X4, X10, X4
+	LEAQ         1(BX), CX
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         w+48(FP), DX
+	VMOVSD       (DX)(CX*8), X10
+	VMULSD       X10, X4, X4
+	VANDPD       Y1, Y4, Y4
+	VUCOMISD     X4, X0
+	JCC          keep11
+	VUCOMISD     X0, X0
+	JPS          keep11
+	VMOVAPS      Y4, Y0
+	LEAQ         1(BX), AX
 
 keep11:
-	LEAQ     3(BX), CX
-	MOVQ     list+56(FP), DX
-	MOVQ     (DX)(CX*8), CX
-	MOVQ     b+40(FP), DX
-	VMOVSD   (DX)(CX*8), X10
-	VSUBSD   X8, X10, X8
-	LEAQ     3(BX), CX
-	MOVQ     list+56(FP), DX
-	MOVQ     (DX)(CX*8), CX
-	MOVQ     w+48(FP), DX
-	VMOVSD   (DX)(CX*8), X10
-	VMULSD   X10, X8, X8
-	VANDPD   Y1, Y8, Y8
-	VUCOMISD X8, X0
-	JCC      keep12
-	VUCOMISD X0, X0
-	JPS      keep12
-	VMOVAPS  Y8, Y0
-	LEAQ     3(BX), AX
+	VEXTRACTF128 $0x01, Y6, X10
+	VADDPD       X10, X6, X6
+	VUNPCKHPD    X6, X6, X10
+	VADDSD       X10, X6, X6
+	LEAQ         2(BX), CX
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         b+40(FP), DX
+	VMOVSD       (DX)(CX*8), X10
+	VSUBSD       X6, X10, X6
+	LEAQ         2(BX), CX
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         w+48(FP), DX
+	VMOVSD       (DX)(CX*8), X10
+	VMULSD       X10, X6, X6
+	VANDPD       Y1, Y6, Y6
+	VUCOMISD     X6, X0
+	JCC          keep12
+	VUCOMISD     X0, X0
+	JPS          keep12
+	VMOVAPS      Y6, Y0
+	LEAQ         2(BX), AX
 
 keep12:
+	VEXTRACTF128 $0x01, Y8, X10
+	VADDPD       X10, X8, X8
+	VUNPCKHPD    X8, X8, X10
+	VADDSD       X10, X8, X8
+	LEAQ         3(BX), CX
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         b+40(FP), DX
+	VMOVSD       (DX)(CX*8), X10
+	VSUBSD       X8, X10, X8
+	LEAQ         3(BX), CX
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         w+48(FP), DX
+	VMOVSD       (DX)(CX*8), X10
+	VMULSD       X10, X8, X8
+	VANDPD       Y1, Y8, Y8
+	VUCOMISD     X8, X0
+	JCC          keep13
+	VUCOMISD     X0, X0
+	JPS          keep13
+	VMOVAPS      Y8, Y0
+	LEAQ         3(BX), AX
+
+keep13:
 	ADDQ $+4, BX
 	LEAQ 4(BX), CX
 	MOVQ count+24(FP), DX
@@ -14219,9 +14480,9 @@ done2:
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JLT  done14
+	JLT  done15
 
-rows13:
+rows14:
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	LEAQ   (BX), CX
@@ -14233,9 +14494,9 @@ rows13:
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
 	SUBQ   $+64, SI
-	JLT    rest16
+	JLT    rest17
 
-loop15:
+loop16:
 	VMOVUPS     (DX), Y4
 	VFMADD231PD (CX), Y4, Y2
 	VMOVUPS     32(DX), Y4
@@ -14243,38 +14504,38 @@ loop15:
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
 	SUBQ        $+64, SI
-	JGE         loop15
+	JGE         loop16
 
-rest16:
+rest17:
 	TESTQ       $+63, SI
-	JEQ         done17
+	JEQ         done18
 	TESTQ       $+32, SI
-	JEQ         skip18
+	JEQ         skip19
 	VMOVUPS     (DX), Y4
 	VFMADD231PD (CX), Y4, Y2
 	ADDQ        $+32, CX
 	ADDQ        $+32, DX
 
-skip18:
+skip19:
 	TESTQ       $+31, SI
-	JEQ         done17
+	JEQ         done18
 	TESTQ       $+16, SI
-	JEQ         skip19
+	JEQ         skip20
 	VMOVUPS     (DX), X4
 	VMOVUPS     (CX), X5
 	VFMADD231PD Y5, Y4, Y3
 	ADDQ        $+16, CX
 	ADDQ        $+16, DX
 
-skip19:
+skip20:
 	TESTQ       $+8, SI
-	JEQ         skip20
+	JEQ         skip21
 	VMOVSD      (DX), X4
 	VMOVSD      (CX), X5
 	VFMADD231PD Y5, Y4, Y2
 
-skip20:
-done17:
+skip21:
+done18:
 	VADDPD       Y3, Y2, Y2
 	VEXTRACTF128 $0x01, Y2, X4
 	VADDPD       X4, X2, X2
@@ -14294,20 +14555,20 @@ done17:
 	VMULSD       X4, X2, X2
 	VANDPD       Y1, Y2, Y2
 	VUCOMISD     X2, X0
-	JCC          keep21
+	JCC          keep23
 	VUCOMISD     X0, X0
-	JPS          keep21
+	JPS          keep23
 	VMOVAPS      Y2, Y0
 	LEAQ         (BX), AX
 
-keep21:
+keep23:
 	ADDQ $+1, BX
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JGE  rows13
+	JGE  rows14
 
-done14:
+done15:
 	MOVQ   AX, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	VZEROUPPER
@@ -14617,42 +14878,6 @@ done5:
 	VSUBSS       X9, X1, X1
 	VMOVSHDUP    X2, X9
 	VADDSS       X9, X2, X2
-	VEXTRACTF128 $0x01, Y3, X9
-	VADDPS       X9, X3, X3
-	VUNPCKHPD    X3, X3, X9
-	VADDPS       X9, X3, X3
-	VEXTRACTF128 $0x01, Y4, X9
-	VADDPS       X9, X4, X4
-	VUNPCKHPD    X4, X4, X9
-	VADDPS       X9, X4, X4
-	VMOVSHDUP    X3, X9
-	VSUBSS       X9, X3, X3
-	VMOVSHDUP    X4, X9
-	VADDSS       X9, X4, X4
-	VEXTRACTF128 $0x01, Y5, X9
-	VADDPS       X9, X5, X5
-	VUNPCKHPD    X5, X5, X9
-	VADDPS       X9, X5, X5
-	VEXTRACTF128 $0x01, Y6, X9
-	VADDPS       X9, X6, X6
-	VUNPCKHPD    X6, X6, X9
-	VADDPS       X9, X6, X6
-	VMOVSHDUP    X5, X9
-	VSUBSS       X9, X5, X5
-	VMOVSHDUP    X6, X9
-	VADDSS       X9, X6, X6
-	VEXTRACTF128 $0x01, Y7, X9
-	VADDPS       X9, X7, X7
-	VUNPCKHPD    X7, X7, X9
-	VADDPS       X9, X7, X7
-	VEXTRACTF128 $0x01, Y8, X9
-	VADDPS       X9, X8, X8
-	VUNPCKHPD    X8, X8, X9
-	VADDPS       X9, X8, X8
-	VMOVSHDUP    X7, X9
-	VSUBSS       X9, X7, X7
-	VMOVSHDUP    X8, X9
-	VADDSS       X9, X8, X8
 	LEAQ         (BX), CX
 	MOVQ         list+56(FP), DX
 	MOVQ         (DX)(CX*8), CX
@@ -14674,97 +14899,133 @@ done5:
 	VMULSD       X2, X2, X2
 	VADDSD       X2, X1, X1
 	VUCOMISD     X1, X0
-	JCC          keep9
+	JCC          keep10
 	VUCOMISD     X0, X0
-	JPS          keep9
+	JPS          keep10
 	VMOVAPS      Y1, Y0
 	LEAQ         (BX), AX
 
-keep9:
-	LEAQ      1(BX), CX
-	MOVQ      list+56(FP), DX
-	MOVQ      (DX)(CX*8), CX
-	MOVQ      b+40(FP), DX
-	VMOVSS    (DX)(CX*8), X9
-	VMOVSS    4(DX)(CX*8), X10
-	VSUBSS    X3, X9, X3
-	VSUBSS    X4, X10, X4
-	LEAQ      1(BX), CX
-	MOVQ      list+56(FP), DX
-	MOVQ      (DX)(CX*8), CX
-	MOVQ      w+48(FP), DX
-	VMOVSD    (DX)(CX*8), X9
-	VCVTSS2SD X3, X3, X3
-	VMULSD    X9, X3, X3
-	VCVTSS2SD X4, X4, X4
-	VMULSD    X9, X4, X4
-	VMULSD    X3, X3, X3
-	VMULSD    X4, X4, X4
-	VADDSD    X4, X3, X3
-	VUCOMISD  X3, X0
-	JCC       keep10
-	VUCOMISD  X0, X0
-	JPS       keep10
-	VMOVAPS   Y3, Y0
-	LEAQ      1(BX), AX
-
 keep10:
-	LEAQ      2(BX), CX
-	MOVQ      list+56(FP), DX
-	MOVQ      (DX)(CX*8), CX
-	MOVQ      b+40(FP), DX
-	VMOVSS    (DX)(CX*8), X9
-	VMOVSS    4(DX)(CX*8), X10
-	VSUBSS    X5, X9, X5
-	VSUBSS    X6, X10, X6
-	LEAQ      2(BX), CX
-	MOVQ      list+56(FP), DX
-	MOVQ      (DX)(CX*8), CX
-	MOVQ      w+48(FP), DX
-	VMOVSD    (DX)(CX*8), X9
-	VCVTSS2SD X5, X5, X5
-	VMULSD    X9, X5, X5
-	VCVTSS2SD X6, X6, X6
-	VMULSD    X9, X6, X6
-	VMULSD    X5, X5, X5
-	VMULSD    X6, X6, X6
-	VADDSD    X6, X5, X5
-	VUCOMISD  X5, X0
-	JCC       keep11
-	VUCOMISD  X0, X0
-	JPS       keep11
-	VMOVAPS   Y5, Y0
-	LEAQ      2(BX), AX
+	VEXTRACTF128 $0x01, Y3, X9
+	VADDPS       X9, X3, X3
+	VUNPCKHPD    X3, X3, X9
+	VADDPS       X9, X3, X3
+	VEXTRACTF128 $0x01, Y4, X9
+	VADDPS       X9, X4, X4
+	VUNPCKHPD    X4, X4, X9
+	VADDPS       X9, X4, X4
+	VMOVSHDUP    X3, X9
+	VSUBSS       X9, X3, X3
+	VMOVSHDUP    X4, X9
+	VADDSS       X9, X4, X4
+	LEAQ         1(BX), CX
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         b+40(FP), DX
+	VMOVSS       (DX)(CX*8), X9
+	VMOVSS       4(DX)(CX*8), X10
+	VSUBSS       X3, X9, X3
+	VSUBSS       X4, X10, X4
+	LEAQ         1(BX), CX
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         w+48(FP), DX
+	VMOVSD       (DX)(CX*8), X9
+	VCVTSS2SD    X3, X3, X3
+	VMULSD       X9, X3, X3
+	VCVTSS2SD    X4, X4, X4
+	VMULSD       X9, X4, X4
+	VMULSD       X3, X3, X3
+	VMULSD       X4, X4, X4
+	VADDSD       X4, X3, X3
+	VUCOMISD     X3, X0
+	JCC          keep11
+	VUCOMISD     X0, X0
+	JPS          keep11
+	VMOVAPS      Y3, Y0
+	LEAQ         1(BX), AX
 
 keep11:
-	LEAQ      3(BX), CX
-	MOVQ      list+56(FP), DX
-	MOVQ      (DX)(CX*8), CX
-	MOVQ      b+40(FP), DX
-	VMOVSS    (DX)(CX*8), X9
-	VMOVSS    4(DX)(CX*8), X10
-	VSUBSS    X7, X9, X7
-	VSUBSS    X8, X10, X8
-	LEAQ      3(BX), CX
-	MOVQ      list+56(FP), DX
-	MOVQ      (DX)(CX*8), CX
-	MOVQ      w+48(FP), DX
-	VMOVSD    (DX)(CX*8), X9
-	VCVTSS2SD X7, X7, X7
-	VMULSD    X9, X7, X7
-	VCVTSS2SD X8, X8, X8
-	VMULSD    X9, X8, X8
-	VMULSD    X7, X7, X7
-	VMULSD    X8, X8, X8
-	VADDSD    X8, X7, X7
-	VUCOMISD  X7, X0
-	JCC       keep12
-	VUCOMISD  X0, X0
-	JPS       keep12
-	VMOVAPS   Y7, Y0
-	LEAQ      3(BX), AX
+	VEXTRACTF128 $0x01, Y5, X9
+	VADDPS       X9, X5, X5
+	VUNPCKHPD    X5, X5, X9
+	VADDPS       X9, X5, X5
+	VEXTRACTF128 $0x01, Y6, X9
+	VADDPS       X9, X6, X6
+	VUNPCKHPD    X6, X6, X9
+	VADDPS       X9, X6, X6
+	VMOVSHDUP    X5, X9
+	VSUBSS       X9, X5, X5
+	VMOVSHDUP    X6, X9
+	VADDSS       X9, X6, X6
+	LEAQ         2(BX), CX
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         b+40(FP), DX
+	VMOVSS       (DX)(CX*8), X9
+	VMOVSS       4(DX)(CX*8), X10
+	VSUBSS       X5, X9, X5
+	VSUBSS       X6, X10, X6
+	LEAQ         2(BX), CX
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         w+48(FP), DX
+	VMOVSD       (DX)(CX*8), X9
+	VCVTSS2SD    X5, X5, X5
+	VMULSD       X9, X5, X5
+	VCVTSS2SD    X6, X6, X6
+	VMULSD       X9, X6, X6
+	VMULSD       X5, X5, X5
+	VMULSD       X6, X6, X6
+	VADDSD       X6, X5, X5
+	VUCOMISD     X5, X0
+	JCC          keep12
+	VUCOMISD     X0, X0
+	JPS          keep12
+	VMOVAPS      Y5, Y0
+	LEAQ         2(BX), AX
 
 keep12:
+	VEXTRACTF128 $0x01, Y7, X9
+	VADDPS       X9, X7, X7
+	VUNPCKHPD    X7, X7, X9
+	VADDPS       X9, X7, X7
+	VEXTRACTF128 $0x01, Y8, X9
+	VADDPS       X9, X8, X8
+	VUNPCKHPD    X8, X8, X9
+	VADDPS       X9, X8, X8
+	VMOVSHDUP    X7, X9
+	VSUBSS       X9, X7, X7
+	VMOVSHDUP    X8, X9
+	VADDSS       X9, X8, X8
+	LEAQ         3(BX), CX
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         b+40(FP), DX
+	VMOVSS       (DX)(CX*8), X9
+	VMOVSS       4(DX)(CX*8), X10
+	VSUBSS       X7, X9, X7
+	VSUBSS       X8, X10, X8
+	LEAQ         3(BX), CX
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         w+48(FP), DX
+	VMOVSD       (DX)(CX*8), X9
+	VCVTSS2SD    X7, X7, X7
+	VMULSD       X9, X7, X7
+	VCVTSS2SD    X8, X8, X8
+	VMULSD       X9, X8, X8
+	VMULSD       X7, X7, X7
+	VMULSD       X8, X8, X8
+	VADDSD       X8, X7, X7
+	VUCOMISD     X7, X0
+	JCC          keep13
+	VUCOMISD     X0, X0
+	JPS          keep13
+	VMOVAPS      Y7, Y0
+	LEAQ         3(BX), AX
+
+keep13:
 	ADDQ $+4, BX
 	LEAQ 4(BX), CX
 	MOVQ count+24(FP), DX
@@ -14776,9 +15037,9 @@ done2:
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JLT  done14
+	JLT  done15
 
-rows13:
+rows14:
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	LEAQ   (BX), CX
@@ -14790,9 +15051,9 @@ rows13:
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
 	SUBQ   $+64, SI
-	JLT    rest16
+	JLT    rest17
 
-loop15:
+loop16:
 	VMOVUPS     (DX), Y3
 	VPERMILPS   $0xb1, Y3, Y4
 	VMOVUPS     (CX), Y5
@@ -14806,13 +15067,13 @@ loop15:
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
 	SUBQ        $+64, SI
-	JGE         loop15
+	JGE         loop16
 
-rest16:
+rest17:
 	TESTQ       $+63, SI
-	JEQ         done17
+	JEQ         done18
 	TESTQ       $+32, SI
-	JEQ         skip18
+	JEQ         skip19
 	VMOVUPS     (DX), Y3
 	VPERMILPS   $0xb1, Y3, Y4
 	VMOVUPS     (CX), Y5
@@ -14821,11 +15082,11 @@ rest16:
 	ADDQ        $+32, CX
 	ADDQ        $+32, DX
 
-skip18:
+skip19:
 	TESTQ       $+31, SI
-	JEQ         done17
+	JEQ         done18
 	TESTQ       $+16, SI
-	JEQ         skip19
+	JEQ         skip20
 	VMOVUPS     (DX), X3
 	VPERMILPS   $0xb1, Y3, Y4
 	VMOVUPS     (CX), X5
@@ -14834,17 +15095,17 @@ skip18:
 	ADDQ        $+16, CX
 	ADDQ        $+16, DX
 
-skip19:
+skip20:
 	TESTQ       $+8, SI
-	JEQ         skip20
+	JEQ         skip21
 	VMOVSD      (DX), X3
 	VPERMILPS   $0xb1, Y3, Y4
 	VMOVSD      (CX), X5
 	VFMADD231PS Y3, Y5, Y1
 	VFMADD231PS Y4, Y5, Y2
 
-skip20:
-done17:
+skip21:
+done18:
 	VEXTRACTF128 $0x01, Y1, X3
 	VADDPS       X3, X1, X1
 	VUNPCKHPD    X1, X1, X3
@@ -14878,20 +15139,20 @@ done17:
 	VMULSD       X2, X2, X2
 	VADDSD       X2, X1, X1
 	VUCOMISD     X1, X0
-	JCC          keep21
+	JCC          keep23
 	VUCOMISD     X0, X0
-	JPS          keep21
+	JPS          keep23
 	VMOVAPS      Y1, Y0
 	LEAQ         (BX), AX
 
-keep21:
+keep23:
 	ADDQ $+1, BX
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JGE  rows13
+	JGE  rows14
 
-done14:
+done15:
 	MOVQ   AX, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	VZEROUPPER
@@ -15174,30 +15435,6 @@ done5:
 	VSUBSD       X9, X1, X1
 	VUNPCKHPD    X2, X2, X9
 	VADDSD       X9, X2, X2
-	VEXTRACTF128 $0x01, Y3, X9
-	VADDPD       X9, X3, X3
-	VEXTRACTF128 $0x01, Y4, X9
-	VADDPD       X9, X4, X4
-	VUNPCKHPD    X3, X3, X9
-	VSUBSD       X9, X3, X3
-	VUNPCKHPD    X4, X4, X9
-	VADDSD       X9, X4, X4
-	VEXTRACTF128 $0x01, Y5, X9
-	VADDPD       X9, X5, X5
-	VEXTRACTF128 $0x01, Y6, X9
-	VADDPD       X9, X6, X6
-	VUNPCKHPD    X5, X5, X9
-	VSUBSD       X9, X5, X5
-	VUNPCKHPD    X6, X6, X9
-	VADDSD       X9, X6, X6
-	VEXTRACTF128 $0x01, Y7, X9
-	VADDPD       X9, X7, X7
-	VEXTRACTF128 $0x01, Y8, X9
-	VADDPD       X9, X8, X8
-	VUNPCKHPD    X7, X7, X9
-	VSUBSD       X9, X7, X7
-	VUNPCKHPD    X8, X8, X9
-	VADDSD       X9, X8, X8
 	LEAQ         (BX), CX
 	MOVQ         list+56(FP), DX
 	MOVQ         (DX)(CX*8), CX
@@ -15219,97 +15456,121 @@ done5:
 	VMULSD       X2, X2, X2
 	VADDSD       X2, X1, X1
 	VUCOMISD     X1, X0
-	JCC          keep8
+	JCC          keep9
 	VUCOMISD     X0, X0
-	JPS          keep8
+	JPS          keep9
 	VMOVAPS      Y1, Y0
 	LEAQ         (BX), AX
 
-keep8:
-	LEAQ     1(BX), CX
-	MOVQ     list+56(FP), DX
-	MOVQ     (DX)(CX*8), CX
-	MOVQ     b+40(FP), DX
-	LEAQ     (CX)(CX*1), R15
-	VMOVSD   (DX)(R15*8), X9
-	LEAQ     (CX)(CX*1), R15
-	VMOVSD   8(DX)(R15*8), X10
-	VSUBSD   X3, X9, X3
-	VSUBSD   X4, X10, X4
-	LEAQ     1(BX), CX
-	MOVQ     list+56(FP), DX
-	MOVQ     (DX)(CX*8), CX
-	MOVQ     w+48(FP), DX
-	VMOVSD   (DX)(CX*8), X9
-	VMULSD   X9, X3, X3
-	VMULSD   X9, X4, X4
-	VMULSD   X3, X3, X3
-	VMULSD   X4, X4, X4
-	VADDSD   X4, X3, X3
-	VUCOMISD X3, X0
-	JCC      keep9
-	VUCOMISD X0, X0
-	JPS      keep9
-	VMOVAPS  Y3, Y0
-	LEAQ     1(BX), AX
-
 keep9:
-	LEAQ     2(BX), CX
-	MOVQ     list+56(FP), DX
-	MOVQ     (DX)(CX*8), CX
-	MOVQ     b+40(FP), DX
-	LEAQ     (CX)(CX*1), R15
-	VMOVSD   (DX)(R15*8), X9
-	LEAQ     (CX)(CX*1), R15
-	VMOVSD   8(DX)(R15*8), X10
-	VSUBSD   X5, X9, X5
-	VSUBSD   X6, X10, X6
-	LEAQ     2(BX), CX
-	MOVQ     list+56(FP), DX
-	MOVQ     (DX)(CX*8), CX
-	MOVQ     w+48(FP), DX
-	VMOVSD   (DX)(CX*8), X9
-	VMULSD   X9, X5, X5
-	VMULSD   X9, X6, X6
-	VMULSD   X5, X5, X5
-	VMULSD   X6, X6, X6
-	VADDSD   X6, X5, X5
-	VUCOMISD X5, X0
-	JCC      keep10
-	VUCOMISD X0, X0
-	JPS      keep10
-	VMOVAPS  Y5, Y0
-	LEAQ     2(BX), AX
+	VEXTRACTF128 $0x01, Y3, X9
+	VADDPD       X9, X3, X3
+	VEXTRACTF128 $0x01, Y4, X9
+	VADDPD       X9, X4, X4
+	VUNPCKHPD    X3, X3, X9
+	VSUBSD       X9, X3, X3
+	VUNPCKHPD    X4, X4, X9
+	VADDSD       X9, X4, X4
+	LEAQ         1(BX), CX
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         b+40(FP), DX
+	LEAQ         (CX)(CX*1), R15
+	VMOVSD       (DX)(R15*8), X9
+	LEAQ         (CX)(CX*1), R15
+	VMOVSD       8(DX)(R15*8), X10
+	VSUBSD       X3, X9, X3
+	VSUBSD       X4, X10, X4
+	LEAQ         1(BX), CX
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         w+48(FP), DX
+	VMOVSD       (DX)(CX*8), X9
+	VMULSD       X9, X3, X3
+	VMULSD       X9, X4, X4
+	VMULSD       X3, X3, X3
+	VMULSD       X4, X4, X4
+	VADDSD       X4, X3, X3
+	VUCOMISD     X3, X0
+	JCC          keep10
+	VUCOMISD     X0, X0
+	JPS          keep10
+	VMOVAPS      Y3, Y0
+	LEAQ         1(BX), AX
 
 keep10:
-	LEAQ     3(BX), CX
-	MOVQ     list+56(FP), DX
-	MOVQ     (DX)(CX*8), CX
-	MOVQ     b+40(FP), DX
-	LEAQ     (CX)(CX*1), R15
-	VMOVSD   (DX)(R15*8), X9
-	LEAQ     (CX)(CX*1), R15
-	VMOVSD   8(DX)(R15*8), X10
-	VSUBSD   X7, X9, X7
-	VSUBSD   X8, X10, X8
-	LEAQ     3(BX), CX
-	MOVQ     list+56(FP), DX
-	MOVQ     (DX)(CX*8), CX
-	MOVQ     w+48(FP), DX
-	VMOVSD   (DX)(CX*8), X9
-	VMULSD   X9, X7, X7
-	VMULSD   X9, X8, X8
-	VMULSD   X7, X7, X7
-	VMULSD   X8, X8, X8
-	VADDSD   X8, X7, X7
-	VUCOMISD X7, X0
-	JCC      keep11
-	VUCOMISD X0, X0
-	JPS      keep11
-	VMOVAPS  Y7, Y0
-	LEAQ     3(BX), AX
+	VEXTRACTF128 $0x01, Y5, X9
+	VADDPD       X9, X5, X5
+	VEXTRACTF128 $0x01, Y6, X9
+	VADDPD       X9, X6, X6
+	VUNPCKHPD    X5, X5, X9
+	VSUBSD       X9, X5, X5
+	VUNPCKHPD    X6, X6, X9
+	VADDSD       X9, X6, X6
+	LEAQ         2(BX), CX
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         b+40(FP), DX
+	LEAQ         (CX)(CX*1), R15
+	VMOVSD       (DX)(R15*8), X9
+	LEAQ         (CX)(CX*1), R15
+	VMOVSD       8(DX)(R15*8), X10
+	VSUBSD       X5, X9, X5
+	VSUBSD       X6, X10, X6
+	LEAQ         2(BX), CX
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         w+48(FP), DX
+	VMOVSD       (DX)(CX*8), X9
+	VMULSD       X9, X5, X5
+	VMULSD       X9, X6, X6
+	VMULSD       X5, X5, X5
+	VMULSD       X6, X6, X6
+	VADDSD       X6, X5, X5
+	VUCOMISD     X5, X0
+	JCC          keep11
+	VUCOMISD     X0, X0
+	JPS          keep11
+	VMOVAPS      Y5, Y0
+	LEAQ         2(BX), AX
 
 keep11:
+	VEXTRACTF128 $0x01, Y7, X9
+	VADDPD       X9, X7, X7
+	VEXTRACTF128 $0x01, Y8, X9
+	VADDPD       X9, X8, X8
+	VUNPCKHPD    X7, X7, X9
+	VSUBSD       X9, X7, X7
+	VUNPCKHPD    X8, X8, X9
+	VADDSD       X9, X8, X8
+	LEAQ         3(BX), CX
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         b+40(FP), DX
+	LEAQ         (CX)(CX*1), R15
+	VMOVSD       (DX)(R15*8), X9
+	LEAQ         (CX)(CX*1), R15
+	VMOVSD       8(DX)(R15*8), X10
+	VSUBSD       X7, X9, X7
+	VSUBSD       X8, X10, X8
+	LEAQ         3(BX), CX
+	MOVQ         list+56(FP), DX
+	MOVQ         (DX)(CX*8), CX
+	MOVQ         w+48(FP), DX
+	VMOVSD       (DX)(CX*8), X9
+	VMULSD       X9, X7, X7
+	VMULSD       X9, X8, X8
+	VMULSD       X7, X7, X7
+	VMULSD       X8, X8, X8
+	VADDSD       X8, X7, X7
+	VUCOMISD     X7, X0
+	JCC          keep12
+	VUCOMISD     X0, X0
+	JPS          keep12
+	VMOVAPS      Y7, Y0
+	LEAQ         3(BX), AX
+
+keep12:
 	ADDQ $+4, BX
 	LEAQ 4(BX), CX
 	MOVQ count+24(FP), DX
@@ -15321,9 +15582,9 @@ done2:
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JLT  done13
+	JLT  done14
 
-rows12:
+rows13:
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	LEAQ   (BX), CX
@@ -15335,9 +15596,9 @@ rows12:
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
 	SUBQ   $+64, SI
-	JLT    rest15
+	JLT    rest16
 
-loop14:
+loop15:
 	VMOVUPS     (DX), Y3
 	VPERMILPD   $0x55, Y3, Y4
 	VMOVUPS     (CX), Y5
@@ -15351,13 +15612,13 @@ loop14:
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
 	SUBQ        $+64, SI
-	JGE         loop14
+	JGE         loop15
 
-rest15:
+rest16:
 	TESTQ       $+63, SI
-	JEQ         done16
+	JEQ         done17
 	TESTQ       $+32, SI
-	JEQ         skip17
+	JEQ         skip18
 	VMOVUPS     (DX), Y3
 	VPERMILPD   $0x55, Y3, Y4
 	VMOVUPS     (CX), Y5
@@ -15366,19 +15627,19 @@ rest15:
 	ADDQ        $+32, CX
 	ADDQ        $+32, DX
 
-skip17:
+skip18:
 	TESTQ       $+31, SI
-	JEQ         done16
+	JEQ         done17
 	TESTQ       $+16, SI
-	JEQ         skip18
+	JEQ         skip19
 	VMOVUPS     (DX), X3
 	VPERMILPD   $0x55, Y3, Y4
 	VMOVUPS     (CX), X5
 	VFMADD231PD Y3, Y5, Y1
 	VFMADD231PD Y4, Y5, Y2
 
-skip18:
-done16:
+skip19:
+done17:
 	VEXTRACTF128 $0x01, Y1, X3
 	VADDPD       X3, X1, X1
 	VEXTRACTF128 $0x01, Y2, X3
@@ -15408,20 +15669,20 @@ done16:
 	VMULSD       X2, X2, X2
 	VADDSD       X2, X1, X1
 	VUCOMISD     X1, X0
-	JCC          keep19
+	JCC          keep21
 	VUCOMISD     X0, X0
-	JPS          keep19
+	JPS          keep21
 	VMOVAPS      Y1, Y0
 	LEAQ         (BX), AX
 
-keep19:
+keep21:
 	ADDQ $+1, BX
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JGE  rows12
+	JGE  rows13
 
-done13:
+done14:
 	MOVQ   AX, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	VZEROUPPER
@@ -15475,18 +15736,26 @@ rows1:
 	ADDQ   stride+8(FP), R10
 	MOVQ   stride+8(FP), R11
 	SHLQ   $0x03, R11
-	MOVQ   x+32(FP), R12
-	MOVQ   bytes+16(FP), R13
-	SUBQ   $+128, R13
-	JLT    rest4
 
-loop3:
-	PREFETCHT0  (BX)(R11*1)
-	PREFETCHT0  (CX)(R11*1)
-	PREFETCHT0  (DX)(R11*1)
-	PREFETCHT0  (SI)(R11*1)
-	PREFETCHT0  (DI)(R11*1)
-	PREFETCHT0  (R8)(R11*1)
+double3:
+	CMPQ R11, $+8192
+	JGE  far4
+	SHLQ $0x01, R11
+	JMP  double3
+
+far4:
+	MOVQ x+32(FP), R12
+	MOVQ bytes+16(FP), R13
+	SUBQ $+128, R13
+	JLT  rest6
+
+loop5:
+	PREFETCHT1  (BX)(R11*1)
+	PREFETCHT1  (CX)(R11*1)
+	PREFETCHT1  (DX)(R11*1)
+	PREFETCHT1  (SI)(R11*1)
+	PREFETCHT1  (DI)(R11*1)
+	PREFETCHT1  (R8)(R11*1)
 	VMOVUPS     (R12), Z16
 	VFMADD231PS (BX), Z16, Z0
 	VFMADD231PS (CX), Z16, Z2
@@ -15496,12 +15765,12 @@ loop3:
 	VFMADD231PS (R8), Z16, Z10
 	VFMADD231PS (R9), Z16, Z12
 	VFMADD231PS (R10), Z16, Z14
-	PREFETCHT0  64(BX)(R11*1)
-	PREFETCHT0  64(CX)(R11*1)
-	PREFETCHT0  64(DX)(R11*1)
-	PREFETCHT0  64(SI)(R11*1)
-	PREFETCHT0  64(DI)(R11*1)
-	PREFETCHT0  64(R8)(R11*1)
+	PREFETCHT1  64(BX)(R11*1)
+	PREFETCHT1  64(CX)(R11*1)
+	PREFETCHT1  64(DX)(R11*1)
+	PREFETCHT1  64(SI)(R11*1)
+	PREFETCHT1  64(DI)(R11*1)
+	PREFETCHT1  64(R8)(R11*1)
 	VMOVUPS     64(R12), Z16
 	VFMADD231PS 64(BX), Z16, Z1
 	VFMADD231PS 64(CX), Z16, Z3
@@ -15521,19 +15790,19 @@ loop3:
 	ADDQ        $+128, R10
 	ADDQ        $+128, R12
 	SUBQ        $+128, R13
-	JGE         loop3
+	JGE         loop5
 
-rest4:
+rest6:
 	TESTQ       $+127, R13
-	JEQ         done5
+	JEQ         done7
 	TESTQ       $+64, R13
-	JEQ         skip6
-	PREFETCHT0  (BX)(R11*1)
-	PREFETCHT0  (CX)(R11*1)
-	PREFETCHT0  (DX)(R11*1)
-	PREFETCHT0  (SI)(R11*1)
-	PREFETCHT0  (DI)(R11*1)
-	PREFETCHT0  (R8)(R11*1)
+	JEQ         skip8
+	PREFETCHT1  (BX)(R11*1)
+	PREFETCHT1  (CX)(R11*1)
+	PREFETCHT1  (DX)(R11*1)
+	PREFETCHT1  (SI)(R11*1)
+	PREFETCHT1  (DI)(R11*1)
+	PREFETCHT1  (R8)(R11*1)
 	VMOVUPS     (R12), Z16
 	VFMADD231PS (BX), Z16, Z0
 	VFMADD231PS (CX), Z16, Z2
@@ -15553,19 +15822,19 @@ rest4:
 	ADDQ        $+64, R10
 	ADDQ        $+64, R12
 
-skip6:
+skip8:
 	TESTQ       $+63, R13
-	JEQ         done5
+	JEQ         done7
 	ANDQ        $+63, R13
 	MOVQ        $-1, R15
 	BZHIQ       R13, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT0  (BX)(R11*1)
-	PREFETCHT0  (CX)(R11*1)
-	PREFETCHT0  (DX)(R11*1)
-	PREFETCHT0  (SI)(R11*1)
-	PREFETCHT0  (DI)(R11*1)
-	PREFETCHT0  (R8)(R11*1)
+	PREFETCHT1  (BX)(R11*1)
+	PREFETCHT1  (CX)(R11*1)
+	PREFETCHT1  (DX)(R11*1)
+	PREFETCHT1  (SI)(R11*1)
+	PREFETCHT1  (DI)(R11*1)
+	PREFETCHT1  (R8)(R11*1)
 	VMOVDQU8.Z  (R12), K1, Z16
 	VMOVDQU8.Z  (BX), K1, Z17
 	VFMADD231PS Z17, Z16, Z1
@@ -15584,215 +15853,72 @@ skip6:
 	VMOVDQU8.Z  (R10), K1, Z17
 	VFMADD231PS Z17, Z16, Z15
 
-done5:
-	VADDPS        Z1, Z0, Z0
-	VEXTRACTF64X4 $0x01, Z0, Y16
-	VADDPS        Y16, Y0, Y0
-	VEXTRACTF32X4 $0x01, Y0, X16
-	VADDPS        X16, X0, X0
-	VUNPCKHPD     X0, X0, X16
-	VADDPS        X16, X0, X0
-	VMOVSHDUP     X0, X16
-	VADDSS        X16, X0, X0
-	VADDPS        Z3, Z2, Z2
-	VEXTRACTF64X4 $0x01, Z2, Y16
-	VADDPS        Y16, Y2, Y2
-	VEXTRACTF32X4 $0x01, Y2, X16
-	VADDPS        X16, X2, X2
-	VUNPCKHPD     X2, X2, X16
-	VADDPS        X16, X2, X2
-	VMOVSHDUP     X2, X16
-	VADDSS        X16, X2, X2
-	VADDPS        Z5, Z4, Z4
-	VEXTRACTF64X4 $0x01, Z4, Y16
-	VADDPS        Y16, Y4, Y4
-	VEXTRACTF32X4 $0x01, Y4, X16
-	VADDPS        X16, X4, X4
-	VUNPCKHPD     X4, X4, X16
-	VADDPS        X16, X4, X4
-	VMOVSHDUP     X4, X16
-	VADDSS        X16, X4, X4
-	VADDPS        Z7, Z6, Z6
-	VEXTRACTF64X4 $0x01, Z6, Y16
-	VADDPS        Y16, Y6, Y6
-	VEXTRACTF32X4 $0x01, Y6, X16
-	VADDPS        X16, X6, X6
-	VUNPCKHPD     X6, X6, X16
-	VADDPS        X16, X6, X6
-	VMOVSHDUP     X6, X16
-	VADDSS        X16, X6, X6
-	VADDPS        Z9, Z8, Z8
-	VEXTRACTF64X4 $0x01, Z8, Y16
-	VADDPS        Y16, Y8, Y8
-	VEXTRACTF32X4 $0x01, Y8, X16
-	VADDPS        X16, X8, X8
-	VUNPCKHPD     X8, X8, X16
-	VADDPS        X16, X8, X8
-	VMOVSHDUP     X8, X16
-	VADDSS        X16, X8, X8
-	VADDPS        Z11, Z10, Z10
-	VEXTRACTF64X4 $0x01, Z10, Y16
-	VADDPS        Y16, Y10, Y10
-	VEXTRACTF32X4 $0x01, Y10, X16
-	VADDPS        X16, X10, X10
-	VUNPCKHPD     X10, X10, X16
-	VADDPS        X16, X10, X10
-	VMOVSHDUP     X10, X16
-	VADDSS        X16, X10, X10
-	VADDPS        Z13, Z12, Z12
-	VEXTRACTF64X4 $0x01, Z12, Y16
-	VADDPS        Y16, Y12, Y12
-	VEXTRACTF32X4 $0x01, Y12, X16
-	VADDPS        X16, X12, X12
-	VUNPCKHPD     X12, X12, X16
-	VADDPS        X16, X12, X12
-	VMOVSHDUP     X12, X16
-	VADDSS        X16, X12, X12
-	VADDPS        Z15, Z14, Z14
-	VEXTRACTF64X4 $0x01, Z14, Y16
-	VADDPS        Y16, Y14, Y14
-	VEXTRACTF32X4 $0x01, Y14, X16
-	VADDPS        X16, X14, X14
-	VUNPCKHPD     X14, X14, X16
-	VADDPS        X16, X14, X14
-	VMOVSHDUP     X14, X16
-	VADDSS        X16, X14, X14
-	MOVQ          u+56(FP), BX
-	VMOVSS        (BX)(AX*4), X16
-	MOVQ          s+48(FP), CX
-	VMOVSD        (CX)(AX*8), X17
-	VMOVSD        beta+40(FP), X18
-	VCVTSS2SD     X16, X16, X16
-	VMULSD        X18, X16, X16
-	VCVTSD2SS     X16, X16, X16
-	VCVTSS2SD     X0, X0, X0
-	VMULSD        X17, X0, X0
-	VCVTSD2SS     X0, X0, X0
-	VSUBSS        X0, X16, X0
-	VMOVSS        X0, (BX)(AX*4)
-	VCVTSS2SD     X0, X0, X0
-	VMULSD        X17, X0, X0
-	VCVTSD2SS     X0, X0, X0
-	VBROADCASTSS  X0, Z0
-	MOVQ          u+56(FP), BX
-	VMOVSS        4(BX)(AX*4), X16
-	MOVQ          s+48(FP), CX
-	VMOVSD        8(CX)(AX*8), X17
-	VMOVSD        beta+40(FP), X18
-	VCVTSS2SD     X16, X16, X16
-	VMULSD        X18, X16, X16
-	VCVTSD2SS     X16, X16, X16
-	VCVTSS2SD     X2, X2, X2
-	VMULSD        X17, X2, X2
-	VCVTSD2SS     X2, X2, X2
-	VSUBSS        X2, X16, X2
-	VMOVSS        X2, 4(BX)(AX*4)
-	VCVTSS2SD     X2, X2, X2
-	VMULSD        X17, X2, X2
-	VCVTSD2SS     X2, X2, X2
-	VBROADCASTSS  X2, Z2
-	MOVQ          u+56(FP), BX
-	VMOVSS        8(BX)(AX*4), X16
-	MOVQ          s+48(FP), CX
-	VMOVSD        16(CX)(AX*8), X17
-	VMOVSD        beta+40(FP), X18
-	VCVTSS2SD     X16, X16, X16
-	VMULSD        X18, X16, X16
-	VCVTSD2SS     X16, X16, X16
-	VCVTSS2SD     X4, X4, X4
-	VMULSD        X17, X4, X4
-	VCVTSD2SS     X4, X4, X4
-	VSUBSS        X4, X16, X4
-	VMOVSS        X4, 8(BX)(AX*4)
-	VCVTSS2SD     X4, X4, X4
-	VMULSD        X17, X4, X4
-	VCVTSD2SS     X4, X4, X4
-	VBROADCASTSS  X4, Z4
-	MOVQ          u+56(FP), BX
-	VMOVSS        12(BX)(AX*4), X16
-	MOVQ          s+48(FP), CX
-	VMOVSD        24(CX)(AX*8), X17
-	VMOVSD        beta+40(FP), X18
-	VCVTSS2SD     X16, X16, X16
-	VMULSD        X18, X16, X16
-	VCVTSD2SS     X16, X16, X16
-	VCVTSS2SD     X6, X6, X6
-	VMULSD        X17, X6, X6
-	VCVTSD2SS     X6, X6, X6
-	VSUBSS        X6, X16, X6
-	VMOVSS        X6, 12(BX)(AX*4)
-	VCVTSS2SD     X6, X6, X6
-	VMULSD        X17, X6, X6
-	VCVTSD2SS     X6, X6, X6
-	VBROADCASTSS  X6, Z6
-	MOVQ          u+56(FP), BX
-	VMOVSS        16(BX)(AX*4), X16
-	MOVQ          s+48(FP), CX
-	VMOVSD        32(CX)(AX*8), X17
-	VMOVSD        beta+40(FP), X18
-	VCVTSS2SD     X16, X16, X16
-	VMULSD        X18, X16, X16
-	VCVTSD2SS     X16, X16, X16
-	VCVTSS2SD     X8, X8, X8
-	VMULSD        X17, X8, X8
-	VCVTSD2SS     X8, X8, X8
-	VSUBSS        X8, X16, X8
-	VMOVSS        X8, 16(BX)(AX*4)
-	VCVTSS2SD     X8, X8, X8
-	VMULSD        X17, X8, X8
-	VCVTSD2SS     X8, X8, X8
-	VBROADCASTSS  X8, Z8
-	MOVQ          u+56(FP), BX
-	VMOVSS        20(BX)(AX*4), X16
-	MOVQ          s+48(FP), CX
-	VMOVSD        40(CX)(AX*8), X17
-	VMOVSD        beta+40(FP), X18
-	VCVTSS2SD     X16, X16, X16
-	VMULSD        X18, X16, X16
-	VCVTSD2SS     X16, X16, X16
-	VCVTSS2SD     X10, X10, X10
-	VMULSD        X17, X10, X10
-	VCVTSD2SS     X10, X10, X10
-	VSUBSS        X10, X16, X10
-	VMOVSS        X10, 20(BX)(AX*4)
-	VCVTSS2SD     X10, X10, X10
-	VMULSD        X17, X10, X10
-	VCVTSD2SS     X10, X10, X10
-	VBROADCASTSS  X10, Z10
-	MOVQ          u+56(FP), BX
-	VMOVSS        24(BX)(AX*4), X16
-	MOVQ          s+48(FP), CX
-	VMOVSD        48(CX)(AX*8), X17
-	VMOVSD        beta+40(FP), X18
-	VCVTSS2SD     X16, X16, X16
-	VMULSD        X18, X16, X16
-	VCVTSD2SS     X16, X16, X16
-	VCVTSS2SD     X12, X12, X12
-	VMULSD        X17, X12, X12
-	VCVTSD2SS     X12, X12, X12
-	VSUBSS        X12, X16, X12
-	VMOVSS        X12, 24(BX)(AX*4)
-	VCVTSS2SD     X12, X12, X12
-	VMULSD        X17, X12, X12
-	VCVTSD2SS     X12, X12, X12
-	VBROADCASTSS  X12, Z12
-	MOVQ          u+56(FP), BX
-	VMOVSS        28(BX)(AX*4), X16
-	MOVQ          s+48(FP), CX
-	VMOVSD        56(CX)(AX*8), X17
-	VMOVSD        beta+40(FP), X18
-	VCVTSS2SD     X16, X16, X16
-	VMULSD        X18, X16, X16
-	VCVTSD2SS     X16, X16, X16
-	VCVTSS2SD     X14, X14, X14
-	VMULSD        X17, X14, X14
-	VCVTSD2SS     X14, X14, X14
-	VSUBSS        X14, X16, X14
-	VMOVSS        X14, 28(BX)(AX*4)
-	VCVTSS2SD     X14, X14, X14
-	VMULSD        X17, X14, X14
-	VCVTSD2SS     X14, X14, X14
-	VBROADCASTSS  X14, Z14
+done7:
+	VADDPS       Z1, Z0, Z0
+	VADDPS       Z3, Z2, Z2
+	VADDPS       Z5, Z4, Z4
+	VADDPS       Z7, Z6, Z6
+	VADDPS       Z9, Z8, Z8
+	VADDPS       Z11, Z10, Z10
+	VADDPS       Z13, Z12, Z12
+	VADDPS       Z15, Z14, Z14
+	VSHUFF64X2   $0x44, Z4, Z0, Z19
+	VSHUFF64X2   $0xee, Z4, Z0, Z17
+	VADDPS       Z19, Z17, Z17
+	VSHUFF64X2   $0x44, Z12, Z8, Z19
+	VSHUFF64X2   $0xee, Z12, Z8, Z16
+	VADDPS       Z19, Z16, Z16
+	VSHUFF64X2   $0x88, Z16, Z17, Z19
+	VSHUFF64X2   $0xdd, Z16, Z17, Z17
+	VADDPS       Z19, Z17, Z17
+	VSHUFF64X2   $0x44, Z6, Z2, Z19
+	VSHUFF64X2   $0xee, Z6, Z2, Z18
+	VADDPS       Z19, Z18, Z18
+	VSHUFF64X2   $0x44, Z14, Z10, Z19
+	VSHUFF64X2   $0xee, Z14, Z10, Z16
+	VADDPS       Z19, Z16, Z16
+	VSHUFF64X2   $0x88, Z16, Z18, Z19
+	VSHUFF64X2   $0xdd, Z16, Z18, Z18
+	VADDPS       Z19, Z18, Z18
+	VUNPCKLPD    Z18, Z17, Z16
+	VUNPCKHPD    Z18, Z17, Z19
+	VADDPS       Z19, Z16, Z16
+	VPERMILPS    $0xb1, Z16, Z19
+	VADDPS       Z19, Z16, Z16
+	VPMOVQD      Z16, Y16
+	MOVQ         u+56(FP), BX
+	VMOVUPS      (BX)(AX*4), Y17
+	MOVQ         s+48(FP), CX
+	VMOVUPS      (CX)(AX*8), Z18
+	VMOVSD       beta+40(FP), X19
+	VBROADCASTSD X19, Z19
+	VCVTPS2PD    Y17, Z17
+	VMULPD       Z19, Z17, Z17
+	VCVTPD2PS    Z17, Y17
+	VCVTPS2PD    Y16, Z16
+	VMULPD       Z18, Z16, Z16
+	VCVTPD2PS    Z16, Y16
+	VSUBPS       Z16, Z17, Z17
+	VMOVUPS      Y17, (BX)(AX*4)
+	VCVTPS2PD    Y17, Z17
+	VMULPD       Z18, Z17, Z17
+	VCVTPD2PS    Z17, Y17
+	VSHUFF64X2   $0x00, Z17, Z17, Z0
+	VPERMILPS    $0x00, Z0, Z0
+	VSHUFF64X2   $0x00, Z17, Z17, Z2
+	VPERMILPS    $0x55, Z2, Z2
+	VSHUFF64X2   $0x00, Z17, Z17, Z4
+	VPERMILPS    $0xaa, Z4, Z4
+	VSHUFF64X2   $0x00, Z17, Z17, Z6
+	VPERMILPS    $0xff, Z6, Z6
+	VSHUFF64X2   $0x55, Z17, Z17, Z8
+	VPERMILPS    $0x00, Z8, Z8
+	VSHUFF64X2   $0x55, Z17, Z17, Z10
+	VPERMILPS    $0x55, Z10, Z10
+	VSHUFF64X2   $0x55, Z17, Z17, Z12
+	VPERMILPS    $0xaa, Z12, Z12
+	VSHUFF64X2   $0x55, Z17, Z17, Z14
+	VPERMILPS    $0xff, Z14, Z14
 
 	// Add the rows to z.
 	LEAQ  (AX), BX
@@ -15815,14 +15941,22 @@ done5:
 	ADDQ  stride+8(FP), R10
 	MOVQ  stride+8(FP), R11
 	SHLQ  $0x03, R11
-	MOVQ  z+64(FP), R12
-	MOVQ  bytes+16(FP), R13
-	SUBQ  $+128, R13
-	JLT   rest8
 
-loop7:
-	PREFETCHT0  (R9)(R11*1)
-	PREFETCHT0  (R10)(R11*1)
+double9:
+	CMPQ R11, $+8192
+	JGE  far10
+	SHLQ $0x01, R11
+	JMP  double9
+
+far10:
+	MOVQ z+64(FP), R12
+	MOVQ bytes+16(FP), R13
+	SUBQ $+128, R13
+	JLT  rest12
+
+loop11:
+	PREFETCHT1  (R9)(R11*1)
+	PREFETCHT1  (R10)(R11*1)
 	VMOVUPS     (R12), Z16
 	VFMADD231PS (BX), Z0, Z16
 	VFMADD231PS (CX), Z2, Z16
@@ -15833,8 +15967,8 @@ loop7:
 	VFMADD231PS (R9), Z12, Z16
 	VFMADD231PS (R10), Z14, Z16
 	VMOVUPS     Z16, (R12)
-	PREFETCHT0  64(R9)(R11*1)
-	PREFETCHT0  64(R10)(R11*1)
+	PREFETCHT1  64(R9)(R11*1)
+	PREFETCHT1  64(R10)(R11*1)
 	VMOVUPS     64(R12), Z16
 	VFMADD231PS 64(BX), Z0, Z16
 	VFMADD231PS 64(CX), Z2, Z16
@@ -15855,15 +15989,15 @@ loop7:
 	ADDQ        $+128, R10
 	ADDQ        $+128, R12
 	SUBQ        $+128, R13
-	JGE         loop7
+	JGE         loop11
 
-rest8:
+rest12:
 	TESTQ       $+127, R13
-	JEQ         done9
+	JEQ         done13
 	TESTQ       $+64, R13
-	JEQ         skip10
-	PREFETCHT0  (R9)(R11*1)
-	PREFETCHT0  (R10)(R11*1)
+	JEQ         skip14
+	PREFETCHT1  (R9)(R11*1)
+	PREFETCHT1  (R10)(R11*1)
 	VMOVUPS     (R12), Z16
 	VFMADD231PS (BX), Z0, Z16
 	VFMADD231PS (CX), Z2, Z16
@@ -15884,13 +16018,13 @@ rest8:
 	ADDQ        $+64, R10
 	ADDQ        $+64, R12
 
-skip10:
+skip14:
 	TESTQ       $+63, R13
-	JEQ         done9
+	JEQ         done13
 	TESTQ       $+32, R13
-	JEQ         skip11
-	PREFETCHT0  (R9)(R11*1)
-	PREFETCHT0  (R10)(R11*1)
+	JEQ         skip15
+	PREFETCHT1  (R9)(R11*1)
+	PREFETCHT1  (R10)(R11*1)
 	VMOVUPS     (R12), Y16
 	VMOVUPS     (BX), Y17
 	VFMADD231PS Z17, Z0, Z16
@@ -15919,11 +16053,11 @@ skip10:
 	ADDQ        $+32, R10
 	ADDQ        $+32, R12
 
-skip11:
+skip15:
 	TESTQ       $+16, R13
-	JEQ         skip12
-	PREFETCHT0  (R9)(R11*1)
-	PREFETCHT0  (R10)(R11*1)
+	JEQ         skip16
+	PREFETCHT1  (R9)(R11*1)
+	PREFETCHT1  (R10)(R11*1)
 	VMOVUPS     (R12), X16
 	VMOVUPS     (BX), X17
 	VFMADD231PS Z17, Z0, Z16
@@ -15952,11 +16086,11 @@ skip11:
 	ADDQ        $+16, R10
 	ADDQ        $+16, R12
 
-skip12:
+skip16:
 	TESTQ       $+8, R13
-	JEQ         skip13
-	PREFETCHT0  (R9)(R11*1)
-	PREFETCHT0  (R10)(R11*1)
+	JEQ         skip17
+	PREFETCHT1  (R9)(R11*1)
+	PREFETCHT1  (R10)(R11*1)
 	VMOVSD      (R12), X16
 	VMOVSD      (BX), X17
 	VFMADD231PS Z17, Z0, Z16
@@ -15985,11 +16119,11 @@ skip12:
 	ADDQ        $+8, R10
 	ADDQ        $+8, R12
 
-skip13:
+skip17:
 	TESTQ       $+4, R13
-	JEQ         skip14
-	PREFETCHT0  (R9)(R11*1)
-	PREFETCHT0  (R10)(R11*1)
+	JEQ         skip18
+	PREFETCHT1  (R9)(R11*1)
+	PREFETCHT1  (R10)(R11*1)
 	VMOVSS      (R12), X16
 	VMOVSS      (BX), X17
 	VFMADD231PS Z17, Z0, Z16
@@ -16009,8 +16143,8 @@ skip13:
 	VFMADD231PS Z17, Z14, Z16
 	VMOVSS      X16, (R12)
 
-skip14:
-done9:
+skip18:
+done13:
 	ADDQ $+8, AX
 	LEAQ 8(AX), BX
 	MOVQ count+24(FP), CX
@@ -16022,9 +16156,9 @@ done2:
 	LEAQ 4(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JLT  done16
+	JLT  done20
 
-rows15:
+rows19:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
@@ -16045,23 +16179,31 @@ rows15:
 	ADDQ   stride+8(FP), SI
 	MOVQ   stride+8(FP), DI
 	SHLQ   $0x02, DI
-	MOVQ   x+32(FP), R8
-	MOVQ   bytes+16(FP), R9
-	SUBQ   $+128, R9
-	JLT    rest18
 
-loop17:
-	PREFETCHT0  (BX)(DI*1)
-	PREFETCHT0  (CX)(DI*1)
-	PREFETCHT0  (DX)(DI*1)
+double21:
+	CMPQ DI, $+8192
+	JGE  far22
+	SHLQ $0x01, DI
+	JMP  double21
+
+far22:
+	MOVQ x+32(FP), R8
+	MOVQ bytes+16(FP), R9
+	SUBQ $+128, R9
+	JLT  rest24
+
+loop23:
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
 	VMOVUPS     (R8), Z8
 	VFMADD231PS (BX), Z8, Z0
 	VFMADD231PS (CX), Z8, Z2
 	VFMADD231PS (DX), Z8, Z4
 	VFMADD231PS (SI), Z8, Z6
-	PREFETCHT0  64(BX)(DI*1)
-	PREFETCHT0  64(CX)(DI*1)
-	PREFETCHT0  64(DX)(DI*1)
+	PREFETCHT1  64(BX)(DI*1)
+	PREFETCHT1  64(CX)(DI*1)
+	PREFETCHT1  64(DX)(DI*1)
 	VMOVUPS     64(R8), Z8
 	VFMADD231PS 64(BX), Z8, Z1
 	VFMADD231PS 64(CX), Z8, Z3
@@ -16073,16 +16215,16 @@ loop17:
 	ADDQ        $+128, SI
 	ADDQ        $+128, R8
 	SUBQ        $+128, R9
-	JGE         loop17
+	JGE         loop23
 
-rest18:
+rest24:
 	TESTQ       $+127, R9
-	JEQ         done19
+	JEQ         done25
 	TESTQ       $+64, R9
-	JEQ         skip20
-	PREFETCHT0  (BX)(DI*1)
-	PREFETCHT0  (CX)(DI*1)
-	PREFETCHT0  (DX)(DI*1)
+	JEQ         skip26
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
 	VMOVUPS     (R8), Z8
 	VFMADD231PS (BX), Z8, Z0
 	VFMADD231PS (CX), Z8, Z2
@@ -16094,16 +16236,16 @@ rest18:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 
-skip20:
+skip26:
 	TESTQ       $+63, R9
-	JEQ         done19
+	JEQ         done25
 	ANDQ        $+63, R9
 	MOVQ        $-1, R15
 	BZHIQ       R9, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT0  (BX)(DI*1)
-	PREFETCHT0  (CX)(DI*1)
-	PREFETCHT0  (DX)(DI*1)
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
 	VMOVDQU8.Z  (R8), K1, Z8
 	VMOVDQU8.Z  (BX), K1, Z9
 	VFMADD231PS Z9, Z8, Z1
@@ -16114,8 +16256,11 @@ skip20:
 	VMOVDQU8.Z  (SI), K1, Z9
 	VFMADD231PS Z9, Z8, Z7
 
-done19:
+done25:
 	VADDPS        Z1, Z0, Z0
+	VADDPS        Z3, Z2, Z2
+	VADDPS        Z5, Z4, Z4
+	VADDPS        Z7, Z6, Z6
 	VEXTRACTF64X4 $0x01, Z0, Y8
 	VADDPS        Y8, Y0, Y0
 	VEXTRACTF32X4 $0x01, Y0, X8
@@ -16124,33 +16269,6 @@ done19:
 	VADDPS        X8, X0, X0
 	VMOVSHDUP     X0, X8
 	VADDSS        X8, X0, X0
-	VADDPS        Z3, Z2, Z2
-	VEXTRACTF64X4 $0x01, Z2, Y8
-	VADDPS        Y8, Y2, Y2
-	VEXTRACTF32X4 $0x01, Y2, X8
-	VADDPS        X8, X2, X2
-	VUNPCKHPD     X2, X2, X8
-	VADDPS        X8, X2, X2
-	VMOVSHDUP     X2, X8
-	VADDSS        X8, X2, X2
-	VADDPS        Z5, Z4, Z4
-	VEXTRACTF64X4 $0x01, Z4, Y8
-	VADDPS        Y8, Y4, Y4
-	VEXTRACTF32X4 $0x01, Y4, X8
-	VADDPS        X8, X4, X4
-	VUNPCKHPD     X4, X4, X8
-	VADDPS        X8, X4, X4
-	VMOVSHDUP     X4, X8
-	VADDSS        X8, X4, X4
-	VADDPS        Z7, Z6, Z6
-	VEXTRACTF64X4 $0x01, Z6, Y8
-	VADDPS        Y8, Y6, Y6
-	VEXTRACTF32X4 $0x01, Y6, X8
-	VADDPS        X8, X6, X6
-	VUNPCKHPD     X6, X6, X8
-	VADDPS        X8, X6, X6
-	VMOVSHDUP     X6, X8
-	VADDSS        X8, X6, X6
 	MOVQ          u+56(FP), BX
 	VMOVSS        (BX)(AX*4), X8
 	MOVQ          s+48(FP), CX
@@ -16168,6 +16286,14 @@ done19:
 	VMULSD        X9, X0, X0
 	VCVTSD2SS     X0, X0, X0
 	VBROADCASTSS  X0, Z0
+	VEXTRACTF64X4 $0x01, Z2, Y8
+	VADDPS        Y8, Y2, Y2
+	VEXTRACTF32X4 $0x01, Y2, X8
+	VADDPS        X8, X2, X2
+	VUNPCKHPD     X2, X2, X8
+	VADDPS        X8, X2, X2
+	VMOVSHDUP     X2, X8
+	VADDSS        X8, X2, X2
 	MOVQ          u+56(FP), BX
 	VMOVSS        4(BX)(AX*4), X8
 	MOVQ          s+48(FP), CX
@@ -16185,6 +16311,14 @@ done19:
 	VMULSD        X9, X2, X2
 	VCVTSD2SS     X2, X2, X2
 	VBROADCASTSS  X2, Z2
+	VEXTRACTF64X4 $0x01, Z4, Y8
+	VADDPS        Y8, Y4, Y4
+	VEXTRACTF32X4 $0x01, Y4, X8
+	VADDPS        X8, X4, X4
+	VUNPCKHPD     X4, X4, X8
+	VADDPS        X8, X4, X4
+	VMOVSHDUP     X4, X8
+	VADDSS        X8, X4, X4
 	MOVQ          u+56(FP), BX
 	VMOVSS        8(BX)(AX*4), X8
 	MOVQ          s+48(FP), CX
@@ -16202,6 +16336,14 @@ done19:
 	VMULSD        X9, X4, X4
 	VCVTSD2SS     X4, X4, X4
 	VBROADCASTSS  X4, Z4
+	VEXTRACTF64X4 $0x01, Z6, Y8
+	VADDPS        Y8, Y6, Y6
+	VEXTRACTF32X4 $0x01, Y6, X8
+	VADDPS        X8, X6, X6
+	VUNPCKHPD     X6, X6, X8
+	VADDPS        X8, X6, X6
+	VMOVSHDUP     X6, X8
+	VADDSS        X8, X6, X6
 	MOVQ          u+56(FP), BX
 	VMOVSS        12(BX)(AX*4), X8
 	MOVQ          s+48(FP), CX
@@ -16233,20 +16375,28 @@ done19:
 	ADDQ  stride+8(FP), SI
 	MOVQ  stride+8(FP), DI
 	SHLQ  $0x02, DI
-	MOVQ  z+64(FP), R8
-	MOVQ  bytes+16(FP), R9
-	SUBQ  $+128, R9
-	JLT   rest22
 
-loop21:
-	PREFETCHT0  (SI)(DI*1)
+double27:
+	CMPQ DI, $+8192
+	JGE  far28
+	SHLQ $0x01, DI
+	JMP  double27
+
+far28:
+	MOVQ z+64(FP), R8
+	MOVQ bytes+16(FP), R9
+	SUBQ $+128, R9
+	JLT  rest30
+
+loop29:
+	PREFETCHT1  (SI)(DI*1)
 	VMOVUPS     (R8), Z8
 	VFMADD231PS (BX), Z0, Z8
 	VFMADD231PS (CX), Z2, Z8
 	VFMADD231PS (DX), Z4, Z8
 	VFMADD231PS (SI), Z6, Z8
 	VMOVUPS     Z8, (R8)
-	PREFETCHT0  64(SI)(DI*1)
+	PREFETCHT1  64(SI)(DI*1)
 	VMOVUPS     64(R8), Z8
 	VFMADD231PS 64(BX), Z0, Z8
 	VFMADD231PS 64(CX), Z2, Z8
@@ -16259,14 +16409,14 @@ loop21:
 	ADDQ        $+128, SI
 	ADDQ        $+128, R8
 	SUBQ        $+128, R9
-	JGE         loop21
+	JGE         loop29
 
-rest22:
+rest30:
 	TESTQ       $+127, R9
-	JEQ         done23
+	JEQ         done31
 	TESTQ       $+64, R9
-	JEQ         skip24
-	PREFETCHT0  (SI)(DI*1)
+	JEQ         skip32
+	PREFETCHT1  (SI)(DI*1)
 	VMOVUPS     (R8), Z8
 	VFMADD231PS (BX), Z0, Z8
 	VFMADD231PS (CX), Z2, Z8
@@ -16279,12 +16429,12 @@ rest22:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 
-skip24:
+skip32:
 	TESTQ       $+63, R9
-	JEQ         done23
+	JEQ         done31
 	TESTQ       $+32, R9
-	JEQ         skip25
-	PREFETCHT0  (SI)(DI*1)
+	JEQ         skip33
+	PREFETCHT1  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VMOVUPS     (BX), Y9
 	VFMADD231PS Z9, Z0, Z8
@@ -16301,10 +16451,10 @@ skip24:
 	ADDQ        $+32, SI
 	ADDQ        $+32, R8
 
-skip25:
+skip33:
 	TESTQ       $+16, R9
-	JEQ         skip26
-	PREFETCHT0  (SI)(DI*1)
+	JEQ         skip34
+	PREFETCHT1  (SI)(DI*1)
 	VMOVUPS     (R8), X8
 	VMOVUPS     (BX), X9
 	VFMADD231PS Z9, Z0, Z8
@@ -16321,10 +16471,10 @@ skip25:
 	ADDQ        $+16, SI
 	ADDQ        $+16, R8
 
-skip26:
+skip34:
 	TESTQ       $+8, R9
-	JEQ         skip27
-	PREFETCHT0  (SI)(DI*1)
+	JEQ         skip35
+	PREFETCHT1  (SI)(DI*1)
 	VMOVSD      (R8), X8
 	VMOVSD      (BX), X9
 	VFMADD231PS Z9, Z0, Z8
@@ -16341,10 +16491,10 @@ skip26:
 	ADDQ        $+8, SI
 	ADDQ        $+8, R8
 
-skip27:
+skip35:
 	TESTQ       $+4, R9
-	JEQ         skip28
-	PREFETCHT0  (SI)(DI*1)
+	JEQ         skip36
+	PREFETCHT1  (SI)(DI*1)
 	VMOVSS      (R8), X8
 	VMOVSS      (BX), X9
 	VFMADD231PS Z9, Z0, Z8
@@ -16356,22 +16506,22 @@ skip27:
 	VFMADD231PS Z9, Z6, Z8
 	VMOVSS      X8, (R8)
 
-skip28:
-done23:
+skip36:
+done31:
 	ADDQ $+4, AX
 	LEAQ 4(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows15
+	JGE  rows19
 
-done16:
+done20:
 	// The last rows, one at a time.
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JLT  done30
+	JLT  done38
 
-rows29:
+rows37:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	LEAQ   (AX), BX
@@ -16381,9 +16531,9 @@ rows29:
 	MOVQ   x+32(FP), CX
 	MOVQ   bytes+16(FP), DX
 	SUBQ   $+128, DX
-	JLT    rest32
+	JLT    rest40
 
-loop31:
+loop39:
 	VMOVUPS     (CX), Z2
 	VFMADD231PS (BX), Z2, Z0
 	VMOVUPS     64(CX), Z2
@@ -16391,21 +16541,21 @@ loop31:
 	ADDQ        $+128, BX
 	ADDQ        $+128, CX
 	SUBQ        $+128, DX
-	JGE         loop31
+	JGE         loop39
 
-rest32:
+rest40:
 	TESTQ       $+127, DX
-	JEQ         done33
+	JEQ         done41
 	TESTQ       $+64, DX
-	JEQ         skip34
+	JEQ         skip42
 	VMOVUPS     (CX), Z2
 	VFMADD231PS (BX), Z2, Z0
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 
-skip34:
+skip42:
 	TESTQ       $+63, DX
-	JEQ         done33
+	JEQ         done41
 	ANDQ        $+63, DX
 	MOVQ        $-1, R15
 	BZHIQ       DX, R15, R15
@@ -16414,7 +16564,7 @@ skip34:
 	VMOVDQU8.Z  (BX), K1, Z3
 	VFMADD231PS Z3, Z2, Z1
 
-done33:
+done41:
 	VADDPS        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VADDPS        Y2, Y0, Y0
@@ -16450,9 +16600,9 @@ done33:
 	MOVQ  z+64(FP), CX
 	MOVQ  bytes+16(FP), DX
 	SUBQ  $+128, DX
-	JLT   rest36
+	JLT   rest44
 
-loop35:
+loop43:
 	VMOVUPS     (CX), Z2
 	VFMADD231PS (BX), Z0, Z2
 	VMOVUPS     Z2, (CX)
@@ -16462,24 +16612,24 @@ loop35:
 	ADDQ        $+128, BX
 	ADDQ        $+128, CX
 	SUBQ        $+128, DX
-	JGE         loop35
+	JGE         loop43
 
-rest36:
+rest44:
 	TESTQ       $+127, DX
-	JEQ         done37
+	JEQ         done45
 	TESTQ       $+64, DX
-	JEQ         skip38
+	JEQ         skip46
 	VMOVUPS     (CX), Z2
 	VFMADD231PS (BX), Z0, Z2
 	VMOVUPS     Z2, (CX)
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 
-skip38:
+skip46:
 	TESTQ       $+63, DX
-	JEQ         done37
+	JEQ         done45
 	TESTQ       $+32, DX
-	JEQ         skip39
+	JEQ         skip47
 	VMOVUPS     (CX), Y2
 	VMOVUPS     (BX), Y3
 	VFMADD231PS Z3, Z0, Z2
@@ -16487,9 +16637,9 @@ skip38:
 	ADDQ        $+32, BX
 	ADDQ        $+32, CX
 
-skip39:
+skip47:
 	TESTQ       $+16, DX
-	JEQ         skip40
+	JEQ         skip48
 	VMOVUPS     (CX), X2
 	VMOVUPS     (BX), X3
 	VFMADD231PS Z3, Z0, Z2
@@ -16497,9 +16647,9 @@ skip39:
 	ADDQ        $+16, BX
 	ADDQ        $+16, CX
 
-skip40:
+skip48:
 	TESTQ       $+8, DX
-	JEQ         skip41
+	JEQ         skip49
 	VMOVSD      (CX), X2
 	VMOVSD      (BX), X3
 	VFMADD231PS Z3, Z0, Z2
@@ -16507,23 +16657,23 @@ skip40:
 	ADDQ        $+8, BX
 	ADDQ        $+8, CX
 
-skip41:
+skip49:
 	TESTQ       $+4, DX
-	JEQ         skip42
+	JEQ         skip50
 	VMOVSS      (CX), X2
 	VMOVSS      (BX), X3
 	VFMADD231PS Z3, Z0, Z2
 	VMOVSS      X2, (CX)
 
-skip42:
-done37:
+skip50:
+done45:
 	ADDQ $+1, AX
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows29
+	JGE  rows37
 
-done30:
+done38:
 	VZEROUPPER
 	RET
 
@@ -16575,18 +16725,26 @@ rows1:
 	ADDQ   stride+8(FP), R10
 	MOVQ   stride+8(FP), R11
 	SHLQ   $0x03, R11
-	MOVQ   x+32(FP), R12
-	MOVQ   bytes+16(FP), R13
-	SUBQ   $+128, R13
-	JLT    rest4
 
-loop3:
-	PREFETCHT0  (BX)(R11*1)
-	PREFETCHT0  (CX)(R11*1)
-	PREFETCHT0  (DX)(R11*1)
-	PREFETCHT0  (SI)(R11*1)
-	PREFETCHT0  (DI)(R11*1)
-	PREFETCHT0  (R8)(R11*1)
+double3:
+	CMPQ R11, $+8192
+	JGE  far4
+	SHLQ $0x01, R11
+	JMP  double3
+
+far4:
+	MOVQ x+32(FP), R12
+	MOVQ bytes+16(FP), R13
+	SUBQ $+128, R13
+	JLT  rest6
+
+loop5:
+	PREFETCHT1  (BX)(R11*1)
+	PREFETCHT1  (CX)(R11*1)
+	PREFETCHT1  (DX)(R11*1)
+	PREFETCHT1  (SI)(R11*1)
+	PREFETCHT1  (DI)(R11*1)
+	PREFETCHT1  (R8)(R11*1)
 	VMOVUPS     (R12), Z16
 	VFMADD231PD (BX), Z16, Z0
 	VFMADD231PD (CX), Z16, Z2
@@ -16596,12 +16754,12 @@ loop3:
 	VFMADD231PD (R8), Z16, Z10
 	VFMADD231PD (R9), Z16, Z12
 	VFMADD231PD (R10), Z16, Z14
-	PREFETCHT0  64(BX)(R11*1)
-	PREFETCHT0  64(CX)(R11*1)
-	PREFETCHT0  64(DX)(R11*1)
-	PREFETCHT0  64(SI)(R11*1)
-	PREFETCHT0  64(DI)(R11*1)
-	PREFETCHT0  64(R8)(R11*1)
+	PREFETCHT1  64(BX)(R11*1)
+	PREFETCHT1  64(CX)(R11*1)
+	PREFETCHT1  64(DX)(R11*1)
+	PREFETCHT1  64(SI)(R11*1)
+	PREFETCHT1  64(DI)(R11*1)
+	PREFETCHT1  64(R8)(R11*1)
 	VMOVUPS     64(R12), Z16
 	VFMADD231PD 64(BX), Z16, Z1
 	VFMADD231PD 64(CX), Z16, Z3
@@ -16621,19 +16779,19 @@ loop3:
 	ADDQ        $+128, R10
 	ADDQ        $+128, R12
 	SUBQ        $+128, R13
-	JGE         loop3
+	JGE         loop5
 
-rest4:
+rest6:
 	TESTQ       $+127, R13
-	JEQ         done5
+	JEQ         done7
 	TESTQ       $+64, R13
-	JEQ         skip6
-	PREFETCHT0  (BX)(R11*1)
-	PREFETCHT0  (CX)(R11*1)
-	PREFETCHT0  (DX)(R11*1)
-	PREFETCHT0  (SI)(R11*1)
-	PREFETCHT0  (DI)(R11*1)
-	PREFETCHT0  (R8)(R11*1)
+	JEQ         skip8
+	PREFETCHT1  (BX)(R11*1)
+	PREFETCHT1  (CX)(R11*1)
+	PREFETCHT1  (DX)(R11*1)
+	PREFETCHT1  (SI)(R11*1)
+	PREFETCHT1  (DI)(R11*1)
+	PREFETCHT1  (R8)(R11*1)
 	VMOVUPS     (R12), Z16
 	VFMADD231PD (BX), Z16, Z0
 	VFMADD231PD (CX), Z16, Z2
@@ -16653,19 +16811,19 @@ rest4:
 	ADDQ        $+64, R10
 	ADDQ        $+64, R12
 
-skip6:
+skip8:
 	TESTQ       $+63, R13
-	JEQ         done5
+	JEQ         done7
 	ANDQ        $+63, R13
 	MOVQ        $-1, R15
 	BZHIQ       R13, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT0  (BX)(R11*1)
-	PREFETCHT0  (CX)(R11*1)
-	PREFETCHT0  (DX)(R11*1)
-	PREFETCHT0  (SI)(R11*1)
-	PREFETCHT0  (DI)(R11*1)
-	PREFETCHT0  (R8)(R11*1)
+	PREFETCHT1  (BX)(R11*1)
+	PREFETCHT1  (CX)(R11*1)
+	PREFETCHT1  (DX)(R11*1)
+	PREFETCHT1  (SI)(R11*1)
+	PREFETCHT1  (DI)(R11*1)
+	PREFETCHT1  (R8)(R11*1)
 	VMOVDQU8.Z  (R12), K1, Z16
 	VMOVDQU8.Z  (BX), K1, Z17
 	VFMADD231PD Z17, Z16, Z1
@@ -16684,151 +16842,63 @@ skip6:
 	VMOVDQU8.Z  (R10), K1, Z17
 	VFMADD231PD Z17, Z16, Z15
 
-done5:
-	VADDPD        Z1, Z0, Z0
-	VEXTRACTF64X4 $0x01, Z0, Y16
-	VADDPD        Y16, Y0, Y0
-	VEXTRACTF32X4 $0x01, Y0, X16
-	VADDPD        X16, X0, X0
-	VUNPCKHPD     X0, X0, X16
-	VADDSD        X16, X0, X0
-	VADDPD        Z3, Z2, Z2
-	VEXTRACTF64X4 $0x01, Z2, Y16
-	VADDPD        Y16, Y2, Y2
-	VEXTRACTF32X4 $0x01, Y2, X16
-	VADDPD        X16, X2, X2
-	VUNPCKHPD     X2, X2, X16
-	VADDSD        X16, X2, X2
-	VADDPD        Z5, Z4, Z4
-	VEXTRACTF64X4 $0x01, Z4, Y16
-	VADDPD        Y16, Y4, Y4
-	VEXTRACTF32X4 $0x01, Y4, X16
-	VADDPD        X16, X4, X4
-	VUNPCKHPD     X4, X4, X16
-	VADDSD        X16, X4, X4
-	VADDPD        Z7, Z6, Z6
-	VEXTRACTF64X4 $0x01, Z6, Y16
-	VADDPD        Y16, Y6, Y6
-	VEXTRACTF32X4 $0x01, Y6, X16
-	VADDPD        X16, X6, X6
-	VUNPCKHPD     X6, X6, X16
-	VADDSD        X16, X6, X6
-	VADDPD        Z9, Z8, Z8
-	VEXTRACTF64X4 $0x01, Z8, Y16
-	VADDPD        Y16, Y8, Y8
-	VEXTRACTF32X4 $0x01, Y8, X16
-	VADDPD        X16, X8, X8
-	VUNPCKHPD     X8, X8, X16
-	VADDSD        X16, X8, X8
-	VADDPD        Z11, Z10, Z10
-	VEXTRACTF64X4 $0x01, Z10, Y16
-	VADDPD        Y16, Y10, Y10
-	VEXTRACTF32X4 $0x01, Y10, X16
-	VADDPD        X16, X10, X10
-	VUNPCKHPD     X10, X10, X16
-	VADDSD        X16, X10, X10
-	VADDPD        Z13, Z12, Z12
-	VEXTRACTF64X4 $0x01, Z12, Y16
-	VADDPD        Y16, Y12, Y12
-	VEXTRACTF32X4 $0x01, Y12, X16
-	VADDPD        X16, X12, X12
-	VUNPCKHPD     X12, X12, X16
-	VADDSD        X16, X12, X12
-	VADDPD        Z15, Z14, Z14
-	VEXTRACTF64X4 $0x01, Z14, Y16
-	VADDPD        Y16, Y14, Y14
-	VEXTRACTF32X4 $0x01, Y14, X16
-	VADDPD        X16, X14, X14
-	VUNPCKHPD     X14, X14, X16
-	VADDSD        X16, X14, X14
-	MOVQ          u+56(FP), BX
-	VMOVSD        (BX)(AX*8), X16
-	MOVQ          s+48(FP), CX
-	VMOVSD        (CX)(AX*8), X17
-	VMOVSD        beta+40(FP), X18
-	VMULSD        X18, X16, X16
-	VMULSD        X17, X0, X0
-	VSUBSD        X0, X16, X0
-	VMOVSD        X0, (BX)(AX*8)
-	VMULSD        X17, X0, X0
-	VBROADCASTSD  X0, Z0
-	MOVQ          u+56(FP), BX
-	VMOVSD        8(BX)(AX*8), X16
-	MOVQ          s+48(FP), CX
-	VMOVSD        8(CX)(AX*8), X17
-	VMOVSD        beta+40(FP), X18
-	VMULSD        X18, X16, X16
-	VMULSD        X17, X2, X2
-	VSUBSD        X2, X16, X2
-	VMOVSD        X2, 8(BX)(AX*8)
-	VMULSD        X17, X2, X2
-	VBROADCASTSD  X2, Z2
-	MOVQ          u+56(FP), BX
-	VMOVSD        16(BX)(AX*8), X16
-	MOVQ          s+48(FP), CX
-	VMOVSD        16(CX)(AX*8), X17
-	VMOVSD        beta+40(FP), X18
-	VMULSD        X18, X16, X16
-	VMULSD        X17, X4, X4
-	VSUBSD        X4, X16, X4
-	VMOVSD        X4, 16(BX)(AX*8)
-	VMULSD        X17, X4, X4
-	VBROADCASTSD  X4, Z4
-	MOVQ          u+56(FP), BX
-	VMOVSD        24(BX)(AX*8), X16
-	MOVQ          s+48(FP), CX
-	VMOVSD        24(CX)(AX*8), X17
-	VMOVSD        beta+40(FP), X18
-	VMULSD        X18, X16, X16
-	VMULSD        X17, X6, X6
-	VSUBSD        X6, X16, X6
-	VMOVSD        X6, 24(BX)(AX*8)
-	VMULSD        X17, X6, X6
-	VBROADCASTSD  X6, Z6
-	MOVQ          u+56(FP), BX
-	VMOVSD        32(BX)(AX*8), X16
-	MOVQ          s+48(FP), CX
-	VMOVSD        32(CX)(AX*8), X17
-	VMOVSD        beta+40(FP), X18
-	VMULSD        X18, X16, X16
-	VMULSD        X17, X8, X8
-	VSUBSD        X8, X16, X8
-	VMOVSD        X8, 32(BX)(AX*8)
-	VMULSD        X17, X8, X8
-	VBROADCASTSD  X8, Z8
-	MOVQ          u+56(FP), BX
-	VMOVSD        40(BX)(AX*8), X16
-	MOVQ          s+48(FP), CX
-	VMOVSD        40(CX)(AX*8), X17
-	VMOVSD        beta+40(FP), X18
-	VMULSD        X18, X16, X16
-	VMULSD        X17, X10, X10
-	VSUBSD        X10, X16, X10
-	VMOVSD        X10, 40(BX)(AX*8)
-	VMULSD        X17, X10, X10
-	VBROADCASTSD  X10, Z10
-	MOVQ          u+56(FP), BX
-	VMOVSD        48(BX)(AX*8), X16
-	MOVQ          s+48(FP), CX
-	VMOVSD        48(CX)(AX*8), X17
-	VMOVSD        beta+40(FP), X18
-	VMULSD        X18, X16, X16
-	VMULSD        X17, X12, X12
-	VSUBSD        X12, X16, X12
-	VMOVSD        X12, 48(BX)(AX*8)
-	VMULSD        X17, X12, X12
-	VBROADCASTSD  X12, Z12
-	MOVQ          u+56(FP), BX
-	VMOVSD        56(BX)(AX*8), X16
-	MOVQ          s+48(FP), CX
-	VMOVSD        56(CX)(AX*8), X17
-	VMOVSD        beta+40(FP), X18
-	VMULSD        X18, X16, X16
-	VMULSD        X17, X14, X14
-	VSUBSD        X14, X16, X14
-	VMOVSD        X14, 56(BX)(AX*8)
-	VMULSD        X17, X14, X14
-	VBROADCASTSD  X14, Z14
+done7:
+	VADDPD       Z1, Z0, Z0
+	VADDPD       Z3, Z2, Z2
+	VADDPD       Z5, Z4, Z4
+	VADDPD       Z7, Z6, Z6
+	VADDPD       Z9, Z8, Z8
+	VADDPD       Z11, Z10, Z10
+	VADDPD       Z13, Z12, Z12
+	VADDPD       Z15, Z14, Z14
+	VSHUFF64X2   $0x44, Z4, Z0, Z19
+	VSHUFF64X2   $0xee, Z4, Z0, Z17
+	VADDPD       Z19, Z17, Z17
+	VSHUFF64X2   $0x44, Z12, Z8, Z19
+	VSHUFF64X2   $0xee, Z12, Z8, Z16
+	VADDPD       Z19, Z16, Z16
+	VSHUFF64X2   $0x88, Z16, Z17, Z19
+	VSHUFF64X2   $0xdd, Z16, Z17, Z17
+	VADDPD       Z19, Z17, Z17
+	VSHUFF64X2   $0x44, Z6, Z2, Z19
+	VSHUFF64X2   $0xee, Z6, Z2, Z18
+	VADDPD       Z19, Z18, Z18
+	VSHUFF64X2   $0x44, Z14, Z10, Z19
+	VSHUFF64X2   $0xee, Z14, Z10, Z16
+	VADDPD       Z19, Z16, Z16
+	VSHUFF64X2   $0x88, Z16, Z18, Z19
+	VSHUFF64X2   $0xdd, Z16, Z18, Z18
+	VADDPD       Z19, Z18, Z18
+	VUNPCKLPD    Z18, Z17, Z16
+	VUNPCKHPD    Z18, Z17, Z19
+	VADDPD       Z19, Z16, Z16
+	MOVQ         u+56(FP), BX
+	VMOVUPS      (BX)(AX*8), Z17
+	MOVQ         s+48(FP), CX
+	VMOVUPS      (CX)(AX*8), Z18
+	VMOVSD       beta+40(FP), X19
+	VBROADCASTSD X19, Z19
+	VMULPD       Z19, Z17, Z17
+	VMULPD       Z18, Z16, Z16
+	VSUBPD       Z16, Z17, Z17
+	VMOVUPS      Z17, (BX)(AX*8)
+	VMULPD       Z18, Z17, Z17
+	VSHUFF64X2   $0x00, Z17, Z17, Z0
+	VPERMILPS    $0x44, Z0, Z0
+	VSHUFF64X2   $0x00, Z17, Z17, Z2
+	VPERMILPS    $0xee, Z2, Z2
+	VSHUFF64X2   $0x55, Z17, Z17, Z4
+	VPERMILPS    $0x44, Z4, Z4
+	VSHUFF64X2   $0x55, Z17, Z17, Z6
+	VPERMILPS    $0xee, Z6, Z6
+	VSHUFF64X2   $0xaa, Z17, Z17, Z8
+	VPERMILPS    $0x44, Z8, Z8
+	VSHUFF64X2   $0xaa, Z17, Z17, Z10
+	VPERMILPS    $0xee, Z10, Z10
+	VSHUFF64X2   $0xff, Z17, Z17, Z12
+	VPERMILPS    $0x44, Z12, Z12
+	VSHUFF64X2   $0xff, Z17, Z17, Z14
+	VPERMILPS    $0xee, Z14, Z14
 
 	// Add the rows to z.
 	LEAQ  (AX), BX
@@ -16851,14 +16921,22 @@ done5:
 	ADDQ  stride+8(FP), R10
 	MOVQ  stride+8(FP), R11
 	SHLQ  $0x03, R11
-	MOVQ  z+64(FP), R12
-	MOVQ  bytes+16(FP), R13
-	SUBQ  $+128, R13
-	JLT   rest8
 
-loop7:
-	PREFETCHT0  (R9)(R11*1)
-	PREFETCHT0  (R10)(R11*1)
+double9:
+	CMPQ R11, $+8192
+	JGE  far10
+	SHLQ $0x01, R11
+	JMP  double9
+
+far10:
+	MOVQ z+64(FP), R12
+	MOVQ bytes+16(FP), R13
+	SUBQ $+128, R13
+	JLT  rest12
+
+loop11:
+	PREFETCHT1  (R9)(R11*1)
+	PREFETCHT1  (R10)(R11*1)
 	VMOVUPS     (R12), Z16
 	VFMADD231PD (BX), Z0, Z16
 	VFMADD231PD (CX), Z2, Z16
@@ -16869,8 +16947,8 @@ loop7:
 	VFMADD231PD (R9), Z12, Z16
 	VFMADD231PD (R10), Z14, Z16
 	VMOVUPS     Z16, (R12)
-	PREFETCHT0  64(R9)(R11*1)
-	PREFETCHT0  64(R10)(R11*1)
+	PREFETCHT1  64(R9)(R11*1)
+	PREFETCHT1  64(R10)(R11*1)
 	VMOVUPS     64(R12), Z16
 	VFMADD231PD 64(BX), Z0, Z16
 	VFMADD231PD 64(CX), Z2, Z16
@@ -16891,15 +16969,15 @@ loop7:
 	ADDQ        $+128, R10
 	ADDQ        $+128, R12
 	SUBQ        $+128, R13
-	JGE         loop7
+	JGE         loop11
 
-rest8:
+rest12:
 	TESTQ       $+127, R13
-	JEQ         done9
+	JEQ         done13
 	TESTQ       $+64, R13
-	JEQ         skip10
-	PREFETCHT0  (R9)(R11*1)
-	PREFETCHT0  (R10)(R11*1)
+	JEQ         skip14
+	PREFETCHT1  (R9)(R11*1)
+	PREFETCHT1  (R10)(R11*1)
 	VMOVUPS     (R12), Z16
 	VFMADD231PD (BX), Z0, Z16
 	VFMADD231PD (CX), Z2, Z16
@@ -16920,13 +16998,13 @@ rest8:
 	ADDQ        $+64, R10
 	ADDQ        $+64, R12
 
-skip10:
+skip14:
 	TESTQ       $+63, R13
-	JEQ         done9
+	JEQ         done13
 	TESTQ       $+32, R13
-	JEQ         skip11
-	PREFETCHT0  (R9)(R11*1)
-	PREFETCHT0  (R10)(R11*1)
+	JEQ         skip15
+	PREFETCHT1  (R9)(R11*1)
+	PREFETCHT1  (R10)(R11*1)
 	VMOVUPS     (R12), Y16
 	VMOVUPS     (BX), Y17
 	VFMADD231PD Z17, Z0, Z16
@@ -16955,11 +17033,11 @@ skip10:
 	ADDQ        $+32, R10
 	ADDQ        $+32, R12
 
-skip11:
+skip15:
 	TESTQ       $+16, R13
-	JEQ         skip12
-	PREFETCHT0  (R9)(R11*1)
-	PREFETCHT0  (R10)(R11*1)
+	JEQ         skip16
+	PREFETCHT1  (R9)(R11*1)
+	PREFETCHT1  (R10)(R11*1)
 	VMOVUPS     (R12), X16
 	VMOVUPS     (BX), X17
 	VFMADD231PD Z17, Z0, Z16
@@ -16988,11 +17066,11 @@ skip11:
 	ADDQ        $+16, R10
 	ADDQ        $+16, R12
 
-skip12:
+skip16:
 	TESTQ       $+8, R13
-	JEQ         skip13
-	PREFETCHT0  (R9)(R11*1)
-	PREFETCHT0  (R10)(R11*1)
+	JEQ         skip17
+	PREFETCHT1  (R9)(R11*1)
+	PREFETCHT1  (R10)(R11*1)
 	VMOVSD      (R12), X16
 	VMOVSD      (BX), X17
 	VFMADD231PD Z17, Z0, Z16
@@ -17012,8 +17090,8 @@ skip12:
 	VFMADD231PD Z17, Z14, Z16
 	VMOVSD      X16, (R12)
 
-skip13:
-done9:
+skip17:
+done13:
 	ADDQ $+8, AX
 	LEAQ 8(AX), BX
 	MOVQ count+24(FP), CX
@@ -17025,9 +17103,9 @@ done2:
 	LEAQ 4(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JLT  done15
+	JLT  done19
 
-rows14:
+rows18:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
@@ -17048,23 +17126,31 @@ rows14:
 	ADDQ   stride+8(FP), SI
 	MOVQ   stride+8(FP), DI
 	SHLQ   $0x02, DI
-	MOVQ   x+32(FP), R8
-	MOVQ   bytes+16(FP), R9
-	SUBQ   $+128, R9
-	JLT    rest17
 
-loop16:
-	PREFETCHT0  (BX)(DI*1)
-	PREFETCHT0  (CX)(DI*1)
-	PREFETCHT0  (DX)(DI*1)
+double20:
+	CMPQ DI, $+8192
+	JGE  far21
+	SHLQ $0x01, DI
+	JMP  double20
+
+far21:
+	MOVQ x+32(FP), R8
+	MOVQ bytes+16(FP), R9
+	SUBQ $+128, R9
+	JLT  rest23
+
+loop22:
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
 	VMOVUPS     (R8), Z8
 	VFMADD231PD (BX), Z8, Z0
 	VFMADD231PD (CX), Z8, Z2
 	VFMADD231PD (DX), Z8, Z4
 	VFMADD231PD (SI), Z8, Z6
-	PREFETCHT0  64(BX)(DI*1)
-	PREFETCHT0  64(CX)(DI*1)
-	PREFETCHT0  64(DX)(DI*1)
+	PREFETCHT1  64(BX)(DI*1)
+	PREFETCHT1  64(CX)(DI*1)
+	PREFETCHT1  64(DX)(DI*1)
 	VMOVUPS     64(R8), Z8
 	VFMADD231PD 64(BX), Z8, Z1
 	VFMADD231PD 64(CX), Z8, Z3
@@ -17076,16 +17162,16 @@ loop16:
 	ADDQ        $+128, SI
 	ADDQ        $+128, R8
 	SUBQ        $+128, R9
-	JGE         loop16
+	JGE         loop22
 
-rest17:
+rest23:
 	TESTQ       $+127, R9
-	JEQ         done18
+	JEQ         done24
 	TESTQ       $+64, R9
-	JEQ         skip19
-	PREFETCHT0  (BX)(DI*1)
-	PREFETCHT0  (CX)(DI*1)
-	PREFETCHT0  (DX)(DI*1)
+	JEQ         skip25
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
 	VMOVUPS     (R8), Z8
 	VFMADD231PD (BX), Z8, Z0
 	VFMADD231PD (CX), Z8, Z2
@@ -17097,16 +17183,16 @@ rest17:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 
-skip19:
+skip25:
 	TESTQ       $+63, R9
-	JEQ         done18
+	JEQ         done24
 	ANDQ        $+63, R9
 	MOVQ        $-1, R15
 	BZHIQ       R9, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT0  (BX)(DI*1)
-	PREFETCHT0  (CX)(DI*1)
-	PREFETCHT0  (DX)(DI*1)
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
 	VMOVDQU8.Z  (R8), K1, Z8
 	VMOVDQU8.Z  (BX), K1, Z9
 	VFMADD231PD Z9, Z8, Z1
@@ -17117,35 +17203,17 @@ skip19:
 	VMOVDQU8.Z  (SI), K1, Z9
 	VFMADD231PD Z9, Z8, Z7
 
-done18:
+done24:
 	VADDPD        Z1, Z0, Z0
+	VADDPD        Z3, Z2, Z2
+	VADDPD        Z5, Z4, Z4
+	VADDPD        Z7, Z6, Z6
 	VEXTRACTF64X4 $0x01, Z0, Y8
 	VADDPD        Y8, Y0, Y0
 	VEXTRACTF32X4 $0x01, Y0, X8
 	VADDPD        X8, X0, X0
 	VUNPCKHPD     X0, X0, X8
 	VADDSD        X8, X0, X0
-	VADDPD        Z3, Z2, Z2
-	VEXTRACTF64X4 $0x01, Z2, Y8
-	VADDPD        Y8, Y2, Y2
-	VEXTRACTF32X4 $0x01, Y2, X8
-	VADDPD        X8, X2, X2
-	VUNPCKHPD     X2, X2, X8
-	VADDSD        X8, X2, X2
-	VADDPD        Z5, Z4, Z4
-	VEXTRACTF64X4 $0x01, Z4, Y8
-	VADDPD        Y8, Y4, Y4
-	VEXTRACTF32X4 $0x01, Y4, X8
-	VADDPD        X8, X4, X4
-	VUNPCKHPD     X4, X4, X8
-	VADDSD        X8, X4, X4
-	VADDPD        Z7, Z6, Z6
-	VEXTRACTF64X4 $0x01, Z6, Y8
-	VADDPD        Y8, Y6, Y6
-	VEXTRACTF32X4 $0x01, Y6, X8
-	VADDPD        X8, X6, X6
-	VUNPCKHPD     X6, X6, X8
-	VADDSD        X8, X6, X6
 	MOVQ          u+56(FP), BX
 	VMOVSD        (BX)(AX*8), X8
 	MOVQ          s+48(FP), CX
@@ -17157,6 +17225,12 @@ done18:
 	VMOVSD        X0, (BX)(AX*8)
 	VMULSD        X9, X0, X0
 	VBROADCASTSD  X0, Z0
+	VEXTRACTF64X4 $0x01, Z2, Y8
+	VADDPD        Y8, Y2, Y2
+	VEXTRACTF32X4 $0x01, Y2, X8
+	VADDPD        X8, X2, X2
+	VUNPCKHPD     X2, X2, X8
+	VADDSD        X8, X2, X2
 	MOVQ          u+56(FP), BX
 	VMOVSD        8(BX)(AX*8), X8
 	MOVQ          s+48(FP), CX
@@ -17168,6 +17242,12 @@ done18:
 	VMOVSD        X2, 8(BX)(AX*8)
 	VMULSD        X9, X2, X2
 	VBROADCASTSD  X2, Z2
+	VEXTRACTF64X4 $0x01, Z4, Y8
+	VADDPD        Y8, Y4, Y4
+	VEXTRACTF32X4 $0x01, Y4, X8
+	VADDPD        X8, X4, X4
+	VUNPCKHPD     X4, X4, X8
+	VADDSD        X8, X4, X4
 	MOVQ          u+56(FP), BX
 	VMOVSD        16(BX)(AX*8), X8
 	MOVQ          s+48(FP), CX
@@ -17179,6 +17259,12 @@ done18:
 	VMOVSD        X4, 16(BX)(AX*8)
 	VMULSD        X9, X4, X4
 	VBROADCASTSD  X4, Z4
+	VEXTRACTF64X4 $0x01, Z6, Y8
+	VADDPD        Y8, Y6, Y6
+	VEXTRACTF32X4 $0x01, Y6, X8
+	VADDPD        X8, X6, X6
+	VUNPCKHPD     X6, X6, X8
+	VADDSD        X8, X6, X6
 	MOVQ          u+56(FP), BX
 	VMOVSD        24(BX)(AX*8), X8
 	MOVQ          s+48(FP), CX
@@ -17204,20 +17290,28 @@ done18:
 	ADDQ  stride+8(FP), SI
 	MOVQ  stride+8(FP), DI
 	SHLQ  $0x02, DI
-	MOVQ  z+64(FP), R8
-	MOVQ  bytes+16(FP), R9
-	SUBQ  $+128, R9
-	JLT   rest21
 
-loop20:
-	PREFETCHT0  (SI)(DI*1)
+double26:
+	CMPQ DI, $+8192
+	JGE  far27
+	SHLQ $0x01, DI
+	JMP  double26
+
+far27:
+	MOVQ z+64(FP), R8
+	MOVQ bytes+16(FP), R9
+	SUBQ $+128, R9
+	JLT  rest29
+
+loop28:
+	PREFETCHT1  (SI)(DI*1)
 	VMOVUPS     (R8), Z8
 	VFMADD231PD (BX), Z0, Z8
 	VFMADD231PD (CX), Z2, Z8
 	VFMADD231PD (DX), Z4, Z8
 	VFMADD231PD (SI), Z6, Z8
 	VMOVUPS     Z8, (R8)
-	PREFETCHT0  64(SI)(DI*1)
+	PREFETCHT1  64(SI)(DI*1)
 	VMOVUPS     64(R8), Z8
 	VFMADD231PD 64(BX), Z0, Z8
 	VFMADD231PD 64(CX), Z2, Z8
@@ -17230,14 +17324,14 @@ loop20:
 	ADDQ        $+128, SI
 	ADDQ        $+128, R8
 	SUBQ        $+128, R9
-	JGE         loop20
+	JGE         loop28
 
-rest21:
+rest29:
 	TESTQ       $+127, R9
-	JEQ         done22
+	JEQ         done30
 	TESTQ       $+64, R9
-	JEQ         skip23
-	PREFETCHT0  (SI)(DI*1)
+	JEQ         skip31
+	PREFETCHT1  (SI)(DI*1)
 	VMOVUPS     (R8), Z8
 	VFMADD231PD (BX), Z0, Z8
 	VFMADD231PD (CX), Z2, Z8
@@ -17250,12 +17344,12 @@ rest21:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 
-skip23:
+skip31:
 	TESTQ       $+63, R9
-	JEQ         done22
+	JEQ         done30
 	TESTQ       $+32, R9
-	JEQ         skip24
-	PREFETCHT0  (SI)(DI*1)
+	JEQ         skip32
+	PREFETCHT1  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VMOVUPS     (BX), Y9
 	VFMADD231PD Z9, Z0, Z8
@@ -17272,10 +17366,10 @@ skip23:
 	ADDQ        $+32, SI
 	ADDQ        $+32, R8
 
-skip24:
+skip32:
 	TESTQ       $+16, R9
-	JEQ         skip25
-	PREFETCHT0  (SI)(DI*1)
+	JEQ         skip33
+	PREFETCHT1  (SI)(DI*1)
 	VMOVUPS     (R8), X8
 	VMOVUPS     (BX), X9
 	VFMADD231PD Z9, Z0, Z8
@@ -17292,10 +17386,10 @@ skip24:
 	ADDQ        $+16, SI
 	ADDQ        $+16, R8
 
-skip25:
+skip33:
 	TESTQ       $+8, R9
-	JEQ         skip26
-	PREFETCHT0  (SI)(DI*1)
+	JEQ         skip34
+	PREFETCHT1  (SI)(DI*1)
 	VMOVSD      (R8), X8
 	VMOVSD      (BX), X9
 	VFMADD231PD Z9, Z0, Z8
@@ -17307,22 +17401,22 @@ skip25:
 	VFMADD231PD Z9, Z6, Z8
 	VMOVSD      X8, (R8)
 
-skip26:
-done22:
+skip34:
+done30:
 	ADDQ $+4, AX
 	LEAQ 4(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows14
+	JGE  rows18
 
-done15:
+done19:
 	// The last rows, one at a time.
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JLT  done28
+	JLT  done36
 
-rows27:
+rows35:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	LEAQ   (AX), BX
@@ -17332,9 +17426,9 @@ rows27:
 	MOVQ   x+32(FP), CX
 	MOVQ   bytes+16(FP), DX
 	SUBQ   $+128, DX
-	JLT    rest30
+	JLT    rest38
 
-loop29:
+loop37:
 	VMOVUPS     (CX), Z2
 	VFMADD231PD (BX), Z2, Z0
 	VMOVUPS     64(CX), Z2
@@ -17342,21 +17436,21 @@ loop29:
 	ADDQ        $+128, BX
 	ADDQ        $+128, CX
 	SUBQ        $+128, DX
-	JGE         loop29
+	JGE         loop37
 
-rest30:
+rest38:
 	TESTQ       $+127, DX
-	JEQ         done31
+	JEQ         done39
 	TESTQ       $+64, DX
-	JEQ         skip32
+	JEQ         skip40
 	VMOVUPS     (CX), Z2
 	VFMADD231PD (BX), Z2, Z0
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 
-skip32:
+skip40:
 	TESTQ       $+63, DX
-	JEQ         done31
+	JEQ         done39
 	ANDQ        $+63, DX
 	MOVQ        $-1, R15
 	BZHIQ       DX, R15, R15
@@ -17365,7 +17459,7 @@ skip32:
 	VMOVDQU8.Z  (BX), K1, Z3
 	VFMADD231PD Z3, Z2, Z1
 
-done31:
+done39:
 	VADDPD        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VADDPD        Y2, Y0, Y0
@@ -17393,9 +17487,9 @@ done31:
 	MOVQ  z+64(FP), CX
 	MOVQ  bytes+16(FP), DX
 	SUBQ  $+128, DX
-	JLT   rest34
+	JLT   rest42
 
-loop33:
+loop41:
 	VMOVUPS     (CX), Z2
 	VFMADD231PD (BX), Z0, Z2
 	VMOVUPS     Z2, (CX)
@@ -17405,24 +17499,24 @@ loop33:
 	ADDQ        $+128, BX
 	ADDQ        $+128, CX
 	SUBQ        $+128, DX
-	JGE         loop33
+	JGE         loop41
 
-rest34:
+rest42:
 	TESTQ       $+127, DX
-	JEQ         done35
+	JEQ         done43
 	TESTQ       $+64, DX
-	JEQ         skip36
+	JEQ         skip44
 	VMOVUPS     (CX), Z2
 	VFMADD231PD (BX), Z0, Z2
 	VMOVUPS     Z2, (CX)
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 
-skip36:
+skip44:
 	TESTQ       $+63, DX
-	JEQ         done35
+	JEQ         done43
 	TESTQ       $+32, DX
-	JEQ         skip37
+	JEQ         skip45
 	VMOVUPS     (CX), Y2
 	VMOVUPS     (BX), Y3
 	VFMADD231PD Z3, Z0, Z2
@@ -17430,9 +17524,9 @@ skip36:
 	ADDQ        $+32, BX
 	ADDQ        $+32, CX
 
-skip37:
+skip45:
 	TESTQ       $+16, DX
-	JEQ         skip38
+	JEQ         skip46
 	VMOVUPS     (CX), X2
 	VMOVUPS     (BX), X3
 	VFMADD231PD Z3, Z0, Z2
@@ -17440,23 +17534,23 @@ skip37:
 	ADDQ        $+16, BX
 	ADDQ        $+16, CX
 
-skip38:
+skip46:
 	TESTQ       $+8, DX
-	JEQ         skip39
+	JEQ         skip47
 	VMOVSD      (CX), X2
 	VMOVSD      (BX), X3
 	VFMADD231PD Z3, Z0, Z2
 	VMOVSD      X2, (CX)
 
-skip39:
-done35:
+skip47:
+done43:
 	ADDQ $+1, AX
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows27
+	JGE  rows35
 
-done28:
+done36:
 	VZEROUPPER
 	RET
 
@@ -17508,18 +17602,26 @@ rows1:
 	ADDQ   stride+8(FP), R10
 	MOVQ   stride+8(FP), R11
 	SHLQ   $0x03, R11
-	MOVQ   x+32(FP), R12
-	MOVQ   bytes+16(FP), R13
-	SUBQ   $+128, R13
-	JLT    rest4
 
-loop3:
-	PREFETCHT0  (BX)(R11*1)
-	PREFETCHT0  (CX)(R11*1)
-	PREFETCHT0  (DX)(R11*1)
-	PREFETCHT0  (SI)(R11*1)
-	PREFETCHT0  (DI)(R11*1)
-	PREFETCHT0  (R8)(R11*1)
+double3:
+	CMPQ R11, $+8192
+	JGE  far4
+	SHLQ $0x01, R11
+	JMP  double3
+
+far4:
+	MOVQ x+32(FP), R12
+	MOVQ bytes+16(FP), R13
+	SUBQ $+128, R13
+	JLT  rest6
+
+loop5:
+	PREFETCHT1  (BX)(R11*1)
+	PREFETCHT1  (CX)(R11*1)
+	PREFETCHT1  (DX)(R11*1)
+	PREFETCHT1  (SI)(R11*1)
+	PREFETCHT1  (DI)(R11*1)
+	PREFETCHT1  (R8)(R11*1)
 	VMOVUPS     (R12), Z16
 	VPERMILPS   $0xb1, Z16, Z17
 	VMOVUPS     (BX), Z18
@@ -17546,12 +17648,12 @@ loop3:
 	VMOVUPS     (R10), Z18
 	VFMADD231PS Z16, Z18, Z14
 	VFMADD231PS Z17, Z18, Z15
-	PREFETCHT0  64(BX)(R11*1)
-	PREFETCHT0  64(CX)(R11*1)
-	PREFETCHT0  64(DX)(R11*1)
-	PREFETCHT0  64(SI)(R11*1)
-	PREFETCHT0  64(DI)(R11*1)
-	PREFETCHT0  64(R8)(R11*1)
+	PREFETCHT1  64(BX)(R11*1)
+	PREFETCHT1  64(CX)(R11*1)
+	PREFETCHT1  64(DX)(R11*1)
+	PREFETCHT1  64(SI)(R11*1)
+	PREFETCHT1  64(DI)(R11*1)
+	PREFETCHT1  64(R8)(R11*1)
 	VMOVUPS     64(R12), Z16
 	VPERMILPS   $0xb1, Z16, Z17
 	VMOVUPS     64(BX), Z18
@@ -17588,19 +17690,19 @@ loop3:
 	ADDQ        $+128, R10
 	ADDQ        $+128, R12
 	SUBQ        $+128, R13
-	JGE         loop3
+	JGE         loop5
 
-rest4:
+rest6:
 	TESTQ       $+127, R13
-	JEQ         done5
+	JEQ         done7
 	TESTQ       $+64, R13
-	JEQ         skip6
-	PREFETCHT0  (BX)(R11*1)
-	PREFETCHT0  (CX)(R11*1)
-	PREFETCHT0  (DX)(R11*1)
-	PREFETCHT0  (SI)(R11*1)
-	PREFETCHT0  (DI)(R11*1)
-	PREFETCHT0  (R8)(R11*1)
+	JEQ         skip8
+	PREFETCHT1  (BX)(R11*1)
+	PREFETCHT1  (CX)(R11*1)
+	PREFETCHT1  (DX)(R11*1)
+	PREFETCHT1  (SI)(R11*1)
+	PREFETCHT1  (DI)(R11*1)
+	PREFETCHT1  (R8)(R11*1)
 	VMOVUPS     (R12), Z16
 	VPERMILPS   $0xb1, Z16, Z17
 	VMOVUPS     (BX), Z18
@@ -17637,19 +17739,19 @@ rest4:
 	ADDQ        $+64, R10
 	ADDQ        $+64, R12
 
-skip6:
+skip8:
 	TESTQ       $+63, R13
-	JEQ         done5
+	JEQ         done7
 	ANDQ        $+63, R13
 	MOVQ        $-1, R15
 	BZHIQ       R13, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT0  (BX)(R11*1)
-	PREFETCHT0  (CX)(R11*1)
-	PREFETCHT0  (DX)(R11*1)
-	PREFETCHT0  (SI)(R11*1)
-	PREFETCHT0  (DI)(R11*1)
-	PREFETCHT0  (R8)(R11*1)
+	PREFETCHT1  (BX)(R11*1)
+	PREFETCHT1  (CX)(R11*1)
+	PREFETCHT1  (DX)(R11*1)
+	PREFETCHT1  (SI)(R11*1)
+	PREFETCHT1  (DI)(R11*1)
+	PREFETCHT1  (R8)(R11*1)
 	VMOVDQU8.Z  (R12), K1, Z16
 	VPERMILPS   $0xb1, Z16, Z17
 	VMOVDQU8.Z  (BX), K1, Z18
@@ -17677,7 +17779,7 @@ skip6:
 	VFMADD231PS Z16, Z18, Z14
 	VFMADD231PS Z17, Z18, Z15
 
-done5:
+done7:
 	VEXTRACTF64X4 $0x01, Z0, Y16
 	VADDPS        Y16, Y0, Y0
 	VEXTRACTF32X4 $0x01, Y0, X16
@@ -17694,118 +17796,6 @@ done5:
 	VSUBSS        X16, X0, X0
 	VMOVSHDUP     X1, X16
 	VADDSS        X16, X1, X1
-	VEXTRACTF64X4 $0x01, Z2, Y16
-	VADDPS        Y16, Y2, Y2
-	VEXTRACTF32X4 $0x01, Y2, X16
-	VADDPS        X16, X2, X2
-	VUNPCKHPD     X2, X2, X16
-	VADDPS        X16, X2, X2
-	VEXTRACTF64X4 $0x01, Z3, Y16
-	VADDPS        Y16, Y3, Y3
-	VEXTRACTF32X4 $0x01, Y3, X16
-	VADDPS        X16, X3, X3
-	VUNPCKHPD     X3, X3, X16
-	VADDPS        X16, X3, X3
-	VMOVSHDUP     X2, X16
-	VSUBSS        X16, X2, X2
-	VMOVSHDUP     X3, X16
-	VADDSS        X16, X3, X3
-	VEXTRACTF64X4 $0x01, Z4, Y16
-	VADDPS        Y16, Y4, Y4
-	VEXTRACTF32X4 $0x01, Y4, X16
-	VADDPS        X16, X4, X4
-	VUNPCKHPD     X4, X4, X16
-	VADDPS        X16, X4, X4
-	VEXTRACTF64X4 $0x01, Z5, Y16
-	VADDPS        Y16, Y5, Y5
-	VEXTRACTF32X4 $0x01, Y5, X16
-	VADDPS        X16, X5, X5
-	VUNPCKHPD     X5, X5, X16
-	VADDPS        X16, X5, X5
-	VMOVSHDUP     X4, X16
-	VSUBSS        X16, X4, X4
-	VMOVSHDUP     X5, X16
-	VADDSS        X16, X5, X5
-	VEXTRACTF64X4 $0x01, Z6, Y16
-	VADDPS        Y16, Y6, Y6
-	VEXTRACTF32X4 $0x01, Y6, X16
-	VADDPS        X16, X6, X6
-	VUNPCKHPD     X6, X6, X16
-	VADDPS        X16, X6, X6
-	VEXTRACTF64X4 $0x01, Z7, Y16
-	VADDPS        Y16, Y7, Y7
-	VEXTRACTF32X4 $0x01, Y7, X16
-	VADDPS        X16, X7, X7
-	VUNPCKHPD     X7, X7, X16
-	VADDPS        X16, X7, X7
-	VMOVSHDUP     X6, X16
-	VSUBSS        X16, X6, X6
-	VMOVSHDUP     X7, X16
-	VADDSS        X16, X7, X7
-	VEXTRACTF64X4 $0x01, Z8, Y16
-	VADDPS        Y16, Y8, Y8
-	VEXTRACTF32X4 $0x01, Y8, X16
-	VADDPS        X16, X8, X8
-	VUNPCKHPD     X8, X8, X16
-	VADDPS        X16, X8, X8
-	VEXTRACTF64X4 $0x01, Z9, Y16
-	VADDPS        Y16, Y9, Y9
-	VEXTRACTF32X4 $0x01, Y9, X16
-	VADDPS        X16, X9, X9
-	VUNPCKHPD     X9, X9, X16
-	VADDPS        X16, X9, X9
-	VMOVSHDUP     X8, X16
-	VSUBSS        X16, X8, X8
-	VMOVSHDUP     X9, X16
-	VADDSS        X16, X9, X9
-	VEXTRACTF64X4 $0x01, Z10, Y16
-	VADDPS        Y16, Y10, Y10
-	VEXTRACTF32X4 $0x01, Y10, X16
-	VADDPS        X16, X10, X10
-	VUNPCKHPD     X10, X10, X16
-	VADDPS        X16, X10, X10
-	VEXTRACTF64X4 $0x01, Z11, Y16
-	VADDPS        Y16, Y11, Y11
-	VEXTRACTF32X4 $0x01, Y11, X16
-	VADDPS        X16, X11, X11
-	VUNPCKHPD     X11, X11, X16
-	VADDPS        X16, X11, X11
-	VMOVSHDUP     X10, X16
-	VSUBSS        X16, X10, X10
-	VMOVSHDUP     X11, X16
-	VADDSS        X16, X11, X11
-	VEXTRACTF64X4 $0x01, Z12, Y16
-	VADDPS        Y16, Y12, Y12
-	VEXTRACTF32X4 $0x01, Y12, X16
-	VADDPS        X16, X12, X12
-	VUNPCKHPD     X12, X12, X16
-	VADDPS        X16, X12, X12
-	VEXTRACTF64X4 $0x01, Z13, Y16
-	VADDPS        Y16, Y13, Y13
-	VEXTRACTF32X4 $0x01, Y13, X16
-	VADDPS        X16, X13, X13
-	VUNPCKHPD     X13, X13, X16
-	VADDPS        X16, X13, X13
-	VMOVSHDUP     X12, X16
-	VSUBSS        X16, X12, X12
-	VMOVSHDUP     X13, X16
-	VADDSS        X16, X13, X13
-	VEXTRACTF64X4 $0x01, Z14, Y16
-	VADDPS        Y16, Y14, Y14
-	VEXTRACTF32X4 $0x01, Y14, X16
-	VADDPS        X16, X14, X14
-	VUNPCKHPD     X14, X14, X16
-	VADDPS        X16, X14, X14
-	VEXTRACTF64X4 $0x01, Z15, Y16
-	VADDPS        Y16, Y15, Y15
-	VEXTRACTF32X4 $0x01, Y15, X16
-	VADDPS        X16, X15, X15
-	VUNPCKHPD     X15, X15, X16
-	VADDPS        X16, X15, X15
-	VMOVSHDUP     X14, X16
-	VSUBSS        X16, X14, X14
-	VMOVSHDUP     X15, X16
-	VADDSS        X16, X15, X15
 	MOVQ          u+56(FP), BX
 	VMOVSS        (BX)(AX*8), X16
 	VMOVSS        4(BX)(AX*8), X17
@@ -17839,6 +17829,22 @@ done5:
 	VXORPS        X16, X16, X16
 	VSUBPS        Z0, Z16, Z16
 	VUNPCKLPS     Z16, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z2, Y16
+	VADDPS        Y16, Y2, Y2
+	VEXTRACTF32X4 $0x01, Y2, X16
+	VADDPS        X16, X2, X2
+	VUNPCKHPD     X2, X2, X16
+	VADDPS        X16, X2, X2
+	VEXTRACTF64X4 $0x01, Z3, Y16
+	VADDPS        Y16, Y3, Y3
+	VEXTRACTF32X4 $0x01, Y3, X16
+	VADDPS        X16, X3, X3
+	VUNPCKHPD     X3, X3, X16
+	VADDPS        X16, X3, X3
+	VMOVSHDUP     X2, X16
+	VSUBSS        X16, X2, X2
+	VMOVSHDUP     X3, X16
+	VADDSS        X16, X3, X3
 	MOVQ          u+56(FP), BX
 	VMOVSS        8(BX)(AX*8), X16
 	VMOVSS        12(BX)(AX*8), X17
@@ -17872,6 +17878,22 @@ done5:
 	VXORPS        X16, X16, X16
 	VSUBPS        Z2, Z16, Z16
 	VUNPCKLPS     Z16, Z2, Z2
+	VEXTRACTF64X4 $0x01, Z4, Y16
+	VADDPS        Y16, Y4, Y4
+	VEXTRACTF32X4 $0x01, Y4, X16
+	VADDPS        X16, X4, X4
+	VUNPCKHPD     X4, X4, X16
+	VADDPS        X16, X4, X4
+	VEXTRACTF64X4 $0x01, Z5, Y16
+	VADDPS        Y16, Y5, Y5
+	VEXTRACTF32X4 $0x01, Y5, X16
+	VADDPS        X16, X5, X5
+	VUNPCKHPD     X5, X5, X16
+	VADDPS        X16, X5, X5
+	VMOVSHDUP     X4, X16
+	VSUBSS        X16, X4, X4
+	VMOVSHDUP     X5, X16
+	VADDSS        X16, X5, X5
 	MOVQ          u+56(FP), BX
 	VMOVSS        16(BX)(AX*8), X16
 	VMOVSS        20(BX)(AX*8), X17
@@ -17905,6 +17927,22 @@ done5:
 	VXORPS        X16, X16, X16
 	VSUBPS        Z4, Z16, Z16
 	VUNPCKLPS     Z16, Z4, Z4
+	VEXTRACTF64X4 $0x01, Z6, Y16
+	VADDPS        Y16, Y6, Y6
+	VEXTRACTF32X4 $0x01, Y6, X16
+	VADDPS        X16, X6, X6
+	VUNPCKHPD     X6, X6, X16
+	VADDPS        X16, X6, X6
+	VEXTRACTF64X4 $0x01, Z7, Y16
+	VADDPS        Y16, Y7, Y7
+	VEXTRACTF32X4 $0x01, Y7, X16
+	VADDPS        X16, X7, X7
+	VUNPCKHPD     X7, X7, X16
+	VADDPS        X16, X7, X7
+	VMOVSHDUP     X6, X16
+	VSUBSS        X16, X6, X6
+	VMOVSHDUP     X7, X16
+	VADDSS        X16, X7, X7
 	MOVQ          u+56(FP), BX
 	VMOVSS        24(BX)(AX*8), X16
 	VMOVSS        28(BX)(AX*8), X17
@@ -17938,6 +17976,22 @@ done5:
 	VXORPS        X16, X16, X16
 	VSUBPS        Z6, Z16, Z16
 	VUNPCKLPS     Z16, Z6, Z6
+	VEXTRACTF64X4 $0x01, Z8, Y16
+	VADDPS        Y16, Y8, Y8
+	VEXTRACTF32X4 $0x01, Y8, X16
+	VADDPS        X16, X8, X8
+	VUNPCKHPD     X8, X8, X16
+	VADDPS        X16, X8, X8
+	VEXTRACTF64X4 $0x01, Z9, Y16
+	VADDPS        Y16, Y9, Y9
+	VEXTRACTF32X4 $0x01, Y9, X16
+	VADDPS        X16, X9, X9
+	VUNPCKHPD     X9, X9, X16
+	VADDPS        X16, X9, X9
+	VMOVSHDUP     X8, X16
+	VSUBSS        X16, X8, X8
+	VMOVSHDUP     X9, X16
+	VADDSS        X16, X9, X9
 	MOVQ          u+56(FP), BX
 	VMOVSS        32(BX)(AX*8), X16
 	VMOVSS        36(BX)(AX*8), X17
@@ -17971,6 +18025,22 @@ done5:
 	VXORPS        X16, X16, X16
 	VSUBPS        Z8, Z16, Z16
 	VUNPCKLPS     Z16, Z8, Z8
+	VEXTRACTF64X4 $0x01, Z10, Y16
+	VADDPS        Y16, Y10, Y10
+	VEXTRACTF32X4 $0x01, Y10, X16
+	VADDPS        X16, X10, X10
+	VUNPCKHPD     X10, X10, X16
+	VADDPS        X16, X10, X10
+	VEXTRACTF64X4 $0x01, Z11, Y16
+	VADDPS        Y16, Y11, Y11
+	VEXTRACTF32X4 $0x01, Y11, X16
+	VADDPS        X16, X11, X11
+	VUNPCKHPD     X11, X11, X16
+	VADDPS        X16, X11, X11
+	VMOVSHDUP     X10, X16
+	VSUBSS        X16, X10, X10
+	VMOVSHDUP     X11, X16
+	VADDSS        X16, X11, X11
 	MOVQ          u+56(FP), BX
 	VMOVSS        40(BX)(AX*8), X16
 	VMOVSS        44(BX)(AX*8), X17
@@ -18004,6 +18074,22 @@ done5:
 	VXORPS        X16, X16, X16
 	VSUBPS        Z10, Z16, Z16
 	VUNPCKLPS     Z16, Z10, Z10
+	VEXTRACTF64X4 $0x01, Z12, Y16
+	VADDPS        Y16, Y12, Y12
+	VEXTRACTF32X4 $0x01, Y12, X16
+	VADDPS        X16, X12, X12
+	VUNPCKHPD     X12, X12, X16
+	VADDPS        X16, X12, X12
+	VEXTRACTF64X4 $0x01, Z13, Y16
+	VADDPS        Y16, Y13, Y13
+	VEXTRACTF32X4 $0x01, Y13, X16
+	VADDPS        X16, X13, X13
+	VUNPCKHPD     X13, X13, X16
+	VADDPS        X16, X13, X13
+	VMOVSHDUP     X12, X16
+	VSUBSS        X16, X12, X12
+	VMOVSHDUP     X13, X16
+	VADDSS        X16, X13, X13
 	MOVQ          u+56(FP), BX
 	VMOVSS        48(BX)(AX*8), X16
 	VMOVSS        52(BX)(AX*8), X17
@@ -18037,6 +18123,22 @@ done5:
 	VXORPS        X16, X16, X16
 	VSUBPS        Z12, Z16, Z16
 	VUNPCKLPS     Z16, Z12, Z12
+	VEXTRACTF64X4 $0x01, Z14, Y16
+	VADDPS        Y16, Y14, Y14
+	VEXTRACTF32X4 $0x01, Y14, X16
+	VADDPS        X16, X14, X14
+	VUNPCKHPD     X14, X14, X16
+	VADDPS        X16, X14, X14
+	VEXTRACTF64X4 $0x01, Z15, Y16
+	VADDPS        Y16, Y15, Y15
+	VEXTRACTF32X4 $0x01, Y15, X16
+	VADDPS        X16, X15, X15
+	VUNPCKHPD     X15, X15, X16
+	VADDPS        X16, X15, X15
+	VMOVSHDUP     X14, X16
+	VSUBSS        X16, X14, X14
+	VMOVSHDUP     X15, X16
+	VADDSS        X16, X15, X15
 	MOVQ          u+56(FP), BX
 	VMOVSS        56(BX)(AX*8), X16
 	VMOVSS        60(BX)(AX*8), X17
@@ -18092,14 +18194,22 @@ done5:
 	ADDQ  stride+8(FP), R10
 	MOVQ  stride+8(FP), R11
 	SHLQ  $0x03, R11
-	MOVQ  z+64(FP), R12
-	MOVQ  bytes+16(FP), R13
-	SUBQ  $+128, R13
-	JLT   rest8
 
-loop7:
-	PREFETCHT0  (R9)(R11*1)
-	PREFETCHT0  (R10)(R11*1)
+double9:
+	CMPQ R11, $+8192
+	JGE  far10
+	SHLQ $0x01, R11
+	JMP  double9
+
+far10:
+	MOVQ z+64(FP), R12
+	MOVQ bytes+16(FP), R13
+	SUBQ $+128, R13
+	JLT  rest12
+
+loop11:
+	PREFETCHT1  (R9)(R11*1)
+	PREFETCHT1  (R10)(R11*1)
 	VMOVUPS     (R12), Z16
 	VMOVUPS     (BX), Z17
 	VFMADD231PS Z17, Z0, Z16
@@ -18128,8 +18238,8 @@ loop7:
 	VPERMILPS   $0xb1, Z18, Z18
 	VADDPS      Z18, Z16, Z16
 	VMOVUPS     Z16, (R12)
-	PREFETCHT0  64(R9)(R11*1)
-	PREFETCHT0  64(R10)(R11*1)
+	PREFETCHT1  64(R9)(R11*1)
+	PREFETCHT1  64(R10)(R11*1)
 	VMOVUPS     64(R12), Z16
 	VMOVUPS     64(BX), Z17
 	VFMADD231PS Z17, Z0, Z16
@@ -18168,15 +18278,15 @@ loop7:
 	ADDQ        $+128, R10
 	ADDQ        $+128, R12
 	SUBQ        $+128, R13
-	JGE         loop7
+	JGE         loop11
 
-rest8:
+rest12:
 	TESTQ       $+127, R13
-	JEQ         done9
+	JEQ         done13
 	TESTQ       $+64, R13
-	JEQ         skip10
-	PREFETCHT0  (R9)(R11*1)
-	PREFETCHT0  (R10)(R11*1)
+	JEQ         skip14
+	PREFETCHT1  (R9)(R11*1)
+	PREFETCHT1  (R10)(R11*1)
 	VMOVUPS     (R12), Z16
 	VMOVUPS     (BX), Z17
 	VFMADD231PS Z17, Z0, Z16
@@ -18215,13 +18325,13 @@ rest8:
 	ADDQ        $+64, R10
 	ADDQ        $+64, R12
 
-skip10:
+skip14:
 	TESTQ       $+63, R13
-	JEQ         done9
+	JEQ         done13
 	TESTQ       $+32, R13
-	JEQ         skip11
-	PREFETCHT0  (R9)(R11*1)
-	PREFETCHT0  (R10)(R11*1)
+	JEQ         skip15
+	PREFETCHT1  (R9)(R11*1)
+	PREFETCHT1  (R10)(R11*1)
 	VMOVUPS     (R12), Y16
 	VMOVUPS     (BX), Y17
 	VFMADD231PS Z17, Z0, Z16
@@ -18260,11 +18370,11 @@ skip10:
 	ADDQ        $+32, R10
 	ADDQ        $+32, R12
 
-skip11:
+skip15:
 	TESTQ       $+16, R13
-	JEQ         skip12
-	PREFETCHT0  (R9)(R11*1)
-	PREFETCHT0  (R10)(R11*1)
+	JEQ         skip16
+	PREFETCHT1  (R9)(R11*1)
+	PREFETCHT1  (R10)(R11*1)
 	VMOVUPS     (R12), X16
 	VMOVUPS     (BX), X17
 	VFMADD231PS Z17, Z0, Z16
@@ -18303,11 +18413,11 @@ skip11:
 	ADDQ        $+16, R10
 	ADDQ        $+16, R12
 
-skip12:
+skip16:
 	TESTQ       $+8, R13
-	JEQ         skip13
-	PREFETCHT0  (R9)(R11*1)
-	PREFETCHT0  (R10)(R11*1)
+	JEQ         skip17
+	PREFETCHT1  (R9)(R11*1)
+	PREFETCHT1  (R10)(R11*1)
 	VMOVSD      (R12), X16
 	VMOVSD      (BX), X17
 	VFMADD231PS Z17, Z0, Z16
@@ -18337,8 +18447,8 @@ skip12:
 	VADDPS      Z18, Z16, Z16
 	VMOVSD      X16, (R12)
 
-skip13:
-done9:
+skip17:
+done13:
 	ADDQ $+8, AX
 	LEAQ 8(AX), BX
 	MOVQ count+24(FP), CX
@@ -18350,9 +18460,9 @@ done2:
 	LEAQ 4(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JLT  done15
+	JLT  done19
 
-rows14:
+rows18:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
@@ -18373,15 +18483,23 @@ rows14:
 	ADDQ   stride+8(FP), SI
 	MOVQ   stride+8(FP), DI
 	SHLQ   $0x02, DI
-	MOVQ   x+32(FP), R8
-	MOVQ   bytes+16(FP), R9
-	SUBQ   $+128, R9
-	JLT    rest17
 
-loop16:
-	PREFETCHT0  (BX)(DI*1)
-	PREFETCHT0  (CX)(DI*1)
-	PREFETCHT0  (DX)(DI*1)
+double20:
+	CMPQ DI, $+8192
+	JGE  far21
+	SHLQ $0x01, DI
+	JMP  double20
+
+far21:
+	MOVQ x+32(FP), R8
+	MOVQ bytes+16(FP), R9
+	SUBQ $+128, R9
+	JLT  rest23
+
+loop22:
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
 	VMOVUPS     (R8), Z8
 	VPERMILPS   $0xb1, Z8, Z9
 	VMOVUPS     (BX), Z10
@@ -18396,9 +18514,9 @@ loop16:
 	VMOVUPS     (SI), Z10
 	VFMADD231PS Z8, Z10, Z6
 	VFMADD231PS Z9, Z10, Z7
-	PREFETCHT0  64(BX)(DI*1)
-	PREFETCHT0  64(CX)(DI*1)
-	PREFETCHT0  64(DX)(DI*1)
+	PREFETCHT1  64(BX)(DI*1)
+	PREFETCHT1  64(CX)(DI*1)
+	PREFETCHT1  64(DX)(DI*1)
 	VMOVUPS     64(R8), Z8
 	VPERMILPS   $0xb1, Z8, Z9
 	VMOVUPS     64(BX), Z10
@@ -18419,16 +18537,16 @@ loop16:
 	ADDQ        $+128, SI
 	ADDQ        $+128, R8
 	SUBQ        $+128, R9
-	JGE         loop16
+	JGE         loop22
 
-rest17:
+rest23:
 	TESTQ       $+127, R9
-	JEQ         done18
+	JEQ         done24
 	TESTQ       $+64, R9
-	JEQ         skip19
-	PREFETCHT0  (BX)(DI*1)
-	PREFETCHT0  (CX)(DI*1)
-	PREFETCHT0  (DX)(DI*1)
+	JEQ         skip25
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
 	VMOVUPS     (R8), Z8
 	VPERMILPS   $0xb1, Z8, Z9
 	VMOVUPS     (BX), Z10
@@ -18449,16 +18567,16 @@ rest17:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 
-skip19:
+skip25:
 	TESTQ       $+63, R9
-	JEQ         done18
+	JEQ         done24
 	ANDQ        $+63, R9
 	MOVQ        $-1, R15
 	BZHIQ       R9, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT0  (BX)(DI*1)
-	PREFETCHT0  (CX)(DI*1)
-	PREFETCHT0  (DX)(DI*1)
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
 	VMOVDQU8.Z  (R8), K1, Z8
 	VPERMILPS   $0xb1, Z8, Z9
 	VMOVDQU8.Z  (BX), K1, Z10
@@ -18474,7 +18592,7 @@ skip19:
 	VFMADD231PS Z8, Z10, Z6
 	VFMADD231PS Z9, Z10, Z7
 
-done18:
+done24:
 	VEXTRACTF64X4 $0x01, Z0, Y8
 	VADDPS        Y8, Y0, Y0
 	VEXTRACTF32X4 $0x01, Y0, X8
@@ -18491,54 +18609,6 @@ done18:
 	VSUBSS        X8, X0, X0
 	VMOVSHDUP     X1, X8
 	VADDSS        X8, X1, X1
-	VEXTRACTF64X4 $0x01, Z2, Y8
-	VADDPS        Y8, Y2, Y2
-	VEXTRACTF32X4 $0x01, Y2, X8
-	VADDPS        X8, X2, X2
-	VUNPCKHPD     X2, X2, X8
-	VADDPS        X8, X2, X2
-	VEXTRACTF64X4 $0x01, Z3, Y8
-	VADDPS        Y8, Y3, Y3
-	VEXTRACTF32X4 $0x01, Y3, X8
-	VADDPS        X8, X3, X3
-	VUNPCKHPD     X3, X3, X8
-	VADDPS        X8, X3, X3
-	VMOVSHDUP     X2, X8
-	VSUBSS        X8, X2, X2
-	VMOVSHDUP     X3, X8
-	VADDSS        X8, X3, X3
-	VEXTRACTF64X4 $0x01, Z4, Y8
-	VADDPS        Y8, Y4, Y4
-	VEXTRACTF32X4 $0x01, Y4, X8
-	VADDPS        X8, X4, X4
-	VUNPCKHPD     X4, X4, X8
-	VADDPS        X8, X4, X4
-	VEXTRACTF64X4 $0x01, Z5, Y8
-	VADDPS        Y8, Y5, Y5
-	VEXTRACTF32X4 $0x01, Y5, X8
-	VADDPS        X8, X5, X5
-	VUNPCKHPD     X5, X5, X8
-	VADDPS        X8, X5, X5
-	VMOVSHDUP     X4, X8
-	VSUBSS        X8, X4, X4
-	VMOVSHDUP     X5, X8
-	VADDSS        X8, X5, X5
-	VEXTRACTF64X4 $0x01, Z6, Y8
-	VADDPS        Y8, Y6, Y6
-	VEXTRACTF32X4 $0x01, Y6, X8
-	VADDPS        X8, X6, X6
-	VUNPCKHPD     X6, X6, X8
-	VADDPS        X8, X6, X6
-	VEXTRACTF64X4 $0x01, Z7, Y8
-	VADDPS        Y8, Y7, Y7
-	VEXTRACTF32X4 $0x01, Y7, X8
-	VADDPS        X8, X7, X7
-	VUNPCKHPD     X7, X7, X8
-	VADDPS        X8, X7, X7
-	VMOVSHDUP     X6, X8
-	VSUBSS        X8, X6, X6
-	VMOVSHDUP     X7, X8
-	VADDSS        X8, X7, X7
 	MOVQ          u+56(FP), BX
 	VMOVSS        (BX)(AX*8), X8
 	VMOVSS        4(BX)(AX*8), X9
@@ -18572,6 +18642,22 @@ done18:
 	VXORPS        X8, X8, X8
 	VSUBPS        Z0, Z8, Z8
 	VUNPCKLPS     Z8, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z2, Y8
+	VADDPS        Y8, Y2, Y2
+	VEXTRACTF32X4 $0x01, Y2, X8
+	VADDPS        X8, X2, X2
+	VUNPCKHPD     X2, X2, X8
+	VADDPS        X8, X2, X2
+	VEXTRACTF64X4 $0x01, Z3, Y8
+	VADDPS        Y8, Y3, Y3
+	VEXTRACTF32X4 $0x01, Y3, X8
+	VADDPS        X8, X3, X3
+	VUNPCKHPD     X3, X3, X8
+	VADDPS        X8, X3, X3
+	VMOVSHDUP     X2, X8
+	VSUBSS        X8, X2, X2
+	VMOVSHDUP     X3, X8
+	VADDSS        X8, X3, X3
 	MOVQ          u+56(FP), BX
 	VMOVSS        8(BX)(AX*8), X8
 	VMOVSS        12(BX)(AX*8), X9
@@ -18605,6 +18691,22 @@ done18:
 	VXORPS        X8, X8, X8
 	VSUBPS        Z2, Z8, Z8
 	VUNPCKLPS     Z8, Z2, Z2
+	VEXTRACTF64X4 $0x01, Z4, Y8
+	VADDPS        Y8, Y4, Y4
+	VEXTRACTF32X4 $0x01, Y4, X8
+	VADDPS        X8, X4, X4
+	VUNPCKHPD     X4, X4, X8
+	VADDPS        X8, X4, X4
+	VEXTRACTF64X4 $0x01, Z5, Y8
+	VADDPS        Y8, Y5, Y5
+	VEXTRACTF32X4 $0x01, Y5, X8
+	VADDPS        X8, X5, X5
+	VUNPCKHPD     X5, X5, X8
+	VADDPS        X8, X5, X5
+	VMOVSHDUP     X4, X8
+	VSUBSS        X8, X4, X4
+	VMOVSHDUP     X5, X8
+	VADDSS        X8, X5, X5
 	MOVQ          u+56(FP), BX
 	VMOVSS        16(BX)(AX*8), X8
 	VMOVSS        20(BX)(AX*8), X9
@@ -18638,6 +18740,22 @@ done18:
 	VXORPS        X8, X8, X8
 	VSUBPS        Z4, Z8, Z8
 	VUNPCKLPS     Z8, Z4, Z4
+	VEXTRACTF64X4 $0x01, Z6, Y8
+	VADDPS        Y8, Y6, Y6
+	VEXTRACTF32X4 $0x01, Y6, X8
+	VADDPS        X8, X6, X6
+	VUNPCKHPD     X6, X6, X8
+	VADDPS        X8, X6, X6
+	VEXTRACTF64X4 $0x01, Z7, Y8
+	VADDPS        Y8, Y7, Y7
+	VEXTRACTF32X4 $0x01, Y7, X8
+	VADDPS        X8, X7, X7
+	VUNPCKHPD     X7, X7, X8
+	VADDPS        X8, X7, X7
+	VMOVSHDUP     X6, X8
+	VSUBSS        X8, X6, X6
+	VMOVSHDUP     X7, X8
+	VADDSS        X8, X7, X7
 	MOVQ          u+56(FP), BX
 	VMOVSS        24(BX)(AX*8), X8
 	VMOVSS        28(BX)(AX*8), X9
@@ -18685,13 +18803,21 @@ done18:
 	ADDQ  stride+8(FP), SI
 	MOVQ  stride+8(FP), DI
 	SHLQ  $0x02, DI
-	MOVQ  z+64(FP), R8
-	MOVQ  bytes+16(FP), R9
-	SUBQ  $+128, R9
-	JLT   rest21
 
-loop20:
-	PREFETCHT0  (SI)(DI*1)
+double26:
+	CMPQ DI, $+8192
+	JGE  far27
+	SHLQ $0x01, DI
+	JMP  double26
+
+far27:
+	MOVQ z+64(FP), R8
+	MOVQ bytes+16(FP), R9
+	SUBQ $+128, R9
+	JLT  rest29
+
+loop28:
+	PREFETCHT1  (SI)(DI*1)
 	VMOVUPS     (R8), Z8
 	VMOVUPS     (BX), Z9
 	VFMADD231PS Z9, Z0, Z8
@@ -18708,7 +18834,7 @@ loop20:
 	VPERMILPS   $0xb1, Z10, Z10
 	VADDPS      Z10, Z8, Z8
 	VMOVUPS     Z8, (R8)
-	PREFETCHT0  64(SI)(DI*1)
+	PREFETCHT1  64(SI)(DI*1)
 	VMOVUPS     64(R8), Z8
 	VMOVUPS     64(BX), Z9
 	VFMADD231PS Z9, Z0, Z8
@@ -18731,14 +18857,14 @@ loop20:
 	ADDQ        $+128, SI
 	ADDQ        $+128, R8
 	SUBQ        $+128, R9
-	JGE         loop20
+	JGE         loop28
 
-rest21:
+rest29:
 	TESTQ       $+127, R9
-	JEQ         done22
+	JEQ         done30
 	TESTQ       $+64, R9
-	JEQ         skip23
-	PREFETCHT0  (SI)(DI*1)
+	JEQ         skip31
+	PREFETCHT1  (SI)(DI*1)
 	VMOVUPS     (R8), Z8
 	VMOVUPS     (BX), Z9
 	VFMADD231PS Z9, Z0, Z8
@@ -18761,12 +18887,12 @@ rest21:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 
-skip23:
+skip31:
 	TESTQ       $+63, R9
-	JEQ         done22
+	JEQ         done30
 	TESTQ       $+32, R9
-	JEQ         skip24
-	PREFETCHT0  (SI)(DI*1)
+	JEQ         skip32
+	PREFETCHT1  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VMOVUPS     (BX), Y9
 	VFMADD231PS Z9, Z0, Z8
@@ -18789,10 +18915,10 @@ skip23:
 	ADDQ        $+32, SI
 	ADDQ        $+32, R8
 
-skip24:
+skip32:
 	TESTQ       $+16, R9
-	JEQ         skip25
-	PREFETCHT0  (SI)(DI*1)
+	JEQ         skip33
+	PREFETCHT1  (SI)(DI*1)
 	VMOVUPS     (R8), X8
 	VMOVUPS     (BX), X9
 	VFMADD231PS Z9, Z0, Z8
@@ -18815,10 +18941,10 @@ skip24:
 	ADDQ        $+16, SI
 	ADDQ        $+16, R8
 
-skip25:
+skip33:
 	TESTQ       $+8, R9
-	JEQ         skip26
-	PREFETCHT0  (SI)(DI*1)
+	JEQ         skip34
+	PREFETCHT1  (SI)(DI*1)
 	VMOVSD      (R8), X8
 	VMOVSD      (BX), X9
 	VFMADD231PS Z9, Z0, Z8
@@ -18836,22 +18962,22 @@ skip25:
 	VADDPS      Z10, Z8, Z8
 	VMOVSD      X8, (R8)
 
-skip26:
-done22:
+skip34:
+done30:
 	ADDQ $+4, AX
 	LEAQ 4(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows14
+	JGE  rows18
 
-done15:
+done19:
 	// The last rows, one at a time.
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JLT  done28
+	JLT  done36
 
-rows27:
+rows35:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	LEAQ   (AX), BX
@@ -18861,9 +18987,9 @@ rows27:
 	MOVQ   x+32(FP), CX
 	MOVQ   bytes+16(FP), DX
 	SUBQ   $+128, DX
-	JLT    rest30
+	JLT    rest38
 
-loop29:
+loop37:
 	VMOVUPS     (CX), Z2
 	VPERMILPS   $0xb1, Z2, Z3
 	VMOVUPS     (BX), Z4
@@ -18877,13 +19003,13 @@ loop29:
 	ADDQ        $+128, BX
 	ADDQ        $+128, CX
 	SUBQ        $+128, DX
-	JGE         loop29
+	JGE         loop37
 
-rest30:
+rest38:
 	TESTQ       $+127, DX
-	JEQ         done31
+	JEQ         done39
 	TESTQ       $+64, DX
-	JEQ         skip32
+	JEQ         skip40
 	VMOVUPS     (CX), Z2
 	VPERMILPS   $0xb1, Z2, Z3
 	VMOVUPS     (BX), Z4
@@ -18892,9 +19018,9 @@ rest30:
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 
-skip32:
+skip40:
 	TESTQ       $+63, DX
-	JEQ         done31
+	JEQ         done39
 	ANDQ        $+63, DX
 	MOVQ        $-1, R15
 	BZHIQ       DX, R15, R15
@@ -18905,7 +19031,7 @@ skip32:
 	VFMADD231PS Z2, Z4, Z0
 	VFMADD231PS Z3, Z4, Z1
 
-done31:
+done39:
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VADDPS        Y2, Y0, Y0
 	VEXTRACTF32X4 $0x01, Y0, X2
@@ -18964,9 +19090,9 @@ done31:
 	MOVQ  z+64(FP), CX
 	MOVQ  bytes+16(FP), DX
 	SUBQ  $+128, DX
-	JLT   rest34
+	JLT   rest42
 
-loop33:
+loop41:
 	VMOVUPS     (CX), Z2
 	VMOVUPS     (BX), Z3
 	VFMADD231PS Z3, Z0, Z2
@@ -18984,13 +19110,13 @@ loop33:
 	ADDQ        $+128, BX
 	ADDQ        $+128, CX
 	SUBQ        $+128, DX
-	JGE         loop33
+	JGE         loop41
 
-rest34:
+rest42:
 	TESTQ       $+127, DX
-	JEQ         done35
+	JEQ         done43
 	TESTQ       $+64, DX
-	JEQ         skip36
+	JEQ         skip44
 	VMOVUPS     (CX), Z2
 	VMOVUPS     (BX), Z3
 	VFMADD231PS Z3, Z0, Z2
@@ -19001,11 +19127,11 @@ rest34:
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 
-skip36:
+skip44:
 	TESTQ       $+63, DX
-	JEQ         done35
+	JEQ         done43
 	TESTQ       $+32, DX
-	JEQ         skip37
+	JEQ         skip45
 	VMOVUPS     (CX), Y2
 	VMOVUPS     (BX), Y3
 	VFMADD231PS Z3, Z0, Z2
@@ -19016,9 +19142,9 @@ skip36:
 	ADDQ        $+32, BX
 	ADDQ        $+32, CX
 
-skip37:
+skip45:
 	TESTQ       $+16, DX
-	JEQ         skip38
+	JEQ         skip46
 	VMOVUPS     (CX), X2
 	VMOVUPS     (BX), X3
 	VFMADD231PS Z3, Z0, Z2
@@ -19029,9 +19155,9 @@ skip37:
 	ADDQ        $+16, BX
 	ADDQ        $+16, CX
 
-skip38:
+skip46:
 	TESTQ       $+8, DX
-	JEQ         skip39
+	JEQ         skip47
 	VMOVSD      (CX), X2
 	VMOVSD      (BX), X3
 	VFMADD231PS Z3, Z0, Z2
@@ -19040,15 +19166,15 @@ skip38:
 	VADDPS      Z4, Z2, Z2
 	VMOVSD      X2, (CX)
 
-skip39:
-done35:
+skip47:
+done43:
 	ADDQ $+1, AX
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows27
+	JGE  rows35
 
-done28:
+done36:
 	VZEROUPPER
 	RET
 
@@ -19100,18 +19226,26 @@ rows1:
 	ADDQ   stride+8(FP), R10
 	MOVQ   stride+8(FP), R11
 	SHLQ   $0x03, R11
-	MOVQ   x+32(FP), R12
-	MOVQ   bytes+16(FP), R13
-	SUBQ   $+128, R13
-	JLT    rest4
 
-loop3:
-	PREFETCHT0  (BX)(R11*1)
-	PREFETCHT0  (CX)(R11*1)
-	PREFETCHT0  (DX)(R11*1)
-	PREFETCHT0  (SI)(R11*1)
-	PREFETCHT0  (DI)(R11*1)
-	PREFETCHT0  (R8)(R11*1)
+double3:
+	CMPQ R11, $+8192
+	JGE  far4
+	SHLQ $0x01, R11
+	JMP  double3
+
+far4:
+	MOVQ x+32(FP), R12
+	MOVQ bytes+16(FP), R13
+	SUBQ $+128, R13
+	JLT  rest6
+
+loop5:
+	PREFETCHT1  (BX)(R11*1)
+	PREFETCHT1  (CX)(R11*1)
+	PREFETCHT1  (DX)(R11*1)
+	PREFETCHT1  (SI)(R11*1)
+	PREFETCHT1  (DI)(R11*1)
+	PREFETCHT1  (R8)(R11*1)
 	VMOVUPS     (R12), Z16
 	VPERMILPD   $0x55, Z16, Z17
 	VMOVUPS     (BX), Z18
@@ -19138,12 +19272,12 @@ loop3:
 	VMOVUPS     (R10), Z18
 	VFMADD231PD Z16, Z18, Z14
 	VFMADD231PD Z17, Z18, Z15
-	PREFETCHT0  64(BX)(R11*1)
-	PREFETCHT0  64(CX)(R11*1)
-	PREFETCHT0  64(DX)(R11*1)
-	PREFETCHT0  64(SI)(R11*1)
-	PREFETCHT0  64(DI)(R11*1)
-	PREFETCHT0  64(R8)(R11*1)
+	PREFETCHT1  64(BX)(R11*1)
+	PREFETCHT1  64(CX)(R11*1)
+	PREFETCHT1  64(DX)(R11*1)
+	PREFETCHT1  64(SI)(R11*1)
+	PREFETCHT1  64(DI)(R11*1)
+	PREFETCHT1  64(R8)(R11*1)
 	VMOVUPS     64(R12), Z16
 	VPERMILPD   $0x55, Z16, Z17
 	VMOVUPS     64(BX), Z18
@@ -19180,19 +19314,19 @@ loop3:
 	ADDQ        $+128, R10
 	ADDQ        $+128, R12
 	SUBQ        $+128, R13
-	JGE         loop3
+	JGE         loop5
 
-rest4:
+rest6:
 	TESTQ       $+127, R13
-	JEQ         done5
+	JEQ         done7
 	TESTQ       $+64, R13
-	JEQ         skip6
-	PREFETCHT0  (BX)(R11*1)
-	PREFETCHT0  (CX)(R11*1)
-	PREFETCHT0  (DX)(R11*1)
-	PREFETCHT0  (SI)(R11*1)
-	PREFETCHT0  (DI)(R11*1)
-	PREFETCHT0  (R8)(R11*1)
+	JEQ         skip8
+	PREFETCHT1  (BX)(R11*1)
+	PREFETCHT1  (CX)(R11*1)
+	PREFETCHT1  (DX)(R11*1)
+	PREFETCHT1  (SI)(R11*1)
+	PREFETCHT1  (DI)(R11*1)
+	PREFETCHT1  (R8)(R11*1)
 	VMOVUPS     (R12), Z16
 	VPERMILPD   $0x55, Z16, Z17
 	VMOVUPS     (BX), Z18
@@ -19229,19 +19363,19 @@ rest4:
 	ADDQ        $+64, R10
 	ADDQ        $+64, R12
 
-skip6:
+skip8:
 	TESTQ       $+63, R13
-	JEQ         done5
+	JEQ         done7
 	ANDQ        $+63, R13
 	MOVQ        $-1, R15
 	BZHIQ       R13, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT0  (BX)(R11*1)
-	PREFETCHT0  (CX)(R11*1)
-	PREFETCHT0  (DX)(R11*1)
-	PREFETCHT0  (SI)(R11*1)
-	PREFETCHT0  (DI)(R11*1)
-	PREFETCHT0  (R8)(R11*1)
+	PREFETCHT1  (BX)(R11*1)
+	PREFETCHT1  (CX)(R11*1)
+	PREFETCHT1  (DX)(R11*1)
+	PREFETCHT1  (SI)(R11*1)
+	PREFETCHT1  (DI)(R11*1)
+	PREFETCHT1  (R8)(R11*1)
 	VMOVDQU8.Z  (R12), K1, Z16
 	VPERMILPD   $0x55, Z16, Z17
 	VMOVDQU8.Z  (BX), K1, Z18
@@ -19269,7 +19403,7 @@ skip6:
 	VFMADD231PD Z16, Z18, Z14
 	VFMADD231PD Z17, Z18, Z15
 
-done5:
+done7:
 	VEXTRACTF64X4 $0x01, Z0, Y16
 	VADDPD        Y16, Y0, Y0
 	VEXTRACTF32X4 $0x01, Y0, X16
@@ -19282,90 +19416,6 @@ done5:
 	VSUBSD        X16, X0, X0
 	VUNPCKHPD     X1, X1, X16
 	VADDSD        X16, X1, X1
-	VEXTRACTF64X4 $0x01, Z2, Y16
-	VADDPD        Y16, Y2, Y2
-	VEXTRACTF32X4 $0x01, Y2, X16
-	VADDPD        X16, X2, X2
-	VEXTRACTF64X4 $0x01, Z3, Y16
-	VADDPD        Y16, Y3, Y3
-	VEXTRACTF32X4 $0x01, Y3, X16
-	VADDPD        X16, X3, X3
-	VUNPCKHPD     X2, X2, X16
-	VSUBSD        X16, X2, X2
-	VUNPCKHPD     X3, X3, X16
-	VADDSD        X16, X3, X3
-	VEXTRACTF64X4 $0x01, Z4, Y16
-	VADDPD        Y16, Y4, Y4
-	VEXTRACTF32X4 $0x01, Y4, X16
-	VADDPD        X16, X4, X4
-	VEXTRACTF64X4 $0x01, Z5, Y16
-	VADDPD        Y16, Y5, Y5
-	VEXTRACTF32X4 $0x01, Y5, X16
-	VADDPD        X16, X5, X5
-	VUNPCKHPD     X4, X4, X16
-	VSUBSD        X16, X4, X4
-	VUNPCKHPD     X5, X5, X16
-	VADDSD        X16, X5, X5
-	VEXTRACTF64X4 $0x01, Z6, Y16
-	VADDPD        Y16, Y6, Y6
-	VEXTRACTF32X4 $0x01, Y6, X16
-	VADDPD        X16, X6, X6
-	VEXTRACTF64X4 $0x01, Z7, Y16
-	VADDPD        Y16, Y7, Y7
-	VEXTRACTF32X4 $0x01, Y7, X16
-	VADDPD        X16, X7, X7
-	VUNPCKHPD     X6, X6, X16
-	VSUBSD        X16, X6, X6
-	VUNPCKHPD     X7, X7, X16
-	VADDSD        X16, X7, X7
-	VEXTRACTF64X4 $0x01, Z8, Y16
-	VADDPD        Y16, Y8, Y8
-	VEXTRACTF32X4 $0x01, Y8, X16
-	VADDPD        X16, X8, X8
-	VEXTRACTF64X4 $0x01, Z9, Y16
-	VADDPD        Y16, Y9, Y9
-	VEXTRACTF32X4 $0x01, Y9, X16
-	VADDPD        X16, X9, X9
-	VUNPCKHPD     X8, X8, X16
-	VSUBSD        X16, X8, X8
-	VUNPCKHPD     X9, X9, X16
-	VADDSD        X16, X9, X9
-	VEXTRACTF64X4 $0x01, Z10, Y16
-	VADDPD        Y16, Y10, Y10
-	VEXTRACTF32X4 $0x01, Y10, X16
-	VADDPD        X16, X10, X10
-	VEXTRACTF64X4 $0x01, Z11, Y16
-	VADDPD        Y16, Y11, Y11
-	VEXTRACTF32X4 $0x01, Y11, X16
-	VADDPD        X16, X11, X11
-	VUNPCKHPD     X10, X10, X16
-	VSUBSD        X16, X10, X10
-	VUNPCKHPD     X11, X11, X16
-	VADDSD        X16, X11, X11
-	VEXTRACTF64X4 $0x01, Z12, Y16
-	VADDPD        Y16, Y12, Y12
-	VEXTRACTF32X4 $0x01, Y12, X16
-	VADDPD        X16, X12, X12
-	VEXTRACTF64X4 $0x01, Z13, Y16
-	VADDPD        Y16, Y13, Y13
-	VEXTRACTF32X4 $0x01, Y13, X16
-	VADDPD        X16, X13, X13
-	VUNPCKHPD     X12, X12, X16
-	VSUBSD        X16, X12, X12
-	VUNPCKHPD     X13, X13, X16
-	VADDSD        X16, X13, X13
-	VEXTRACTF64X4 $0x01, Z14, Y16
-	VADDPD        Y16, Y14, Y14
-	VEXTRACTF32X4 $0x01, Y14, X16
-	VADDPD        X16, X14, X14
-	VEXTRACTF64X4 $0x01, Z15, Y16
-	VADDPD        Y16, Y15, Y15
-	VEXTRACTF32X4 $0x01, Y15, X16
-	VADDPD        X16, X15, X15
-	VUNPCKHPD     X14, X14, X16
-	VSUBSD        X16, X14, X14
-	VUNPCKHPD     X15, X15, X16
-	VADDSD        X16, X15, X15
 	MOVQ          u+56(FP), BX
 	LEAQ          (AX)(AX*1), R15
 	VMOVSD        (BX)(R15*8), X16
@@ -19391,6 +19441,18 @@ done5:
 	VXORPS        X16, X16, X16
 	VSUBPD        Z0, Z16, Z16
 	VUNPCKLPD     Z16, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z2, Y16
+	VADDPD        Y16, Y2, Y2
+	VEXTRACTF32X4 $0x01, Y2, X16
+	VADDPD        X16, X2, X2
+	VEXTRACTF64X4 $0x01, Z3, Y16
+	VADDPD        Y16, Y3, Y3
+	VEXTRACTF32X4 $0x01, Y3, X16
+	VADDPD        X16, X3, X3
+	VUNPCKHPD     X2, X2, X16
+	VSUBSD        X16, X2, X2
+	VUNPCKHPD     X3, X3, X16
+	VADDSD        X16, X3, X3
 	MOVQ          u+56(FP), BX
 	LEAQ          (AX)(AX*1), R15
 	VMOVSD        16(BX)(R15*8), X16
@@ -19416,6 +19478,18 @@ done5:
 	VXORPS        X16, X16, X16
 	VSUBPD        Z2, Z16, Z16
 	VUNPCKLPD     Z16, Z2, Z2
+	VEXTRACTF64X4 $0x01, Z4, Y16
+	VADDPD        Y16, Y4, Y4
+	VEXTRACTF32X4 $0x01, Y4, X16
+	VADDPD        X16, X4, X4
+	VEXTRACTF64X4 $0x01, Z5, Y16
+	VADDPD        Y16, Y5, Y5
+	VEXTRACTF32X4 $0x01, Y5, X16
+	VADDPD        X16, X5, X5
+	VUNPCKHPD     X4, X4, X16
+	VSUBSD        X16, X4, X4
+	VUNPCKHPD     X5, X5, X16
+	VADDSD        X16, X5, X5
 	MOVQ          u+56(FP), BX
 	LEAQ          (AX)(AX*1), R15
 	VMOVSD        32(BX)(R15*8), X16
@@ -19441,6 +19515,18 @@ done5:
 	VXORPS        X16, X16, X16
 	VSUBPD        Z4, Z16, Z16
 	VUNPCKLPD     Z16, Z4, Z4
+	VEXTRACTF64X4 $0x01, Z6, Y16
+	VADDPD        Y16, Y6, Y6
+	VEXTRACTF32X4 $0x01, Y6, X16
+	VADDPD        X16, X6, X6
+	VEXTRACTF64X4 $0x01, Z7, Y16
+	VADDPD        Y16, Y7, Y7
+	VEXTRACTF32X4 $0x01, Y7, X16
+	VADDPD        X16, X7, X7
+	VUNPCKHPD     X6, X6, X16
+	VSUBSD        X16, X6, X6
+	VUNPCKHPD     X7, X7, X16
+	VADDSD        X16, X7, X7
 	MOVQ          u+56(FP), BX
 	LEAQ          (AX)(AX*1), R15
 	VMOVSD        48(BX)(R15*8), X16
@@ -19466,6 +19552,18 @@ done5:
 	VXORPS        X16, X16, X16
 	VSUBPD        Z6, Z16, Z16
 	VUNPCKLPD     Z16, Z6, Z6
+	VEXTRACTF64X4 $0x01, Z8, Y16
+	VADDPD        Y16, Y8, Y8
+	VEXTRACTF32X4 $0x01, Y8, X16
+	VADDPD        X16, X8, X8
+	VEXTRACTF64X4 $0x01, Z9, Y16
+	VADDPD        Y16, Y9, Y9
+	VEXTRACTF32X4 $0x01, Y9, X16
+	VADDPD        X16, X9, X9
+	VUNPCKHPD     X8, X8, X16
+	VSUBSD        X16, X8, X8
+	VUNPCKHPD     X9, X9, X16
+	VADDSD        X16, X9, X9
 	MOVQ          u+56(FP), BX
 	LEAQ          (AX)(AX*1), R15
 	VMOVSD        64(BX)(R15*8), X16
@@ -19491,6 +19589,18 @@ done5:
 	VXORPS        X16, X16, X16
 	VSUBPD        Z8, Z16, Z16
 	VUNPCKLPD     Z16, Z8, Z8
+	VEXTRACTF64X4 $0x01, Z10, Y16
+	VADDPD        Y16, Y10, Y10
+	VEXTRACTF32X4 $0x01, Y10, X16
+	VADDPD        X16, X10, X10
+	VEXTRACTF64X4 $0x01, Z11, Y16
+	VADDPD        Y16, Y11, Y11
+	VEXTRACTF32X4 $0x01, Y11, X16
+	VADDPD        X16, X11, X11
+	VUNPCKHPD     X10, X10, X16
+	VSUBSD        X16, X10, X10
+	VUNPCKHPD     X11, X11, X16
+	VADDSD        X16, X11, X11
 	MOVQ          u+56(FP), BX
 	LEAQ          (AX)(AX*1), R15
 	VMOVSD        80(BX)(R15*8), X16
@@ -19516,6 +19626,18 @@ done5:
 	VXORPS        X16, X16, X16
 	VSUBPD        Z10, Z16, Z16
 	VUNPCKLPD     Z16, Z10, Z10
+	VEXTRACTF64X4 $0x01, Z12, Y16
+	VADDPD        Y16, Y12, Y12
+	VEXTRACTF32X4 $0x01, Y12, X16
+	VADDPD        X16, X12, X12
+	VEXTRACTF64X4 $0x01, Z13, Y16
+	VADDPD        Y16, Y13, Y13
+	VEXTRACTF32X4 $0x01, Y13, X16
+	VADDPD        X16, X13, X13
+	VUNPCKHPD     X12, X12, X16
+	VSUBSD        X16, X12, X12
+	VUNPCKHPD     X13, X13, X16
+	VADDSD        X16, X13, X13
 	MOVQ          u+56(FP), BX
 	LEAQ          (AX)(AX*1), R15
 	VMOVSD        96(BX)(R15*8), X16
@@ -19541,6 +19663,18 @@ done5:
 	VXORPS        X16, X16, X16
 	VSUBPD        Z12, Z16, Z16
 	VUNPCKLPD     Z16, Z12, Z12
+	VEXTRACTF64X4 $0x01, Z14, Y16
+	VADDPD        Y16, Y14, Y14
+	VEXTRACTF32X4 $0x01, Y14, X16
+	VADDPD        X16, X14, X14
+	VEXTRACTF64X4 $0x01, Z15, Y16
+	VADDPD        Y16, Y15, Y15
+	VEXTRACTF32X4 $0x01, Y15, X16
+	VADDPD        X16, X15, X15
+	VUNPCKHPD     X14, X14, X16
+	VSUBSD        X16, X14, X14
+	VUNPCKHPD     X15, X15, X16
+	VADDSD        X16, X15, X15
 	MOVQ          u+56(FP), BX
 	LEAQ          (AX)(AX*1), R15
 	VMOVSD        112(BX)(R15*8), X16
@@ -19588,14 +19722,22 @@ done5:
 	ADDQ  stride+8(FP), R10
 	MOVQ  stride+8(FP), R11
 	SHLQ  $0x03, R11
-	MOVQ  z+64(FP), R12
-	MOVQ  bytes+16(FP), R13
-	SUBQ  $+128, R13
-	JLT   rest8
 
-loop7:
-	PREFETCHT0  (R9)(R11*1)
-	PREFETCHT0  (R10)(R11*1)
+double9:
+	CMPQ R11, $+8192
+	JGE  far10
+	SHLQ $0x01, R11
+	JMP  double9
+
+far10:
+	MOVQ z+64(FP), R12
+	MOVQ bytes+16(FP), R13
+	SUBQ $+128, R13
+	JLT  rest12
+
+loop11:
+	PREFETCHT1  (R9)(R11*1)
+	PREFETCHT1  (R10)(R11*1)
 	VMOVUPS     (R12), Z16
 	VMOVUPS     (BX), Z17
 	VFMADD231PD Z17, Z0, Z16
@@ -19624,8 +19766,8 @@ loop7:
 	VPERMILPD   $0x55, Z18, Z18
 	VADDPD      Z18, Z16, Z16
 	VMOVUPS     Z16, (R12)
-	PREFETCHT0  64(R9)(R11*1)
-	PREFETCHT0  64(R10)(R11*1)
+	PREFETCHT1  64(R9)(R11*1)
+	PREFETCHT1  64(R10)(R11*1)
 	VMOVUPS     64(R12), Z16
 	VMOVUPS     64(BX), Z17
 	VFMADD231PD Z17, Z0, Z16
@@ -19664,15 +19806,15 @@ loop7:
 	ADDQ        $+128, R10
 	ADDQ        $+128, R12
 	SUBQ        $+128, R13
-	JGE         loop7
+	JGE         loop11
 
-rest8:
+rest12:
 	TESTQ       $+127, R13
-	JEQ         done9
+	JEQ         done13
 	TESTQ       $+64, R13
-	JEQ         skip10
-	PREFETCHT0  (R9)(R11*1)
-	PREFETCHT0  (R10)(R11*1)
+	JEQ         skip14
+	PREFETCHT1  (R9)(R11*1)
+	PREFETCHT1  (R10)(R11*1)
 	VMOVUPS     (R12), Z16
 	VMOVUPS     (BX), Z17
 	VFMADD231PD Z17, Z0, Z16
@@ -19711,13 +19853,13 @@ rest8:
 	ADDQ        $+64, R10
 	ADDQ        $+64, R12
 
-skip10:
+skip14:
 	TESTQ       $+63, R13
-	JEQ         done9
+	JEQ         done13
 	TESTQ       $+32, R13
-	JEQ         skip11
-	PREFETCHT0  (R9)(R11*1)
-	PREFETCHT0  (R10)(R11*1)
+	JEQ         skip15
+	PREFETCHT1  (R9)(R11*1)
+	PREFETCHT1  (R10)(R11*1)
 	VMOVUPS     (R12), Y16
 	VMOVUPS     (BX), Y17
 	VFMADD231PD Z17, Z0, Z16
@@ -19756,11 +19898,11 @@ skip10:
 	ADDQ        $+32, R10
 	ADDQ        $+32, R12
 
-skip11:
+skip15:
 	TESTQ       $+16, R13
-	JEQ         skip12
-	PREFETCHT0  (R9)(R11*1)
-	PREFETCHT0  (R10)(R11*1)
+	JEQ         skip16
+	PREFETCHT1  (R9)(R11*1)
+	PREFETCHT1  (R10)(R11*1)
 	VMOVUPS     (R12), X16
 	VMOVUPS     (BX), X17
 	VFMADD231PD Z17, Z0, Z16
@@ -19790,8 +19932,8 @@ skip11:
 	VADDPD      Z18, Z16, Z16
 	VMOVUPS     X16, (R12)
 
-skip12:
-done9:
+skip16:
+done13:
 	ADDQ $+8, AX
 	LEAQ 8(AX), BX
 	MOVQ count+24(FP), CX
@@ -19803,9 +19945,9 @@ done2:
 	LEAQ 4(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JLT  done14
+	JLT  done18
 
-rows13:
+rows17:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
@@ -19826,15 +19968,23 @@ rows13:
 	ADDQ   stride+8(FP), SI
 	MOVQ   stride+8(FP), DI
 	SHLQ   $0x02, DI
-	MOVQ   x+32(FP), R8
-	MOVQ   bytes+16(FP), R9
-	SUBQ   $+128, R9
-	JLT    rest16
 
-loop15:
-	PREFETCHT0  (BX)(DI*1)
-	PREFETCHT0  (CX)(DI*1)
-	PREFETCHT0  (DX)(DI*1)
+double19:
+	CMPQ DI, $+8192
+	JGE  far20
+	SHLQ $0x01, DI
+	JMP  double19
+
+far20:
+	MOVQ x+32(FP), R8
+	MOVQ bytes+16(FP), R9
+	SUBQ $+128, R9
+	JLT  rest22
+
+loop21:
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
 	VMOVUPS     (R8), Z8
 	VPERMILPD   $0x55, Z8, Z9
 	VMOVUPS     (BX), Z10
@@ -19849,9 +19999,9 @@ loop15:
 	VMOVUPS     (SI), Z10
 	VFMADD231PD Z8, Z10, Z6
 	VFMADD231PD Z9, Z10, Z7
-	PREFETCHT0  64(BX)(DI*1)
-	PREFETCHT0  64(CX)(DI*1)
-	PREFETCHT0  64(DX)(DI*1)
+	PREFETCHT1  64(BX)(DI*1)
+	PREFETCHT1  64(CX)(DI*1)
+	PREFETCHT1  64(DX)(DI*1)
 	VMOVUPS     64(R8), Z8
 	VPERMILPD   $0x55, Z8, Z9
 	VMOVUPS     64(BX), Z10
@@ -19872,16 +20022,16 @@ loop15:
 	ADDQ        $+128, SI
 	ADDQ        $+128, R8
 	SUBQ        $+128, R9
-	JGE         loop15
+	JGE         loop21
 
-rest16:
+rest22:
 	TESTQ       $+127, R9
-	JEQ         done17
+	JEQ         done23
 	TESTQ       $+64, R9
-	JEQ         skip18
-	PREFETCHT0  (BX)(DI*1)
-	PREFETCHT0  (CX)(DI*1)
-	PREFETCHT0  (DX)(DI*1)
+	JEQ         skip24
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
 	VMOVUPS     (R8), Z8
 	VPERMILPD   $0x55, Z8, Z9
 	VMOVUPS     (BX), Z10
@@ -19902,16 +20052,16 @@ rest16:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 
-skip18:
+skip24:
 	TESTQ       $+63, R9
-	JEQ         done17
+	JEQ         done23
 	ANDQ        $+63, R9
 	MOVQ        $-1, R15
 	BZHIQ       R9, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT0  (BX)(DI*1)
-	PREFETCHT0  (CX)(DI*1)
-	PREFETCHT0  (DX)(DI*1)
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
 	VMOVDQU8.Z  (R8), K1, Z8
 	VPERMILPD   $0x55, Z8, Z9
 	VMOVDQU8.Z  (BX), K1, Z10
@@ -19927,7 +20077,7 @@ skip18:
 	VFMADD231PD Z8, Z10, Z6
 	VFMADD231PD Z9, Z10, Z7
 
-done17:
+done23:
 	VEXTRACTF64X4 $0x01, Z0, Y8
 	VADDPD        Y8, Y0, Y0
 	VEXTRACTF32X4 $0x01, Y0, X8
@@ -19940,42 +20090,6 @@ done17:
 	VSUBSD        X8, X0, X0
 	VUNPCKHPD     X1, X1, X8
 	VADDSD        X8, X1, X1
-	VEXTRACTF64X4 $0x01, Z2, Y8
-	VADDPD        Y8, Y2, Y2
-	VEXTRACTF32X4 $0x01, Y2, X8
-	VADDPD        X8, X2, X2
-	VEXTRACTF64X4 $0x01, Z3, Y8
-	VADDPD        Y8, Y3, Y3
-	VEXTRACTF32X4 $0x01, Y3, X8
-	VADDPD        X8, X3, X3
-	VUNPCKHPD     X2, X2, X8
-	VSUBSD        X8, X2, X2
-	VUNPCKHPD     X3, X3, X8
-	VADDSD        X8, X3, X3
-	VEXTRACTF64X4 $0x01, Z4, Y8
-	VADDPD        Y8, Y4, Y4
-	VEXTRACTF32X4 $0x01, Y4, X8
-	VADDPD        X8, X4, X4
-	VEXTRACTF64X4 $0x01, Z5, Y8
-	VADDPD        Y8, Y5, Y5
-	VEXTRACTF32X4 $0x01, Y5, X8
-	VADDPD        X8, X5, X5
-	VUNPCKHPD     X4, X4, X8
-	VSUBSD        X8, X4, X4
-	VUNPCKHPD     X5, X5, X8
-	VADDSD        X8, X5, X5
-	VEXTRACTF64X4 $0x01, Z6, Y8
-	VADDPD        Y8, Y6, Y6
-	VEXTRACTF32X4 $0x01, Y6, X8
-	VADDPD        X8, X6, X6
-	VEXTRACTF64X4 $0x01, Z7, Y8
-	VADDPD        Y8, Y7, Y7
-	VEXTRACTF32X4 $0x01, Y7, X8
-	VADDPD        X8, X7, X7
-	VUNPCKHPD     X6, X6, X8
-	VSUBSD        X8, X6, X6
-	VUNPCKHPD     X7, X7, X8
-	VADDSD        X8, X7, X7
 	MOVQ          u+56(FP), BX
 	LEAQ          (AX)(AX*1), R15
 	VMOVSD        (BX)(R15*8), X8
@@ -20001,6 +20115,18 @@ done17:
 	VXORPS        X8, X8, X8
 	VSUBPD        Z0, Z8, Z8
 	VUNPCKLPD     Z8, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z2, Y8
+	VADDPD        Y8, Y2, Y2
+	VEXTRACTF32X4 $0x01, Y2, X8
+	VADDPD        X8, X2, X2
+	VEXTRACTF64X4 $0x01, Z3, Y8
+	VADDPD        Y8, Y3, Y3
+	VEXTRACTF32X4 $0x01, Y3, X8
+	VADDPD        X8, X3, X3
+	VUNPCKHPD     X2, X2, X8
+	VSUBSD        X8, X2, X2
+	VUNPCKHPD     X3, X3, X8
+	VADDSD        X8, X3, X3
 	MOVQ          u+56(FP), BX
 	LEAQ          (AX)(AX*1), R15
 	VMOVSD        16(BX)(R15*8), X8
@@ -20026,6 +20152,18 @@ done17:
 	VXORPS        X8, X8, X8
 	VSUBPD        Z2, Z8, Z8
 	VUNPCKLPD     Z8, Z2, Z2
+	VEXTRACTF64X4 $0x01, Z4, Y8
+	VADDPD        Y8, Y4, Y4
+	VEXTRACTF32X4 $0x01, Y4, X8
+	VADDPD        X8, X4, X4
+	VEXTRACTF64X4 $0x01, Z5, Y8
+	VADDPD        Y8, Y5, Y5
+	VEXTRACTF32X4 $0x01, Y5, X8
+	VADDPD        X8, X5, X5
+	VUNPCKHPD     X4, X4, X8
+	VSUBSD        X8, X4, X4
+	VUNPCKHPD     X5, X5, X8
+	VADDSD        X8, X5, X5
 	MOVQ          u+56(FP), BX
 	LEAQ          (AX)(AX*1), R15
 	VMOVSD        32(BX)(R15*8), X8
@@ -20051,6 +20189,18 @@ done17:
 	VXORPS        X8, X8, X8
 	VSUBPD        Z4, Z8, Z8
 	VUNPCKLPD     Z8, Z4, Z4
+	VEXTRACTF64X4 $0x01, Z6, Y8
+	VADDPD        Y8, Y6, Y6
+	VEXTRACTF32X4 $0x01, Y6, X8
+	VADDPD        X8, X6, X6
+	VEXTRACTF64X4 $0x01, Z7, Y8
+	VADDPD        Y8, Y7, Y7
+	VEXTRACTF32X4 $0x01, Y7, X8
+	VADDPD        X8, X7, X7
+	VUNPCKHPD     X6, X6, X8
+	VSUBSD        X8, X6, X6
+	VUNPCKHPD     X7, X7, X8
+	VADDSD        X8, X7, X7
 	MOVQ          u+56(FP), BX
 	LEAQ          (AX)(AX*1), R15
 	VMOVSD        48(BX)(R15*8), X8
@@ -20090,13 +20240,21 @@ done17:
 	ADDQ  stride+8(FP), SI
 	MOVQ  stride+8(FP), DI
 	SHLQ  $0x02, DI
-	MOVQ  z+64(FP), R8
-	MOVQ  bytes+16(FP), R9
-	SUBQ  $+128, R9
-	JLT   rest20
 
-loop19:
-	PREFETCHT0  (SI)(DI*1)
+double25:
+	CMPQ DI, $+8192
+	JGE  far26
+	SHLQ $0x01, DI
+	JMP  double25
+
+far26:
+	MOVQ z+64(FP), R8
+	MOVQ bytes+16(FP), R9
+	SUBQ $+128, R9
+	JLT  rest28
+
+loop27:
+	PREFETCHT1  (SI)(DI*1)
 	VMOVUPS     (R8), Z8
 	VMOVUPS     (BX), Z9
 	VFMADD231PD Z9, Z0, Z8
@@ -20113,7 +20271,7 @@ loop19:
 	VPERMILPD   $0x55, Z10, Z10
 	VADDPD      Z10, Z8, Z8
 	VMOVUPS     Z8, (R8)
-	PREFETCHT0  64(SI)(DI*1)
+	PREFETCHT1  64(SI)(DI*1)
 	VMOVUPS     64(R8), Z8
 	VMOVUPS     64(BX), Z9
 	VFMADD231PD Z9, Z0, Z8
@@ -20136,14 +20294,14 @@ loop19:
 	ADDQ        $+128, SI
 	ADDQ        $+128, R8
 	SUBQ        $+128, R9
-	JGE         loop19
+	JGE         loop27
 
-rest20:
+rest28:
 	TESTQ       $+127, R9
-	JEQ         done21
+	JEQ         done29
 	TESTQ       $+64, R9
-	JEQ         skip22
-	PREFETCHT0  (SI)(DI*1)
+	JEQ         skip30
+	PREFETCHT1  (SI)(DI*1)
 	VMOVUPS     (R8), Z8
 	VMOVUPS     (BX), Z9
 	VFMADD231PD Z9, Z0, Z8
@@ -20166,12 +20324,12 @@ rest20:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 
-skip22:
+skip30:
 	TESTQ       $+63, R9
-	JEQ         done21
+	JEQ         done29
 	TESTQ       $+32, R9
-	JEQ         skip23
-	PREFETCHT0  (SI)(DI*1)
+	JEQ         skip31
+	PREFETCHT1  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VMOVUPS     (BX), Y9
 	VFMADD231PD Z9, Z0, Z8
@@ -20194,10 +20352,10 @@ skip22:
 	ADDQ        $+32, SI
 	ADDQ        $+32, R8
 
-skip23:
+skip31:
 	TESTQ       $+16, R9
-	JEQ         skip24
-	PREFETCHT0  (SI)(DI*1)
+	JEQ         skip32
+	PREFETCHT1  (SI)(DI*1)
 	VMOVUPS     (R8), X8
 	VMOVUPS     (BX), X9
 	VFMADD231PD Z9, Z0, Z8
@@ -20215,22 +20373,22 @@ skip23:
 	VADDPD      Z10, Z8, Z8
 	VMOVUPS     X8, (R8)
 
-skip24:
-done21:
+skip32:
+done29:
 	ADDQ $+4, AX
 	LEAQ 4(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows13
+	JGE  rows17
 
-done14:
+done18:
 	// The last rows, one at a time.
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JLT  done26
+	JLT  done34
 
-rows25:
+rows33:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	LEAQ   (AX), BX
@@ -20240,9 +20398,9 @@ rows25:
 	MOVQ   x+32(FP), CX
 	MOVQ   bytes+16(FP), DX
 	SUBQ   $+128, DX
-	JLT    rest28
+	JLT    rest36
 
-loop27:
+loop35:
 	VMOVUPS     (CX), Z2
 	VPERMILPD   $0x55, Z2, Z3
 	VMOVUPS     (BX), Z4
@@ -20256,13 +20414,13 @@ loop27:
 	ADDQ        $+128, BX
 	ADDQ        $+128, CX
 	SUBQ        $+128, DX
-	JGE         loop27
+	JGE         loop35
 
-rest28:
+rest36:
 	TESTQ       $+127, DX
-	JEQ         done29
+	JEQ         done37
 	TESTQ       $+64, DX
-	JEQ         skip30
+	JEQ         skip38
 	VMOVUPS     (CX), Z2
 	VPERMILPD   $0x55, Z2, Z3
 	VMOVUPS     (BX), Z4
@@ -20271,9 +20429,9 @@ rest28:
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 
-skip30:
+skip38:
 	TESTQ       $+63, DX
-	JEQ         done29
+	JEQ         done37
 	ANDQ        $+63, DX
 	MOVQ        $-1, R15
 	BZHIQ       DX, R15, R15
@@ -20284,7 +20442,7 @@ skip30:
 	VFMADD231PD Z2, Z4, Z0
 	VFMADD231PD Z3, Z4, Z1
 
-done29:
+done37:
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VADDPD        Y2, Y0, Y0
 	VEXTRACTF32X4 $0x01, Y0, X2
@@ -20331,9 +20489,9 @@ done29:
 	MOVQ  z+64(FP), CX
 	MOVQ  bytes+16(FP), DX
 	SUBQ  $+128, DX
-	JLT   rest32
+	JLT   rest40
 
-loop31:
+loop39:
 	VMOVUPS     (CX), Z2
 	VMOVUPS     (BX), Z3
 	VFMADD231PD Z3, Z0, Z2
@@ -20351,13 +20509,13 @@ loop31:
 	ADDQ        $+128, BX
 	ADDQ        $+128, CX
 	SUBQ        $+128, DX
-	JGE         loop31
+	JGE         loop39
 
-rest32:
+rest40:
 	TESTQ       $+127, DX
-	JEQ         done33
+	JEQ         done41
 	TESTQ       $+64, DX
-	JEQ         skip34
+	JEQ         skip42
 	VMOVUPS     (CX), Z2
 	VMOVUPS     (BX), Z3
 	VFMADD231PD Z3, Z0, Z2
@@ -20368,11 +20526,11 @@ rest32:
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 
-skip34:
+skip42:
 	TESTQ       $+63, DX
-	JEQ         done33
+	JEQ         done41
 	TESTQ       $+32, DX
-	JEQ         skip35
+	JEQ         skip43
 	VMOVUPS     (CX), Y2
 	VMOVUPS     (BX), Y3
 	VFMADD231PD Z3, Z0, Z2
@@ -20383,9 +20541,9 @@ skip34:
 	ADDQ        $+32, BX
 	ADDQ        $+32, CX
 
-skip35:
+skip43:
 	TESTQ       $+16, DX
-	JEQ         skip36
+	JEQ         skip44
 	VMOVUPS     (CX), X2
 	VMOVUPS     (BX), X3
 	VFMADD231PD Z3, Z0, Z2
@@ -20394,15 +20552,15 @@ skip35:
 	VADDPD      Z4, Z2, Z2
 	VMOVUPS     X2, (CX)
 
-skip36:
-done33:
+skip44:
+done41:
 	ADDQ $+1, AX
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows25
+	JGE  rows33
 
-done26:
+done34:
 	VZEROUPPER
 	RET
 
@@ -20438,15 +20596,23 @@ rows1:
 	ADDQ   stride+8(FP), SI
 	MOVQ   stride+8(FP), DI
 	SHLQ   $0x02, DI
-	MOVQ   x+32(FP), R8
-	MOVQ   bytes+16(FP), R9
-	SUBQ   $+64, R9
-	JLT    rest4
 
-loop3:
-	PREFETCHT0  (BX)(DI*1)
-	PREFETCHT0  (CX)(DI*1)
-	PREFETCHT0  (DX)(DI*1)
+double3:
+	CMPQ DI, $+8192
+	JGE  far4
+	SHLQ $0x01, DI
+	JMP  double3
+
+far4:
+	MOVQ x+32(FP), R8
+	MOVQ bytes+16(FP), R9
+	SUBQ $+64, R9
+	JLT  rest6
+
+loop5:
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
 	VMOVUPS     (R8), Y8
 	VFMADD231PS (BX), Y8, Y0
 	VFMADD231PS (CX), Y8, Y2
@@ -20463,16 +20629,16 @@ loop3:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 	SUBQ        $+64, R9
-	JGE         loop3
+	JGE         loop5
 
-rest4:
+rest6:
 	TESTQ       $+63, R9
-	JEQ         done5
+	JEQ         done7
 	TESTQ       $+32, R9
-	JEQ         skip6
-	PREFETCHT0  (BX)(DI*1)
-	PREFETCHT0  (CX)(DI*1)
-	PREFETCHT0  (DX)(DI*1)
+	JEQ         skip8
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
 	VMOVUPS     (R8), Y8
 	VFMADD231PS (BX), Y8, Y0
 	VFMADD231PS (CX), Y8, Y2
@@ -20484,14 +20650,14 @@ rest4:
 	ADDQ        $+32, SI
 	ADDQ        $+32, R8
 
-skip6:
+skip8:
 	TESTQ       $+31, R9
-	JEQ         done5
+	JEQ         done7
 	TESTQ       $+16, R9
-	JEQ         skip7
-	PREFETCHT0  (BX)(DI*1)
-	PREFETCHT0  (CX)(DI*1)
-	PREFETCHT0  (DX)(DI*1)
+	JEQ         skip9
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
 	VMOVUPS     (R8), X8
 	VMOVUPS     (BX), X9
 	VFMADD231PS Y9, Y8, Y1
@@ -20507,12 +20673,12 @@ skip6:
 	ADDQ        $+16, SI
 	ADDQ        $+16, R8
 
-skip7:
+skip9:
 	TESTQ       $+8, R9
-	JEQ         skip8
-	PREFETCHT0  (BX)(DI*1)
-	PREFETCHT0  (CX)(DI*1)
-	PREFETCHT0  (DX)(DI*1)
+	JEQ         skip10
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
 	VMOVSD      (R8), X8
 	VMOVSD      (BX), X9
 	VFMADD231PS Y9, Y8, Y0
@@ -20528,12 +20694,12 @@ skip7:
 	ADDQ        $+8, SI
 	ADDQ        $+8, R8
 
-skip8:
+skip10:
 	TESTQ       $+4, R9
-	JEQ         skip9
-	PREFETCHT0  (BX)(DI*1)
-	PREFETCHT0  (CX)(DI*1)
-	PREFETCHT0  (DX)(DI*1)
+	JEQ         skip11
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
 	VMOVSS      (R8), X8
 	VMOVSS      (BX), X9
 	VFMADD231PS Y9, Y8, Y1
@@ -20544,104 +20710,50 @@ skip8:
 	VMOVSS      (SI), X9
 	VFMADD231PS Y9, Y8, Y7
 
-skip9:
-done5:
+skip11:
+done7:
 	VADDPS       Y1, Y0, Y0
-	VEXTRACTF128 $0x01, Y0, X8
-	VADDPS       X8, X0, X0
-	VUNPCKHPD    X0, X0, X8
-	VADDPS       X8, X0, X0
-	VMOVSHDUP    X0, X8
-	VADDSS       X8, X0, X0
 	VADDPS       Y3, Y2, Y2
-	VEXTRACTF128 $0x01, Y2, X8
-	VADDPS       X8, X2, X2
-	VUNPCKHPD    X2, X2, X8
-	VADDPS       X8, X2, X2
-	VMOVSHDUP    X2, X8
-	VADDSS       X8, X2, X2
 	VADDPS       Y5, Y4, Y4
-	VEXTRACTF128 $0x01, Y4, X8
-	VADDPS       X8, X4, X4
-	VUNPCKHPD    X4, X4, X8
-	VADDPS       X8, X4, X4
-	VMOVSHDUP    X4, X8
-	VADDSS       X8, X4, X4
 	VADDPS       Y7, Y6, Y6
-	VEXTRACTF128 $0x01, Y6, X8
-	VADDPS       X8, X6, X6
-	VUNPCKHPD    X6, X6, X8
-	VADDPS       X8, X6, X6
-	VMOVSHDUP    X6, X8
-	VADDSS       X8, X6, X6
+	VPERM2F128   $0x20, Y4, Y0, Y11
+	VPERM2F128   $0x31, Y4, Y0, Y9
+	VADDPS       Y11, Y9, Y9
+	VPERM2F128   $0x20, Y6, Y2, Y11
+	VPERM2F128   $0x31, Y6, Y2, Y10
+	VADDPS       Y11, Y10, Y10
+	VUNPCKLPD    Y10, Y9, Y8
+	VUNPCKHPD    Y10, Y9, Y11
+	VADDPS       Y11, Y8, Y8
+	VPERMILPS    $0xb1, Y8, Y11
+	VADDPS       Y11, Y8, Y8
+	VPERMILPS    $0x08, Y8, Y8
+	VPERMPD      $0x08, Y8, Y8
 	MOVQ         u+56(FP), BX
-	VMOVSS       (BX)(AX*4), X8
+	VMOVUPS      (BX)(AX*4), X9
 	MOVQ         s+48(FP), CX
-	VMOVSD       (CX)(AX*8), X9
-	VMOVSD       beta+40(FP), X10
-	VCVTSS2SD    X8, X8, X8
-	VMULSD       X10, X8, X8
-	VCVTSD2SS    X8, X8, X8
-	VCVTSS2SD    X0, X0, X0
-	VMULSD       X9, X0, X0
-	VCVTSD2SS    X0, X0, X0
-	VSUBSS       X0, X8, X0
-	VMOVSS       X0, (BX)(AX*4)
-	VCVTSS2SD    X0, X0, X0
-	VMULSD       X9, X0, X0
-	VCVTSD2SS    X0, X0, X0
-	VBROADCASTSS X0, Y0
-	MOVQ         u+56(FP), BX
-	VMOVSS       4(BX)(AX*4), X8
-	MOVQ         s+48(FP), CX
-	VMOVSD       8(CX)(AX*8), X9
-	VMOVSD       beta+40(FP), X10
-	VCVTSS2SD    X8, X8, X8
-	VMULSD       X10, X8, X8
-	VCVTSD2SS    X8, X8, X8
-	VCVTSS2SD    X2, X2, X2
-	VMULSD       X9, X2, X2
-	VCVTSD2SS    X2, X2, X2
-	VSUBSS       X2, X8, X2
-	VMOVSS       X2, 4(BX)(AX*4)
-	VCVTSS2SD    X2, X2, X2
-	VMULSD       X9, X2, X2
-	VCVTSD2SS    X2, X2, X2
-	VBROADCASTSS X2, Y2
-	MOVQ         u+56(FP), BX
-	VMOVSS       8(BX)(AX*4), X8
-	MOVQ         s+48(FP), CX
-	VMOVSD       16(CX)(AX*8), X9
-	VMOVSD       beta+40(FP), X10
-	VCVTSS2SD    X8, X8, X8
-	VMULSD       X10, X8, X8
-	VCVTSD2SS    X8, X8, X8
-	VCVTSS2SD    X4, X4, X4
-	VMULSD       X9, X4, X4
-	VCVTSD2SS    X4, X4, X4
-	VSUBSS       X4, X8, X4
-	VMOVSS       X4, 8(BX)(AX*4)
-	VCVTSS2SD    X4, X4, X4
-	VMULSD       X9, X4, X4
-	VCVTSD2SS    X4, X4, X4
-	VBROADCASTSS X4, Y4
-	MOVQ         u+56(FP), BX
-	VMOVSS       12(BX)(AX*4), X8
-	MOVQ         s+48(FP), CX
-	VMOVSD       24(CX)(AX*8), X9
-	VMOVSD       beta+40(FP), X10
-	VCVTSS2SD    X8, X8, X8
-	VMULSD       X10, X8, X8
-	VCVTSD2SS    X8, X8, X8
-	VCVTSS2SD    X6, X6, X6
-	VMULSD       X9, X6, X6
-	VCVTSD2SS    X6, X6, X6
-	VSUBSS       X6, X8, X6
-	VMOVSS       X6, 12(BX)(AX*4)
-	VCVTSS2SD    X6, X6, X6
-	VMULSD       X9, X6, X6
-	VCVTSD2SS    X6, X6, X6
-	VBROADCASTSS X6, Y6
+	VMOVUPS      (CX)(AX*8), Y10
+	VMOVSD       beta+40(FP), X11
+	VBROADCASTSD X11, Y11
+	VCVTPS2PD    X9, Y9
+	VMULPD       Y11, Y9, Y9
+	VCVTPD2PSY   Y9, X9
+	VCVTPS2PD    X8, Y8
+	VMULPD       Y10, Y8, Y8
+	VCVTPD2PSY   Y8, X8
+	VSUBPS       Y8, Y9, Y9
+	VMOVUPS      X9, (BX)(AX*4)
+	VCVTPS2PD    X9, Y9
+	VMULPD       Y10, Y9, Y9
+	VCVTPD2PSY   Y9, X9
+	VPERM2F128   $0x00, Y9, Y9, Y0
+	VPERMILPS    $0x00, Y0, Y0
+	VPERM2F128   $0x00, Y9, Y9, Y2
+	VPERMILPS    $0x55, Y2, Y2
+	VPERM2F128   $0x00, Y9, Y9, Y4
+	VPERMILPS    $0xaa, Y4, Y4
+	VPERM2F128   $0x00, Y9, Y9, Y6
+	VPERMILPS    $0xff, Y6, Y6
 
 	// Add the rows to z.
 	LEAQ  (AX), BX
@@ -20656,13 +20768,21 @@ done5:
 	ADDQ  stride+8(FP), SI
 	MOVQ  stride+8(FP), DI
 	SHLQ  $0x02, DI
-	MOVQ  z+64(FP), R8
-	MOVQ  bytes+16(FP), R9
-	SUBQ  $+64, R9
-	JLT   rest11
 
-loop10:
-	PREFETCHT0  (SI)(DI*1)
+double12:
+	CMPQ DI, $+8192
+	JGE  far13
+	SHLQ $0x01, DI
+	JMP  double12
+
+far13:
+	MOVQ z+64(FP), R8
+	MOVQ bytes+16(FP), R9
+	SUBQ $+64, R9
+	JLT  rest15
+
+loop14:
+	PREFETCHT1  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VFMADD231PS (BX), Y0, Y8
 	VFMADD231PS (CX), Y2, Y8
@@ -20681,14 +20801,14 @@ loop10:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 	SUBQ        $+64, R9
-	JGE         loop10
+	JGE         loop14
 
-rest11:
+rest15:
 	TESTQ       $+63, R9
-	JEQ         done12
+	JEQ         done16
 	TESTQ       $+32, R9
-	JEQ         skip13
-	PREFETCHT0  (SI)(DI*1)
+	JEQ         skip17
+	PREFETCHT1  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VFMADD231PS (BX), Y0, Y8
 	VFMADD231PS (CX), Y2, Y8
@@ -20701,12 +20821,12 @@ rest11:
 	ADDQ        $+32, SI
 	ADDQ        $+32, R8
 
-skip13:
+skip17:
 	TESTQ       $+31, R9
-	JEQ         done12
+	JEQ         done16
 	TESTQ       $+16, R9
-	JEQ         skip14
-	PREFETCHT0  (SI)(DI*1)
+	JEQ         skip18
+	PREFETCHT1  (SI)(DI*1)
 	VMOVUPS     (R8), X8
 	VMOVUPS     (BX), X9
 	VFMADD231PS Y9, Y0, Y8
@@ -20723,10 +20843,10 @@ skip13:
 	ADDQ        $+16, SI
 	ADDQ        $+16, R8
 
-skip14:
+skip18:
 	TESTQ       $+8, R9
-	JEQ         skip15
-	PREFETCHT0  (SI)(DI*1)
+	JEQ         skip19
+	PREFETCHT1  (SI)(DI*1)
 	VMOVSD      (R8), X8
 	VMOVSD      (BX), X9
 	VFMADD231PS Y9, Y0, Y8
@@ -20743,10 +20863,10 @@ skip14:
 	ADDQ        $+8, SI
 	ADDQ        $+8, R8
 
-skip15:
+skip19:
 	TESTQ       $+4, R9
-	JEQ         skip16
-	PREFETCHT0  (SI)(DI*1)
+	JEQ         skip20
+	PREFETCHT1  (SI)(DI*1)
 	VMOVSS      (R8), X8
 	VMOVSS      (BX), X9
 	VFMADD231PS Y9, Y0, Y8
@@ -20758,8 +20878,8 @@ skip15:
 	VFMADD231PS Y9, Y6, Y8
 	VMOVSS      X8, (R8)
 
-skip16:
-done12:
+skip20:
+done16:
 	ADDQ $+4, AX
 	LEAQ 4(AX), BX
 	MOVQ count+24(FP), CX
@@ -20771,9 +20891,9 @@ done2:
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JLT  done18
+	JLT  done22
 
-rows17:
+rows21:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	LEAQ   (AX), BX
@@ -20783,9 +20903,9 @@ rows17:
 	MOVQ   x+32(FP), CX
 	MOVQ   bytes+16(FP), DX
 	SUBQ   $+64, DX
-	JLT    rest20
+	JLT    rest24
 
-loop19:
+loop23:
 	VMOVUPS     (CX), Y2
 	VFMADD231PS (BX), Y2, Y0
 	VMOVUPS     32(CX), Y2
@@ -20793,47 +20913,47 @@ loop19:
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 	SUBQ        $+64, DX
-	JGE         loop19
+	JGE         loop23
 
-rest20:
+rest24:
 	TESTQ       $+63, DX
-	JEQ         done21
+	JEQ         done25
 	TESTQ       $+32, DX
-	JEQ         skip22
+	JEQ         skip26
 	VMOVUPS     (CX), Y2
 	VFMADD231PS (BX), Y2, Y0
 	ADDQ        $+32, BX
 	ADDQ        $+32, CX
 
-skip22:
+skip26:
 	TESTQ       $+31, DX
-	JEQ         done21
+	JEQ         done25
 	TESTQ       $+16, DX
-	JEQ         skip23
+	JEQ         skip27
 	VMOVUPS     (CX), X2
 	VMOVUPS     (BX), X3
 	VFMADD231PS Y3, Y2, Y1
 	ADDQ        $+16, BX
 	ADDQ        $+16, CX
 
-skip23:
+skip27:
 	TESTQ       $+8, DX
-	JEQ         skip24
+	JEQ         skip28
 	VMOVSD      (CX), X2
 	VMOVSD      (BX), X3
 	VFMADD231PS Y3, Y2, Y0
 	ADDQ        $+8, BX
 	ADDQ        $+8, CX
 
-skip24:
+skip28:
 	TESTQ       $+4, DX
-	JEQ         skip25
+	JEQ         skip29
 	VMOVSS      (CX), X2
 	VMOVSS      (BX), X3
 	VFMADD231PS Y3, Y2, Y1
 
-skip25:
-done21:
+skip29:
+done25:
 	VADDPS       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X2
 	VADDPS       X2, X0, X0
@@ -20867,9 +20987,9 @@ done21:
 	MOVQ  z+64(FP), CX
 	MOVQ  bytes+16(FP), DX
 	SUBQ  $+64, DX
-	JLT   rest27
+	JLT   rest31
 
-loop26:
+loop30:
 	VMOVUPS     (CX), Y2
 	VFMADD231PS (BX), Y0, Y2
 	VMOVUPS     Y2, (CX)
@@ -20879,24 +20999,24 @@ loop26:
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 	SUBQ        $+64, DX
-	JGE         loop26
+	JGE         loop30
 
-rest27:
+rest31:
 	TESTQ       $+63, DX
-	JEQ         done28
+	JEQ         done32
 	TESTQ       $+32, DX
-	JEQ         skip29
+	JEQ         skip33
 	VMOVUPS     (CX), Y2
 	VFMADD231PS (BX), Y0, Y2
 	VMOVUPS     Y2, (CX)
 	ADDQ        $+32, BX
 	ADDQ        $+32, CX
 
-skip29:
+skip33:
 	TESTQ       $+31, DX
-	JEQ         done28
+	JEQ         done32
 	TESTQ       $+16, DX
-	JEQ         skip30
+	JEQ         skip34
 	VMOVUPS     (CX), X2
 	VMOVUPS     (BX), X3
 	VFMADD231PS Y3, Y0, Y2
@@ -20904,9 +21024,9 @@ skip29:
 	ADDQ        $+16, BX
 	ADDQ        $+16, CX
 
-skip30:
+skip34:
 	TESTQ       $+8, DX
-	JEQ         skip31
+	JEQ         skip35
 	VMOVSD      (CX), X2
 	VMOVSD      (BX), X3
 	VFMADD231PS Y3, Y0, Y2
@@ -20914,23 +21034,23 @@ skip30:
 	ADDQ        $+8, BX
 	ADDQ        $+8, CX
 
-skip31:
+skip35:
 	TESTQ       $+4, DX
-	JEQ         skip32
+	JEQ         skip36
 	VMOVSS      (CX), X2
 	VMOVSS      (BX), X3
 	VFMADD231PS Y3, Y0, Y2
 	VMOVSS      X2, (CX)
 
-skip32:
-done28:
+skip36:
+done32:
 	ADDQ $+1, AX
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows17
+	JGE  rows21
 
-done18:
+done22:
 	VZEROUPPER
 	RET
 
@@ -20966,15 +21086,23 @@ rows1:
 	ADDQ   stride+8(FP), SI
 	MOVQ   stride+8(FP), DI
 	SHLQ   $0x02, DI
-	MOVQ   x+32(FP), R8
-	MOVQ   bytes+16(FP), R9
-	SUBQ   $+64, R9
-	JLT    rest4
 
-loop3:
-	PREFETCHT0  (BX)(DI*1)
-	PREFETCHT0  (CX)(DI*1)
-	PREFETCHT0  (DX)(DI*1)
+double3:
+	CMPQ DI, $+8192
+	JGE  far4
+	SHLQ $0x01, DI
+	JMP  double3
+
+far4:
+	MOVQ x+32(FP), R8
+	MOVQ bytes+16(FP), R9
+	SUBQ $+64, R9
+	JLT  rest6
+
+loop5:
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
 	VMOVUPS     (R8), Y8
 	VFMADD231PD (BX), Y8, Y0
 	VFMADD231PD (CX), Y8, Y2
@@ -20991,16 +21119,16 @@ loop3:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 	SUBQ        $+64, R9
-	JGE         loop3
+	JGE         loop5
 
-rest4:
+rest6:
 	TESTQ       $+63, R9
-	JEQ         done5
+	JEQ         done7
 	TESTQ       $+32, R9
-	JEQ         skip6
-	PREFETCHT0  (BX)(DI*1)
-	PREFETCHT0  (CX)(DI*1)
-	PREFETCHT0  (DX)(DI*1)
+	JEQ         skip8
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
 	VMOVUPS     (R8), Y8
 	VFMADD231PD (BX), Y8, Y0
 	VFMADD231PD (CX), Y8, Y2
@@ -21012,14 +21140,14 @@ rest4:
 	ADDQ        $+32, SI
 	ADDQ        $+32, R8
 
-skip6:
+skip8:
 	TESTQ       $+31, R9
-	JEQ         done5
+	JEQ         done7
 	TESTQ       $+16, R9
-	JEQ         skip7
-	PREFETCHT0  (BX)(DI*1)
-	PREFETCHT0  (CX)(DI*1)
-	PREFETCHT0  (DX)(DI*1)
+	JEQ         skip9
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
 	VMOVUPS     (R8), X8
 	VMOVUPS     (BX), X9
 	VFMADD231PD Y9, Y8, Y1
@@ -21035,12 +21163,12 @@ skip6:
 	ADDQ        $+16, SI
 	ADDQ        $+16, R8
 
-skip7:
+skip9:
 	TESTQ       $+8, R9
-	JEQ         skip8
-	PREFETCHT0  (BX)(DI*1)
-	PREFETCHT0  (CX)(DI*1)
-	PREFETCHT0  (DX)(DI*1)
+	JEQ         skip10
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
 	VMOVSD      (R8), X8
 	VMOVSD      (BX), X9
 	VFMADD231PD Y9, Y8, Y0
@@ -21051,72 +21179,40 @@ skip7:
 	VMOVSD      (SI), X9
 	VFMADD231PD Y9, Y8, Y6
 
-skip8:
-done5:
+skip10:
+done7:
 	VADDPD       Y1, Y0, Y0
-	VEXTRACTF128 $0x01, Y0, X8
-	VADDPD       X8, X0, X0
-	VUNPCKHPD    X0, X0, X8
-	VADDSD       X8, X0, X0
 	VADDPD       Y3, Y2, Y2
-	VEXTRACTF128 $0x01, Y2, X8
-	VADDPD       X8, X2, X2
-	VUNPCKHPD    X2, X2, X8
-	VADDSD       X8, X2, X2
 	VADDPD       Y5, Y4, Y4
-	VEXTRACTF128 $0x01, Y4, X8
-	VADDPD       X8, X4, X4
-	VUNPCKHPD    X4, X4, X8
-	VADDSD       X8, X4, X4
 	VADDPD       Y7, Y6, Y6
-	VEXTRACTF128 $0x01, Y6, X8
-	VADDPD       X8, X6, X6
-	VUNPCKHPD    X6, X6, X8
-	VADDSD       X8, X6, X6
+	VPERM2F128   $0x20, Y4, Y0, Y11
+	VPERM2F128   $0x31, Y4, Y0, Y9
+	VADDPD       Y11, Y9, Y9
+	VPERM2F128   $0x20, Y6, Y2, Y11
+	VPERM2F128   $0x31, Y6, Y2, Y10
+	VADDPD       Y11, Y10, Y10
+	VUNPCKLPD    Y10, Y9, Y8
+	VUNPCKHPD    Y10, Y9, Y11
+	VADDPD       Y11, Y8, Y8
 	MOVQ         u+56(FP), BX
-	VMOVSD       (BX)(AX*8), X8
+	VMOVUPS      (BX)(AX*8), Y9
 	MOVQ         s+48(FP), CX
-	VMOVSD       (CX)(AX*8), X9
-	VMOVSD       beta+40(FP), X10
-	VMULSD       X10, X8, X8
-	VMULSD       X9, X0, X0
-	VSUBSD       X0, X8, X0
-	VMOVSD       X0, (BX)(AX*8)
-	VMULSD       X9, X0, X0
-	VBROADCASTSD X0, Y0
-	MOVQ         u+56(FP), BX
-	VMOVSD       8(BX)(AX*8), X8
-	MOVQ         s+48(FP), CX
-	VMOVSD       8(CX)(AX*8), X9
-	VMOVSD       beta+40(FP), X10
-	VMULSD       X10, X8, X8
-	VMULSD       X9, X2, X2
-	VSUBSD       X2, X8, X2
-	VMOVSD       X2, 8(BX)(AX*8)
-	VMULSD       X9, X2, X2
-	VBROADCASTSD X2, Y2
-	MOVQ         u+56(FP), BX
-	VMOVSD       16(BX)(AX*8), X8
-	MOVQ         s+48(FP), CX
-	VMOVSD       16(CX)(AX*8), X9
-	VMOVSD       beta+40(FP), X10
-	VMULSD       X10, X8, X8
-	VMULSD       X9, X4, X4
-	VSUBSD       X4, X8, X4
-	VMOVSD       X4, 16(BX)(AX*8)
-	VMULSD       X9, X4, X4
-	VBROADCASTSD X4, Y4
-	MOVQ         u+56(FP), BX
-	VMOVSD       24(BX)(AX*8), X8
-	MOVQ         s+48(FP), CX
-	VMOVSD       24(CX)(AX*8), X9
-	VMOVSD       beta+40(FP), X10
-	VMULSD       X10, X8, X8
-	VMULSD       X9, X6, X6
-	VSUBSD       X6, X8, X6
-	VMOVSD       X6, 24(BX)(AX*8)
-	VMULSD       X9, X6, X6
-	VBROADCASTSD X6, Y6
+	VMOVUPS      (CX)(AX*8), Y10
+	VMOVSD       beta+40(FP), X11
+	VBROADCASTSD X11, Y11
+	VMULPD       Y11, Y9, Y9
+	VMULPD       Y10, Y8, Y8
+	VSUBPD       Y8, Y9, Y9
+	VMOVUPS      Y9, (BX)(AX*8)
+	VMULPD       Y10, Y9, Y9
+	VPERM2F128   $0x00, Y9, Y9, Y0
+	VPERMILPS    $0x44, Y0, Y0
+	VPERM2F128   $0x00, Y9, Y9, Y2
+	VPERMILPS    $0xee, Y2, Y2
+	VPERM2F128   $0x11, Y9, Y9, Y4
+	VPERMILPS    $0x44, Y4, Y4
+	VPERM2F128   $0x11, Y9, Y9, Y6
+	VPERMILPS    $0xee, Y6, Y6
 
 	// Add the rows to z.
 	LEAQ  (AX), BX
@@ -21131,13 +21227,21 @@ done5:
 	ADDQ  stride+8(FP), SI
 	MOVQ  stride+8(FP), DI
 	SHLQ  $0x02, DI
-	MOVQ  z+64(FP), R8
-	MOVQ  bytes+16(FP), R9
-	SUBQ  $+64, R9
-	JLT   rest10
 
-loop9:
-	PREFETCHT0  (SI)(DI*1)
+double11:
+	CMPQ DI, $+8192
+	JGE  far12
+	SHLQ $0x01, DI
+	JMP  double11
+
+far12:
+	MOVQ z+64(FP), R8
+	MOVQ bytes+16(FP), R9
+	SUBQ $+64, R9
+	JLT  rest14
+
+loop13:
+	PREFETCHT1  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VFMADD231PD (BX), Y0, Y8
 	VFMADD231PD (CX), Y2, Y8
@@ -21156,14 +21260,14 @@ loop9:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 	SUBQ        $+64, R9
-	JGE         loop9
+	JGE         loop13
 
-rest10:
+rest14:
 	TESTQ       $+63, R9
-	JEQ         done11
+	JEQ         done15
 	TESTQ       $+32, R9
-	JEQ         skip12
-	PREFETCHT0  (SI)(DI*1)
+	JEQ         skip16
+	PREFETCHT1  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VFMADD231PD (BX), Y0, Y8
 	VFMADD231PD (CX), Y2, Y8
@@ -21176,12 +21280,12 @@ rest10:
 	ADDQ        $+32, SI
 	ADDQ        $+32, R8
 
-skip12:
+skip16:
 	TESTQ       $+31, R9
-	JEQ         done11
+	JEQ         done15
 	TESTQ       $+16, R9
-	JEQ         skip13
-	PREFETCHT0  (SI)(DI*1)
+	JEQ         skip17
+	PREFETCHT1  (SI)(DI*1)
 	VMOVUPS     (R8), X8
 	VMOVUPS     (BX), X9
 	VFMADD231PD Y9, Y0, Y8
@@ -21198,10 +21302,10 @@ skip12:
 	ADDQ        $+16, SI
 	ADDQ        $+16, R8
 
-skip13:
+skip17:
 	TESTQ       $+8, R9
-	JEQ         skip14
-	PREFETCHT0  (SI)(DI*1)
+	JEQ         skip18
+	PREFETCHT1  (SI)(DI*1)
 	VMOVSD      (R8), X8
 	VMOVSD      (BX), X9
 	VFMADD231PD Y9, Y0, Y8
@@ -21213,8 +21317,8 @@ skip13:
 	VFMADD231PD Y9, Y6, Y8
 	VMOVSD      X8, (R8)
 
-skip14:
-done11:
+skip18:
+done15:
 	ADDQ $+4, AX
 	LEAQ 4(AX), BX
 	MOVQ count+24(FP), CX
@@ -21226,9 +21330,9 @@ done2:
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JLT  done16
+	JLT  done20
 
-rows15:
+rows19:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	LEAQ   (AX), BX
@@ -21238,9 +21342,9 @@ rows15:
 	MOVQ   x+32(FP), CX
 	MOVQ   bytes+16(FP), DX
 	SUBQ   $+64, DX
-	JLT    rest18
+	JLT    rest22
 
-loop17:
+loop21:
 	VMOVUPS     (CX), Y2
 	VFMADD231PD (BX), Y2, Y0
 	VMOVUPS     32(CX), Y2
@@ -21248,38 +21352,38 @@ loop17:
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 	SUBQ        $+64, DX
-	JGE         loop17
+	JGE         loop21
 
-rest18:
+rest22:
 	TESTQ       $+63, DX
-	JEQ         done19
+	JEQ         done23
 	TESTQ       $+32, DX
-	JEQ         skip20
+	JEQ         skip24
 	VMOVUPS     (CX), Y2
 	VFMADD231PD (BX), Y2, Y0
 	ADDQ        $+32, BX
 	ADDQ        $+32, CX
 
-skip20:
+skip24:
 	TESTQ       $+31, DX
-	JEQ         done19
+	JEQ         done23
 	TESTQ       $+16, DX
-	JEQ         skip21
+	JEQ         skip25
 	VMOVUPS     (CX), X2
 	VMOVUPS     (BX), X3
 	VFMADD231PD Y3, Y2, Y1
 	ADDQ        $+16, BX
 	ADDQ        $+16, CX
 
-skip21:
+skip25:
 	TESTQ       $+8, DX
-	JEQ         skip22
+	JEQ         skip26
 	VMOVSD      (CX), X2
 	VMOVSD      (BX), X3
 	VFMADD231PD Y3, Y2, Y0
 
-skip22:
-done19:
+skip26:
+done23:
 	VADDPD       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X2
 	VADDPD       X2, X0, X0
@@ -21305,9 +21409,9 @@ done19:
 	MOVQ  z+64(FP), CX
 	MOVQ  bytes+16(FP), DX
 	SUBQ  $+64, DX
-	JLT   rest24
+	JLT   rest28
 
-loop23:
+loop27:
 	VMOVUPS     (CX), Y2
 	VFMADD231PD (BX), Y0, Y2
 	VMOVUPS     Y2, (CX)
@@ -21317,24 +21421,24 @@ loop23:
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 	SUBQ        $+64, DX
-	JGE         loop23
+	JGE         loop27
 
-rest24:
+rest28:
 	TESTQ       $+63, DX
-	JEQ         done25
+	JEQ         done29
 	TESTQ       $+32, DX
-	JEQ         skip26
+	JEQ         skip30
 	VMOVUPS     (CX), Y2
 	VFMADD231PD (BX), Y0, Y2
 	VMOVUPS     Y2, (CX)
 	ADDQ        $+32, BX
 	ADDQ        $+32, CX
 
-skip26:
+skip30:
 	TESTQ       $+31, DX
-	JEQ         done25
+	JEQ         done29
 	TESTQ       $+16, DX
-	JEQ         skip27
+	JEQ         skip31
 	VMOVUPS     (CX), X2
 	VMOVUPS     (BX), X3
 	VFMADD231PD Y3, Y0, Y2
@@ -21342,23 +21446,23 @@ skip26:
 	ADDQ        $+16, BX
 	ADDQ        $+16, CX
 
-skip27:
+skip31:
 	TESTQ       $+8, DX
-	JEQ         skip28
+	JEQ         skip32
 	VMOVSD      (CX), X2
 	VMOVSD      (BX), X3
 	VFMADD231PD Y3, Y0, Y2
 	VMOVSD      X2, (CX)
 
-skip28:
-done25:
+skip32:
+done29:
 	ADDQ $+1, AX
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows15
+	JGE  rows19
 
-done16:
+done20:
 	VZEROUPPER
 	RET
 
@@ -21394,15 +21498,23 @@ rows1:
 	ADDQ   stride+8(FP), SI
 	MOVQ   stride+8(FP), DI
 	SHLQ   $0x02, DI
-	MOVQ   x+32(FP), R8
-	MOVQ   bytes+16(FP), R9
-	SUBQ   $+64, R9
-	JLT    rest4
 
-loop3:
-	PREFETCHT0  (BX)(DI*1)
-	PREFETCHT0  (CX)(DI*1)
-	PREFETCHT0  (DX)(DI*1)
+double3:
+	CMPQ DI, $+8192
+	JGE  far4
+	SHLQ $0x01, DI
+	JMP  double3
+
+far4:
+	MOVQ x+32(FP), R8
+	MOVQ bytes+16(FP), R9
+	SUBQ $+64, R9
+	JLT  rest6
+
+loop5:
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
 	VMOVUPS     (R8), Y8
 	VPERMILPS   $0xb1, Y8, Y9
 	VMOVUPS     (BX), Y10
@@ -21437,16 +21549,16 @@ loop3:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 	SUBQ        $+64, R9
-	JGE         loop3
+	JGE         loop5
 
-rest4:
+rest6:
 	TESTQ       $+63, R9
-	JEQ         done5
+	JEQ         done7
 	TESTQ       $+32, R9
-	JEQ         skip6
-	PREFETCHT0  (BX)(DI*1)
-	PREFETCHT0  (CX)(DI*1)
-	PREFETCHT0  (DX)(DI*1)
+	JEQ         skip8
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
 	VMOVUPS     (R8), Y8
 	VPERMILPS   $0xb1, Y8, Y9
 	VMOVUPS     (BX), Y10
@@ -21467,14 +21579,14 @@ rest4:
 	ADDQ        $+32, SI
 	ADDQ        $+32, R8
 
-skip6:
+skip8:
 	TESTQ       $+31, R9
-	JEQ         done5
+	JEQ         done7
 	TESTQ       $+16, R9
-	JEQ         skip7
-	PREFETCHT0  (BX)(DI*1)
-	PREFETCHT0  (CX)(DI*1)
-	PREFETCHT0  (DX)(DI*1)
+	JEQ         skip9
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
 	VMOVUPS     (R8), X8
 	VPERMILPS   $0xb1, Y8, Y9
 	VMOVUPS     (BX), X10
@@ -21495,12 +21607,12 @@ skip6:
 	ADDQ        $+16, SI
 	ADDQ        $+16, R8
 
-skip7:
+skip9:
 	TESTQ       $+8, R9
-	JEQ         skip8
-	PREFETCHT0  (BX)(DI*1)
-	PREFETCHT0  (CX)(DI*1)
-	PREFETCHT0  (DX)(DI*1)
+	JEQ         skip10
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
 	VMOVSD      (R8), X8
 	VPERMILPS   $0xb1, Y8, Y9
 	VMOVSD      (BX), X10
@@ -21516,8 +21628,8 @@ skip7:
 	VFMADD231PS Y8, Y10, Y6
 	VFMADD231PS Y9, Y10, Y7
 
-skip8:
-done5:
+skip10:
+done7:
 	VEXTRACTF128 $0x01, Y0, X8
 	VADDPS       X8, X0, X0
 	VUNPCKHPD    X0, X0, X8
@@ -21530,42 +21642,6 @@ done5:
 	VSUBSS       X8, X0, X0
 	VMOVSHDUP    X1, X8
 	VADDSS       X8, X1, X1
-	VEXTRACTF128 $0x01, Y2, X8
-	VADDPS       X8, X2, X2
-	VUNPCKHPD    X2, X2, X8
-	VADDPS       X8, X2, X2
-	VEXTRACTF128 $0x01, Y3, X8
-	VADDPS       X8, X3, X3
-	VUNPCKHPD    X3, X3, X8
-	VADDPS       X8, X3, X3
-	VMOVSHDUP    X2, X8
-	VSUBSS       X8, X2, X2
-	VMOVSHDUP    X3, X8
-	VADDSS       X8, X3, X3
-	VEXTRACTF128 $0x01, Y4, X8
-	VADDPS       X8, X4, X4
-	VUNPCKHPD    X4, X4, X8
-	VADDPS       X8, X4, X4
-	VEXTRACTF128 $0x01, Y5, X8
-	VADDPS       X8, X5, X5
-	VUNPCKHPD    X5, X5, X8
-	VADDPS       X8, X5, X5
-	VMOVSHDUP    X4, X8
-	VSUBSS       X8, X4, X4
-	VMOVSHDUP    X5, X8
-	VADDSS       X8, X5, X5
-	VEXTRACTF128 $0x01, Y6, X8
-	VADDPS       X8, X6, X6
-	VUNPCKHPD    X6, X6, X8
-	VADDPS       X8, X6, X6
-	VEXTRACTF128 $0x01, Y7, X8
-	VADDPS       X8, X7, X7
-	VUNPCKHPD    X7, X7, X8
-	VADDPS       X8, X7, X7
-	VMOVSHDUP    X6, X8
-	VSUBSS       X8, X6, X6
-	VMOVSHDUP    X7, X8
-	VADDSS       X8, X7, X7
 	MOVQ         u+56(FP), BX
 	VMOVSS       (BX)(AX*8), X8
 	VMOVSS       4(BX)(AX*8), X9
@@ -21599,6 +21675,18 @@ done5:
 	VXORPS       X8, X8, X8
 	VSUBPS       Y0, Y8, Y8
 	VUNPCKLPS    Y8, Y0, Y0
+	VEXTRACTF128 $0x01, Y2, X8
+	VADDPS       X8, X2, X2
+	VUNPCKHPD    X2, X2, X8
+	VADDPS       X8, X2, X2
+	VEXTRACTF128 $0x01, Y3, X8
+	VADDPS       X8, X3, X3
+	VUNPCKHPD    X3, X3, X8
+	VADDPS       X8, X3, X3
+	VMOVSHDUP    X2, X8
+	VSUBSS       X8, X2, X2
+	VMOVSHDUP    X3, X8
+	VADDSS       X8, X3, X3
 	MOVQ         u+56(FP), BX
 	VMOVSS       8(BX)(AX*8), X8
 	VMOVSS       12(BX)(AX*8), X9
@@ -21632,6 +21720,18 @@ done5:
 	VXORPS       X8, X8, X8
 	VSUBPS       Y2, Y8, Y8
 	VUNPCKLPS    Y8, Y2, Y2
+	VEXTRACTF128 $0x01, Y4, X8
+	VADDPS       X8, X4, X4
+	VUNPCKHPD    X4, X4, X8
+	VADDPS       X8, X4, X4
+	VEXTRACTF128 $0x01, Y5, X8
+	VADDPS       X8, X5, X5
+	VUNPCKHPD    X5, X5, X8
+	VADDPS       X8, X5, X5
+	VMOVSHDUP    X4, X8
+	VSUBSS       X8, X4, X4
+	VMOVSHDUP    X5, X8
+	VADDSS       X8, X5, X5
 	MOVQ         u+56(FP), BX
 	VMOVSS       16(BX)(AX*8), X8
 	VMOVSS       20(BX)(AX*8), X9
@@ -21665,6 +21765,18 @@ done5:
 	VXORPS       X8, X8, X8
 	VSUBPS       Y4, Y8, Y8
 	VUNPCKLPS    Y8, Y4, Y4
+	VEXTRACTF128 $0x01, Y6, X8
+	VADDPS       X8, X6, X6
+	VUNPCKHPD    X6, X6, X8
+	VADDPS       X8, X6, X6
+	VEXTRACTF128 $0x01, Y7, X8
+	VADDPS       X8, X7, X7
+	VUNPCKHPD    X7, X7, X8
+	VADDPS       X8, X7, X7
+	VMOVSHDUP    X6, X8
+	VSUBSS       X8, X6, X6
+	VMOVSHDUP    X7, X8
+	VADDSS       X8, X7, X7
 	MOVQ         u+56(FP), BX
 	VMOVSS       24(BX)(AX*8), X8
 	VMOVSS       28(BX)(AX*8), X9
@@ -21712,13 +21824,21 @@ done5:
 	ADDQ  stride+8(FP), SI
 	MOVQ  stride+8(FP), DI
 	SHLQ  $0x02, DI
-	MOVQ  z+64(FP), R8
-	MOVQ  bytes+16(FP), R9
-	SUBQ  $+64, R9
-	JLT   rest10
 
-loop9:
-	PREFETCHT0  (SI)(DI*1)
+double11:
+	CMPQ DI, $+8192
+	JGE  far12
+	SHLQ $0x01, DI
+	JMP  double11
+
+far12:
+	MOVQ z+64(FP), R8
+	MOVQ bytes+16(FP), R9
+	SUBQ $+64, R9
+	JLT  rest14
+
+loop13:
+	PREFETCHT1  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VMOVUPS     (BX), Y9
 	VFMADD231PS Y9, Y0, Y8
@@ -21757,14 +21877,14 @@ loop9:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 	SUBQ        $+64, R9
-	JGE         loop9
+	JGE         loop13
 
-rest10:
+rest14:
 	TESTQ       $+63, R9
-	JEQ         done11
+	JEQ         done15
 	TESTQ       $+32, R9
-	JEQ         skip12
-	PREFETCHT0  (SI)(DI*1)
+	JEQ         skip16
+	PREFETCHT1  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VMOVUPS     (BX), Y9
 	VFMADD231PS Y9, Y0, Y8
@@ -21787,12 +21907,12 @@ rest10:
 	ADDQ        $+32, SI
 	ADDQ        $+32, R8
 
-skip12:
+skip16:
 	TESTQ       $+31, R9
-	JEQ         done11
+	JEQ         done15
 	TESTQ       $+16, R9
-	JEQ         skip13
-	PREFETCHT0  (SI)(DI*1)
+	JEQ         skip17
+	PREFETCHT1  (SI)(DI*1)
 	VMOVUPS     (R8), X8
 	VMOVUPS     (BX), X9
 	VFMADD231PS Y9, Y0, Y8
@@ -21815,10 +21935,10 @@ skip12:
 	ADDQ        $+16, SI
 	ADDQ        $+16, R8
 
-skip13:
+skip17:
 	TESTQ       $+8, R9
-	JEQ         skip14
-	PREFETCHT0  (SI)(DI*1)
+	JEQ         skip18
+	PREFETCHT1  (SI)(DI*1)
 	VMOVSD      (R8), X8
 	VMOVSD      (BX), X9
 	VFMADD231PS Y9, Y0, Y8
@@ -21836,8 +21956,8 @@ skip13:
 	VADDPS      Y10, Y8, Y8
 	VMOVSD      X8, (R8)
 
-skip14:
-done11:
+skip18:
+done15:
 	ADDQ $+4, AX
 	LEAQ 4(AX), BX
 	MOVQ count+24(FP), CX
@@ -21849,9 +21969,9 @@ done2:
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JLT  done16
+	JLT  done20
 
-rows15:
+rows19:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	LEAQ   (AX), BX
@@ -21861,9 +21981,9 @@ rows15:
 	MOVQ   x+32(FP), CX
 	MOVQ   bytes+16(FP), DX
 	SUBQ   $+64, DX
-	JLT    rest18
+	JLT    rest22
 
-loop17:
+loop21:
 	VMOVUPS     (CX), Y2
 	VPERMILPS   $0xb1, Y2, Y3
 	VMOVUPS     (BX), Y4
@@ -21877,13 +21997,13 @@ loop17:
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 	SUBQ        $+64, DX
-	JGE         loop17
+	JGE         loop21
 
-rest18:
+rest22:
 	TESTQ       $+63, DX
-	JEQ         done19
+	JEQ         done23
 	TESTQ       $+32, DX
-	JEQ         skip20
+	JEQ         skip24
 	VMOVUPS     (CX), Y2
 	VPERMILPS   $0xb1, Y2, Y3
 	VMOVUPS     (BX), Y4
@@ -21892,11 +22012,11 @@ rest18:
 	ADDQ        $+32, BX
 	ADDQ        $+32, CX
 
-skip20:
+skip24:
 	TESTQ       $+31, DX
-	JEQ         done19
+	JEQ         done23
 	TESTQ       $+16, DX
-	JEQ         skip21
+	JEQ         skip25
 	VMOVUPS     (CX), X2
 	VPERMILPS   $0xb1, Y2, Y3
 	VMOVUPS     (BX), X4
@@ -21905,17 +22025,17 @@ skip20:
 	ADDQ        $+16, BX
 	ADDQ        $+16, CX
 
-skip21:
+skip25:
 	TESTQ       $+8, DX
-	JEQ         skip22
+	JEQ         skip26
 	VMOVSD      (CX), X2
 	VPERMILPS   $0xb1, Y2, Y3
 	VMOVSD      (BX), X4
 	VFMADD231PS Y2, Y4, Y0
 	VFMADD231PS Y3, Y4, Y1
 
-skip22:
-done19:
+skip26:
+done23:
 	VEXTRACTF128 $0x01, Y0, X2
 	VADDPS       X2, X0, X0
 	VUNPCKHPD    X0, X0, X2
@@ -21970,9 +22090,9 @@ done19:
 	MOVQ  z+64(FP), CX
 	MOVQ  bytes+16(FP), DX
 	SUBQ  $+64, DX
-	JLT   rest24
+	JLT   rest28
 
-loop23:
+loop27:
 	VMOVUPS     (CX), Y2
 	VMOVUPS     (BX), Y3
 	VFMADD231PS Y3, Y0, Y2
@@ -21990,13 +22110,13 @@ loop23:
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 	SUBQ        $+64, DX
-	JGE         loop23
+	JGE         loop27
 
-rest24:
+rest28:
 	TESTQ       $+63, DX
-	JEQ         done25
+	JEQ         done29
 	TESTQ       $+32, DX
-	JEQ         skip26
+	JEQ         skip30
 	VMOVUPS     (CX), Y2
 	VMOVUPS     (BX), Y3
 	VFMADD231PS Y3, Y0, Y2
@@ -22007,11 +22127,11 @@ rest24:
 	ADDQ        $+32, BX
 	ADDQ        $+32, CX
 
-skip26:
+skip30:
 	TESTQ       $+31, DX
-	JEQ         done25
+	JEQ         done29
 	TESTQ       $+16, DX
-	JEQ         skip27
+	JEQ         skip31
 	VMOVUPS     (CX), X2
 	VMOVUPS     (BX), X3
 	VFMADD231PS Y3, Y0, Y2
@@ -22022,9 +22142,9 @@ skip26:
 	ADDQ        $+16, BX
 	ADDQ        $+16, CX
 
-skip27:
+skip31:
 	TESTQ       $+8, DX
-	JEQ         skip28
+	JEQ         skip32
 	VMOVSD      (CX), X2
 	VMOVSD      (BX), X3
 	VFMADD231PS Y3, Y0, Y2
@@ -22033,15 +22153,15 @@ skip27:
 	VADDPS      Y4, Y2, Y2
 	VMOVSD      X2, (CX)
 
-skip28:
-done25:
+skip32:
+done29:
 	ADDQ $+1, AX
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows15
+	JGE  rows19
 
-done16:
+done20:
 	VZEROUPPER
 	RET
 
@@ -22077,15 +22197,23 @@ rows1:
 	ADDQ   stride+8(FP), SI
 	MOVQ   stride+8(FP), DI
 	SHLQ   $0x02, DI
-	MOVQ   x+32(FP), R8
-	MOVQ   bytes+16(FP), R9
-	SUBQ   $+64, R9
-	JLT    rest4
 
-loop3:
-	PREFETCHT0  (BX)(DI*1)
-	PREFETCHT0  (CX)(DI*1)
-	PREFETCHT0  (DX)(DI*1)
+double3:
+	CMPQ DI, $+8192
+	JGE  far4
+	SHLQ $0x01, DI
+	JMP  double3
+
+far4:
+	MOVQ x+32(FP), R8
+	MOVQ bytes+16(FP), R9
+	SUBQ $+64, R9
+	JLT  rest6
+
+loop5:
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
 	VMOVUPS     (R8), Y8
 	VPERMILPD   $0x55, Y8, Y9
 	VMOVUPS     (BX), Y10
@@ -22120,16 +22248,16 @@ loop3:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 	SUBQ        $+64, R9
-	JGE         loop3
+	JGE         loop5
 
-rest4:
+rest6:
 	TESTQ       $+63, R9
-	JEQ         done5
+	JEQ         done7
 	TESTQ       $+32, R9
-	JEQ         skip6
-	PREFETCHT0  (BX)(DI*1)
-	PREFETCHT0  (CX)(DI*1)
-	PREFETCHT0  (DX)(DI*1)
+	JEQ         skip8
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
 	VMOVUPS     (R8), Y8
 	VPERMILPD   $0x55, Y8, Y9
 	VMOVUPS     (BX), Y10
@@ -22150,14 +22278,14 @@ rest4:
 	ADDQ        $+32, SI
 	ADDQ        $+32, R8
 
-skip6:
+skip8:
 	TESTQ       $+31, R9
-	JEQ         done5
+	JEQ         done7
 	TESTQ       $+16, R9
-	JEQ         skip7
-	PREFETCHT0  (BX)(DI*1)
-	PREFETCHT0  (CX)(DI*1)
-	PREFETCHT0  (DX)(DI*1)
+	JEQ         skip9
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
 	VMOVUPS     (R8), X8
 	VPERMILPD   $0x55, Y8, Y9
 	VMOVUPS     (BX), X10
@@ -22173,8 +22301,8 @@ skip6:
 	VFMADD231PD Y8, Y10, Y6
 	VFMADD231PD Y9, Y10, Y7
 
-skip7:
-done5:
+skip9:
+done7:
 	VEXTRACTF128 $0x01, Y0, X8
 	VADDPD       X8, X0, X0
 	VEXTRACTF128 $0x01, Y1, X8
@@ -22183,30 +22311,6 @@ done5:
 	VSUBSD       X8, X0, X0
 	VUNPCKHPD    X1, X1, X8
 	VADDSD       X8, X1, X1
-	VEXTRACTF128 $0x01, Y2, X8
-	VADDPD       X8, X2, X2
-	VEXTRACTF128 $0x01, Y3, X8
-	VADDPD       X8, X3, X3
-	VUNPCKHPD    X2, X2, X8
-	VSUBSD       X8, X2, X2
-	VUNPCKHPD    X3, X3, X8
-	VADDSD       X8, X3, X3
-	VEXTRACTF128 $0x01, Y4, X8
-	VADDPD       X8, X4, X4
-	VEXTRACTF128 $0x01, Y5, X8
-	VADDPD       X8, X5, X5
-	VUNPCKHPD    X4, X4, X8
-	VSUBSD       X8, X4, X4
-	VUNPCKHPD    X5, X5, X8
-	VADDSD       X8, X5, X5
-	VEXTRACTF128 $0x01, Y6, X8
-	VADDPD       X8, X6, X6
-	VEXTRACTF128 $0x01, Y7, X8
-	VADDPD       X8, X7, X7
-	VUNPCKHPD    X6, X6, X8
-	VSUBSD       X8, X6, X6
-	VUNPCKHPD    X7, X7, X8
-	VADDSD       X8, X7, X7
 	MOVQ         u+56(FP), BX
 	LEAQ         (AX)(AX*1), R15
 	VMOVSD       (BX)(R15*8), X8
@@ -22232,6 +22336,14 @@ done5:
 	VXORPS       X8, X8, X8
 	VSUBPD       Y0, Y8, Y8
 	VUNPCKLPD    Y8, Y0, Y0
+	VEXTRACTF128 $0x01, Y2, X8
+	VADDPD       X8, X2, X2
+	VEXTRACTF128 $0x01, Y3, X8
+	VADDPD       X8, X3, X3
+	VUNPCKHPD    X2, X2, X8
+	VSUBSD       X8, X2, X2
+	VUNPCKHPD    X3, X3, X8
+	VADDSD       X8, X3, X3
 	MOVQ         u+56(FP), BX
 	LEAQ         (AX)(AX*1), R15
 	VMOVSD       16(BX)(R15*8), X8
@@ -22257,6 +22369,14 @@ done5:
 	VXORPS       X8, X8, X8
 	VSUBPD       Y2, Y8, Y8
 	VUNPCKLPD    Y8, Y2, Y2
+	VEXTRACTF128 $0x01, Y4, X8
+	VADDPD       X8, X4, X4
+	VEXTRACTF128 $0x01, Y5, X8
+	VADDPD       X8, X5, X5
+	VUNPCKHPD    X4, X4, X8
+	VSUBSD       X8, X4, X4
+	VUNPCKHPD    X5, X5, X8
+	VADDSD       X8, X5, X5
 	MOVQ         u+56(FP), BX
 	LEAQ         (AX)(AX*1), R15
 	VMOVSD       32(BX)(R15*8), X8
@@ -22282,6 +22402,14 @@ done5:
 	VXORPS       X8, X8, X8
 	VSUBPD       Y4, Y8, Y8
 	VUNPCKLPD    Y8, Y4, Y4
+	VEXTRACTF128 $0x01, Y6, X8
+	VADDPD       X8, X6, X6
+	VEXTRACTF128 $0x01, Y7, X8
+	VADDPD       X8, X7, X7
+	VUNPCKHPD    X6, X6, X8
+	VSUBSD       X8, X6, X6
+	VUNPCKHPD    X7, X7, X8
+	VADDSD       X8, X7, X7
 	MOVQ         u+56(FP), BX
 	LEAQ         (AX)(AX*1), R15
 	VMOVSD       48(BX)(R15*8), X8
@@ -22321,13 +22449,21 @@ done5:
 	ADDQ  stride+8(FP), SI
 	MOVQ  stride+8(FP), DI
 	SHLQ  $0x02, DI
-	MOVQ  z+64(FP), R8
-	MOVQ  bytes+16(FP), R9
-	SUBQ  $+64, R9
-	JLT   rest9
 
-loop8:
-	PREFETCHT0  (SI)(DI*1)
+double10:
+	CMPQ DI, $+8192
+	JGE  far11
+	SHLQ $0x01, DI
+	JMP  double10
+
+far11:
+	MOVQ z+64(FP), R8
+	MOVQ bytes+16(FP), R9
+	SUBQ $+64, R9
+	JLT  rest13
+
+loop12:
+	PREFETCHT1  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VMOVUPS     (BX), Y9
 	VFMADD231PD Y9, Y0, Y8
@@ -22366,14 +22502,14 @@ loop8:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 	SUBQ        $+64, R9
-	JGE         loop8
+	JGE         loop12
 
-rest9:
+rest13:
 	TESTQ       $+63, R9
-	JEQ         done10
+	JEQ         done14
 	TESTQ       $+32, R9
-	JEQ         skip11
-	PREFETCHT0  (SI)(DI*1)
+	JEQ         skip15
+	PREFETCHT1  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VMOVUPS     (BX), Y9
 	VFMADD231PD Y9, Y0, Y8
@@ -22396,12 +22532,12 @@ rest9:
 	ADDQ        $+32, SI
 	ADDQ        $+32, R8
 
-skip11:
+skip15:
 	TESTQ       $+31, R9
-	JEQ         done10
+	JEQ         done14
 	TESTQ       $+16, R9
-	JEQ         skip12
-	PREFETCHT0  (SI)(DI*1)
+	JEQ         skip16
+	PREFETCHT1  (SI)(DI*1)
 	VMOVUPS     (R8), X8
 	VMOVUPS     (BX), X9
 	VFMADD231PD Y9, Y0, Y8
@@ -22419,8 +22555,8 @@ skip11:
 	VADDPD      Y10, Y8, Y8
 	VMOVUPS     X8, (R8)
 
-skip12:
-done10:
+skip16:
+done14:
 	ADDQ $+4, AX
 	LEAQ 4(AX), BX
 	MOVQ count+24(FP), CX
@@ -22432,9 +22568,9 @@ done2:
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JLT  done14
+	JLT  done18
 
-rows13:
+rows17:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	LEAQ   (AX), BX
@@ -22444,9 +22580,9 @@ rows13:
 	MOVQ   x+32(FP), CX
 	MOVQ   bytes+16(FP), DX
 	SUBQ   $+64, DX
-	JLT    rest16
+	JLT    rest20
 
-loop15:
+loop19:
 	VMOVUPS     (CX), Y2
 	VPERMILPD   $0x55, Y2, Y3
 	VMOVUPS     (BX), Y4
@@ -22460,13 +22596,13 @@ loop15:
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 	SUBQ        $+64, DX
-	JGE         loop15
+	JGE         loop19
 
-rest16:
+rest20:
 	TESTQ       $+63, DX
-	JEQ         done17
+	JEQ         done21
 	TESTQ       $+32, DX
-	JEQ         skip18
+	JEQ         skip22
 	VMOVUPS     (CX), Y2
 	VPERMILPD   $0x55, Y2, Y3
 	VMOVUPS     (BX), Y4
@@ -22475,19 +22611,19 @@ rest16:
 	ADDQ        $+32, BX
 	ADDQ        $+32, CX
 
-skip18:
+skip22:
 	TESTQ       $+31, DX
-	JEQ         done17
+	JEQ         done21
 	TESTQ       $+16, DX
-	JEQ         skip19
+	JEQ         skip23
 	VMOVUPS     (CX), X2
 	VPERMILPD   $0x55, Y2, Y3
 	VMOVUPS     (BX), X4
 	VFMADD231PD Y2, Y4, Y0
 	VFMADD231PD Y3, Y4, Y1
 
-skip19:
-done17:
+skip23:
+done21:
 	VEXTRACTF128 $0x01, Y0, X2
 	VADDPD       X2, X0, X0
 	VEXTRACTF128 $0x01, Y1, X2
@@ -22530,9 +22666,9 @@ done17:
 	MOVQ  z+64(FP), CX
 	MOVQ  bytes+16(FP), DX
 	SUBQ  $+64, DX
-	JLT   rest21
+	JLT   rest25
 
-loop20:
+loop24:
 	VMOVUPS     (CX), Y2
 	VMOVUPS     (BX), Y3
 	VFMADD231PD Y3, Y0, Y2
@@ -22550,13 +22686,13 @@ loop20:
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 	SUBQ        $+64, DX
-	JGE         loop20
+	JGE         loop24
 
-rest21:
+rest25:
 	TESTQ       $+63, DX
-	JEQ         done22
+	JEQ         done26
 	TESTQ       $+32, DX
-	JEQ         skip23
+	JEQ         skip27
 	VMOVUPS     (CX), Y2
 	VMOVUPS     (BX), Y3
 	VFMADD231PD Y3, Y0, Y2
@@ -22567,11 +22703,11 @@ rest21:
 	ADDQ        $+32, BX
 	ADDQ        $+32, CX
 
-skip23:
+skip27:
 	TESTQ       $+31, DX
-	JEQ         done22
+	JEQ         done26
 	TESTQ       $+16, DX
-	JEQ         skip24
+	JEQ         skip28
 	VMOVUPS     (CX), X2
 	VMOVUPS     (BX), X3
 	VFMADD231PD Y3, Y0, Y2
@@ -22580,8 +22716,896 @@ skip23:
 	VADDPD      Y4, Y2, Y2
 	VMOVUPS     X2, (CX)
 
-skip24:
-done22:
+skip28:
+done26:
+	ADDQ $+1, AX
+	LEAQ 1(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JGE  rows17
+
+done18:
+	VZEROUPPER
+	RET
+
+// func rowSquaresF32AVX512(a *float32, stride int, bytes int, count int, sums *float64)
+// Requires: AVX, AVX512BW, AVX512F, AVX512VL, BMI2, MMX+
+TEXT ·rowSquaresF32AVX512(SB), NOSPLIT, $0-40
+	MOVQ $+0, AX
+
+	// The last rows, one at a time.
+	LEAQ 1(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JLT  done2
+
+rows1:
+	LEAQ   (AX), BX
+	MOVQ   stride+8(FP), CX
+	IMULQ  CX, BX
+	ADDQ   a+0(FP), BX
+	MOVQ   sums+32(FP), CX
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	MOVQ   bytes+16(FP), DX
+	SUBQ   $+512, DX
+	JLT    rest4
+
+loop3:
+	PREFETCHT1  8192(BX)
+	VMOVUPS     (BX), Z8
+	VFMADD231PS Z8, Z8, Z0
+	PREFETCHT1  8256(BX)
+	VMOVUPS     64(BX), Z8
+	VFMADD231PS Z8, Z8, Z1
+	PREFETCHT1  8320(BX)
+	VMOVUPS     128(BX), Z8
+	VFMADD231PS Z8, Z8, Z2
+	PREFETCHT1  8384(BX)
+	VMOVUPS     192(BX), Z8
+	VFMADD231PS Z8, Z8, Z3
+	PREFETCHT1  8448(BX)
+	VMOVUPS     256(BX), Z8
+	VFMADD231PS Z8, Z8, Z4
+	PREFETCHT1  8512(BX)
+	VMOVUPS     320(BX), Z8
+	VFMADD231PS Z8, Z8, Z5
+	PREFETCHT1  8576(BX)
+	VMOVUPS     384(BX), Z8
+	VFMADD231PS Z8, Z8, Z6
+	PREFETCHT1  8640(BX)
+	VMOVUPS     448(BX), Z8
+	VFMADD231PS Z8, Z8, Z7
+	ADDQ        $+512, BX
+	SUBQ        $+512, DX
+	JGE         loop3
+
+rest4:
+	TESTQ       $+511, DX
+	JEQ         done5
+	TESTQ       $+256, DX
+	JEQ         skip6
+	PREFETCHT1  8192(BX)
+	VMOVUPS     (BX), Z8
+	VFMADD231PS Z8, Z8, Z0
+	PREFETCHT1  8256(BX)
+	VMOVUPS     64(BX), Z8
+	VFMADD231PS Z8, Z8, Z1
+	PREFETCHT1  8320(BX)
+	VMOVUPS     128(BX), Z8
+	VFMADD231PS Z8, Z8, Z2
+	PREFETCHT1  8384(BX)
+	VMOVUPS     192(BX), Z8
+	VFMADD231PS Z8, Z8, Z3
+	ADDQ        $+256, BX
+
+skip6:
+	TESTQ       $+128, DX
+	JEQ         skip7
+	PREFETCHT1  8192(BX)
+	VMOVUPS     (BX), Z8
+	VFMADD231PS Z8, Z8, Z4
+	PREFETCHT1  8256(BX)
+	VMOVUPS     64(BX), Z8
+	VFMADD231PS Z8, Z8, Z5
+	ADDQ        $+128, BX
+
+skip7:
+	TESTQ       $+64, DX
+	JEQ         skip8
+	PREFETCHT1  8192(BX)
+	VMOVUPS     (BX), Z8
+	VFMADD231PS Z8, Z8, Z6
+	ADDQ        $+64, BX
+
+skip8:
+	TESTQ       $+63, DX
+	JEQ         done5
+	ANDQ        $+63, DX
+	MOVQ        $-1, R15
+	BZHIQ       DX, R15, R15
+	KMOVQ       R15, K1
+	PREFETCHT1  8192(BX)
+	VMOVDQU8.Z  (BX), K1, Z8
+	VFMADD231PS Z8, Z8, Z7
+
+done5:
+	// Add up the lanes.
+	VADDPS        Z4, Z0, Z0
+	VADDPS        Z5, Z1, Z1
+	VADDPS        Z6, Z2, Z2
+	VADDPS        Z7, Z3, Z3
+	VADDPS        Z2, Z0, Z0
+	VADDPS        Z3, Z1, Z1
+	VADDPS        Z1, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y8
+	VADDPS        Y8, Y0, Y0
+	VEXTRACTF32X4 $0x01, Y0, X8
+	VADDPS        X8, X0, X0
+	VUNPCKHPD     X0, X0, X8
+	VADDPS        X8, X0, X0
+	VMOVSHDUP     X0, X8
+	VADDSS        X8, X0, X0
+	VCVTSS2SD     X0, X0, X0
+	VMOVSD        X0, (CX)(AX*8)
+	ADDQ          $+1, AX
+	LEAQ          1(AX), BX
+	MOVQ          count+24(FP), CX
+	CMPQ          CX, BX
+	JGE           rows1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func rowSquaresF64AVX512(a *float64, stride int, bytes int, count int, sums *float64)
+// Requires: AVX, AVX512BW, AVX512F, AVX512VL, BMI2, MMX+
+TEXT ·rowSquaresF64AVX512(SB), NOSPLIT, $0-40
+	MOVQ $+0, AX
+
+	// The last rows, one at a time.
+	LEAQ 1(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JLT  done2
+
+rows1:
+	LEAQ   (AX), BX
+	MOVQ   stride+8(FP), CX
+	IMULQ  CX, BX
+	ADDQ   a+0(FP), BX
+	MOVQ   sums+32(FP), CX
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	MOVQ   bytes+16(FP), DX
+	SUBQ   $+512, DX
+	JLT    rest4
+
+loop3:
+	PREFETCHT1  8192(BX)
+	VMOVUPS     (BX), Z8
+	VFMADD231PD Z8, Z8, Z0
+	PREFETCHT1  8256(BX)
+	VMOVUPS     64(BX), Z8
+	VFMADD231PD Z8, Z8, Z1
+	PREFETCHT1  8320(BX)
+	VMOVUPS     128(BX), Z8
+	VFMADD231PD Z8, Z8, Z2
+	PREFETCHT1  8384(BX)
+	VMOVUPS     192(BX), Z8
+	VFMADD231PD Z8, Z8, Z3
+	PREFETCHT1  8448(BX)
+	VMOVUPS     256(BX), Z8
+	VFMADD231PD Z8, Z8, Z4
+	PREFETCHT1  8512(BX)
+	VMOVUPS     320(BX), Z8
+	VFMADD231PD Z8, Z8, Z5
+	PREFETCHT1  8576(BX)
+	VMOVUPS     384(BX), Z8
+	VFMADD231PD Z8, Z8, Z6
+	PREFETCHT1  8640(BX)
+	VMOVUPS     448(BX), Z8
+	VFMADD231PD Z8, Z8, Z7
+	ADDQ        $+512, BX
+	SUBQ        $+512, DX
+	JGE         loop3
+
+rest4:
+	TESTQ       $+511, DX
+	JEQ         done5
+	TESTQ       $+256, DX
+	JEQ         skip6
+	PREFETCHT1  8192(BX)
+	VMOVUPS     (BX), Z8
+	VFMADD231PD Z8, Z8, Z0
+	PREFETCHT1  8256(BX)
+	VMOVUPS     64(BX), Z8
+	VFMADD231PD Z8, Z8, Z1
+	PREFETCHT1  8320(BX)
+	VMOVUPS     128(BX), Z8
+	VFMADD231PD Z8, Z8, Z2
+	PREFETCHT1  8384(BX)
+	VMOVUPS     192(BX), Z8
+	VFMADD231PD Z8, Z8, Z3
+	ADDQ        $+256, BX
+
+skip6:
+	TESTQ       $+128, DX
+	JEQ         skip7
+	PREFETCHT1  8192(BX)
+	VMOVUPS     (BX), Z8
+	VFMADD231PD Z8, Z8, Z4
+	PREFETCHT1  8256(BX)
+	VMOVUPS     64(BX), Z8
+	VFMADD231PD Z8, Z8, Z5
+	ADDQ        $+128, BX
+
+skip7:
+	TESTQ       $+64, DX
+	JEQ         skip8
+	PREFETCHT1  8192(BX)
+	VMOVUPS     (BX), Z8
+	VFMADD231PD Z8, Z8, Z6
+	ADDQ        $+64, BX
+
+skip8:
+	TESTQ       $+63, DX
+	JEQ         done5
+	ANDQ        $+63, DX
+	MOVQ        $-1, R15
+	BZHIQ       DX, R15, R15
+	KMOVQ       R15, K1
+	PREFETCHT1  8192(BX)
+	VMOVDQU8.Z  (BX), K1, Z8
+	VFMADD231PD Z8, Z8, Z7
+
+done5:
+	// Add up the lanes.
+	VADDPD        Z4, Z0, Z0
+	VADDPD        Z5, Z1, Z1
+	VADDPD        Z6, Z2, Z2
+	VADDPD        Z7, Z3, Z3
+	VADDPD        Z2, Z0, Z0
+	VADDPD        Z3, Z1, Z1
+	VADDPD        Z1, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y8
+	VADDPD        Y8, Y0, Y0
+	VEXTRACTF32X4 $0x01, Y0, X8
+	VADDPD        X8, X0, X0
+	VUNPCKHPD     X0, X0, X8
+	VADDSD        X8, X0, X0
+	VMOVSD        X0, (CX)(AX*8)
+	ADDQ          $+1, AX
+	LEAQ          1(AX), BX
+	MOVQ          count+24(FP), CX
+	CMPQ          CX, BX
+	JGE           rows1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func rowSquaresF32AVX2(a *float32, stride int, bytes int, count int, sums *float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·rowSquaresF32AVX2(SB), NOSPLIT, $0-40
+	MOVQ $+0, AX
+
+	// The last rows, one at a time.
+	LEAQ 1(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JLT  done2
+
+rows1:
+	LEAQ   (AX), BX
+	MOVQ   stride+8(FP), CX
+	IMULQ  CX, BX
+	ADDQ   a+0(FP), BX
+	MOVQ   sums+32(FP), CX
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	MOVQ   bytes+16(FP), DX
+	SUBQ   $+256, DX
+	JLT    rest4
+
+loop3:
+	PREFETCHT1  8192(BX)
+	VMOVUPS     (BX), Y8
+	VFMADD231PS Y8, Y8, Y0
+	VMOVUPS     32(BX), Y8
+	VFMADD231PS Y8, Y8, Y1
+	PREFETCHT1  8256(BX)
+	VMOVUPS     64(BX), Y8
+	VFMADD231PS Y8, Y8, Y2
+	VMOVUPS     96(BX), Y8
+	VFMADD231PS Y8, Y8, Y3
+	PREFETCHT1  8320(BX)
+	VMOVUPS     128(BX), Y8
+	VFMADD231PS Y8, Y8, Y4
+	VMOVUPS     160(BX), Y8
+	VFMADD231PS Y8, Y8, Y5
+	PREFETCHT1  8384(BX)
+	VMOVUPS     192(BX), Y8
+	VFMADD231PS Y8, Y8, Y6
+	VMOVUPS     224(BX), Y8
+	VFMADD231PS Y8, Y8, Y7
+	ADDQ        $+256, BX
+	SUBQ        $+256, DX
+	JGE         loop3
+
+rest4:
+	TESTQ       $+255, DX
+	JEQ         done5
+	TESTQ       $+128, DX
+	JEQ         skip6
+	PREFETCHT1  8192(BX)
+	VMOVUPS     (BX), Y8
+	VFMADD231PS Y8, Y8, Y0
+	VMOVUPS     32(BX), Y8
+	VFMADD231PS Y8, Y8, Y1
+	PREFETCHT1  8256(BX)
+	VMOVUPS     64(BX), Y8
+	VFMADD231PS Y8, Y8, Y2
+	VMOVUPS     96(BX), Y8
+	VFMADD231PS Y8, Y8, Y3
+	ADDQ        $+128, BX
+
+skip6:
+	TESTQ       $+64, DX
+	JEQ         skip7
+	PREFETCHT1  8192(BX)
+	VMOVUPS     (BX), Y8
+	VFMADD231PS Y8, Y8, Y4
+	VMOVUPS     32(BX), Y8
+	VFMADD231PS Y8, Y8, Y5
+	ADDQ        $+64, BX
+
+skip7:
+	TESTQ       $+32, DX
+	JEQ         skip8
+	PREFETCHT1  8192(BX)
+	VMOVUPS     (BX), Y8
+	VFMADD231PS Y8, Y8, Y6
+	ADDQ        $+32, BX
+
+skip8:
+	TESTQ       $+31, DX
+	JEQ         done5
+	TESTQ       $+16, DX
+	JEQ         skip9
+	PREFETCHT1  8192(BX)
+	VMOVUPS     (BX), X8
+	VFMADD231PS Y8, Y8, Y7
+	ADDQ        $+16, BX
+
+skip9:
+	TESTQ       $+8, DX
+	JEQ         skip10
+	PREFETCHT1  8192(BX)
+	VMOVSD      (BX), X8
+	VFMADD231PS Y8, Y8, Y0
+	ADDQ        $+8, BX
+
+skip10:
+	TESTQ       $+4, DX
+	JEQ         skip11
+	PREFETCHT1  8192(BX)
+	VMOVSS      (BX), X8
+	VFMADD231PS Y8, Y8, Y1
+
+skip11:
+done5:
+	// Add up the lanes.
+	VADDPS       Y4, Y0, Y0
+	VADDPS       Y5, Y1, Y1
+	VADDPS       Y6, Y2, Y2
+	VADDPS       Y7, Y3, Y3
+	VADDPS       Y2, Y0, Y0
+	VADDPS       Y3, Y1, Y1
+	VADDPS       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X8
+	VADDPS       X8, X0, X0
+	VUNPCKHPD    X0, X0, X8
+	VADDPS       X8, X0, X0
+	VMOVSHDUP    X0, X8
+	VADDSS       X8, X0, X0
+	VCVTSS2SD    X0, X0, X0
+	VMOVSD       X0, (CX)(AX*8)
+	ADDQ         $+1, AX
+	LEAQ         1(AX), BX
+	MOVQ         count+24(FP), CX
+	CMPQ         CX, BX
+	JGE          rows1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func rowSquaresF64AVX2(a *float64, stride int, bytes int, count int, sums *float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·rowSquaresF64AVX2(SB), NOSPLIT, $0-40
+	MOVQ $+0, AX
+
+	// The last rows, one at a time.
+	LEAQ 1(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JLT  done2
+
+rows1:
+	LEAQ   (AX), BX
+	MOVQ   stride+8(FP), CX
+	IMULQ  CX, BX
+	ADDQ   a+0(FP), BX
+	MOVQ   sums+32(FP), CX
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	MOVQ   bytes+16(FP), DX
+	SUBQ   $+256, DX
+	JLT    rest4
+
+loop3:
+	PREFETCHT1  8192(BX)
+	VMOVUPS     (BX), Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPS     32(BX), Y8
+	VFMADD231PD Y8, Y8, Y1
+	PREFETCHT1  8256(BX)
+	VMOVUPS     64(BX), Y8
+	VFMADD231PD Y8, Y8, Y2
+	VMOVUPS     96(BX), Y8
+	VFMADD231PD Y8, Y8, Y3
+	PREFETCHT1  8320(BX)
+	VMOVUPS     128(BX), Y8
+	VFMADD231PD Y8, Y8, Y4
+	VMOVUPS     160(BX), Y8
+	VFMADD231PD Y8, Y8, Y5
+	PREFETCHT1  8384(BX)
+	VMOVUPS     192(BX), Y8
+	VFMADD231PD Y8, Y8, Y6
+	VMOVUPS     224(BX), Y8
+	VFMADD231PD Y8, Y8, Y7
+	ADDQ        $+256, BX
+	SUBQ        $+256, DX
+	JGE         loop3
+
+rest4:
+	TESTQ       $+255, DX
+	JEQ         done5
+	TESTQ       $+128, DX
+	JEQ         skip6
+	PREFETCHT1  8192(BX)
+	VMOVUPS     (BX), Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPS     32(BX), Y8
+	VFMADD231PD Y8, Y8, Y1
+	PREFETCHT1  8256(BX)
+	VMOVUPS     64(BX), Y8
+	VFMADD231PD Y8, Y8, Y2
+	VMOVUPS     96(BX), Y8
+	VFMADD231PD Y8, Y8, Y3
+	ADDQ        $+128, BX
+
+skip6:
+	TESTQ       $+64, DX
+	JEQ         skip7
+	PREFETCHT1  8192(BX)
+	VMOVUPS     (BX), Y8
+	VFMADD231PD Y8, Y8, Y4
+	VMOVUPS     32(BX), Y8
+	VFMADD231PD Y8, Y8, Y5
+	ADDQ        $+64, BX
+
+skip7:
+	TESTQ       $+32, DX
+	JEQ         skip8
+	PREFETCHT1  8192(BX)
+	VMOVUPS     (BX), Y8
+	VFMADD231PD Y8, Y8, Y6
+	ADDQ        $+32, BX
+
+skip8:
+	TESTQ       $+31, DX
+	JEQ         done5
+	TESTQ       $+16, DX
+	JEQ         skip9
+	PREFETCHT1  8192(BX)
+	VMOVUPS     (BX), X8
+	VFMADD231PD Y8, Y8, Y7
+	ADDQ        $+16, BX
+
+skip9:
+	TESTQ       $+8, DX
+	JEQ         skip10
+	PREFETCHT1  8192(BX)
+	VMOVSD      (BX), X8
+	VFMADD231PD Y8, Y8, Y0
+
+skip10:
+done5:
+	// Add up the lanes.
+	VADDPD       Y4, Y0, Y0
+	VADDPD       Y5, Y1, Y1
+	VADDPD       Y6, Y2, Y2
+	VADDPD       Y7, Y3, Y3
+	VADDPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X8
+	VADDPD       X8, X0, X0
+	VUNPCKHPD    X0, X0, X8
+	VADDSD       X8, X0, X0
+	VMOVSD       X0, (CX)(AX*8)
+	ADDQ         $+1, AX
+	LEAQ         1(AX), BX
+	MOVQ         count+24(FP), CX
+	CMPQ         CX, BX
+	JGE          rows1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func columnSquaresF32AVX512(a *float32, stride int, bytes int, count int, s *float64, sum *float32)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·columnSquaresF32AVX512(SB), NOSPLIT, $0-48
+	MOVQ $+0, AX
+
+	// Rows in groups of 4.
+	LEAQ 4(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JLT  done2
+
+rows1:
+	MOVQ         s+32(FP), BX
+	VMOVSD       (BX)(AX*8), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Z0
+	MOVQ         s+32(FP), BX
+	VMOVSD       8(BX)(AX*8), X1
+	VCVTSD2SS    X1, X1, X1
+	VBROADCASTSS X1, Z1
+	MOVQ         s+32(FP), BX
+	VMOVSD       16(BX)(AX*8), X2
+	VCVTSD2SS    X2, X2, X2
+	VBROADCASTSS X2, Z2
+	MOVQ         s+32(FP), BX
+	VMOVSD       24(BX)(AX*8), X3
+	VCVTSD2SS    X3, X3, X3
+	VBROADCASTSS X3, Z3
+	LEAQ         (AX), BX
+	MOVQ         stride+8(FP), CX
+	IMULQ        CX, BX
+	ADDQ         a+0(FP), BX
+	MOVQ         BX, CX
+	ADDQ         stride+8(FP), CX
+	MOVQ         CX, DX
+	ADDQ         stride+8(FP), DX
+	MOVQ         DX, SI
+	ADDQ         stride+8(FP), SI
+	MOVQ         stride+8(FP), DI
+	SHLQ         $0x02, DI
+
+double3:
+	CMPQ DI, $+8192
+	JGE  far4
+	SHLQ $0x01, DI
+	JMP  double3
+
+far4:
+	MOVQ sum+40(FP), R8
+	MOVQ bytes+16(FP), R9
+	SUBQ $+128, R9
+	JLT  rest6
+
+loop5:
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
+	PREFETCHT1  (SI)(DI*1)
+	VMOVUPS     (R8), Z4
+	VMOVUPS     (BX), Z5
+	VMULPS      Z0, Z5, Z5
+	VFMADD231PS Z5, Z5, Z4
+	VMOVUPS     (CX), Z5
+	VMULPS      Z1, Z5, Z5
+	VFMADD231PS Z5, Z5, Z4
+	VMOVUPS     (DX), Z5
+	VMULPS      Z2, Z5, Z5
+	VFMADD231PS Z5, Z5, Z4
+	VMOVUPS     (SI), Z5
+	VMULPS      Z3, Z5, Z5
+	VFMADD231PS Z5, Z5, Z4
+	VMOVUPS     Z4, (R8)
+	PREFETCHT1  64(BX)(DI*1)
+	PREFETCHT1  64(CX)(DI*1)
+	PREFETCHT1  64(DX)(DI*1)
+	PREFETCHT1  64(SI)(DI*1)
+	VMOVUPS     64(R8), Z4
+	VMOVUPS     64(BX), Z5
+	VMULPS      Z0, Z5, Z5
+	VFMADD231PS Z5, Z5, Z4
+	VMOVUPS     64(CX), Z5
+	VMULPS      Z1, Z5, Z5
+	VFMADD231PS Z5, Z5, Z4
+	VMOVUPS     64(DX), Z5
+	VMULPS      Z2, Z5, Z5
+	VFMADD231PS Z5, Z5, Z4
+	VMOVUPS     64(SI), Z5
+	VMULPS      Z3, Z5, Z5
+	VFMADD231PS Z5, Z5, Z4
+	VMOVUPS     Z4, 64(R8)
+	ADDQ        $+128, BX
+	ADDQ        $+128, CX
+	ADDQ        $+128, DX
+	ADDQ        $+128, SI
+	ADDQ        $+128, R8
+	SUBQ        $+128, R9
+	JGE         loop5
+
+rest6:
+	TESTQ       $+127, R9
+	JEQ         done7
+	TESTQ       $+64, R9
+	JEQ         skip8
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
+	PREFETCHT1  (SI)(DI*1)
+	VMOVUPS     (R8), Z4
+	VMOVUPS     (BX), Z5
+	VMULPS      Z0, Z5, Z5
+	VFMADD231PS Z5, Z5, Z4
+	VMOVUPS     (CX), Z5
+	VMULPS      Z1, Z5, Z5
+	VFMADD231PS Z5, Z5, Z4
+	VMOVUPS     (DX), Z5
+	VMULPS      Z2, Z5, Z5
+	VFMADD231PS Z5, Z5, Z4
+	VMOVUPS     (SI), Z5
+	VMULPS      Z3, Z5, Z5
+	VFMADD231PS Z5, Z5, Z4
+	VMOVUPS     Z4, (R8)
+	ADDQ        $+64, BX
+	ADDQ        $+64, CX
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, R8
+
+skip8:
+	TESTQ       $+63, R9
+	JEQ         done7
+	TESTQ       $+32, R9
+	JEQ         skip9
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
+	PREFETCHT1  (SI)(DI*1)
+	VMOVUPS     (R8), Y4
+	VMOVUPS     (BX), Y5
+	VMULPS      Z0, Z5, Z5
+	VFMADD231PS Z5, Z5, Z4
+	VMOVUPS     (CX), Y5
+	VMULPS      Z1, Z5, Z5
+	VFMADD231PS Z5, Z5, Z4
+	VMOVUPS     (DX), Y5
+	VMULPS      Z2, Z5, Z5
+	VFMADD231PS Z5, Z5, Z4
+	VMOVUPS     (SI), Y5
+	VMULPS      Z3, Z5, Z5
+	VFMADD231PS Z5, Z5, Z4
+	VMOVUPS     Y4, (R8)
+	ADDQ        $+32, BX
+	ADDQ        $+32, CX
+	ADDQ        $+32, DX
+	ADDQ        $+32, SI
+	ADDQ        $+32, R8
+
+skip9:
+	TESTQ       $+16, R9
+	JEQ         skip10
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
+	PREFETCHT1  (SI)(DI*1)
+	VMOVUPS     (R8), X4
+	VMOVUPS     (BX), X5
+	VMULPS      Z0, Z5, Z5
+	VFMADD231PS Z5, Z5, Z4
+	VMOVUPS     (CX), X5
+	VMULPS      Z1, Z5, Z5
+	VFMADD231PS Z5, Z5, Z4
+	VMOVUPS     (DX), X5
+	VMULPS      Z2, Z5, Z5
+	VFMADD231PS Z5, Z5, Z4
+	VMOVUPS     (SI), X5
+	VMULPS      Z3, Z5, Z5
+	VFMADD231PS Z5, Z5, Z4
+	VMOVUPS     X4, (R8)
+	ADDQ        $+16, BX
+	ADDQ        $+16, CX
+	ADDQ        $+16, DX
+	ADDQ        $+16, SI
+	ADDQ        $+16, R8
+
+skip10:
+	TESTQ       $+8, R9
+	JEQ         skip11
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
+	PREFETCHT1  (SI)(DI*1)
+	VMOVSD      (R8), X4
+	VMOVSD      (BX), X5
+	VMULPS      Z0, Z5, Z5
+	VFMADD231PS Z5, Z5, Z4
+	VMOVSD      (CX), X5
+	VMULPS      Z1, Z5, Z5
+	VFMADD231PS Z5, Z5, Z4
+	VMOVSD      (DX), X5
+	VMULPS      Z2, Z5, Z5
+	VFMADD231PS Z5, Z5, Z4
+	VMOVSD      (SI), X5
+	VMULPS      Z3, Z5, Z5
+	VFMADD231PS Z5, Z5, Z4
+	VMOVSD      X4, (R8)
+	ADDQ        $+8, BX
+	ADDQ        $+8, CX
+	ADDQ        $+8, DX
+	ADDQ        $+8, SI
+	ADDQ        $+8, R8
+
+skip11:
+	TESTQ       $+4, R9
+	JEQ         skip12
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
+	PREFETCHT1  (SI)(DI*1)
+	VMOVSS      (R8), X4
+	VMOVSS      (BX), X5
+	VMULPS      Z0, Z5, Z5
+	VFMADD231PS Z5, Z5, Z4
+	VMOVSS      (CX), X5
+	VMULPS      Z1, Z5, Z5
+	VFMADD231PS Z5, Z5, Z4
+	VMOVSS      (DX), X5
+	VMULPS      Z2, Z5, Z5
+	VFMADD231PS Z5, Z5, Z4
+	VMOVSS      (SI), X5
+	VMULPS      Z3, Z5, Z5
+	VFMADD231PS Z5, Z5, Z4
+	VMOVSS      X4, (R8)
+
+skip12:
+done7:
+	ADDQ $+4, AX
+	LEAQ 4(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JGE  rows1
+
+done2:
+	// The last rows, one at a time.
+	LEAQ 1(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JLT  done14
+
+rows13:
+	MOVQ         s+32(FP), BX
+	VMOVSD       (BX)(AX*8), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Z0
+	LEAQ         (AX), BX
+	MOVQ         stride+8(FP), CX
+	IMULQ        CX, BX
+	ADDQ         a+0(FP), BX
+	MOVQ         sum+40(FP), CX
+	MOVQ         bytes+16(FP), DX
+	SUBQ         $+128, DX
+	JLT          rest16
+
+loop15:
+	VMOVUPS     (CX), Z1
+	VMOVUPS     (BX), Z2
+	VMULPS      Z0, Z2, Z2
+	VFMADD231PS Z2, Z2, Z1
+	VMOVUPS     Z1, (CX)
+	VMOVUPS     64(CX), Z1
+	VMOVUPS     64(BX), Z2
+	VMULPS      Z0, Z2, Z2
+	VFMADD231PS Z2, Z2, Z1
+	VMOVUPS     Z1, 64(CX)
+	ADDQ        $+128, BX
+	ADDQ        $+128, CX
+	SUBQ        $+128, DX
+	JGE         loop15
+
+rest16:
+	TESTQ       $+127, DX
+	JEQ         done17
+	TESTQ       $+64, DX
+	JEQ         skip18
+	VMOVUPS     (CX), Z1
+	VMOVUPS     (BX), Z2
+	VMULPS      Z0, Z2, Z2
+	VFMADD231PS Z2, Z2, Z1
+	VMOVUPS     Z1, (CX)
+	ADDQ        $+64, BX
+	ADDQ        $+64, CX
+
+skip18:
+	TESTQ       $+63, DX
+	JEQ         done17
+	TESTQ       $+32, DX
+	JEQ         skip19
+	VMOVUPS     (CX), Y1
+	VMOVUPS     (BX), Y2
+	VMULPS      Z0, Z2, Z2
+	VFMADD231PS Z2, Z2, Z1
+	VMOVUPS     Y1, (CX)
+	ADDQ        $+32, BX
+	ADDQ        $+32, CX
+
+skip19:
+	TESTQ       $+16, DX
+	JEQ         skip20
+	VMOVUPS     (CX), X1
+	VMOVUPS     (BX), X2
+	VMULPS      Z0, Z2, Z2
+	VFMADD231PS Z2, Z2, Z1
+	VMOVUPS     X1, (CX)
+	ADDQ        $+16, BX
+	ADDQ        $+16, CX
+
+skip20:
+	TESTQ       $+8, DX
+	JEQ         skip21
+	VMOVSD      (CX), X1
+	VMOVSD      (BX), X2
+	VMULPS      Z0, Z2, Z2
+	VFMADD231PS Z2, Z2, Z1
+	VMOVSD      X1, (CX)
+	ADDQ        $+8, BX
+	ADDQ        $+8, CX
+
+skip21:
+	TESTQ       $+4, DX
+	JEQ         skip22
+	VMOVSS      (CX), X1
+	VMOVSS      (BX), X2
+	VMULPS      Z0, Z2, Z2
+	VFMADD231PS Z2, Z2, Z1
+	VMOVSS      X1, (CX)
+
+skip22:
+done17:
 	ADDQ $+1, AX
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
@@ -22589,6 +23613,874 @@ done22:
 	JGE  rows13
 
 done14:
+	VZEROUPPER
+	RET
+
+// func columnSquaresF64AVX512(a *float64, stride int, bytes int, count int, s *float64, sum *float64)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·columnSquaresF64AVX512(SB), NOSPLIT, $0-48
+	MOVQ $+0, AX
+
+	// Rows in groups of 4.
+	LEAQ 4(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JLT  done2
+
+rows1:
+	MOVQ         s+32(FP), BX
+	VMOVSD       (BX)(AX*8), X0
+	VBROADCASTSD X0, Z0
+	MOVQ         s+32(FP), BX
+	VMOVSD       8(BX)(AX*8), X1
+	VBROADCASTSD X1, Z1
+	MOVQ         s+32(FP), BX
+	VMOVSD       16(BX)(AX*8), X2
+	VBROADCASTSD X2, Z2
+	MOVQ         s+32(FP), BX
+	VMOVSD       24(BX)(AX*8), X3
+	VBROADCASTSD X3, Z3
+	LEAQ         (AX), BX
+	MOVQ         stride+8(FP), CX
+	IMULQ        CX, BX
+	ADDQ         a+0(FP), BX
+	MOVQ         BX, CX
+	ADDQ         stride+8(FP), CX
+	MOVQ         CX, DX
+	ADDQ         stride+8(FP), DX
+	MOVQ         DX, SI
+	ADDQ         stride+8(FP), SI
+	MOVQ         stride+8(FP), DI
+	SHLQ         $0x02, DI
+
+double3:
+	CMPQ DI, $+8192
+	JGE  far4
+	SHLQ $0x01, DI
+	JMP  double3
+
+far4:
+	MOVQ sum+40(FP), R8
+	MOVQ bytes+16(FP), R9
+	SUBQ $+128, R9
+	JLT  rest6
+
+loop5:
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
+	PREFETCHT1  (SI)(DI*1)
+	VMOVUPS     (R8), Z4
+	VMOVUPS     (BX), Z5
+	VMULPD      Z0, Z5, Z5
+	VFMADD231PD Z5, Z5, Z4
+	VMOVUPS     (CX), Z5
+	VMULPD      Z1, Z5, Z5
+	VFMADD231PD Z5, Z5, Z4
+	VMOVUPS     (DX), Z5
+	VMULPD      Z2, Z5, Z5
+	VFMADD231PD Z5, Z5, Z4
+	VMOVUPS     (SI), Z5
+	VMULPD      Z3, Z5, Z5
+	VFMADD231PD Z5, Z5, Z4
+	VMOVUPS     Z4, (R8)
+	PREFETCHT1  64(BX)(DI*1)
+	PREFETCHT1  64(CX)(DI*1)
+	PREFETCHT1  64(DX)(DI*1)
+	PREFETCHT1  64(SI)(DI*1)
+	VMOVUPS     64(R8), Z4
+	VMOVUPS     64(BX), Z5
+	VMULPD      Z0, Z5, Z5
+	VFMADD231PD Z5, Z5, Z4
+	VMOVUPS     64(CX), Z5
+	VMULPD      Z1, Z5, Z5
+	VFMADD231PD Z5, Z5, Z4
+	VMOVUPS     64(DX), Z5
+	VMULPD      Z2, Z5, Z5
+	VFMADD231PD Z5, Z5, Z4
+	VMOVUPS     64(SI), Z5
+	VMULPD      Z3, Z5, Z5
+	VFMADD231PD Z5, Z5, Z4
+	VMOVUPS     Z4, 64(R8)
+	ADDQ        $+128, BX
+	ADDQ        $+128, CX
+	ADDQ        $+128, DX
+	ADDQ        $+128, SI
+	ADDQ        $+128, R8
+	SUBQ        $+128, R9
+	JGE         loop5
+
+rest6:
+	TESTQ       $+127, R9
+	JEQ         done7
+	TESTQ       $+64, R9
+	JEQ         skip8
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
+	PREFETCHT1  (SI)(DI*1)
+	VMOVUPS     (R8), Z4
+	VMOVUPS     (BX), Z5
+	VMULPD      Z0, Z5, Z5
+	VFMADD231PD Z5, Z5, Z4
+	VMOVUPS     (CX), Z5
+	VMULPD      Z1, Z5, Z5
+	VFMADD231PD Z5, Z5, Z4
+	VMOVUPS     (DX), Z5
+	VMULPD      Z2, Z5, Z5
+	VFMADD231PD Z5, Z5, Z4
+	VMOVUPS     (SI), Z5
+	VMULPD      Z3, Z5, Z5
+	VFMADD231PD Z5, Z5, Z4
+	VMOVUPS     Z4, (R8)
+	ADDQ        $+64, BX
+	ADDQ        $+64, CX
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, R8
+
+skip8:
+	TESTQ       $+63, R9
+	JEQ         done7
+	TESTQ       $+32, R9
+	JEQ         skip9
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
+	PREFETCHT1  (SI)(DI*1)
+	VMOVUPS     (R8), Y4
+	VMOVUPS     (BX), Y5
+	VMULPD      Z0, Z5, Z5
+	VFMADD231PD Z5, Z5, Z4
+	VMOVUPS     (CX), Y5
+	VMULPD      Z1, Z5, Z5
+	VFMADD231PD Z5, Z5, Z4
+	VMOVUPS     (DX), Y5
+	VMULPD      Z2, Z5, Z5
+	VFMADD231PD Z5, Z5, Z4
+	VMOVUPS     (SI), Y5
+	VMULPD      Z3, Z5, Z5
+	VFMADD231PD Z5, Z5, Z4
+	VMOVUPS     Y4, (R8)
+	ADDQ        $+32, BX
+	ADDQ        $+32, CX
+	ADDQ        $+32, DX
+	ADDQ        $+32, SI
+	ADDQ        $+32, R8
+
+skip9:
+	TESTQ       $+16, R9
+	JEQ         skip10
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
+	PREFETCHT1  (SI)(DI*1)
+	VMOVUPS     (R8), X4
+	VMOVUPS     (BX), X5
+	VMULPD      Z0, Z5, Z5
+	VFMADD231PD Z5, Z5, Z4
+	VMOVUPS     (CX), X5
+	VMULPD      Z1, Z5, Z5
+	VFMADD231PD Z5, Z5, Z4
+	VMOVUPS     (DX), X5
+	VMULPD      Z2, Z5, Z5
+	VFMADD231PD Z5, Z5, Z4
+	VMOVUPS     (SI), X5
+	VMULPD      Z3, Z5, Z5
+	VFMADD231PD Z5, Z5, Z4
+	VMOVUPS     X4, (R8)
+	ADDQ        $+16, BX
+	ADDQ        $+16, CX
+	ADDQ        $+16, DX
+	ADDQ        $+16, SI
+	ADDQ        $+16, R8
+
+skip10:
+	TESTQ       $+8, R9
+	JEQ         skip11
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
+	PREFETCHT1  (SI)(DI*1)
+	VMOVSD      (R8), X4
+	VMOVSD      (BX), X5
+	VMULPD      Z0, Z5, Z5
+	VFMADD231PD Z5, Z5, Z4
+	VMOVSD      (CX), X5
+	VMULPD      Z1, Z5, Z5
+	VFMADD231PD Z5, Z5, Z4
+	VMOVSD      (DX), X5
+	VMULPD      Z2, Z5, Z5
+	VFMADD231PD Z5, Z5, Z4
+	VMOVSD      (SI), X5
+	VMULPD      Z3, Z5, Z5
+	VFMADD231PD Z5, Z5, Z4
+	VMOVSD      X4, (R8)
+
+skip11:
+done7:
+	ADDQ $+4, AX
+	LEAQ 4(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JGE  rows1
+
+done2:
+	// The last rows, one at a time.
+	LEAQ 1(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JLT  done13
+
+rows12:
+	MOVQ         s+32(FP), BX
+	VMOVSD       (BX)(AX*8), X0
+	VBROADCASTSD X0, Z0
+	LEAQ         (AX), BX
+	MOVQ         stride+8(FP), CX
+	IMULQ        CX, BX
+	ADDQ         a+0(FP), BX
+	MOVQ         sum+40(FP), CX
+	MOVQ         bytes+16(FP), DX
+	SUBQ         $+128, DX
+	JLT          rest15
+
+loop14:
+	VMOVUPS     (CX), Z1
+	VMOVUPS     (BX), Z2
+	VMULPD      Z0, Z2, Z2
+	VFMADD231PD Z2, Z2, Z1
+	VMOVUPS     Z1, (CX)
+	VMOVUPS     64(CX), Z1
+	VMOVUPS     64(BX), Z2
+	VMULPD      Z0, Z2, Z2
+	VFMADD231PD Z2, Z2, Z1
+	VMOVUPS     Z1, 64(CX)
+	ADDQ        $+128, BX
+	ADDQ        $+128, CX
+	SUBQ        $+128, DX
+	JGE         loop14
+
+rest15:
+	TESTQ       $+127, DX
+	JEQ         done16
+	TESTQ       $+64, DX
+	JEQ         skip17
+	VMOVUPS     (CX), Z1
+	VMOVUPS     (BX), Z2
+	VMULPD      Z0, Z2, Z2
+	VFMADD231PD Z2, Z2, Z1
+	VMOVUPS     Z1, (CX)
+	ADDQ        $+64, BX
+	ADDQ        $+64, CX
+
+skip17:
+	TESTQ       $+63, DX
+	JEQ         done16
+	TESTQ       $+32, DX
+	JEQ         skip18
+	VMOVUPS     (CX), Y1
+	VMOVUPS     (BX), Y2
+	VMULPD      Z0, Z2, Z2
+	VFMADD231PD Z2, Z2, Z1
+	VMOVUPS     Y1, (CX)
+	ADDQ        $+32, BX
+	ADDQ        $+32, CX
+
+skip18:
+	TESTQ       $+16, DX
+	JEQ         skip19
+	VMOVUPS     (CX), X1
+	VMOVUPS     (BX), X2
+	VMULPD      Z0, Z2, Z2
+	VFMADD231PD Z2, Z2, Z1
+	VMOVUPS     X1, (CX)
+	ADDQ        $+16, BX
+	ADDQ        $+16, CX
+
+skip19:
+	TESTQ       $+8, DX
+	JEQ         skip20
+	VMOVSD      (CX), X1
+	VMOVSD      (BX), X2
+	VMULPD      Z0, Z2, Z2
+	VFMADD231PD Z2, Z2, Z1
+	VMOVSD      X1, (CX)
+
+skip20:
+done16:
+	ADDQ $+1, AX
+	LEAQ 1(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JGE  rows12
+
+done13:
+	VZEROUPPER
+	RET
+
+// func columnSquaresF32AVX2(a *float32, stride int, bytes int, count int, s *float64, sum *float32)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·columnSquaresF32AVX2(SB), NOSPLIT, $0-48
+	MOVQ $+0, AX
+
+	// Rows in groups of 4.
+	LEAQ 4(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JLT  done2
+
+rows1:
+	MOVQ         s+32(FP), BX
+	VMOVSD       (BX)(AX*8), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Y0
+	MOVQ         s+32(FP), BX
+	VMOVSD       8(BX)(AX*8), X1
+	VCVTSD2SS    X1, X1, X1
+	VBROADCASTSS X1, Y1
+	MOVQ         s+32(FP), BX
+	VMOVSD       16(BX)(AX*8), X2
+	VCVTSD2SS    X2, X2, X2
+	VBROADCASTSS X2, Y2
+	MOVQ         s+32(FP), BX
+	VMOVSD       24(BX)(AX*8), X3
+	VCVTSD2SS    X3, X3, X3
+	VBROADCASTSS X3, Y3
+	LEAQ         (AX), BX
+	MOVQ         stride+8(FP), CX
+	IMULQ        CX, BX
+	ADDQ         a+0(FP), BX
+	MOVQ         BX, CX
+	ADDQ         stride+8(FP), CX
+	MOVQ         CX, DX
+	ADDQ         stride+8(FP), DX
+	MOVQ         DX, SI
+	ADDQ         stride+8(FP), SI
+	MOVQ         stride+8(FP), DI
+	SHLQ         $0x02, DI
+
+double3:
+	CMPQ DI, $+8192
+	JGE  far4
+	SHLQ $0x01, DI
+	JMP  double3
+
+far4:
+	MOVQ sum+40(FP), R8
+	MOVQ bytes+16(FP), R9
+	SUBQ $+64, R9
+	JLT  rest6
+
+loop5:
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
+	PREFETCHT1  (SI)(DI*1)
+	VMOVUPS     (R8), Y4
+	VMOVUPS     (BX), Y5
+	VMULPS      Y0, Y5, Y5
+	VFMADD231PS Y5, Y5, Y4
+	VMOVUPS     (CX), Y5
+	VMULPS      Y1, Y5, Y5
+	VFMADD231PS Y5, Y5, Y4
+	VMOVUPS     (DX), Y5
+	VMULPS      Y2, Y5, Y5
+	VFMADD231PS Y5, Y5, Y4
+	VMOVUPS     (SI), Y5
+	VMULPS      Y3, Y5, Y5
+	VFMADD231PS Y5, Y5, Y4
+	VMOVUPS     Y4, (R8)
+	VMOVUPS     32(R8), Y4
+	VMOVUPS     32(BX), Y5
+	VMULPS      Y0, Y5, Y5
+	VFMADD231PS Y5, Y5, Y4
+	VMOVUPS     32(CX), Y5
+	VMULPS      Y1, Y5, Y5
+	VFMADD231PS Y5, Y5, Y4
+	VMOVUPS     32(DX), Y5
+	VMULPS      Y2, Y5, Y5
+	VFMADD231PS Y5, Y5, Y4
+	VMOVUPS     32(SI), Y5
+	VMULPS      Y3, Y5, Y5
+	VFMADD231PS Y5, Y5, Y4
+	VMOVUPS     Y4, 32(R8)
+	ADDQ        $+64, BX
+	ADDQ        $+64, CX
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, R8
+	SUBQ        $+64, R9
+	JGE         loop5
+
+rest6:
+	TESTQ       $+63, R9
+	JEQ         done7
+	TESTQ       $+32, R9
+	JEQ         skip8
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
+	PREFETCHT1  (SI)(DI*1)
+	VMOVUPS     (R8), Y4
+	VMOVUPS     (BX), Y5
+	VMULPS      Y0, Y5, Y5
+	VFMADD231PS Y5, Y5, Y4
+	VMOVUPS     (CX), Y5
+	VMULPS      Y1, Y5, Y5
+	VFMADD231PS Y5, Y5, Y4
+	VMOVUPS     (DX), Y5
+	VMULPS      Y2, Y5, Y5
+	VFMADD231PS Y5, Y5, Y4
+	VMOVUPS     (SI), Y5
+	VMULPS      Y3, Y5, Y5
+	VFMADD231PS Y5, Y5, Y4
+	VMOVUPS     Y4, (R8)
+	ADDQ        $+32, BX
+	ADDQ        $+32, CX
+	ADDQ        $+32, DX
+	ADDQ        $+32, SI
+	ADDQ        $+32, R8
+
+skip8:
+	TESTQ       $+31, R9
+	JEQ         done7
+	TESTQ       $+16, R9
+	JEQ         skip9
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
+	PREFETCHT1  (SI)(DI*1)
+	VMOVUPS     (R8), X4
+	VMOVUPS     (BX), X5
+	VMULPS      Y0, Y5, Y5
+	VFMADD231PS Y5, Y5, Y4
+	VMOVUPS     (CX), X5
+	VMULPS      Y1, Y5, Y5
+	VFMADD231PS Y5, Y5, Y4
+	VMOVUPS     (DX), X5
+	VMULPS      Y2, Y5, Y5
+	VFMADD231PS Y5, Y5, Y4
+	VMOVUPS     (SI), X5
+	VMULPS      Y3, Y5, Y5
+	VFMADD231PS Y5, Y5, Y4
+	VMOVUPS     X4, (R8)
+	ADDQ        $+16, BX
+	ADDQ        $+16, CX
+	ADDQ        $+16, DX
+	ADDQ        $+16, SI
+	ADDQ        $+16, R8
+
+skip9:
+	TESTQ       $+8, R9
+	JEQ         skip10
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
+	PREFETCHT1  (SI)(DI*1)
+	VMOVSD      (R8), X4
+	VMOVSD      (BX), X5
+	VMULPS      Y0, Y5, Y5
+	VFMADD231PS Y5, Y5, Y4
+	VMOVSD      (CX), X5
+	VMULPS      Y1, Y5, Y5
+	VFMADD231PS Y5, Y5, Y4
+	VMOVSD      (DX), X5
+	VMULPS      Y2, Y5, Y5
+	VFMADD231PS Y5, Y5, Y4
+	VMOVSD      (SI), X5
+	VMULPS      Y3, Y5, Y5
+	VFMADD231PS Y5, Y5, Y4
+	VMOVSD      X4, (R8)
+	ADDQ        $+8, BX
+	ADDQ        $+8, CX
+	ADDQ        $+8, DX
+	ADDQ        $+8, SI
+	ADDQ        $+8, R8
+
+skip10:
+	TESTQ       $+4, R9
+	JEQ         skip11
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
+	PREFETCHT1  (SI)(DI*1)
+	VMOVSS      (R8), X4
+	VMOVSS      (BX), X5
+	VMULPS      Y0, Y5, Y5
+	VFMADD231PS Y5, Y5, Y4
+	VMOVSS      (CX), X5
+	VMULPS      Y1, Y5, Y5
+	VFMADD231PS Y5, Y5, Y4
+	VMOVSS      (DX), X5
+	VMULPS      Y2, Y5, Y5
+	VFMADD231PS Y5, Y5, Y4
+	VMOVSS      (SI), X5
+	VMULPS      Y3, Y5, Y5
+	VFMADD231PS Y5, Y5, Y4
+	VMOVSS      X4, (R8)
+
+skip11:
+done7:
+	ADDQ $+4, AX
+	LEAQ 4(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JGE  rows1
+
+done2:
+	// The last rows, one at a time.
+	LEAQ 1(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JLT  done13
+
+rows12:
+	MOVQ         s+32(FP), BX
+	VMOVSD       (BX)(AX*8), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Y0
+	LEAQ         (AX), BX
+	MOVQ         stride+8(FP), CX
+	IMULQ        CX, BX
+	ADDQ         a+0(FP), BX
+	MOVQ         sum+40(FP), CX
+	MOVQ         bytes+16(FP), DX
+	SUBQ         $+64, DX
+	JLT          rest15
+
+loop14:
+	VMOVUPS     (CX), Y1
+	VMOVUPS     (BX), Y2
+	VMULPS      Y0, Y2, Y2
+	VFMADD231PS Y2, Y2, Y1
+	VMOVUPS     Y1, (CX)
+	VMOVUPS     32(CX), Y1
+	VMOVUPS     32(BX), Y2
+	VMULPS      Y0, Y2, Y2
+	VFMADD231PS Y2, Y2, Y1
+	VMOVUPS     Y1, 32(CX)
+	ADDQ        $+64, BX
+	ADDQ        $+64, CX
+	SUBQ        $+64, DX
+	JGE         loop14
+
+rest15:
+	TESTQ       $+63, DX
+	JEQ         done16
+	TESTQ       $+32, DX
+	JEQ         skip17
+	VMOVUPS     (CX), Y1
+	VMOVUPS     (BX), Y2
+	VMULPS      Y0, Y2, Y2
+	VFMADD231PS Y2, Y2, Y1
+	VMOVUPS     Y1, (CX)
+	ADDQ        $+32, BX
+	ADDQ        $+32, CX
+
+skip17:
+	TESTQ       $+31, DX
+	JEQ         done16
+	TESTQ       $+16, DX
+	JEQ         skip18
+	VMOVUPS     (CX), X1
+	VMOVUPS     (BX), X2
+	VMULPS      Y0, Y2, Y2
+	VFMADD231PS Y2, Y2, Y1
+	VMOVUPS     X1, (CX)
+	ADDQ        $+16, BX
+	ADDQ        $+16, CX
+
+skip18:
+	TESTQ       $+8, DX
+	JEQ         skip19
+	VMOVSD      (CX), X1
+	VMOVSD      (BX), X2
+	VMULPS      Y0, Y2, Y2
+	VFMADD231PS Y2, Y2, Y1
+	VMOVSD      X1, (CX)
+	ADDQ        $+8, BX
+	ADDQ        $+8, CX
+
+skip19:
+	TESTQ       $+4, DX
+	JEQ         skip20
+	VMOVSS      (CX), X1
+	VMOVSS      (BX), X2
+	VMULPS      Y0, Y2, Y2
+	VFMADD231PS Y2, Y2, Y1
+	VMOVSS      X1, (CX)
+
+skip20:
+done16:
+	ADDQ $+1, AX
+	LEAQ 1(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JGE  rows12
+
+done13:
+	VZEROUPPER
+	RET
+
+// func columnSquaresF64AVX2(a *float64, stride int, bytes int, count int, s *float64, sum *float64)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·columnSquaresF64AVX2(SB), NOSPLIT, $0-48
+	MOVQ $+0, AX
+
+	// Rows in groups of 4.
+	LEAQ 4(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JLT  done2
+
+rows1:
+	MOVQ         s+32(FP), BX
+	VMOVSD       (BX)(AX*8), X0
+	VBROADCASTSD X0, Y0
+	MOVQ         s+32(FP), BX
+	VMOVSD       8(BX)(AX*8), X1
+	VBROADCASTSD X1, Y1
+	MOVQ         s+32(FP), BX
+	VMOVSD       16(BX)(AX*8), X2
+	VBROADCASTSD X2, Y2
+	MOVQ         s+32(FP), BX
+	VMOVSD       24(BX)(AX*8), X3
+	VBROADCASTSD X3, Y3
+	LEAQ         (AX), BX
+	MOVQ         stride+8(FP), CX
+	IMULQ        CX, BX
+	ADDQ         a+0(FP), BX
+	MOVQ         BX, CX
+	ADDQ         stride+8(FP), CX
+	MOVQ         CX, DX
+	ADDQ         stride+8(FP), DX
+	MOVQ         DX, SI
+	ADDQ         stride+8(FP), SI
+	MOVQ         stride+8(FP), DI
+	SHLQ         $0x02, DI
+
+double3:
+	CMPQ DI, $+8192
+	JGE  far4
+	SHLQ $0x01, DI
+	JMP  double3
+
+far4:
+	MOVQ sum+40(FP), R8
+	MOVQ bytes+16(FP), R9
+	SUBQ $+64, R9
+	JLT  rest6
+
+loop5:
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
+	PREFETCHT1  (SI)(DI*1)
+	VMOVUPS     (R8), Y4
+	VMOVUPS     (BX), Y5
+	VMULPD      Y0, Y5, Y5
+	VFMADD231PD Y5, Y5, Y4
+	VMOVUPS     (CX), Y5
+	VMULPD      Y1, Y5, Y5
+	VFMADD231PD Y5, Y5, Y4
+	VMOVUPS     (DX), Y5
+	VMULPD      Y2, Y5, Y5
+	VFMADD231PD Y5, Y5, Y4
+	VMOVUPS     (SI), Y5
+	VMULPD      Y3, Y5, Y5
+	VFMADD231PD Y5, Y5, Y4
+	VMOVUPS     Y4, (R8)
+	VMOVUPS     32(R8), Y4
+	VMOVUPS     32(BX), Y5
+	VMULPD      Y0, Y5, Y5
+	VFMADD231PD Y5, Y5, Y4
+	VMOVUPS     32(CX), Y5
+	VMULPD      Y1, Y5, Y5
+	VFMADD231PD Y5, Y5, Y4
+	VMOVUPS     32(DX), Y5
+	VMULPD      Y2, Y5, Y5
+	VFMADD231PD Y5, Y5, Y4
+	VMOVUPS     32(SI), Y5
+	VMULPD      Y3, Y5, Y5
+	VFMADD231PD Y5, Y5, Y4
+	VMOVUPS     Y4, 32(R8)
+	ADDQ        $+64, BX
+	ADDQ        $+64, CX
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, R8
+	SUBQ        $+64, R9
+	JGE         loop5
+
+rest6:
+	TESTQ       $+63, R9
+	JEQ         done7
+	TESTQ       $+32, R9
+	JEQ         skip8
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
+	PREFETCHT1  (SI)(DI*1)
+	VMOVUPS     (R8), Y4
+	VMOVUPS     (BX), Y5
+	VMULPD      Y0, Y5, Y5
+	VFMADD231PD Y5, Y5, Y4
+	VMOVUPS     (CX), Y5
+	VMULPD      Y1, Y5, Y5
+	VFMADD231PD Y5, Y5, Y4
+	VMOVUPS     (DX), Y5
+	VMULPD      Y2, Y5, Y5
+	VFMADD231PD Y5, Y5, Y4
+	VMOVUPS     (SI), Y5
+	VMULPD      Y3, Y5, Y5
+	VFMADD231PD Y5, Y5, Y4
+	VMOVUPS     Y4, (R8)
+	ADDQ        $+32, BX
+	ADDQ        $+32, CX
+	ADDQ        $+32, DX
+	ADDQ        $+32, SI
+	ADDQ        $+32, R8
+
+skip8:
+	TESTQ       $+31, R9
+	JEQ         done7
+	TESTQ       $+16, R9
+	JEQ         skip9
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
+	PREFETCHT1  (SI)(DI*1)
+	VMOVUPS     (R8), X4
+	VMOVUPS     (BX), X5
+	VMULPD      Y0, Y5, Y5
+	VFMADD231PD Y5, Y5, Y4
+	VMOVUPS     (CX), X5
+	VMULPD      Y1, Y5, Y5
+	VFMADD231PD Y5, Y5, Y4
+	VMOVUPS     (DX), X5
+	VMULPD      Y2, Y5, Y5
+	VFMADD231PD Y5, Y5, Y4
+	VMOVUPS     (SI), X5
+	VMULPD      Y3, Y5, Y5
+	VFMADD231PD Y5, Y5, Y4
+	VMOVUPS     X4, (R8)
+	ADDQ        $+16, BX
+	ADDQ        $+16, CX
+	ADDQ        $+16, DX
+	ADDQ        $+16, SI
+	ADDQ        $+16, R8
+
+skip9:
+	TESTQ       $+8, R9
+	JEQ         skip10
+	PREFETCHT1  (BX)(DI*1)
+	PREFETCHT1  (CX)(DI*1)
+	PREFETCHT1  (DX)(DI*1)
+	PREFETCHT1  (SI)(DI*1)
+	VMOVSD      (R8), X4
+	VMOVSD      (BX), X5
+	VMULPD      Y0, Y5, Y5
+	VFMADD231PD Y5, Y5, Y4
+	VMOVSD      (CX), X5
+	VMULPD      Y1, Y5, Y5
+	VFMADD231PD Y5, Y5, Y4
+	VMOVSD      (DX), X5
+	VMULPD      Y2, Y5, Y5
+	VFMADD231PD Y5, Y5, Y4
+	VMOVSD      (SI), X5
+	VMULPD      Y3, Y5, Y5
+	VFMADD231PD Y5, Y5, Y4
+	VMOVSD      X4, (R8)
+
+skip10:
+done7:
+	ADDQ $+4, AX
+	LEAQ 4(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JGE  rows1
+
+done2:
+	// The last rows, one at a time.
+	LEAQ 1(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JLT  done12
+
+rows11:
+	MOVQ         s+32(FP), BX
+	VMOVSD       (BX)(AX*8), X0
+	VBROADCASTSD X0, Y0
+	LEAQ         (AX), BX
+	MOVQ         stride+8(FP), CX
+	IMULQ        CX, BX
+	ADDQ         a+0(FP), BX
+	MOVQ         sum+40(FP), CX
+	MOVQ         bytes+16(FP), DX
+	SUBQ         $+64, DX
+	JLT          rest14
+
+loop13:
+	VMOVUPS     (CX), Y1
+	VMOVUPS     (BX), Y2
+	VMULPD      Y0, Y2, Y2
+	VFMADD231PD Y2, Y2, Y1
+	VMOVUPS     Y1, (CX)
+	VMOVUPS     32(CX), Y1
+	VMOVUPS     32(BX), Y2
+	VMULPD      Y0, Y2, Y2
+	VFMADD231PD Y2, Y2, Y1
+	VMOVUPS     Y1, 32(CX)
+	ADDQ        $+64, BX
+	ADDQ        $+64, CX
+	SUBQ        $+64, DX
+	JGE         loop13
+
+rest14:
+	TESTQ       $+63, DX
+	JEQ         done15
+	TESTQ       $+32, DX
+	JEQ         skip16
+	VMOVUPS     (CX), Y1
+	VMOVUPS     (BX), Y2
+	VMULPD      Y0, Y2, Y2
+	VFMADD231PD Y2, Y2, Y1
+	VMOVUPS     Y1, (CX)
+	ADDQ        $+32, BX
+	ADDQ        $+32, CX
+
+skip16:
+	TESTQ       $+31, DX
+	JEQ         done15
+	TESTQ       $+16, DX
+	JEQ         skip17
+	VMOVUPS     (CX), X1
+	VMOVUPS     (BX), X2
+	VMULPD      Y0, Y2, Y2
+	VFMADD231PD Y2, Y2, Y1
+	VMOVUPS     X1, (CX)
+	ADDQ        $+16, BX
+	ADDQ        $+16, CX
+
+skip17:
+	TESTQ       $+8, DX
+	JEQ         skip18
+	VMOVSD      (CX), X1
+	VMOVSD      (BX), X2
+	VMULPD      Y0, Y2, Y2
+	VFMADD231PD Y2, Y2, Y1
+	VMOVSD      X1, (CX)
+
+skip18:
+done15:
+	ADDQ $+1, AX
+	LEAQ 1(AX), BX
+	MOVQ count+24(FP), CX
+	CMPQ CX, BX
+	JGE  rows11
+
+done12:
 	VZEROUPPER
 	RET
 
@@ -25131,16 +27023,24 @@ rows5:
 	ADDQ    bytes+8(FP), SI
 	MOVQ    bytes+8(FP), DI
 	SHLQ    $0x02, DI
-	MOVQ    q0+24(FP), R8
-	MOVQ    bytes+8(FP), R9
-	SUBQ    $+128, R9
-	JLT     rest8
 
-loop7:
-	PREFETCHT0 (BX)(DI*1)
-	PREFETCHT0 (CX)(DI*1)
-	PREFETCHT0 (DX)(DI*1)
-	PREFETCHT0 (SI)(DI*1)
+double7:
+	CMPQ DI, $+8192
+	JGE  far8
+	SHLQ $0x01, DI
+	JMP  double7
+
+far8:
+	MOVQ q0+24(FP), R8
+	MOVQ bytes+8(FP), R9
+	SUBQ $+128, R9
+	JLT  rest10
+
+loop9:
+	PREFETCHT1 (BX)(DI*1)
+	PREFETCHT1 (CX)(DI*1)
+	PREFETCHT1 (DX)(DI*1)
+	PREFETCHT1 (SI)(DI*1)
 	VMOVUPS    (BX), Z10
 	VPXORD     Z0, Z10, Z10
 	VMOVUPS    (CX), Z11
@@ -25154,10 +27054,10 @@ loop7:
 	VPDPBUSD   Z14, Z11, Z3
 	VPDPBUSD   Z14, Z12, Z4
 	VPDPBUSD   Z14, Z13, Z5
-	PREFETCHT0 64(BX)(DI*1)
-	PREFETCHT0 64(CX)(DI*1)
-	PREFETCHT0 64(DX)(DI*1)
-	PREFETCHT0 64(SI)(DI*1)
+	PREFETCHT1 64(BX)(DI*1)
+	PREFETCHT1 64(CX)(DI*1)
+	PREFETCHT1 64(DX)(DI*1)
+	PREFETCHT1 64(SI)(DI*1)
 	VMOVUPS    64(BX), Z10
 	VPXORD     Z0, Z10, Z10
 	VMOVUPS    64(CX), Z11
@@ -25177,17 +27077,17 @@ loop7:
 	ADDQ       $+128, SI
 	ADDQ       $+128, R8
 	SUBQ       $+128, R9
-	JGE        loop7
+	JGE        loop9
 
-rest8:
+rest10:
 	TESTQ      $+127, R9
-	JEQ        done9
+	JEQ        done11
 	TESTQ      $+64, R9
-	JEQ        skip10
-	PREFETCHT0 (BX)(DI*1)
-	PREFETCHT0 (CX)(DI*1)
-	PREFETCHT0 (DX)(DI*1)
-	PREFETCHT0 (SI)(DI*1)
+	JEQ        skip12
+	PREFETCHT1 (BX)(DI*1)
+	PREFETCHT1 (CX)(DI*1)
+	PREFETCHT1 (DX)(DI*1)
+	PREFETCHT1 (SI)(DI*1)
 	VMOVUPS    (BX), Z10
 	VPXORD     Z0, Z10, Z10
 	VMOVUPS    (CX), Z11
@@ -25207,17 +27107,17 @@ rest8:
 	ADDQ       $+64, SI
 	ADDQ       $+64, R8
 
-skip10:
+skip12:
 	TESTQ      $+63, R9
-	JEQ        done9
+	JEQ        done11
 	ANDQ       $+63, R9
 	MOVQ       $-1, R15
 	BZHIQ      R9, R15, R15
 	KMOVQ      R15, K1
-	PREFETCHT0 (BX)(DI*1)
-	PREFETCHT0 (CX)(DI*1)
-	PREFETCHT0 (DX)(DI*1)
-	PREFETCHT0 (SI)(DI*1)
+	PREFETCHT1 (BX)(DI*1)
+	PREFETCHT1 (CX)(DI*1)
+	PREFETCHT1 (DX)(DI*1)
+	PREFETCHT1 (SI)(DI*1)
 	VMOVDQU8.Z (BX), K1, Z10
 	VPXORD     Z0, Z10, Z10
 	VMOVDQU8.Z (CX), K1, Z11
@@ -25232,7 +27132,7 @@ skip10:
 	VPDPBUSD   Z14, Z12, Z8
 	VPDPBUSD   Z14, Z13, Z9
 
-done9:
+done11:
 	MOVQ          dots0+32(FP), BX
 	VPADDD        Z6, Z2, Z2
 	VPADDD        Z7, Z3, Z3
@@ -25263,9 +27163,9 @@ done6:
 	LEAQ 1(AX), BX
 	MOVQ count+16(FP), CX
 	CMPQ CX, BX
-	JLT  done12
+	JLT  done14
 
-rows11:
+rows13:
 	VMOVAPS Z1, Z2
 	VXORPS  X3, X3, X3
 	LEAQ    (AX), BX
@@ -25275,9 +27175,9 @@ rows11:
 	MOVQ    q0+24(FP), CX
 	MOVQ    bytes+8(FP), DX
 	SUBQ    $+128, DX
-	JLT     rest14
+	JLT     rest16
 
-loop13:
+loop15:
 	VMOVUPS  (BX), Z4
 	VPXORD   Z0, Z4, Z4
 	VMOVUPS  (CX), Z5
@@ -25289,13 +27189,13 @@ loop13:
 	ADDQ     $+128, BX
 	ADDQ     $+128, CX
 	SUBQ     $+128, DX
-	JGE      loop13
+	JGE      loop15
 
-rest14:
+rest16:
 	TESTQ    $+127, DX
-	JEQ      done15
+	JEQ      done17
 	TESTQ    $+64, DX
-	JEQ      skip16
+	JEQ      skip18
 	VMOVUPS  (BX), Z4
 	VPXORD   Z0, Z4, Z4
 	VMOVUPS  (CX), Z5
@@ -25303,9 +27203,9 @@ rest14:
 	ADDQ     $+64, BX
 	ADDQ     $+64, CX
 
-skip16:
+skip18:
 	TESTQ      $+63, DX
-	JEQ        done15
+	JEQ        done17
 	ANDQ       $+63, DX
 	MOVQ       $-1, R15
 	BZHIQ      DX, R15, R15
@@ -25315,7 +27215,7 @@ skip16:
 	VMOVDQU8.Z (CX), K1, Z5
 	VPDPBUSD   Z5, Z4, Z3
 
-done15:
+done17:
 	MOVQ          dots0+32(FP), BX
 	VPADDD        Z3, Z2, Z2
 	VEXTRACTF64X4 $0x01, Z2, Y4
@@ -25331,9 +27231,9 @@ done15:
 	LEAQ          1(AX), BX
 	MOVQ          count+16(FP), CX
 	CMPQ          CX, BX
-	JGE           rows11
+	JGE           rows13
 
-done12:
+done14:
 	VZEROUPPER
 	RET
 
@@ -25372,16 +27272,24 @@ rows1:
 	ADDQ   bytes+8(FP), SI
 	MOVQ   bytes+8(FP), DI
 	SHLQ   $0x02, DI
-	MOVQ   q0+24(FP), R8
-	MOVQ   bytes+8(FP), R9
-	SUBQ   $+64, R9
-	JLT    rest4
 
-loop3:
-	PREFETCHT0 (BX)(DI*1)
-	PREFETCHT0 (CX)(DI*1)
-	PREFETCHT0 (DX)(DI*1)
-	PREFETCHT0 (SI)(DI*1)
+double3:
+	CMPQ DI, $+8192
+	JGE  far4
+	SHLQ $0x01, DI
+	JMP  double3
+
+far4:
+	MOVQ q0+24(FP), R8
+	MOVQ bytes+8(FP), R9
+	SUBQ $+64, R9
+	JLT  rest6
+
+loop5:
+	PREFETCHT1 (BX)(DI*1)
+	PREFETCHT1 (CX)(DI*1)
+	PREFETCHT1 (DX)(DI*1)
+	PREFETCHT1 (SI)(DI*1)
 	VMOVUPS    (BX), Y9
 	VMOVUPS    (CX), Y10
 	VMOVUPS    (DX), Y11
@@ -25432,17 +27340,17 @@ loop3:
 	ADDQ       $+64, SI
 	ADDQ       $+64, R8
 	SUBQ       $+64, R9
-	JGE        loop3
+	JGE        loop5
 
-rest4:
+rest6:
 	TESTQ      $+63, R9
-	JEQ        done5
+	JEQ        done7
 	TESTQ      $+32, R9
-	JEQ        skip6
-	PREFETCHT0 (BX)(DI*1)
-	PREFETCHT0 (CX)(DI*1)
-	PREFETCHT0 (DX)(DI*1)
-	PREFETCHT0 (SI)(DI*1)
+	JEQ        skip8
+	PREFETCHT1 (BX)(DI*1)
+	PREFETCHT1 (CX)(DI*1)
+	PREFETCHT1 (DX)(DI*1)
+	PREFETCHT1 (SI)(DI*1)
 	VMOVUPS    (BX), Y9
 	VMOVUPS    (CX), Y10
 	VMOVUPS    (DX), Y11
@@ -25471,15 +27379,15 @@ rest4:
 	ADDQ       $+32, SI
 	ADDQ       $+32, R8
 
-skip6:
+skip8:
 	TESTQ      $+31, R9
-	JEQ        done5
+	JEQ        done7
 	TESTQ      $+16, R9
-	JEQ        skip7
-	PREFETCHT0 (BX)(DI*1)
-	PREFETCHT0 (CX)(DI*1)
-	PREFETCHT0 (DX)(DI*1)
-	PREFETCHT0 (SI)(DI*1)
+	JEQ        skip9
+	PREFETCHT1 (BX)(DI*1)
+	PREFETCHT1 (CX)(DI*1)
+	PREFETCHT1 (DX)(DI*1)
+	PREFETCHT1 (SI)(DI*1)
 	VMOVUPS    (BX), X9
 	VMOVUPS    (CX), X10
 	VMOVUPS    (DX), X11
@@ -25508,13 +27416,13 @@ skip6:
 	ADDQ       $+16, SI
 	ADDQ       $+16, R8
 
-skip7:
+skip9:
 	TESTQ      $+8, R9
-	JEQ        skip8
-	PREFETCHT0 (BX)(DI*1)
-	PREFETCHT0 (CX)(DI*1)
-	PREFETCHT0 (DX)(DI*1)
-	PREFETCHT0 (SI)(DI*1)
+	JEQ        skip10
+	PREFETCHT1 (BX)(DI*1)
+	PREFETCHT1 (CX)(DI*1)
+	PREFETCHT1 (DX)(DI*1)
+	PREFETCHT1 (SI)(DI*1)
 	VMOVSD     (BX), X9
 	VMOVSD     (CX), X10
 	VMOVSD     (DX), X11
@@ -25543,13 +27451,13 @@ skip7:
 	ADDQ       $+8, SI
 	ADDQ       $+8, R8
 
-skip8:
+skip10:
 	TESTQ      $+4, R9
-	JEQ        skip9
-	PREFETCHT0 (BX)(DI*1)
-	PREFETCHT0 (CX)(DI*1)
-	PREFETCHT0 (DX)(DI*1)
-	PREFETCHT0 (SI)(DI*1)
+	JEQ        skip11
+	PREFETCHT1 (BX)(DI*1)
+	PREFETCHT1 (CX)(DI*1)
+	PREFETCHT1 (DX)(DI*1)
+	PREFETCHT1 (SI)(DI*1)
 	VMOVSS     (BX), X9
 	VMOVSS     (CX), X10
 	VMOVSS     (DX), X11
@@ -25573,8 +27481,8 @@ skip8:
 	VPMADDWD   Y0, Y15, Y15
 	VPADDD     Y15, Y8, Y8
 
-skip9:
-done5:
+skip11:
+done7:
 	MOVQ         dots0+32(FP), BX
 	VPADDD       Y5, Y1, Y1
 	VPADDD       Y6, Y2, Y2
@@ -25603,9 +27511,9 @@ done2:
 	LEAQ 1(AX), BX
 	MOVQ count+16(FP), CX
 	CMPQ CX, BX
-	JLT  done11
+	JLT  done13
 
-rows10:
+rows12:
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	LEAQ   (AX), BX
@@ -25615,9 +27523,9 @@ rows10:
 	MOVQ   q0+24(FP), CX
 	MOVQ   bytes+8(FP), DX
 	SUBQ   $+64, DX
-	JLT    rest13
+	JLT    rest15
 
-loop12:
+loop14:
 	VMOVUPS    (BX), Y3
 	VMOVUPS    (CX), Y4
 	VPABSB     Y4, Y5
@@ -25635,13 +27543,13 @@ loop12:
 	ADDQ       $+64, BX
 	ADDQ       $+64, CX
 	SUBQ       $+64, DX
-	JGE        loop12
+	JGE        loop14
 
-rest13:
+rest15:
 	TESTQ      $+63, DX
-	JEQ        done14
+	JEQ        done16
 	TESTQ      $+32, DX
-	JEQ        skip15
+	JEQ        skip17
 	VMOVUPS    (BX), Y3
 	VMOVUPS    (CX), Y4
 	VPABSB     Y4, Y5
@@ -25652,11 +27560,11 @@ rest13:
 	ADDQ       $+32, BX
 	ADDQ       $+32, CX
 
-skip15:
+skip17:
 	TESTQ      $+31, DX
-	JEQ        done14
+	JEQ        done16
 	TESTQ      $+16, DX
-	JEQ        skip16
+	JEQ        skip18
 	VMOVUPS    (BX), X3
 	VMOVUPS    (CX), X4
 	VPABSB     Y4, Y5
@@ -25667,9 +27575,9 @@ skip15:
 	ADDQ       $+16, BX
 	ADDQ       $+16, CX
 
-skip16:
+skip18:
 	TESTQ      $+8, DX
-	JEQ        skip17
+	JEQ        skip19
 	VMOVSD     (BX), X3
 	VMOVSD     (CX), X4
 	VPABSB     Y4, Y5
@@ -25680,9 +27588,9 @@ skip16:
 	ADDQ       $+8, BX
 	ADDQ       $+8, CX
 
-skip17:
+skip19:
 	TESTQ      $+4, DX
-	JEQ        skip18
+	JEQ        skip20
 	VMOVSS     (BX), X3
 	VMOVSS     (CX), X4
 	VPABSB     Y4, Y5
@@ -25691,8 +27599,8 @@ skip17:
 	VPMADDWD   Y0, Y6, Y6
 	VPADDD     Y6, Y2, Y2
 
-skip18:
-done14:
+skip20:
+done16:
 	MOVQ         dots0+32(FP), BX
 	VPADDD       Y2, Y1, Y1
 	VEXTRACTF128 $0x01, Y1, X3
@@ -25706,9 +27614,9 @@ done14:
 	LEAQ         1(AX), BX
 	MOVQ         count+16(FP), CX
 	CMPQ         CX, BX
-	JGE          rows10
+	JGE          rows12
 
-done11:
+done13:
 	VZEROUPPER
 	RET
 
@@ -26686,19 +28594,27 @@ rows17:
 	ADDQ    bytes+8(FP), SI
 	MOVQ    bytes+8(FP), DI
 	SHLQ    $0x02, DI
-	MOVQ    q0+24(FP), R8
-	MOVQ    q1+40(FP), R9
-	MOVQ    q2+56(FP), R10
-	MOVQ    q3+72(FP), R11
-	MOVQ    bytes+8(FP), R12
-	SUBQ    $+128, R12
-	JLT     rest20
 
-loop19:
-	PREFETCHT0 (BX)(DI*1)
-	PREFETCHT0 (CX)(DI*1)
-	PREFETCHT0 (DX)(DI*1)
-	PREFETCHT0 (SI)(DI*1)
+double19:
+	CMPQ DI, $+8192
+	JGE  far20
+	SHLQ $0x01, DI
+	JMP  double19
+
+far20:
+	MOVQ q0+24(FP), R8
+	MOVQ q1+40(FP), R9
+	MOVQ q2+56(FP), R10
+	MOVQ q3+72(FP), R11
+	MOVQ bytes+8(FP), R12
+	SUBQ $+128, R12
+	JLT  rest22
+
+loop21:
+	PREFETCHT1 (BX)(DI*1)
+	PREFETCHT1 (CX)(DI*1)
+	PREFETCHT1 (DX)(DI*1)
+	PREFETCHT1 (SI)(DI*1)
 	VMOVUPS    (BX), Z21
 	VPXORD     Z0, Z21, Z21
 	VMOVUPS    (CX), Z22
@@ -26727,10 +28643,10 @@ loop19:
 	VPDPBUSD   Z25, Z22, Z18
 	VPDPBUSD   Z25, Z23, Z19
 	VPDPBUSD   Z25, Z24, Z20
-	PREFETCHT0 64(BX)(DI*1)
-	PREFETCHT0 64(CX)(DI*1)
-	PREFETCHT0 64(DX)(DI*1)
-	PREFETCHT0 64(SI)(DI*1)
+	PREFETCHT1 64(BX)(DI*1)
+	PREFETCHT1 64(CX)(DI*1)
+	PREFETCHT1 64(DX)(DI*1)
+	PREFETCHT1 64(SI)(DI*1)
 	VMOVUPS    64(BX), Z21
 	VPXORD     Z0, Z21, Z21
 	VMOVUPS    64(CX), Z22
@@ -26768,17 +28684,17 @@ loop19:
 	ADDQ       $+128, R10
 	ADDQ       $+128, R11
 	SUBQ       $+128, R12
-	JGE        loop19
+	JGE        loop21
 
-rest20:
+rest22:
 	TESTQ      $+127, R12
-	JEQ        done21
+	JEQ        done23
 	TESTQ      $+64, R12
-	JEQ        skip22
-	PREFETCHT0 (BX)(DI*1)
-	PREFETCHT0 (CX)(DI*1)
-	PREFETCHT0 (DX)(DI*1)
-	PREFETCHT0 (SI)(DI*1)
+	JEQ        skip24
+	PREFETCHT1 (BX)(DI*1)
+	PREFETCHT1 (CX)(DI*1)
+	PREFETCHT1 (DX)(DI*1)
+	PREFETCHT1 (SI)(DI*1)
 	VMOVUPS    (BX), Z21
 	VPXORD     Z0, Z21, Z21
 	VMOVUPS    (CX), Z22
@@ -26816,17 +28732,17 @@ rest20:
 	ADDQ       $+64, R10
 	ADDQ       $+64, R11
 
-skip22:
+skip24:
 	TESTQ      $+63, R12
-	JEQ        done21
+	JEQ        done23
 	ANDQ       $+63, R12
 	MOVQ       $-1, R15
 	BZHIQ      R12, R15, R15
 	KMOVQ      R15, K1
-	PREFETCHT0 (BX)(DI*1)
-	PREFETCHT0 (CX)(DI*1)
-	PREFETCHT0 (DX)(DI*1)
-	PREFETCHT0 (SI)(DI*1)
+	PREFETCHT1 (BX)(DI*1)
+	PREFETCHT1 (CX)(DI*1)
+	PREFETCHT1 (DX)(DI*1)
+	PREFETCHT1 (SI)(DI*1)
 	VMOVDQU8.Z (BX), K1, Z21
 	VPXORD     Z0, Z21, Z21
 	VMOVDQU8.Z (CX), K1, Z22
@@ -26856,7 +28772,7 @@ skip22:
 	VPDPBUSD   Z25, Z23, Z19
 	VPDPBUSD   Z25, Z24, Z20
 
-done21:
+done23:
 	MOVQ          dots0+32(FP), BX
 	VPUNPCKLDQ    Z6, Z5, Z21
 	VPUNPCKHDQ    Z6, Z5, Z5
@@ -26928,9 +28844,9 @@ done18:
 	LEAQ 1(AX), BX
 	MOVQ count+16(FP), CX
 	CMPQ CX, BX
-	JLT  done24
+	JLT  done26
 
-rows23:
+rows25:
 	VMOVAPS Z1, Z5
 	VMOVAPS Z2, Z6
 	VMOVAPS Z3, Z7
@@ -26945,9 +28861,9 @@ rows23:
 	MOVQ    q3+72(FP), DI
 	MOVQ    bytes+8(FP), R8
 	SUBQ    $+128, R8
-	JLT     rest26
+	JLT     rest28
 
-loop25:
+loop27:
 	VMOVUPS  (BX), Z9
 	VPXORD   Z0, Z9, Z9
 	VMOVUPS  (CX), Z10
@@ -26974,13 +28890,13 @@ loop25:
 	ADDQ     $+128, SI
 	ADDQ     $+128, DI
 	SUBQ     $+128, R8
-	JGE      loop25
+	JGE      loop27
 
-rest26:
+rest28:
 	TESTQ    $+127, R8
-	JEQ      done27
+	JEQ      done29
 	TESTQ    $+64, R8
-	JEQ      skip28
+	JEQ      skip30
 	VMOVUPS  (BX), Z9
 	VPXORD   Z0, Z9, Z9
 	VMOVUPS  (CX), Z10
@@ -26997,9 +28913,9 @@ rest26:
 	ADDQ     $+64, SI
 	ADDQ     $+64, DI
 
-skip28:
+skip30:
 	TESTQ      $+63, R8
-	JEQ        done27
+	JEQ        done29
 	ANDQ       $+63, R8
 	MOVQ       $-1, R15
 	BZHIQ      R8, R15, R15
@@ -27015,7 +28931,7 @@ skip28:
 	VMOVDQU8.Z (DI), K1, Z10
 	VPDPBUSD   Z10, Z9, Z8
 
-done27:
+done29:
 	MOVQ          dots0+32(FP), BX
 	VEXTRACTF64X4 $0x01, Z5, Y9
 	VPADDD        Y9, Y5, Y5
@@ -27060,9 +28976,9 @@ done27:
 	LEAQ          1(AX), BX
 	MOVQ          count+16(FP), CX
 	CMPQ          CX, BX
-	JGE           rows23
+	JGE           rows25
 
-done24:
+done26:
 	VZEROUPPER
 	RET
 
@@ -27097,17 +29013,25 @@ rows1:
 	ADDQ   bytes+8(FP), CX
 	MOVQ   bytes+8(FP), DX
 	SHLQ   $0x01, DX
-	MOVQ   q0+24(FP), SI
-	MOVQ   q1+40(FP), DI
-	MOVQ   q2+56(FP), R8
-	MOVQ   q3+72(FP), R9
-	MOVQ   bytes+8(FP), R10
-	SUBQ   $+64, R10
-	JLT    rest4
 
-loop3:
-	PREFETCHT0 (BX)(DX*1)
-	PREFETCHT0 (CX)(DX*1)
+double3:
+	CMPQ DX, $+8192
+	JGE  far4
+	SHLQ $0x01, DX
+	JMP  double3
+
+far4:
+	MOVQ q0+24(FP), SI
+	MOVQ q1+40(FP), DI
+	MOVQ q2+56(FP), R8
+	MOVQ q3+72(FP), R9
+	MOVQ bytes+8(FP), R10
+	SUBQ $+64, R10
+	JLT  rest6
+
+loop5:
+	PREFETCHT1 (BX)(DX*1)
+	PREFETCHT1 (CX)(DX*1)
 	VMOVUPS    (BX), Y9
 	VMOVUPS    (CX), Y10
 	VMOVUPS    (SI), Y11
@@ -27199,15 +29123,15 @@ loop3:
 	ADDQ       $+64, R8
 	ADDQ       $+64, R9
 	SUBQ       $+64, R10
-	JGE        loop3
+	JGE        loop5
 
-rest4:
+rest6:
 	TESTQ      $+63, R10
-	JEQ        done5
+	JEQ        done7
 	TESTQ      $+32, R10
-	JEQ        skip6
-	PREFETCHT0 (BX)(DX*1)
-	PREFETCHT0 (CX)(DX*1)
+	JEQ        skip8
+	PREFETCHT1 (BX)(DX*1)
+	PREFETCHT1 (CX)(DX*1)
 	VMOVUPS    (BX), Y9
 	VMOVUPS    (CX), Y10
 	VMOVUPS    (SI), Y11
@@ -27257,13 +29181,13 @@ rest4:
 	ADDQ       $+32, R8
 	ADDQ       $+32, R9
 
-skip6:
+skip8:
 	TESTQ      $+31, R10
-	JEQ        done5
+	JEQ        done7
 	TESTQ      $+16, R10
-	JEQ        skip7
-	PREFETCHT0 (BX)(DX*1)
-	PREFETCHT0 (CX)(DX*1)
+	JEQ        skip9
+	PREFETCHT1 (BX)(DX*1)
+	PREFETCHT1 (CX)(DX*1)
 	VMOVUPS    (BX), X9
 	VMOVUPS    (CX), X10
 	VMOVUPS    (SI), X11
@@ -27313,11 +29237,11 @@ skip6:
 	ADDQ       $+16, R8
 	ADDQ       $+16, R9
 
-skip7:
+skip9:
 	TESTQ      $+8, R10
-	JEQ        skip8
-	PREFETCHT0 (BX)(DX*1)
-	PREFETCHT0 (CX)(DX*1)
+	JEQ        skip10
+	PREFETCHT1 (BX)(DX*1)
+	PREFETCHT1 (CX)(DX*1)
 	VMOVSD     (BX), X9
 	VMOVSD     (CX), X10
 	VMOVSD     (SI), X11
@@ -27367,11 +29291,11 @@ skip7:
 	ADDQ       $+8, R8
 	ADDQ       $+8, R9
 
-skip8:
+skip10:
 	TESTQ      $+4, R10
-	JEQ        skip9
-	PREFETCHT0 (BX)(DX*1)
-	PREFETCHT0 (CX)(DX*1)
+	JEQ        skip11
+	PREFETCHT1 (BX)(DX*1)
+	PREFETCHT1 (CX)(DX*1)
 	VMOVSS     (BX), X9
 	VMOVSS     (CX), X10
 	VMOVSS     (SI), X11
@@ -27415,8 +29339,8 @@ skip8:
 	VPMADDWD   Y0, Y13, Y13
 	VPADDD     Y13, Y8, Y8
 
-skip9:
-done5:
+skip11:
+done7:
 	MOVQ         dots0+32(FP), BX
 	VEXTRACTF128 $0x01, Y1, X9
 	VPADDD       X9, X1, X1
@@ -27488,9 +29412,9 @@ done2:
 	LEAQ 1(AX), BX
 	MOVQ count+16(FP), CX
 	CMPQ CX, BX
-	JLT  done11
+	JLT  done13
 
-rows10:
+rows12:
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
@@ -27505,9 +29429,9 @@ rows10:
 	MOVQ   q3+72(FP), DI
 	MOVQ   bytes+8(FP), R8
 	SUBQ   $+64, R8
-	JLT    rest13
+	JLT    rest15
 
-loop12:
+loop14:
 	VMOVUPS    (BX), Y5
 	VMOVUPS    (CX), Y6
 	VPABSB     Y6, Y7
@@ -27564,13 +29488,13 @@ loop12:
 	ADDQ       $+64, SI
 	ADDQ       $+64, DI
 	SUBQ       $+64, R8
-	JGE        loop12
+	JGE        loop14
 
-rest13:
+rest15:
 	TESTQ      $+63, R8
-	JEQ        done14
+	JEQ        done16
 	TESTQ      $+32, R8
-	JEQ        skip15
+	JEQ        skip17
 	VMOVUPS    (BX), Y5
 	VMOVUPS    (CX), Y6
 	VPABSB     Y6, Y7
@@ -27602,11 +29526,11 @@ rest13:
 	ADDQ       $+32, SI
 	ADDQ       $+32, DI
 
-skip15:
+skip17:
 	TESTQ      $+31, R8
-	JEQ        done14
+	JEQ        done16
 	TESTQ      $+16, R8
-	JEQ        skip16
+	JEQ        skip18
 	VMOVUPS    (BX), X5
 	VMOVUPS    (CX), X6
 	VPABSB     Y6, Y7
@@ -27638,9 +29562,9 @@ skip15:
 	ADDQ       $+16, SI
 	ADDQ       $+16, DI
 
-skip16:
+skip18:
 	TESTQ      $+8, R8
-	JEQ        skip17
+	JEQ        skip19
 	VMOVSD     (BX), X5
 	VMOVSD     (CX), X6
 	VPABSB     Y6, Y7
@@ -27672,9 +29596,9 @@ skip16:
 	ADDQ       $+8, SI
 	ADDQ       $+8, DI
 
-skip17:
+skip19:
 	TESTQ      $+4, R8
-	JEQ        skip18
+	JEQ        skip20
 	VMOVSS     (BX), X5
 	VMOVSS     (CX), X6
 	VPABSB     Y6, Y7
@@ -27701,8 +29625,8 @@ skip17:
 	VPMADDWD   Y0, Y8, Y8
 	VPADDD     Y8, Y4, Y4
 
-skip18:
-done14:
+skip20:
+done16:
 	MOVQ         dots0+32(FP), BX
 	VEXTRACTF128 $0x01, Y1, X5
 	VPADDD       X5, X1, X1
@@ -27739,8 +29663,8 @@ done14:
 	LEAQ         1(AX), BX
 	MOVQ         count+16(FP), CX
 	CMPQ         CX, BX
-	JGE          rows10
+	JGE          rows12
 
-done11:
+done13:
 	VZEROUPPER
 	RET

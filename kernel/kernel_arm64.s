@@ -3516,20 +3516,28 @@ rows1:
 	ADD R16, R5
 	MOVD stride+8(FP), R6
 	LSL $2, R6
+
+double3:
+	CMP $8192, R6
+	BGE far4
+	LSL $1, R6
+	B double3
+
+far4:
 	MOVD x+32(FP), R7
 	MOVD bytes+16(FP), R8
 	SUBS $64, R8
-	BLT rest4
+	BLT rest6
 
-loop3:
-	ADD R6, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R3, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R4, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R5, R16
-	PRFM 0(R16), PLDL1KEEP
+loop5:
+	ADD R6<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R5, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R7), F18
 	FMOVQ 0(R2), F19
 	VFMLA V19.S4, V18.S4, V2.S4
@@ -3572,21 +3580,21 @@ loop3:
 	ADD $64, R5, R5
 	ADD $64, R7, R7
 	SUBS $64, R8
-	BGE loop3
+	BGE loop5
 
-rest4:
+rest6:
 	TST $63, R8
-	BEQ done5
+	BEQ done7
 	TST $32, R8
-	BEQ skip6
-	ADD R6, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R3, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R4, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R5, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip8
+	ADD R6<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R5, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R7), F18
 	FMOVQ 0(R2), F19
 	VFMLA V19.S4, V18.S4, V2.S4
@@ -3611,17 +3619,17 @@ rest4:
 	ADD $32, R5, R5
 	ADD $32, R7, R7
 
-skip6:
+skip8:
 	TST $16, R8
-	BEQ skip7
-	ADD R6, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R3, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R4, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R5, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip9
+	ADD R6<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R5, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R7), F18
 	FMOVQ 0(R2), F19
 	VFMLA V19.S4, V18.S4, V4.S4
@@ -3637,19 +3645,19 @@ skip6:
 	ADD $16, R5, R5
 	ADD $16, R7, R7
 
-skip7:
+skip9:
 	TST $15, R8
-	BEQ done5
+	BEQ done7
 	TST $8, R8
-	BEQ skip8
-	ADD R6, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R3, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R4, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R5, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip10
+	ADD R6<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R5, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVD 0(R7), F18
 	FMOVD 0(R2), F19
 	VFMLA V19.S4, V18.S4, V5.S4
@@ -3665,17 +3673,17 @@ skip7:
 	ADD $8, R5, R5
 	ADD $8, R7, R7
 
-skip8:
+skip10:
 	TST $4, R8
-	BEQ skip9
-	ADD R6, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R3, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R4, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R5, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip11
+	ADD R6<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R5, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVS 0(R7), F18
 	FMOVS 0(R2), F19
 	VFMLA V19.S4, V18.S4, V2.S4
@@ -3686,49 +3694,73 @@ skip8:
 	FMOVS 0(R5), F19
 	VFMLA V19.S4, V18.S4, V14.S4
 
-skip9:
+skip11:
 
-done5:
+done7:
 	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
 	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
 	WORD $0x4e23d442 // fadd v2.4s, v2.4s, v3.4s
+	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
+	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
+	WORD $0x4e27d4c6 // fadd v6.4s, v6.4s, v7.4s
+	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
+	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
+	WORD $0x4e2bd54a // fadd v10.4s, v10.4s, v11.4s
+	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
+	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
+	WORD $0x4e2fd5ce // fadd v14.4s, v14.4s, v15.4s
+	VMOV V2.B16, V19.B16
+	VMOV V6.B16, V20.B16
+	VZIP1 V20.D2, V19.D2, V18.D2
+	VZIP2 V20.D2, V19.D2, V21.D2
+	WORD $0x4e35d652 // fadd v18.4s, v18.4s, v21.4s
+	VREV64 V18.S4, V21.S4
+	WORD $0x4e35d652 // fadd v18.4s, v18.4s, v21.4s
+	VUZP1 V18.S4, V18.S4, V18.S4
+	MOVD b+40(FP), R2
+	ADD R1<<2, R2, R16
+	FMOVD 0(R16), F19
+	WORD $0x4eb2d672 // fsub v18.4s, v19.4s, v18.4s
+	MOVD w+48(FP), R3
+	ADD R1<<3, R3, R16
+	FMOVQ 0(R16), F19
+	VMOV V18.B16, V20.B16
+	WORD $0x0e617a54 // fcvtl v20.2d, v18.2s
+	WORD $0x6e74de73 // fmul v19.2d, v19.2d, v20.2d
+	VAND V1.B16, V19.B16, V19.B16
+	VDUP V0.D[0], V20.D2
+	WORD $0x6e73e693 // fcmge v19.2d, v20.2d, v19.2d
+	WORD $0x6eb1aa73 // uminv s19, v19.4s
+	VMOV V19.S[0], R16
+	CBNZ R16, lost13
+	B contest14
+
+lost13:
+	MOVD r+56(FP), R4
+	CMP $0, R4
+	BEQ offered12
+	MOVD r+56(FP), R5
+	ADD R1<<2, R5, R16
+	FMOVD F18, 0(R16)
+	B offered12
+
+contest14:
 	VEXT $8, V2.B16, V2.B16, V18.B16
 	WORD $0x4e32d442 // fadd v2.4s, v2.4s, v18.4s
 	VREV64 V2.S4, V18.S4
 	FADDS F18, F2, F2
-	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
-	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
-	WORD $0x4e27d4c6 // fadd v6.4s, v6.4s, v7.4s
-	VEXT $8, V6.B16, V6.B16, V18.B16
-	WORD $0x4e32d4c6 // fadd v6.4s, v6.4s, v18.4s
-	VREV64 V6.S4, V18.S4
-	FADDS F18, F6, F6
-	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
-	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
-	WORD $0x4e2bd54a // fadd v10.4s, v10.4s, v11.4s
-	VEXT $8, V10.B16, V10.B16, V18.B16
-	WORD $0x4e32d54a // fadd v10.4s, v10.4s, v18.4s
-	VREV64 V10.S4, V18.S4
-	FADDS F18, F10, F10
-	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
-	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
-	WORD $0x4e2fd5ce // fadd v14.4s, v14.4s, v15.4s
-	VEXT $8, V14.B16, V14.B16, V18.B16
-	WORD $0x4e32d5ce // fadd v14.4s, v14.4s, v18.4s
-	VREV64 V14.S4, V18.S4
-	FADDS F18, F14, F14
 	MOVD b+40(FP), R2
 	ADD R1<<2, R2, R16
 	FMOVS 0(R16), F18
 	FSUBS F2, F18, F2
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip10
+	BEQ skip15
 	MOVD r+56(FP), R3
 	ADD R1<<2, R3, R16
 	FMOVS F2, 0(R16)
 
-skip10:
+skip15:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 0(R16), F18
@@ -3736,25 +3768,29 @@ skip10:
 	FMULD F18, F2, F2
 	VAND V1.B16, V2.B16, V2.B16
 	FCMPD F0, F2
-	BLS keep11
+	BLS keep16
 	FCMPD F0, F0
-	BVS keep11
+	BVS keep16
 	VMOV V2.B16, V0.B16
 	ADD $0, R1, R0
 
-keep11:
+keep16:
+	VEXT $8, V6.B16, V6.B16, V18.B16
+	WORD $0x4e32d4c6 // fadd v6.4s, v6.4s, v18.4s
+	VREV64 V6.S4, V18.S4
+	FADDS F18, F6, F6
 	MOVD b+40(FP), R2
 	ADD R1<<2, R2, R16
 	FMOVS 4(R16), F18
 	FSUBS F6, F18, F6
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip12
+	BEQ skip17
 	MOVD r+56(FP), R3
 	ADD R1<<2, R3, R16
 	FMOVS F6, 4(R16)
 
-skip12:
+skip17:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 8(R16), F18
@@ -3762,25 +3798,67 @@ skip12:
 	FMULD F18, F6, F6
 	VAND V1.B16, V6.B16, V6.B16
 	FCMPD F0, F6
-	BLS keep13
+	BLS keep18
 	FCMPD F0, F0
-	BVS keep13
+	BVS keep18
 	VMOV V6.B16, V0.B16
 	ADD $1, R1, R0
 
-keep13:
+keep18:
+
+offered12:
+	VMOV V10.B16, V19.B16
+	VMOV V14.B16, V20.B16
+	VZIP1 V20.D2, V19.D2, V18.D2
+	VZIP2 V20.D2, V19.D2, V21.D2
+	WORD $0x4e35d652 // fadd v18.4s, v18.4s, v21.4s
+	VREV64 V18.S4, V21.S4
+	WORD $0x4e35d652 // fadd v18.4s, v18.4s, v21.4s
+	VUZP1 V18.S4, V18.S4, V18.S4
+	MOVD b+40(FP), R2
+	ADD R1<<2, R2, R16
+	FMOVD 8(R16), F19
+	WORD $0x4eb2d672 // fsub v18.4s, v19.4s, v18.4s
+	MOVD w+48(FP), R3
+	ADD R1<<3, R3, R16
+	FMOVQ 16(R16), F19
+	VMOV V18.B16, V20.B16
+	WORD $0x0e617a54 // fcvtl v20.2d, v18.2s
+	WORD $0x6e74de73 // fmul v19.2d, v19.2d, v20.2d
+	VAND V1.B16, V19.B16, V19.B16
+	VDUP V0.D[0], V20.D2
+	WORD $0x6e73e693 // fcmge v19.2d, v20.2d, v19.2d
+	WORD $0x6eb1aa73 // uminv s19, v19.4s
+	VMOV V19.S[0], R16
+	CBNZ R16, lost20
+	B contest21
+
+lost20:
+	MOVD r+56(FP), R4
+	CMP $0, R4
+	BEQ offered19
+	MOVD r+56(FP), R5
+	ADD R1<<2, R5, R16
+	FMOVD F18, 8(R16)
+	B offered19
+
+contest21:
+	VEXT $8, V10.B16, V10.B16, V18.B16
+	WORD $0x4e32d54a // fadd v10.4s, v10.4s, v18.4s
+	VREV64 V10.S4, V18.S4
+	FADDS F18, F10, F10
 	MOVD b+40(FP), R2
 	ADD R1<<2, R2, R16
 	FMOVS 8(R16), F18
 	FSUBS F10, F18, F10
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip14
+	BEQ skip22
 	MOVD r+56(FP), R3
 	ADD R1<<2, R3, R16
 	FMOVS F10, 8(R16)
 
-skip14:
+skip22:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 16(R16), F18
@@ -3788,25 +3866,29 @@ skip14:
 	FMULD F18, F10, F10
 	VAND V1.B16, V10.B16, V10.B16
 	FCMPD F0, F10
-	BLS keep15
+	BLS keep23
 	FCMPD F0, F0
-	BVS keep15
+	BVS keep23
 	VMOV V10.B16, V0.B16
 	ADD $2, R1, R0
 
-keep15:
+keep23:
+	VEXT $8, V14.B16, V14.B16, V18.B16
+	WORD $0x4e32d5ce // fadd v14.4s, v14.4s, v18.4s
+	VREV64 V14.S4, V18.S4
+	FADDS F18, F14, F14
 	MOVD b+40(FP), R2
 	ADD R1<<2, R2, R16
 	FMOVS 12(R16), F18
 	FSUBS F14, F18, F14
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip16
+	BEQ skip24
 	MOVD r+56(FP), R3
 	ADD R1<<2, R3, R16
 	FMOVS F14, 12(R16)
 
-skip16:
+skip24:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 24(R16), F18
@@ -3814,13 +3896,15 @@ skip16:
 	FMULD F18, F14, F14
 	VAND V1.B16, V14.B16, V14.B16
 	FCMPD F0, F14
-	BLS keep17
+	BLS keep25
 	FCMPD F0, F0
-	BVS keep17
+	BVS keep25
 	VMOV V14.B16, V0.B16
 	ADD $3, R1, R0
 
-keep17:
+keep25:
+
+offered19:
 	ADD $4, R1, R1
 	ADD $4, R1, R2
 	MOVD count+24(FP), R3
@@ -3833,9 +3917,9 @@ done2:
 	ADD $1, R1, R2
 	MOVD count+24(FP), R3
 	CMP R2, R3
-	BLT done19
+	BLT done27
 
-rows18:
+rows26:
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
 	VMOVI $0, V4.B16
@@ -3848,9 +3932,9 @@ rows18:
 	MOVD x+32(FP), R3
 	MOVD bytes+16(FP), R4
 	SUBS $64, R4
-	BLT rest21
+	BLT rest29
 
-loop20:
+loop28:
 	FMOVQ 0(R3), F6
 	FMOVQ 0(R2), F7
 	VFMLA V7.S4, V6.S4, V2.S4
@@ -3866,13 +3950,13 @@ loop20:
 	ADD $64, R2, R2
 	ADD $64, R3, R3
 	SUBS $64, R4
-	BGE loop20
+	BGE loop28
 
-rest21:
+rest29:
 	TST $63, R4
-	BEQ done22
+	BEQ done30
 	TST $32, R4
-	BEQ skip23
+	BEQ skip31
 	FMOVQ 0(R3), F6
 	FMOVQ 0(R2), F7
 	VFMLA V7.S4, V6.S4, V2.S4
@@ -3882,36 +3966,36 @@ rest21:
 	ADD $32, R2, R2
 	ADD $32, R3, R3
 
-skip23:
+skip31:
 	TST $16, R4
-	BEQ skip24
+	BEQ skip32
 	FMOVQ 0(R3), F6
 	FMOVQ 0(R2), F7
 	VFMLA V7.S4, V6.S4, V4.S4
 	ADD $16, R2, R2
 	ADD $16, R3, R3
 
-skip24:
+skip32:
 	TST $15, R4
-	BEQ done22
+	BEQ done30
 	TST $8, R4
-	BEQ skip25
+	BEQ skip33
 	FMOVD 0(R3), F6
 	FMOVD 0(R2), F7
 	VFMLA V7.S4, V6.S4, V5.S4
 	ADD $8, R2, R2
 	ADD $8, R3, R3
 
-skip25:
+skip33:
 	TST $4, R4
-	BEQ skip26
+	BEQ skip34
 	FMOVS 0(R3), F6
 	FMOVS 0(R2), F7
 	VFMLA V7.S4, V6.S4, V2.S4
 
-skip26:
+skip34:
 
-done22:
+done30:
 	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
 	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
 	WORD $0x4e23d442 // fadd v2.4s, v2.4s, v3.4s
@@ -3925,12 +4009,12 @@ done22:
 	FSUBS F2, F6, F2
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip27
+	BEQ skip36
 	MOVD r+56(FP), R3
 	ADD R1<<2, R3, R16
 	FMOVS F2, 0(R16)
 
-skip27:
+skip36:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 0(R16), F6
@@ -3938,20 +4022,22 @@ skip27:
 	FMULD F6, F2, F2
 	VAND V1.B16, V2.B16, V2.B16
 	FCMPD F0, F2
-	BLS keep28
+	BLS keep37
 	FCMPD F0, F0
-	BVS keep28
+	BVS keep37
 	VMOV V2.B16, V0.B16
 	ADD $0, R1, R0
 
-keep28:
+keep37:
+
+offered35:
 	ADD $1, R1, R1
 	ADD $1, R1, R2
 	MOVD count+24(FP), R3
 	CMP R2, R3
-	BGE rows18
+	BGE rows26
 
-done19:
+done27:
 	MOVD R0, index+64(FP)
 	FMOVD F0, score+72(FP)
 	RET
@@ -4004,20 +4090,28 @@ rows1:
 	ADD R16, R5
 	MOVD stride+8(FP), R6
 	LSL $2, R6
+
+double3:
+	CMP $8192, R6
+	BGE far4
+	LSL $1, R6
+	B double3
+
+far4:
 	MOVD x+32(FP), R7
 	MOVD bytes+16(FP), R8
 	SUBS $64, R8
-	BLT rest4
+	BLT rest6
 
-loop3:
-	ADD R6, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R3, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R4, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R5, R16
-	PRFM 0(R16), PLDL1KEEP
+loop5:
+	ADD R6<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R5, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R7), F18
 	FMOVQ 0(R2), F19
 	VFMLA V19.D2, V18.D2, V2.D2
@@ -4060,21 +4154,21 @@ loop3:
 	ADD $64, R5, R5
 	ADD $64, R7, R7
 	SUBS $64, R8
-	BGE loop3
+	BGE loop5
 
-rest4:
+rest6:
 	TST $63, R8
-	BEQ done5
+	BEQ done7
 	TST $32, R8
-	BEQ skip6
-	ADD R6, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R3, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R4, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R5, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip8
+	ADD R6<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R5, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R7), F18
 	FMOVQ 0(R2), F19
 	VFMLA V19.D2, V18.D2, V2.D2
@@ -4099,17 +4193,17 @@ rest4:
 	ADD $32, R5, R5
 	ADD $32, R7, R7
 
-skip6:
+skip8:
 	TST $16, R8
-	BEQ skip7
-	ADD R6, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R3, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R4, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R5, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip9
+	ADD R6<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R5, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R7), F18
 	FMOVQ 0(R2), F19
 	VFMLA V19.D2, V18.D2, V4.D2
@@ -4125,19 +4219,19 @@ skip6:
 	ADD $16, R5, R5
 	ADD $16, R7, R7
 
-skip7:
+skip9:
 	TST $15, R8
-	BEQ done5
+	BEQ done7
 	TST $8, R8
-	BEQ skip8
-	ADD R6, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R3, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R4, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R5, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip10
+	ADD R6<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R5, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVD 0(R7), F18
 	FMOVD 0(R2), F19
 	VFMLA V19.D2, V18.D2, V5.D2
@@ -4148,129 +4242,197 @@ skip7:
 	FMOVD 0(R5), F19
 	VFMLA V19.D2, V18.D2, V17.D2
 
-skip8:
+skip10:
 
-done5:
+done7:
 	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
 	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
 	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
-	VEXT $8, V2.B16, V2.B16, V18.B16
-	FADDD F18, F2, F2
 	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
 	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
 	WORD $0x4e67d4c6 // fadd v6.2d, v6.2d, v7.2d
-	VEXT $8, V6.B16, V6.B16, V18.B16
-	FADDD F18, F6, F6
 	WORD $0x4e6cd54a // fadd v10.2d, v10.2d, v12.2d
 	WORD $0x4e6dd56b // fadd v11.2d, v11.2d, v13.2d
 	WORD $0x4e6bd54a // fadd v10.2d, v10.2d, v11.2d
-	VEXT $8, V10.B16, V10.B16, V18.B16
-	FADDD F18, F10, F10
 	WORD $0x4e70d5ce // fadd v14.2d, v14.2d, v16.2d
 	WORD $0x4e71d5ef // fadd v15.2d, v15.2d, v17.2d
 	WORD $0x4e6fd5ce // fadd v14.2d, v14.2d, v15.2d
-	VEXT $8, V14.B16, V14.B16, V18.B16
-	FADDD F18, F14, F14
+	VMOV V2.B16, V19.B16
+	VMOV V6.B16, V20.B16
+	VZIP1 V20.D2, V19.D2, V18.D2
+	VZIP2 V20.D2, V19.D2, V21.D2
+	WORD $0x4e75d652 // fadd v18.2d, v18.2d, v21.2d
+	MOVD b+40(FP), R2
+	ADD R1<<3, R2, R16
+	FMOVQ 0(R16), F19
+	WORD $0x4ef2d672 // fsub v18.2d, v19.2d, v18.2d
+	MOVD w+48(FP), R3
+	ADD R1<<3, R3, R16
+	FMOVQ 0(R16), F19
+	VMOV V18.B16, V20.B16
+	WORD $0x6e74de73 // fmul v19.2d, v19.2d, v20.2d
+	VAND V1.B16, V19.B16, V19.B16
+	VDUP V0.D[0], V20.D2
+	WORD $0x6e73e693 // fcmge v19.2d, v20.2d, v19.2d
+	WORD $0x6eb1aa73 // uminv s19, v19.4s
+	VMOV V19.S[0], R16
+	CBNZ R16, lost12
+	B contest13
+
+lost12:
+	MOVD r+56(FP), R4
+	CMP $0, R4
+	BEQ offered11
+	MOVD r+56(FP), R5
+	ADD R1<<3, R5, R16
+	FMOVQ F18, 0(R16)
+	B offered11
+
+contest13:
+	VEXT $8, V2.B16, V2.B16, V18.B16
+	FADDD F18, F2, F2
 	MOVD b+40(FP), R2
 	ADD R1<<3, R2, R16
 	FMOVD 0(R16), F18
 	FSUBD F2, F18, F2
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip9
+	BEQ skip14
 	MOVD r+56(FP), R3
 	ADD R1<<3, R3, R16
 	FMOVD F2, 0(R16)
 
-skip9:
+skip14:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 0(R16), F18
 	FMULD F18, F2, F2
 	VAND V1.B16, V2.B16, V2.B16
 	FCMPD F0, F2
-	BLS keep10
+	BLS keep15
 	FCMPD F0, F0
-	BVS keep10
+	BVS keep15
 	VMOV V2.B16, V0.B16
 	ADD $0, R1, R0
 
-keep10:
+keep15:
+	VEXT $8, V6.B16, V6.B16, V18.B16
+	FADDD F18, F6, F6
 	MOVD b+40(FP), R2
 	ADD R1<<3, R2, R16
 	FMOVD 8(R16), F18
 	FSUBD F6, F18, F6
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip11
+	BEQ skip16
 	MOVD r+56(FP), R3
 	ADD R1<<3, R3, R16
 	FMOVD F6, 8(R16)
 
-skip11:
+skip16:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 8(R16), F18
 	FMULD F18, F6, F6
 	VAND V1.B16, V6.B16, V6.B16
 	FCMPD F0, F6
-	BLS keep12
+	BLS keep17
 	FCMPD F0, F0
-	BVS keep12
+	BVS keep17
 	VMOV V6.B16, V0.B16
 	ADD $1, R1, R0
 
-keep12:
+keep17:
+
+offered11:
+	VMOV V10.B16, V19.B16
+	VMOV V14.B16, V20.B16
+	VZIP1 V20.D2, V19.D2, V18.D2
+	VZIP2 V20.D2, V19.D2, V21.D2
+	WORD $0x4e75d652 // fadd v18.2d, v18.2d, v21.2d
+	MOVD b+40(FP), R2
+	ADD R1<<3, R2, R16
+	FMOVQ 16(R16), F19
+	WORD $0x4ef2d672 // fsub v18.2d, v19.2d, v18.2d
+	MOVD w+48(FP), R3
+	ADD R1<<3, R3, R16
+	FMOVQ 16(R16), F19
+	VMOV V18.B16, V20.B16
+	WORD $0x6e74de73 // fmul v19.2d, v19.2d, v20.2d
+	VAND V1.B16, V19.B16, V19.B16
+	VDUP V0.D[0], V20.D2
+	WORD $0x6e73e693 // fcmge v19.2d, v20.2d, v19.2d
+	WORD $0x6eb1aa73 // uminv s19, v19.4s
+	VMOV V19.S[0], R16
+	CBNZ R16, lost19
+	B contest20
+
+lost19:
+	MOVD r+56(FP), R4
+	CMP $0, R4
+	BEQ offered18
+	MOVD r+56(FP), R5
+	ADD R1<<3, R5, R16
+	FMOVQ F18, 16(R16)
+	B offered18
+
+contest20:
+	VEXT $8, V10.B16, V10.B16, V18.B16
+	FADDD F18, F10, F10
 	MOVD b+40(FP), R2
 	ADD R1<<3, R2, R16
 	FMOVD 16(R16), F18
 	FSUBD F10, F18, F10
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip13
+	BEQ skip21
 	MOVD r+56(FP), R3
 	ADD R1<<3, R3, R16
 	FMOVD F10, 16(R16)
 
-skip13:
+skip21:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 16(R16), F18
 	FMULD F18, F10, F10
 	VAND V1.B16, V10.B16, V10.B16
 	FCMPD F0, F10
-	BLS keep14
+	BLS keep22
 	FCMPD F0, F0
-	BVS keep14
+	BVS keep22
 	VMOV V10.B16, V0.B16
 	ADD $2, R1, R0
 
-keep14:
+keep22:
+	VEXT $8, V14.B16, V14.B16, V18.B16
+	FADDD F18, F14, F14
 	MOVD b+40(FP), R2
 	ADD R1<<3, R2, R16
 	FMOVD 24(R16), F18
 	FSUBD F14, F18, F14
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip15
+	BEQ skip23
 	MOVD r+56(FP), R3
 	ADD R1<<3, R3, R16
 	FMOVD F14, 24(R16)
 
-skip15:
+skip23:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 24(R16), F18
 	FMULD F18, F14, F14
 	VAND V1.B16, V14.B16, V14.B16
 	FCMPD F0, F14
-	BLS keep16
+	BLS keep24
 	FCMPD F0, F0
-	BVS keep16
+	BVS keep24
 	VMOV V14.B16, V0.B16
 	ADD $3, R1, R0
 
-keep16:
+keep24:
+
+offered18:
 	ADD $4, R1, R1
 	ADD $4, R1, R2
 	MOVD count+24(FP), R3
@@ -4283,9 +4445,9 @@ done2:
 	ADD $1, R1, R2
 	MOVD count+24(FP), R3
 	CMP R2, R3
-	BLT done18
+	BLT done26
 
-rows17:
+rows25:
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
 	VMOVI $0, V4.B16
@@ -4298,9 +4460,9 @@ rows17:
 	MOVD x+32(FP), R3
 	MOVD bytes+16(FP), R4
 	SUBS $64, R4
-	BLT rest20
+	BLT rest28
 
-loop19:
+loop27:
 	FMOVQ 0(R3), F6
 	FMOVQ 0(R2), F7
 	VFMLA V7.D2, V6.D2, V2.D2
@@ -4316,13 +4478,13 @@ loop19:
 	ADD $64, R2, R2
 	ADD $64, R3, R3
 	SUBS $64, R4
-	BGE loop19
+	BGE loop27
 
-rest20:
+rest28:
 	TST $63, R4
-	BEQ done21
+	BEQ done29
 	TST $32, R4
-	BEQ skip22
+	BEQ skip30
 	FMOVQ 0(R3), F6
 	FMOVQ 0(R2), F7
 	VFMLA V7.D2, V6.D2, V2.D2
@@ -4332,27 +4494,27 @@ rest20:
 	ADD $32, R2, R2
 	ADD $32, R3, R3
 
-skip22:
+skip30:
 	TST $16, R4
-	BEQ skip23
+	BEQ skip31
 	FMOVQ 0(R3), F6
 	FMOVQ 0(R2), F7
 	VFMLA V7.D2, V6.D2, V4.D2
 	ADD $16, R2, R2
 	ADD $16, R3, R3
 
-skip23:
+skip31:
 	TST $15, R4
-	BEQ done21
+	BEQ done29
 	TST $8, R4
-	BEQ skip24
+	BEQ skip32
 	FMOVD 0(R3), F6
 	FMOVD 0(R2), F7
 	VFMLA V7.D2, V6.D2, V5.D2
 
-skip24:
+skip32:
 
-done21:
+done29:
 	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
 	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
 	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
@@ -4364,32 +4526,34 @@ done21:
 	FSUBD F2, F6, F2
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip25
+	BEQ skip34
 	MOVD r+56(FP), R3
 	ADD R1<<3, R3, R16
 	FMOVD F2, 0(R16)
 
-skip25:
+skip34:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 0(R16), F6
 	FMULD F6, F2, F2
 	VAND V1.B16, V2.B16, V2.B16
 	FCMPD F0, F2
-	BLS keep26
+	BLS keep35
 	FCMPD F0, F0
-	BVS keep26
+	BVS keep35
 	VMOV V2.B16, V0.B16
 	ADD $0, R1, R0
 
-keep26:
+keep35:
+
+offered33:
 	ADD $1, R1, R1
 	ADD $1, R1, R2
 	MOVD count+24(FP), R3
 	CMP R2, R3
-	BGE rows17
+	BGE rows25
 
-done18:
+done26:
 	MOVD R0, index+64(FP)
 	FMOVD F0, score+72(FP)
 	RET
@@ -4440,20 +4604,28 @@ rows1:
 	ADD R16, R5
 	MOVD stride+8(FP), R6
 	LSL $2, R6
+
+double3:
+	CMP $8192, R6
+	BGE far4
+	LSL $1, R6
+	B double3
+
+far4:
 	MOVD x+32(FP), R7
 	MOVD bytes+16(FP), R8
 	SUBS $64, R8
-	BLT rest4
+	BLT rest6
 
-loop3:
-	ADD R6, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R3, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R4, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R5, R16
-	PRFM 0(R16), PLDL1KEEP
+loop5:
+	ADD R6<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R5, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R7), F17
 	VREV64 V17.S4, V18.S4
 	FMOVQ 0(R2), F19
@@ -4516,21 +4688,21 @@ loop3:
 	ADD $64, R5, R5
 	ADD $64, R7, R7
 	SUBS $64, R8
-	BGE loop3
+	BGE loop5
 
-rest4:
+rest6:
 	TST $63, R8
-	BEQ done5
+	BEQ done7
 	TST $32, R8
-	BEQ skip6
-	ADD R6, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R3, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R4, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R5, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip8
+	ADD R6<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R5, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R7), F17
 	VREV64 V17.S4, V18.S4
 	FMOVQ 0(R2), F19
@@ -4565,17 +4737,17 @@ rest4:
 	ADD $32, R5, R5
 	ADD $32, R7, R7
 
-skip6:
+skip8:
 	TST $16, R8
-	BEQ skip7
-	ADD R6, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R3, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R4, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R5, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip9
+	ADD R6<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R5, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R7), F17
 	VREV64 V17.S4, V18.S4
 	FMOVQ 0(R2), F19
@@ -4596,19 +4768,19 @@ skip6:
 	ADD $16, R5, R5
 	ADD $16, R7, R7
 
-skip7:
+skip9:
 	TST $15, R8
-	BEQ done5
+	BEQ done7
 	TST $8, R8
-	BEQ skip8
-	ADD R6, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R3, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R4, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R5, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip10
+	ADD R6<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R5, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVD 0(R7), F17
 	VREV64 V17.S4, V18.S4
 	FMOVD 0(R2), F19
@@ -4624,11 +4796,17 @@ skip7:
 	VFMLA V17.S4, V19.S4, V15.S4
 	VFMLA V18.S4, V19.S4, V16.S4
 
-skip8:
+skip10:
 
-done5:
+done7:
 	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
 	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
+	WORD $0x4e27d4a5 // fadd v5.4s, v5.4s, v7.4s
+	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
+	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
+	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
 	VEXT $8, V1.B16, V1.B16, V17.B16
 	WORD $0x4e31d421 // fadd v1.4s, v1.4s, v17.4s
 	VEXT $8, V2.B16, V2.B16, V17.B16
@@ -4637,36 +4815,6 @@ done5:
 	FSUBS F17, F1, F1
 	VREV64 V2.S4, V17.S4
 	FADDS F17, F2, F2
-	WORD $0x4e27d4a5 // fadd v5.4s, v5.4s, v7.4s
-	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
-	VEXT $8, V5.B16, V5.B16, V17.B16
-	WORD $0x4e31d4a5 // fadd v5.4s, v5.4s, v17.4s
-	VEXT $8, V6.B16, V6.B16, V17.B16
-	WORD $0x4e31d4c6 // fadd v6.4s, v6.4s, v17.4s
-	VREV64 V5.S4, V17.S4
-	FSUBS F17, F5, F5
-	VREV64 V6.S4, V17.S4
-	FADDS F17, F6, F6
-	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
-	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
-	VEXT $8, V9.B16, V9.B16, V17.B16
-	WORD $0x4e31d529 // fadd v9.4s, v9.4s, v17.4s
-	VEXT $8, V10.B16, V10.B16, V17.B16
-	WORD $0x4e31d54a // fadd v10.4s, v10.4s, v17.4s
-	VREV64 V9.S4, V17.S4
-	FSUBS F17, F9, F9
-	VREV64 V10.S4, V17.S4
-	FADDS F17, F10, F10
-	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
-	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
-	VEXT $8, V13.B16, V13.B16, V17.B16
-	WORD $0x4e31d5ad // fadd v13.4s, v13.4s, v17.4s
-	VEXT $8, V14.B16, V14.B16, V17.B16
-	WORD $0x4e31d5ce // fadd v14.4s, v14.4s, v17.4s
-	VREV64 V13.S4, V17.S4
-	FSUBS F17, F13, F13
-	VREV64 V14.S4, V17.S4
-	FADDS F17, F14, F14
 	MOVD b+40(FP), R2
 	ADD R1<<3, R2, R16
 	FMOVS 0(R16), F17
@@ -4676,14 +4824,14 @@ done5:
 	FSUBS F2, F18, F2
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip9
+	BEQ skip12
 	MOVD r+56(FP), R3
 	ADD R1<<3, R3, R16
 	FMOVS F1, 0(R16)
 	ADD R1<<3, R3, R16
 	FMOVS F2, 4(R16)
 
-skip9:
+skip12:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 0(R16), F17
@@ -4695,13 +4843,21 @@ skip9:
 	FMULD F2, F2, F2
 	FADDD F2, F1, F1
 	FCMPD F0, F1
-	BLS keep10
+	BLS keep13
 	FCMPD F0, F0
-	BVS keep10
+	BVS keep13
 	VMOV V1.B16, V0.B16
 	ADD $0, R1, R0
 
-keep10:
+keep13:
+	VEXT $8, V5.B16, V5.B16, V17.B16
+	WORD $0x4e31d4a5 // fadd v5.4s, v5.4s, v17.4s
+	VEXT $8, V6.B16, V6.B16, V17.B16
+	WORD $0x4e31d4c6 // fadd v6.4s, v6.4s, v17.4s
+	VREV64 V5.S4, V17.S4
+	FSUBS F17, F5, F5
+	VREV64 V6.S4, V17.S4
+	FADDS F17, F6, F6
 	MOVD b+40(FP), R2
 	ADD R1<<3, R2, R16
 	FMOVS 8(R16), F17
@@ -4711,14 +4867,14 @@ keep10:
 	FSUBS F6, F18, F6
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip11
+	BEQ skip14
 	MOVD r+56(FP), R3
 	ADD R1<<3, R3, R16
 	FMOVS F5, 8(R16)
 	ADD R1<<3, R3, R16
 	FMOVS F6, 12(R16)
 
-skip11:
+skip14:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 8(R16), F17
@@ -4730,13 +4886,23 @@ skip11:
 	FMULD F6, F6, F6
 	FADDD F6, F5, F5
 	FCMPD F0, F5
-	BLS keep12
+	BLS keep15
 	FCMPD F0, F0
-	BVS keep12
+	BVS keep15
 	VMOV V5.B16, V0.B16
 	ADD $1, R1, R0
 
-keep12:
+keep15:
+
+offered11:
+	VEXT $8, V9.B16, V9.B16, V17.B16
+	WORD $0x4e31d529 // fadd v9.4s, v9.4s, v17.4s
+	VEXT $8, V10.B16, V10.B16, V17.B16
+	WORD $0x4e31d54a // fadd v10.4s, v10.4s, v17.4s
+	VREV64 V9.S4, V17.S4
+	FSUBS F17, F9, F9
+	VREV64 V10.S4, V17.S4
+	FADDS F17, F10, F10
 	MOVD b+40(FP), R2
 	ADD R1<<3, R2, R16
 	FMOVS 16(R16), F17
@@ -4746,14 +4912,14 @@ keep12:
 	FSUBS F10, F18, F10
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip13
+	BEQ skip17
 	MOVD r+56(FP), R3
 	ADD R1<<3, R3, R16
 	FMOVS F9, 16(R16)
 	ADD R1<<3, R3, R16
 	FMOVS F10, 20(R16)
 
-skip13:
+skip17:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 16(R16), F17
@@ -4765,13 +4931,21 @@ skip13:
 	FMULD F10, F10, F10
 	FADDD F10, F9, F9
 	FCMPD F0, F9
-	BLS keep14
+	BLS keep18
 	FCMPD F0, F0
-	BVS keep14
+	BVS keep18
 	VMOV V9.B16, V0.B16
 	ADD $2, R1, R0
 
-keep14:
+keep18:
+	VEXT $8, V13.B16, V13.B16, V17.B16
+	WORD $0x4e31d5ad // fadd v13.4s, v13.4s, v17.4s
+	VEXT $8, V14.B16, V14.B16, V17.B16
+	WORD $0x4e31d5ce // fadd v14.4s, v14.4s, v17.4s
+	VREV64 V13.S4, V17.S4
+	FSUBS F17, F13, F13
+	VREV64 V14.S4, V17.S4
+	FADDS F17, F14, F14
 	MOVD b+40(FP), R2
 	ADD R1<<3, R2, R16
 	FMOVS 24(R16), F17
@@ -4781,14 +4955,14 @@ keep14:
 	FSUBS F14, F18, F14
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip15
+	BEQ skip19
 	MOVD r+56(FP), R3
 	ADD R1<<3, R3, R16
 	FMOVS F13, 24(R16)
 	ADD R1<<3, R3, R16
 	FMOVS F14, 28(R16)
 
-skip15:
+skip19:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 24(R16), F17
@@ -4800,13 +4974,15 @@ skip15:
 	FMULD F14, F14, F14
 	FADDD F14, F13, F13
 	FCMPD F0, F13
-	BLS keep16
+	BLS keep20
 	FCMPD F0, F0
-	BVS keep16
+	BVS keep20
 	VMOV V13.B16, V0.B16
 	ADD $3, R1, R0
 
-keep16:
+keep20:
+
+offered16:
 	ADD $4, R1, R1
 	ADD $4, R1, R2
 	MOVD count+24(FP), R3
@@ -4819,9 +4995,9 @@ done2:
 	ADD $1, R1, R2
 	MOVD count+24(FP), R3
 	CMP R2, R3
-	BLT done18
+	BLT done22
 
-rows17:
+rows21:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
@@ -4834,9 +5010,9 @@ rows17:
 	MOVD x+32(FP), R3
 	MOVD bytes+16(FP), R4
 	SUBS $64, R4
-	BLT rest20
+	BLT rest24
 
-loop19:
+loop23:
 	FMOVQ 0(R3), F5
 	VREV64 V5.S4, V6.S4
 	FMOVQ 0(R2), F7
@@ -4860,13 +5036,13 @@ loop19:
 	ADD $64, R2, R2
 	ADD $64, R3, R3
 	SUBS $64, R4
-	BGE loop19
+	BGE loop23
 
-rest20:
+rest24:
 	TST $63, R4
-	BEQ done21
+	BEQ done25
 	TST $32, R4
-	BEQ skip22
+	BEQ skip26
 	FMOVQ 0(R3), F5
 	VREV64 V5.S4, V6.S4
 	FMOVQ 0(R2), F7
@@ -4880,9 +5056,9 @@ rest20:
 	ADD $32, R2, R2
 	ADD $32, R3, R3
 
-skip22:
+skip26:
 	TST $16, R4
-	BEQ skip23
+	BEQ skip27
 	FMOVQ 0(R3), F5
 	VREV64 V5.S4, V6.S4
 	FMOVQ 0(R2), F7
@@ -4891,20 +5067,20 @@ skip22:
 	ADD $16, R2, R2
 	ADD $16, R3, R3
 
-skip23:
+skip27:
 	TST $15, R4
-	BEQ done21
+	BEQ done25
 	TST $8, R4
-	BEQ skip24
+	BEQ skip28
 	FMOVD 0(R3), F5
 	VREV64 V5.S4, V6.S4
 	FMOVD 0(R2), F7
 	VFMLA V5.S4, V7.S4, V3.S4
 	VFMLA V6.S4, V7.S4, V4.S4
 
-skip24:
+skip28:
 
-done21:
+done25:
 	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
 	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
 	VEXT $8, V1.B16, V1.B16, V5.B16
@@ -4924,14 +5100,14 @@ done21:
 	FSUBS F2, F6, F2
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip25
+	BEQ skip30
 	MOVD r+56(FP), R3
 	ADD R1<<3, R3, R16
 	FMOVS F1, 0(R16)
 	ADD R1<<3, R3, R16
 	FMOVS F2, 4(R16)
 
-skip25:
+skip30:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 0(R16), F5
@@ -4943,20 +5119,22 @@ skip25:
 	FMULD F2, F2, F2
 	FADDD F2, F1, F1
 	FCMPD F0, F1
-	BLS keep26
+	BLS keep31
 	FCMPD F0, F0
-	BVS keep26
+	BVS keep31
 	VMOV V1.B16, V0.B16
 	ADD $0, R1, R0
 
-keep26:
+keep31:
+
+offered29:
 	ADD $1, R1, R1
 	ADD $1, R1, R2
 	MOVD count+24(FP), R3
 	CMP R2, R3
-	BGE rows17
+	BGE rows21
 
-done18:
+done22:
 	MOVD R0, index+64(FP)
 	FMOVD F0, score+72(FP)
 	RET
@@ -5007,20 +5185,28 @@ rows1:
 	ADD R16, R5
 	MOVD stride+8(FP), R6
 	LSL $2, R6
+
+double3:
+	CMP $8192, R6
+	BGE far4
+	LSL $1, R6
+	B double3
+
+far4:
 	MOVD x+32(FP), R7
 	MOVD bytes+16(FP), R8
 	SUBS $64, R8
-	BLT rest4
+	BLT rest6
 
-loop3:
-	ADD R6, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R3, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R4, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R5, R16
-	PRFM 0(R16), PLDL1KEEP
+loop5:
+	ADD R6<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R5, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R7), F17
 	VEXT $8, V17.B16, V17.B16, V18.B16
 	FMOVQ 0(R2), F19
@@ -5083,21 +5269,21 @@ loop3:
 	ADD $64, R5, R5
 	ADD $64, R7, R7
 	SUBS $64, R8
-	BGE loop3
+	BGE loop5
 
-rest4:
+rest6:
 	TST $63, R8
-	BEQ done5
+	BEQ done7
 	TST $32, R8
-	BEQ skip6
-	ADD R6, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R3, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R4, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R5, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip8
+	ADD R6<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R5, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R7), F17
 	VEXT $8, V17.B16, V17.B16, V18.B16
 	FMOVQ 0(R2), F19
@@ -5132,17 +5318,17 @@ rest4:
 	ADD $32, R5, R5
 	ADD $32, R7, R7
 
-skip6:
+skip8:
 	TST $16, R8
-	BEQ skip7
-	ADD R6, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R3, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R4, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R6, R5, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip9
+	ADD R6<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R6<<0, R5, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R7), F17
 	VEXT $8, V17.B16, V17.B16, V18.B16
 	FMOVQ 0(R2), F19
@@ -5158,35 +5344,23 @@ skip6:
 	VFMLA V17.D2, V19.D2, V13.D2
 	VFMLA V18.D2, V19.D2, V14.D2
 
-skip7:
+skip9:
 	TST $15, R8
-	BEQ done5
+	BEQ done7
 
-done5:
+done7:
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
+	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
+	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
+	WORD $0x4e6bd529 // fadd v9.2d, v9.2d, v11.2d
+	WORD $0x4e6cd54a // fadd v10.2d, v10.2d, v12.2d
+	WORD $0x4e6fd5ad // fadd v13.2d, v13.2d, v15.2d
+	WORD $0x4e70d5ce // fadd v14.2d, v14.2d, v16.2d
 	VEXT $8, V1.B16, V1.B16, V17.B16
 	FSUBD F17, F1, F1
 	VEXT $8, V2.B16, V2.B16, V17.B16
 	FADDD F17, F2, F2
-	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
-	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
-	VEXT $8, V5.B16, V5.B16, V17.B16
-	FSUBD F17, F5, F5
-	VEXT $8, V6.B16, V6.B16, V17.B16
-	FADDD F17, F6, F6
-	WORD $0x4e6bd529 // fadd v9.2d, v9.2d, v11.2d
-	WORD $0x4e6cd54a // fadd v10.2d, v10.2d, v12.2d
-	VEXT $8, V9.B16, V9.B16, V17.B16
-	FSUBD F17, F9, F9
-	VEXT $8, V10.B16, V10.B16, V17.B16
-	FADDD F17, F10, F10
-	WORD $0x4e6fd5ad // fadd v13.2d, v13.2d, v15.2d
-	WORD $0x4e70d5ce // fadd v14.2d, v14.2d, v16.2d
-	VEXT $8, V13.B16, V13.B16, V17.B16
-	FSUBD F17, F13, F13
-	VEXT $8, V14.B16, V14.B16, V17.B16
-	FADDD F17, F14, F14
 	MOVD b+40(FP), R2
 	ADD R1<<4, R2, R16
 	FMOVD 0(R16), F17
@@ -5196,14 +5370,14 @@ done5:
 	FSUBD F2, F18, F2
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip8
+	BEQ skip11
 	MOVD r+56(FP), R3
 	ADD R1<<4, R3, R16
 	FMOVD F1, 0(R16)
 	ADD R1<<4, R3, R16
 	FMOVD F2, 8(R16)
 
-skip8:
+skip11:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 0(R16), F17
@@ -5213,13 +5387,17 @@ skip8:
 	FMULD F2, F2, F2
 	FADDD F2, F1, F1
 	FCMPD F0, F1
-	BLS keep9
+	BLS keep12
 	FCMPD F0, F0
-	BVS keep9
+	BVS keep12
 	VMOV V1.B16, V0.B16
 	ADD $0, R1, R0
 
-keep9:
+keep12:
+	VEXT $8, V5.B16, V5.B16, V17.B16
+	FSUBD F17, F5, F5
+	VEXT $8, V6.B16, V6.B16, V17.B16
+	FADDD F17, F6, F6
 	MOVD b+40(FP), R2
 	ADD R1<<4, R2, R16
 	FMOVD 16(R16), F17
@@ -5229,14 +5407,14 @@ keep9:
 	FSUBD F6, F18, F6
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip10
+	BEQ skip13
 	MOVD r+56(FP), R3
 	ADD R1<<4, R3, R16
 	FMOVD F5, 16(R16)
 	ADD R1<<4, R3, R16
 	FMOVD F6, 24(R16)
 
-skip10:
+skip13:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 8(R16), F17
@@ -5246,13 +5424,19 @@ skip10:
 	FMULD F6, F6, F6
 	FADDD F6, F5, F5
 	FCMPD F0, F5
-	BLS keep11
+	BLS keep14
 	FCMPD F0, F0
-	BVS keep11
+	BVS keep14
 	VMOV V5.B16, V0.B16
 	ADD $1, R1, R0
 
-keep11:
+keep14:
+
+offered10:
+	VEXT $8, V9.B16, V9.B16, V17.B16
+	FSUBD F17, F9, F9
+	VEXT $8, V10.B16, V10.B16, V17.B16
+	FADDD F17, F10, F10
 	MOVD b+40(FP), R2
 	ADD R1<<4, R2, R16
 	FMOVD 32(R16), F17
@@ -5262,14 +5446,14 @@ keep11:
 	FSUBD F10, F18, F10
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip12
+	BEQ skip16
 	MOVD r+56(FP), R3
 	ADD R1<<4, R3, R16
 	FMOVD F9, 32(R16)
 	ADD R1<<4, R3, R16
 	FMOVD F10, 40(R16)
 
-skip12:
+skip16:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 16(R16), F17
@@ -5279,13 +5463,17 @@ skip12:
 	FMULD F10, F10, F10
 	FADDD F10, F9, F9
 	FCMPD F0, F9
-	BLS keep13
+	BLS keep17
 	FCMPD F0, F0
-	BVS keep13
+	BVS keep17
 	VMOV V9.B16, V0.B16
 	ADD $2, R1, R0
 
-keep13:
+keep17:
+	VEXT $8, V13.B16, V13.B16, V17.B16
+	FSUBD F17, F13, F13
+	VEXT $8, V14.B16, V14.B16, V17.B16
+	FADDD F17, F14, F14
 	MOVD b+40(FP), R2
 	ADD R1<<4, R2, R16
 	FMOVD 48(R16), F17
@@ -5295,14 +5483,14 @@ keep13:
 	FSUBD F14, F18, F14
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip14
+	BEQ skip18
 	MOVD r+56(FP), R3
 	ADD R1<<4, R3, R16
 	FMOVD F13, 48(R16)
 	ADD R1<<4, R3, R16
 	FMOVD F14, 56(R16)
 
-skip14:
+skip18:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 24(R16), F17
@@ -5312,13 +5500,15 @@ skip14:
 	FMULD F14, F14, F14
 	FADDD F14, F13, F13
 	FCMPD F0, F13
-	BLS keep15
+	BLS keep19
 	FCMPD F0, F0
-	BVS keep15
+	BVS keep19
 	VMOV V13.B16, V0.B16
 	ADD $3, R1, R0
 
-keep15:
+keep19:
+
+offered15:
 	ADD $4, R1, R1
 	ADD $4, R1, R2
 	MOVD count+24(FP), R3
@@ -5331,9 +5521,9 @@ done2:
 	ADD $1, R1, R2
 	MOVD count+24(FP), R3
 	CMP R2, R3
-	BLT done17
+	BLT done21
 
-rows16:
+rows20:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
@@ -5346,9 +5536,9 @@ rows16:
 	MOVD x+32(FP), R3
 	MOVD bytes+16(FP), R4
 	SUBS $64, R4
-	BLT rest19
+	BLT rest23
 
-loop18:
+loop22:
 	FMOVQ 0(R3), F5
 	VEXT $8, V5.B16, V5.B16, V6.B16
 	FMOVQ 0(R2), F7
@@ -5372,13 +5562,13 @@ loop18:
 	ADD $64, R2, R2
 	ADD $64, R3, R3
 	SUBS $64, R4
-	BGE loop18
+	BGE loop22
 
-rest19:
+rest23:
 	TST $63, R4
-	BEQ done20
+	BEQ done24
 	TST $32, R4
-	BEQ skip21
+	BEQ skip25
 	FMOVQ 0(R3), F5
 	VEXT $8, V5.B16, V5.B16, V6.B16
 	FMOVQ 0(R2), F7
@@ -5392,20 +5582,20 @@ rest19:
 	ADD $32, R2, R2
 	ADD $32, R3, R3
 
-skip21:
+skip25:
 	TST $16, R4
-	BEQ skip22
+	BEQ skip26
 	FMOVQ 0(R3), F5
 	VEXT $8, V5.B16, V5.B16, V6.B16
 	FMOVQ 0(R2), F7
 	VFMLA V5.D2, V7.D2, V1.D2
 	VFMLA V6.D2, V7.D2, V2.D2
 
-skip22:
+skip26:
 	TST $15, R4
-	BEQ done20
+	BEQ done24
 
-done20:
+done24:
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
 	VEXT $8, V1.B16, V1.B16, V5.B16
@@ -5421,14 +5611,14 @@ done20:
 	FSUBD F2, F6, F2
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip23
+	BEQ skip28
 	MOVD r+56(FP), R3
 	ADD R1<<4, R3, R16
 	FMOVD F1, 0(R16)
 	ADD R1<<4, R3, R16
 	FMOVD F2, 8(R16)
 
-skip23:
+skip28:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 0(R16), F5
@@ -5438,20 +5628,22 @@ skip23:
 	FMULD F2, F2, F2
 	FADDD F2, F1, F1
 	FCMPD F0, F1
-	BLS keep24
+	BLS keep29
 	FCMPD F0, F0
-	BVS keep24
+	BVS keep29
 	VMOV V1.B16, V0.B16
 	ADD $0, R1, R0
 
-keep24:
+keep29:
+
+offered27:
 	ADD $1, R1, R1
 	ADD $1, R1, R2
 	MOVD count+24(FP), R3
 	CMP R2, R3
-	BGE rows16
+	BGE rows20
 
-done17:
+done21:
 	MOVD R0, index+64(FP)
 	FMOVD F0, score+72(FP)
 	RET
@@ -5836,31 +6028,19 @@ done5:
 	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
 	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
 	WORD $0x4e23d442 // fadd v2.4s, v2.4s, v3.4s
+	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
+	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
+	WORD $0x4e27d4c6 // fadd v6.4s, v6.4s, v7.4s
+	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
+	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
+	WORD $0x4e2bd54a // fadd v10.4s, v10.4s, v11.4s
+	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
+	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
+	WORD $0x4e2fd5ce // fadd v14.4s, v14.4s, v15.4s
 	VEXT $8, V2.B16, V2.B16, V18.B16
 	WORD $0x4e32d442 // fadd v2.4s, v2.4s, v18.4s
 	VREV64 V2.S4, V18.S4
 	FADDS F18, F2, F2
-	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
-	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
-	WORD $0x4e27d4c6 // fadd v6.4s, v6.4s, v7.4s
-	VEXT $8, V6.B16, V6.B16, V18.B16
-	WORD $0x4e32d4c6 // fadd v6.4s, v6.4s, v18.4s
-	VREV64 V6.S4, V18.S4
-	FADDS F18, F6, F6
-	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
-	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
-	WORD $0x4e2bd54a // fadd v10.4s, v10.4s, v11.4s
-	VEXT $8, V10.B16, V10.B16, V18.B16
-	WORD $0x4e32d54a // fadd v10.4s, v10.4s, v18.4s
-	VREV64 V10.S4, V18.S4
-	FADDS F18, F10, F10
-	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
-	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
-	WORD $0x4e2fd5ce // fadd v14.4s, v14.4s, v15.4s
-	VEXT $8, V14.B16, V14.B16, V18.B16
-	WORD $0x4e32d5ce // fadd v14.4s, v14.4s, v18.4s
-	VREV64 V14.S4, V18.S4
-	FADDS F18, F14, F14
 	ADD $0, R1, R2
 	MOVD list+56(FP), R3
 	ADD R2<<3, R3, R16
@@ -5880,13 +6060,17 @@ done5:
 	FMULD F18, F2, F2
 	VAND V1.B16, V2.B16, V2.B16
 	FCMPD F0, F2
-	BLS keep10
+	BLS keep11
 	FCMPD F0, F0
-	BVS keep10
+	BVS keep11
 	VMOV V2.B16, V0.B16
 	ADD $0, R1, R0
 
-keep10:
+keep11:
+	VEXT $8, V6.B16, V6.B16, V18.B16
+	WORD $0x4e32d4c6 // fadd v6.4s, v6.4s, v18.4s
+	VREV64 V6.S4, V18.S4
+	FADDS F18, F6, F6
 	ADD $1, R1, R2
 	MOVD list+56(FP), R3
 	ADD R2<<3, R3, R16
@@ -5906,13 +6090,19 @@ keep10:
 	FMULD F18, F6, F6
 	VAND V1.B16, V6.B16, V6.B16
 	FCMPD F0, F6
-	BLS keep11
+	BLS keep12
 	FCMPD F0, F0
-	BVS keep11
+	BVS keep12
 	VMOV V6.B16, V0.B16
 	ADD $1, R1, R0
 
-keep11:
+keep12:
+
+offered10:
+	VEXT $8, V10.B16, V10.B16, V18.B16
+	WORD $0x4e32d54a // fadd v10.4s, v10.4s, v18.4s
+	VREV64 V10.S4, V18.S4
+	FADDS F18, F10, F10
 	ADD $2, R1, R2
 	MOVD list+56(FP), R3
 	ADD R2<<3, R3, R16
@@ -5932,13 +6122,17 @@ keep11:
 	FMULD F18, F10, F10
 	VAND V1.B16, V10.B16, V10.B16
 	FCMPD F0, F10
-	BLS keep12
+	BLS keep14
 	FCMPD F0, F0
-	BVS keep12
+	BVS keep14
 	VMOV V10.B16, V0.B16
 	ADD $2, R1, R0
 
-keep12:
+keep14:
+	VEXT $8, V14.B16, V14.B16, V18.B16
+	WORD $0x4e32d5ce // fadd v14.4s, v14.4s, v18.4s
+	VREV64 V14.S4, V18.S4
+	FADDS F18, F14, F14
 	ADD $3, R1, R2
 	MOVD list+56(FP), R3
 	ADD R2<<3, R3, R16
@@ -5958,13 +6152,15 @@ keep12:
 	FMULD F18, F14, F14
 	VAND V1.B16, V14.B16, V14.B16
 	FCMPD F0, F14
-	BLS keep13
+	BLS keep15
 	FCMPD F0, F0
-	BVS keep13
+	BVS keep15
 	VMOV V14.B16, V0.B16
 	ADD $3, R1, R0
 
-keep13:
+keep15:
+
+offered13:
 	ADD $4, R1, R1
 	ADD $4, R1, R2
 	MOVD count+24(FP), R3
@@ -5977,9 +6173,9 @@ done2:
 	ADD $1, R1, R2
 	MOVD count+24(FP), R3
 	CMP R2, R3
-	BLT done15
+	BLT done17
 
-rows14:
+rows16:
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
 	VMOVI $0, V4.B16
@@ -5995,9 +6191,9 @@ rows14:
 	MOVD x+32(FP), R3
 	MOVD bytes+16(FP), R4
 	SUBS $64, R4
-	BLT rest17
+	BLT rest19
 
-loop16:
+loop18:
 	FMOVQ 0(R3), F6
 	FMOVQ 0(R2), F7
 	VFMLA V7.S4, V6.S4, V2.S4
@@ -6013,13 +6209,13 @@ loop16:
 	ADD $64, R2, R2
 	ADD $64, R3, R3
 	SUBS $64, R4
-	BGE loop16
+	BGE loop18
 
-rest17:
+rest19:
 	TST $63, R4
-	BEQ done18
+	BEQ done20
 	TST $32, R4
-	BEQ skip19
+	BEQ skip21
 	FMOVQ 0(R3), F6
 	FMOVQ 0(R2), F7
 	VFMLA V7.S4, V6.S4, V2.S4
@@ -6029,36 +6225,36 @@ rest17:
 	ADD $32, R2, R2
 	ADD $32, R3, R3
 
-skip19:
+skip21:
 	TST $16, R4
-	BEQ skip20
+	BEQ skip22
 	FMOVQ 0(R3), F6
 	FMOVQ 0(R2), F7
 	VFMLA V7.S4, V6.S4, V4.S4
 	ADD $16, R2, R2
 	ADD $16, R3, R3
 
-skip20:
+skip22:
 	TST $15, R4
-	BEQ done18
+	BEQ done20
 	TST $8, R4
-	BEQ skip21
+	BEQ skip23
 	FMOVD 0(R3), F6
 	FMOVD 0(R2), F7
 	VFMLA V7.S4, V6.S4, V5.S4
 	ADD $8, R2, R2
 	ADD $8, R3, R3
 
-skip21:
+skip23:
 	TST $4, R4
-	BEQ skip22
+	BEQ skip24
 	FMOVS 0(R3), F6
 	FMOVS 0(R2), F7
 	VFMLA V7.S4, V6.S4, V2.S4
 
-skip22:
+skip24:
 
-done18:
+done20:
 	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
 	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
 	WORD $0x4e23d442 // fadd v2.4s, v2.4s, v3.4s
@@ -6085,20 +6281,22 @@ done18:
 	FMULD F6, F2, F2
 	VAND V1.B16, V2.B16, V2.B16
 	FCMPD F0, F2
-	BLS keep23
+	BLS keep26
 	FCMPD F0, F0
-	BVS keep23
+	BVS keep26
 	VMOV V2.B16, V0.B16
 	ADD $0, R1, R0
 
-keep23:
+keep26:
+
+offered25:
 	ADD $1, R1, R1
 	ADD $1, R1, R2
 	MOVD count+24(FP), R3
 	CMP R2, R3
-	BGE rows14
+	BGE rows16
 
-done15:
+done17:
 	MOVD R0, index+64(FP)
 	FMOVD F0, score+72(FP)
 	RET
@@ -6457,23 +6655,17 @@ done5:
 	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
 	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
 	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
-	VEXT $8, V2.B16, V2.B16, V18.B16
-	FADDD F18, F2, F2
 	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
 	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
 	WORD $0x4e67d4c6 // fadd v6.2d, v6.2d, v7.2d
-	VEXT $8, V6.B16, V6.B16, V18.B16
-	FADDD F18, F6, F6
 	WORD $0x4e6cd54a // fadd v10.2d, v10.2d, v12.2d
 	WORD $0x4e6dd56b // fadd v11.2d, v11.2d, v13.2d
 	WORD $0x4e6bd54a // fadd v10.2d, v10.2d, v11.2d
-	VEXT $8, V10.B16, V10.B16, V18.B16
-	FADDD F18, F10, F10
 	WORD $0x4e70d5ce // fadd v14.2d, v14.2d, v16.2d
 	WORD $0x4e71d5ef // fadd v15.2d, v15.2d, v17.2d
 	WORD $0x4e6fd5ce // fadd v14.2d, v14.2d, v15.2d
-	VEXT $8, V14.B16, V14.B16, V18.B16
-	FADDD F18, F14, F14
+	VEXT $8, V2.B16, V2.B16, V18.B16
+	FADDD F18, F2, F2
 	ADD $0, R1, R2
 	MOVD list+56(FP), R3
 	ADD R2<<3, R3, R16
@@ -6492,13 +6684,15 @@ done5:
 	FMULD F18, F2, F2
 	VAND V1.B16, V2.B16, V2.B16
 	FCMPD F0, F2
-	BLS keep9
+	BLS keep10
 	FCMPD F0, F0
-	BVS keep9
+	BVS keep10
 	VMOV V2.B16, V0.B16
 	ADD $0, R1, R0
 
-keep9:
+keep10:
+	VEXT $8, V6.B16, V6.B16, V18.B16
+	FADDD F18, F6, F6
 	ADD $1, R1, R2
 	MOVD list+56(FP), R3
 	ADD R2<<3, R3, R16
@@ -6517,13 +6711,17 @@ keep9:
 	FMULD F18, F6, F6
 	VAND V1.B16, V6.B16, V6.B16
 	FCMPD F0, F6
-	BLS keep10
+	BLS keep11
 	FCMPD F0, F0
-	BVS keep10
+	BVS keep11
 	VMOV V6.B16, V0.B16
 	ADD $1, R1, R0
 
-keep10:
+keep11:
+
+offered9:
+	VEXT $8, V10.B16, V10.B16, V18.B16
+	FADDD F18, F10, F10
 	ADD $2, R1, R2
 	MOVD list+56(FP), R3
 	ADD R2<<3, R3, R16
@@ -6542,13 +6740,15 @@ keep10:
 	FMULD F18, F10, F10
 	VAND V1.B16, V10.B16, V10.B16
 	FCMPD F0, F10
-	BLS keep11
+	BLS keep13
 	FCMPD F0, F0
-	BVS keep11
+	BVS keep13
 	VMOV V10.B16, V0.B16
 	ADD $2, R1, R0
 
-keep11:
+keep13:
+	VEXT $8, V14.B16, V14.B16, V18.B16
+	FADDD F18, F14, F14
 	ADD $3, R1, R2
 	MOVD list+56(FP), R3
 	ADD R2<<3, R3, R16
@@ -6567,13 +6767,15 @@ keep11:
 	FMULD F18, F14, F14
 	VAND V1.B16, V14.B16, V14.B16
 	FCMPD F0, F14
-	BLS keep12
+	BLS keep14
 	FCMPD F0, F0
-	BVS keep12
+	BVS keep14
 	VMOV V14.B16, V0.B16
 	ADD $3, R1, R0
 
-keep12:
+keep14:
+
+offered12:
 	ADD $4, R1, R1
 	ADD $4, R1, R2
 	MOVD count+24(FP), R3
@@ -6586,9 +6788,9 @@ done2:
 	ADD $1, R1, R2
 	MOVD count+24(FP), R3
 	CMP R2, R3
-	BLT done14
+	BLT done16
 
-rows13:
+rows15:
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
 	VMOVI $0, V4.B16
@@ -6604,9 +6806,9 @@ rows13:
 	MOVD x+32(FP), R3
 	MOVD bytes+16(FP), R4
 	SUBS $64, R4
-	BLT rest16
+	BLT rest18
 
-loop15:
+loop17:
 	FMOVQ 0(R3), F6
 	FMOVQ 0(R2), F7
 	VFMLA V7.D2, V6.D2, V2.D2
@@ -6622,13 +6824,13 @@ loop15:
 	ADD $64, R2, R2
 	ADD $64, R3, R3
 	SUBS $64, R4
-	BGE loop15
+	BGE loop17
 
-rest16:
+rest18:
 	TST $63, R4
-	BEQ done17
+	BEQ done19
 	TST $32, R4
-	BEQ skip18
+	BEQ skip20
 	FMOVQ 0(R3), F6
 	FMOVQ 0(R2), F7
 	VFMLA V7.D2, V6.D2, V2.D2
@@ -6638,27 +6840,27 @@ rest16:
 	ADD $32, R2, R2
 	ADD $32, R3, R3
 
-skip18:
+skip20:
 	TST $16, R4
-	BEQ skip19
+	BEQ skip21
 	FMOVQ 0(R3), F6
 	FMOVQ 0(R2), F7
 	VFMLA V7.D2, V6.D2, V4.D2
 	ADD $16, R2, R2
 	ADD $16, R3, R3
 
-skip19:
+skip21:
 	TST $15, R4
-	BEQ done17
+	BEQ done19
 	TST $8, R4
-	BEQ skip20
+	BEQ skip22
 	FMOVD 0(R3), F6
 	FMOVD 0(R2), F7
 	VFMLA V7.D2, V6.D2, V5.D2
 
-skip20:
+skip22:
 
-done17:
+done19:
 	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
 	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
 	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
@@ -6682,20 +6884,22 @@ done17:
 	FMULD F6, F2, F2
 	VAND V1.B16, V2.B16, V2.B16
 	FCMPD F0, F2
-	BLS keep21
+	BLS keep24
 	FCMPD F0, F0
-	BVS keep21
+	BVS keep24
 	VMOV V2.B16, V0.B16
 	ADD $0, R1, R0
 
-keep21:
+keep24:
+
+offered23:
 	ADD $1, R1, R1
 	ADD $1, R1, R2
 	MOVD count+24(FP), R3
 	CMP R2, R3
-	BGE rows13
+	BGE rows15
 
-done14:
+done16:
 	MOVD R0, index+64(FP)
 	FMOVD F0, score+72(FP)
 	RET
@@ -7091,6 +7295,12 @@ skip8:
 done5:
 	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
 	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
+	WORD $0x4e27d4a5 // fadd v5.4s, v5.4s, v7.4s
+	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
+	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
+	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
 	VEXT $8, V1.B16, V1.B16, V17.B16
 	WORD $0x4e31d421 // fadd v1.4s, v1.4s, v17.4s
 	VEXT $8, V2.B16, V2.B16, V17.B16
@@ -7099,36 +7309,6 @@ done5:
 	FSUBS F17, F1, F1
 	VREV64 V2.S4, V17.S4
 	FADDS F17, F2, F2
-	WORD $0x4e27d4a5 // fadd v5.4s, v5.4s, v7.4s
-	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
-	VEXT $8, V5.B16, V5.B16, V17.B16
-	WORD $0x4e31d4a5 // fadd v5.4s, v5.4s, v17.4s
-	VEXT $8, V6.B16, V6.B16, V17.B16
-	WORD $0x4e31d4c6 // fadd v6.4s, v6.4s, v17.4s
-	VREV64 V5.S4, V17.S4
-	FSUBS F17, F5, F5
-	VREV64 V6.S4, V17.S4
-	FADDS F17, F6, F6
-	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
-	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
-	VEXT $8, V9.B16, V9.B16, V17.B16
-	WORD $0x4e31d529 // fadd v9.4s, v9.4s, v17.4s
-	VEXT $8, V10.B16, V10.B16, V17.B16
-	WORD $0x4e31d54a // fadd v10.4s, v10.4s, v17.4s
-	VREV64 V9.S4, V17.S4
-	FSUBS F17, F9, F9
-	VREV64 V10.S4, V17.S4
-	FADDS F17, F10, F10
-	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
-	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
-	VEXT $8, V13.B16, V13.B16, V17.B16
-	WORD $0x4e31d5ad // fadd v13.4s, v13.4s, v17.4s
-	VEXT $8, V14.B16, V14.B16, V17.B16
-	WORD $0x4e31d5ce // fadd v14.4s, v14.4s, v17.4s
-	VREV64 V13.S4, V17.S4
-	FSUBS F17, F13, F13
-	VREV64 V14.S4, V17.S4
-	FADDS F17, F14, F14
 	ADD $0, R1, R2
 	MOVD list+56(FP), R3
 	ADD R2<<3, R3, R16
@@ -7155,13 +7335,21 @@ done5:
 	FMULD F2, F2, F2
 	FADDD F2, F1, F1
 	FCMPD F0, F1
-	BLS keep9
+	BLS keep10
 	FCMPD F0, F0
-	BVS keep9
+	BVS keep10
 	VMOV V1.B16, V0.B16
 	ADD $0, R1, R0
 
-keep9:
+keep10:
+	VEXT $8, V5.B16, V5.B16, V17.B16
+	WORD $0x4e31d4a5 // fadd v5.4s, v5.4s, v17.4s
+	VEXT $8, V6.B16, V6.B16, V17.B16
+	WORD $0x4e31d4c6 // fadd v6.4s, v6.4s, v17.4s
+	VREV64 V5.S4, V17.S4
+	FSUBS F17, F5, F5
+	VREV64 V6.S4, V17.S4
+	FADDS F17, F6, F6
 	ADD $1, R1, R2
 	MOVD list+56(FP), R3
 	ADD R2<<3, R3, R16
@@ -7188,13 +7376,23 @@ keep9:
 	FMULD F6, F6, F6
 	FADDD F6, F5, F5
 	FCMPD F0, F5
-	BLS keep10
+	BLS keep11
 	FCMPD F0, F0
-	BVS keep10
+	BVS keep11
 	VMOV V5.B16, V0.B16
 	ADD $1, R1, R0
 
-keep10:
+keep11:
+
+offered9:
+	VEXT $8, V9.B16, V9.B16, V17.B16
+	WORD $0x4e31d529 // fadd v9.4s, v9.4s, v17.4s
+	VEXT $8, V10.B16, V10.B16, V17.B16
+	WORD $0x4e31d54a // fadd v10.4s, v10.4s, v17.4s
+	VREV64 V9.S4, V17.S4
+	FSUBS F17, F9, F9
+	VREV64 V10.S4, V17.S4
+	FADDS F17, F10, F10
 	ADD $2, R1, R2
 	MOVD list+56(FP), R3
 	ADD R2<<3, R3, R16
@@ -7221,13 +7419,21 @@ keep10:
 	FMULD F10, F10, F10
 	FADDD F10, F9, F9
 	FCMPD F0, F9
-	BLS keep11
+	BLS keep13
 	FCMPD F0, F0
-	BVS keep11
+	BVS keep13
 	VMOV V9.B16, V0.B16
 	ADD $2, R1, R0
 
-keep11:
+keep13:
+	VEXT $8, V13.B16, V13.B16, V17.B16
+	WORD $0x4e31d5ad // fadd v13.4s, v13.4s, v17.4s
+	VEXT $8, V14.B16, V14.B16, V17.B16
+	WORD $0x4e31d5ce // fadd v14.4s, v14.4s, v17.4s
+	VREV64 V13.S4, V17.S4
+	FSUBS F17, F13, F13
+	VREV64 V14.S4, V17.S4
+	FADDS F17, F14, F14
 	ADD $3, R1, R2
 	MOVD list+56(FP), R3
 	ADD R2<<3, R3, R16
@@ -7254,13 +7460,15 @@ keep11:
 	FMULD F14, F14, F14
 	FADDD F14, F13, F13
 	FCMPD F0, F13
-	BLS keep12
+	BLS keep14
 	FCMPD F0, F0
-	BVS keep12
+	BVS keep14
 	VMOV V13.B16, V0.B16
 	ADD $3, R1, R0
 
-keep12:
+keep14:
+
+offered12:
 	ADD $4, R1, R1
 	ADD $4, R1, R2
 	MOVD count+24(FP), R3
@@ -7273,9 +7481,9 @@ done2:
 	ADD $1, R1, R2
 	MOVD count+24(FP), R3
 	CMP R2, R3
-	BLT done14
+	BLT done16
 
-rows13:
+rows15:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
@@ -7291,9 +7499,9 @@ rows13:
 	MOVD x+32(FP), R3
 	MOVD bytes+16(FP), R4
 	SUBS $64, R4
-	BLT rest16
+	BLT rest18
 
-loop15:
+loop17:
 	FMOVQ 0(R3), F5
 	VREV64 V5.S4, V6.S4
 	FMOVQ 0(R2), F7
@@ -7317,13 +7525,13 @@ loop15:
 	ADD $64, R2, R2
 	ADD $64, R3, R3
 	SUBS $64, R4
-	BGE loop15
+	BGE loop17
 
-rest16:
+rest18:
 	TST $63, R4
-	BEQ done17
+	BEQ done19
 	TST $32, R4
-	BEQ skip18
+	BEQ skip20
 	FMOVQ 0(R3), F5
 	VREV64 V5.S4, V6.S4
 	FMOVQ 0(R2), F7
@@ -7337,9 +7545,9 @@ rest16:
 	ADD $32, R2, R2
 	ADD $32, R3, R3
 
-skip18:
+skip20:
 	TST $16, R4
-	BEQ skip19
+	BEQ skip21
 	FMOVQ 0(R3), F5
 	VREV64 V5.S4, V6.S4
 	FMOVQ 0(R2), F7
@@ -7348,20 +7556,20 @@ skip18:
 	ADD $16, R2, R2
 	ADD $16, R3, R3
 
-skip19:
+skip21:
 	TST $15, R4
-	BEQ done17
+	BEQ done19
 	TST $8, R4
-	BEQ skip20
+	BEQ skip22
 	FMOVD 0(R3), F5
 	VREV64 V5.S4, V6.S4
 	FMOVD 0(R2), F7
 	VFMLA V5.S4, V7.S4, V3.S4
 	VFMLA V6.S4, V7.S4, V4.S4
 
-skip20:
+skip22:
 
-done17:
+done19:
 	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
 	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
 	VEXT $8, V1.B16, V1.B16, V5.B16
@@ -7398,20 +7606,22 @@ done17:
 	FMULD F2, F2, F2
 	FADDD F2, F1, F1
 	FCMPD F0, F1
-	BLS keep21
+	BLS keep24
 	FCMPD F0, F0
-	BVS keep21
+	BVS keep24
 	VMOV V1.B16, V0.B16
 	ADD $0, R1, R0
 
-keep21:
+keep24:
+
+offered23:
 	ADD $1, R1, R1
 	ADD $1, R1, R2
 	MOVD count+24(FP), R3
 	CMP R2, R3
-	BGE rows13
+	BGE rows15
 
-done14:
+done16:
 	MOVD R0, index+64(FP)
 	FMOVD F0, score+72(FP)
 	RET
@@ -7776,28 +7986,16 @@ skip7:
 done5:
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
+	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
+	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
+	WORD $0x4e6bd529 // fadd v9.2d, v9.2d, v11.2d
+	WORD $0x4e6cd54a // fadd v10.2d, v10.2d, v12.2d
+	WORD $0x4e6fd5ad // fadd v13.2d, v13.2d, v15.2d
+	WORD $0x4e70d5ce // fadd v14.2d, v14.2d, v16.2d
 	VEXT $8, V1.B16, V1.B16, V17.B16
 	FSUBD F17, F1, F1
 	VEXT $8, V2.B16, V2.B16, V17.B16
 	FADDD F17, F2, F2
-	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
-	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
-	VEXT $8, V5.B16, V5.B16, V17.B16
-	FSUBD F17, F5, F5
-	VEXT $8, V6.B16, V6.B16, V17.B16
-	FADDD F17, F6, F6
-	WORD $0x4e6bd529 // fadd v9.2d, v9.2d, v11.2d
-	WORD $0x4e6cd54a // fadd v10.2d, v10.2d, v12.2d
-	VEXT $8, V9.B16, V9.B16, V17.B16
-	FSUBD F17, F9, F9
-	VEXT $8, V10.B16, V10.B16, V17.B16
-	FADDD F17, F10, F10
-	WORD $0x4e6fd5ad // fadd v13.2d, v13.2d, v15.2d
-	WORD $0x4e70d5ce // fadd v14.2d, v14.2d, v16.2d
-	VEXT $8, V13.B16, V13.B16, V17.B16
-	FSUBD F17, F13, F13
-	VEXT $8, V14.B16, V14.B16, V17.B16
-	FADDD F17, F14, F14
 	ADD $0, R1, R2
 	MOVD list+56(FP), R3
 	ADD R2<<3, R3, R16
@@ -7822,13 +8020,17 @@ done5:
 	FMULD F2, F2, F2
 	FADDD F2, F1, F1
 	FCMPD F0, F1
-	BLS keep8
+	BLS keep9
 	FCMPD F0, F0
-	BVS keep8
+	BVS keep9
 	VMOV V1.B16, V0.B16
 	ADD $0, R1, R0
 
-keep8:
+keep9:
+	VEXT $8, V5.B16, V5.B16, V17.B16
+	FSUBD F17, F5, F5
+	VEXT $8, V6.B16, V6.B16, V17.B16
+	FADDD F17, F6, F6
 	ADD $1, R1, R2
 	MOVD list+56(FP), R3
 	ADD R2<<3, R3, R16
@@ -7853,13 +8055,19 @@ keep8:
 	FMULD F6, F6, F6
 	FADDD F6, F5, F5
 	FCMPD F0, F5
-	BLS keep9
+	BLS keep10
 	FCMPD F0, F0
-	BVS keep9
+	BVS keep10
 	VMOV V5.B16, V0.B16
 	ADD $1, R1, R0
 
-keep9:
+keep10:
+
+offered8:
+	VEXT $8, V9.B16, V9.B16, V17.B16
+	FSUBD F17, F9, F9
+	VEXT $8, V10.B16, V10.B16, V17.B16
+	FADDD F17, F10, F10
 	ADD $2, R1, R2
 	MOVD list+56(FP), R3
 	ADD R2<<3, R3, R16
@@ -7884,13 +8092,17 @@ keep9:
 	FMULD F10, F10, F10
 	FADDD F10, F9, F9
 	FCMPD F0, F9
-	BLS keep10
+	BLS keep12
 	FCMPD F0, F0
-	BVS keep10
+	BVS keep12
 	VMOV V9.B16, V0.B16
 	ADD $2, R1, R0
 
-keep10:
+keep12:
+	VEXT $8, V13.B16, V13.B16, V17.B16
+	FSUBD F17, F13, F13
+	VEXT $8, V14.B16, V14.B16, V17.B16
+	FADDD F17, F14, F14
 	ADD $3, R1, R2
 	MOVD list+56(FP), R3
 	ADD R2<<3, R3, R16
@@ -7915,13 +8127,15 @@ keep10:
 	FMULD F14, F14, F14
 	FADDD F14, F13, F13
 	FCMPD F0, F13
-	BLS keep11
+	BLS keep13
 	FCMPD F0, F0
-	BVS keep11
+	BVS keep13
 	VMOV V13.B16, V0.B16
 	ADD $3, R1, R0
 
-keep11:
+keep13:
+
+offered11:
 	ADD $4, R1, R1
 	ADD $4, R1, R2
 	MOVD count+24(FP), R3
@@ -7934,9 +8148,9 @@ done2:
 	ADD $1, R1, R2
 	MOVD count+24(FP), R3
 	CMP R2, R3
-	BLT done13
+	BLT done15
 
-rows12:
+rows14:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
@@ -7952,9 +8166,9 @@ rows12:
 	MOVD x+32(FP), R3
 	MOVD bytes+16(FP), R4
 	SUBS $64, R4
-	BLT rest15
+	BLT rest17
 
-loop14:
+loop16:
 	FMOVQ 0(R3), F5
 	VEXT $8, V5.B16, V5.B16, V6.B16
 	FMOVQ 0(R2), F7
@@ -7978,13 +8192,13 @@ loop14:
 	ADD $64, R2, R2
 	ADD $64, R3, R3
 	SUBS $64, R4
-	BGE loop14
+	BGE loop16
 
-rest15:
+rest17:
 	TST $63, R4
-	BEQ done16
+	BEQ done18
 	TST $32, R4
-	BEQ skip17
+	BEQ skip19
 	FMOVQ 0(R3), F5
 	VEXT $8, V5.B16, V5.B16, V6.B16
 	FMOVQ 0(R2), F7
@@ -7998,20 +8212,20 @@ rest15:
 	ADD $32, R2, R2
 	ADD $32, R3, R3
 
-skip17:
+skip19:
 	TST $16, R4
-	BEQ skip18
+	BEQ skip20
 	FMOVQ 0(R3), F5
 	VEXT $8, V5.B16, V5.B16, V6.B16
 	FMOVQ 0(R2), F7
 	VFMLA V5.D2, V7.D2, V1.D2
 	VFMLA V6.D2, V7.D2, V2.D2
 
-skip18:
+skip20:
 	TST $15, R4
-	BEQ done16
+	BEQ done18
 
-done16:
+done18:
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
 	VEXT $8, V1.B16, V1.B16, V5.B16
@@ -8042,20 +8256,22 @@ done16:
 	FMULD F2, F2, F2
 	FADDD F2, F1, F1
 	FCMPD F0, F1
-	BLS keep19
+	BLS keep22
 	FCMPD F0, F0
-	BVS keep19
+	BVS keep22
 	VMOV V1.B16, V0.B16
 	ADD $0, R1, R0
 
-keep19:
+keep22:
+
+offered21:
 	ADD $1, R1, R1
 	ADD $1, R1, R2
 	MOVD count+24(FP), R3
 	CMP R2, R3
-	BGE rows12
+	BGE rows14
 
-done13:
+done15:
 	MOVD R0, index+64(FP)
 	FMOVD F0, score+72(FP)
 	RET
@@ -8103,18 +8319,26 @@ rows1:
 	ADD R16, R4
 	MOVD stride+8(FP), R5
 	LSL $2, R5
+
+double3:
+	CMP $8192, R5
+	BGE far4
+	LSL $1, R5
+	B double3
+
+far4:
 	MOVD x+32(FP), R6
 	MOVD bytes+16(FP), R7
 	SUBS $64, R7
-	BLT rest4
+	BLT rest6
 
-loop3:
-	ADD R5, R1, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R3, R16
-	PRFM 0(R16), PLDL1KEEP
+loop5:
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.S4, V16.S4, V0.S4
@@ -8157,19 +8381,19 @@ loop3:
 	ADD $64, R4, R4
 	ADD $64, R6, R6
 	SUBS $64, R7
-	BGE loop3
+	BGE loop5
 
-rest4:
+rest6:
 	TST $63, R7
-	BEQ done5
+	BEQ done7
 	TST $32, R7
-	BEQ skip6
-	ADD R5, R1, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R3, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip8
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.S4, V16.S4, V0.S4
@@ -8194,15 +8418,15 @@ rest4:
 	ADD $32, R4, R4
 	ADD $32, R6, R6
 
-skip6:
+skip8:
 	TST $16, R7
-	BEQ skip7
-	ADD R5, R1, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R3, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip9
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.S4, V16.S4, V2.S4
@@ -8218,17 +8442,17 @@ skip6:
 	ADD $16, R4, R4
 	ADD $16, R6, R6
 
-skip7:
+skip9:
 	TST $15, R7
-	BEQ done5
+	BEQ done7
 	TST $8, R7
-	BEQ skip8
-	ADD R5, R1, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R3, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip10
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVD 0(R6), F16
 	FMOVD 0(R1), F17
 	VFMLA V17.S4, V16.S4, V3.S4
@@ -8244,15 +8468,15 @@ skip7:
 	ADD $8, R4, R4
 	ADD $8, R6, R6
 
-skip8:
+skip10:
 	TST $4, R7
-	BEQ skip9
-	ADD R5, R1, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R3, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip11
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVS 0(R6), F16
 	FMOVS 0(R1), F17
 	VFMLA V17.S4, V16.S4, V0.S4
@@ -8263,117 +8487,81 @@ skip8:
 	FMOVS 0(R4), F17
 	VFMLA V17.S4, V16.S4, V12.S4
 
-skip9:
+skip11:
 
-done5:
+done7:
 	WORD $0x4e22d400 // fadd v0.4s, v0.4s, v2.4s
 	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
 	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
-	VEXT $8, V0.B16, V0.B16, V16.B16
-	WORD $0x4e30d400 // fadd v0.4s, v0.4s, v16.4s
-	VREV64 V0.S4, V16.S4
-	FADDS F16, F0, F0
 	WORD $0x4e26d484 // fadd v4.4s, v4.4s, v6.4s
 	WORD $0x4e27d4a5 // fadd v5.4s, v5.4s, v7.4s
 	WORD $0x4e25d484 // fadd v4.4s, v4.4s, v5.4s
-	VEXT $8, V4.B16, V4.B16, V16.B16
-	WORD $0x4e30d484 // fadd v4.4s, v4.4s, v16.4s
-	VREV64 V4.S4, V16.S4
-	FADDS F16, F4, F4
 	WORD $0x4e2ad508 // fadd v8.4s, v8.4s, v10.4s
 	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
 	WORD $0x4e29d508 // fadd v8.4s, v8.4s, v9.4s
-	VEXT $8, V8.B16, V8.B16, V16.B16
-	WORD $0x4e30d508 // fadd v8.4s, v8.4s, v16.4s
-	VREV64 V8.S4, V16.S4
-	FADDS F16, F8, F8
 	WORD $0x4e2ed58c // fadd v12.4s, v12.4s, v14.4s
 	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
 	WORD $0x4e2dd58c // fadd v12.4s, v12.4s, v13.4s
-	VEXT $8, V12.B16, V12.B16, V16.B16
-	WORD $0x4e30d58c // fadd v12.4s, v12.4s, v16.4s
-	VREV64 V12.S4, V16.S4
-	FADDS F16, F12, F12
+	VMOV V0.B16, V17.B16
+	VMOV V4.B16, V18.B16
+	VZIP1 V18.D2, V17.D2, V16.D2
+	VZIP2 V18.D2, V17.D2, V19.D2
+	WORD $0x4e33d610 // fadd v16.4s, v16.4s, v19.4s
+	VREV64 V16.S4, V19.S4
+	WORD $0x4e33d610 // fadd v16.4s, v16.4s, v19.4s
+	VUZP1 V16.S4, V16.S4, V16.S4
 	MOVD u+56(FP), R1
 	ADD R0<<2, R1, R16
-	FMOVS 0(R16), F16
-	MOVD s+48(FP), R2
-	ADD R0<<3, R2, R16
 	FMOVD 0(R16), F17
-	FMOVD beta+40(FP), F18
-	FCVTSD F16, F16
-	FMULD F18, F16, F16
-	FCVTDS F16, F16
-	FCVTSD F0, F0
-	FMULD F17, F0, F0
-	FCVTDS F0, F0
-	FSUBS F0, F16, F0
-	ADD R0<<2, R1, R16
-	FMOVS F0, 0(R16)
-	FCVTSD F0, F0
-	FMULD F17, F0, F0
-	FCVTDS F0, F0
-	VDUP V0.S[0], V0.S4
-	MOVD u+56(FP), R1
-	ADD R0<<2, R1, R16
-	FMOVS 4(R16), F16
 	MOVD s+48(FP), R2
 	ADD R0<<3, R2, R16
+	FMOVQ 0(R16), F18
+	FMOVD beta+40(FP), F19
+	VDUP V19.D[0], V19.D2
+	WORD $0x0e617a31 // fcvtl v17.2d, v17.2s
+	WORD $0x6e73de31 // fmul v17.2d, v17.2d, v19.2d
+	WORD $0x0e616a31 // fcvtn v17.2s, v17.2d
+	WORD $0x0e617a10 // fcvtl v16.2d, v16.2s
+	WORD $0x6e72de10 // fmul v16.2d, v16.2d, v18.2d
+	WORD $0x0e616a10 // fcvtn v16.2s, v16.2d
+	WORD $0x4eb0d631 // fsub v17.4s, v17.4s, v16.4s
+	ADD R0<<2, R1, R16
+	FMOVD F17, 0(R16)
+	WORD $0x0e617a31 // fcvtl v17.2d, v17.2s
+	WORD $0x6e72de31 // fmul v17.2d, v17.2d, v18.2d
+	WORD $0x0e616a31 // fcvtn v17.2s, v17.2d
+	VDUP V17.S[0], V0.S4
+	VDUP V17.S[1], V4.S4
+	VMOV V8.B16, V17.B16
+	VMOV V12.B16, V18.B16
+	VZIP1 V18.D2, V17.D2, V16.D2
+	VZIP2 V18.D2, V17.D2, V19.D2
+	WORD $0x4e33d610 // fadd v16.4s, v16.4s, v19.4s
+	VREV64 V16.S4, V19.S4
+	WORD $0x4e33d610 // fadd v16.4s, v16.4s, v19.4s
+	VUZP1 V16.S4, V16.S4, V16.S4
+	MOVD u+56(FP), R1
+	ADD R0<<2, R1, R16
 	FMOVD 8(R16), F17
-	FMOVD beta+40(FP), F18
-	FCVTSD F16, F16
-	FMULD F18, F16, F16
-	FCVTDS F16, F16
-	FCVTSD F4, F4
-	FMULD F17, F4, F4
-	FCVTDS F4, F4
-	FSUBS F4, F16, F4
-	ADD R0<<2, R1, R16
-	FMOVS F4, 4(R16)
-	FCVTSD F4, F4
-	FMULD F17, F4, F4
-	FCVTDS F4, F4
-	VDUP V4.S[0], V4.S4
-	MOVD u+56(FP), R1
-	ADD R0<<2, R1, R16
-	FMOVS 8(R16), F16
 	MOVD s+48(FP), R2
 	ADD R0<<3, R2, R16
-	FMOVD 16(R16), F17
-	FMOVD beta+40(FP), F18
-	FCVTSD F16, F16
-	FMULD F18, F16, F16
-	FCVTDS F16, F16
-	FCVTSD F8, F8
-	FMULD F17, F8, F8
-	FCVTDS F8, F8
-	FSUBS F8, F16, F8
+	FMOVQ 16(R16), F18
+	FMOVD beta+40(FP), F19
+	VDUP V19.D[0], V19.D2
+	WORD $0x0e617a31 // fcvtl v17.2d, v17.2s
+	WORD $0x6e73de31 // fmul v17.2d, v17.2d, v19.2d
+	WORD $0x0e616a31 // fcvtn v17.2s, v17.2d
+	WORD $0x0e617a10 // fcvtl v16.2d, v16.2s
+	WORD $0x6e72de10 // fmul v16.2d, v16.2d, v18.2d
+	WORD $0x0e616a10 // fcvtn v16.2s, v16.2d
+	WORD $0x4eb0d631 // fsub v17.4s, v17.4s, v16.4s
 	ADD R0<<2, R1, R16
-	FMOVS F8, 8(R16)
-	FCVTSD F8, F8
-	FMULD F17, F8, F8
-	FCVTDS F8, F8
-	VDUP V8.S[0], V8.S4
-	MOVD u+56(FP), R1
-	ADD R0<<2, R1, R16
-	FMOVS 12(R16), F16
-	MOVD s+48(FP), R2
-	ADD R0<<3, R2, R16
-	FMOVD 24(R16), F17
-	FMOVD beta+40(FP), F18
-	FCVTSD F16, F16
-	FMULD F18, F16, F16
-	FCVTDS F16, F16
-	FCVTSD F12, F12
-	FMULD F17, F12, F12
-	FCVTDS F12, F12
-	FSUBS F12, F16, F12
-	ADD R0<<2, R1, R16
-	FMOVS F12, 12(R16)
-	FCVTSD F12, F12
-	FMULD F17, F12, F12
-	FCVTDS F12, F12
-	VDUP V12.S[0], V12.S4
+	FMOVD F17, 8(R16)
+	WORD $0x0e617a31 // fcvtl v17.2d, v17.2s
+	WORD $0x6e72de31 // fmul v17.2d, v17.2d, v18.2d
+	WORD $0x0e616a31 // fcvtn v17.2s, v17.2d
+	VDUP V17.S[0], V8.S4
+	VDUP V17.S[1], V12.S4
 
 	// Add the rows to z.
 	ADD $0, R0, R1
@@ -8392,14 +8580,22 @@ done5:
 	ADD R16, R4
 	MOVD stride+8(FP), R5
 	LSL $2, R5
+
+double12:
+	CMP $8192, R5
+	BGE far13
+	LSL $1, R5
+	B double12
+
+far13:
 	MOVD z+64(FP), R6
 	MOVD bytes+16(FP), R7
 	SUBS $64, R7
-	BLT rest11
+	BLT rest15
 
-loop10:
-	ADD R5, R4, R16
-	PRFM 0(R16), PLDL1KEEP
+loop14:
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.S4, V0.S4, V16.S4
@@ -8446,15 +8642,15 @@ loop10:
 	ADD $64, R4, R4
 	ADD $64, R6, R6
 	SUBS $64, R7
-	BGE loop10
+	BGE loop14
 
-rest11:
+rest15:
 	TST $63, R7
-	BEQ done12
+	BEQ done16
 	TST $32, R7
-	BEQ skip13
-	ADD R5, R4, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip17
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.S4, V0.S4, V16.S4
@@ -8481,11 +8677,11 @@ rest11:
 	ADD $32, R4, R4
 	ADD $32, R6, R6
 
-skip13:
+skip17:
 	TST $16, R7
-	BEQ skip14
-	ADD R5, R4, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip18
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.S4, V0.S4, V16.S4
@@ -8502,13 +8698,13 @@ skip13:
 	ADD $16, R4, R4
 	ADD $16, R6, R6
 
-skip14:
+skip18:
 	TST $15, R7
-	BEQ done12
+	BEQ done16
 	TST $8, R7
-	BEQ skip15
-	ADD R5, R4, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip19
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVD 0(R6), F16
 	FMOVD 0(R1), F17
 	VFMLA V17.S4, V0.S4, V16.S4
@@ -8525,11 +8721,11 @@ skip14:
 	ADD $8, R4, R4
 	ADD $8, R6, R6
 
-skip15:
+skip19:
 	TST $4, R7
-	BEQ skip16
-	ADD R5, R4, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip20
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVS 0(R6), F16
 	FMOVS 0(R1), F17
 	VFMLA V17.S4, V0.S4, V16.S4
@@ -8541,9 +8737,9 @@ skip15:
 	VFMLA V17.S4, V12.S4, V16.S4
 	FMOVS F16, 0(R6)
 
-skip16:
+skip20:
 
-done12:
+done16:
 	ADD $4, R0, R0
 	ADD $4, R0, R1
 	MOVD count+24(FP), R2
@@ -8556,9 +8752,9 @@ done2:
 	ADD $1, R0, R1
 	MOVD count+24(FP), R2
 	CMP R1, R2
-	BLT done18
+	BLT done22
 
-rows17:
+rows21:
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
@@ -8571,9 +8767,9 @@ rows17:
 	MOVD x+32(FP), R2
 	MOVD bytes+16(FP), R3
 	SUBS $64, R3
-	BLT rest20
+	BLT rest24
 
-loop19:
+loop23:
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.S4, V4.S4, V0.S4
@@ -8589,13 +8785,13 @@ loop19:
 	ADD $64, R1, R1
 	ADD $64, R2, R2
 	SUBS $64, R3
-	BGE loop19
+	BGE loop23
 
-rest20:
+rest24:
 	TST $63, R3
-	BEQ done21
+	BEQ done25
 	TST $32, R3
-	BEQ skip22
+	BEQ skip26
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.S4, V4.S4, V0.S4
@@ -8605,36 +8801,36 @@ rest20:
 	ADD $32, R1, R1
 	ADD $32, R2, R2
 
-skip22:
+skip26:
 	TST $16, R3
-	BEQ skip23
+	BEQ skip27
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.S4, V4.S4, V2.S4
 	ADD $16, R1, R1
 	ADD $16, R2, R2
 
-skip23:
+skip27:
 	TST $15, R3
-	BEQ done21
+	BEQ done25
 	TST $8, R3
-	BEQ skip24
+	BEQ skip28
 	FMOVD 0(R2), F4
 	FMOVD 0(R1), F5
 	VFMLA V5.S4, V4.S4, V3.S4
 	ADD $8, R1, R1
 	ADD $8, R2, R2
 
-skip24:
+skip28:
 	TST $4, R3
-	BEQ skip25
+	BEQ skip29
 	FMOVS 0(R2), F4
 	FMOVS 0(R1), F5
 	VFMLA V5.S4, V4.S4, V0.S4
 
-skip25:
+skip29:
 
-done21:
+done25:
 	WORD $0x4e22d400 // fadd v0.4s, v0.4s, v2.4s
 	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
 	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
@@ -8672,9 +8868,9 @@ done21:
 	MOVD z+64(FP), R2
 	MOVD bytes+16(FP), R3
 	SUBS $64, R3
-	BLT rest27
+	BLT rest31
 
-loop26:
+loop30:
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.S4, V0.S4, V4.S4
@@ -8694,13 +8890,13 @@ loop26:
 	ADD $64, R1, R1
 	ADD $64, R2, R2
 	SUBS $64, R3
-	BGE loop26
+	BGE loop30
 
-rest27:
+rest31:
 	TST $63, R3
-	BEQ done28
+	BEQ done32
 	TST $32, R3
-	BEQ skip29
+	BEQ skip33
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.S4, V0.S4, V4.S4
@@ -8712,9 +8908,9 @@ rest27:
 	ADD $32, R1, R1
 	ADD $32, R2, R2
 
-skip29:
+skip33:
 	TST $16, R3
-	BEQ skip30
+	BEQ skip34
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.S4, V0.S4, V4.S4
@@ -8722,11 +8918,11 @@ skip29:
 	ADD $16, R1, R1
 	ADD $16, R2, R2
 
-skip30:
+skip34:
 	TST $15, R3
-	BEQ done28
+	BEQ done32
 	TST $8, R3
-	BEQ skip31
+	BEQ skip35
 	FMOVD 0(R2), F4
 	FMOVD 0(R1), F5
 	VFMLA V5.S4, V0.S4, V4.S4
@@ -8734,24 +8930,24 @@ skip30:
 	ADD $8, R1, R1
 	ADD $8, R2, R2
 
-skip31:
+skip35:
 	TST $4, R3
-	BEQ skip32
+	BEQ skip36
 	FMOVS 0(R2), F4
 	FMOVS 0(R1), F5
 	VFMLA V5.S4, V0.S4, V4.S4
 	FMOVS F4, 0(R2)
 
-skip32:
+skip36:
 
-done28:
+done32:
 	ADD $1, R0, R0
 	ADD $1, R0, R1
 	MOVD count+24(FP), R2
 	CMP R1, R2
-	BGE rows17
+	BGE rows21
 
-done18:
+done22:
 	RET
 
 // func normalF64NEON(a *float64, stride int, bytes int, count int, x *float64, beta float64, s *float64, u *float64, z *float64)
@@ -8797,18 +8993,26 @@ rows1:
 	ADD R16, R4
 	MOVD stride+8(FP), R5
 	LSL $2, R5
+
+double3:
+	CMP $8192, R5
+	BGE far4
+	LSL $1, R5
+	B double3
+
+far4:
 	MOVD x+32(FP), R6
 	MOVD bytes+16(FP), R7
 	SUBS $64, R7
-	BLT rest4
+	BLT rest6
 
-loop3:
-	ADD R5, R1, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R3, R16
-	PRFM 0(R16), PLDL1KEEP
+loop5:
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.D2, V16.D2, V0.D2
@@ -8851,19 +9055,19 @@ loop3:
 	ADD $64, R4, R4
 	ADD $64, R6, R6
 	SUBS $64, R7
-	BGE loop3
+	BGE loop5
 
-rest4:
+rest6:
 	TST $63, R7
-	BEQ done5
+	BEQ done7
 	TST $32, R7
-	BEQ skip6
-	ADD R5, R1, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R3, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip8
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.D2, V16.D2, V0.D2
@@ -8888,15 +9092,15 @@ rest4:
 	ADD $32, R4, R4
 	ADD $32, R6, R6
 
-skip6:
+skip8:
 	TST $16, R7
-	BEQ skip7
-	ADD R5, R1, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R3, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip9
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.D2, V16.D2, V2.D2
@@ -8912,17 +9116,17 @@ skip6:
 	ADD $16, R4, R4
 	ADD $16, R6, R6
 
-skip7:
+skip9:
 	TST $15, R7
-	BEQ done5
+	BEQ done7
 	TST $8, R7
-	BEQ skip8
-	ADD R5, R1, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R3, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip10
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVD 0(R6), F16
 	FMOVD 0(R1), F17
 	VFMLA V17.D2, V16.D2, V3.D2
@@ -8933,85 +9137,63 @@ skip7:
 	FMOVD 0(R4), F17
 	VFMLA V17.D2, V16.D2, V15.D2
 
-skip8:
+skip10:
 
-done5:
+done7:
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
-	VEXT $8, V0.B16, V0.B16, V16.B16
-	FADDD F16, F0, F0
 	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
 	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
 	WORD $0x4e65d484 // fadd v4.2d, v4.2d, v5.2d
-	VEXT $8, V4.B16, V4.B16, V16.B16
-	FADDD F16, F4, F4
 	WORD $0x4e6ad508 // fadd v8.2d, v8.2d, v10.2d
 	WORD $0x4e6bd529 // fadd v9.2d, v9.2d, v11.2d
 	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
-	VEXT $8, V8.B16, V8.B16, V16.B16
-	FADDD F16, F8, F8
 	WORD $0x4e6ed58c // fadd v12.2d, v12.2d, v14.2d
 	WORD $0x4e6fd5ad // fadd v13.2d, v13.2d, v15.2d
 	WORD $0x4e6dd58c // fadd v12.2d, v12.2d, v13.2d
-	VEXT $8, V12.B16, V12.B16, V16.B16
-	FADDD F16, F12, F12
+	VMOV V0.B16, V17.B16
+	VMOV V4.B16, V18.B16
+	VZIP1 V18.D2, V17.D2, V16.D2
+	VZIP2 V18.D2, V17.D2, V19.D2
+	WORD $0x4e73d610 // fadd v16.2d, v16.2d, v19.2d
 	MOVD u+56(FP), R1
 	ADD R0<<3, R1, R16
-	FMOVD 0(R16), F16
+	FMOVQ 0(R16), F17
 	MOVD s+48(FP), R2
 	ADD R0<<3, R2, R16
-	FMOVD 0(R16), F17
-	FMOVD beta+40(FP), F18
-	FMULD F18, F16, F16
-	FMULD F17, F0, F0
-	FSUBD F0, F16, F0
+	FMOVQ 0(R16), F18
+	FMOVD beta+40(FP), F19
+	VDUP V19.D[0], V19.D2
+	WORD $0x6e73de31 // fmul v17.2d, v17.2d, v19.2d
+	WORD $0x6e72de10 // fmul v16.2d, v16.2d, v18.2d
+	WORD $0x4ef0d631 // fsub v17.2d, v17.2d, v16.2d
 	ADD R0<<3, R1, R16
-	FMOVD F0, 0(R16)
-	FMULD F17, F0, F0
-	VDUP V0.D[0], V0.D2
+	FMOVQ F17, 0(R16)
+	WORD $0x6e72de31 // fmul v17.2d, v17.2d, v18.2d
+	VDUP V17.D[0], V0.D2
+	VDUP V17.D[1], V4.D2
+	VMOV V8.B16, V17.B16
+	VMOV V12.B16, V18.B16
+	VZIP1 V18.D2, V17.D2, V16.D2
+	VZIP2 V18.D2, V17.D2, V19.D2
+	WORD $0x4e73d610 // fadd v16.2d, v16.2d, v19.2d
 	MOVD u+56(FP), R1
 	ADD R0<<3, R1, R16
-	FMOVD 8(R16), F16
+	FMOVQ 16(R16), F17
 	MOVD s+48(FP), R2
 	ADD R0<<3, R2, R16
-	FMOVD 8(R16), F17
-	FMOVD beta+40(FP), F18
-	FMULD F18, F16, F16
-	FMULD F17, F4, F4
-	FSUBD F4, F16, F4
+	FMOVQ 16(R16), F18
+	FMOVD beta+40(FP), F19
+	VDUP V19.D[0], V19.D2
+	WORD $0x6e73de31 // fmul v17.2d, v17.2d, v19.2d
+	WORD $0x6e72de10 // fmul v16.2d, v16.2d, v18.2d
+	WORD $0x4ef0d631 // fsub v17.2d, v17.2d, v16.2d
 	ADD R0<<3, R1, R16
-	FMOVD F4, 8(R16)
-	FMULD F17, F4, F4
-	VDUP V4.D[0], V4.D2
-	MOVD u+56(FP), R1
-	ADD R0<<3, R1, R16
-	FMOVD 16(R16), F16
-	MOVD s+48(FP), R2
-	ADD R0<<3, R2, R16
-	FMOVD 16(R16), F17
-	FMOVD beta+40(FP), F18
-	FMULD F18, F16, F16
-	FMULD F17, F8, F8
-	FSUBD F8, F16, F8
-	ADD R0<<3, R1, R16
-	FMOVD F8, 16(R16)
-	FMULD F17, F8, F8
-	VDUP V8.D[0], V8.D2
-	MOVD u+56(FP), R1
-	ADD R0<<3, R1, R16
-	FMOVD 24(R16), F16
-	MOVD s+48(FP), R2
-	ADD R0<<3, R2, R16
-	FMOVD 24(R16), F17
-	FMOVD beta+40(FP), F18
-	FMULD F18, F16, F16
-	FMULD F17, F12, F12
-	FSUBD F12, F16, F12
-	ADD R0<<3, R1, R16
-	FMOVD F12, 24(R16)
-	FMULD F17, F12, F12
-	VDUP V12.D[0], V12.D2
+	FMOVQ F17, 16(R16)
+	WORD $0x6e72de31 // fmul v17.2d, v17.2d, v18.2d
+	VDUP V17.D[0], V8.D2
+	VDUP V17.D[1], V12.D2
 
 	// Add the rows to z.
 	ADD $0, R0, R1
@@ -9030,14 +9212,22 @@ done5:
 	ADD R16, R4
 	MOVD stride+8(FP), R5
 	LSL $2, R5
+
+double11:
+	CMP $8192, R5
+	BGE far12
+	LSL $1, R5
+	B double11
+
+far12:
 	MOVD z+64(FP), R6
 	MOVD bytes+16(FP), R7
 	SUBS $64, R7
-	BLT rest10
+	BLT rest14
 
-loop9:
-	ADD R5, R4, R16
-	PRFM 0(R16), PLDL1KEEP
+loop13:
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.D2, V0.D2, V16.D2
@@ -9084,15 +9274,15 @@ loop9:
 	ADD $64, R4, R4
 	ADD $64, R6, R6
 	SUBS $64, R7
-	BGE loop9
+	BGE loop13
 
-rest10:
+rest14:
 	TST $63, R7
-	BEQ done11
+	BEQ done15
 	TST $32, R7
-	BEQ skip12
-	ADD R5, R4, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip16
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.D2, V0.D2, V16.D2
@@ -9119,11 +9309,11 @@ rest10:
 	ADD $32, R4, R4
 	ADD $32, R6, R6
 
-skip12:
+skip16:
 	TST $16, R7
-	BEQ skip13
-	ADD R5, R4, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip17
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.D2, V0.D2, V16.D2
@@ -9140,13 +9330,13 @@ skip12:
 	ADD $16, R4, R4
 	ADD $16, R6, R6
 
-skip13:
+skip17:
 	TST $15, R7
-	BEQ done11
+	BEQ done15
 	TST $8, R7
-	BEQ skip14
-	ADD R5, R4, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip18
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVD 0(R6), F16
 	FMOVD 0(R1), F17
 	VFMLA V17.D2, V0.D2, V16.D2
@@ -9158,9 +9348,9 @@ skip13:
 	VFMLA V17.D2, V12.D2, V16.D2
 	FMOVD F16, 0(R6)
 
-skip14:
+skip18:
 
-done11:
+done15:
 	ADD $4, R0, R0
 	ADD $4, R0, R1
 	MOVD count+24(FP), R2
@@ -9173,9 +9363,9 @@ done2:
 	ADD $1, R0, R1
 	MOVD count+24(FP), R2
 	CMP R1, R2
-	BLT done16
+	BLT done20
 
-rows15:
+rows19:
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
@@ -9188,9 +9378,9 @@ rows15:
 	MOVD x+32(FP), R2
 	MOVD bytes+16(FP), R3
 	SUBS $64, R3
-	BLT rest18
+	BLT rest22
 
-loop17:
+loop21:
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.D2, V4.D2, V0.D2
@@ -9206,13 +9396,13 @@ loop17:
 	ADD $64, R1, R1
 	ADD $64, R2, R2
 	SUBS $64, R3
-	BGE loop17
+	BGE loop21
 
-rest18:
+rest22:
 	TST $63, R3
-	BEQ done19
+	BEQ done23
 	TST $32, R3
-	BEQ skip20
+	BEQ skip24
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.D2, V4.D2, V0.D2
@@ -9222,27 +9412,27 @@ rest18:
 	ADD $32, R1, R1
 	ADD $32, R2, R2
 
-skip20:
+skip24:
 	TST $16, R3
-	BEQ skip21
+	BEQ skip25
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.D2, V4.D2, V2.D2
 	ADD $16, R1, R1
 	ADD $16, R2, R2
 
-skip21:
+skip25:
 	TST $15, R3
-	BEQ done19
+	BEQ done23
 	TST $8, R3
-	BEQ skip22
+	BEQ skip26
 	FMOVD 0(R2), F4
 	FMOVD 0(R1), F5
 	VFMLA V5.D2, V4.D2, V3.D2
 
-skip22:
+skip26:
 
-done19:
+done23:
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
@@ -9272,9 +9462,9 @@ done19:
 	MOVD z+64(FP), R2
 	MOVD bytes+16(FP), R3
 	SUBS $64, R3
-	BLT rest24
+	BLT rest28
 
-loop23:
+loop27:
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.D2, V0.D2, V4.D2
@@ -9294,13 +9484,13 @@ loop23:
 	ADD $64, R1, R1
 	ADD $64, R2, R2
 	SUBS $64, R3
-	BGE loop23
+	BGE loop27
 
-rest24:
+rest28:
 	TST $63, R3
-	BEQ done25
+	BEQ done29
 	TST $32, R3
-	BEQ skip26
+	BEQ skip30
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.D2, V0.D2, V4.D2
@@ -9312,9 +9502,9 @@ rest24:
 	ADD $32, R1, R1
 	ADD $32, R2, R2
 
-skip26:
+skip30:
 	TST $16, R3
-	BEQ skip27
+	BEQ skip31
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.D2, V0.D2, V4.D2
@@ -9322,26 +9512,26 @@ skip26:
 	ADD $16, R1, R1
 	ADD $16, R2, R2
 
-skip27:
+skip31:
 	TST $15, R3
-	BEQ done25
+	BEQ done29
 	TST $8, R3
-	BEQ skip28
+	BEQ skip32
 	FMOVD 0(R2), F4
 	FMOVD 0(R1), F5
 	VFMLA V5.D2, V0.D2, V4.D2
 	FMOVD F4, 0(R2)
 
-skip28:
+skip32:
 
-done25:
+done29:
 	ADD $1, R0, R0
 	ADD $1, R0, R1
 	MOVD count+24(FP), R2
 	CMP R1, R2
-	BGE rows15
+	BGE rows19
 
-done16:
+done20:
 	RET
 
 // func normalC64NEON(a *complex64, stride int, bytes int, count int, x *complex64, beta float64, s *float64, u *complex64, z *complex64)
@@ -9387,18 +9577,26 @@ rows1:
 	ADD R16, R4
 	MOVD stride+8(FP), R5
 	LSL $2, R5
+
+double3:
+	CMP $8192, R5
+	BGE far4
+	LSL $1, R5
+	B double3
+
+far4:
 	MOVD x+32(FP), R6
 	MOVD bytes+16(FP), R7
 	SUBS $64, R7
-	BLT rest4
+	BLT rest6
 
-loop3:
-	ADD R5, R1, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R3, R16
-	PRFM 0(R16), PLDL1KEEP
+loop5:
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R6), F16
 	VREV64 V16.S4, V17.S4
 	FMOVQ 0(R1), F18
@@ -9461,19 +9659,19 @@ loop3:
 	ADD $64, R4, R4
 	ADD $64, R6, R6
 	SUBS $64, R7
-	BGE loop3
+	BGE loop5
 
-rest4:
+rest6:
 	TST $63, R7
-	BEQ done5
+	BEQ done7
 	TST $32, R7
-	BEQ skip6
-	ADD R5, R1, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R3, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip8
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R6), F16
 	VREV64 V16.S4, V17.S4
 	FMOVQ 0(R1), F18
@@ -9508,15 +9706,15 @@ rest4:
 	ADD $32, R4, R4
 	ADD $32, R6, R6
 
-skip6:
+skip8:
 	TST $16, R7
-	BEQ skip7
-	ADD R5, R1, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R3, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip9
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R6), F16
 	VREV64 V16.S4, V17.S4
 	FMOVQ 0(R1), F18
@@ -9537,17 +9735,17 @@ skip6:
 	ADD $16, R4, R4
 	ADD $16, R6, R6
 
-skip7:
+skip9:
 	TST $15, R7
-	BEQ done5
+	BEQ done7
 	TST $8, R7
-	BEQ skip8
-	ADD R5, R1, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R3, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip10
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVD 0(R6), F16
 	VREV64 V16.S4, V17.S4
 	FMOVD 0(R1), F18
@@ -9563,11 +9761,17 @@ skip7:
 	VFMLA V16.S4, V18.S4, V14.S4
 	VFMLA V17.S4, V18.S4, V15.S4
 
-skip8:
+skip10:
 
-done5:
+done7:
 	WORD $0x4e22d400 // fadd v0.4s, v0.4s, v2.4s
 	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
+	WORD $0x4e26d484 // fadd v4.4s, v4.4s, v6.4s
+	WORD $0x4e27d4a5 // fadd v5.4s, v5.4s, v7.4s
+	WORD $0x4e2ad508 // fadd v8.4s, v8.4s, v10.4s
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	WORD $0x4e2ed58c // fadd v12.4s, v12.4s, v14.4s
+	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
 	VEXT $8, V0.B16, V0.B16, V16.B16
 	WORD $0x4e30d400 // fadd v0.4s, v0.4s, v16.4s
 	VEXT $8, V1.B16, V1.B16, V16.B16
@@ -9576,36 +9780,6 @@ done5:
 	FSUBS F16, F0, F0
 	VREV64 V1.S4, V16.S4
 	FADDS F16, F1, F1
-	WORD $0x4e26d484 // fadd v4.4s, v4.4s, v6.4s
-	WORD $0x4e27d4a5 // fadd v5.4s, v5.4s, v7.4s
-	VEXT $8, V4.B16, V4.B16, V16.B16
-	WORD $0x4e30d484 // fadd v4.4s, v4.4s, v16.4s
-	VEXT $8, V5.B16, V5.B16, V16.B16
-	WORD $0x4e30d4a5 // fadd v5.4s, v5.4s, v16.4s
-	VREV64 V4.S4, V16.S4
-	FSUBS F16, F4, F4
-	VREV64 V5.S4, V16.S4
-	FADDS F16, F5, F5
-	WORD $0x4e2ad508 // fadd v8.4s, v8.4s, v10.4s
-	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
-	VEXT $8, V8.B16, V8.B16, V16.B16
-	WORD $0x4e30d508 // fadd v8.4s, v8.4s, v16.4s
-	VEXT $8, V9.B16, V9.B16, V16.B16
-	WORD $0x4e30d529 // fadd v9.4s, v9.4s, v16.4s
-	VREV64 V8.S4, V16.S4
-	FSUBS F16, F8, F8
-	VREV64 V9.S4, V16.S4
-	FADDS F16, F9, F9
-	WORD $0x4e2ed58c // fadd v12.4s, v12.4s, v14.4s
-	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
-	VEXT $8, V12.B16, V12.B16, V16.B16
-	WORD $0x4e30d58c // fadd v12.4s, v12.4s, v16.4s
-	VEXT $8, V13.B16, V13.B16, V16.B16
-	WORD $0x4e30d5ad // fadd v13.4s, v13.4s, v16.4s
-	VREV64 V12.S4, V16.S4
-	FSUBS F16, F12, F12
-	VREV64 V13.S4, V16.S4
-	FADDS F16, F13, F13
 	MOVD u+56(FP), R1
 	ADD R0<<3, R1, R16
 	FMOVS 0(R16), F16
@@ -9644,6 +9818,14 @@ done5:
 	VMOVI $0, V16.B16
 	WORD $0x4ea0d610 // fsub v16.4s, v16.4s, v0.4s
 	VZIP1 V16.S4, V0.S4, V0.S4
+	VEXT $8, V4.B16, V4.B16, V16.B16
+	WORD $0x4e30d484 // fadd v4.4s, v4.4s, v16.4s
+	VEXT $8, V5.B16, V5.B16, V16.B16
+	WORD $0x4e30d4a5 // fadd v5.4s, v5.4s, v16.4s
+	VREV64 V4.S4, V16.S4
+	FSUBS F16, F4, F4
+	VREV64 V5.S4, V16.S4
+	FADDS F16, F5, F5
 	MOVD u+56(FP), R1
 	ADD R0<<3, R1, R16
 	FMOVS 8(R16), F16
@@ -9682,6 +9864,14 @@ done5:
 	VMOVI $0, V16.B16
 	WORD $0x4ea4d610 // fsub v16.4s, v16.4s, v4.4s
 	VZIP1 V16.S4, V4.S4, V4.S4
+	VEXT $8, V8.B16, V8.B16, V16.B16
+	WORD $0x4e30d508 // fadd v8.4s, v8.4s, v16.4s
+	VEXT $8, V9.B16, V9.B16, V16.B16
+	WORD $0x4e30d529 // fadd v9.4s, v9.4s, v16.4s
+	VREV64 V8.S4, V16.S4
+	FSUBS F16, F8, F8
+	VREV64 V9.S4, V16.S4
+	FADDS F16, F9, F9
 	MOVD u+56(FP), R1
 	ADD R0<<3, R1, R16
 	FMOVS 16(R16), F16
@@ -9720,6 +9910,14 @@ done5:
 	VMOVI $0, V16.B16
 	WORD $0x4ea8d610 // fsub v16.4s, v16.4s, v8.4s
 	VZIP1 V16.S4, V8.S4, V8.S4
+	VEXT $8, V12.B16, V12.B16, V16.B16
+	WORD $0x4e30d58c // fadd v12.4s, v12.4s, v16.4s
+	VEXT $8, V13.B16, V13.B16, V16.B16
+	WORD $0x4e30d5ad // fadd v13.4s, v13.4s, v16.4s
+	VREV64 V12.S4, V16.S4
+	FSUBS F16, F12, F12
+	VREV64 V13.S4, V16.S4
+	FADDS F16, F13, F13
 	MOVD u+56(FP), R1
 	ADD R0<<3, R1, R16
 	FMOVS 24(R16), F16
@@ -9776,14 +9974,22 @@ done5:
 	ADD R16, R4
 	MOVD stride+8(FP), R5
 	LSL $2, R5
+
+double11:
+	CMP $8192, R5
+	BGE far12
+	LSL $1, R5
+	B double11
+
+far12:
 	MOVD z+64(FP), R6
 	MOVD bytes+16(FP), R7
 	SUBS $64, R7
-	BLT rest10
+	BLT rest14
 
-loop9:
-	ADD R5, R4, R16
-	PRFM 0(R16), PLDL1KEEP
+loop13:
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.S4, V0.S4, V16.S4
@@ -9854,15 +10060,15 @@ loop9:
 	ADD $64, R4, R4
 	ADD $64, R6, R6
 	SUBS $64, R7
-	BGE loop9
+	BGE loop13
 
-rest10:
+rest14:
 	TST $63, R7
-	BEQ done11
+	BEQ done15
 	TST $32, R7
-	BEQ skip12
-	ADD R5, R4, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip16
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.S4, V0.S4, V16.S4
@@ -9901,11 +10107,11 @@ rest10:
 	ADD $32, R4, R4
 	ADD $32, R6, R6
 
-skip12:
+skip16:
 	TST $16, R7
-	BEQ skip13
-	ADD R5, R4, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip17
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.S4, V0.S4, V16.S4
@@ -9928,13 +10134,13 @@ skip12:
 	ADD $16, R4, R4
 	ADD $16, R6, R6
 
-skip13:
+skip17:
 	TST $15, R7
-	BEQ done11
+	BEQ done15
 	TST $8, R7
-	BEQ skip14
-	ADD R5, R4, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip18
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVD 0(R6), F16
 	FMOVD 0(R1), F17
 	VFMLA V17.S4, V0.S4, V16.S4
@@ -9952,9 +10158,9 @@ skip13:
 	WORD $0x4e32d610 // fadd v16.4s, v16.4s, v18.4s
 	FMOVD F16, 0(R6)
 
-skip14:
+skip18:
 
-done11:
+done15:
 	ADD $4, R0, R0
 	ADD $4, R0, R1
 	MOVD count+24(FP), R2
@@ -9967,9 +10173,9 @@ done2:
 	ADD $1, R0, R1
 	MOVD count+24(FP), R2
 	CMP R1, R2
-	BLT done16
+	BLT done20
 
-rows15:
+rows19:
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
@@ -9982,9 +10188,9 @@ rows15:
 	MOVD x+32(FP), R2
 	MOVD bytes+16(FP), R3
 	SUBS $64, R3
-	BLT rest18
+	BLT rest22
 
-loop17:
+loop21:
 	FMOVQ 0(R2), F4
 	VREV64 V4.S4, V5.S4
 	FMOVQ 0(R1), F6
@@ -10008,13 +10214,13 @@ loop17:
 	ADD $64, R1, R1
 	ADD $64, R2, R2
 	SUBS $64, R3
-	BGE loop17
+	BGE loop21
 
-rest18:
+rest22:
 	TST $63, R3
-	BEQ done19
+	BEQ done23
 	TST $32, R3
-	BEQ skip20
+	BEQ skip24
 	FMOVQ 0(R2), F4
 	VREV64 V4.S4, V5.S4
 	FMOVQ 0(R1), F6
@@ -10028,9 +10234,9 @@ rest18:
 	ADD $32, R1, R1
 	ADD $32, R2, R2
 
-skip20:
+skip24:
 	TST $16, R3
-	BEQ skip21
+	BEQ skip25
 	FMOVQ 0(R2), F4
 	VREV64 V4.S4, V5.S4
 	FMOVQ 0(R1), F6
@@ -10039,20 +10245,20 @@ skip20:
 	ADD $16, R1, R1
 	ADD $16, R2, R2
 
-skip21:
+skip25:
 	TST $15, R3
-	BEQ done19
+	BEQ done23
 	TST $8, R3
-	BEQ skip22
+	BEQ skip26
 	FMOVD 0(R2), F4
 	VREV64 V4.S4, V5.S4
 	FMOVD 0(R1), F6
 	VFMLA V4.S4, V6.S4, V2.S4
 	VFMLA V5.S4, V6.S4, V3.S4
 
-skip22:
+skip26:
 
-done19:
+done23:
 	WORD $0x4e22d400 // fadd v0.4s, v0.4s, v2.4s
 	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
 	VEXT $8, V0.B16, V0.B16, V4.B16
@@ -10111,9 +10317,9 @@ done19:
 	MOVD z+64(FP), R2
 	MOVD bytes+16(FP), R3
 	SUBS $64, R3
-	BLT rest24
+	BLT rest28
 
-loop23:
+loop27:
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.S4, V0.S4, V4.S4
@@ -10145,13 +10351,13 @@ loop23:
 	ADD $64, R1, R1
 	ADD $64, R2, R2
 	SUBS $64, R3
-	BGE loop23
+	BGE loop27
 
-rest24:
+rest28:
 	TST $63, R3
-	BEQ done25
+	BEQ done29
 	TST $32, R3
-	BEQ skip26
+	BEQ skip30
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.S4, V0.S4, V4.S4
@@ -10169,9 +10375,9 @@ rest24:
 	ADD $32, R1, R1
 	ADD $32, R2, R2
 
-skip26:
+skip30:
 	TST $16, R3
-	BEQ skip27
+	BEQ skip31
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.S4, V0.S4, V4.S4
@@ -10182,11 +10388,11 @@ skip26:
 	ADD $16, R1, R1
 	ADD $16, R2, R2
 
-skip27:
+skip31:
 	TST $15, R3
-	BEQ done25
+	BEQ done29
 	TST $8, R3
-	BEQ skip28
+	BEQ skip32
 	FMOVD 0(R2), F4
 	FMOVD 0(R1), F5
 	VFMLA V5.S4, V0.S4, V4.S4
@@ -10195,16 +10401,16 @@ skip27:
 	WORD $0x4e26d484 // fadd v4.4s, v4.4s, v6.4s
 	FMOVD F4, 0(R2)
 
-skip28:
+skip32:
 
-done25:
+done29:
 	ADD $1, R0, R0
 	ADD $1, R0, R1
 	MOVD count+24(FP), R2
 	CMP R1, R2
-	BGE rows15
+	BGE rows19
 
-done16:
+done20:
 	RET
 
 // func normalC128NEON(a *complex128, stride int, bytes int, count int, x *complex128, beta float64, s *float64, u *complex128, z *complex128)
@@ -10250,18 +10456,26 @@ rows1:
 	ADD R16, R4
 	MOVD stride+8(FP), R5
 	LSL $2, R5
+
+double3:
+	CMP $8192, R5
+	BGE far4
+	LSL $1, R5
+	B double3
+
+far4:
 	MOVD x+32(FP), R6
 	MOVD bytes+16(FP), R7
 	SUBS $64, R7
-	BLT rest4
+	BLT rest6
 
-loop3:
-	ADD R5, R1, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R3, R16
-	PRFM 0(R16), PLDL1KEEP
+loop5:
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R6), F16
 	VEXT $8, V16.B16, V16.B16, V17.B16
 	FMOVQ 0(R1), F18
@@ -10324,19 +10538,19 @@ loop3:
 	ADD $64, R4, R4
 	ADD $64, R6, R6
 	SUBS $64, R7
-	BGE loop3
+	BGE loop5
 
-rest4:
+rest6:
 	TST $63, R7
-	BEQ done5
+	BEQ done7
 	TST $32, R7
-	BEQ skip6
-	ADD R5, R1, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R3, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip8
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R6), F16
 	VEXT $8, V16.B16, V16.B16, V17.B16
 	FMOVQ 0(R1), F18
@@ -10371,15 +10585,15 @@ rest4:
 	ADD $32, R4, R4
 	ADD $32, R6, R6
 
-skip6:
+skip8:
 	TST $16, R7
-	BEQ skip7
-	ADD R5, R1, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R3, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip9
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R6), F16
 	VEXT $8, V16.B16, V16.B16, V17.B16
 	FMOVQ 0(R1), F18
@@ -10395,35 +10609,23 @@ skip6:
 	VFMLA V16.D2, V18.D2, V12.D2
 	VFMLA V17.D2, V18.D2, V13.D2
 
-skip7:
+skip9:
 	TST $15, R7
-	BEQ done5
+	BEQ done7
 
-done5:
+done7:
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
+	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
+	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
+	WORD $0x4e6ad508 // fadd v8.2d, v8.2d, v10.2d
+	WORD $0x4e6bd529 // fadd v9.2d, v9.2d, v11.2d
+	WORD $0x4e6ed58c // fadd v12.2d, v12.2d, v14.2d
+	WORD $0x4e6fd5ad // fadd v13.2d, v13.2d, v15.2d
 	VEXT $8, V0.B16, V0.B16, V16.B16
 	FSUBD F16, F0, F0
 	VEXT $8, V1.B16, V1.B16, V16.B16
 	FADDD F16, F1, F1
-	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
-	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
-	VEXT $8, V4.B16, V4.B16, V16.B16
-	FSUBD F16, F4, F4
-	VEXT $8, V5.B16, V5.B16, V16.B16
-	FADDD F16, F5, F5
-	WORD $0x4e6ad508 // fadd v8.2d, v8.2d, v10.2d
-	WORD $0x4e6bd529 // fadd v9.2d, v9.2d, v11.2d
-	VEXT $8, V8.B16, V8.B16, V16.B16
-	FSUBD F16, F8, F8
-	VEXT $8, V9.B16, V9.B16, V16.B16
-	FADDD F16, F9, F9
-	WORD $0x4e6ed58c // fadd v12.2d, v12.2d, v14.2d
-	WORD $0x4e6fd5ad // fadd v13.2d, v13.2d, v15.2d
-	VEXT $8, V12.B16, V12.B16, V16.B16
-	FSUBD F16, F12, F12
-	VEXT $8, V13.B16, V13.B16, V16.B16
-	FADDD F16, F13, F13
 	MOVD u+56(FP), R1
 	ADD R0<<4, R1, R16
 	FMOVD 0(R16), F16
@@ -10450,6 +10652,10 @@ done5:
 	VMOVI $0, V16.B16
 	WORD $0x4ee0d610 // fsub v16.2d, v16.2d, v0.2d
 	VZIP1 V16.D2, V0.D2, V0.D2
+	VEXT $8, V4.B16, V4.B16, V16.B16
+	FSUBD F16, F4, F4
+	VEXT $8, V5.B16, V5.B16, V16.B16
+	FADDD F16, F5, F5
 	MOVD u+56(FP), R1
 	ADD R0<<4, R1, R16
 	FMOVD 16(R16), F16
@@ -10476,6 +10682,10 @@ done5:
 	VMOVI $0, V16.B16
 	WORD $0x4ee4d610 // fsub v16.2d, v16.2d, v4.2d
 	VZIP1 V16.D2, V4.D2, V4.D2
+	VEXT $8, V8.B16, V8.B16, V16.B16
+	FSUBD F16, F8, F8
+	VEXT $8, V9.B16, V9.B16, V16.B16
+	FADDD F16, F9, F9
 	MOVD u+56(FP), R1
 	ADD R0<<4, R1, R16
 	FMOVD 32(R16), F16
@@ -10502,6 +10712,10 @@ done5:
 	VMOVI $0, V16.B16
 	WORD $0x4ee8d610 // fsub v16.2d, v16.2d, v8.2d
 	VZIP1 V16.D2, V8.D2, V8.D2
+	VEXT $8, V12.B16, V12.B16, V16.B16
+	FSUBD F16, F12, F12
+	VEXT $8, V13.B16, V13.B16, V16.B16
+	FADDD F16, F13, F13
 	MOVD u+56(FP), R1
 	ADD R0<<4, R1, R16
 	FMOVD 48(R16), F16
@@ -10546,14 +10760,22 @@ done5:
 	ADD R16, R4
 	MOVD stride+8(FP), R5
 	LSL $2, R5
+
+double10:
+	CMP $8192, R5
+	BGE far11
+	LSL $1, R5
+	B double10
+
+far11:
 	MOVD z+64(FP), R6
 	MOVD bytes+16(FP), R7
 	SUBS $64, R7
-	BLT rest9
+	BLT rest13
 
-loop8:
-	ADD R5, R4, R16
-	PRFM 0(R16), PLDL1KEEP
+loop12:
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.D2, V0.D2, V16.D2
@@ -10624,15 +10846,15 @@ loop8:
 	ADD $64, R4, R4
 	ADD $64, R6, R6
 	SUBS $64, R7
-	BGE loop8
+	BGE loop12
 
-rest9:
+rest13:
 	TST $63, R7
-	BEQ done10
+	BEQ done14
 	TST $32, R7
-	BEQ skip11
-	ADD R5, R4, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip15
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.D2, V0.D2, V16.D2
@@ -10671,11 +10893,11 @@ rest9:
 	ADD $32, R4, R4
 	ADD $32, R6, R6
 
-skip11:
+skip15:
 	TST $16, R7
-	BEQ skip12
-	ADD R5, R4, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip16
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.D2, V0.D2, V16.D2
@@ -10693,11 +10915,11 @@ skip11:
 	WORD $0x4e72d610 // fadd v16.2d, v16.2d, v18.2d
 	FMOVQ F16, 0(R6)
 
-skip12:
+skip16:
 	TST $15, R7
-	BEQ done10
+	BEQ done14
 
-done10:
+done14:
 	ADD $4, R0, R0
 	ADD $4, R0, R1
 	MOVD count+24(FP), R2
@@ -10710,9 +10932,9 @@ done2:
 	ADD $1, R0, R1
 	MOVD count+24(FP), R2
 	CMP R1, R2
-	BLT done14
+	BLT done18
 
-rows13:
+rows17:
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
@@ -10725,9 +10947,9 @@ rows13:
 	MOVD x+32(FP), R2
 	MOVD bytes+16(FP), R3
 	SUBS $64, R3
-	BLT rest16
+	BLT rest20
 
-loop15:
+loop19:
 	FMOVQ 0(R2), F4
 	VEXT $8, V4.B16, V4.B16, V5.B16
 	FMOVQ 0(R1), F6
@@ -10751,13 +10973,13 @@ loop15:
 	ADD $64, R1, R1
 	ADD $64, R2, R2
 	SUBS $64, R3
-	BGE loop15
+	BGE loop19
 
-rest16:
+rest20:
 	TST $63, R3
-	BEQ done17
+	BEQ done21
 	TST $32, R3
-	BEQ skip18
+	BEQ skip22
 	FMOVQ 0(R2), F4
 	VEXT $8, V4.B16, V4.B16, V5.B16
 	FMOVQ 0(R1), F6
@@ -10771,20 +10993,20 @@ rest16:
 	ADD $32, R1, R1
 	ADD $32, R2, R2
 
-skip18:
+skip22:
 	TST $16, R3
-	BEQ skip19
+	BEQ skip23
 	FMOVQ 0(R2), F4
 	VEXT $8, V4.B16, V4.B16, V5.B16
 	FMOVQ 0(R1), F6
 	VFMLA V4.D2, V6.D2, V0.D2
 	VFMLA V5.D2, V6.D2, V1.D2
 
-skip19:
+skip23:
 	TST $15, R3
-	BEQ done17
+	BEQ done21
 
-done17:
+done21:
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	VEXT $8, V0.B16, V0.B16, V4.B16
@@ -10827,9 +11049,9 @@ done17:
 	MOVD z+64(FP), R2
 	MOVD bytes+16(FP), R3
 	SUBS $64, R3
-	BLT rest21
+	BLT rest25
 
-loop20:
+loop24:
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.D2, V0.D2, V4.D2
@@ -10861,13 +11083,13 @@ loop20:
 	ADD $64, R1, R1
 	ADD $64, R2, R2
 	SUBS $64, R3
-	BGE loop20
+	BGE loop24
 
-rest21:
+rest25:
 	TST $63, R3
-	BEQ done22
+	BEQ done26
 	TST $32, R3
-	BEQ skip23
+	BEQ skip27
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.D2, V0.D2, V4.D2
@@ -10885,9 +11107,9 @@ rest21:
 	ADD $32, R1, R1
 	ADD $32, R2, R2
 
-skip23:
+skip27:
 	TST $16, R3
-	BEQ skip24
+	BEQ skip28
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.D2, V0.D2, V4.D2
@@ -10896,18 +11118,1120 @@ skip23:
 	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
 	FMOVQ F4, 0(R2)
 
-skip24:
+skip28:
 	TST $15, R3
-	BEQ done22
+	BEQ done26
 
-done22:
+done26:
 	ADD $1, R0, R0
 	ADD $1, R0, R1
 	MOVD count+24(FP), R2
 	CMP R1, R2
-	BGE rows13
+	BGE rows17
 
-done14:
+done18:
+	RET
+
+// func rowSquaresF32NEON(a *float32, stride int, bytes int, count int, sums *float64)
+TEXT ·rowSquaresF32NEON(SB), NOSPLIT, $0-40
+	MOVD $0, R0
+
+	// The last rows, one at a time.
+	ADD $1, R0, R1
+	MOVD count+24(FP), R2
+	CMP R1, R2
+	BLT done2
+
+rows1:
+	ADD $0, R0, R1
+	MOVD stride+8(FP), R2
+	MUL R2, R1
+	MOVD a+0(FP), R16
+	ADD R16, R1
+	MOVD sums+32(FP), R2
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	MOVD bytes+16(FP), R3
+	SUBS $256, R3
+	BLT rest4
+
+loop3:
+	PRFM 8192(R1), PLDL2KEEP
+	FMOVQ 0(R1), F16
+	VFMLA V16.S4, V16.S4, V0.S4
+	FMOVQ 16(R1), F16
+	VFMLA V16.S4, V16.S4, V1.S4
+	FMOVQ 32(R1), F16
+	VFMLA V16.S4, V16.S4, V2.S4
+	FMOVQ 48(R1), F16
+	VFMLA V16.S4, V16.S4, V3.S4
+	PRFM 8256(R1), PLDL2KEEP
+	FMOVQ 64(R1), F16
+	VFMLA V16.S4, V16.S4, V4.S4
+	FMOVQ 80(R1), F16
+	VFMLA V16.S4, V16.S4, V5.S4
+	FMOVQ 96(R1), F16
+	VFMLA V16.S4, V16.S4, V6.S4
+	FMOVQ 112(R1), F16
+	VFMLA V16.S4, V16.S4, V7.S4
+	PRFM 8320(R1), PLDL2KEEP
+	FMOVQ 128(R1), F16
+	VFMLA V16.S4, V16.S4, V8.S4
+	FMOVQ 144(R1), F16
+	VFMLA V16.S4, V16.S4, V9.S4
+	FMOVQ 160(R1), F16
+	VFMLA V16.S4, V16.S4, V10.S4
+	FMOVQ 176(R1), F16
+	VFMLA V16.S4, V16.S4, V11.S4
+	PRFM 8384(R1), PLDL2KEEP
+	FMOVQ 192(R1), F16
+	VFMLA V16.S4, V16.S4, V12.S4
+	FMOVQ 208(R1), F16
+	VFMLA V16.S4, V16.S4, V13.S4
+	FMOVQ 224(R1), F16
+	VFMLA V16.S4, V16.S4, V14.S4
+	FMOVQ 240(R1), F16
+	VFMLA V16.S4, V16.S4, V15.S4
+	ADD $256, R1, R1
+	SUBS $256, R3
+	BGE loop3
+
+rest4:
+	TST $255, R3
+	BEQ done5
+	TST $128, R3
+	BEQ skip6
+	PRFM 8192(R1), PLDL2KEEP
+	FMOVQ 0(R1), F16
+	VFMLA V16.S4, V16.S4, V0.S4
+	FMOVQ 16(R1), F16
+	VFMLA V16.S4, V16.S4, V1.S4
+	FMOVQ 32(R1), F16
+	VFMLA V16.S4, V16.S4, V2.S4
+	FMOVQ 48(R1), F16
+	VFMLA V16.S4, V16.S4, V3.S4
+	PRFM 8256(R1), PLDL2KEEP
+	FMOVQ 64(R1), F16
+	VFMLA V16.S4, V16.S4, V4.S4
+	FMOVQ 80(R1), F16
+	VFMLA V16.S4, V16.S4, V5.S4
+	FMOVQ 96(R1), F16
+	VFMLA V16.S4, V16.S4, V6.S4
+	FMOVQ 112(R1), F16
+	VFMLA V16.S4, V16.S4, V7.S4
+	ADD $128, R1, R1
+
+skip6:
+	TST $64, R3
+	BEQ skip7
+	PRFM 8192(R1), PLDL2KEEP
+	FMOVQ 0(R1), F16
+	VFMLA V16.S4, V16.S4, V8.S4
+	FMOVQ 16(R1), F16
+	VFMLA V16.S4, V16.S4, V9.S4
+	FMOVQ 32(R1), F16
+	VFMLA V16.S4, V16.S4, V10.S4
+	FMOVQ 48(R1), F16
+	VFMLA V16.S4, V16.S4, V11.S4
+	ADD $64, R1, R1
+
+skip7:
+	TST $32, R3
+	BEQ skip8
+	PRFM 8192(R1), PLDL2KEEP
+	FMOVQ 0(R1), F16
+	VFMLA V16.S4, V16.S4, V12.S4
+	FMOVQ 16(R1), F16
+	VFMLA V16.S4, V16.S4, V13.S4
+	ADD $32, R1, R1
+
+skip8:
+	TST $16, R3
+	BEQ skip9
+	PRFM 8192(R1), PLDL2KEEP
+	FMOVQ 0(R1), F16
+	VFMLA V16.S4, V16.S4, V14.S4
+	ADD $16, R1, R1
+
+skip9:
+	TST $15, R3
+	BEQ done5
+	TST $8, R3
+	BEQ skip10
+	PRFM 8192(R1), PLDL2KEEP
+	FMOVD 0(R1), F16
+	VFMLA V16.S4, V16.S4, V15.S4
+	ADD $8, R1, R1
+
+skip10:
+	TST $4, R3
+	BEQ skip11
+	PRFM 8192(R1), PLDL2KEEP
+	FMOVS 0(R1), F16
+	VFMLA V16.S4, V16.S4, V0.S4
+
+skip11:
+
+done5:
+
+	// Add up the lanes.
+	WORD $0x4e28d400 // fadd v0.4s, v0.4s, v8.4s
+	WORD $0x4e29d421 // fadd v1.4s, v1.4s, v9.4s
+	WORD $0x4e2ad442 // fadd v2.4s, v2.4s, v10.4s
+	WORD $0x4e2bd463 // fadd v3.4s, v3.4s, v11.4s
+	WORD $0x4e2cd484 // fadd v4.4s, v4.4s, v12.4s
+	WORD $0x4e2dd4a5 // fadd v5.4s, v5.4s, v13.4s
+	WORD $0x4e2ed4c6 // fadd v6.4s, v6.4s, v14.4s
+	WORD $0x4e2fd4e7 // fadd v7.4s, v7.4s, v15.4s
+	WORD $0x4e24d400 // fadd v0.4s, v0.4s, v4.4s
+	WORD $0x4e25d421 // fadd v1.4s, v1.4s, v5.4s
+	WORD $0x4e26d442 // fadd v2.4s, v2.4s, v6.4s
+	WORD $0x4e27d463 // fadd v3.4s, v3.4s, v7.4s
+	WORD $0x4e22d400 // fadd v0.4s, v0.4s, v2.4s
+	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
+	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
+	VEXT $8, V0.B16, V0.B16, V16.B16
+	WORD $0x4e30d400 // fadd v0.4s, v0.4s, v16.4s
+	VREV64 V0.S4, V16.S4
+	FADDS F16, F0, F0
+	FCVTSD F0, F0
+	ADD R0<<3, R2, R16
+	FMOVD F0, 0(R16)
+	ADD $1, R0, R0
+	ADD $1, R0, R1
+	MOVD count+24(FP), R2
+	CMP R1, R2
+	BGE rows1
+
+done2:
+	RET
+
+// func rowSquaresF64NEON(a *float64, stride int, bytes int, count int, sums *float64)
+TEXT ·rowSquaresF64NEON(SB), NOSPLIT, $0-40
+	MOVD $0, R0
+
+	// The last rows, one at a time.
+	ADD $1, R0, R1
+	MOVD count+24(FP), R2
+	CMP R1, R2
+	BLT done2
+
+rows1:
+	ADD $0, R0, R1
+	MOVD stride+8(FP), R2
+	MUL R2, R1
+	MOVD a+0(FP), R16
+	ADD R16, R1
+	MOVD sums+32(FP), R2
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	MOVD bytes+16(FP), R3
+	SUBS $256, R3
+	BLT rest4
+
+loop3:
+	PRFM 8192(R1), PLDL2KEEP
+	FMOVQ 0(R1), F16
+	VFMLA V16.D2, V16.D2, V0.D2
+	FMOVQ 16(R1), F16
+	VFMLA V16.D2, V16.D2, V1.D2
+	FMOVQ 32(R1), F16
+	VFMLA V16.D2, V16.D2, V2.D2
+	FMOVQ 48(R1), F16
+	VFMLA V16.D2, V16.D2, V3.D2
+	PRFM 8256(R1), PLDL2KEEP
+	FMOVQ 64(R1), F16
+	VFMLA V16.D2, V16.D2, V4.D2
+	FMOVQ 80(R1), F16
+	VFMLA V16.D2, V16.D2, V5.D2
+	FMOVQ 96(R1), F16
+	VFMLA V16.D2, V16.D2, V6.D2
+	FMOVQ 112(R1), F16
+	VFMLA V16.D2, V16.D2, V7.D2
+	PRFM 8320(R1), PLDL2KEEP
+	FMOVQ 128(R1), F16
+	VFMLA V16.D2, V16.D2, V8.D2
+	FMOVQ 144(R1), F16
+	VFMLA V16.D2, V16.D2, V9.D2
+	FMOVQ 160(R1), F16
+	VFMLA V16.D2, V16.D2, V10.D2
+	FMOVQ 176(R1), F16
+	VFMLA V16.D2, V16.D2, V11.D2
+	PRFM 8384(R1), PLDL2KEEP
+	FMOVQ 192(R1), F16
+	VFMLA V16.D2, V16.D2, V12.D2
+	FMOVQ 208(R1), F16
+	VFMLA V16.D2, V16.D2, V13.D2
+	FMOVQ 224(R1), F16
+	VFMLA V16.D2, V16.D2, V14.D2
+	FMOVQ 240(R1), F16
+	VFMLA V16.D2, V16.D2, V15.D2
+	ADD $256, R1, R1
+	SUBS $256, R3
+	BGE loop3
+
+rest4:
+	TST $255, R3
+	BEQ done5
+	TST $128, R3
+	BEQ skip6
+	PRFM 8192(R1), PLDL2KEEP
+	FMOVQ 0(R1), F16
+	VFMLA V16.D2, V16.D2, V0.D2
+	FMOVQ 16(R1), F16
+	VFMLA V16.D2, V16.D2, V1.D2
+	FMOVQ 32(R1), F16
+	VFMLA V16.D2, V16.D2, V2.D2
+	FMOVQ 48(R1), F16
+	VFMLA V16.D2, V16.D2, V3.D2
+	PRFM 8256(R1), PLDL2KEEP
+	FMOVQ 64(R1), F16
+	VFMLA V16.D2, V16.D2, V4.D2
+	FMOVQ 80(R1), F16
+	VFMLA V16.D2, V16.D2, V5.D2
+	FMOVQ 96(R1), F16
+	VFMLA V16.D2, V16.D2, V6.D2
+	FMOVQ 112(R1), F16
+	VFMLA V16.D2, V16.D2, V7.D2
+	ADD $128, R1, R1
+
+skip6:
+	TST $64, R3
+	BEQ skip7
+	PRFM 8192(R1), PLDL2KEEP
+	FMOVQ 0(R1), F16
+	VFMLA V16.D2, V16.D2, V8.D2
+	FMOVQ 16(R1), F16
+	VFMLA V16.D2, V16.D2, V9.D2
+	FMOVQ 32(R1), F16
+	VFMLA V16.D2, V16.D2, V10.D2
+	FMOVQ 48(R1), F16
+	VFMLA V16.D2, V16.D2, V11.D2
+	ADD $64, R1, R1
+
+skip7:
+	TST $32, R3
+	BEQ skip8
+	PRFM 8192(R1), PLDL2KEEP
+	FMOVQ 0(R1), F16
+	VFMLA V16.D2, V16.D2, V12.D2
+	FMOVQ 16(R1), F16
+	VFMLA V16.D2, V16.D2, V13.D2
+	ADD $32, R1, R1
+
+skip8:
+	TST $16, R3
+	BEQ skip9
+	PRFM 8192(R1), PLDL2KEEP
+	FMOVQ 0(R1), F16
+	VFMLA V16.D2, V16.D2, V14.D2
+	ADD $16, R1, R1
+
+skip9:
+	TST $15, R3
+	BEQ done5
+	TST $8, R3
+	BEQ skip10
+	PRFM 8192(R1), PLDL2KEEP
+	FMOVD 0(R1), F16
+	VFMLA V16.D2, V16.D2, V15.D2
+
+skip10:
+
+done5:
+
+	// Add up the lanes.
+	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
+	WORD $0x4e69d421 // fadd v1.2d, v1.2d, v9.2d
+	WORD $0x4e6ad442 // fadd v2.2d, v2.2d, v10.2d
+	WORD $0x4e6bd463 // fadd v3.2d, v3.2d, v11.2d
+	WORD $0x4e6cd484 // fadd v4.2d, v4.2d, v12.2d
+	WORD $0x4e6dd4a5 // fadd v5.2d, v5.2d, v13.2d
+	WORD $0x4e6ed4c6 // fadd v6.2d, v6.2d, v14.2d
+	WORD $0x4e6fd4e7 // fadd v7.2d, v7.2d, v15.2d
+	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
+	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
+	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
+	WORD $0x4e67d463 // fadd v3.2d, v3.2d, v7.2d
+	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
+	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
+	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
+	VEXT $8, V0.B16, V0.B16, V16.B16
+	FADDD F16, F0, F0
+	ADD R0<<3, R2, R16
+	FMOVD F0, 0(R16)
+	ADD $1, R0, R0
+	ADD $1, R0, R1
+	MOVD count+24(FP), R2
+	CMP R1, R2
+	BGE rows1
+
+done2:
+	RET
+
+// func columnSquaresF32NEON(a *float32, stride int, bytes int, count int, s *float64, sum *float32)
+TEXT ·columnSquaresF32NEON(SB), NOSPLIT, $0-48
+	MOVD $0, R0
+
+	// Rows in groups of 4.
+	ADD $4, R0, R1
+	MOVD count+24(FP), R2
+	CMP R1, R2
+	BLT done2
+
+rows1:
+	MOVD s+32(FP), R1
+	ADD R0<<3, R1, R16
+	FMOVD 0(R16), F0
+	FCVTDS F0, F0
+	VDUP V0.S[0], V0.S4
+	MOVD s+32(FP), R1
+	ADD R0<<3, R1, R16
+	FMOVD 8(R16), F1
+	FCVTDS F1, F1
+	VDUP V1.S[0], V1.S4
+	MOVD s+32(FP), R1
+	ADD R0<<3, R1, R16
+	FMOVD 16(R16), F2
+	FCVTDS F2, F2
+	VDUP V2.S[0], V2.S4
+	MOVD s+32(FP), R1
+	ADD R0<<3, R1, R16
+	FMOVD 24(R16), F3
+	FCVTDS F3, F3
+	VDUP V3.S[0], V3.S4
+	ADD $0, R0, R1
+	MOVD stride+8(FP), R2
+	MUL R2, R1
+	MOVD a+0(FP), R16
+	ADD R16, R1
+	MOVD R1, R2
+	MOVD stride+8(FP), R16
+	ADD R16, R2
+	MOVD R2, R3
+	MOVD stride+8(FP), R16
+	ADD R16, R3
+	MOVD R3, R4
+	MOVD stride+8(FP), R16
+	ADD R16, R4
+	MOVD stride+8(FP), R5
+	LSL $2, R5
+
+double3:
+	CMP $8192, R5
+	BGE far4
+	LSL $1, R5
+	B double3
+
+far4:
+	MOVD sum+40(FP), R6
+	MOVD bytes+16(FP), R7
+	SUBS $64, R7
+	BLT rest6
+
+loop5:
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
+	FMOVQ 0(R6), F4
+	FMOVQ 0(R1), F5
+	WORD $0x6e20dca5 // fmul v5.4s, v5.4s, v0.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVQ 0(R2), F5
+	WORD $0x6e21dca5 // fmul v5.4s, v5.4s, v1.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVQ 0(R3), F5
+	WORD $0x6e22dca5 // fmul v5.4s, v5.4s, v2.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVQ 0(R4), F5
+	WORD $0x6e23dca5 // fmul v5.4s, v5.4s, v3.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVQ F4, 0(R6)
+	FMOVQ 16(R6), F4
+	FMOVQ 16(R1), F5
+	WORD $0x6e20dca5 // fmul v5.4s, v5.4s, v0.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVQ 16(R2), F5
+	WORD $0x6e21dca5 // fmul v5.4s, v5.4s, v1.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVQ 16(R3), F5
+	WORD $0x6e22dca5 // fmul v5.4s, v5.4s, v2.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVQ 16(R4), F5
+	WORD $0x6e23dca5 // fmul v5.4s, v5.4s, v3.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVQ F4, 16(R6)
+	FMOVQ 32(R6), F4
+	FMOVQ 32(R1), F5
+	WORD $0x6e20dca5 // fmul v5.4s, v5.4s, v0.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVQ 32(R2), F5
+	WORD $0x6e21dca5 // fmul v5.4s, v5.4s, v1.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVQ 32(R3), F5
+	WORD $0x6e22dca5 // fmul v5.4s, v5.4s, v2.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVQ 32(R4), F5
+	WORD $0x6e23dca5 // fmul v5.4s, v5.4s, v3.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVQ F4, 32(R6)
+	FMOVQ 48(R6), F4
+	FMOVQ 48(R1), F5
+	WORD $0x6e20dca5 // fmul v5.4s, v5.4s, v0.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVQ 48(R2), F5
+	WORD $0x6e21dca5 // fmul v5.4s, v5.4s, v1.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVQ 48(R3), F5
+	WORD $0x6e22dca5 // fmul v5.4s, v5.4s, v2.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVQ 48(R4), F5
+	WORD $0x6e23dca5 // fmul v5.4s, v5.4s, v3.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVQ F4, 48(R6)
+	ADD $64, R1, R1
+	ADD $64, R2, R2
+	ADD $64, R3, R3
+	ADD $64, R4, R4
+	ADD $64, R6, R6
+	SUBS $64, R7
+	BGE loop5
+
+rest6:
+	TST $63, R7
+	BEQ done7
+	TST $32, R7
+	BEQ skip8
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
+	FMOVQ 0(R6), F4
+	FMOVQ 0(R1), F5
+	WORD $0x6e20dca5 // fmul v5.4s, v5.4s, v0.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVQ 0(R2), F5
+	WORD $0x6e21dca5 // fmul v5.4s, v5.4s, v1.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVQ 0(R3), F5
+	WORD $0x6e22dca5 // fmul v5.4s, v5.4s, v2.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVQ 0(R4), F5
+	WORD $0x6e23dca5 // fmul v5.4s, v5.4s, v3.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVQ F4, 0(R6)
+	FMOVQ 16(R6), F4
+	FMOVQ 16(R1), F5
+	WORD $0x6e20dca5 // fmul v5.4s, v5.4s, v0.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVQ 16(R2), F5
+	WORD $0x6e21dca5 // fmul v5.4s, v5.4s, v1.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVQ 16(R3), F5
+	WORD $0x6e22dca5 // fmul v5.4s, v5.4s, v2.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVQ 16(R4), F5
+	WORD $0x6e23dca5 // fmul v5.4s, v5.4s, v3.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVQ F4, 16(R6)
+	ADD $32, R1, R1
+	ADD $32, R2, R2
+	ADD $32, R3, R3
+	ADD $32, R4, R4
+	ADD $32, R6, R6
+
+skip8:
+	TST $16, R7
+	BEQ skip9
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
+	FMOVQ 0(R6), F4
+	FMOVQ 0(R1), F5
+	WORD $0x6e20dca5 // fmul v5.4s, v5.4s, v0.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVQ 0(R2), F5
+	WORD $0x6e21dca5 // fmul v5.4s, v5.4s, v1.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVQ 0(R3), F5
+	WORD $0x6e22dca5 // fmul v5.4s, v5.4s, v2.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVQ 0(R4), F5
+	WORD $0x6e23dca5 // fmul v5.4s, v5.4s, v3.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVQ F4, 0(R6)
+	ADD $16, R1, R1
+	ADD $16, R2, R2
+	ADD $16, R3, R3
+	ADD $16, R4, R4
+	ADD $16, R6, R6
+
+skip9:
+	TST $15, R7
+	BEQ done7
+	TST $8, R7
+	BEQ skip10
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
+	FMOVD 0(R6), F4
+	FMOVD 0(R1), F5
+	WORD $0x6e20dca5 // fmul v5.4s, v5.4s, v0.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVD 0(R2), F5
+	WORD $0x6e21dca5 // fmul v5.4s, v5.4s, v1.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVD 0(R3), F5
+	WORD $0x6e22dca5 // fmul v5.4s, v5.4s, v2.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVD 0(R4), F5
+	WORD $0x6e23dca5 // fmul v5.4s, v5.4s, v3.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVD F4, 0(R6)
+	ADD $8, R1, R1
+	ADD $8, R2, R2
+	ADD $8, R3, R3
+	ADD $8, R4, R4
+	ADD $8, R6, R6
+
+skip10:
+	TST $4, R7
+	BEQ skip11
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
+	FMOVS 0(R6), F4
+	FMOVS 0(R1), F5
+	WORD $0x6e20dca5 // fmul v5.4s, v5.4s, v0.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVS 0(R2), F5
+	WORD $0x6e21dca5 // fmul v5.4s, v5.4s, v1.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVS 0(R3), F5
+	WORD $0x6e22dca5 // fmul v5.4s, v5.4s, v2.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVS 0(R4), F5
+	WORD $0x6e23dca5 // fmul v5.4s, v5.4s, v3.4s
+	VFMLA V5.S4, V5.S4, V4.S4
+	FMOVS F4, 0(R6)
+
+skip11:
+
+done7:
+	ADD $4, R0, R0
+	ADD $4, R0, R1
+	MOVD count+24(FP), R2
+	CMP R1, R2
+	BGE rows1
+
+done2:
+
+	// The last rows, one at a time.
+	ADD $1, R0, R1
+	MOVD count+24(FP), R2
+	CMP R1, R2
+	BLT done13
+
+rows12:
+	MOVD s+32(FP), R1
+	ADD R0<<3, R1, R16
+	FMOVD 0(R16), F0
+	FCVTDS F0, F0
+	VDUP V0.S[0], V0.S4
+	ADD $0, R0, R1
+	MOVD stride+8(FP), R2
+	MUL R2, R1
+	MOVD a+0(FP), R16
+	ADD R16, R1
+	MOVD sum+40(FP), R2
+	MOVD bytes+16(FP), R3
+	SUBS $64, R3
+	BLT rest15
+
+loop14:
+	FMOVQ 0(R2), F1
+	FMOVQ 0(R1), F2
+	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
+	VFMLA V2.S4, V2.S4, V1.S4
+	FMOVQ F1, 0(R2)
+	FMOVQ 16(R2), F1
+	FMOVQ 16(R1), F2
+	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
+	VFMLA V2.S4, V2.S4, V1.S4
+	FMOVQ F1, 16(R2)
+	FMOVQ 32(R2), F1
+	FMOVQ 32(R1), F2
+	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
+	VFMLA V2.S4, V2.S4, V1.S4
+	FMOVQ F1, 32(R2)
+	FMOVQ 48(R2), F1
+	FMOVQ 48(R1), F2
+	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
+	VFMLA V2.S4, V2.S4, V1.S4
+	FMOVQ F1, 48(R2)
+	ADD $64, R1, R1
+	ADD $64, R2, R2
+	SUBS $64, R3
+	BGE loop14
+
+rest15:
+	TST $63, R3
+	BEQ done16
+	TST $32, R3
+	BEQ skip17
+	FMOVQ 0(R2), F1
+	FMOVQ 0(R1), F2
+	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
+	VFMLA V2.S4, V2.S4, V1.S4
+	FMOVQ F1, 0(R2)
+	FMOVQ 16(R2), F1
+	FMOVQ 16(R1), F2
+	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
+	VFMLA V2.S4, V2.S4, V1.S4
+	FMOVQ F1, 16(R2)
+	ADD $32, R1, R1
+	ADD $32, R2, R2
+
+skip17:
+	TST $16, R3
+	BEQ skip18
+	FMOVQ 0(R2), F1
+	FMOVQ 0(R1), F2
+	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
+	VFMLA V2.S4, V2.S4, V1.S4
+	FMOVQ F1, 0(R2)
+	ADD $16, R1, R1
+	ADD $16, R2, R2
+
+skip18:
+	TST $15, R3
+	BEQ done16
+	TST $8, R3
+	BEQ skip19
+	FMOVD 0(R2), F1
+	FMOVD 0(R1), F2
+	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
+	VFMLA V2.S4, V2.S4, V1.S4
+	FMOVD F1, 0(R2)
+	ADD $8, R1, R1
+	ADD $8, R2, R2
+
+skip19:
+	TST $4, R3
+	BEQ skip20
+	FMOVS 0(R2), F1
+	FMOVS 0(R1), F2
+	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
+	VFMLA V2.S4, V2.S4, V1.S4
+	FMOVS F1, 0(R2)
+
+skip20:
+
+done16:
+	ADD $1, R0, R0
+	ADD $1, R0, R1
+	MOVD count+24(FP), R2
+	CMP R1, R2
+	BGE rows12
+
+done13:
+	RET
+
+// func columnSquaresF64NEON(a *float64, stride int, bytes int, count int, s *float64, sum *float64)
+TEXT ·columnSquaresF64NEON(SB), NOSPLIT, $0-48
+	MOVD $0, R0
+
+	// Rows in groups of 4.
+	ADD $4, R0, R1
+	MOVD count+24(FP), R2
+	CMP R1, R2
+	BLT done2
+
+rows1:
+	MOVD s+32(FP), R1
+	ADD R0<<3, R1, R16
+	FMOVD 0(R16), F0
+	VDUP V0.D[0], V0.D2
+	MOVD s+32(FP), R1
+	ADD R0<<3, R1, R16
+	FMOVD 8(R16), F1
+	VDUP V1.D[0], V1.D2
+	MOVD s+32(FP), R1
+	ADD R0<<3, R1, R16
+	FMOVD 16(R16), F2
+	VDUP V2.D[0], V2.D2
+	MOVD s+32(FP), R1
+	ADD R0<<3, R1, R16
+	FMOVD 24(R16), F3
+	VDUP V3.D[0], V3.D2
+	ADD $0, R0, R1
+	MOVD stride+8(FP), R2
+	MUL R2, R1
+	MOVD a+0(FP), R16
+	ADD R16, R1
+	MOVD R1, R2
+	MOVD stride+8(FP), R16
+	ADD R16, R2
+	MOVD R2, R3
+	MOVD stride+8(FP), R16
+	ADD R16, R3
+	MOVD R3, R4
+	MOVD stride+8(FP), R16
+	ADD R16, R4
+	MOVD stride+8(FP), R5
+	LSL $2, R5
+
+double3:
+	CMP $8192, R5
+	BGE far4
+	LSL $1, R5
+	B double3
+
+far4:
+	MOVD sum+40(FP), R6
+	MOVD bytes+16(FP), R7
+	SUBS $64, R7
+	BLT rest6
+
+loop5:
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
+	FMOVQ 0(R6), F4
+	FMOVQ 0(R1), F5
+	WORD $0x6e60dca5 // fmul v5.2d, v5.2d, v0.2d
+	VFMLA V5.D2, V5.D2, V4.D2
+	FMOVQ 0(R2), F5
+	WORD $0x6e61dca5 // fmul v5.2d, v5.2d, v1.2d
+	VFMLA V5.D2, V5.D2, V4.D2
+	FMOVQ 0(R3), F5
+	WORD $0x6e62dca5 // fmul v5.2d, v5.2d, v2.2d
+	VFMLA V5.D2, V5.D2, V4.D2
+	FMOVQ 0(R4), F5
+	WORD $0x6e63dca5 // fmul v5.2d, v5.2d, v3.2d
+	VFMLA V5.D2, V5.D2, V4.D2
+	FMOVQ F4, 0(R6)
+	FMOVQ 16(R6), F4
+	FMOVQ 16(R1), F5
+	WORD $0x6e60dca5 // fmul v5.2d, v5.2d, v0.2d
+	VFMLA V5.D2, V5.D2, V4.D2
+	FMOVQ 16(R2), F5
+	WORD $0x6e61dca5 // fmul v5.2d, v5.2d, v1.2d
+	VFMLA V5.D2, V5.D2, V4.D2
+	FMOVQ 16(R3), F5
+	WORD $0x6e62dca5 // fmul v5.2d, v5.2d, v2.2d
+	VFMLA V5.D2, V5.D2, V4.D2
+	FMOVQ 16(R4), F5
+	WORD $0x6e63dca5 // fmul v5.2d, v5.2d, v3.2d
+	VFMLA V5.D2, V5.D2, V4.D2
+	FMOVQ F4, 16(R6)
+	FMOVQ 32(R6), F4
+	FMOVQ 32(R1), F5
+	WORD $0x6e60dca5 // fmul v5.2d, v5.2d, v0.2d
+	VFMLA V5.D2, V5.D2, V4.D2
+	FMOVQ 32(R2), F5
+	WORD $0x6e61dca5 // fmul v5.2d, v5.2d, v1.2d
+	VFMLA V5.D2, V5.D2, V4.D2
+	FMOVQ 32(R3), F5
+	WORD $0x6e62dca5 // fmul v5.2d, v5.2d, v2.2d
+	VFMLA V5.D2, V5.D2, V4.D2
+	FMOVQ 32(R4), F5
+	WORD $0x6e63dca5 // fmul v5.2d, v5.2d, v3.2d
+	VFMLA V5.D2, V5.D2, V4.D2
+	FMOVQ F4, 32(R6)
+	FMOVQ 48(R6), F4
+	FMOVQ 48(R1), F5
+	WORD $0x6e60dca5 // fmul v5.2d, v5.2d, v0.2d
+	VFMLA V5.D2, V5.D2, V4.D2
+	FMOVQ 48(R2), F5
+	WORD $0x6e61dca5 // fmul v5.2d, v5.2d, v1.2d
+	VFMLA V5.D2, V5.D2, V4.D2
+	FMOVQ 48(R3), F5
+	WORD $0x6e62dca5 // fmul v5.2d, v5.2d, v2.2d
+	VFMLA V5.D2, V5.D2, V4.D2
+	FMOVQ 48(R4), F5
+	WORD $0x6e63dca5 // fmul v5.2d, v5.2d, v3.2d
+	VFMLA V5.D2, V5.D2, V4.D2
+	FMOVQ F4, 48(R6)
+	ADD $64, R1, R1
+	ADD $64, R2, R2
+	ADD $64, R3, R3
+	ADD $64, R4, R4
+	ADD $64, R6, R6
+	SUBS $64, R7
+	BGE loop5
+
+rest6:
+	TST $63, R7
+	BEQ done7
+	TST $32, R7
+	BEQ skip8
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
+	FMOVQ 0(R6), F4
+	FMOVQ 0(R1), F5
+	WORD $0x6e60dca5 // fmul v5.2d, v5.2d, v0.2d
+	VFMLA V5.D2, V5.D2, V4.D2
+	FMOVQ 0(R2), F5
+	WORD $0x6e61dca5 // fmul v5.2d, v5.2d, v1.2d
+	VFMLA V5.D2, V5.D2, V4.D2
+	FMOVQ 0(R3), F5
+	WORD $0x6e62dca5 // fmul v5.2d, v5.2d, v2.2d
+	VFMLA V5.D2, V5.D2, V4.D2
+	FMOVQ 0(R4), F5
+	WORD $0x6e63dca5 // fmul v5.2d, v5.2d, v3.2d
+	VFMLA V5.D2, V5.D2, V4.D2
+	FMOVQ F4, 0(R6)
+	FMOVQ 16(R6), F4
+	FMOVQ 16(R1), F5
+	WORD $0x6e60dca5 // fmul v5.2d, v5.2d, v0.2d
+	VFMLA V5.D2, V5.D2, V4.D2
+	FMOVQ 16(R2), F5
+	WORD $0x6e61dca5 // fmul v5.2d, v5.2d, v1.2d
+	VFMLA V5.D2, V5.D2, V4.D2
+	FMOVQ 16(R3), F5
+	WORD $0x6e62dca5 // fmul v5.2d, v5.2d, v2.2d
+	VFMLA V5.D2, V5.D2, V4.D2
+	FMOVQ 16(R4), F5
+	WORD $0x6e63dca5 // fmul v5.2d, v5.2d, v3.2d
+	VFMLA V5.D2, V5.D2, V4.D2
+	FMOVQ F4, 16(R6)
+	ADD $32, R1, R1
+	ADD $32, R2, R2
+	ADD $32, R3, R3
+	ADD $32, R4, R4
+	ADD $32, R6, R6
+
+skip8:
+	TST $16, R7
+	BEQ skip9
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
+	FMOVQ 0(R6), F4
+	FMOVQ 0(R1), F5
+	WORD $0x6e60dca5 // fmul v5.2d, v5.2d, v0.2d
+	VFMLA V5.D2, V5.D2, V4.D2
+	FMOVQ 0(R2), F5
+	WORD $0x6e61dca5 // fmul v5.2d, v5.2d, v1.2d
+	VFMLA V5.D2, V5.D2, V4.D2
+	FMOVQ 0(R3), F5
+	WORD $0x6e62dca5 // fmul v5.2d, v5.2d, v2.2d
+	VFMLA V5.D2, V5.D2, V4.D2
+	FMOVQ 0(R4), F5
+	WORD $0x6e63dca5 // fmul v5.2d, v5.2d, v3.2d
+	VFMLA V5.D2, V5.D2, V4.D2
+	FMOVQ F4, 0(R6)
+	ADD $16, R1, R1
+	ADD $16, R2, R2
+	ADD $16, R3, R3
+	ADD $16, R4, R4
+	ADD $16, R6, R6
+
+skip9:
+	TST $15, R7
+	BEQ done7
+	TST $8, R7
+	BEQ skip10
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
+	FMOVD 0(R6), F4
+	FMOVD 0(R1), F5
+	WORD $0x6e60dca5 // fmul v5.2d, v5.2d, v0.2d
+	VFMLA V5.D2, V5.D2, V4.D2
+	FMOVD 0(R2), F5
+	WORD $0x6e61dca5 // fmul v5.2d, v5.2d, v1.2d
+	VFMLA V5.D2, V5.D2, V4.D2
+	FMOVD 0(R3), F5
+	WORD $0x6e62dca5 // fmul v5.2d, v5.2d, v2.2d
+	VFMLA V5.D2, V5.D2, V4.D2
+	FMOVD 0(R4), F5
+	WORD $0x6e63dca5 // fmul v5.2d, v5.2d, v3.2d
+	VFMLA V5.D2, V5.D2, V4.D2
+	FMOVD F4, 0(R6)
+
+skip10:
+
+done7:
+	ADD $4, R0, R0
+	ADD $4, R0, R1
+	MOVD count+24(FP), R2
+	CMP R1, R2
+	BGE rows1
+
+done2:
+
+	// The last rows, one at a time.
+	ADD $1, R0, R1
+	MOVD count+24(FP), R2
+	CMP R1, R2
+	BLT done12
+
+rows11:
+	MOVD s+32(FP), R1
+	ADD R0<<3, R1, R16
+	FMOVD 0(R16), F0
+	VDUP V0.D[0], V0.D2
+	ADD $0, R0, R1
+	MOVD stride+8(FP), R2
+	MUL R2, R1
+	MOVD a+0(FP), R16
+	ADD R16, R1
+	MOVD sum+40(FP), R2
+	MOVD bytes+16(FP), R3
+	SUBS $64, R3
+	BLT rest14
+
+loop13:
+	FMOVQ 0(R2), F1
+	FMOVQ 0(R1), F2
+	WORD $0x6e60dc42 // fmul v2.2d, v2.2d, v0.2d
+	VFMLA V2.D2, V2.D2, V1.D2
+	FMOVQ F1, 0(R2)
+	FMOVQ 16(R2), F1
+	FMOVQ 16(R1), F2
+	WORD $0x6e60dc42 // fmul v2.2d, v2.2d, v0.2d
+	VFMLA V2.D2, V2.D2, V1.D2
+	FMOVQ F1, 16(R2)
+	FMOVQ 32(R2), F1
+	FMOVQ 32(R1), F2
+	WORD $0x6e60dc42 // fmul v2.2d, v2.2d, v0.2d
+	VFMLA V2.D2, V2.D2, V1.D2
+	FMOVQ F1, 32(R2)
+	FMOVQ 48(R2), F1
+	FMOVQ 48(R1), F2
+	WORD $0x6e60dc42 // fmul v2.2d, v2.2d, v0.2d
+	VFMLA V2.D2, V2.D2, V1.D2
+	FMOVQ F1, 48(R2)
+	ADD $64, R1, R1
+	ADD $64, R2, R2
+	SUBS $64, R3
+	BGE loop13
+
+rest14:
+	TST $63, R3
+	BEQ done15
+	TST $32, R3
+	BEQ skip16
+	FMOVQ 0(R2), F1
+	FMOVQ 0(R1), F2
+	WORD $0x6e60dc42 // fmul v2.2d, v2.2d, v0.2d
+	VFMLA V2.D2, V2.D2, V1.D2
+	FMOVQ F1, 0(R2)
+	FMOVQ 16(R2), F1
+	FMOVQ 16(R1), F2
+	WORD $0x6e60dc42 // fmul v2.2d, v2.2d, v0.2d
+	VFMLA V2.D2, V2.D2, V1.D2
+	FMOVQ F1, 16(R2)
+	ADD $32, R1, R1
+	ADD $32, R2, R2
+
+skip16:
+	TST $16, R3
+	BEQ skip17
+	FMOVQ 0(R2), F1
+	FMOVQ 0(R1), F2
+	WORD $0x6e60dc42 // fmul v2.2d, v2.2d, v0.2d
+	VFMLA V2.D2, V2.D2, V1.D2
+	FMOVQ F1, 0(R2)
+	ADD $16, R1, R1
+	ADD $16, R2, R2
+
+skip17:
+	TST $15, R3
+	BEQ done15
+	TST $8, R3
+	BEQ skip18
+	FMOVD 0(R2), F1
+	FMOVD 0(R1), F2
+	WORD $0x6e60dc42 // fmul v2.2d, v2.2d, v0.2d
+	VFMLA V2.D2, V2.D2, V1.D2
+	FMOVD F1, 0(R2)
+
+skip18:
+
+done15:
+	ADD $1, R0, R0
+	ADD $1, R0, R1
+	MOVD count+24(FP), R2
+	CMP R1, R2
+	BGE rows11
+
+done12:
 	RET
 
 // func sparseScanRangeF32NEON(ptr *int, col *int32, val *float32, count int, x *float32, b *float32, w *float64, r *float32) (index int, score float64)
@@ -13847,20 +15171,28 @@ rows1:
 	ADD R16, R4
 	MOVD bytes+8(FP), R5
 	LSL $2, R5
+
+double3:
+	CMP $8192, R5
+	BGE far4
+	LSL $1, R5
+	B double3
+
+far4:
 	MOVD q0+24(FP), R6
 	MOVD bytes+8(FP), R7
 	SUBS $64, R7
-	BLT rest4
+	BLT rest6
 
-loop3:
-	ADD R5, R1, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R3, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R4, R16
-	PRFM 0(R16), PLDL1KEEP
+loop5:
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R1), F9
 	FMOVQ 0(R2), F10
 	FMOVQ 0(R3), F11
@@ -13903,21 +15235,21 @@ loop3:
 	ADD $64, R4, R4
 	ADD $64, R6, R6
 	SUBS $64, R7
-	BGE loop3
+	BGE loop5
 
-rest4:
+rest6:
 	TST $63, R7
-	BEQ done5
+	BEQ done7
 	TST $32, R7
-	BEQ skip6
-	ADD R5, R1, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R3, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R4, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip8
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R1), F9
 	FMOVQ 0(R2), F10
 	FMOVQ 0(R3), F11
@@ -13942,17 +15274,17 @@ rest4:
 	ADD $32, R4, R4
 	ADD $32, R6, R6
 
-skip6:
+skip8:
 	TST $16, R7
-	BEQ skip7
-	ADD R5, R1, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R3, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R4, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip9
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R1), F9
 	FMOVQ 0(R2), F10
 	FMOVQ 0(R3), F11
@@ -13968,19 +15300,19 @@ skip6:
 	ADD $16, R4, R4
 	ADD $16, R6, R6
 
-skip7:
+skip9:
 	TST $15, R7
-	BEQ done5
+	BEQ done7
 	TST $8, R7
-	BEQ skip8
-	ADD R5, R1, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R3, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R4, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip10
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVD 0(R1), F9
 	FMOVD 0(R2), F10
 	FMOVD 0(R3), F11
@@ -13996,17 +15328,17 @@ skip7:
 	ADD $8, R4, R4
 	ADD $8, R6, R6
 
-skip8:
+skip10:
 	TST $4, R7
-	BEQ skip9
-	ADD R5, R1, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R3, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R4, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip11
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVS 0(R1), F9
 	FMOVS 0(R2), F10
 	FMOVS 0(R3), F11
@@ -14017,9 +15349,9 @@ skip8:
 	WORD $0x4e8d9563 // sdot v3.4s, v11.16b, v13.16b
 	WORD $0x4e8d9584 // sdot v4.4s, v12.16b, v13.16b
 
-skip9:
+skip11:
 
-done5:
+done7:
 	MOVD dots0+32(FP), R1
 	VADD V5.S4, V1.S4, V1.S4
 	VADD V6.S4, V2.S4, V2.S4
@@ -14042,9 +15374,9 @@ done2:
 	ADD $1, R0, R1
 	MOVD count+16(FP), R2
 	CMP R1, R2
-	BLT done11
+	BLT done13
 
-rows10:
+rows12:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	ADD $0, R0, R1
@@ -14055,9 +15387,9 @@ rows10:
 	MOVD q0+24(FP), R2
 	MOVD bytes+8(FP), R3
 	SUBS $64, R3
-	BLT rest13
+	BLT rest15
 
-loop12:
+loop14:
 	FMOVQ 0(R1), F3
 	FMOVQ 0(R2), F4
 	WORD $0x4e849461 // sdot v1.4s, v3.16b, v4.16b
@@ -14073,13 +15405,13 @@ loop12:
 	ADD $64, R1, R1
 	ADD $64, R2, R2
 	SUBS $64, R3
-	BGE loop12
+	BGE loop14
 
-rest13:
+rest15:
 	TST $63, R3
-	BEQ done14
+	BEQ done16
 	TST $32, R3
-	BEQ skip15
+	BEQ skip17
 	FMOVQ 0(R1), F3
 	FMOVQ 0(R2), F4
 	WORD $0x4e849461 // sdot v1.4s, v3.16b, v4.16b
@@ -14089,36 +15421,36 @@ rest13:
 	ADD $32, R1, R1
 	ADD $32, R2, R2
 
-skip15:
+skip17:
 	TST $16, R3
-	BEQ skip16
+	BEQ skip18
 	FMOVQ 0(R1), F3
 	FMOVQ 0(R2), F4
 	WORD $0x4e849461 // sdot v1.4s, v3.16b, v4.16b
 	ADD $16, R1, R1
 	ADD $16, R2, R2
 
-skip16:
+skip18:
 	TST $15, R3
-	BEQ done14
+	BEQ done16
 	TST $8, R3
-	BEQ skip17
+	BEQ skip19
 	FMOVD 0(R1), F3
 	FMOVD 0(R2), F4
 	WORD $0x4e849462 // sdot v2.4s, v3.16b, v4.16b
 	ADD $8, R1, R1
 	ADD $8, R2, R2
 
-skip17:
+skip19:
 	TST $4, R3
-	BEQ skip18
+	BEQ skip20
 	FMOVS 0(R1), F3
 	FMOVS 0(R2), F4
 	WORD $0x4e849461 // sdot v1.4s, v3.16b, v4.16b
 
-skip18:
+skip20:
 
-done14:
+done16:
 	MOVD dots0+32(FP), R1
 	VADD V2.S4, V1.S4, V1.S4
 	VADDV V1.S4, V1
@@ -14128,9 +15460,9 @@ done14:
 	ADD $1, R0, R1
 	MOVD count+16(FP), R2
 	CMP R1, R2
-	BGE rows10
+	BGE rows12
 
-done11:
+done13:
 	RET
 
 // func int8ListNEON(a *int8, bytes int, count int, q0 *int8, dots0 *int32, list *int)
@@ -14568,23 +15900,31 @@ rows1:
 	ADD R16, R4
 	MOVD bytes+8(FP), R5
 	LSL $2, R5
+
+double3:
+	CMP $8192, R5
+	BGE far4
+	LSL $1, R5
+	B double3
+
+far4:
 	MOVD q0+24(FP), R6
 	MOVD q1+40(FP), R7
 	MOVD q2+56(FP), R8
 	MOVD q3+72(FP), R9
 	MOVD bytes+8(FP), R10
 	SUBS $64, R10
-	BLT rest4
+	BLT rest6
 
-loop3:
-	ADD R5, R1, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R3, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R4, R16
-	PRFM 0(R16), PLDL1KEEP
+loop5:
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R1), F17
 	FMOVQ 0(R2), F18
 	FMOVQ 0(R3), F19
@@ -14690,21 +16030,21 @@ loop3:
 	ADD $64, R8, R8
 	ADD $64, R9, R9
 	SUBS $64, R10
-	BGE loop3
+	BGE loop5
 
-rest4:
+rest6:
 	TST $63, R10
-	BEQ done5
+	BEQ done7
 	TST $32, R10
-	BEQ skip6
-	ADD R5, R1, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R3, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R4, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip8
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R1), F17
 	FMOVQ 0(R2), F18
 	FMOVQ 0(R3), F19
@@ -14762,17 +16102,17 @@ rest4:
 	ADD $32, R8, R8
 	ADD $32, R9, R9
 
-skip6:
+skip8:
 	TST $16, R10
-	BEQ skip7
-	ADD R5, R1, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R3, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R4, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip9
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVQ 0(R1), F17
 	FMOVQ 0(R2), F18
 	FMOVQ 0(R3), F19
@@ -14806,19 +16146,19 @@ skip6:
 	ADD $16, R8, R8
 	ADD $16, R9, R9
 
-skip7:
+skip9:
 	TST $15, R10
-	BEQ done5
+	BEQ done7
 	TST $8, R10
-	BEQ skip8
-	ADD R5, R1, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R3, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R4, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip10
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVD 0(R1), F17
 	FMOVD 0(R2), F18
 	FMOVD 0(R3), F19
@@ -14852,17 +16192,17 @@ skip7:
 	ADD $8, R8, R8
 	ADD $8, R9, R9
 
-skip8:
+skip10:
 	TST $4, R10
-	BEQ skip9
-	ADD R5, R1, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R2, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R3, R16
-	PRFM 0(R16), PLDL1KEEP
-	ADD R5, R4, R16
-	PRFM 0(R16), PLDL1KEEP
+	BEQ skip11
+	ADD R5<<0, R1, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R2, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R3, R16
+	PRFM 0(R16), PLDL2KEEP
+	ADD R5<<0, R4, R16
+	PRFM 0(R16), PLDL2KEEP
 	FMOVS 0(R1), F17
 	FMOVS 0(R2), F18
 	FMOVS 0(R3), F19
@@ -14888,9 +16228,9 @@ skip8:
 	WORD $0x4e95966f // sdot v15.4s, v19.16b, v21.16b
 	WORD $0x4e959690 // sdot v16.4s, v20.16b, v21.16b
 
-skip9:
+skip11:
 
-done5:
+done7:
 	MOVD dots0+32(FP), R1
 	VADDP V2.S4, V1.S4, V1.S4
 	VADDP V4.S4, V3.S4, V3.S4
@@ -14927,9 +16267,9 @@ done2:
 	ADD $1, R0, R1
 	MOVD count+16(FP), R2
 	CMP R1, R2
-	BLT done11
+	BLT done13
 
-rows10:
+rows12:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
@@ -14945,9 +16285,9 @@ rows10:
 	MOVD q3+72(FP), R5
 	MOVD bytes+8(FP), R6
 	SUBS $64, R6
-	BLT rest13
+	BLT rest15
 
-loop12:
+loop14:
 	FMOVQ 0(R1), F5
 	FMOVQ 0(R2), F6
 	WORD $0x4e8694a1 // sdot v1.4s, v5.16b, v6.16b
@@ -14990,13 +16330,13 @@ loop12:
 	ADD $64, R4, R4
 	ADD $64, R5, R5
 	SUBS $64, R6
-	BGE loop12
+	BGE loop14
 
-rest13:
+rest15:
 	TST $63, R6
-	BEQ done14
+	BEQ done16
 	TST $32, R6
-	BEQ skip15
+	BEQ skip17
 	FMOVQ 0(R1), F5
 	FMOVQ 0(R2), F6
 	WORD $0x4e8694a1 // sdot v1.4s, v5.16b, v6.16b
@@ -15021,9 +16361,9 @@ rest13:
 	ADD $32, R4, R4
 	ADD $32, R5, R5
 
-skip15:
+skip17:
 	TST $16, R6
-	BEQ skip16
+	BEQ skip18
 	FMOVQ 0(R1), F5
 	FMOVQ 0(R2), F6
 	WORD $0x4e8694a1 // sdot v1.4s, v5.16b, v6.16b
@@ -15039,11 +16379,11 @@ skip15:
 	ADD $16, R4, R4
 	ADD $16, R5, R5
 
-skip16:
+skip18:
 	TST $15, R6
-	BEQ done14
+	BEQ done16
 	TST $8, R6
-	BEQ skip17
+	BEQ skip19
 	FMOVD 0(R1), F5
 	FMOVD 0(R2), F6
 	WORD $0x4e8694a1 // sdot v1.4s, v5.16b, v6.16b
@@ -15059,9 +16399,9 @@ skip16:
 	ADD $8, R4, R4
 	ADD $8, R5, R5
 
-skip17:
+skip19:
 	TST $4, R6
-	BEQ skip18
+	BEQ skip20
 	FMOVS 0(R1), F5
 	FMOVS 0(R2), F6
 	WORD $0x4e8694a1 // sdot v1.4s, v5.16b, v6.16b
@@ -15072,9 +16412,9 @@ skip17:
 	FMOVS 0(R5), F6
 	WORD $0x4e8694a4 // sdot v4.4s, v5.16b, v6.16b
 
-skip18:
+skip20:
 
-done14:
+done16:
 	MOVD dots0+32(FP), R1
 	VADDV V1.S4, V1
 	ADD R0<<2, R1, R16
@@ -15095,7 +16435,7 @@ done14:
 	ADD $1, R0, R1
 	MOVD count+16(FP), R2
 	CMP R1, R2
-	BGE rows10
+	BGE rows12
 
-done11:
+done13:
 	RET

@@ -178,6 +178,24 @@ func normal[T Scalar](a *T, stride int, bytes int, count int, x *T, beta float64
 }
 
 //go:noinline
+func rowSquares[T Scalar](a *T, stride int, bytes int, count int, sums *float64) {
+	if number.IsSingle[T]() {
+		rowSquaresGo((*float32)(unsafe.Pointer(a)), stride, bytes, count, sums)
+	} else {
+		rowSquaresGo((*float64)(unsafe.Pointer(a)), stride, bytes, count, sums)
+	}
+}
+
+//go:noinline
+func columnSquares[T Scalar](a *T, stride int, bytes int, count int, s *float64, sum *T) {
+	if number.IsSingle[T]() {
+		columnSquaresGo((*float32)(unsafe.Pointer(a)), stride, bytes, count, s, (*float32)(unsafe.Pointer(sum)))
+	} else {
+		columnSquaresGo((*float64)(unsafe.Pointer(a)), stride, bytes, count, s, (*float64)(unsafe.Pointer(sum)))
+	}
+}
+
+//go:noinline
 func sparseScanRange[T Scalar](ptr *int, col *int32, val *T, count int, x *T, b *T, w *float64, r *T) (index int, score float64) {
 	index, score = sparseScanRangeGo(ptr, col, val, count, x, b, w, r)
 	return

@@ -163,7 +163,21 @@ func (t *trial[T]) matrix(sparse bool) (Rows[T], [][]T) {
 func (t *trial[T]) singleRows(a *Rows[T], plain [][]T) {
 	x, norms := t.vector(t.n), t.weights(len(plain))
 	a.Norms(norms)
+	squares := t.vector(t.n)
+	want := slices.Clone(squares)
+	a.AddSquares(norms, squares)
 	for i, row := range plain {
+		AddSquares(norms[i], row, want)
+	}
+	for j, v := range squares {
+		s := term(want[j])
+		s.size, s.terms = s.size+2, len(plain) // the sum began within ±1
+		t.check("a column's squares", wide(v), s)
+	}
+	for i, row := range plain {
+		if _, values := a.Row(i); norms[i] != Norm(values) {
+			t.Fatalf("%v: row %d has the norm %v alone and %v among others", t, i, Norm(values), norms[i])
+		}
 		t.check("norm, squared", complex(norms[i]*norms[i], 0), plainSquares(row))
 		t.check("dot", wide(a.Dot(i, x)), plainDot(row, x))
 		alpha, old := t.scalar(), slices.Clone(x)

@@ -153,9 +153,48 @@ func (a *Rows[T]) AxpyConj(alpha T, i int, x []T) {
 // Norms sets norms[i] to the [Norm] of row i.
 func (a *Rows[T]) Norms(norms []float64) {
 	needLen("norms", len(norms), a.m)
-	for i := range norms {
-		_, values := a.Row(i)
-		norms[i] = Norm(values)
+	step := a.rowsPerCall()
+	if a.IsSparse() || step == 0 {
+		for i := range norms {
+			_, values := a.Row(i)
+			norms[i] = Norm(values)
+		}
+		return
+	}
+	stride, bytes := a.layout()
+	for lo := 0; lo < a.m; lo += step {
+		sums := norms[lo:min(lo+step, a.m)]
+		rowSquares(&a.val[lo*a.stride], stride, bytes, len(sums), &sums[0])
+		for k, s := range sums {
+			if sums[k] = math.Sqrt(s); !isSafeSum[T](s) {
+				sums[k] = carefulNorm(a.denseRow(lo + k))
+			}
+		}
+	}
+}
+
+// AddSquares is the function [AddSquares] for each row i in turn, with the scale s[i].
+func (a *Rows[T]) AddSquares(s []float64, sum []T) {
+	needLen("s", len(s), a.m)
+	needLen("sum", len(sum), a.n)
+	reads(s)
+	writes(sum)
+	if step := a.rowsPerCall(); step > 0 && !a.IsSparse() {
+		stride, bytes := a.layout()
+		for lo := 0; lo < a.m; lo += step {
+			columnSquares(&a.val[lo*a.stride], stride, bytes, min(step, a.m-lo), &s[lo], &sum[0])
+		}
+		return
+	}
+	for i, scale := range s {
+		cols, values := a.Row(i)
+		if !a.IsSparse() {
+			AddSquares(scale, values, sum)
+		}
+		for k, j := range cols {
+			re, im := number.Parts(values[k])
+			sum[j] += number.Make[T]((scale*re)*(scale*re), (scale*im)*(scale*im))
+		}
 	}
 }
 

@@ -51,13 +51,22 @@ func SquaredNorm[T Scalar](a []T) float64 {
 
 // Norm returns the Euclidean norm of a, whatever the scale of its elements.
 func Norm[T Scalar](a []T) float64 {
+	if s := SquaredNorm(a); isSafeSum[T](s) {
+		return math.Sqrt(s)
+	}
+	return carefulNorm(a)
+}
+
+// isSafeSum reports whether a sum of squares in T's precision has lost nothing to its range.
+func isSafeSum[T Scalar](s float64) bool {
 	lowest := 0x1p-900
 	if number.IsSingle[T]() {
 		lowest = 0x1p-80
 	}
-	if s := SquaredNorm(a); s > lowest && s <= math.MaxFloat64 {
-		return math.Sqrt(s)
-	}
+	return s > lowest && s <= math.MaxFloat64
+}
+
+func carefulNorm[T Scalar](a []T) float64 {
 	if number.IsSingle[T]() {
 		return scaledNorm(number.View[float32](a))
 	}
