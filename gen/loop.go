@@ -1,7 +1,7 @@
 package main
 
 const (
-	cacheLine = 64
+	cacheLine   = 64
 	streamAhead = 4 << 10 // bytes by which a stream from memory is prefetched
 )
 

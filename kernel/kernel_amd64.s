@@ -6168,28 +6168,20 @@ rows1:
 	ADDQ   stride+8(FP), R11
 	MOVQ   stride+8(FP), R12
 	SHLQ   $0x03, R12
+	MOVQ   x+32(FP), R13
+	MOVQ   bytes+16(FP), R14
+	SUBQ   $+128, R14
+	JLT    rest4
 
-double3:
-	CMPQ R12, $+8192
-	JGE  far4
-	SHLQ $0x01, R12
-	JMP  double3
-
-far4:
-	MOVQ x+32(FP), R13
-	MOVQ bytes+16(FP), R14
-	SUBQ $+128, R14
-	JLT  rest6
-
-loop5:
-	PREFETCHT1  (CX)(R12*1)
-	PREFETCHT1  (DX)(R12*1)
-	PREFETCHT1  (SI)(R12*1)
-	PREFETCHT1  (DI)(R12*1)
-	PREFETCHT1  (R8)(R12*1)
-	PREFETCHT1  (R9)(R12*1)
-	PREFETCHT1  (R10)(R12*1)
-	PREFETCHT1  (R11)(R12*1)
+loop3:
+	PREFETCHT0  (CX)(R12*1)
+	PREFETCHT0  (DX)(R12*1)
+	PREFETCHT0  (SI)(R12*1)
+	PREFETCHT0  (DI)(R12*1)
+	PREFETCHT0  (R8)(R12*1)
+	PREFETCHT0  (R9)(R12*1)
+	PREFETCHT0  (R10)(R12*1)
+	PREFETCHT0  (R11)(R12*1)
 	VMOVUPS     (R13), Z18
 	VFMADD231PS (CX), Z18, Z2
 	VFMADD231PS (DX), Z18, Z4
@@ -6199,14 +6191,14 @@ loop5:
 	VFMADD231PS (R9), Z18, Z12
 	VFMADD231PS (R10), Z18, Z14
 	VFMADD231PS (R11), Z18, Z16
-	PREFETCHT1  64(CX)(R12*1)
-	PREFETCHT1  64(DX)(R12*1)
-	PREFETCHT1  64(SI)(R12*1)
-	PREFETCHT1  64(DI)(R12*1)
-	PREFETCHT1  64(R8)(R12*1)
-	PREFETCHT1  64(R9)(R12*1)
-	PREFETCHT1  64(R10)(R12*1)
-	PREFETCHT1  64(R11)(R12*1)
+	PREFETCHT0  64(CX)(R12*1)
+	PREFETCHT0  64(DX)(R12*1)
+	PREFETCHT0  64(SI)(R12*1)
+	PREFETCHT0  64(DI)(R12*1)
+	PREFETCHT0  64(R8)(R12*1)
+	PREFETCHT0  64(R9)(R12*1)
+	PREFETCHT0  64(R10)(R12*1)
+	PREFETCHT0  64(R11)(R12*1)
 	VMOVUPS     64(R13), Z18
 	VFMADD231PS 64(CX), Z18, Z3
 	VFMADD231PS 64(DX), Z18, Z5
@@ -6226,21 +6218,21 @@ loop5:
 	ADDQ        $+128, R11
 	ADDQ        $+128, R13
 	SUBQ        $+128, R14
-	JGE         loop5
+	JGE         loop3
 
-rest6:
+rest4:
 	TESTQ       $+127, R14
-	JEQ         done7
+	JEQ         done5
 	TESTQ       $+64, R14
-	JEQ         skip8
-	PREFETCHT1  (CX)(R12*1)
-	PREFETCHT1  (DX)(R12*1)
-	PREFETCHT1  (SI)(R12*1)
-	PREFETCHT1  (DI)(R12*1)
-	PREFETCHT1  (R8)(R12*1)
-	PREFETCHT1  (R9)(R12*1)
-	PREFETCHT1  (R10)(R12*1)
-	PREFETCHT1  (R11)(R12*1)
+	JEQ         skip6
+	PREFETCHT0  (CX)(R12*1)
+	PREFETCHT0  (DX)(R12*1)
+	PREFETCHT0  (SI)(R12*1)
+	PREFETCHT0  (DI)(R12*1)
+	PREFETCHT0  (R8)(R12*1)
+	PREFETCHT0  (R9)(R12*1)
+	PREFETCHT0  (R10)(R12*1)
+	PREFETCHT0  (R11)(R12*1)
 	VMOVUPS     (R13), Z18
 	VFMADD231PS (CX), Z18, Z2
 	VFMADD231PS (DX), Z18, Z4
@@ -6260,21 +6252,21 @@ rest6:
 	ADDQ        $+64, R11
 	ADDQ        $+64, R13
 
-skip8:
+skip6:
 	TESTQ       $+63, R14
-	JEQ         done7
+	JEQ         done5
 	ANDQ        $+63, R14
 	MOVQ        $-1, R15
 	BZHIQ       R14, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT1  (CX)(R12*1)
-	PREFETCHT1  (DX)(R12*1)
-	PREFETCHT1  (SI)(R12*1)
-	PREFETCHT1  (DI)(R12*1)
-	PREFETCHT1  (R8)(R12*1)
-	PREFETCHT1  (R9)(R12*1)
-	PREFETCHT1  (R10)(R12*1)
-	PREFETCHT1  (R11)(R12*1)
+	PREFETCHT0  (CX)(R12*1)
+	PREFETCHT0  (DX)(R12*1)
+	PREFETCHT0  (SI)(R12*1)
+	PREFETCHT0  (DI)(R12*1)
+	PREFETCHT0  (R8)(R12*1)
+	PREFETCHT0  (R9)(R12*1)
+	PREFETCHT0  (R10)(R12*1)
+	PREFETCHT0  (R11)(R12*1)
 	VMOVDQU8.Z  (R13), K1, Z18
 	VMOVDQU8.Z  (CX), K1, Z19
 	VFMADD231PS Z19, Z18, Z3
@@ -6293,7 +6285,7 @@ skip8:
 	VMOVDQU8.Z  (R11), K1, Z19
 	VFMADD231PS Z19, Z18, Z17
 
-done7:
+done5:
 	VADDPS       Z3, Z2, Z2
 	VADDPS       Z5, Z4, Z4
 	VADDPS       Z7, Z6, Z6
@@ -6338,18 +6330,18 @@ done7:
 	VBROADCASTSD X0, Z20
 	VCMPPD       $0x16, Z20, Z19, K2
 	KORTESTB     K2, K2
-	JEQ          lost10
-	JMP          contest11
+	JEQ          lost8
+	JMP          contest9
 
-lost10:
+lost8:
 	MOVQ    r+56(FP), SI
 	CMPQ    SI, $+0
-	JEQ     offered9
+	JEQ     offered7
 	MOVQ    r+56(FP), DI
 	VMOVUPS Y18, (DI)(BX*4)
-	JMP     offered9
+	JMP     offered7
 
-contest11:
+contest9:
 	VEXTRACTF64X4 $0x01, Z2, Y18
 	VADDPS        Y18, Y2, Y2
 	VEXTRACTF32X4 $0x01, Y2, X18
@@ -6363,24 +6355,24 @@ contest11:
 	VSUBSS        X2, X18, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip12
+	JEQ           skip10
 	MOVQ          r+56(FP), DX
 	VMOVSS        X2, (DX)(BX*4)
 
-skip12:
+skip10:
 	MOVQ      w+48(FP), SI
 	VMOVSD    (SI)(BX*8), X18
 	VCVTSS2SD X2, X2, X2
 	VMULSD    X18, X2, X2
 	VANDPD    Z1, Z2, Z2
 	VUCOMISD  X2, X0
-	JCC       keep13
+	JCC       keep11
 	VUCOMISD  X0, X0
-	JPS       keep13
+	JPS       keep11
 	VMOVAPS   Z2, Z0
 	LEAQ      (BX), AX
 
-keep13:
+keep11:
 	VEXTRACTF64X4 $0x01, Z4, Y18
 	VADDPS        Y18, Y4, Y4
 	VEXTRACTF32X4 $0x01, Y4, X18
@@ -6394,24 +6386,24 @@ keep13:
 	VSUBSS        X4, X18, X4
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip14
+	JEQ           skip12
 	MOVQ          r+56(FP), DX
 	VMOVSS        X4, 4(DX)(BX*4)
 
-skip14:
+skip12:
 	MOVQ      w+48(FP), SI
 	VMOVSD    8(SI)(BX*8), X18
 	VCVTSS2SD X4, X4, X4
 	VMULSD    X18, X4, X4
 	VANDPD    Z1, Z4, Z4
 	VUCOMISD  X4, X0
-	JCC       keep15
+	JCC       keep13
 	VUCOMISD  X0, X0
-	JPS       keep15
+	JPS       keep13
 	VMOVAPS   Z4, Z0
 	LEAQ      1(BX), AX
 
-keep15:
+keep13:
 	VEXTRACTF64X4 $0x01, Z6, Y18
 	VADDPS        Y18, Y6, Y6
 	VEXTRACTF32X4 $0x01, Y6, X18
@@ -6425,24 +6417,24 @@ keep15:
 	VSUBSS        X6, X18, X6
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip16
+	JEQ           skip14
 	MOVQ          r+56(FP), DX
 	VMOVSS        X6, 8(DX)(BX*4)
 
-skip16:
+skip14:
 	MOVQ      w+48(FP), SI
 	VMOVSD    16(SI)(BX*8), X18
 	VCVTSS2SD X6, X6, X6
 	VMULSD    X18, X6, X6
 	VANDPD    Z1, Z6, Z6
 	VUCOMISD  X6, X0
-	JCC       keep17
+	JCC       keep15
 	VUCOMISD  X0, X0
-	JPS       keep17
+	JPS       keep15
 	VMOVAPS   Z6, Z0
 	LEAQ      2(BX), AX
 
-keep17:
+keep15:
 	VEXTRACTF64X4 $0x01, Z8, Y18
 	VADDPS        Y18, Y8, Y8
 	VEXTRACTF32X4 $0x01, Y8, X18
@@ -6456,24 +6448,24 @@ keep17:
 	VSUBSS        X8, X18, X8
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip18
+	JEQ           skip16
 	MOVQ          r+56(FP), DX
 	VMOVSS        X8, 12(DX)(BX*4)
 
-skip18:
+skip16:
 	MOVQ      w+48(FP), SI
 	VMOVSD    24(SI)(BX*8), X18
 	VCVTSS2SD X8, X8, X8
 	VMULSD    X18, X8, X8
 	VANDPD    Z1, Z8, Z8
 	VUCOMISD  X8, X0
-	JCC       keep19
+	JCC       keep17
 	VUCOMISD  X0, X0
-	JPS       keep19
+	JPS       keep17
 	VMOVAPS   Z8, Z0
 	LEAQ      3(BX), AX
 
-keep19:
+keep17:
 	VEXTRACTF64X4 $0x01, Z10, Y18
 	VADDPS        Y18, Y10, Y10
 	VEXTRACTF32X4 $0x01, Y10, X18
@@ -6487,24 +6479,24 @@ keep19:
 	VSUBSS        X10, X18, X10
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip20
+	JEQ           skip18
 	MOVQ          r+56(FP), DX
 	VMOVSS        X10, 16(DX)(BX*4)
 
-skip20:
+skip18:
 	MOVQ      w+48(FP), SI
 	VMOVSD    32(SI)(BX*8), X18
 	VCVTSS2SD X10, X10, X10
 	VMULSD    X18, X10, X10
 	VANDPD    Z1, Z10, Z10
 	VUCOMISD  X10, X0
-	JCC       keep21
+	JCC       keep19
 	VUCOMISD  X0, X0
-	JPS       keep21
+	JPS       keep19
 	VMOVAPS   Z10, Z0
 	LEAQ      4(BX), AX
 
-keep21:
+keep19:
 	VEXTRACTF64X4 $0x01, Z12, Y18
 	VADDPS        Y18, Y12, Y12
 	VEXTRACTF32X4 $0x01, Y12, X18
@@ -6518,24 +6510,24 @@ keep21:
 	VSUBSS        X12, X18, X12
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip22
+	JEQ           skip20
 	MOVQ          r+56(FP), DX
 	VMOVSS        X12, 20(DX)(BX*4)
 
-skip22:
+skip20:
 	MOVQ      w+48(FP), SI
 	VMOVSD    40(SI)(BX*8), X18
 	VCVTSS2SD X12, X12, X12
 	VMULSD    X18, X12, X12
 	VANDPD    Z1, Z12, Z12
 	VUCOMISD  X12, X0
-	JCC       keep23
+	JCC       keep21
 	VUCOMISD  X0, X0
-	JPS       keep23
+	JPS       keep21
 	VMOVAPS   Z12, Z0
 	LEAQ      5(BX), AX
 
-keep23:
+keep21:
 	VEXTRACTF64X4 $0x01, Z14, Y18
 	VADDPS        Y18, Y14, Y14
 	VEXTRACTF32X4 $0x01, Y14, X18
@@ -6549,24 +6541,24 @@ keep23:
 	VSUBSS        X14, X18, X14
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip24
+	JEQ           skip22
 	MOVQ          r+56(FP), DX
 	VMOVSS        X14, 24(DX)(BX*4)
 
-skip24:
+skip22:
 	MOVQ      w+48(FP), SI
 	VMOVSD    48(SI)(BX*8), X18
 	VCVTSS2SD X14, X14, X14
 	VMULSD    X18, X14, X14
 	VANDPD    Z1, Z14, Z14
 	VUCOMISD  X14, X0
-	JCC       keep25
+	JCC       keep23
 	VUCOMISD  X0, X0
-	JPS       keep25
+	JPS       keep23
 	VMOVAPS   Z14, Z0
 	LEAQ      6(BX), AX
 
-keep25:
+keep23:
 	VEXTRACTF64X4 $0x01, Z16, Y18
 	VADDPS        Y18, Y16, Y16
 	VEXTRACTF32X4 $0x01, Y16, X18
@@ -6580,25 +6572,25 @@ keep25:
 	VSUBSS        X16, X18, X16
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip26
+	JEQ           skip24
 	MOVQ          r+56(FP), DX
 	VMOVSS        X16, 28(DX)(BX*4)
 
-skip26:
+skip24:
 	MOVQ      w+48(FP), SI
 	VMOVSD    56(SI)(BX*8), X18
 	VCVTSS2SD X16, X16, X16
 	VMULSD    X18, X16, X16
 	VANDPD    Z1, Z16, Z16
 	VUCOMISD  X16, X0
-	JCC       keep27
+	JCC       keep25
 	VUCOMISD  X0, X0
-	JPS       keep27
+	JPS       keep25
 	VMOVAPS   Z16, Z0
 	LEAQ      7(BX), AX
 
-keep27:
-offered9:
+keep25:
+offered7:
 	ADDQ $+8, BX
 	LEAQ 8(BX), CX
 	MOVQ count+24(FP), DX
@@ -6610,9 +6602,9 @@ done2:
 	LEAQ 4(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JLT  done29
+	JLT  done27
 
-rows28:
+rows26:
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	VXORPS X4, X4, X4
@@ -6633,33 +6625,25 @@ rows28:
 	ADDQ   stride+8(FP), DI
 	MOVQ   stride+8(FP), R8
 	SHLQ   $0x02, R8
+	MOVQ   x+32(FP), R9
+	MOVQ   bytes+16(FP), R10
+	SUBQ   $+128, R10
+	JLT    rest29
 
-double30:
-	CMPQ R8, $+8192
-	JGE  far31
-	SHLQ $0x01, R8
-	JMP  double30
-
-far31:
-	MOVQ x+32(FP), R9
-	MOVQ bytes+16(FP), R10
-	SUBQ $+128, R10
-	JLT  rest33
-
-loop32:
-	PREFETCHT1  (CX)(R8*1)
-	PREFETCHT1  (DX)(R8*1)
-	PREFETCHT1  (SI)(R8*1)
-	PREFETCHT1  (DI)(R8*1)
+loop28:
+	PREFETCHT0  (CX)(R8*1)
+	PREFETCHT0  (DX)(R8*1)
+	PREFETCHT0  (SI)(R8*1)
+	PREFETCHT0  (DI)(R8*1)
 	VMOVUPS     (R9), Z10
 	VFMADD231PS (CX), Z10, Z2
 	VFMADD231PS (DX), Z10, Z4
 	VFMADD231PS (SI), Z10, Z6
 	VFMADD231PS (DI), Z10, Z8
-	PREFETCHT1  64(CX)(R8*1)
-	PREFETCHT1  64(DX)(R8*1)
-	PREFETCHT1  64(SI)(R8*1)
-	PREFETCHT1  64(DI)(R8*1)
+	PREFETCHT0  64(CX)(R8*1)
+	PREFETCHT0  64(DX)(R8*1)
+	PREFETCHT0  64(SI)(R8*1)
+	PREFETCHT0  64(DI)(R8*1)
 	VMOVUPS     64(R9), Z10
 	VFMADD231PS 64(CX), Z10, Z3
 	VFMADD231PS 64(DX), Z10, Z5
@@ -6671,17 +6655,17 @@ loop32:
 	ADDQ        $+128, DI
 	ADDQ        $+128, R9
 	SUBQ        $+128, R10
-	JGE         loop32
+	JGE         loop28
 
-rest33:
+rest29:
 	TESTQ       $+127, R10
-	JEQ         done34
+	JEQ         done30
 	TESTQ       $+64, R10
-	JEQ         skip35
-	PREFETCHT1  (CX)(R8*1)
-	PREFETCHT1  (DX)(R8*1)
-	PREFETCHT1  (SI)(R8*1)
-	PREFETCHT1  (DI)(R8*1)
+	JEQ         skip31
+	PREFETCHT0  (CX)(R8*1)
+	PREFETCHT0  (DX)(R8*1)
+	PREFETCHT0  (SI)(R8*1)
+	PREFETCHT0  (DI)(R8*1)
 	VMOVUPS     (R9), Z10
 	VFMADD231PS (CX), Z10, Z2
 	VFMADD231PS (DX), Z10, Z4
@@ -6693,17 +6677,17 @@ rest33:
 	ADDQ        $+64, DI
 	ADDQ        $+64, R9
 
-skip35:
+skip31:
 	TESTQ       $+63, R10
-	JEQ         done34
+	JEQ         done30
 	ANDQ        $+63, R10
 	MOVQ        $-1, R15
 	BZHIQ       R10, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT1  (CX)(R8*1)
-	PREFETCHT1  (DX)(R8*1)
-	PREFETCHT1  (SI)(R8*1)
-	PREFETCHT1  (DI)(R8*1)
+	PREFETCHT0  (CX)(R8*1)
+	PREFETCHT0  (DX)(R8*1)
+	PREFETCHT0  (SI)(R8*1)
+	PREFETCHT0  (DI)(R8*1)
 	VMOVDQU8.Z  (R9), K1, Z10
 	VMOVDQU8.Z  (CX), K1, Z11
 	VFMADD231PS Z11, Z10, Z3
@@ -6714,7 +6698,7 @@ skip35:
 	VMOVDQU8.Z  (DI), K1, Z11
 	VFMADD231PS Z11, Z10, Z9
 
-done34:
+done30:
 	VADDPS        Z3, Z2, Z2
 	VADDPS        Z5, Z4, Z4
 	VADDPS        Z7, Z6, Z6
@@ -6732,24 +6716,24 @@ done34:
 	VSUBSS        X2, X10, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip37
+	JEQ           skip33
 	MOVQ          r+56(FP), DX
 	VMOVSS        X2, (DX)(BX*4)
 
-skip37:
+skip33:
 	MOVQ      w+48(FP), SI
 	VMOVSD    (SI)(BX*8), X10
 	VCVTSS2SD X2, X2, X2
 	VMULSD    X10, X2, X2
 	VANDPD    Z1, Z2, Z2
 	VUCOMISD  X2, X0
-	JCC       keep38
+	JCC       keep34
 	VUCOMISD  X0, X0
-	JPS       keep38
+	JPS       keep34
 	VMOVAPS   Z2, Z0
 	LEAQ      (BX), AX
 
-keep38:
+keep34:
 	VEXTRACTF64X4 $0x01, Z4, Y10
 	VADDPS        Y10, Y4, Y4
 	VEXTRACTF32X4 $0x01, Y4, X10
@@ -6763,24 +6747,24 @@ keep38:
 	VSUBSS        X4, X10, X4
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip39
+	JEQ           skip35
 	MOVQ          r+56(FP), DX
 	VMOVSS        X4, 4(DX)(BX*4)
 
-skip39:
+skip35:
 	MOVQ      w+48(FP), SI
 	VMOVSD    8(SI)(BX*8), X10
 	VCVTSS2SD X4, X4, X4
 	VMULSD    X10, X4, X4
 	VANDPD    Z1, Z4, Z4
 	VUCOMISD  X4, X0
-	JCC       keep40
+	JCC       keep36
 	VUCOMISD  X0, X0
-	JPS       keep40
+	JPS       keep36
 	VMOVAPS   Z4, Z0
 	LEAQ      1(BX), AX
 
-keep40:
+keep36:
 	VEXTRACTF64X4 $0x01, Z6, Y10
 	VADDPS        Y10, Y6, Y6
 	VEXTRACTF32X4 $0x01, Y6, X10
@@ -6794,24 +6778,24 @@ keep40:
 	VSUBSS        X6, X10, X6
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip41
+	JEQ           skip37
 	MOVQ          r+56(FP), DX
 	VMOVSS        X6, 8(DX)(BX*4)
 
-skip41:
+skip37:
 	MOVQ      w+48(FP), SI
 	VMOVSD    16(SI)(BX*8), X10
 	VCVTSS2SD X6, X6, X6
 	VMULSD    X10, X6, X6
 	VANDPD    Z1, Z6, Z6
 	VUCOMISD  X6, X0
-	JCC       keep42
+	JCC       keep38
 	VUCOMISD  X0, X0
-	JPS       keep42
+	JPS       keep38
 	VMOVAPS   Z6, Z0
 	LEAQ      2(BX), AX
 
-keep42:
+keep38:
 	VEXTRACTF64X4 $0x01, Z8, Y10
 	VADDPS        Y10, Y8, Y8
 	VEXTRACTF32X4 $0x01, Y8, X10
@@ -6825,38 +6809,38 @@ keep42:
 	VSUBSS        X8, X10, X8
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip43
+	JEQ           skip39
 	MOVQ          r+56(FP), DX
 	VMOVSS        X8, 12(DX)(BX*4)
 
-skip43:
+skip39:
 	MOVQ      w+48(FP), SI
 	VMOVSD    24(SI)(BX*8), X10
 	VCVTSS2SD X8, X8, X8
 	VMULSD    X10, X8, X8
 	VANDPD    Z1, Z8, Z8
 	VUCOMISD  X8, X0
-	JCC       keep44
+	JCC       keep40
 	VUCOMISD  X0, X0
-	JPS       keep44
+	JPS       keep40
 	VMOVAPS   Z8, Z0
 	LEAQ      3(BX), AX
 
-keep44:
+keep40:
 	ADDQ $+4, BX
 	LEAQ 4(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JGE  rows28
+	JGE  rows26
 
-done29:
+done27:
 	// The last rows, one at a time.
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JLT  done46
+	JLT  done42
 
-rows45:
+rows41:
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	LEAQ   (BX), CX
@@ -6866,9 +6850,9 @@ rows45:
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
 	SUBQ   $+128, SI
-	JLT    rest48
+	JLT    rest44
 
-loop47:
+loop43:
 	VMOVUPS     (DX), Z4
 	VFMADD231PS (CX), Z4, Z2
 	VMOVUPS     64(DX), Z4
@@ -6876,21 +6860,21 @@ loop47:
 	ADDQ        $+128, CX
 	ADDQ        $+128, DX
 	SUBQ        $+128, SI
-	JGE         loop47
+	JGE         loop43
 
-rest48:
+rest44:
 	TESTQ       $+127, SI
-	JEQ         done49
+	JEQ         done45
 	TESTQ       $+64, SI
-	JEQ         skip50
+	JEQ         skip46
 	VMOVUPS     (DX), Z4
 	VFMADD231PS (CX), Z4, Z2
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
 
-skip50:
+skip46:
 	TESTQ       $+63, SI
-	JEQ         done49
+	JEQ         done45
 	ANDQ        $+63, SI
 	MOVQ        $-1, R15
 	BZHIQ       SI, R15, R15
@@ -6899,7 +6883,7 @@ skip50:
 	VMOVDQU8.Z  (CX), K1, Z5
 	VFMADD231PS Z5, Z4, Z3
 
-done49:
+done45:
 	VADDPS        Z3, Z2, Z2
 	VEXTRACTF64X4 $0x01, Z2, Y4
 	VADDPS        Y4, Y2, Y2
@@ -6914,31 +6898,31 @@ done49:
 	VSUBSS        X2, X4, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip52
+	JEQ           skip48
 	MOVQ          r+56(FP), DX
 	VMOVSS        X2, (DX)(BX*4)
 
-skip52:
+skip48:
 	MOVQ      w+48(FP), SI
 	VMOVSD    (SI)(BX*8), X4
 	VCVTSS2SD X2, X2, X2
 	VMULSD    X4, X2, X2
 	VANDPD    Z1, Z2, Z2
 	VUCOMISD  X2, X0
-	JCC       keep53
+	JCC       keep49
 	VUCOMISD  X0, X0
-	JPS       keep53
+	JPS       keep49
 	VMOVAPS   Z2, Z0
 	LEAQ      (BX), AX
 
-keep53:
+keep49:
 	ADDQ $+1, BX
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JGE  rows45
+	JGE  rows41
 
-done46:
+done42:
 	MOVQ   AX, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	VZEROUPPER
@@ -6999,28 +6983,20 @@ rows1:
 	ADDQ   stride+8(FP), R11
 	MOVQ   stride+8(FP), R12
 	SHLQ   $0x03, R12
+	MOVQ   x+32(FP), R13
+	MOVQ   bytes+16(FP), R14
+	SUBQ   $+128, R14
+	JLT    rest4
 
-double3:
-	CMPQ R12, $+8192
-	JGE  far4
-	SHLQ $0x01, R12
-	JMP  double3
-
-far4:
-	MOVQ x+32(FP), R13
-	MOVQ bytes+16(FP), R14
-	SUBQ $+128, R14
-	JLT  rest6
-
-loop5:
-	PREFETCHT1  (CX)(R12*1)
-	PREFETCHT1  (DX)(R12*1)
-	PREFETCHT1  (SI)(R12*1)
-	PREFETCHT1  (DI)(R12*1)
-	PREFETCHT1  (R8)(R12*1)
-	PREFETCHT1  (R9)(R12*1)
-	PREFETCHT1  (R10)(R12*1)
-	PREFETCHT1  (R11)(R12*1)
+loop3:
+	PREFETCHT0  (CX)(R12*1)
+	PREFETCHT0  (DX)(R12*1)
+	PREFETCHT0  (SI)(R12*1)
+	PREFETCHT0  (DI)(R12*1)
+	PREFETCHT0  (R8)(R12*1)
+	PREFETCHT0  (R9)(R12*1)
+	PREFETCHT0  (R10)(R12*1)
+	PREFETCHT0  (R11)(R12*1)
 	VMOVUPS     (R13), Z18
 	VFMADD231PD (CX), Z18, Z2
 	VFMADD231PD (DX), Z18, Z4
@@ -7030,14 +7006,14 @@ loop5:
 	VFMADD231PD (R9), Z18, Z12
 	VFMADD231PD (R10), Z18, Z14
 	VFMADD231PD (R11), Z18, Z16
-	PREFETCHT1  64(CX)(R12*1)
-	PREFETCHT1  64(DX)(R12*1)
-	PREFETCHT1  64(SI)(R12*1)
-	PREFETCHT1  64(DI)(R12*1)
-	PREFETCHT1  64(R8)(R12*1)
-	PREFETCHT1  64(R9)(R12*1)
-	PREFETCHT1  64(R10)(R12*1)
-	PREFETCHT1  64(R11)(R12*1)
+	PREFETCHT0  64(CX)(R12*1)
+	PREFETCHT0  64(DX)(R12*1)
+	PREFETCHT0  64(SI)(R12*1)
+	PREFETCHT0  64(DI)(R12*1)
+	PREFETCHT0  64(R8)(R12*1)
+	PREFETCHT0  64(R9)(R12*1)
+	PREFETCHT0  64(R10)(R12*1)
+	PREFETCHT0  64(R11)(R12*1)
 	VMOVUPS     64(R13), Z18
 	VFMADD231PD 64(CX), Z18, Z3
 	VFMADD231PD 64(DX), Z18, Z5
@@ -7057,21 +7033,21 @@ loop5:
 	ADDQ        $+128, R11
 	ADDQ        $+128, R13
 	SUBQ        $+128, R14
-	JGE         loop5
+	JGE         loop3
 
-rest6:
+rest4:
 	TESTQ       $+127, R14
-	JEQ         done7
+	JEQ         done5
 	TESTQ       $+64, R14
-	JEQ         skip8
-	PREFETCHT1  (CX)(R12*1)
-	PREFETCHT1  (DX)(R12*1)
-	PREFETCHT1  (SI)(R12*1)
-	PREFETCHT1  (DI)(R12*1)
-	PREFETCHT1  (R8)(R12*1)
-	PREFETCHT1  (R9)(R12*1)
-	PREFETCHT1  (R10)(R12*1)
-	PREFETCHT1  (R11)(R12*1)
+	JEQ         skip6
+	PREFETCHT0  (CX)(R12*1)
+	PREFETCHT0  (DX)(R12*1)
+	PREFETCHT0  (SI)(R12*1)
+	PREFETCHT0  (DI)(R12*1)
+	PREFETCHT0  (R8)(R12*1)
+	PREFETCHT0  (R9)(R12*1)
+	PREFETCHT0  (R10)(R12*1)
+	PREFETCHT0  (R11)(R12*1)
 	VMOVUPS     (R13), Z18
 	VFMADD231PD (CX), Z18, Z2
 	VFMADD231PD (DX), Z18, Z4
@@ -7091,21 +7067,21 @@ rest6:
 	ADDQ        $+64, R11
 	ADDQ        $+64, R13
 
-skip8:
+skip6:
 	TESTQ       $+63, R14
-	JEQ         done7
+	JEQ         done5
 	ANDQ        $+63, R14
 	MOVQ        $-1, R15
 	BZHIQ       R14, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT1  (CX)(R12*1)
-	PREFETCHT1  (DX)(R12*1)
-	PREFETCHT1  (SI)(R12*1)
-	PREFETCHT1  (DI)(R12*1)
-	PREFETCHT1  (R8)(R12*1)
-	PREFETCHT1  (R9)(R12*1)
-	PREFETCHT1  (R10)(R12*1)
-	PREFETCHT1  (R11)(R12*1)
+	PREFETCHT0  (CX)(R12*1)
+	PREFETCHT0  (DX)(R12*1)
+	PREFETCHT0  (SI)(R12*1)
+	PREFETCHT0  (DI)(R12*1)
+	PREFETCHT0  (R8)(R12*1)
+	PREFETCHT0  (R9)(R12*1)
+	PREFETCHT0  (R10)(R12*1)
+	PREFETCHT0  (R11)(R12*1)
 	VMOVDQU8.Z  (R13), K1, Z18
 	VMOVDQU8.Z  (CX), K1, Z19
 	VFMADD231PD Z19, Z18, Z3
@@ -7124,7 +7100,7 @@ skip8:
 	VMOVDQU8.Z  (R11), K1, Z19
 	VFMADD231PD Z19, Z18, Z17
 
-done7:
+done5:
 	VADDPD       Z3, Z2, Z2
 	VADDPD       Z5, Z4, Z4
 	VADDPD       Z7, Z6, Z6
@@ -7165,18 +7141,18 @@ done7:
 	VBROADCASTSD X0, Z20
 	VCMPPD       $0x16, Z20, Z19, K2
 	KORTESTB     K2, K2
-	JEQ          lost10
-	JMP          contest11
+	JEQ          lost8
+	JMP          contest9
 
-lost10:
+lost8:
 	MOVQ    r+56(FP), SI
 	CMPQ    SI, $+0
-	JEQ     offered9
+	JEQ     offered7
 	MOVQ    r+56(FP), DI
 	VMOVUPS Z18, (DI)(BX*8)
-	JMP     offered9
+	JMP     offered7
 
-contest11:
+contest9:
 	VEXTRACTF64X4 $0x01, Z2, Y18
 	VADDPD        Y18, Y2, Y2
 	VEXTRACTF32X4 $0x01, Y2, X18
@@ -7188,23 +7164,23 @@ contest11:
 	VSUBSD        X2, X18, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip12
+	JEQ           skip10
 	MOVQ          r+56(FP), DX
 	VMOVSD        X2, (DX)(BX*8)
 
-skip12:
+skip10:
 	MOVQ     w+48(FP), SI
 	VMOVSD   (SI)(BX*8), X18
 	VMULSD   X18, X2, X2
 	VANDPD   Z1, Z2, Z2
 	VUCOMISD X2, X0
-	JCC      keep13
+	JCC      keep11
 	VUCOMISD X0, X0
-	JPS      keep13
+	JPS      keep11
 	VMOVAPS  Z2, Z0
 	LEAQ     (BX), AX
 
-keep13:
+keep11:
 	VEXTRACTF64X4 $0x01, Z4, Y18
 	VADDPD        Y18, Y4, Y4
 	VEXTRACTF32X4 $0x01, Y4, X18
@@ -7216,23 +7192,23 @@ keep13:
 	VSUBSD        X4, X18, X4
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip14
+	JEQ           skip12
 	MOVQ          r+56(FP), DX
 	VMOVSD        X4, 8(DX)(BX*8)
 
-skip14:
+skip12:
 	MOVQ     w+48(FP), SI
 	VMOVSD   8(SI)(BX*8), X18
 	VMULSD   X18, X4, X4
 	VANDPD   Z1, Z4, Z4
 	VUCOMISD X4, X0
-	JCC      keep15
+	JCC      keep13
 	VUCOMISD X0, X0
-	JPS      keep15
+	JPS      keep13
 	VMOVAPS  Z4, Z0
 	LEAQ     1(BX), AX
 
-keep15:
+keep13:
 	VEXTRACTF64X4 $0x01, Z6, Y18
 	VADDPD        Y18, Y6, Y6
 	VEXTRACTF32X4 $0x01, Y6, X18
@@ -7244,23 +7220,23 @@ keep15:
 	VSUBSD        X6, X18, X6
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip16
+	JEQ           skip14
 	MOVQ          r+56(FP), DX
 	VMOVSD        X6, 16(DX)(BX*8)
 
-skip16:
+skip14:
 	MOVQ     w+48(FP), SI
 	VMOVSD   16(SI)(BX*8), X18
 	VMULSD   X18, X6, X6
 	VANDPD   Z1, Z6, Z6
 	VUCOMISD X6, X0
-	JCC      keep17
+	JCC      keep15
 	VUCOMISD X0, X0
-	JPS      keep17
+	JPS      keep15
 	VMOVAPS  Z6, Z0
 	LEAQ     2(BX), AX
 
-keep17:
+keep15:
 	VEXTRACTF64X4 $0x01, Z8, Y18
 	VADDPD        Y18, Y8, Y8
 	VEXTRACTF32X4 $0x01, Y8, X18
@@ -7272,23 +7248,23 @@ keep17:
 	VSUBSD        X8, X18, X8
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip18
+	JEQ           skip16
 	MOVQ          r+56(FP), DX
 	VMOVSD        X8, 24(DX)(BX*8)
 
-skip18:
+skip16:
 	MOVQ     w+48(FP), SI
 	VMOVSD   24(SI)(BX*8), X18
 	VMULSD   X18, X8, X8
 	VANDPD   Z1, Z8, Z8
 	VUCOMISD X8, X0
-	JCC      keep19
+	JCC      keep17
 	VUCOMISD X0, X0
-	JPS      keep19
+	JPS      keep17
 	VMOVAPS  Z8, Z0
 	LEAQ     3(BX), AX
 
-keep19:
+keep17:
 	VEXTRACTF64X4 $0x01, Z10, Y18
 	VADDPD        Y18, Y10, Y10
 	VEXTRACTF32X4 $0x01, Y10, X18
@@ -7300,23 +7276,23 @@ keep19:
 	VSUBSD        X10, X18, X10
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip20
+	JEQ           skip18
 	MOVQ          r+56(FP), DX
 	VMOVSD        X10, 32(DX)(BX*8)
 
-skip20:
+skip18:
 	MOVQ     w+48(FP), SI
 	VMOVSD   32(SI)(BX*8), X18
 	VMULSD   X18, X10, X10
 	VANDPD   Z1, Z10, Z10
 	VUCOMISD X10, X0
-	JCC      keep21
+	JCC      keep19
 	VUCOMISD X0, X0
-	JPS      keep21
+	JPS      keep19
 	VMOVAPS  Z10, Z0
 	LEAQ     4(BX), AX
 
-keep21:
+keep19:
 	VEXTRACTF64X4 $0x01, Z12, Y18
 	VADDPD        Y18, Y12, Y12
 	VEXTRACTF32X4 $0x01, Y12, X18
@@ -7328,23 +7304,23 @@ keep21:
 	VSUBSD        X12, X18, X12
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip22
+	JEQ           skip20
 	MOVQ          r+56(FP), DX
 	VMOVSD        X12, 40(DX)(BX*8)
 
-skip22:
+skip20:
 	MOVQ     w+48(FP), SI
 	VMOVSD   40(SI)(BX*8), X18
 	VMULSD   X18, X12, X12
 	VANDPD   Z1, Z12, Z12
 	VUCOMISD X12, X0
-	JCC      keep23
+	JCC      keep21
 	VUCOMISD X0, X0
-	JPS      keep23
+	JPS      keep21
 	VMOVAPS  Z12, Z0
 	LEAQ     5(BX), AX
 
-keep23:
+keep21:
 	VEXTRACTF64X4 $0x01, Z14, Y18
 	VADDPD        Y18, Y14, Y14
 	VEXTRACTF32X4 $0x01, Y14, X18
@@ -7356,23 +7332,23 @@ keep23:
 	VSUBSD        X14, X18, X14
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip24
+	JEQ           skip22
 	MOVQ          r+56(FP), DX
 	VMOVSD        X14, 48(DX)(BX*8)
 
-skip24:
+skip22:
 	MOVQ     w+48(FP), SI
 	VMOVSD   48(SI)(BX*8), X18
 	VMULSD   X18, X14, X14
 	VANDPD   Z1, Z14, Z14
 	VUCOMISD X14, X0
-	JCC      keep25
+	JCC      keep23
 	VUCOMISD X0, X0
-	JPS      keep25
+	JPS      keep23
 	VMOVAPS  Z14, Z0
 	LEAQ     6(BX), AX
 
-keep25:
+keep23:
 	VEXTRACTF64X4 $0x01, Z16, Y18
 	VADDPD        Y18, Y16, Y16
 	VEXTRACTF32X4 $0x01, Y16, X18
@@ -7384,24 +7360,24 @@ keep25:
 	VSUBSD        X16, X18, X16
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip26
+	JEQ           skip24
 	MOVQ          r+56(FP), DX
 	VMOVSD        X16, 56(DX)(BX*8)
 
-skip26:
+skip24:
 	MOVQ     w+48(FP), SI
 	VMOVSD   56(SI)(BX*8), X18
 	VMULSD   X18, X16, X16
 	VANDPD   Z1, Z16, Z16
 	VUCOMISD X16, X0
-	JCC      keep27
+	JCC      keep25
 	VUCOMISD X0, X0
-	JPS      keep27
+	JPS      keep25
 	VMOVAPS  Z16, Z0
 	LEAQ     7(BX), AX
 
-keep27:
-offered9:
+keep25:
+offered7:
 	ADDQ $+8, BX
 	LEAQ 8(BX), CX
 	MOVQ count+24(FP), DX
@@ -7413,9 +7389,9 @@ done2:
 	LEAQ 4(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JLT  done29
+	JLT  done27
 
-rows28:
+rows26:
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	VXORPS X4, X4, X4
@@ -7436,33 +7412,25 @@ rows28:
 	ADDQ   stride+8(FP), DI
 	MOVQ   stride+8(FP), R8
 	SHLQ   $0x02, R8
+	MOVQ   x+32(FP), R9
+	MOVQ   bytes+16(FP), R10
+	SUBQ   $+128, R10
+	JLT    rest29
 
-double30:
-	CMPQ R8, $+8192
-	JGE  far31
-	SHLQ $0x01, R8
-	JMP  double30
-
-far31:
-	MOVQ x+32(FP), R9
-	MOVQ bytes+16(FP), R10
-	SUBQ $+128, R10
-	JLT  rest33
-
-loop32:
-	PREFETCHT1  (CX)(R8*1)
-	PREFETCHT1  (DX)(R8*1)
-	PREFETCHT1  (SI)(R8*1)
-	PREFETCHT1  (DI)(R8*1)
+loop28:
+	PREFETCHT0  (CX)(R8*1)
+	PREFETCHT0  (DX)(R8*1)
+	PREFETCHT0  (SI)(R8*1)
+	PREFETCHT0  (DI)(R8*1)
 	VMOVUPS     (R9), Z10
 	VFMADD231PD (CX), Z10, Z2
 	VFMADD231PD (DX), Z10, Z4
 	VFMADD231PD (SI), Z10, Z6
 	VFMADD231PD (DI), Z10, Z8
-	PREFETCHT1  64(CX)(R8*1)
-	PREFETCHT1  64(DX)(R8*1)
-	PREFETCHT1  64(SI)(R8*1)
-	PREFETCHT1  64(DI)(R8*1)
+	PREFETCHT0  64(CX)(R8*1)
+	PREFETCHT0  64(DX)(R8*1)
+	PREFETCHT0  64(SI)(R8*1)
+	PREFETCHT0  64(DI)(R8*1)
 	VMOVUPS     64(R9), Z10
 	VFMADD231PD 64(CX), Z10, Z3
 	VFMADD231PD 64(DX), Z10, Z5
@@ -7474,17 +7442,17 @@ loop32:
 	ADDQ        $+128, DI
 	ADDQ        $+128, R9
 	SUBQ        $+128, R10
-	JGE         loop32
+	JGE         loop28
 
-rest33:
+rest29:
 	TESTQ       $+127, R10
-	JEQ         done34
+	JEQ         done30
 	TESTQ       $+64, R10
-	JEQ         skip35
-	PREFETCHT1  (CX)(R8*1)
-	PREFETCHT1  (DX)(R8*1)
-	PREFETCHT1  (SI)(R8*1)
-	PREFETCHT1  (DI)(R8*1)
+	JEQ         skip31
+	PREFETCHT0  (CX)(R8*1)
+	PREFETCHT0  (DX)(R8*1)
+	PREFETCHT0  (SI)(R8*1)
+	PREFETCHT0  (DI)(R8*1)
 	VMOVUPS     (R9), Z10
 	VFMADD231PD (CX), Z10, Z2
 	VFMADD231PD (DX), Z10, Z4
@@ -7496,17 +7464,17 @@ rest33:
 	ADDQ        $+64, DI
 	ADDQ        $+64, R9
 
-skip35:
+skip31:
 	TESTQ       $+63, R10
-	JEQ         done34
+	JEQ         done30
 	ANDQ        $+63, R10
 	MOVQ        $-1, R15
 	BZHIQ       R10, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT1  (CX)(R8*1)
-	PREFETCHT1  (DX)(R8*1)
-	PREFETCHT1  (SI)(R8*1)
-	PREFETCHT1  (DI)(R8*1)
+	PREFETCHT0  (CX)(R8*1)
+	PREFETCHT0  (DX)(R8*1)
+	PREFETCHT0  (SI)(R8*1)
+	PREFETCHT0  (DI)(R8*1)
 	VMOVDQU8.Z  (R9), K1, Z10
 	VMOVDQU8.Z  (CX), K1, Z11
 	VFMADD231PD Z11, Z10, Z3
@@ -7517,7 +7485,7 @@ skip35:
 	VMOVDQU8.Z  (DI), K1, Z11
 	VFMADD231PD Z11, Z10, Z9
 
-done34:
+done30:
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z5, Z4, Z4
 	VADDPD        Z7, Z6, Z6
@@ -7533,23 +7501,23 @@ done34:
 	VSUBSD        X2, X10, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip37
+	JEQ           skip33
 	MOVQ          r+56(FP), DX
 	VMOVSD        X2, (DX)(BX*8)
 
-skip37:
+skip33:
 	MOVQ     w+48(FP), SI
 	VMOVSD   (SI)(BX*8), X10
 	VMULSD   X10, X2, X2
 	VANDPD   Z1, Z2, Z2
 	VUCOMISD X2, X0
-	JCC      keep38
+	JCC      keep34
 	VUCOMISD X0, X0
-	JPS      keep38
+	JPS      keep34
 	VMOVAPS  Z2, Z0
 	LEAQ     (BX), AX
 
-keep38:
+keep34:
 	VEXTRACTF64X4 $0x01, Z4, Y10
 	VADDPD        Y10, Y4, Y4
 	VEXTRACTF32X4 $0x01, Y4, X10
@@ -7561,23 +7529,23 @@ keep38:
 	VSUBSD        X4, X10, X4
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip39
+	JEQ           skip35
 	MOVQ          r+56(FP), DX
 	VMOVSD        X4, 8(DX)(BX*8)
 
-skip39:
+skip35:
 	MOVQ     w+48(FP), SI
 	VMOVSD   8(SI)(BX*8), X10
 	VMULSD   X10, X4, X4
 	VANDPD   Z1, Z4, Z4
 	VUCOMISD X4, X0
-	JCC      keep40
+	JCC      keep36
 	VUCOMISD X0, X0
-	JPS      keep40
+	JPS      keep36
 	VMOVAPS  Z4, Z0
 	LEAQ     1(BX), AX
 
-keep40:
+keep36:
 	VEXTRACTF64X4 $0x01, Z6, Y10
 	VADDPD        Y10, Y6, Y6
 	VEXTRACTF32X4 $0x01, Y6, X10
@@ -7589,23 +7557,23 @@ keep40:
 	VSUBSD        X6, X10, X6
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip41
+	JEQ           skip37
 	MOVQ          r+56(FP), DX
 	VMOVSD        X6, 16(DX)(BX*8)
 
-skip41:
+skip37:
 	MOVQ     w+48(FP), SI
 	VMOVSD   16(SI)(BX*8), X10
 	VMULSD   X10, X6, X6
 	VANDPD   Z1, Z6, Z6
 	VUCOMISD X6, X0
-	JCC      keep42
+	JCC      keep38
 	VUCOMISD X0, X0
-	JPS      keep42
+	JPS      keep38
 	VMOVAPS  Z6, Z0
 	LEAQ     2(BX), AX
 
-keep42:
+keep38:
 	VEXTRACTF64X4 $0x01, Z8, Y10
 	VADDPD        Y10, Y8, Y8
 	VEXTRACTF32X4 $0x01, Y8, X10
@@ -7617,37 +7585,37 @@ keep42:
 	VSUBSD        X8, X10, X8
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip43
+	JEQ           skip39
 	MOVQ          r+56(FP), DX
 	VMOVSD        X8, 24(DX)(BX*8)
 
-skip43:
+skip39:
 	MOVQ     w+48(FP), SI
 	VMOVSD   24(SI)(BX*8), X10
 	VMULSD   X10, X8, X8
 	VANDPD   Z1, Z8, Z8
 	VUCOMISD X8, X0
-	JCC      keep44
+	JCC      keep40
 	VUCOMISD X0, X0
-	JPS      keep44
+	JPS      keep40
 	VMOVAPS  Z8, Z0
 	LEAQ     3(BX), AX
 
-keep44:
+keep40:
 	ADDQ $+4, BX
 	LEAQ 4(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JGE  rows28
+	JGE  rows26
 
-done29:
+done27:
 	// The last rows, one at a time.
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JLT  done46
+	JLT  done42
 
-rows45:
+rows41:
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	LEAQ   (BX), CX
@@ -7657,9 +7625,9 @@ rows45:
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
 	SUBQ   $+128, SI
-	JLT    rest48
+	JLT    rest44
 
-loop47:
+loop43:
 	VMOVUPS     (DX), Z4
 	VFMADD231PD (CX), Z4, Z2
 	VMOVUPS     64(DX), Z4
@@ -7667,21 +7635,21 @@ loop47:
 	ADDQ        $+128, CX
 	ADDQ        $+128, DX
 	SUBQ        $+128, SI
-	JGE         loop47
+	JGE         loop43
 
-rest48:
+rest44:
 	TESTQ       $+127, SI
-	JEQ         done49
+	JEQ         done45
 	TESTQ       $+64, SI
-	JEQ         skip50
+	JEQ         skip46
 	VMOVUPS     (DX), Z4
 	VFMADD231PD (CX), Z4, Z2
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
 
-skip50:
+skip46:
 	TESTQ       $+63, SI
-	JEQ         done49
+	JEQ         done45
 	ANDQ        $+63, SI
 	MOVQ        $-1, R15
 	BZHIQ       SI, R15, R15
@@ -7690,7 +7658,7 @@ skip50:
 	VMOVDQU8.Z  (CX), K1, Z5
 	VFMADD231PD Z5, Z4, Z3
 
-done49:
+done45:
 	VADDPD        Z3, Z2, Z2
 	VEXTRACTF64X4 $0x01, Z2, Y4
 	VADDPD        Y4, Y2, Y2
@@ -7703,30 +7671,30 @@ done49:
 	VSUBSD        X2, X4, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip52
+	JEQ           skip48
 	MOVQ          r+56(FP), DX
 	VMOVSD        X2, (DX)(BX*8)
 
-skip52:
+skip48:
 	MOVQ     w+48(FP), SI
 	VMOVSD   (SI)(BX*8), X4
 	VMULSD   X4, X2, X2
 	VANDPD   Z1, Z2, Z2
 	VUCOMISD X2, X0
-	JCC      keep53
+	JCC      keep49
 	VUCOMISD X0, X0
-	JPS      keep53
+	JPS      keep49
 	VMOVAPS  Z2, Z0
 	LEAQ     (BX), AX
 
-keep53:
+keep49:
 	ADDQ $+1, BX
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JGE  rows45
+	JGE  rows41
 
-done46:
+done42:
 	MOVQ   AX, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	VZEROUPPER
@@ -7784,28 +7752,20 @@ rows1:
 	ADDQ   stride+8(FP), R11
 	MOVQ   stride+8(FP), R12
 	SHLQ   $0x03, R12
+	MOVQ   x+32(FP), R13
+	MOVQ   bytes+16(FP), R14
+	SUBQ   $+128, R14
+	JLT    rest4
 
-double3:
-	CMPQ R12, $+8192
-	JGE  far4
-	SHLQ $0x01, R12
-	JMP  double3
-
-far4:
-	MOVQ x+32(FP), R13
-	MOVQ bytes+16(FP), R14
-	SUBQ $+128, R14
-	JLT  rest6
-
-loop5:
-	PREFETCHT1  (CX)(R12*1)
-	PREFETCHT1  (DX)(R12*1)
-	PREFETCHT1  (SI)(R12*1)
-	PREFETCHT1  (DI)(R12*1)
-	PREFETCHT1  (R8)(R12*1)
-	PREFETCHT1  (R9)(R12*1)
-	PREFETCHT1  (R10)(R12*1)
-	PREFETCHT1  (R11)(R12*1)
+loop3:
+	PREFETCHT0  (CX)(R12*1)
+	PREFETCHT0  (DX)(R12*1)
+	PREFETCHT0  (SI)(R12*1)
+	PREFETCHT0  (DI)(R12*1)
+	PREFETCHT0  (R8)(R12*1)
+	PREFETCHT0  (R9)(R12*1)
+	PREFETCHT0  (R10)(R12*1)
+	PREFETCHT0  (R11)(R12*1)
 	VMOVUPS     (R13), Z17
 	VPERMILPS   $0xb1, Z17, Z18
 	VMOVUPS     (CX), Z19
@@ -7832,14 +7792,14 @@ loop5:
 	VMOVUPS     (R11), Z19
 	VFMADD231PS Z17, Z19, Z15
 	VFMADD231PS Z18, Z19, Z16
-	PREFETCHT1  64(CX)(R12*1)
-	PREFETCHT1  64(DX)(R12*1)
-	PREFETCHT1  64(SI)(R12*1)
-	PREFETCHT1  64(DI)(R12*1)
-	PREFETCHT1  64(R8)(R12*1)
-	PREFETCHT1  64(R9)(R12*1)
-	PREFETCHT1  64(R10)(R12*1)
-	PREFETCHT1  64(R11)(R12*1)
+	PREFETCHT0  64(CX)(R12*1)
+	PREFETCHT0  64(DX)(R12*1)
+	PREFETCHT0  64(SI)(R12*1)
+	PREFETCHT0  64(DI)(R12*1)
+	PREFETCHT0  64(R8)(R12*1)
+	PREFETCHT0  64(R9)(R12*1)
+	PREFETCHT0  64(R10)(R12*1)
+	PREFETCHT0  64(R11)(R12*1)
 	VMOVUPS     64(R13), Z17
 	VPERMILPS   $0xb1, Z17, Z18
 	VMOVUPS     64(CX), Z19
@@ -7876,21 +7836,21 @@ loop5:
 	ADDQ        $+128, R11
 	ADDQ        $+128, R13
 	SUBQ        $+128, R14
-	JGE         loop5
+	JGE         loop3
 
-rest6:
+rest4:
 	TESTQ       $+127, R14
-	JEQ         done7
+	JEQ         done5
 	TESTQ       $+64, R14
-	JEQ         skip8
-	PREFETCHT1  (CX)(R12*1)
-	PREFETCHT1  (DX)(R12*1)
-	PREFETCHT1  (SI)(R12*1)
-	PREFETCHT1  (DI)(R12*1)
-	PREFETCHT1  (R8)(R12*1)
-	PREFETCHT1  (R9)(R12*1)
-	PREFETCHT1  (R10)(R12*1)
-	PREFETCHT1  (R11)(R12*1)
+	JEQ         skip6
+	PREFETCHT0  (CX)(R12*1)
+	PREFETCHT0  (DX)(R12*1)
+	PREFETCHT0  (SI)(R12*1)
+	PREFETCHT0  (DI)(R12*1)
+	PREFETCHT0  (R8)(R12*1)
+	PREFETCHT0  (R9)(R12*1)
+	PREFETCHT0  (R10)(R12*1)
+	PREFETCHT0  (R11)(R12*1)
 	VMOVUPS     (R13), Z17
 	VPERMILPS   $0xb1, Z17, Z18
 	VMOVUPS     (CX), Z19
@@ -7927,21 +7887,21 @@ rest6:
 	ADDQ        $+64, R11
 	ADDQ        $+64, R13
 
-skip8:
+skip6:
 	TESTQ       $+63, R14
-	JEQ         done7
+	JEQ         done5
 	ANDQ        $+63, R14
 	MOVQ        $-1, R15
 	BZHIQ       R14, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT1  (CX)(R12*1)
-	PREFETCHT1  (DX)(R12*1)
-	PREFETCHT1  (SI)(R12*1)
-	PREFETCHT1  (DI)(R12*1)
-	PREFETCHT1  (R8)(R12*1)
-	PREFETCHT1  (R9)(R12*1)
-	PREFETCHT1  (R10)(R12*1)
-	PREFETCHT1  (R11)(R12*1)
+	PREFETCHT0  (CX)(R12*1)
+	PREFETCHT0  (DX)(R12*1)
+	PREFETCHT0  (SI)(R12*1)
+	PREFETCHT0  (DI)(R12*1)
+	PREFETCHT0  (R8)(R12*1)
+	PREFETCHT0  (R9)(R12*1)
+	PREFETCHT0  (R10)(R12*1)
+	PREFETCHT0  (R11)(R12*1)
 	VMOVDQU8.Z  (R13), K1, Z17
 	VPERMILPS   $0xb1, Z17, Z18
 	VMOVDQU8.Z  (CX), K1, Z19
@@ -7969,7 +7929,7 @@ skip8:
 	VFMADD231PS Z17, Z19, Z15
 	VFMADD231PS Z18, Z19, Z16
 
-done7:
+done5:
 	VEXTRACTF64X4 $0x01, Z1, Y17
 	VADDPS        Y17, Y1, Y1
 	VEXTRACTF32X4 $0x01, Y1, X17
@@ -7993,12 +7953,12 @@ done7:
 	VSUBSS        X2, X18, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip10
+	JEQ           skip8
 	MOVQ          r+56(FP), DX
 	VMOVSS        X1, (DX)(BX*8)
 	VMOVSS        X2, 4(DX)(BX*8)
 
-skip10:
+skip8:
 	MOVQ      w+48(FP), SI
 	VMOVSD    (SI)(BX*8), X17
 	VCVTSS2SD X1, X1, X1
@@ -8009,13 +7969,13 @@ skip10:
 	VMULSD    X2, X2, X2
 	VADDSD    X2, X1, X1
 	VUCOMISD  X1, X0
-	JCC       keep11
+	JCC       keep9
 	VUCOMISD  X0, X0
-	JPS       keep11
+	JPS       keep9
 	VMOVAPS   Z1, Z0
 	LEAQ      (BX), AX
 
-keep11:
+keep9:
 	VEXTRACTF64X4 $0x01, Z3, Y17
 	VADDPS        Y17, Y3, Y3
 	VEXTRACTF32X4 $0x01, Y3, X17
@@ -8039,12 +7999,12 @@ keep11:
 	VSUBSS        X4, X18, X4
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip12
+	JEQ           skip10
 	MOVQ          r+56(FP), DX
 	VMOVSS        X3, 8(DX)(BX*8)
 	VMOVSS        X4, 12(DX)(BX*8)
 
-skip12:
+skip10:
 	MOVQ      w+48(FP), SI
 	VMOVSD    8(SI)(BX*8), X17
 	VCVTSS2SD X3, X3, X3
@@ -8055,13 +8015,13 @@ skip12:
 	VMULSD    X4, X4, X4
 	VADDSD    X4, X3, X3
 	VUCOMISD  X3, X0
-	JCC       keep13
+	JCC       keep11
 	VUCOMISD  X0, X0
-	JPS       keep13
+	JPS       keep11
 	VMOVAPS   Z3, Z0
 	LEAQ      1(BX), AX
 
-keep13:
+keep11:
 	VEXTRACTF64X4 $0x01, Z5, Y17
 	VADDPS        Y17, Y5, Y5
 	VEXTRACTF32X4 $0x01, Y5, X17
@@ -8085,12 +8045,12 @@ keep13:
 	VSUBSS        X6, X18, X6
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip14
+	JEQ           skip12
 	MOVQ          r+56(FP), DX
 	VMOVSS        X5, 16(DX)(BX*8)
 	VMOVSS        X6, 20(DX)(BX*8)
 
-skip14:
+skip12:
 	MOVQ      w+48(FP), SI
 	VMOVSD    16(SI)(BX*8), X17
 	VCVTSS2SD X5, X5, X5
@@ -8101,13 +8061,13 @@ skip14:
 	VMULSD    X6, X6, X6
 	VADDSD    X6, X5, X5
 	VUCOMISD  X5, X0
-	JCC       keep15
+	JCC       keep13
 	VUCOMISD  X0, X0
-	JPS       keep15
+	JPS       keep13
 	VMOVAPS   Z5, Z0
 	LEAQ      2(BX), AX
 
-keep15:
+keep13:
 	VEXTRACTF64X4 $0x01, Z7, Y17
 	VADDPS        Y17, Y7, Y7
 	VEXTRACTF32X4 $0x01, Y7, X17
@@ -8131,12 +8091,12 @@ keep15:
 	VSUBSS        X8, X18, X8
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip16
+	JEQ           skip14
 	MOVQ          r+56(FP), DX
 	VMOVSS        X7, 24(DX)(BX*8)
 	VMOVSS        X8, 28(DX)(BX*8)
 
-skip16:
+skip14:
 	MOVQ      w+48(FP), SI
 	VMOVSD    24(SI)(BX*8), X17
 	VCVTSS2SD X7, X7, X7
@@ -8147,13 +8107,13 @@ skip16:
 	VMULSD    X8, X8, X8
 	VADDSD    X8, X7, X7
 	VUCOMISD  X7, X0
-	JCC       keep17
+	JCC       keep15
 	VUCOMISD  X0, X0
-	JPS       keep17
+	JPS       keep15
 	VMOVAPS   Z7, Z0
 	LEAQ      3(BX), AX
 
-keep17:
+keep15:
 	VEXTRACTF64X4 $0x01, Z9, Y17
 	VADDPS        Y17, Y9, Y9
 	VEXTRACTF32X4 $0x01, Y9, X17
@@ -8177,12 +8137,12 @@ keep17:
 	VSUBSS        X10, X18, X10
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip18
+	JEQ           skip16
 	MOVQ          r+56(FP), DX
 	VMOVSS        X9, 32(DX)(BX*8)
 	VMOVSS        X10, 36(DX)(BX*8)
 
-skip18:
+skip16:
 	MOVQ      w+48(FP), SI
 	VMOVSD    32(SI)(BX*8), X17
 	VCVTSS2SD X9, X9, X9
@@ -8193,13 +8153,13 @@ skip18:
 	VMULSD    X10, X10, X10
 	VADDSD    X10, X9, X9
 	VUCOMISD  X9, X0
-	JCC       keep19
+	JCC       keep17
 	VUCOMISD  X0, X0
-	JPS       keep19
+	JPS       keep17
 	VMOVAPS   Z9, Z0
 	LEAQ      4(BX), AX
 
-keep19:
+keep17:
 	VEXTRACTF64X4 $0x01, Z11, Y17
 	VADDPS        Y17, Y11, Y11
 	VEXTRACTF32X4 $0x01, Y11, X17
@@ -8223,12 +8183,12 @@ keep19:
 	VSUBSS        X12, X18, X12
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip20
+	JEQ           skip18
 	MOVQ          r+56(FP), DX
 	VMOVSS        X11, 40(DX)(BX*8)
 	VMOVSS        X12, 44(DX)(BX*8)
 
-skip20:
+skip18:
 	MOVQ      w+48(FP), SI
 	VMOVSD    40(SI)(BX*8), X17
 	VCVTSS2SD X11, X11, X11
@@ -8239,13 +8199,13 @@ skip20:
 	VMULSD    X12, X12, X12
 	VADDSD    X12, X11, X11
 	VUCOMISD  X11, X0
-	JCC       keep21
+	JCC       keep19
 	VUCOMISD  X0, X0
-	JPS       keep21
+	JPS       keep19
 	VMOVAPS   Z11, Z0
 	LEAQ      5(BX), AX
 
-keep21:
+keep19:
 	VEXTRACTF64X4 $0x01, Z13, Y17
 	VADDPS        Y17, Y13, Y13
 	VEXTRACTF32X4 $0x01, Y13, X17
@@ -8269,12 +8229,12 @@ keep21:
 	VSUBSS        X14, X18, X14
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip22
+	JEQ           skip20
 	MOVQ          r+56(FP), DX
 	VMOVSS        X13, 48(DX)(BX*8)
 	VMOVSS        X14, 52(DX)(BX*8)
 
-skip22:
+skip20:
 	MOVQ      w+48(FP), SI
 	VMOVSD    48(SI)(BX*8), X17
 	VCVTSS2SD X13, X13, X13
@@ -8285,13 +8245,13 @@ skip22:
 	VMULSD    X14, X14, X14
 	VADDSD    X14, X13, X13
 	VUCOMISD  X13, X0
-	JCC       keep23
+	JCC       keep21
 	VUCOMISD  X0, X0
-	JPS       keep23
+	JPS       keep21
 	VMOVAPS   Z13, Z0
 	LEAQ      6(BX), AX
 
-keep23:
+keep21:
 	VEXTRACTF64X4 $0x01, Z15, Y17
 	VADDPS        Y17, Y15, Y15
 	VEXTRACTF32X4 $0x01, Y15, X17
@@ -8315,12 +8275,12 @@ keep23:
 	VSUBSS        X16, X18, X16
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip24
+	JEQ           skip22
 	MOVQ          r+56(FP), DX
 	VMOVSS        X15, 56(DX)(BX*8)
 	VMOVSS        X16, 60(DX)(BX*8)
 
-skip24:
+skip22:
 	MOVQ      w+48(FP), SI
 	VMOVSD    56(SI)(BX*8), X17
 	VCVTSS2SD X15, X15, X15
@@ -8331,13 +8291,13 @@ skip24:
 	VMULSD    X16, X16, X16
 	VADDSD    X16, X15, X15
 	VUCOMISD  X15, X0
-	JCC       keep25
+	JCC       keep23
 	VUCOMISD  X0, X0
-	JPS       keep25
+	JPS       keep23
 	VMOVAPS   Z15, Z0
 	LEAQ      7(BX), AX
 
-keep25:
+keep23:
 	ADDQ $+8, BX
 	LEAQ 8(BX), CX
 	MOVQ count+24(FP), DX
@@ -8349,9 +8309,9 @@ done2:
 	LEAQ 4(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JLT  done27
+	JLT  done25
 
-rows26:
+rows24:
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
@@ -8372,24 +8332,16 @@ rows26:
 	ADDQ   stride+8(FP), DI
 	MOVQ   stride+8(FP), R8
 	SHLQ   $0x02, R8
+	MOVQ   x+32(FP), R9
+	MOVQ   bytes+16(FP), R10
+	SUBQ   $+128, R10
+	JLT    rest27
 
-double28:
-	CMPQ R8, $+8192
-	JGE  far29
-	SHLQ $0x01, R8
-	JMP  double28
-
-far29:
-	MOVQ x+32(FP), R9
-	MOVQ bytes+16(FP), R10
-	SUBQ $+128, R10
-	JLT  rest31
-
-loop30:
-	PREFETCHT1  (CX)(R8*1)
-	PREFETCHT1  (DX)(R8*1)
-	PREFETCHT1  (SI)(R8*1)
-	PREFETCHT1  (DI)(R8*1)
+loop26:
+	PREFETCHT0  (CX)(R8*1)
+	PREFETCHT0  (DX)(R8*1)
+	PREFETCHT0  (SI)(R8*1)
+	PREFETCHT0  (DI)(R8*1)
 	VMOVUPS     (R9), Z9
 	VPERMILPS   $0xb1, Z9, Z10
 	VMOVUPS     (CX), Z11
@@ -8404,10 +8356,10 @@ loop30:
 	VMOVUPS     (DI), Z11
 	VFMADD231PS Z9, Z11, Z7
 	VFMADD231PS Z10, Z11, Z8
-	PREFETCHT1  64(CX)(R8*1)
-	PREFETCHT1  64(DX)(R8*1)
-	PREFETCHT1  64(SI)(R8*1)
-	PREFETCHT1  64(DI)(R8*1)
+	PREFETCHT0  64(CX)(R8*1)
+	PREFETCHT0  64(DX)(R8*1)
+	PREFETCHT0  64(SI)(R8*1)
+	PREFETCHT0  64(DI)(R8*1)
 	VMOVUPS     64(R9), Z9
 	VPERMILPS   $0xb1, Z9, Z10
 	VMOVUPS     64(CX), Z11
@@ -8428,17 +8380,17 @@ loop30:
 	ADDQ        $+128, DI
 	ADDQ        $+128, R9
 	SUBQ        $+128, R10
-	JGE         loop30
+	JGE         loop26
 
-rest31:
+rest27:
 	TESTQ       $+127, R10
-	JEQ         done32
+	JEQ         done28
 	TESTQ       $+64, R10
-	JEQ         skip33
-	PREFETCHT1  (CX)(R8*1)
-	PREFETCHT1  (DX)(R8*1)
-	PREFETCHT1  (SI)(R8*1)
-	PREFETCHT1  (DI)(R8*1)
+	JEQ         skip29
+	PREFETCHT0  (CX)(R8*1)
+	PREFETCHT0  (DX)(R8*1)
+	PREFETCHT0  (SI)(R8*1)
+	PREFETCHT0  (DI)(R8*1)
 	VMOVUPS     (R9), Z9
 	VPERMILPS   $0xb1, Z9, Z10
 	VMOVUPS     (CX), Z11
@@ -8459,17 +8411,17 @@ rest31:
 	ADDQ        $+64, DI
 	ADDQ        $+64, R9
 
-skip33:
+skip29:
 	TESTQ       $+63, R10
-	JEQ         done32
+	JEQ         done28
 	ANDQ        $+63, R10
 	MOVQ        $-1, R15
 	BZHIQ       R10, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT1  (CX)(R8*1)
-	PREFETCHT1  (DX)(R8*1)
-	PREFETCHT1  (SI)(R8*1)
-	PREFETCHT1  (DI)(R8*1)
+	PREFETCHT0  (CX)(R8*1)
+	PREFETCHT0  (DX)(R8*1)
+	PREFETCHT0  (SI)(R8*1)
+	PREFETCHT0  (DI)(R8*1)
 	VMOVDQU8.Z  (R9), K1, Z9
 	VPERMILPS   $0xb1, Z9, Z10
 	VMOVDQU8.Z  (CX), K1, Z11
@@ -8485,7 +8437,7 @@ skip33:
 	VFMADD231PS Z9, Z11, Z7
 	VFMADD231PS Z10, Z11, Z8
 
-done32:
+done28:
 	VEXTRACTF64X4 $0x01, Z1, Y9
 	VADDPS        Y9, Y1, Y1
 	VEXTRACTF32X4 $0x01, Y1, X9
@@ -8509,12 +8461,12 @@ done32:
 	VSUBSS        X2, X10, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip35
+	JEQ           skip31
 	MOVQ          r+56(FP), DX
 	VMOVSS        X1, (DX)(BX*8)
 	VMOVSS        X2, 4(DX)(BX*8)
 
-skip35:
+skip31:
 	MOVQ      w+48(FP), SI
 	VMOVSD    (SI)(BX*8), X9
 	VCVTSS2SD X1, X1, X1
@@ -8525,13 +8477,13 @@ skip35:
 	VMULSD    X2, X2, X2
 	VADDSD    X2, X1, X1
 	VUCOMISD  X1, X0
-	JCC       keep36
+	JCC       keep32
 	VUCOMISD  X0, X0
-	JPS       keep36
+	JPS       keep32
 	VMOVAPS   Z1, Z0
 	LEAQ      (BX), AX
 
-keep36:
+keep32:
 	VEXTRACTF64X4 $0x01, Z3, Y9
 	VADDPS        Y9, Y3, Y3
 	VEXTRACTF32X4 $0x01, Y3, X9
@@ -8555,12 +8507,12 @@ keep36:
 	VSUBSS        X4, X10, X4
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip37
+	JEQ           skip33
 	MOVQ          r+56(FP), DX
 	VMOVSS        X3, 8(DX)(BX*8)
 	VMOVSS        X4, 12(DX)(BX*8)
 
-skip37:
+skip33:
 	MOVQ      w+48(FP), SI
 	VMOVSD    8(SI)(BX*8), X9
 	VCVTSS2SD X3, X3, X3
@@ -8571,13 +8523,13 @@ skip37:
 	VMULSD    X4, X4, X4
 	VADDSD    X4, X3, X3
 	VUCOMISD  X3, X0
-	JCC       keep38
+	JCC       keep34
 	VUCOMISD  X0, X0
-	JPS       keep38
+	JPS       keep34
 	VMOVAPS   Z3, Z0
 	LEAQ      1(BX), AX
 
-keep38:
+keep34:
 	VEXTRACTF64X4 $0x01, Z5, Y9
 	VADDPS        Y9, Y5, Y5
 	VEXTRACTF32X4 $0x01, Y5, X9
@@ -8601,12 +8553,12 @@ keep38:
 	VSUBSS        X6, X10, X6
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip39
+	JEQ           skip35
 	MOVQ          r+56(FP), DX
 	VMOVSS        X5, 16(DX)(BX*8)
 	VMOVSS        X6, 20(DX)(BX*8)
 
-skip39:
+skip35:
 	MOVQ      w+48(FP), SI
 	VMOVSD    16(SI)(BX*8), X9
 	VCVTSS2SD X5, X5, X5
@@ -8617,13 +8569,13 @@ skip39:
 	VMULSD    X6, X6, X6
 	VADDSD    X6, X5, X5
 	VUCOMISD  X5, X0
-	JCC       keep40
+	JCC       keep36
 	VUCOMISD  X0, X0
-	JPS       keep40
+	JPS       keep36
 	VMOVAPS   Z5, Z0
 	LEAQ      2(BX), AX
 
-keep40:
+keep36:
 	VEXTRACTF64X4 $0x01, Z7, Y9
 	VADDPS        Y9, Y7, Y7
 	VEXTRACTF32X4 $0x01, Y7, X9
@@ -8647,12 +8599,12 @@ keep40:
 	VSUBSS        X8, X10, X8
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip41
+	JEQ           skip37
 	MOVQ          r+56(FP), DX
 	VMOVSS        X7, 24(DX)(BX*8)
 	VMOVSS        X8, 28(DX)(BX*8)
 
-skip41:
+skip37:
 	MOVQ      w+48(FP), SI
 	VMOVSD    24(SI)(BX*8), X9
 	VCVTSS2SD X7, X7, X7
@@ -8663,27 +8615,27 @@ skip41:
 	VMULSD    X8, X8, X8
 	VADDSD    X8, X7, X7
 	VUCOMISD  X7, X0
-	JCC       keep42
+	JCC       keep38
 	VUCOMISD  X0, X0
-	JPS       keep42
+	JPS       keep38
 	VMOVAPS   Z7, Z0
 	LEAQ      3(BX), AX
 
-keep42:
+keep38:
 	ADDQ $+4, BX
 	LEAQ 4(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JGE  rows26
+	JGE  rows24
 
-done27:
+done25:
 	// The last rows, one at a time.
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JLT  done44
+	JLT  done40
 
-rows43:
+rows39:
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	LEAQ   (BX), CX
@@ -8693,9 +8645,9 @@ rows43:
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
 	SUBQ   $+128, SI
-	JLT    rest46
+	JLT    rest42
 
-loop45:
+loop41:
 	VMOVUPS     (DX), Z3
 	VPERMILPS   $0xb1, Z3, Z4
 	VMOVUPS     (CX), Z5
@@ -8709,13 +8661,13 @@ loop45:
 	ADDQ        $+128, CX
 	ADDQ        $+128, DX
 	SUBQ        $+128, SI
-	JGE         loop45
+	JGE         loop41
 
-rest46:
+rest42:
 	TESTQ       $+127, SI
-	JEQ         done47
+	JEQ         done43
 	TESTQ       $+64, SI
-	JEQ         skip48
+	JEQ         skip44
 	VMOVUPS     (DX), Z3
 	VPERMILPS   $0xb1, Z3, Z4
 	VMOVUPS     (CX), Z5
@@ -8724,9 +8676,9 @@ rest46:
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
 
-skip48:
+skip44:
 	TESTQ       $+63, SI
-	JEQ         done47
+	JEQ         done43
 	ANDQ        $+63, SI
 	MOVQ        $-1, R15
 	BZHIQ       SI, R15, R15
@@ -8737,7 +8689,7 @@ skip48:
 	VFMADD231PS Z3, Z5, Z1
 	VFMADD231PS Z4, Z5, Z2
 
-done47:
+done43:
 	VEXTRACTF64X4 $0x01, Z1, Y3
 	VADDPS        Y3, Y1, Y1
 	VEXTRACTF32X4 $0x01, Y1, X3
@@ -8761,12 +8713,12 @@ done47:
 	VSUBSS        X2, X4, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip50
+	JEQ           skip46
 	MOVQ          r+56(FP), DX
 	VMOVSS        X1, (DX)(BX*8)
 	VMOVSS        X2, 4(DX)(BX*8)
 
-skip50:
+skip46:
 	MOVQ      w+48(FP), SI
 	VMOVSD    (SI)(BX*8), X3
 	VCVTSS2SD X1, X1, X1
@@ -8777,20 +8729,20 @@ skip50:
 	VMULSD    X2, X2, X2
 	VADDSD    X2, X1, X1
 	VUCOMISD  X1, X0
-	JCC       keep51
+	JCC       keep47
 	VUCOMISD  X0, X0
-	JPS       keep51
+	JPS       keep47
 	VMOVAPS   Z1, Z0
 	LEAQ      (BX), AX
 
-keep51:
+keep47:
 	ADDQ $+1, BX
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JGE  rows43
+	JGE  rows39
 
-done44:
+done40:
 	MOVQ   AX, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	VZEROUPPER
@@ -8848,28 +8800,20 @@ rows1:
 	ADDQ   stride+8(FP), R11
 	MOVQ   stride+8(FP), R12
 	SHLQ   $0x03, R12
+	MOVQ   x+32(FP), R13
+	MOVQ   bytes+16(FP), R14
+	SUBQ   $+128, R14
+	JLT    rest4
 
-double3:
-	CMPQ R12, $+8192
-	JGE  far4
-	SHLQ $0x01, R12
-	JMP  double3
-
-far4:
-	MOVQ x+32(FP), R13
-	MOVQ bytes+16(FP), R14
-	SUBQ $+128, R14
-	JLT  rest6
-
-loop5:
-	PREFETCHT1  (CX)(R12*1)
-	PREFETCHT1  (DX)(R12*1)
-	PREFETCHT1  (SI)(R12*1)
-	PREFETCHT1  (DI)(R12*1)
-	PREFETCHT1  (R8)(R12*1)
-	PREFETCHT1  (R9)(R12*1)
-	PREFETCHT1  (R10)(R12*1)
-	PREFETCHT1  (R11)(R12*1)
+loop3:
+	PREFETCHT0  (CX)(R12*1)
+	PREFETCHT0  (DX)(R12*1)
+	PREFETCHT0  (SI)(R12*1)
+	PREFETCHT0  (DI)(R12*1)
+	PREFETCHT0  (R8)(R12*1)
+	PREFETCHT0  (R9)(R12*1)
+	PREFETCHT0  (R10)(R12*1)
+	PREFETCHT0  (R11)(R12*1)
 	VMOVUPS     (R13), Z17
 	VPERMILPD   $0x55, Z17, Z18
 	VMOVUPS     (CX), Z19
@@ -8896,14 +8840,14 @@ loop5:
 	VMOVUPS     (R11), Z19
 	VFMADD231PD Z17, Z19, Z15
 	VFMADD231PD Z18, Z19, Z16
-	PREFETCHT1  64(CX)(R12*1)
-	PREFETCHT1  64(DX)(R12*1)
-	PREFETCHT1  64(SI)(R12*1)
-	PREFETCHT1  64(DI)(R12*1)
-	PREFETCHT1  64(R8)(R12*1)
-	PREFETCHT1  64(R9)(R12*1)
-	PREFETCHT1  64(R10)(R12*1)
-	PREFETCHT1  64(R11)(R12*1)
+	PREFETCHT0  64(CX)(R12*1)
+	PREFETCHT0  64(DX)(R12*1)
+	PREFETCHT0  64(SI)(R12*1)
+	PREFETCHT0  64(DI)(R12*1)
+	PREFETCHT0  64(R8)(R12*1)
+	PREFETCHT0  64(R9)(R12*1)
+	PREFETCHT0  64(R10)(R12*1)
+	PREFETCHT0  64(R11)(R12*1)
 	VMOVUPS     64(R13), Z17
 	VPERMILPD   $0x55, Z17, Z18
 	VMOVUPS     64(CX), Z19
@@ -8940,21 +8884,21 @@ loop5:
 	ADDQ        $+128, R11
 	ADDQ        $+128, R13
 	SUBQ        $+128, R14
-	JGE         loop5
+	JGE         loop3
 
-rest6:
+rest4:
 	TESTQ       $+127, R14
-	JEQ         done7
+	JEQ         done5
 	TESTQ       $+64, R14
-	JEQ         skip8
-	PREFETCHT1  (CX)(R12*1)
-	PREFETCHT1  (DX)(R12*1)
-	PREFETCHT1  (SI)(R12*1)
-	PREFETCHT1  (DI)(R12*1)
-	PREFETCHT1  (R8)(R12*1)
-	PREFETCHT1  (R9)(R12*1)
-	PREFETCHT1  (R10)(R12*1)
-	PREFETCHT1  (R11)(R12*1)
+	JEQ         skip6
+	PREFETCHT0  (CX)(R12*1)
+	PREFETCHT0  (DX)(R12*1)
+	PREFETCHT0  (SI)(R12*1)
+	PREFETCHT0  (DI)(R12*1)
+	PREFETCHT0  (R8)(R12*1)
+	PREFETCHT0  (R9)(R12*1)
+	PREFETCHT0  (R10)(R12*1)
+	PREFETCHT0  (R11)(R12*1)
 	VMOVUPS     (R13), Z17
 	VPERMILPD   $0x55, Z17, Z18
 	VMOVUPS     (CX), Z19
@@ -8991,21 +8935,21 @@ rest6:
 	ADDQ        $+64, R11
 	ADDQ        $+64, R13
 
-skip8:
+skip6:
 	TESTQ       $+63, R14
-	JEQ         done7
+	JEQ         done5
 	ANDQ        $+63, R14
 	MOVQ        $-1, R15
 	BZHIQ       R14, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT1  (CX)(R12*1)
-	PREFETCHT1  (DX)(R12*1)
-	PREFETCHT1  (SI)(R12*1)
-	PREFETCHT1  (DI)(R12*1)
-	PREFETCHT1  (R8)(R12*1)
-	PREFETCHT1  (R9)(R12*1)
-	PREFETCHT1  (R10)(R12*1)
-	PREFETCHT1  (R11)(R12*1)
+	PREFETCHT0  (CX)(R12*1)
+	PREFETCHT0  (DX)(R12*1)
+	PREFETCHT0  (SI)(R12*1)
+	PREFETCHT0  (DI)(R12*1)
+	PREFETCHT0  (R8)(R12*1)
+	PREFETCHT0  (R9)(R12*1)
+	PREFETCHT0  (R10)(R12*1)
+	PREFETCHT0  (R11)(R12*1)
 	VMOVDQU8.Z  (R13), K1, Z17
 	VPERMILPD   $0x55, Z17, Z18
 	VMOVDQU8.Z  (CX), K1, Z19
@@ -9033,7 +8977,7 @@ skip8:
 	VFMADD231PD Z17, Z19, Z15
 	VFMADD231PD Z18, Z19, Z16
 
-done7:
+done5:
 	VEXTRACTF64X4 $0x01, Z1, Y17
 	VADDPD        Y17, Y1, Y1
 	VEXTRACTF32X4 $0x01, Y1, X17
@@ -9055,14 +8999,14 @@ done7:
 	VSUBSD        X2, X18, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip10
+	JEQ           skip8
 	MOVQ          r+56(FP), DX
 	LEAQ          (BX)(BX*1), R15
 	VMOVSD        X1, (DX)(R15*8)
 	LEAQ          (BX)(BX*1), R15
 	VMOVSD        X2, 8(DX)(R15*8)
 
-skip10:
+skip8:
 	MOVQ     w+48(FP), SI
 	VMOVSD   (SI)(BX*8), X17
 	VMULSD   X17, X1, X1
@@ -9071,13 +9015,13 @@ skip10:
 	VMULSD   X2, X2, X2
 	VADDSD   X2, X1, X1
 	VUCOMISD X1, X0
-	JCC      keep11
+	JCC      keep9
 	VUCOMISD X0, X0
-	JPS      keep11
+	JPS      keep9
 	VMOVAPS  Z1, Z0
 	LEAQ     (BX), AX
 
-keep11:
+keep9:
 	VEXTRACTF64X4 $0x01, Z3, Y17
 	VADDPD        Y17, Y3, Y3
 	VEXTRACTF32X4 $0x01, Y3, X17
@@ -9099,14 +9043,14 @@ keep11:
 	VSUBSD        X4, X18, X4
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip12
+	JEQ           skip10
 	MOVQ          r+56(FP), DX
 	LEAQ          (BX)(BX*1), R15
 	VMOVSD        X3, 16(DX)(R15*8)
 	LEAQ          (BX)(BX*1), R15
 	VMOVSD        X4, 24(DX)(R15*8)
 
-skip12:
+skip10:
 	MOVQ     w+48(FP), SI
 	VMOVSD   8(SI)(BX*8), X17
 	VMULSD   X17, X3, X3
@@ -9115,13 +9059,13 @@ skip12:
 	VMULSD   X4, X4, X4
 	VADDSD   X4, X3, X3
 	VUCOMISD X3, X0
-	JCC      keep13
+	JCC      keep11
 	VUCOMISD X0, X0
-	JPS      keep13
+	JPS      keep11
 	VMOVAPS  Z3, Z0
 	LEAQ     1(BX), AX
 
-keep13:
+keep11:
 	VEXTRACTF64X4 $0x01, Z5, Y17
 	VADDPD        Y17, Y5, Y5
 	VEXTRACTF32X4 $0x01, Y5, X17
@@ -9143,14 +9087,14 @@ keep13:
 	VSUBSD        X6, X18, X6
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip14
+	JEQ           skip12
 	MOVQ          r+56(FP), DX
 	LEAQ          (BX)(BX*1), R15
 	VMOVSD        X5, 32(DX)(R15*8)
 	LEAQ          (BX)(BX*1), R15
 	VMOVSD        X6, 40(DX)(R15*8)
 
-skip14:
+skip12:
 	MOVQ     w+48(FP), SI
 	VMOVSD   16(SI)(BX*8), X17
 	VMULSD   X17, X5, X5
@@ -9159,13 +9103,13 @@ skip14:
 	VMULSD   X6, X6, X6
 	VADDSD   X6, X5, X5
 	VUCOMISD X5, X0
-	JCC      keep15
+	JCC      keep13
 	VUCOMISD X0, X0
-	JPS      keep15
+	JPS      keep13
 	VMOVAPS  Z5, Z0
 	LEAQ     2(BX), AX
 
-keep15:
+keep13:
 	VEXTRACTF64X4 $0x01, Z7, Y17
 	VADDPD        Y17, Y7, Y7
 	VEXTRACTF32X4 $0x01, Y7, X17
@@ -9187,14 +9131,14 @@ keep15:
 	VSUBSD        X8, X18, X8
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip16
+	JEQ           skip14
 	MOVQ          r+56(FP), DX
 	LEAQ          (BX)(BX*1), R15
 	VMOVSD        X7, 48(DX)(R15*8)
 	LEAQ          (BX)(BX*1), R15
 	VMOVSD        X8, 56(DX)(R15*8)
 
-skip16:
+skip14:
 	MOVQ     w+48(FP), SI
 	VMOVSD   24(SI)(BX*8), X17
 	VMULSD   X17, X7, X7
@@ -9203,13 +9147,13 @@ skip16:
 	VMULSD   X8, X8, X8
 	VADDSD   X8, X7, X7
 	VUCOMISD X7, X0
-	JCC      keep17
+	JCC      keep15
 	VUCOMISD X0, X0
-	JPS      keep17
+	JPS      keep15
 	VMOVAPS  Z7, Z0
 	LEAQ     3(BX), AX
 
-keep17:
+keep15:
 	VEXTRACTF64X4 $0x01, Z9, Y17
 	VADDPD        Y17, Y9, Y9
 	VEXTRACTF32X4 $0x01, Y9, X17
@@ -9231,14 +9175,14 @@ keep17:
 	VSUBSD        X10, X18, X10
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip18
+	JEQ           skip16
 	MOVQ          r+56(FP), DX
 	LEAQ          (BX)(BX*1), R15
 	VMOVSD        X9, 64(DX)(R15*8)
 	LEAQ          (BX)(BX*1), R15
 	VMOVSD        X10, 72(DX)(R15*8)
 
-skip18:
+skip16:
 	MOVQ     w+48(FP), SI
 	VMOVSD   32(SI)(BX*8), X17
 	VMULSD   X17, X9, X9
@@ -9247,13 +9191,13 @@ skip18:
 	VMULSD   X10, X10, X10
 	VADDSD   X10, X9, X9
 	VUCOMISD X9, X0
-	JCC      keep19
+	JCC      keep17
 	VUCOMISD X0, X0
-	JPS      keep19
+	JPS      keep17
 	VMOVAPS  Z9, Z0
 	LEAQ     4(BX), AX
 
-keep19:
+keep17:
 	VEXTRACTF64X4 $0x01, Z11, Y17
 	VADDPD        Y17, Y11, Y11
 	VEXTRACTF32X4 $0x01, Y11, X17
@@ -9275,14 +9219,14 @@ keep19:
 	VSUBSD        X12, X18, X12
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip20
+	JEQ           skip18
 	MOVQ          r+56(FP), DX
 	LEAQ          (BX)(BX*1), R15
 	VMOVSD        X11, 80(DX)(R15*8)
 	LEAQ          (BX)(BX*1), R15
 	VMOVSD        X12, 88(DX)(R15*8)
 
-skip20:
+skip18:
 	MOVQ     w+48(FP), SI
 	VMOVSD   40(SI)(BX*8), X17
 	VMULSD   X17, X11, X11
@@ -9291,13 +9235,13 @@ skip20:
 	VMULSD   X12, X12, X12
 	VADDSD   X12, X11, X11
 	VUCOMISD X11, X0
-	JCC      keep21
+	JCC      keep19
 	VUCOMISD X0, X0
-	JPS      keep21
+	JPS      keep19
 	VMOVAPS  Z11, Z0
 	LEAQ     5(BX), AX
 
-keep21:
+keep19:
 	VEXTRACTF64X4 $0x01, Z13, Y17
 	VADDPD        Y17, Y13, Y13
 	VEXTRACTF32X4 $0x01, Y13, X17
@@ -9319,14 +9263,14 @@ keep21:
 	VSUBSD        X14, X18, X14
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip22
+	JEQ           skip20
 	MOVQ          r+56(FP), DX
 	LEAQ          (BX)(BX*1), R15
 	VMOVSD        X13, 96(DX)(R15*8)
 	LEAQ          (BX)(BX*1), R15
 	VMOVSD        X14, 104(DX)(R15*8)
 
-skip22:
+skip20:
 	MOVQ     w+48(FP), SI
 	VMOVSD   48(SI)(BX*8), X17
 	VMULSD   X17, X13, X13
@@ -9335,13 +9279,13 @@ skip22:
 	VMULSD   X14, X14, X14
 	VADDSD   X14, X13, X13
 	VUCOMISD X13, X0
-	JCC      keep23
+	JCC      keep21
 	VUCOMISD X0, X0
-	JPS      keep23
+	JPS      keep21
 	VMOVAPS  Z13, Z0
 	LEAQ     6(BX), AX
 
-keep23:
+keep21:
 	VEXTRACTF64X4 $0x01, Z15, Y17
 	VADDPD        Y17, Y15, Y15
 	VEXTRACTF32X4 $0x01, Y15, X17
@@ -9363,14 +9307,14 @@ keep23:
 	VSUBSD        X16, X18, X16
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip24
+	JEQ           skip22
 	MOVQ          r+56(FP), DX
 	LEAQ          (BX)(BX*1), R15
 	VMOVSD        X15, 112(DX)(R15*8)
 	LEAQ          (BX)(BX*1), R15
 	VMOVSD        X16, 120(DX)(R15*8)
 
-skip24:
+skip22:
 	MOVQ     w+48(FP), SI
 	VMOVSD   56(SI)(BX*8), X17
 	VMULSD   X17, X15, X15
@@ -9379,13 +9323,13 @@ skip24:
 	VMULSD   X16, X16, X16
 	VADDSD   X16, X15, X15
 	VUCOMISD X15, X0
-	JCC      keep25
+	JCC      keep23
 	VUCOMISD X0, X0
-	JPS      keep25
+	JPS      keep23
 	VMOVAPS  Z15, Z0
 	LEAQ     7(BX), AX
 
-keep25:
+keep23:
 	ADDQ $+8, BX
 	LEAQ 8(BX), CX
 	MOVQ count+24(FP), DX
@@ -9397,9 +9341,9 @@ done2:
 	LEAQ 4(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JLT  done27
+	JLT  done25
 
-rows26:
+rows24:
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
@@ -9420,24 +9364,16 @@ rows26:
 	ADDQ   stride+8(FP), DI
 	MOVQ   stride+8(FP), R8
 	SHLQ   $0x02, R8
+	MOVQ   x+32(FP), R9
+	MOVQ   bytes+16(FP), R10
+	SUBQ   $+128, R10
+	JLT    rest27
 
-double28:
-	CMPQ R8, $+8192
-	JGE  far29
-	SHLQ $0x01, R8
-	JMP  double28
-
-far29:
-	MOVQ x+32(FP), R9
-	MOVQ bytes+16(FP), R10
-	SUBQ $+128, R10
-	JLT  rest31
-
-loop30:
-	PREFETCHT1  (CX)(R8*1)
-	PREFETCHT1  (DX)(R8*1)
-	PREFETCHT1  (SI)(R8*1)
-	PREFETCHT1  (DI)(R8*1)
+loop26:
+	PREFETCHT0  (CX)(R8*1)
+	PREFETCHT0  (DX)(R8*1)
+	PREFETCHT0  (SI)(R8*1)
+	PREFETCHT0  (DI)(R8*1)
 	VMOVUPS     (R9), Z9
 	VPERMILPD   $0x55, Z9, Z10
 	VMOVUPS     (CX), Z11
@@ -9452,10 +9388,10 @@ loop30:
 	VMOVUPS     (DI), Z11
 	VFMADD231PD Z9, Z11, Z7
 	VFMADD231PD Z10, Z11, Z8
-	PREFETCHT1  64(CX)(R8*1)
-	PREFETCHT1  64(DX)(R8*1)
-	PREFETCHT1  64(SI)(R8*1)
-	PREFETCHT1  64(DI)(R8*1)
+	PREFETCHT0  64(CX)(R8*1)
+	PREFETCHT0  64(DX)(R8*1)
+	PREFETCHT0  64(SI)(R8*1)
+	PREFETCHT0  64(DI)(R8*1)
 	VMOVUPS     64(R9), Z9
 	VPERMILPD   $0x55, Z9, Z10
 	VMOVUPS     64(CX), Z11
@@ -9476,17 +9412,17 @@ loop30:
 	ADDQ        $+128, DI
 	ADDQ        $+128, R9
 	SUBQ        $+128, R10
-	JGE         loop30
+	JGE         loop26
 
-rest31:
+rest27:
 	TESTQ       $+127, R10
-	JEQ         done32
+	JEQ         done28
 	TESTQ       $+64, R10
-	JEQ         skip33
-	PREFETCHT1  (CX)(R8*1)
-	PREFETCHT1  (DX)(R8*1)
-	PREFETCHT1  (SI)(R8*1)
-	PREFETCHT1  (DI)(R8*1)
+	JEQ         skip29
+	PREFETCHT0  (CX)(R8*1)
+	PREFETCHT0  (DX)(R8*1)
+	PREFETCHT0  (SI)(R8*1)
+	PREFETCHT0  (DI)(R8*1)
 	VMOVUPS     (R9), Z9
 	VPERMILPD   $0x55, Z9, Z10
 	VMOVUPS     (CX), Z11
@@ -9507,17 +9443,17 @@ rest31:
 	ADDQ        $+64, DI
 	ADDQ        $+64, R9
 
-skip33:
+skip29:
 	TESTQ       $+63, R10
-	JEQ         done32
+	JEQ         done28
 	ANDQ        $+63, R10
 	MOVQ        $-1, R15
 	BZHIQ       R10, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT1  (CX)(R8*1)
-	PREFETCHT1  (DX)(R8*1)
-	PREFETCHT1  (SI)(R8*1)
-	PREFETCHT1  (DI)(R8*1)
+	PREFETCHT0  (CX)(R8*1)
+	PREFETCHT0  (DX)(R8*1)
+	PREFETCHT0  (SI)(R8*1)
+	PREFETCHT0  (DI)(R8*1)
 	VMOVDQU8.Z  (R9), K1, Z9
 	VPERMILPD   $0x55, Z9, Z10
 	VMOVDQU8.Z  (CX), K1, Z11
@@ -9533,7 +9469,7 @@ skip33:
 	VFMADD231PD Z9, Z11, Z7
 	VFMADD231PD Z10, Z11, Z8
 
-done32:
+done28:
 	VEXTRACTF64X4 $0x01, Z1, Y9
 	VADDPD        Y9, Y1, Y1
 	VEXTRACTF32X4 $0x01, Y1, X9
@@ -9555,14 +9491,14 @@ done32:
 	VSUBSD        X2, X10, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip35
+	JEQ           skip31
 	MOVQ          r+56(FP), DX
 	LEAQ          (BX)(BX*1), R15
 	VMOVSD        X1, (DX)(R15*8)
 	LEAQ          (BX)(BX*1), R15
 	VMOVSD        X2, 8(DX)(R15*8)
 
-skip35:
+skip31:
 	MOVQ     w+48(FP), SI
 	VMOVSD   (SI)(BX*8), X9
 	VMULSD   X9, X1, X1
@@ -9571,13 +9507,13 @@ skip35:
 	VMULSD   X2, X2, X2
 	VADDSD   X2, X1, X1
 	VUCOMISD X1, X0
-	JCC      keep36
+	JCC      keep32
 	VUCOMISD X0, X0
-	JPS      keep36
+	JPS      keep32
 	VMOVAPS  Z1, Z0
 	LEAQ     (BX), AX
 
-keep36:
+keep32:
 	VEXTRACTF64X4 $0x01, Z3, Y9
 	VADDPD        Y9, Y3, Y3
 	VEXTRACTF32X4 $0x01, Y3, X9
@@ -9599,14 +9535,14 @@ keep36:
 	VSUBSD        X4, X10, X4
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip37
+	JEQ           skip33
 	MOVQ          r+56(FP), DX
 	LEAQ          (BX)(BX*1), R15
 	VMOVSD        X3, 16(DX)(R15*8)
 	LEAQ          (BX)(BX*1), R15
 	VMOVSD        X4, 24(DX)(R15*8)
 
-skip37:
+skip33:
 	MOVQ     w+48(FP), SI
 	VMOVSD   8(SI)(BX*8), X9
 	VMULSD   X9, X3, X3
@@ -9615,13 +9551,13 @@ skip37:
 	VMULSD   X4, X4, X4
 	VADDSD   X4, X3, X3
 	VUCOMISD X3, X0
-	JCC      keep38
+	JCC      keep34
 	VUCOMISD X0, X0
-	JPS      keep38
+	JPS      keep34
 	VMOVAPS  Z3, Z0
 	LEAQ     1(BX), AX
 
-keep38:
+keep34:
 	VEXTRACTF64X4 $0x01, Z5, Y9
 	VADDPD        Y9, Y5, Y5
 	VEXTRACTF32X4 $0x01, Y5, X9
@@ -9643,14 +9579,14 @@ keep38:
 	VSUBSD        X6, X10, X6
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip39
+	JEQ           skip35
 	MOVQ          r+56(FP), DX
 	LEAQ          (BX)(BX*1), R15
 	VMOVSD        X5, 32(DX)(R15*8)
 	LEAQ          (BX)(BX*1), R15
 	VMOVSD        X6, 40(DX)(R15*8)
 
-skip39:
+skip35:
 	MOVQ     w+48(FP), SI
 	VMOVSD   16(SI)(BX*8), X9
 	VMULSD   X9, X5, X5
@@ -9659,13 +9595,13 @@ skip39:
 	VMULSD   X6, X6, X6
 	VADDSD   X6, X5, X5
 	VUCOMISD X5, X0
-	JCC      keep40
+	JCC      keep36
 	VUCOMISD X0, X0
-	JPS      keep40
+	JPS      keep36
 	VMOVAPS  Z5, Z0
 	LEAQ     2(BX), AX
 
-keep40:
+keep36:
 	VEXTRACTF64X4 $0x01, Z7, Y9
 	VADDPD        Y9, Y7, Y7
 	VEXTRACTF32X4 $0x01, Y7, X9
@@ -9687,14 +9623,14 @@ keep40:
 	VSUBSD        X8, X10, X8
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip41
+	JEQ           skip37
 	MOVQ          r+56(FP), DX
 	LEAQ          (BX)(BX*1), R15
 	VMOVSD        X7, 48(DX)(R15*8)
 	LEAQ          (BX)(BX*1), R15
 	VMOVSD        X8, 56(DX)(R15*8)
 
-skip41:
+skip37:
 	MOVQ     w+48(FP), SI
 	VMOVSD   24(SI)(BX*8), X9
 	VMULSD   X9, X7, X7
@@ -9703,27 +9639,27 @@ skip41:
 	VMULSD   X8, X8, X8
 	VADDSD   X8, X7, X7
 	VUCOMISD X7, X0
-	JCC      keep42
+	JCC      keep38
 	VUCOMISD X0, X0
-	JPS      keep42
+	JPS      keep38
 	VMOVAPS  Z7, Z0
 	LEAQ     3(BX), AX
 
-keep42:
+keep38:
 	ADDQ $+4, BX
 	LEAQ 4(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JGE  rows26
+	JGE  rows24
 
-done27:
+done25:
 	// The last rows, one at a time.
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JLT  done44
+	JLT  done40
 
-rows43:
+rows39:
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	LEAQ   (BX), CX
@@ -9733,9 +9669,9 @@ rows43:
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
 	SUBQ   $+128, SI
-	JLT    rest46
+	JLT    rest42
 
-loop45:
+loop41:
 	VMOVUPS     (DX), Z3
 	VPERMILPD   $0x55, Z3, Z4
 	VMOVUPS     (CX), Z5
@@ -9749,13 +9685,13 @@ loop45:
 	ADDQ        $+128, CX
 	ADDQ        $+128, DX
 	SUBQ        $+128, SI
-	JGE         loop45
+	JGE         loop41
 
-rest46:
+rest42:
 	TESTQ       $+127, SI
-	JEQ         done47
+	JEQ         done43
 	TESTQ       $+64, SI
-	JEQ         skip48
+	JEQ         skip44
 	VMOVUPS     (DX), Z3
 	VPERMILPD   $0x55, Z3, Z4
 	VMOVUPS     (CX), Z5
@@ -9764,9 +9700,9 @@ rest46:
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
 
-skip48:
+skip44:
 	TESTQ       $+63, SI
-	JEQ         done47
+	JEQ         done43
 	ANDQ        $+63, SI
 	MOVQ        $-1, R15
 	BZHIQ       SI, R15, R15
@@ -9777,7 +9713,7 @@ skip48:
 	VFMADD231PD Z3, Z5, Z1
 	VFMADD231PD Z4, Z5, Z2
 
-done47:
+done43:
 	VEXTRACTF64X4 $0x01, Z1, Y3
 	VADDPD        Y3, Y1, Y1
 	VEXTRACTF32X4 $0x01, Y1, X3
@@ -9799,14 +9735,14 @@ done47:
 	VSUBSD        X2, X4, X2
 	MOVQ          r+56(FP), CX
 	CMPQ          CX, $+0
-	JEQ           skip50
+	JEQ           skip46
 	MOVQ          r+56(FP), DX
 	LEAQ          (BX)(BX*1), R15
 	VMOVSD        X1, (DX)(R15*8)
 	LEAQ          (BX)(BX*1), R15
 	VMOVSD        X2, 8(DX)(R15*8)
 
-skip50:
+skip46:
 	MOVQ     w+48(FP), SI
 	VMOVSD   (SI)(BX*8), X3
 	VMULSD   X3, X1, X1
@@ -9815,20 +9751,20 @@ skip50:
 	VMULSD   X2, X2, X2
 	VADDSD   X2, X1, X1
 	VUCOMISD X1, X0
-	JCC      keep51
+	JCC      keep47
 	VUCOMISD X0, X0
-	JPS      keep51
+	JPS      keep47
 	VMOVAPS  Z1, Z0
 	LEAQ     (BX), AX
 
-keep51:
+keep47:
 	ADDQ $+1, BX
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JGE  rows43
+	JGE  rows39
 
-done44:
+done40:
 	MOVQ   AX, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	VZEROUPPER
@@ -9873,24 +9809,16 @@ rows1:
 	ADDQ   stride+8(FP), DI
 	MOVQ   stride+8(FP), R8
 	SHLQ   $0x02, R8
+	MOVQ   x+32(FP), R9
+	MOVQ   bytes+16(FP), R10
+	SUBQ   $+64, R10
+	JLT    rest4
 
-double3:
-	CMPQ R8, $+8192
-	JGE  far4
-	SHLQ $0x01, R8
-	JMP  double3
-
-far4:
-	MOVQ x+32(FP), R9
-	MOVQ bytes+16(FP), R10
-	SUBQ $+64, R10
-	JLT  rest6
-
-loop5:
-	PREFETCHT1  (CX)(R8*1)
-	PREFETCHT1  (DX)(R8*1)
-	PREFETCHT1  (SI)(R8*1)
-	PREFETCHT1  (DI)(R8*1)
+loop3:
+	PREFETCHT0  (CX)(R8*1)
+	PREFETCHT0  (DX)(R8*1)
+	PREFETCHT0  (SI)(R8*1)
+	PREFETCHT0  (DI)(R8*1)
 	VMOVUPS     (R9), Y10
 	VFMADD231PS (CX), Y10, Y2
 	VFMADD231PS (DX), Y10, Y4
@@ -9907,17 +9835,17 @@ loop5:
 	ADDQ        $+64, DI
 	ADDQ        $+64, R9
 	SUBQ        $+64, R10
-	JGE         loop5
+	JGE         loop3
 
-rest6:
+rest4:
 	TESTQ       $+63, R10
-	JEQ         done7
+	JEQ         done5
 	TESTQ       $+32, R10
-	JEQ         skip8
-	PREFETCHT1  (CX)(R8*1)
-	PREFETCHT1  (DX)(R8*1)
-	PREFETCHT1  (SI)(R8*1)
-	PREFETCHT1  (DI)(R8*1)
+	JEQ         skip6
+	PREFETCHT0  (CX)(R8*1)
+	PREFETCHT0  (DX)(R8*1)
+	PREFETCHT0  (SI)(R8*1)
+	PREFETCHT0  (DI)(R8*1)
 	VMOVUPS     (R9), Y10
 	VFMADD231PS (CX), Y10, Y2
 	VFMADD231PS (DX), Y10, Y4
@@ -9929,15 +9857,15 @@ rest6:
 	ADDQ        $+32, DI
 	ADDQ        $+32, R9
 
-skip8:
+skip6:
 	TESTQ       $+31, R10
-	JEQ         done7
+	JEQ         done5
 	TESTQ       $+16, R10
-	JEQ         skip9
-	PREFETCHT1  (CX)(R8*1)
-	PREFETCHT1  (DX)(R8*1)
-	PREFETCHT1  (SI)(R8*1)
-	PREFETCHT1  (DI)(R8*1)
+	JEQ         skip7
+	PREFETCHT0  (CX)(R8*1)
+	PREFETCHT0  (DX)(R8*1)
+	PREFETCHT0  (SI)(R8*1)
+	PREFETCHT0  (DI)(R8*1)
 	VMOVUPS     (R9), X10
 	VMOVUPS     (CX), X11
 	VFMADD231PS Y11, Y10, Y3
@@ -9953,13 +9881,13 @@ skip8:
 	ADDQ        $+16, DI
 	ADDQ        $+16, R9
 
-skip9:
+skip7:
 	TESTQ       $+8, R10
-	JEQ         skip10
-	PREFETCHT1  (CX)(R8*1)
-	PREFETCHT1  (DX)(R8*1)
-	PREFETCHT1  (SI)(R8*1)
-	PREFETCHT1  (DI)(R8*1)
+	JEQ         skip8
+	PREFETCHT0  (CX)(R8*1)
+	PREFETCHT0  (DX)(R8*1)
+	PREFETCHT0  (SI)(R8*1)
+	PREFETCHT0  (DI)(R8*1)
 	VMOVSD      (R9), X10
 	VMOVSD      (CX), X11
 	VFMADD231PS Y11, Y10, Y2
@@ -9975,13 +9903,13 @@ skip9:
 	ADDQ        $+8, DI
 	ADDQ        $+8, R9
 
-skip10:
+skip8:
 	TESTQ       $+4, R10
-	JEQ         skip11
-	PREFETCHT1  (CX)(R8*1)
-	PREFETCHT1  (DX)(R8*1)
-	PREFETCHT1  (SI)(R8*1)
-	PREFETCHT1  (DI)(R8*1)
+	JEQ         skip9
+	PREFETCHT0  (CX)(R8*1)
+	PREFETCHT0  (DX)(R8*1)
+	PREFETCHT0  (SI)(R8*1)
+	PREFETCHT0  (DI)(R8*1)
 	VMOVSS      (R9), X10
 	VMOVSS      (CX), X11
 	VFMADD231PS Y11, Y10, Y3
@@ -9992,8 +9920,8 @@ skip10:
 	VMOVSS      (DI), X11
 	VFMADD231PS Y11, Y10, Y9
 
-skip11:
-done7:
+skip9:
+done5:
 	VADDPS       Y3, Y2, Y2
 	VADDPS       Y5, Y4, Y4
 	VADDPS       Y7, Y6, Y6
@@ -10023,18 +9951,18 @@ done7:
 	VBROADCASTSD X0, Y12
 	VCMPPD       $0x16, Y12, Y11, Y11
 	VTESTPD      Y11, Y11
-	JEQ          lost13
-	JMP          contest14
+	JEQ          lost11
+	JMP          contest12
 
-lost13:
+lost11:
 	MOVQ    r+56(FP), SI
 	CMPQ    SI, $+0
-	JEQ     offered12
+	JEQ     offered10
 	MOVQ    r+56(FP), DI
 	VMOVUPS X10, (DI)(BX*4)
-	JMP     offered12
+	JMP     offered10
 
-contest14:
+contest12:
 	VEXTRACTF128 $0x01, Y2, X10
 	VADDPS       X10, X2, X2
 	VUNPCKHPD    X2, X2, X10
@@ -10046,24 +9974,24 @@ contest14:
 	VSUBSS       X2, X10, X2
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
-	JEQ          skip15
+	JEQ          skip13
 	MOVQ         r+56(FP), DX
 	VMOVSS       X2, (DX)(BX*4)
 
-skip15:
+skip13:
 	MOVQ      w+48(FP), SI
 	VMOVSD    (SI)(BX*8), X10
 	VCVTSS2SD X2, X2, X2
 	VMULSD    X10, X2, X2
 	VANDPD    Y1, Y2, Y2
 	VUCOMISD  X2, X0
-	JCC       keep16
+	JCC       keep14
 	VUCOMISD  X0, X0
-	JPS       keep16
+	JPS       keep14
 	VMOVAPS   Y2, Y0
 	LEAQ      (BX), AX
 
-keep16:
+keep14:
 	VEXTRACTF128 $0x01, Y4, X10
 	VADDPS       X10, X4, X4
 	VUNPCKHPD    X4, X4, X10
@@ -10075,24 +10003,24 @@ keep16:
 	VSUBSS       X4, X10, X4
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
-	JEQ          skip17
+	JEQ          skip15
 	MOVQ         r+56(FP), DX
 	VMOVSS       X4, 4(DX)(BX*4)
 
-skip17:
+skip15:
 	MOVQ      w+48(FP), SI
 	VMOVSD    8(SI)(BX*8), X10
 	VCVTSS2SD X4, X4, X4
 	VMULSD    X10, X4, X4
 	VANDPD    Y1, Y4, Y4
 	VUCOMISD  X4, X0
-	JCC       keep18
+	JCC       keep16
 	VUCOMISD  X0, X0
-	JPS       keep18
+	JPS       keep16
 	VMOVAPS   Y4, Y0
 	LEAQ      1(BX), AX
 
-keep18:
+keep16:
 	VEXTRACTF128 $0x01, Y6, X10
 	VADDPS       X10, X6, X6
 	VUNPCKHPD    X6, X6, X10
@@ -10104,24 +10032,24 @@ keep18:
 	VSUBSS       X6, X10, X6
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
-	JEQ          skip19
+	JEQ          skip17
 	MOVQ         r+56(FP), DX
 	VMOVSS       X6, 8(DX)(BX*4)
 
-skip19:
+skip17:
 	MOVQ      w+48(FP), SI
 	VMOVSD    16(SI)(BX*8), X10
 	VCVTSS2SD X6, X6, X6
 	VMULSD    X10, X6, X6
 	VANDPD    Y1, Y6, Y6
 	VUCOMISD  X6, X0
-	JCC       keep20
+	JCC       keep18
 	VUCOMISD  X0, X0
-	JPS       keep20
+	JPS       keep18
 	VMOVAPS   Y6, Y0
 	LEAQ      2(BX), AX
 
-keep20:
+keep18:
 	VEXTRACTF128 $0x01, Y8, X10
 	VADDPS       X10, X8, X8
 	VUNPCKHPD    X8, X8, X10
@@ -10133,25 +10061,25 @@ keep20:
 	VSUBSS       X8, X10, X8
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
-	JEQ          skip21
+	JEQ          skip19
 	MOVQ         r+56(FP), DX
 	VMOVSS       X8, 12(DX)(BX*4)
 
-skip21:
+skip19:
 	MOVQ      w+48(FP), SI
 	VMOVSD    24(SI)(BX*8), X10
 	VCVTSS2SD X8, X8, X8
 	VMULSD    X10, X8, X8
 	VANDPD    Y1, Y8, Y8
 	VUCOMISD  X8, X0
-	JCC       keep22
+	JCC       keep20
 	VUCOMISD  X0, X0
-	JPS       keep22
+	JPS       keep20
 	VMOVAPS   Y8, Y0
 	LEAQ      3(BX), AX
 
-keep22:
-offered12:
+keep20:
+offered10:
 	ADDQ $+4, BX
 	LEAQ 4(BX), CX
 	MOVQ count+24(FP), DX
@@ -10163,9 +10091,9 @@ done2:
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JLT  done24
+	JLT  done22
 
-rows23:
+rows21:
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	LEAQ   (BX), CX
@@ -10175,9 +10103,9 @@ rows23:
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
 	SUBQ   $+64, SI
-	JLT    rest26
+	JLT    rest24
 
-loop25:
+loop23:
 	VMOVUPS     (DX), Y4
 	VFMADD231PS (CX), Y4, Y2
 	VMOVUPS     32(DX), Y4
@@ -10185,47 +10113,47 @@ loop25:
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
 	SUBQ        $+64, SI
-	JGE         loop25
+	JGE         loop23
 
-rest26:
+rest24:
 	TESTQ       $+63, SI
-	JEQ         done27
+	JEQ         done25
 	TESTQ       $+32, SI
-	JEQ         skip28
+	JEQ         skip26
 	VMOVUPS     (DX), Y4
 	VFMADD231PS (CX), Y4, Y2
 	ADDQ        $+32, CX
 	ADDQ        $+32, DX
 
-skip28:
+skip26:
 	TESTQ       $+31, SI
-	JEQ         done27
+	JEQ         done25
 	TESTQ       $+16, SI
-	JEQ         skip29
+	JEQ         skip27
 	VMOVUPS     (DX), X4
 	VMOVUPS     (CX), X5
 	VFMADD231PS Y5, Y4, Y3
 	ADDQ        $+16, CX
 	ADDQ        $+16, DX
 
-skip29:
+skip27:
 	TESTQ       $+8, SI
-	JEQ         skip30
+	JEQ         skip28
 	VMOVSD      (DX), X4
 	VMOVSD      (CX), X5
 	VFMADD231PS Y5, Y4, Y2
 	ADDQ        $+8, CX
 	ADDQ        $+8, DX
 
-skip30:
+skip28:
 	TESTQ       $+4, SI
-	JEQ         skip31
+	JEQ         skip29
 	VMOVSS      (DX), X4
 	VMOVSS      (CX), X5
 	VFMADD231PS Y5, Y4, Y3
 
-skip31:
-done27:
+skip29:
+done25:
 	VADDPS       Y3, Y2, Y2
 	VEXTRACTF128 $0x01, Y2, X4
 	VADDPS       X4, X2, X2
@@ -10238,31 +10166,31 @@ done27:
 	VSUBSS       X2, X4, X2
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
-	JEQ          skip33
+	JEQ          skip31
 	MOVQ         r+56(FP), DX
 	VMOVSS       X2, (DX)(BX*4)
 
-skip33:
+skip31:
 	MOVQ      w+48(FP), SI
 	VMOVSD    (SI)(BX*8), X4
 	VCVTSS2SD X2, X2, X2
 	VMULSD    X4, X2, X2
 	VANDPD    Y1, Y2, Y2
 	VUCOMISD  X2, X0
-	JCC       keep34
+	JCC       keep32
 	VUCOMISD  X0, X0
-	JPS       keep34
+	JPS       keep32
 	VMOVAPS   Y2, Y0
 	LEAQ      (BX), AX
 
-keep34:
+keep32:
 	ADDQ $+1, BX
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JGE  rows23
+	JGE  rows21
 
-done24:
+done22:
 	MOVQ   AX, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	VZEROUPPER
@@ -10307,24 +10235,16 @@ rows1:
 	ADDQ   stride+8(FP), DI
 	MOVQ   stride+8(FP), R8
 	SHLQ   $0x02, R8
+	MOVQ   x+32(FP), R9
+	MOVQ   bytes+16(FP), R10
+	SUBQ   $+64, R10
+	JLT    rest4
 
-double3:
-	CMPQ R8, $+8192
-	JGE  far4
-	SHLQ $0x01, R8
-	JMP  double3
-
-far4:
-	MOVQ x+32(FP), R9
-	MOVQ bytes+16(FP), R10
-	SUBQ $+64, R10
-	JLT  rest6
-
-loop5:
-	PREFETCHT1  (CX)(R8*1)
-	PREFETCHT1  (DX)(R8*1)
-	PREFETCHT1  (SI)(R8*1)
-	PREFETCHT1  (DI)(R8*1)
+loop3:
+	PREFETCHT0  (CX)(R8*1)
+	PREFETCHT0  (DX)(R8*1)
+	PREFETCHT0  (SI)(R8*1)
+	PREFETCHT0  (DI)(R8*1)
 	VMOVUPS     (R9), Y10
 	VFMADD231PD (CX), Y10, Y2
 	VFMADD231PD (DX), Y10, Y4
@@ -10341,17 +10261,17 @@ loop5:
 	ADDQ        $+64, DI
 	ADDQ        $+64, R9
 	SUBQ        $+64, R10
-	JGE         loop5
+	JGE         loop3
 
-rest6:
+rest4:
 	TESTQ       $+63, R10
-	JEQ         done7
+	JEQ         done5
 	TESTQ       $+32, R10
-	JEQ         skip8
-	PREFETCHT1  (CX)(R8*1)
-	PREFETCHT1  (DX)(R8*1)
-	PREFETCHT1  (SI)(R8*1)
-	PREFETCHT1  (DI)(R8*1)
+	JEQ         skip6
+	PREFETCHT0  (CX)(R8*1)
+	PREFETCHT0  (DX)(R8*1)
+	PREFETCHT0  (SI)(R8*1)
+	PREFETCHT0  (DI)(R8*1)
 	VMOVUPS     (R9), Y10
 	VFMADD231PD (CX), Y10, Y2
 	VFMADD231PD (DX), Y10, Y4
@@ -10363,15 +10283,15 @@ rest6:
 	ADDQ        $+32, DI
 	ADDQ        $+32, R9
 
-skip8:
+skip6:
 	TESTQ       $+31, R10
-	JEQ         done7
+	JEQ         done5
 	TESTQ       $+16, R10
-	JEQ         skip9
-	PREFETCHT1  (CX)(R8*1)
-	PREFETCHT1  (DX)(R8*1)
-	PREFETCHT1  (SI)(R8*1)
-	PREFETCHT1  (DI)(R8*1)
+	JEQ         skip7
+	PREFETCHT0  (CX)(R8*1)
+	PREFETCHT0  (DX)(R8*1)
+	PREFETCHT0  (SI)(R8*1)
+	PREFETCHT0  (DI)(R8*1)
 	VMOVUPS     (R9), X10
 	VMOVUPS     (CX), X11
 	VFMADD231PD Y11, Y10, Y3
@@ -10387,13 +10307,13 @@ skip8:
 	ADDQ        $+16, DI
 	ADDQ        $+16, R9
 
-skip9:
+skip7:
 	TESTQ       $+8, R10
-	JEQ         skip10
-	PREFETCHT1  (CX)(R8*1)
-	PREFETCHT1  (DX)(R8*1)
-	PREFETCHT1  (SI)(R8*1)
-	PREFETCHT1  (DI)(R8*1)
+	JEQ         skip8
+	PREFETCHT0  (CX)(R8*1)
+	PREFETCHT0  (DX)(R8*1)
+	PREFETCHT0  (SI)(R8*1)
+	PREFETCHT0  (DI)(R8*1)
 	VMOVSD      (R9), X10
 	VMOVSD      (CX), X11
 	VFMADD231PD Y11, Y10, Y2
@@ -10404,8 +10324,8 @@ skip9:
 	VMOVSD      (DI), X11
 	VFMADD231PD Y11, Y10, Y8
 
-skip10:
-done7:
+skip8:
+done5:
 	VADDPD       Y3, Y2, Y2
 	VADDPD       Y5, Y4, Y4
 	VADDPD       Y7, Y6, Y6
@@ -10430,18 +10350,18 @@ done7:
 	VBROADCASTSD X0, Y12
 	VCMPPD       $0x16, Y12, Y11, Y11
 	VTESTPD      Y11, Y11
-	JEQ          lost12
-	JMP          contest13
+	JEQ          lost10
+	JMP          contest11
 
-lost12:
+lost10:
 	MOVQ    r+56(FP), SI
 	CMPQ    SI, $+0
-	JEQ     offered11
+	JEQ     offered9
 	MOVQ    r+56(FP), DI
 	VMOVUPS Y10, (DI)(BX*8)
-	JMP     offered11
+	JMP     offered9
 
-contest13:
+contest11:
 	VEXTRACTF128 $0x01, Y2, X10
 	VADDPD       X10, X2, X2
 	VUNPCKHPD    X2, X2, X10
@@ -10451,23 +10371,23 @@ contest13:
 	VSUBSD       X2, X10, X2
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
-	JEQ          skip14
+	JEQ          skip12
 	MOVQ         r+56(FP), DX
 	VMOVSD       X2, (DX)(BX*8)
 
-skip14:
+skip12:
 	MOVQ     w+48(FP), SI
 	VMOVSD   (SI)(BX*8), X10
 	VMULSD   X10, X2, X2
 	VANDPD   Y1, Y2, Y2
 	VUCOMISD X2, X0
-	JCC      keep15
+	JCC      keep13
 	VUCOMISD X0, X0
-	JPS      keep15
+	JPS      keep13
 	VMOVAPS  Y2, Y0
 	LEAQ     (BX), AX
 
-keep15:
+keep13:
 	VEXTRACTF128 $0x01, Y4, X10
 	VADDPD       X10, X4, X4
 	VUNPCKHPD    X4, X4, X10
@@ -10477,23 +10397,23 @@ keep15:
 	VSUBSD       X4, X10, X4
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
-	JEQ          skip16
+	JEQ          skip14
 	MOVQ         r+56(FP), DX
 	VMOVSD       X4, 8(DX)(BX*8)
 
-skip16:
+skip14:
 	MOVQ     w+48(FP), SI
 	VMOVSD   8(SI)(BX*8), X10
 	VMULSD   X10, X4, X4
 	VANDPD   Y1, Y4, Y4
 	VUCOMISD X4, X0
-	JCC      keep17
+	JCC      keep15
 	VUCOMISD X0, X0
-	JPS      keep17
+	JPS      keep15
 	VMOVAPS  Y4, Y0
 	LEAQ     1(BX), AX
 
-keep17:
+keep15:
 	VEXTRACTF128 $0x01, Y6, X10
 	VADDPD       X10, X6, X6
 	VUNPCKHPD    X6, X6, X10
@@ -10503,23 +10423,23 @@ keep17:
 	VSUBSD       X6, X10, X6
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
-	JEQ          skip18
+	JEQ          skip16
 	MOVQ         r+56(FP), DX
 	VMOVSD       X6, 16(DX)(BX*8)
 
-skip18:
+skip16:
 	MOVQ     w+48(FP), SI
 	VMOVSD   16(SI)(BX*8), X10
 	VMULSD   X10, X6, X6
 	VANDPD   Y1, Y6, Y6
 	VUCOMISD X6, X0
-	JCC      keep19
+	JCC      keep17
 	VUCOMISD X0, X0
-	JPS      keep19
+	JPS      keep17
 	VMOVAPS  Y6, Y0
 	LEAQ     2(BX), AX
 
-keep19:
+keep17:
 	VEXTRACTF128 $0x01, Y8, X10
 	VADDPD       X10, X8, X8
 	VUNPCKHPD    X8, X8, X10
@@ -10529,24 +10449,24 @@ keep19:
 	VSUBSD       X8, X10, X8
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
-	JEQ          skip20
+	JEQ          skip18
 	MOVQ         r+56(FP), DX
 	VMOVSD       X8, 24(DX)(BX*8)
 
-skip20:
+skip18:
 	MOVQ     w+48(FP), SI
 	VMOVSD   24(SI)(BX*8), X10
 	VMULSD   X10, X8, X8
 	VANDPD   Y1, Y8, Y8
 	VUCOMISD X8, X0
-	JCC      keep21
+	JCC      keep19
 	VUCOMISD X0, X0
-	JPS      keep21
+	JPS      keep19
 	VMOVAPS  Y8, Y0
 	LEAQ     3(BX), AX
 
-keep21:
-offered11:
+keep19:
+offered9:
 	ADDQ $+4, BX
 	LEAQ 4(BX), CX
 	MOVQ count+24(FP), DX
@@ -10558,9 +10478,9 @@ done2:
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JLT  done23
+	JLT  done21
 
-rows22:
+rows20:
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
 	LEAQ   (BX), CX
@@ -10570,9 +10490,9 @@ rows22:
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
 	SUBQ   $+64, SI
-	JLT    rest25
+	JLT    rest23
 
-loop24:
+loop22:
 	VMOVUPS     (DX), Y4
 	VFMADD231PD (CX), Y4, Y2
 	VMOVUPS     32(DX), Y4
@@ -10580,38 +10500,38 @@ loop24:
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
 	SUBQ        $+64, SI
-	JGE         loop24
+	JGE         loop22
 
-rest25:
+rest23:
 	TESTQ       $+63, SI
-	JEQ         done26
+	JEQ         done24
 	TESTQ       $+32, SI
-	JEQ         skip27
+	JEQ         skip25
 	VMOVUPS     (DX), Y4
 	VFMADD231PD (CX), Y4, Y2
 	ADDQ        $+32, CX
 	ADDQ        $+32, DX
 
-skip27:
+skip25:
 	TESTQ       $+31, SI
-	JEQ         done26
+	JEQ         done24
 	TESTQ       $+16, SI
-	JEQ         skip28
+	JEQ         skip26
 	VMOVUPS     (DX), X4
 	VMOVUPS     (CX), X5
 	VFMADD231PD Y5, Y4, Y3
 	ADDQ        $+16, CX
 	ADDQ        $+16, DX
 
-skip28:
+skip26:
 	TESTQ       $+8, SI
-	JEQ         skip29
+	JEQ         skip27
 	VMOVSD      (DX), X4
 	VMOVSD      (CX), X5
 	VFMADD231PD Y5, Y4, Y2
 
-skip29:
-done26:
+skip27:
+done24:
 	VADDPD       Y3, Y2, Y2
 	VEXTRACTF128 $0x01, Y2, X4
 	VADDPD       X4, X2, X2
@@ -10622,30 +10542,30 @@ done26:
 	VSUBSD       X2, X4, X2
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
-	JEQ          skip31
+	JEQ          skip29
 	MOVQ         r+56(FP), DX
 	VMOVSD       X2, (DX)(BX*8)
 
-skip31:
+skip29:
 	MOVQ     w+48(FP), SI
 	VMOVSD   (SI)(BX*8), X4
 	VMULSD   X4, X2, X2
 	VANDPD   Y1, Y2, Y2
 	VUCOMISD X2, X0
-	JCC      keep32
+	JCC      keep30
 	VUCOMISD X0, X0
-	JPS      keep32
+	JPS      keep30
 	VMOVAPS  Y2, Y0
 	LEAQ     (BX), AX
 
-keep32:
+keep30:
 	ADDQ $+1, BX
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JGE  rows22
+	JGE  rows20
 
-done23:
+done21:
 	MOVQ   AX, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	VZEROUPPER
@@ -10687,24 +10607,16 @@ rows1:
 	ADDQ   stride+8(FP), DI
 	MOVQ   stride+8(FP), R8
 	SHLQ   $0x02, R8
+	MOVQ   x+32(FP), R9
+	MOVQ   bytes+16(FP), R10
+	SUBQ   $+64, R10
+	JLT    rest4
 
-double3:
-	CMPQ R8, $+8192
-	JGE  far4
-	SHLQ $0x01, R8
-	JMP  double3
-
-far4:
-	MOVQ x+32(FP), R9
-	MOVQ bytes+16(FP), R10
-	SUBQ $+64, R10
-	JLT  rest6
-
-loop5:
-	PREFETCHT1  (CX)(R8*1)
-	PREFETCHT1  (DX)(R8*1)
-	PREFETCHT1  (SI)(R8*1)
-	PREFETCHT1  (DI)(R8*1)
+loop3:
+	PREFETCHT0  (CX)(R8*1)
+	PREFETCHT0  (DX)(R8*1)
+	PREFETCHT0  (SI)(R8*1)
+	PREFETCHT0  (DI)(R8*1)
 	VMOVUPS     (R9), Y9
 	VPERMILPS   $0xb1, Y9, Y10
 	VMOVUPS     (CX), Y11
@@ -10739,17 +10651,17 @@ loop5:
 	ADDQ        $+64, DI
 	ADDQ        $+64, R9
 	SUBQ        $+64, R10
-	JGE         loop5
+	JGE         loop3
 
-rest6:
+rest4:
 	TESTQ       $+63, R10
-	JEQ         done7
+	JEQ         done5
 	TESTQ       $+32, R10
-	JEQ         skip8
-	PREFETCHT1  (CX)(R8*1)
-	PREFETCHT1  (DX)(R8*1)
-	PREFETCHT1  (SI)(R8*1)
-	PREFETCHT1  (DI)(R8*1)
+	JEQ         skip6
+	PREFETCHT0  (CX)(R8*1)
+	PREFETCHT0  (DX)(R8*1)
+	PREFETCHT0  (SI)(R8*1)
+	PREFETCHT0  (DI)(R8*1)
 	VMOVUPS     (R9), Y9
 	VPERMILPS   $0xb1, Y9, Y10
 	VMOVUPS     (CX), Y11
@@ -10770,15 +10682,15 @@ rest6:
 	ADDQ        $+32, DI
 	ADDQ        $+32, R9
 
-skip8:
+skip6:
 	TESTQ       $+31, R10
-	JEQ         done7
+	JEQ         done5
 	TESTQ       $+16, R10
-	JEQ         skip9
-	PREFETCHT1  (CX)(R8*1)
-	PREFETCHT1  (DX)(R8*1)
-	PREFETCHT1  (SI)(R8*1)
-	PREFETCHT1  (DI)(R8*1)
+	JEQ         skip7
+	PREFETCHT0  (CX)(R8*1)
+	PREFETCHT0  (DX)(R8*1)
+	PREFETCHT0  (SI)(R8*1)
+	PREFETCHT0  (DI)(R8*1)
 	VMOVUPS     (R9), X9
 	VPERMILPS   $0xb1, Y9, Y10
 	VMOVUPS     (CX), X11
@@ -10799,13 +10711,13 @@ skip8:
 	ADDQ        $+16, DI
 	ADDQ        $+16, R9
 
-skip9:
+skip7:
 	TESTQ       $+8, R10
-	JEQ         skip10
-	PREFETCHT1  (CX)(R8*1)
-	PREFETCHT1  (DX)(R8*1)
-	PREFETCHT1  (SI)(R8*1)
-	PREFETCHT1  (DI)(R8*1)
+	JEQ         skip8
+	PREFETCHT0  (CX)(R8*1)
+	PREFETCHT0  (DX)(R8*1)
+	PREFETCHT0  (SI)(R8*1)
+	PREFETCHT0  (DI)(R8*1)
 	VMOVSD      (R9), X9
 	VPERMILPS   $0xb1, Y9, Y10
 	VMOVSD      (CX), X11
@@ -10821,8 +10733,8 @@ skip9:
 	VFMADD231PS Y9, Y11, Y7
 	VFMADD231PS Y10, Y11, Y8
 
-skip10:
-done7:
+skip8:
+done5:
 	VEXTRACTF128 $0x01, Y1, X9
 	VADDPS       X9, X1, X1
 	VUNPCKHPD    X1, X1, X9
@@ -10842,12 +10754,12 @@ done7:
 	VSUBSS       X2, X10, X2
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
-	JEQ          skip12
+	JEQ          skip10
 	MOVQ         r+56(FP), DX
 	VMOVSS       X1, (DX)(BX*8)
 	VMOVSS       X2, 4(DX)(BX*8)
 
-skip12:
+skip10:
 	MOVQ      w+48(FP), SI
 	VMOVSD    (SI)(BX*8), X9
 	VCVTSS2SD X1, X1, X1
@@ -10858,13 +10770,13 @@ skip12:
 	VMULSD    X2, X2, X2
 	VADDSD    X2, X1, X1
 	VUCOMISD  X1, X0
-	JCC       keep13
+	JCC       keep11
 	VUCOMISD  X0, X0
-	JPS       keep13
+	JPS       keep11
 	VMOVAPS   Y1, Y0
 	LEAQ      (BX), AX
 
-keep13:
+keep11:
 	VEXTRACTF128 $0x01, Y3, X9
 	VADDPS       X9, X3, X3
 	VUNPCKHPD    X3, X3, X9
@@ -10884,12 +10796,12 @@ keep13:
 	VSUBSS       X4, X10, X4
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
-	JEQ          skip14
+	JEQ          skip12
 	MOVQ         r+56(FP), DX
 	VMOVSS       X3, 8(DX)(BX*8)
 	VMOVSS       X4, 12(DX)(BX*8)
 
-skip14:
+skip12:
 	MOVQ      w+48(FP), SI
 	VMOVSD    8(SI)(BX*8), X9
 	VCVTSS2SD X3, X3, X3
@@ -10900,13 +10812,13 @@ skip14:
 	VMULSD    X4, X4, X4
 	VADDSD    X4, X3, X3
 	VUCOMISD  X3, X0
-	JCC       keep15
+	JCC       keep13
 	VUCOMISD  X0, X0
-	JPS       keep15
+	JPS       keep13
 	VMOVAPS   Y3, Y0
 	LEAQ      1(BX), AX
 
-keep15:
+keep13:
 	VEXTRACTF128 $0x01, Y5, X9
 	VADDPS       X9, X5, X5
 	VUNPCKHPD    X5, X5, X9
@@ -10926,12 +10838,12 @@ keep15:
 	VSUBSS       X6, X10, X6
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
-	JEQ          skip16
+	JEQ          skip14
 	MOVQ         r+56(FP), DX
 	VMOVSS       X5, 16(DX)(BX*8)
 	VMOVSS       X6, 20(DX)(BX*8)
 
-skip16:
+skip14:
 	MOVQ      w+48(FP), SI
 	VMOVSD    16(SI)(BX*8), X9
 	VCVTSS2SD X5, X5, X5
@@ -10942,13 +10854,13 @@ skip16:
 	VMULSD    X6, X6, X6
 	VADDSD    X6, X5, X5
 	VUCOMISD  X5, X0
-	JCC       keep17
+	JCC       keep15
 	VUCOMISD  X0, X0
-	JPS       keep17
+	JPS       keep15
 	VMOVAPS   Y5, Y0
 	LEAQ      2(BX), AX
 
-keep17:
+keep15:
 	VEXTRACTF128 $0x01, Y7, X9
 	VADDPS       X9, X7, X7
 	VUNPCKHPD    X7, X7, X9
@@ -10968,12 +10880,12 @@ keep17:
 	VSUBSS       X8, X10, X8
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
-	JEQ          skip18
+	JEQ          skip16
 	MOVQ         r+56(FP), DX
 	VMOVSS       X7, 24(DX)(BX*8)
 	VMOVSS       X8, 28(DX)(BX*8)
 
-skip18:
+skip16:
 	MOVQ      w+48(FP), SI
 	VMOVSD    24(SI)(BX*8), X9
 	VCVTSS2SD X7, X7, X7
@@ -10984,13 +10896,13 @@ skip18:
 	VMULSD    X8, X8, X8
 	VADDSD    X8, X7, X7
 	VUCOMISD  X7, X0
-	JCC       keep19
+	JCC       keep17
 	VUCOMISD  X0, X0
-	JPS       keep19
+	JPS       keep17
 	VMOVAPS   Y7, Y0
 	LEAQ      3(BX), AX
 
-keep19:
+keep17:
 	ADDQ $+4, BX
 	LEAQ 4(BX), CX
 	MOVQ count+24(FP), DX
@@ -11002,9 +10914,9 @@ done2:
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JLT  done21
+	JLT  done19
 
-rows20:
+rows18:
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	LEAQ   (BX), CX
@@ -11014,9 +10926,9 @@ rows20:
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
 	SUBQ   $+64, SI
-	JLT    rest23
+	JLT    rest21
 
-loop22:
+loop20:
 	VMOVUPS     (DX), Y3
 	VPERMILPS   $0xb1, Y3, Y4
 	VMOVUPS     (CX), Y5
@@ -11030,13 +10942,13 @@ loop22:
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
 	SUBQ        $+64, SI
-	JGE         loop22
+	JGE         loop20
 
-rest23:
+rest21:
 	TESTQ       $+63, SI
-	JEQ         done24
+	JEQ         done22
 	TESTQ       $+32, SI
-	JEQ         skip25
+	JEQ         skip23
 	VMOVUPS     (DX), Y3
 	VPERMILPS   $0xb1, Y3, Y4
 	VMOVUPS     (CX), Y5
@@ -11045,11 +10957,11 @@ rest23:
 	ADDQ        $+32, CX
 	ADDQ        $+32, DX
 
-skip25:
+skip23:
 	TESTQ       $+31, SI
-	JEQ         done24
+	JEQ         done22
 	TESTQ       $+16, SI
-	JEQ         skip26
+	JEQ         skip24
 	VMOVUPS     (DX), X3
 	VPERMILPS   $0xb1, Y3, Y4
 	VMOVUPS     (CX), X5
@@ -11058,17 +10970,17 @@ skip25:
 	ADDQ        $+16, CX
 	ADDQ        $+16, DX
 
-skip26:
+skip24:
 	TESTQ       $+8, SI
-	JEQ         skip27
+	JEQ         skip25
 	VMOVSD      (DX), X3
 	VPERMILPS   $0xb1, Y3, Y4
 	VMOVSD      (CX), X5
 	VFMADD231PS Y3, Y5, Y1
 	VFMADD231PS Y4, Y5, Y2
 
-skip27:
-done24:
+skip25:
+done22:
 	VEXTRACTF128 $0x01, Y1, X3
 	VADDPS       X3, X1, X1
 	VUNPCKHPD    X1, X1, X3
@@ -11088,12 +11000,12 @@ done24:
 	VSUBSS       X2, X4, X2
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
-	JEQ          skip29
+	JEQ          skip27
 	MOVQ         r+56(FP), DX
 	VMOVSS       X1, (DX)(BX*8)
 	VMOVSS       X2, 4(DX)(BX*8)
 
-skip29:
+skip27:
 	MOVQ      w+48(FP), SI
 	VMOVSD    (SI)(BX*8), X3
 	VCVTSS2SD X1, X1, X1
@@ -11104,20 +11016,20 @@ skip29:
 	VMULSD    X2, X2, X2
 	VADDSD    X2, X1, X1
 	VUCOMISD  X1, X0
-	JCC       keep30
+	JCC       keep28
 	VUCOMISD  X0, X0
-	JPS       keep30
+	JPS       keep28
 	VMOVAPS   Y1, Y0
 	LEAQ      (BX), AX
 
-keep30:
+keep28:
 	ADDQ $+1, BX
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JGE  rows20
+	JGE  rows18
 
-done21:
+done19:
 	MOVQ   AX, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	VZEROUPPER
@@ -11159,24 +11071,16 @@ rows1:
 	ADDQ   stride+8(FP), DI
 	MOVQ   stride+8(FP), R8
 	SHLQ   $0x02, R8
+	MOVQ   x+32(FP), R9
+	MOVQ   bytes+16(FP), R10
+	SUBQ   $+64, R10
+	JLT    rest4
 
-double3:
-	CMPQ R8, $+8192
-	JGE  far4
-	SHLQ $0x01, R8
-	JMP  double3
-
-far4:
-	MOVQ x+32(FP), R9
-	MOVQ bytes+16(FP), R10
-	SUBQ $+64, R10
-	JLT  rest6
-
-loop5:
-	PREFETCHT1  (CX)(R8*1)
-	PREFETCHT1  (DX)(R8*1)
-	PREFETCHT1  (SI)(R8*1)
-	PREFETCHT1  (DI)(R8*1)
+loop3:
+	PREFETCHT0  (CX)(R8*1)
+	PREFETCHT0  (DX)(R8*1)
+	PREFETCHT0  (SI)(R8*1)
+	PREFETCHT0  (DI)(R8*1)
 	VMOVUPS     (R9), Y9
 	VPERMILPD   $0x55, Y9, Y10
 	VMOVUPS     (CX), Y11
@@ -11211,17 +11115,17 @@ loop5:
 	ADDQ        $+64, DI
 	ADDQ        $+64, R9
 	SUBQ        $+64, R10
-	JGE         loop5
+	JGE         loop3
 
-rest6:
+rest4:
 	TESTQ       $+63, R10
-	JEQ         done7
+	JEQ         done5
 	TESTQ       $+32, R10
-	JEQ         skip8
-	PREFETCHT1  (CX)(R8*1)
-	PREFETCHT1  (DX)(R8*1)
-	PREFETCHT1  (SI)(R8*1)
-	PREFETCHT1  (DI)(R8*1)
+	JEQ         skip6
+	PREFETCHT0  (CX)(R8*1)
+	PREFETCHT0  (DX)(R8*1)
+	PREFETCHT0  (SI)(R8*1)
+	PREFETCHT0  (DI)(R8*1)
 	VMOVUPS     (R9), Y9
 	VPERMILPD   $0x55, Y9, Y10
 	VMOVUPS     (CX), Y11
@@ -11242,15 +11146,15 @@ rest6:
 	ADDQ        $+32, DI
 	ADDQ        $+32, R9
 
-skip8:
+skip6:
 	TESTQ       $+31, R10
-	JEQ         done7
+	JEQ         done5
 	TESTQ       $+16, R10
-	JEQ         skip9
-	PREFETCHT1  (CX)(R8*1)
-	PREFETCHT1  (DX)(R8*1)
-	PREFETCHT1  (SI)(R8*1)
-	PREFETCHT1  (DI)(R8*1)
+	JEQ         skip7
+	PREFETCHT0  (CX)(R8*1)
+	PREFETCHT0  (DX)(R8*1)
+	PREFETCHT0  (SI)(R8*1)
+	PREFETCHT0  (DI)(R8*1)
 	VMOVUPS     (R9), X9
 	VPERMILPD   $0x55, Y9, Y10
 	VMOVUPS     (CX), X11
@@ -11266,8 +11170,8 @@ skip8:
 	VFMADD231PD Y9, Y11, Y7
 	VFMADD231PD Y10, Y11, Y8
 
-skip9:
-done7:
+skip7:
+done5:
 	VEXTRACTF128 $0x01, Y1, X9
 	VADDPD       X9, X1, X1
 	VEXTRACTF128 $0x01, Y2, X9
@@ -11285,14 +11189,14 @@ done7:
 	VSUBSD       X2, X10, X2
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
-	JEQ          skip11
+	JEQ          skip9
 	MOVQ         r+56(FP), DX
 	LEAQ         (BX)(BX*1), R15
 	VMOVSD       X1, (DX)(R15*8)
 	LEAQ         (BX)(BX*1), R15
 	VMOVSD       X2, 8(DX)(R15*8)
 
-skip11:
+skip9:
 	MOVQ     w+48(FP), SI
 	VMOVSD   (SI)(BX*8), X9
 	VMULSD   X9, X1, X1
@@ -11301,13 +11205,13 @@ skip11:
 	VMULSD   X2, X2, X2
 	VADDSD   X2, X1, X1
 	VUCOMISD X1, X0
-	JCC      keep12
+	JCC      keep10
 	VUCOMISD X0, X0
-	JPS      keep12
+	JPS      keep10
 	VMOVAPS  Y1, Y0
 	LEAQ     (BX), AX
 
-keep12:
+keep10:
 	VEXTRACTF128 $0x01, Y3, X9
 	VADDPD       X9, X3, X3
 	VEXTRACTF128 $0x01, Y4, X9
@@ -11325,14 +11229,14 @@ keep12:
 	VSUBSD       X4, X10, X4
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
-	JEQ          skip13
+	JEQ          skip11
 	MOVQ         r+56(FP), DX
 	LEAQ         (BX)(BX*1), R15
 	VMOVSD       X3, 16(DX)(R15*8)
 	LEAQ         (BX)(BX*1), R15
 	VMOVSD       X4, 24(DX)(R15*8)
 
-skip13:
+skip11:
 	MOVQ     w+48(FP), SI
 	VMOVSD   8(SI)(BX*8), X9
 	VMULSD   X9, X3, X3
@@ -11341,13 +11245,13 @@ skip13:
 	VMULSD   X4, X4, X4
 	VADDSD   X4, X3, X3
 	VUCOMISD X3, X0
-	JCC      keep14
+	JCC      keep12
 	VUCOMISD X0, X0
-	JPS      keep14
+	JPS      keep12
 	VMOVAPS  Y3, Y0
 	LEAQ     1(BX), AX
 
-keep14:
+keep12:
 	VEXTRACTF128 $0x01, Y5, X9
 	VADDPD       X9, X5, X5
 	VEXTRACTF128 $0x01, Y6, X9
@@ -11365,14 +11269,14 @@ keep14:
 	VSUBSD       X6, X10, X6
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
-	JEQ          skip15
+	JEQ          skip13
 	MOVQ         r+56(FP), DX
 	LEAQ         (BX)(BX*1), R15
 	VMOVSD       X5, 32(DX)(R15*8)
 	LEAQ         (BX)(BX*1), R15
 	VMOVSD       X6, 40(DX)(R15*8)
 
-skip15:
+skip13:
 	MOVQ     w+48(FP), SI
 	VMOVSD   16(SI)(BX*8), X9
 	VMULSD   X9, X5, X5
@@ -11381,13 +11285,13 @@ skip15:
 	VMULSD   X6, X6, X6
 	VADDSD   X6, X5, X5
 	VUCOMISD X5, X0
-	JCC      keep16
+	JCC      keep14
 	VUCOMISD X0, X0
-	JPS      keep16
+	JPS      keep14
 	VMOVAPS  Y5, Y0
 	LEAQ     2(BX), AX
 
-keep16:
+keep14:
 	VEXTRACTF128 $0x01, Y7, X9
 	VADDPD       X9, X7, X7
 	VEXTRACTF128 $0x01, Y8, X9
@@ -11405,14 +11309,14 @@ keep16:
 	VSUBSD       X8, X10, X8
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
-	JEQ          skip17
+	JEQ          skip15
 	MOVQ         r+56(FP), DX
 	LEAQ         (BX)(BX*1), R15
 	VMOVSD       X7, 48(DX)(R15*8)
 	LEAQ         (BX)(BX*1), R15
 	VMOVSD       X8, 56(DX)(R15*8)
 
-skip17:
+skip15:
 	MOVQ     w+48(FP), SI
 	VMOVSD   24(SI)(BX*8), X9
 	VMULSD   X9, X7, X7
@@ -11421,13 +11325,13 @@ skip17:
 	VMULSD   X8, X8, X8
 	VADDSD   X8, X7, X7
 	VUCOMISD X7, X0
-	JCC      keep18
+	JCC      keep16
 	VUCOMISD X0, X0
-	JPS      keep18
+	JPS      keep16
 	VMOVAPS  Y7, Y0
 	LEAQ     3(BX), AX
 
-keep18:
+keep16:
 	ADDQ $+4, BX
 	LEAQ 4(BX), CX
 	MOVQ count+24(FP), DX
@@ -11439,9 +11343,9 @@ done2:
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JLT  done20
+	JLT  done18
 
-rows19:
+rows17:
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	LEAQ   (BX), CX
@@ -11451,9 +11355,9 @@ rows19:
 	MOVQ   x+32(FP), DX
 	MOVQ   bytes+16(FP), SI
 	SUBQ   $+64, SI
-	JLT    rest22
+	JLT    rest20
 
-loop21:
+loop19:
 	VMOVUPS     (DX), Y3
 	VPERMILPD   $0x55, Y3, Y4
 	VMOVUPS     (CX), Y5
@@ -11467,13 +11371,13 @@ loop21:
 	ADDQ        $+64, CX
 	ADDQ        $+64, DX
 	SUBQ        $+64, SI
-	JGE         loop21
+	JGE         loop19
 
-rest22:
+rest20:
 	TESTQ       $+63, SI
-	JEQ         done23
+	JEQ         done21
 	TESTQ       $+32, SI
-	JEQ         skip24
+	JEQ         skip22
 	VMOVUPS     (DX), Y3
 	VPERMILPD   $0x55, Y3, Y4
 	VMOVUPS     (CX), Y5
@@ -11482,19 +11386,19 @@ rest22:
 	ADDQ        $+32, CX
 	ADDQ        $+32, DX
 
-skip24:
+skip22:
 	TESTQ       $+31, SI
-	JEQ         done23
+	JEQ         done21
 	TESTQ       $+16, SI
-	JEQ         skip25
+	JEQ         skip23
 	VMOVUPS     (DX), X3
 	VPERMILPD   $0x55, Y3, Y4
 	VMOVUPS     (CX), X5
 	VFMADD231PD Y3, Y5, Y1
 	VFMADD231PD Y4, Y5, Y2
 
-skip25:
-done23:
+skip23:
+done21:
 	VEXTRACTF128 $0x01, Y1, X3
 	VADDPD       X3, X1, X1
 	VEXTRACTF128 $0x01, Y2, X3
@@ -11512,14 +11416,14 @@ done23:
 	VSUBSD       X2, X4, X2
 	MOVQ         r+56(FP), CX
 	CMPQ         CX, $+0
-	JEQ          skip27
+	JEQ          skip25
 	MOVQ         r+56(FP), DX
 	LEAQ         (BX)(BX*1), R15
 	VMOVSD       X1, (DX)(R15*8)
 	LEAQ         (BX)(BX*1), R15
 	VMOVSD       X2, 8(DX)(R15*8)
 
-skip27:
+skip25:
 	MOVQ     w+48(FP), SI
 	VMOVSD   (SI)(BX*8), X3
 	VMULSD   X3, X1, X1
@@ -11528,20 +11432,20 @@ skip27:
 	VMULSD   X2, X2, X2
 	VADDSD   X2, X1, X1
 	VUCOMISD X1, X0
-	JCC      keep28
+	JCC      keep26
 	VUCOMISD X0, X0
-	JPS      keep28
+	JPS      keep26
 	VMOVAPS  Y1, Y0
 	LEAQ     (BX), AX
 
-keep28:
+keep26:
 	ADDQ $+1, BX
 	LEAQ 1(BX), CX
 	MOVQ count+24(FP), DX
 	CMPQ DX, CX
-	JGE  rows19
+	JGE  rows17
 
-done20:
+done18:
 	MOVQ   AX, index+64(FP)
 	VMOVSD X0, score+72(FP)
 	VZEROUPPER
@@ -15736,26 +15640,18 @@ rows1:
 	ADDQ   stride+8(FP), R10
 	MOVQ   stride+8(FP), R11
 	SHLQ   $0x03, R11
+	MOVQ   x+32(FP), R12
+	MOVQ   bytes+16(FP), R13
+	SUBQ   $+128, R13
+	JLT    rest4
 
-double3:
-	CMPQ R11, $+8192
-	JGE  far4
-	SHLQ $0x01, R11
-	JMP  double3
-
-far4:
-	MOVQ x+32(FP), R12
-	MOVQ bytes+16(FP), R13
-	SUBQ $+128, R13
-	JLT  rest6
-
-loop5:
-	PREFETCHT1  (BX)(R11*1)
-	PREFETCHT1  (CX)(R11*1)
-	PREFETCHT1  (DX)(R11*1)
-	PREFETCHT1  (SI)(R11*1)
-	PREFETCHT1  (DI)(R11*1)
-	PREFETCHT1  (R8)(R11*1)
+loop3:
+	PREFETCHT0  (BX)(R11*1)
+	PREFETCHT0  (CX)(R11*1)
+	PREFETCHT0  (DX)(R11*1)
+	PREFETCHT0  (SI)(R11*1)
+	PREFETCHT0  (DI)(R11*1)
+	PREFETCHT0  (R8)(R11*1)
 	VMOVUPS     (R12), Z16
 	VFMADD231PS (BX), Z16, Z0
 	VFMADD231PS (CX), Z16, Z2
@@ -15765,12 +15661,12 @@ loop5:
 	VFMADD231PS (R8), Z16, Z10
 	VFMADD231PS (R9), Z16, Z12
 	VFMADD231PS (R10), Z16, Z14
-	PREFETCHT1  64(BX)(R11*1)
-	PREFETCHT1  64(CX)(R11*1)
-	PREFETCHT1  64(DX)(R11*1)
-	PREFETCHT1  64(SI)(R11*1)
-	PREFETCHT1  64(DI)(R11*1)
-	PREFETCHT1  64(R8)(R11*1)
+	PREFETCHT0  64(BX)(R11*1)
+	PREFETCHT0  64(CX)(R11*1)
+	PREFETCHT0  64(DX)(R11*1)
+	PREFETCHT0  64(SI)(R11*1)
+	PREFETCHT0  64(DI)(R11*1)
+	PREFETCHT0  64(R8)(R11*1)
 	VMOVUPS     64(R12), Z16
 	VFMADD231PS 64(BX), Z16, Z1
 	VFMADD231PS 64(CX), Z16, Z3
@@ -15790,19 +15686,19 @@ loop5:
 	ADDQ        $+128, R10
 	ADDQ        $+128, R12
 	SUBQ        $+128, R13
-	JGE         loop5
+	JGE         loop3
 
-rest6:
+rest4:
 	TESTQ       $+127, R13
-	JEQ         done7
+	JEQ         done5
 	TESTQ       $+64, R13
-	JEQ         skip8
-	PREFETCHT1  (BX)(R11*1)
-	PREFETCHT1  (CX)(R11*1)
-	PREFETCHT1  (DX)(R11*1)
-	PREFETCHT1  (SI)(R11*1)
-	PREFETCHT1  (DI)(R11*1)
-	PREFETCHT1  (R8)(R11*1)
+	JEQ         skip6
+	PREFETCHT0  (BX)(R11*1)
+	PREFETCHT0  (CX)(R11*1)
+	PREFETCHT0  (DX)(R11*1)
+	PREFETCHT0  (SI)(R11*1)
+	PREFETCHT0  (DI)(R11*1)
+	PREFETCHT0  (R8)(R11*1)
 	VMOVUPS     (R12), Z16
 	VFMADD231PS (BX), Z16, Z0
 	VFMADD231PS (CX), Z16, Z2
@@ -15822,19 +15718,19 @@ rest6:
 	ADDQ        $+64, R10
 	ADDQ        $+64, R12
 
-skip8:
+skip6:
 	TESTQ       $+63, R13
-	JEQ         done7
+	JEQ         done5
 	ANDQ        $+63, R13
 	MOVQ        $-1, R15
 	BZHIQ       R13, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT1  (BX)(R11*1)
-	PREFETCHT1  (CX)(R11*1)
-	PREFETCHT1  (DX)(R11*1)
-	PREFETCHT1  (SI)(R11*1)
-	PREFETCHT1  (DI)(R11*1)
-	PREFETCHT1  (R8)(R11*1)
+	PREFETCHT0  (BX)(R11*1)
+	PREFETCHT0  (CX)(R11*1)
+	PREFETCHT0  (DX)(R11*1)
+	PREFETCHT0  (SI)(R11*1)
+	PREFETCHT0  (DI)(R11*1)
+	PREFETCHT0  (R8)(R11*1)
 	VMOVDQU8.Z  (R12), K1, Z16
 	VMOVDQU8.Z  (BX), K1, Z17
 	VFMADD231PS Z17, Z16, Z1
@@ -15853,7 +15749,7 @@ skip8:
 	VMOVDQU8.Z  (R10), K1, Z17
 	VFMADD231PS Z17, Z16, Z15
 
-done7:
+done5:
 	VADDPS       Z1, Z0, Z0
 	VADDPS       Z3, Z2, Z2
 	VADDPS       Z5, Z4, Z4
@@ -15941,22 +15837,14 @@ done7:
 	ADDQ  stride+8(FP), R10
 	MOVQ  stride+8(FP), R11
 	SHLQ  $0x03, R11
+	MOVQ  z+64(FP), R12
+	MOVQ  bytes+16(FP), R13
+	SUBQ  $+128, R13
+	JLT   rest8
 
-double9:
-	CMPQ R11, $+8192
-	JGE  far10
-	SHLQ $0x01, R11
-	JMP  double9
-
-far10:
-	MOVQ z+64(FP), R12
-	MOVQ bytes+16(FP), R13
-	SUBQ $+128, R13
-	JLT  rest12
-
-loop11:
-	PREFETCHT1  (R9)(R11*1)
-	PREFETCHT1  (R10)(R11*1)
+loop7:
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
 	VMOVUPS     (R12), Z16
 	VFMADD231PS (BX), Z0, Z16
 	VFMADD231PS (CX), Z2, Z16
@@ -15967,8 +15855,8 @@ loop11:
 	VFMADD231PS (R9), Z12, Z16
 	VFMADD231PS (R10), Z14, Z16
 	VMOVUPS     Z16, (R12)
-	PREFETCHT1  64(R9)(R11*1)
-	PREFETCHT1  64(R10)(R11*1)
+	PREFETCHT0  64(R9)(R11*1)
+	PREFETCHT0  64(R10)(R11*1)
 	VMOVUPS     64(R12), Z16
 	VFMADD231PS 64(BX), Z0, Z16
 	VFMADD231PS 64(CX), Z2, Z16
@@ -15989,15 +15877,15 @@ loop11:
 	ADDQ        $+128, R10
 	ADDQ        $+128, R12
 	SUBQ        $+128, R13
-	JGE         loop11
+	JGE         loop7
 
-rest12:
+rest8:
 	TESTQ       $+127, R13
-	JEQ         done13
+	JEQ         done9
 	TESTQ       $+64, R13
-	JEQ         skip14
-	PREFETCHT1  (R9)(R11*1)
-	PREFETCHT1  (R10)(R11*1)
+	JEQ         skip10
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
 	VMOVUPS     (R12), Z16
 	VFMADD231PS (BX), Z0, Z16
 	VFMADD231PS (CX), Z2, Z16
@@ -16018,13 +15906,13 @@ rest12:
 	ADDQ        $+64, R10
 	ADDQ        $+64, R12
 
-skip14:
+skip10:
 	TESTQ       $+63, R13
-	JEQ         done13
+	JEQ         done9
 	TESTQ       $+32, R13
-	JEQ         skip15
-	PREFETCHT1  (R9)(R11*1)
-	PREFETCHT1  (R10)(R11*1)
+	JEQ         skip11
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
 	VMOVUPS     (R12), Y16
 	VMOVUPS     (BX), Y17
 	VFMADD231PS Z17, Z0, Z16
@@ -16053,11 +15941,11 @@ skip14:
 	ADDQ        $+32, R10
 	ADDQ        $+32, R12
 
-skip15:
+skip11:
 	TESTQ       $+16, R13
-	JEQ         skip16
-	PREFETCHT1  (R9)(R11*1)
-	PREFETCHT1  (R10)(R11*1)
+	JEQ         skip12
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
 	VMOVUPS     (R12), X16
 	VMOVUPS     (BX), X17
 	VFMADD231PS Z17, Z0, Z16
@@ -16086,11 +15974,11 @@ skip15:
 	ADDQ        $+16, R10
 	ADDQ        $+16, R12
 
-skip16:
+skip12:
 	TESTQ       $+8, R13
-	JEQ         skip17
-	PREFETCHT1  (R9)(R11*1)
-	PREFETCHT1  (R10)(R11*1)
+	JEQ         skip13
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
 	VMOVSD      (R12), X16
 	VMOVSD      (BX), X17
 	VFMADD231PS Z17, Z0, Z16
@@ -16119,11 +16007,11 @@ skip16:
 	ADDQ        $+8, R10
 	ADDQ        $+8, R12
 
-skip17:
+skip13:
 	TESTQ       $+4, R13
-	JEQ         skip18
-	PREFETCHT1  (R9)(R11*1)
-	PREFETCHT1  (R10)(R11*1)
+	JEQ         skip14
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
 	VMOVSS      (R12), X16
 	VMOVSS      (BX), X17
 	VFMADD231PS Z17, Z0, Z16
@@ -16143,8 +16031,8 @@ skip17:
 	VFMADD231PS Z17, Z14, Z16
 	VMOVSS      X16, (R12)
 
-skip18:
-done13:
+skip14:
+done9:
 	ADDQ $+8, AX
 	LEAQ 8(AX), BX
 	MOVQ count+24(FP), CX
@@ -16156,9 +16044,9 @@ done2:
 	LEAQ 4(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JLT  done20
+	JLT  done16
 
-rows19:
+rows15:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
@@ -16179,31 +16067,23 @@ rows19:
 	ADDQ   stride+8(FP), SI
 	MOVQ   stride+8(FP), DI
 	SHLQ   $0x02, DI
+	MOVQ   x+32(FP), R8
+	MOVQ   bytes+16(FP), R9
+	SUBQ   $+128, R9
+	JLT    rest18
 
-double21:
-	CMPQ DI, $+8192
-	JGE  far22
-	SHLQ $0x01, DI
-	JMP  double21
-
-far22:
-	MOVQ x+32(FP), R8
-	MOVQ bytes+16(FP), R9
-	SUBQ $+128, R9
-	JLT  rest24
-
-loop23:
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
+loop17:
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), Z8
 	VFMADD231PS (BX), Z8, Z0
 	VFMADD231PS (CX), Z8, Z2
 	VFMADD231PS (DX), Z8, Z4
 	VFMADD231PS (SI), Z8, Z6
-	PREFETCHT1  64(BX)(DI*1)
-	PREFETCHT1  64(CX)(DI*1)
-	PREFETCHT1  64(DX)(DI*1)
+	PREFETCHT0  64(BX)(DI*1)
+	PREFETCHT0  64(CX)(DI*1)
+	PREFETCHT0  64(DX)(DI*1)
 	VMOVUPS     64(R8), Z8
 	VFMADD231PS 64(BX), Z8, Z1
 	VFMADD231PS 64(CX), Z8, Z3
@@ -16215,16 +16095,16 @@ loop23:
 	ADDQ        $+128, SI
 	ADDQ        $+128, R8
 	SUBQ        $+128, R9
-	JGE         loop23
+	JGE         loop17
 
-rest24:
+rest18:
 	TESTQ       $+127, R9
-	JEQ         done25
+	JEQ         done19
 	TESTQ       $+64, R9
-	JEQ         skip26
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
+	JEQ         skip20
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), Z8
 	VFMADD231PS (BX), Z8, Z0
 	VFMADD231PS (CX), Z8, Z2
@@ -16236,16 +16116,16 @@ rest24:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 
-skip26:
+skip20:
 	TESTQ       $+63, R9
-	JEQ         done25
+	JEQ         done19
 	ANDQ        $+63, R9
 	MOVQ        $-1, R15
 	BZHIQ       R9, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVDQU8.Z  (R8), K1, Z8
 	VMOVDQU8.Z  (BX), K1, Z9
 	VFMADD231PS Z9, Z8, Z1
@@ -16256,7 +16136,7 @@ skip26:
 	VMOVDQU8.Z  (SI), K1, Z9
 	VFMADD231PS Z9, Z8, Z7
 
-done25:
+done19:
 	VADDPS        Z1, Z0, Z0
 	VADDPS        Z3, Z2, Z2
 	VADDPS        Z5, Z4, Z4
@@ -16375,28 +16255,20 @@ done25:
 	ADDQ  stride+8(FP), SI
 	MOVQ  stride+8(FP), DI
 	SHLQ  $0x02, DI
+	MOVQ  z+64(FP), R8
+	MOVQ  bytes+16(FP), R9
+	SUBQ  $+128, R9
+	JLT   rest22
 
-double27:
-	CMPQ DI, $+8192
-	JGE  far28
-	SHLQ $0x01, DI
-	JMP  double27
-
-far28:
-	MOVQ z+64(FP), R8
-	MOVQ bytes+16(FP), R9
-	SUBQ $+128, R9
-	JLT  rest30
-
-loop29:
-	PREFETCHT1  (SI)(DI*1)
+loop21:
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Z8
 	VFMADD231PS (BX), Z0, Z8
 	VFMADD231PS (CX), Z2, Z8
 	VFMADD231PS (DX), Z4, Z8
 	VFMADD231PS (SI), Z6, Z8
 	VMOVUPS     Z8, (R8)
-	PREFETCHT1  64(SI)(DI*1)
+	PREFETCHT0  64(SI)(DI*1)
 	VMOVUPS     64(R8), Z8
 	VFMADD231PS 64(BX), Z0, Z8
 	VFMADD231PS 64(CX), Z2, Z8
@@ -16409,14 +16281,14 @@ loop29:
 	ADDQ        $+128, SI
 	ADDQ        $+128, R8
 	SUBQ        $+128, R9
-	JGE         loop29
+	JGE         loop21
 
-rest30:
+rest22:
 	TESTQ       $+127, R9
-	JEQ         done31
+	JEQ         done23
 	TESTQ       $+64, R9
-	JEQ         skip32
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip24
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Z8
 	VFMADD231PS (BX), Z0, Z8
 	VFMADD231PS (CX), Z2, Z8
@@ -16429,12 +16301,12 @@ rest30:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 
-skip32:
+skip24:
 	TESTQ       $+63, R9
-	JEQ         done31
+	JEQ         done23
 	TESTQ       $+32, R9
-	JEQ         skip33
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip25
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VMOVUPS     (BX), Y9
 	VFMADD231PS Z9, Z0, Z8
@@ -16451,10 +16323,10 @@ skip32:
 	ADDQ        $+32, SI
 	ADDQ        $+32, R8
 
-skip33:
+skip25:
 	TESTQ       $+16, R9
-	JEQ         skip34
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip26
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), X8
 	VMOVUPS     (BX), X9
 	VFMADD231PS Z9, Z0, Z8
@@ -16471,10 +16343,10 @@ skip33:
 	ADDQ        $+16, SI
 	ADDQ        $+16, R8
 
-skip34:
+skip26:
 	TESTQ       $+8, R9
-	JEQ         skip35
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip27
+	PREFETCHT0  (SI)(DI*1)
 	VMOVSD      (R8), X8
 	VMOVSD      (BX), X9
 	VFMADD231PS Z9, Z0, Z8
@@ -16491,10 +16363,10 @@ skip34:
 	ADDQ        $+8, SI
 	ADDQ        $+8, R8
 
-skip35:
+skip27:
 	TESTQ       $+4, R9
-	JEQ         skip36
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip28
+	PREFETCHT0  (SI)(DI*1)
 	VMOVSS      (R8), X8
 	VMOVSS      (BX), X9
 	VFMADD231PS Z9, Z0, Z8
@@ -16506,22 +16378,22 @@ skip35:
 	VFMADD231PS Z9, Z6, Z8
 	VMOVSS      X8, (R8)
 
-skip36:
-done31:
+skip28:
+done23:
 	ADDQ $+4, AX
 	LEAQ 4(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows19
+	JGE  rows15
 
-done20:
+done16:
 	// The last rows, one at a time.
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JLT  done38
+	JLT  done30
 
-rows37:
+rows29:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	LEAQ   (AX), BX
@@ -16531,9 +16403,9 @@ rows37:
 	MOVQ   x+32(FP), CX
 	MOVQ   bytes+16(FP), DX
 	SUBQ   $+128, DX
-	JLT    rest40
+	JLT    rest32
 
-loop39:
+loop31:
 	VMOVUPS     (CX), Z2
 	VFMADD231PS (BX), Z2, Z0
 	VMOVUPS     64(CX), Z2
@@ -16541,21 +16413,21 @@ loop39:
 	ADDQ        $+128, BX
 	ADDQ        $+128, CX
 	SUBQ        $+128, DX
-	JGE         loop39
+	JGE         loop31
 
-rest40:
+rest32:
 	TESTQ       $+127, DX
-	JEQ         done41
+	JEQ         done33
 	TESTQ       $+64, DX
-	JEQ         skip42
+	JEQ         skip34
 	VMOVUPS     (CX), Z2
 	VFMADD231PS (BX), Z2, Z0
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 
-skip42:
+skip34:
 	TESTQ       $+63, DX
-	JEQ         done41
+	JEQ         done33
 	ANDQ        $+63, DX
 	MOVQ        $-1, R15
 	BZHIQ       DX, R15, R15
@@ -16564,7 +16436,7 @@ skip42:
 	VMOVDQU8.Z  (BX), K1, Z3
 	VFMADD231PS Z3, Z2, Z1
 
-done41:
+done33:
 	VADDPS        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VADDPS        Y2, Y0, Y0
@@ -16600,9 +16472,9 @@ done41:
 	MOVQ  z+64(FP), CX
 	MOVQ  bytes+16(FP), DX
 	SUBQ  $+128, DX
-	JLT   rest44
+	JLT   rest36
 
-loop43:
+loop35:
 	VMOVUPS     (CX), Z2
 	VFMADD231PS (BX), Z0, Z2
 	VMOVUPS     Z2, (CX)
@@ -16612,24 +16484,24 @@ loop43:
 	ADDQ        $+128, BX
 	ADDQ        $+128, CX
 	SUBQ        $+128, DX
-	JGE         loop43
+	JGE         loop35
 
-rest44:
+rest36:
 	TESTQ       $+127, DX
-	JEQ         done45
+	JEQ         done37
 	TESTQ       $+64, DX
-	JEQ         skip46
+	JEQ         skip38
 	VMOVUPS     (CX), Z2
 	VFMADD231PS (BX), Z0, Z2
 	VMOVUPS     Z2, (CX)
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 
-skip46:
+skip38:
 	TESTQ       $+63, DX
-	JEQ         done45
+	JEQ         done37
 	TESTQ       $+32, DX
-	JEQ         skip47
+	JEQ         skip39
 	VMOVUPS     (CX), Y2
 	VMOVUPS     (BX), Y3
 	VFMADD231PS Z3, Z0, Z2
@@ -16637,9 +16509,9 @@ skip46:
 	ADDQ        $+32, BX
 	ADDQ        $+32, CX
 
-skip47:
+skip39:
 	TESTQ       $+16, DX
-	JEQ         skip48
+	JEQ         skip40
 	VMOVUPS     (CX), X2
 	VMOVUPS     (BX), X3
 	VFMADD231PS Z3, Z0, Z2
@@ -16647,9 +16519,9 @@ skip47:
 	ADDQ        $+16, BX
 	ADDQ        $+16, CX
 
-skip48:
+skip40:
 	TESTQ       $+8, DX
-	JEQ         skip49
+	JEQ         skip41
 	VMOVSD      (CX), X2
 	VMOVSD      (BX), X3
 	VFMADD231PS Z3, Z0, Z2
@@ -16657,23 +16529,23 @@ skip48:
 	ADDQ        $+8, BX
 	ADDQ        $+8, CX
 
-skip49:
+skip41:
 	TESTQ       $+4, DX
-	JEQ         skip50
+	JEQ         skip42
 	VMOVSS      (CX), X2
 	VMOVSS      (BX), X3
 	VFMADD231PS Z3, Z0, Z2
 	VMOVSS      X2, (CX)
 
-skip50:
-done45:
+skip42:
+done37:
 	ADDQ $+1, AX
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows37
+	JGE  rows29
 
-done38:
+done30:
 	VZEROUPPER
 	RET
 
@@ -16725,26 +16597,18 @@ rows1:
 	ADDQ   stride+8(FP), R10
 	MOVQ   stride+8(FP), R11
 	SHLQ   $0x03, R11
+	MOVQ   x+32(FP), R12
+	MOVQ   bytes+16(FP), R13
+	SUBQ   $+128, R13
+	JLT    rest4
 
-double3:
-	CMPQ R11, $+8192
-	JGE  far4
-	SHLQ $0x01, R11
-	JMP  double3
-
-far4:
-	MOVQ x+32(FP), R12
-	MOVQ bytes+16(FP), R13
-	SUBQ $+128, R13
-	JLT  rest6
-
-loop5:
-	PREFETCHT1  (BX)(R11*1)
-	PREFETCHT1  (CX)(R11*1)
-	PREFETCHT1  (DX)(R11*1)
-	PREFETCHT1  (SI)(R11*1)
-	PREFETCHT1  (DI)(R11*1)
-	PREFETCHT1  (R8)(R11*1)
+loop3:
+	PREFETCHT0  (BX)(R11*1)
+	PREFETCHT0  (CX)(R11*1)
+	PREFETCHT0  (DX)(R11*1)
+	PREFETCHT0  (SI)(R11*1)
+	PREFETCHT0  (DI)(R11*1)
+	PREFETCHT0  (R8)(R11*1)
 	VMOVUPS     (R12), Z16
 	VFMADD231PD (BX), Z16, Z0
 	VFMADD231PD (CX), Z16, Z2
@@ -16754,12 +16618,12 @@ loop5:
 	VFMADD231PD (R8), Z16, Z10
 	VFMADD231PD (R9), Z16, Z12
 	VFMADD231PD (R10), Z16, Z14
-	PREFETCHT1  64(BX)(R11*1)
-	PREFETCHT1  64(CX)(R11*1)
-	PREFETCHT1  64(DX)(R11*1)
-	PREFETCHT1  64(SI)(R11*1)
-	PREFETCHT1  64(DI)(R11*1)
-	PREFETCHT1  64(R8)(R11*1)
+	PREFETCHT0  64(BX)(R11*1)
+	PREFETCHT0  64(CX)(R11*1)
+	PREFETCHT0  64(DX)(R11*1)
+	PREFETCHT0  64(SI)(R11*1)
+	PREFETCHT0  64(DI)(R11*1)
+	PREFETCHT0  64(R8)(R11*1)
 	VMOVUPS     64(R12), Z16
 	VFMADD231PD 64(BX), Z16, Z1
 	VFMADD231PD 64(CX), Z16, Z3
@@ -16779,19 +16643,19 @@ loop5:
 	ADDQ        $+128, R10
 	ADDQ        $+128, R12
 	SUBQ        $+128, R13
-	JGE         loop5
+	JGE         loop3
 
-rest6:
+rest4:
 	TESTQ       $+127, R13
-	JEQ         done7
+	JEQ         done5
 	TESTQ       $+64, R13
-	JEQ         skip8
-	PREFETCHT1  (BX)(R11*1)
-	PREFETCHT1  (CX)(R11*1)
-	PREFETCHT1  (DX)(R11*1)
-	PREFETCHT1  (SI)(R11*1)
-	PREFETCHT1  (DI)(R11*1)
-	PREFETCHT1  (R8)(R11*1)
+	JEQ         skip6
+	PREFETCHT0  (BX)(R11*1)
+	PREFETCHT0  (CX)(R11*1)
+	PREFETCHT0  (DX)(R11*1)
+	PREFETCHT0  (SI)(R11*1)
+	PREFETCHT0  (DI)(R11*1)
+	PREFETCHT0  (R8)(R11*1)
 	VMOVUPS     (R12), Z16
 	VFMADD231PD (BX), Z16, Z0
 	VFMADD231PD (CX), Z16, Z2
@@ -16811,19 +16675,19 @@ rest6:
 	ADDQ        $+64, R10
 	ADDQ        $+64, R12
 
-skip8:
+skip6:
 	TESTQ       $+63, R13
-	JEQ         done7
+	JEQ         done5
 	ANDQ        $+63, R13
 	MOVQ        $-1, R15
 	BZHIQ       R13, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT1  (BX)(R11*1)
-	PREFETCHT1  (CX)(R11*1)
-	PREFETCHT1  (DX)(R11*1)
-	PREFETCHT1  (SI)(R11*1)
-	PREFETCHT1  (DI)(R11*1)
-	PREFETCHT1  (R8)(R11*1)
+	PREFETCHT0  (BX)(R11*1)
+	PREFETCHT0  (CX)(R11*1)
+	PREFETCHT0  (DX)(R11*1)
+	PREFETCHT0  (SI)(R11*1)
+	PREFETCHT0  (DI)(R11*1)
+	PREFETCHT0  (R8)(R11*1)
 	VMOVDQU8.Z  (R12), K1, Z16
 	VMOVDQU8.Z  (BX), K1, Z17
 	VFMADD231PD Z17, Z16, Z1
@@ -16842,7 +16706,7 @@ skip8:
 	VMOVDQU8.Z  (R10), K1, Z17
 	VFMADD231PD Z17, Z16, Z15
 
-done7:
+done5:
 	VADDPD       Z1, Z0, Z0
 	VADDPD       Z3, Z2, Z2
 	VADDPD       Z5, Z4, Z4
@@ -16921,22 +16785,14 @@ done7:
 	ADDQ  stride+8(FP), R10
 	MOVQ  stride+8(FP), R11
 	SHLQ  $0x03, R11
+	MOVQ  z+64(FP), R12
+	MOVQ  bytes+16(FP), R13
+	SUBQ  $+128, R13
+	JLT   rest8
 
-double9:
-	CMPQ R11, $+8192
-	JGE  far10
-	SHLQ $0x01, R11
-	JMP  double9
-
-far10:
-	MOVQ z+64(FP), R12
-	MOVQ bytes+16(FP), R13
-	SUBQ $+128, R13
-	JLT  rest12
-
-loop11:
-	PREFETCHT1  (R9)(R11*1)
-	PREFETCHT1  (R10)(R11*1)
+loop7:
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
 	VMOVUPS     (R12), Z16
 	VFMADD231PD (BX), Z0, Z16
 	VFMADD231PD (CX), Z2, Z16
@@ -16947,8 +16803,8 @@ loop11:
 	VFMADD231PD (R9), Z12, Z16
 	VFMADD231PD (R10), Z14, Z16
 	VMOVUPS     Z16, (R12)
-	PREFETCHT1  64(R9)(R11*1)
-	PREFETCHT1  64(R10)(R11*1)
+	PREFETCHT0  64(R9)(R11*1)
+	PREFETCHT0  64(R10)(R11*1)
 	VMOVUPS     64(R12), Z16
 	VFMADD231PD 64(BX), Z0, Z16
 	VFMADD231PD 64(CX), Z2, Z16
@@ -16969,15 +16825,15 @@ loop11:
 	ADDQ        $+128, R10
 	ADDQ        $+128, R12
 	SUBQ        $+128, R13
-	JGE         loop11
+	JGE         loop7
 
-rest12:
+rest8:
 	TESTQ       $+127, R13
-	JEQ         done13
+	JEQ         done9
 	TESTQ       $+64, R13
-	JEQ         skip14
-	PREFETCHT1  (R9)(R11*1)
-	PREFETCHT1  (R10)(R11*1)
+	JEQ         skip10
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
 	VMOVUPS     (R12), Z16
 	VFMADD231PD (BX), Z0, Z16
 	VFMADD231PD (CX), Z2, Z16
@@ -16998,13 +16854,13 @@ rest12:
 	ADDQ        $+64, R10
 	ADDQ        $+64, R12
 
-skip14:
+skip10:
 	TESTQ       $+63, R13
-	JEQ         done13
+	JEQ         done9
 	TESTQ       $+32, R13
-	JEQ         skip15
-	PREFETCHT1  (R9)(R11*1)
-	PREFETCHT1  (R10)(R11*1)
+	JEQ         skip11
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
 	VMOVUPS     (R12), Y16
 	VMOVUPS     (BX), Y17
 	VFMADD231PD Z17, Z0, Z16
@@ -17033,11 +16889,11 @@ skip14:
 	ADDQ        $+32, R10
 	ADDQ        $+32, R12
 
-skip15:
+skip11:
 	TESTQ       $+16, R13
-	JEQ         skip16
-	PREFETCHT1  (R9)(R11*1)
-	PREFETCHT1  (R10)(R11*1)
+	JEQ         skip12
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
 	VMOVUPS     (R12), X16
 	VMOVUPS     (BX), X17
 	VFMADD231PD Z17, Z0, Z16
@@ -17066,11 +16922,11 @@ skip15:
 	ADDQ        $+16, R10
 	ADDQ        $+16, R12
 
-skip16:
+skip12:
 	TESTQ       $+8, R13
-	JEQ         skip17
-	PREFETCHT1  (R9)(R11*1)
-	PREFETCHT1  (R10)(R11*1)
+	JEQ         skip13
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
 	VMOVSD      (R12), X16
 	VMOVSD      (BX), X17
 	VFMADD231PD Z17, Z0, Z16
@@ -17090,8 +16946,8 @@ skip16:
 	VFMADD231PD Z17, Z14, Z16
 	VMOVSD      X16, (R12)
 
-skip17:
-done13:
+skip13:
+done9:
 	ADDQ $+8, AX
 	LEAQ 8(AX), BX
 	MOVQ count+24(FP), CX
@@ -17103,9 +16959,9 @@ done2:
 	LEAQ 4(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JLT  done19
+	JLT  done15
 
-rows18:
+rows14:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
@@ -17126,31 +16982,23 @@ rows18:
 	ADDQ   stride+8(FP), SI
 	MOVQ   stride+8(FP), DI
 	SHLQ   $0x02, DI
+	MOVQ   x+32(FP), R8
+	MOVQ   bytes+16(FP), R9
+	SUBQ   $+128, R9
+	JLT    rest17
 
-double20:
-	CMPQ DI, $+8192
-	JGE  far21
-	SHLQ $0x01, DI
-	JMP  double20
-
-far21:
-	MOVQ x+32(FP), R8
-	MOVQ bytes+16(FP), R9
-	SUBQ $+128, R9
-	JLT  rest23
-
-loop22:
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
+loop16:
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), Z8
 	VFMADD231PD (BX), Z8, Z0
 	VFMADD231PD (CX), Z8, Z2
 	VFMADD231PD (DX), Z8, Z4
 	VFMADD231PD (SI), Z8, Z6
-	PREFETCHT1  64(BX)(DI*1)
-	PREFETCHT1  64(CX)(DI*1)
-	PREFETCHT1  64(DX)(DI*1)
+	PREFETCHT0  64(BX)(DI*1)
+	PREFETCHT0  64(CX)(DI*1)
+	PREFETCHT0  64(DX)(DI*1)
 	VMOVUPS     64(R8), Z8
 	VFMADD231PD 64(BX), Z8, Z1
 	VFMADD231PD 64(CX), Z8, Z3
@@ -17162,16 +17010,16 @@ loop22:
 	ADDQ        $+128, SI
 	ADDQ        $+128, R8
 	SUBQ        $+128, R9
-	JGE         loop22
+	JGE         loop16
 
-rest23:
+rest17:
 	TESTQ       $+127, R9
-	JEQ         done24
+	JEQ         done18
 	TESTQ       $+64, R9
-	JEQ         skip25
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
+	JEQ         skip19
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), Z8
 	VFMADD231PD (BX), Z8, Z0
 	VFMADD231PD (CX), Z8, Z2
@@ -17183,16 +17031,16 @@ rest23:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 
-skip25:
+skip19:
 	TESTQ       $+63, R9
-	JEQ         done24
+	JEQ         done18
 	ANDQ        $+63, R9
 	MOVQ        $-1, R15
 	BZHIQ       R9, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVDQU8.Z  (R8), K1, Z8
 	VMOVDQU8.Z  (BX), K1, Z9
 	VFMADD231PD Z9, Z8, Z1
@@ -17203,7 +17051,7 @@ skip25:
 	VMOVDQU8.Z  (SI), K1, Z9
 	VFMADD231PD Z9, Z8, Z7
 
-done24:
+done18:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z5, Z4, Z4
@@ -17290,28 +17138,20 @@ done24:
 	ADDQ  stride+8(FP), SI
 	MOVQ  stride+8(FP), DI
 	SHLQ  $0x02, DI
+	MOVQ  z+64(FP), R8
+	MOVQ  bytes+16(FP), R9
+	SUBQ  $+128, R9
+	JLT   rest21
 
-double26:
-	CMPQ DI, $+8192
-	JGE  far27
-	SHLQ $0x01, DI
-	JMP  double26
-
-far27:
-	MOVQ z+64(FP), R8
-	MOVQ bytes+16(FP), R9
-	SUBQ $+128, R9
-	JLT  rest29
-
-loop28:
-	PREFETCHT1  (SI)(DI*1)
+loop20:
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Z8
 	VFMADD231PD (BX), Z0, Z8
 	VFMADD231PD (CX), Z2, Z8
 	VFMADD231PD (DX), Z4, Z8
 	VFMADD231PD (SI), Z6, Z8
 	VMOVUPS     Z8, (R8)
-	PREFETCHT1  64(SI)(DI*1)
+	PREFETCHT0  64(SI)(DI*1)
 	VMOVUPS     64(R8), Z8
 	VFMADD231PD 64(BX), Z0, Z8
 	VFMADD231PD 64(CX), Z2, Z8
@@ -17324,14 +17164,14 @@ loop28:
 	ADDQ        $+128, SI
 	ADDQ        $+128, R8
 	SUBQ        $+128, R9
-	JGE         loop28
+	JGE         loop20
 
-rest29:
+rest21:
 	TESTQ       $+127, R9
-	JEQ         done30
+	JEQ         done22
 	TESTQ       $+64, R9
-	JEQ         skip31
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip23
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Z8
 	VFMADD231PD (BX), Z0, Z8
 	VFMADD231PD (CX), Z2, Z8
@@ -17344,12 +17184,12 @@ rest29:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 
-skip31:
+skip23:
 	TESTQ       $+63, R9
-	JEQ         done30
+	JEQ         done22
 	TESTQ       $+32, R9
-	JEQ         skip32
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip24
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VMOVUPS     (BX), Y9
 	VFMADD231PD Z9, Z0, Z8
@@ -17366,10 +17206,10 @@ skip31:
 	ADDQ        $+32, SI
 	ADDQ        $+32, R8
 
-skip32:
+skip24:
 	TESTQ       $+16, R9
-	JEQ         skip33
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip25
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), X8
 	VMOVUPS     (BX), X9
 	VFMADD231PD Z9, Z0, Z8
@@ -17386,10 +17226,10 @@ skip32:
 	ADDQ        $+16, SI
 	ADDQ        $+16, R8
 
-skip33:
+skip25:
 	TESTQ       $+8, R9
-	JEQ         skip34
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip26
+	PREFETCHT0  (SI)(DI*1)
 	VMOVSD      (R8), X8
 	VMOVSD      (BX), X9
 	VFMADD231PD Z9, Z0, Z8
@@ -17401,22 +17241,22 @@ skip33:
 	VFMADD231PD Z9, Z6, Z8
 	VMOVSD      X8, (R8)
 
-skip34:
-done30:
+skip26:
+done22:
 	ADDQ $+4, AX
 	LEAQ 4(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows18
+	JGE  rows14
 
-done19:
+done15:
 	// The last rows, one at a time.
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JLT  done36
+	JLT  done28
 
-rows35:
+rows27:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	LEAQ   (AX), BX
@@ -17426,9 +17266,9 @@ rows35:
 	MOVQ   x+32(FP), CX
 	MOVQ   bytes+16(FP), DX
 	SUBQ   $+128, DX
-	JLT    rest38
+	JLT    rest30
 
-loop37:
+loop29:
 	VMOVUPS     (CX), Z2
 	VFMADD231PD (BX), Z2, Z0
 	VMOVUPS     64(CX), Z2
@@ -17436,21 +17276,21 @@ loop37:
 	ADDQ        $+128, BX
 	ADDQ        $+128, CX
 	SUBQ        $+128, DX
-	JGE         loop37
+	JGE         loop29
 
-rest38:
+rest30:
 	TESTQ       $+127, DX
-	JEQ         done39
+	JEQ         done31
 	TESTQ       $+64, DX
-	JEQ         skip40
+	JEQ         skip32
 	VMOVUPS     (CX), Z2
 	VFMADD231PD (BX), Z2, Z0
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 
-skip40:
+skip32:
 	TESTQ       $+63, DX
-	JEQ         done39
+	JEQ         done31
 	ANDQ        $+63, DX
 	MOVQ        $-1, R15
 	BZHIQ       DX, R15, R15
@@ -17459,7 +17299,7 @@ skip40:
 	VMOVDQU8.Z  (BX), K1, Z3
 	VFMADD231PD Z3, Z2, Z1
 
-done39:
+done31:
 	VADDPD        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VADDPD        Y2, Y0, Y0
@@ -17487,9 +17327,9 @@ done39:
 	MOVQ  z+64(FP), CX
 	MOVQ  bytes+16(FP), DX
 	SUBQ  $+128, DX
-	JLT   rest42
+	JLT   rest34
 
-loop41:
+loop33:
 	VMOVUPS     (CX), Z2
 	VFMADD231PD (BX), Z0, Z2
 	VMOVUPS     Z2, (CX)
@@ -17499,24 +17339,24 @@ loop41:
 	ADDQ        $+128, BX
 	ADDQ        $+128, CX
 	SUBQ        $+128, DX
-	JGE         loop41
+	JGE         loop33
 
-rest42:
+rest34:
 	TESTQ       $+127, DX
-	JEQ         done43
+	JEQ         done35
 	TESTQ       $+64, DX
-	JEQ         skip44
+	JEQ         skip36
 	VMOVUPS     (CX), Z2
 	VFMADD231PD (BX), Z0, Z2
 	VMOVUPS     Z2, (CX)
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 
-skip44:
+skip36:
 	TESTQ       $+63, DX
-	JEQ         done43
+	JEQ         done35
 	TESTQ       $+32, DX
-	JEQ         skip45
+	JEQ         skip37
 	VMOVUPS     (CX), Y2
 	VMOVUPS     (BX), Y3
 	VFMADD231PD Z3, Z0, Z2
@@ -17524,9 +17364,9 @@ skip44:
 	ADDQ        $+32, BX
 	ADDQ        $+32, CX
 
-skip45:
+skip37:
 	TESTQ       $+16, DX
-	JEQ         skip46
+	JEQ         skip38
 	VMOVUPS     (CX), X2
 	VMOVUPS     (BX), X3
 	VFMADD231PD Z3, Z0, Z2
@@ -17534,23 +17374,23 @@ skip45:
 	ADDQ        $+16, BX
 	ADDQ        $+16, CX
 
-skip46:
+skip38:
 	TESTQ       $+8, DX
-	JEQ         skip47
+	JEQ         skip39
 	VMOVSD      (CX), X2
 	VMOVSD      (BX), X3
 	VFMADD231PD Z3, Z0, Z2
 	VMOVSD      X2, (CX)
 
-skip47:
-done43:
+skip39:
+done35:
 	ADDQ $+1, AX
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows35
+	JGE  rows27
 
-done36:
+done28:
 	VZEROUPPER
 	RET
 
@@ -17602,26 +17442,18 @@ rows1:
 	ADDQ   stride+8(FP), R10
 	MOVQ   stride+8(FP), R11
 	SHLQ   $0x03, R11
+	MOVQ   x+32(FP), R12
+	MOVQ   bytes+16(FP), R13
+	SUBQ   $+128, R13
+	JLT    rest4
 
-double3:
-	CMPQ R11, $+8192
-	JGE  far4
-	SHLQ $0x01, R11
-	JMP  double3
-
-far4:
-	MOVQ x+32(FP), R12
-	MOVQ bytes+16(FP), R13
-	SUBQ $+128, R13
-	JLT  rest6
-
-loop5:
-	PREFETCHT1  (BX)(R11*1)
-	PREFETCHT1  (CX)(R11*1)
-	PREFETCHT1  (DX)(R11*1)
-	PREFETCHT1  (SI)(R11*1)
-	PREFETCHT1  (DI)(R11*1)
-	PREFETCHT1  (R8)(R11*1)
+loop3:
+	PREFETCHT0  (BX)(R11*1)
+	PREFETCHT0  (CX)(R11*1)
+	PREFETCHT0  (DX)(R11*1)
+	PREFETCHT0  (SI)(R11*1)
+	PREFETCHT0  (DI)(R11*1)
+	PREFETCHT0  (R8)(R11*1)
 	VMOVUPS     (R12), Z16
 	VPERMILPS   $0xb1, Z16, Z17
 	VMOVUPS     (BX), Z18
@@ -17648,12 +17480,12 @@ loop5:
 	VMOVUPS     (R10), Z18
 	VFMADD231PS Z16, Z18, Z14
 	VFMADD231PS Z17, Z18, Z15
-	PREFETCHT1  64(BX)(R11*1)
-	PREFETCHT1  64(CX)(R11*1)
-	PREFETCHT1  64(DX)(R11*1)
-	PREFETCHT1  64(SI)(R11*1)
-	PREFETCHT1  64(DI)(R11*1)
-	PREFETCHT1  64(R8)(R11*1)
+	PREFETCHT0  64(BX)(R11*1)
+	PREFETCHT0  64(CX)(R11*1)
+	PREFETCHT0  64(DX)(R11*1)
+	PREFETCHT0  64(SI)(R11*1)
+	PREFETCHT0  64(DI)(R11*1)
+	PREFETCHT0  64(R8)(R11*1)
 	VMOVUPS     64(R12), Z16
 	VPERMILPS   $0xb1, Z16, Z17
 	VMOVUPS     64(BX), Z18
@@ -17690,19 +17522,19 @@ loop5:
 	ADDQ        $+128, R10
 	ADDQ        $+128, R12
 	SUBQ        $+128, R13
-	JGE         loop5
+	JGE         loop3
 
-rest6:
+rest4:
 	TESTQ       $+127, R13
-	JEQ         done7
+	JEQ         done5
 	TESTQ       $+64, R13
-	JEQ         skip8
-	PREFETCHT1  (BX)(R11*1)
-	PREFETCHT1  (CX)(R11*1)
-	PREFETCHT1  (DX)(R11*1)
-	PREFETCHT1  (SI)(R11*1)
-	PREFETCHT1  (DI)(R11*1)
-	PREFETCHT1  (R8)(R11*1)
+	JEQ         skip6
+	PREFETCHT0  (BX)(R11*1)
+	PREFETCHT0  (CX)(R11*1)
+	PREFETCHT0  (DX)(R11*1)
+	PREFETCHT0  (SI)(R11*1)
+	PREFETCHT0  (DI)(R11*1)
+	PREFETCHT0  (R8)(R11*1)
 	VMOVUPS     (R12), Z16
 	VPERMILPS   $0xb1, Z16, Z17
 	VMOVUPS     (BX), Z18
@@ -17739,19 +17571,19 @@ rest6:
 	ADDQ        $+64, R10
 	ADDQ        $+64, R12
 
-skip8:
+skip6:
 	TESTQ       $+63, R13
-	JEQ         done7
+	JEQ         done5
 	ANDQ        $+63, R13
 	MOVQ        $-1, R15
 	BZHIQ       R13, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT1  (BX)(R11*1)
-	PREFETCHT1  (CX)(R11*1)
-	PREFETCHT1  (DX)(R11*1)
-	PREFETCHT1  (SI)(R11*1)
-	PREFETCHT1  (DI)(R11*1)
-	PREFETCHT1  (R8)(R11*1)
+	PREFETCHT0  (BX)(R11*1)
+	PREFETCHT0  (CX)(R11*1)
+	PREFETCHT0  (DX)(R11*1)
+	PREFETCHT0  (SI)(R11*1)
+	PREFETCHT0  (DI)(R11*1)
+	PREFETCHT0  (R8)(R11*1)
 	VMOVDQU8.Z  (R12), K1, Z16
 	VPERMILPS   $0xb1, Z16, Z17
 	VMOVDQU8.Z  (BX), K1, Z18
@@ -17779,7 +17611,7 @@ skip8:
 	VFMADD231PS Z16, Z18, Z14
 	VFMADD231PS Z17, Z18, Z15
 
-done7:
+done5:
 	VEXTRACTF64X4 $0x01, Z0, Y16
 	VADDPS        Y16, Y0, Y0
 	VEXTRACTF32X4 $0x01, Y0, X16
@@ -18194,22 +18026,14 @@ done7:
 	ADDQ  stride+8(FP), R10
 	MOVQ  stride+8(FP), R11
 	SHLQ  $0x03, R11
+	MOVQ  z+64(FP), R12
+	MOVQ  bytes+16(FP), R13
+	SUBQ  $+128, R13
+	JLT   rest8
 
-double9:
-	CMPQ R11, $+8192
-	JGE  far10
-	SHLQ $0x01, R11
-	JMP  double9
-
-far10:
-	MOVQ z+64(FP), R12
-	MOVQ bytes+16(FP), R13
-	SUBQ $+128, R13
-	JLT  rest12
-
-loop11:
-	PREFETCHT1  (R9)(R11*1)
-	PREFETCHT1  (R10)(R11*1)
+loop7:
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
 	VMOVUPS     (R12), Z16
 	VMOVUPS     (BX), Z17
 	VFMADD231PS Z17, Z0, Z16
@@ -18238,8 +18062,8 @@ loop11:
 	VPERMILPS   $0xb1, Z18, Z18
 	VADDPS      Z18, Z16, Z16
 	VMOVUPS     Z16, (R12)
-	PREFETCHT1  64(R9)(R11*1)
-	PREFETCHT1  64(R10)(R11*1)
+	PREFETCHT0  64(R9)(R11*1)
+	PREFETCHT0  64(R10)(R11*1)
 	VMOVUPS     64(R12), Z16
 	VMOVUPS     64(BX), Z17
 	VFMADD231PS Z17, Z0, Z16
@@ -18278,15 +18102,15 @@ loop11:
 	ADDQ        $+128, R10
 	ADDQ        $+128, R12
 	SUBQ        $+128, R13
-	JGE         loop11
+	JGE         loop7
 
-rest12:
+rest8:
 	TESTQ       $+127, R13
-	JEQ         done13
+	JEQ         done9
 	TESTQ       $+64, R13
-	JEQ         skip14
-	PREFETCHT1  (R9)(R11*1)
-	PREFETCHT1  (R10)(R11*1)
+	JEQ         skip10
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
 	VMOVUPS     (R12), Z16
 	VMOVUPS     (BX), Z17
 	VFMADD231PS Z17, Z0, Z16
@@ -18325,13 +18149,13 @@ rest12:
 	ADDQ        $+64, R10
 	ADDQ        $+64, R12
 
-skip14:
+skip10:
 	TESTQ       $+63, R13
-	JEQ         done13
+	JEQ         done9
 	TESTQ       $+32, R13
-	JEQ         skip15
-	PREFETCHT1  (R9)(R11*1)
-	PREFETCHT1  (R10)(R11*1)
+	JEQ         skip11
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
 	VMOVUPS     (R12), Y16
 	VMOVUPS     (BX), Y17
 	VFMADD231PS Z17, Z0, Z16
@@ -18370,11 +18194,11 @@ skip14:
 	ADDQ        $+32, R10
 	ADDQ        $+32, R12
 
-skip15:
+skip11:
 	TESTQ       $+16, R13
-	JEQ         skip16
-	PREFETCHT1  (R9)(R11*1)
-	PREFETCHT1  (R10)(R11*1)
+	JEQ         skip12
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
 	VMOVUPS     (R12), X16
 	VMOVUPS     (BX), X17
 	VFMADD231PS Z17, Z0, Z16
@@ -18413,11 +18237,11 @@ skip15:
 	ADDQ        $+16, R10
 	ADDQ        $+16, R12
 
-skip16:
+skip12:
 	TESTQ       $+8, R13
-	JEQ         skip17
-	PREFETCHT1  (R9)(R11*1)
-	PREFETCHT1  (R10)(R11*1)
+	JEQ         skip13
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
 	VMOVSD      (R12), X16
 	VMOVSD      (BX), X17
 	VFMADD231PS Z17, Z0, Z16
@@ -18447,8 +18271,8 @@ skip16:
 	VADDPS      Z18, Z16, Z16
 	VMOVSD      X16, (R12)
 
-skip17:
-done13:
+skip13:
+done9:
 	ADDQ $+8, AX
 	LEAQ 8(AX), BX
 	MOVQ count+24(FP), CX
@@ -18460,9 +18284,9 @@ done2:
 	LEAQ 4(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JLT  done19
+	JLT  done15
 
-rows18:
+rows14:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
@@ -18483,23 +18307,15 @@ rows18:
 	ADDQ   stride+8(FP), SI
 	MOVQ   stride+8(FP), DI
 	SHLQ   $0x02, DI
+	MOVQ   x+32(FP), R8
+	MOVQ   bytes+16(FP), R9
+	SUBQ   $+128, R9
+	JLT    rest17
 
-double20:
-	CMPQ DI, $+8192
-	JGE  far21
-	SHLQ $0x01, DI
-	JMP  double20
-
-far21:
-	MOVQ x+32(FP), R8
-	MOVQ bytes+16(FP), R9
-	SUBQ $+128, R9
-	JLT  rest23
-
-loop22:
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
+loop16:
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), Z8
 	VPERMILPS   $0xb1, Z8, Z9
 	VMOVUPS     (BX), Z10
@@ -18514,9 +18330,9 @@ loop22:
 	VMOVUPS     (SI), Z10
 	VFMADD231PS Z8, Z10, Z6
 	VFMADD231PS Z9, Z10, Z7
-	PREFETCHT1  64(BX)(DI*1)
-	PREFETCHT1  64(CX)(DI*1)
-	PREFETCHT1  64(DX)(DI*1)
+	PREFETCHT0  64(BX)(DI*1)
+	PREFETCHT0  64(CX)(DI*1)
+	PREFETCHT0  64(DX)(DI*1)
 	VMOVUPS     64(R8), Z8
 	VPERMILPS   $0xb1, Z8, Z9
 	VMOVUPS     64(BX), Z10
@@ -18537,16 +18353,16 @@ loop22:
 	ADDQ        $+128, SI
 	ADDQ        $+128, R8
 	SUBQ        $+128, R9
-	JGE         loop22
+	JGE         loop16
 
-rest23:
+rest17:
 	TESTQ       $+127, R9
-	JEQ         done24
+	JEQ         done18
 	TESTQ       $+64, R9
-	JEQ         skip25
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
+	JEQ         skip19
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), Z8
 	VPERMILPS   $0xb1, Z8, Z9
 	VMOVUPS     (BX), Z10
@@ -18567,16 +18383,16 @@ rest23:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 
-skip25:
+skip19:
 	TESTQ       $+63, R9
-	JEQ         done24
+	JEQ         done18
 	ANDQ        $+63, R9
 	MOVQ        $-1, R15
 	BZHIQ       R9, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVDQU8.Z  (R8), K1, Z8
 	VPERMILPS   $0xb1, Z8, Z9
 	VMOVDQU8.Z  (BX), K1, Z10
@@ -18592,7 +18408,7 @@ skip25:
 	VFMADD231PS Z8, Z10, Z6
 	VFMADD231PS Z9, Z10, Z7
 
-done24:
+done18:
 	VEXTRACTF64X4 $0x01, Z0, Y8
 	VADDPS        Y8, Y0, Y0
 	VEXTRACTF32X4 $0x01, Y0, X8
@@ -18803,21 +18619,13 @@ done24:
 	ADDQ  stride+8(FP), SI
 	MOVQ  stride+8(FP), DI
 	SHLQ  $0x02, DI
+	MOVQ  z+64(FP), R8
+	MOVQ  bytes+16(FP), R9
+	SUBQ  $+128, R9
+	JLT   rest21
 
-double26:
-	CMPQ DI, $+8192
-	JGE  far27
-	SHLQ $0x01, DI
-	JMP  double26
-
-far27:
-	MOVQ z+64(FP), R8
-	MOVQ bytes+16(FP), R9
-	SUBQ $+128, R9
-	JLT  rest29
-
-loop28:
-	PREFETCHT1  (SI)(DI*1)
+loop20:
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Z8
 	VMOVUPS     (BX), Z9
 	VFMADD231PS Z9, Z0, Z8
@@ -18834,7 +18642,7 @@ loop28:
 	VPERMILPS   $0xb1, Z10, Z10
 	VADDPS      Z10, Z8, Z8
 	VMOVUPS     Z8, (R8)
-	PREFETCHT1  64(SI)(DI*1)
+	PREFETCHT0  64(SI)(DI*1)
 	VMOVUPS     64(R8), Z8
 	VMOVUPS     64(BX), Z9
 	VFMADD231PS Z9, Z0, Z8
@@ -18857,14 +18665,14 @@ loop28:
 	ADDQ        $+128, SI
 	ADDQ        $+128, R8
 	SUBQ        $+128, R9
-	JGE         loop28
+	JGE         loop20
 
-rest29:
+rest21:
 	TESTQ       $+127, R9
-	JEQ         done30
+	JEQ         done22
 	TESTQ       $+64, R9
-	JEQ         skip31
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip23
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Z8
 	VMOVUPS     (BX), Z9
 	VFMADD231PS Z9, Z0, Z8
@@ -18887,12 +18695,12 @@ rest29:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 
-skip31:
+skip23:
 	TESTQ       $+63, R9
-	JEQ         done30
+	JEQ         done22
 	TESTQ       $+32, R9
-	JEQ         skip32
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip24
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VMOVUPS     (BX), Y9
 	VFMADD231PS Z9, Z0, Z8
@@ -18915,10 +18723,10 @@ skip31:
 	ADDQ        $+32, SI
 	ADDQ        $+32, R8
 
-skip32:
+skip24:
 	TESTQ       $+16, R9
-	JEQ         skip33
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip25
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), X8
 	VMOVUPS     (BX), X9
 	VFMADD231PS Z9, Z0, Z8
@@ -18941,10 +18749,10 @@ skip32:
 	ADDQ        $+16, SI
 	ADDQ        $+16, R8
 
-skip33:
+skip25:
 	TESTQ       $+8, R9
-	JEQ         skip34
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip26
+	PREFETCHT0  (SI)(DI*1)
 	VMOVSD      (R8), X8
 	VMOVSD      (BX), X9
 	VFMADD231PS Z9, Z0, Z8
@@ -18962,22 +18770,22 @@ skip33:
 	VADDPS      Z10, Z8, Z8
 	VMOVSD      X8, (R8)
 
-skip34:
-done30:
+skip26:
+done22:
 	ADDQ $+4, AX
 	LEAQ 4(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows18
+	JGE  rows14
 
-done19:
+done15:
 	// The last rows, one at a time.
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JLT  done36
+	JLT  done28
 
-rows35:
+rows27:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	LEAQ   (AX), BX
@@ -18987,9 +18795,9 @@ rows35:
 	MOVQ   x+32(FP), CX
 	MOVQ   bytes+16(FP), DX
 	SUBQ   $+128, DX
-	JLT    rest38
+	JLT    rest30
 
-loop37:
+loop29:
 	VMOVUPS     (CX), Z2
 	VPERMILPS   $0xb1, Z2, Z3
 	VMOVUPS     (BX), Z4
@@ -19003,13 +18811,13 @@ loop37:
 	ADDQ        $+128, BX
 	ADDQ        $+128, CX
 	SUBQ        $+128, DX
-	JGE         loop37
+	JGE         loop29
 
-rest38:
+rest30:
 	TESTQ       $+127, DX
-	JEQ         done39
+	JEQ         done31
 	TESTQ       $+64, DX
-	JEQ         skip40
+	JEQ         skip32
 	VMOVUPS     (CX), Z2
 	VPERMILPS   $0xb1, Z2, Z3
 	VMOVUPS     (BX), Z4
@@ -19018,9 +18826,9 @@ rest38:
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 
-skip40:
+skip32:
 	TESTQ       $+63, DX
-	JEQ         done39
+	JEQ         done31
 	ANDQ        $+63, DX
 	MOVQ        $-1, R15
 	BZHIQ       DX, R15, R15
@@ -19031,7 +18839,7 @@ skip40:
 	VFMADD231PS Z2, Z4, Z0
 	VFMADD231PS Z3, Z4, Z1
 
-done39:
+done31:
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VADDPS        Y2, Y0, Y0
 	VEXTRACTF32X4 $0x01, Y0, X2
@@ -19090,9 +18898,9 @@ done39:
 	MOVQ  z+64(FP), CX
 	MOVQ  bytes+16(FP), DX
 	SUBQ  $+128, DX
-	JLT   rest42
+	JLT   rest34
 
-loop41:
+loop33:
 	VMOVUPS     (CX), Z2
 	VMOVUPS     (BX), Z3
 	VFMADD231PS Z3, Z0, Z2
@@ -19110,13 +18918,13 @@ loop41:
 	ADDQ        $+128, BX
 	ADDQ        $+128, CX
 	SUBQ        $+128, DX
-	JGE         loop41
+	JGE         loop33
 
-rest42:
+rest34:
 	TESTQ       $+127, DX
-	JEQ         done43
+	JEQ         done35
 	TESTQ       $+64, DX
-	JEQ         skip44
+	JEQ         skip36
 	VMOVUPS     (CX), Z2
 	VMOVUPS     (BX), Z3
 	VFMADD231PS Z3, Z0, Z2
@@ -19127,11 +18935,11 @@ rest42:
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 
-skip44:
+skip36:
 	TESTQ       $+63, DX
-	JEQ         done43
+	JEQ         done35
 	TESTQ       $+32, DX
-	JEQ         skip45
+	JEQ         skip37
 	VMOVUPS     (CX), Y2
 	VMOVUPS     (BX), Y3
 	VFMADD231PS Z3, Z0, Z2
@@ -19142,9 +18950,9 @@ skip44:
 	ADDQ        $+32, BX
 	ADDQ        $+32, CX
 
-skip45:
+skip37:
 	TESTQ       $+16, DX
-	JEQ         skip46
+	JEQ         skip38
 	VMOVUPS     (CX), X2
 	VMOVUPS     (BX), X3
 	VFMADD231PS Z3, Z0, Z2
@@ -19155,9 +18963,9 @@ skip45:
 	ADDQ        $+16, BX
 	ADDQ        $+16, CX
 
-skip46:
+skip38:
 	TESTQ       $+8, DX
-	JEQ         skip47
+	JEQ         skip39
 	VMOVSD      (CX), X2
 	VMOVSD      (BX), X3
 	VFMADD231PS Z3, Z0, Z2
@@ -19166,15 +18974,15 @@ skip46:
 	VADDPS      Z4, Z2, Z2
 	VMOVSD      X2, (CX)
 
-skip47:
-done43:
+skip39:
+done35:
 	ADDQ $+1, AX
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows35
+	JGE  rows27
 
-done36:
+done28:
 	VZEROUPPER
 	RET
 
@@ -19226,26 +19034,18 @@ rows1:
 	ADDQ   stride+8(FP), R10
 	MOVQ   stride+8(FP), R11
 	SHLQ   $0x03, R11
+	MOVQ   x+32(FP), R12
+	MOVQ   bytes+16(FP), R13
+	SUBQ   $+128, R13
+	JLT    rest4
 
-double3:
-	CMPQ R11, $+8192
-	JGE  far4
-	SHLQ $0x01, R11
-	JMP  double3
-
-far4:
-	MOVQ x+32(FP), R12
-	MOVQ bytes+16(FP), R13
-	SUBQ $+128, R13
-	JLT  rest6
-
-loop5:
-	PREFETCHT1  (BX)(R11*1)
-	PREFETCHT1  (CX)(R11*1)
-	PREFETCHT1  (DX)(R11*1)
-	PREFETCHT1  (SI)(R11*1)
-	PREFETCHT1  (DI)(R11*1)
-	PREFETCHT1  (R8)(R11*1)
+loop3:
+	PREFETCHT0  (BX)(R11*1)
+	PREFETCHT0  (CX)(R11*1)
+	PREFETCHT0  (DX)(R11*1)
+	PREFETCHT0  (SI)(R11*1)
+	PREFETCHT0  (DI)(R11*1)
+	PREFETCHT0  (R8)(R11*1)
 	VMOVUPS     (R12), Z16
 	VPERMILPD   $0x55, Z16, Z17
 	VMOVUPS     (BX), Z18
@@ -19272,12 +19072,12 @@ loop5:
 	VMOVUPS     (R10), Z18
 	VFMADD231PD Z16, Z18, Z14
 	VFMADD231PD Z17, Z18, Z15
-	PREFETCHT1  64(BX)(R11*1)
-	PREFETCHT1  64(CX)(R11*1)
-	PREFETCHT1  64(DX)(R11*1)
-	PREFETCHT1  64(SI)(R11*1)
-	PREFETCHT1  64(DI)(R11*1)
-	PREFETCHT1  64(R8)(R11*1)
+	PREFETCHT0  64(BX)(R11*1)
+	PREFETCHT0  64(CX)(R11*1)
+	PREFETCHT0  64(DX)(R11*1)
+	PREFETCHT0  64(SI)(R11*1)
+	PREFETCHT0  64(DI)(R11*1)
+	PREFETCHT0  64(R8)(R11*1)
 	VMOVUPS     64(R12), Z16
 	VPERMILPD   $0x55, Z16, Z17
 	VMOVUPS     64(BX), Z18
@@ -19314,19 +19114,19 @@ loop5:
 	ADDQ        $+128, R10
 	ADDQ        $+128, R12
 	SUBQ        $+128, R13
-	JGE         loop5
+	JGE         loop3
 
-rest6:
+rest4:
 	TESTQ       $+127, R13
-	JEQ         done7
+	JEQ         done5
 	TESTQ       $+64, R13
-	JEQ         skip8
-	PREFETCHT1  (BX)(R11*1)
-	PREFETCHT1  (CX)(R11*1)
-	PREFETCHT1  (DX)(R11*1)
-	PREFETCHT1  (SI)(R11*1)
-	PREFETCHT1  (DI)(R11*1)
-	PREFETCHT1  (R8)(R11*1)
+	JEQ         skip6
+	PREFETCHT0  (BX)(R11*1)
+	PREFETCHT0  (CX)(R11*1)
+	PREFETCHT0  (DX)(R11*1)
+	PREFETCHT0  (SI)(R11*1)
+	PREFETCHT0  (DI)(R11*1)
+	PREFETCHT0  (R8)(R11*1)
 	VMOVUPS     (R12), Z16
 	VPERMILPD   $0x55, Z16, Z17
 	VMOVUPS     (BX), Z18
@@ -19363,19 +19163,19 @@ rest6:
 	ADDQ        $+64, R10
 	ADDQ        $+64, R12
 
-skip8:
+skip6:
 	TESTQ       $+63, R13
-	JEQ         done7
+	JEQ         done5
 	ANDQ        $+63, R13
 	MOVQ        $-1, R15
 	BZHIQ       R13, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT1  (BX)(R11*1)
-	PREFETCHT1  (CX)(R11*1)
-	PREFETCHT1  (DX)(R11*1)
-	PREFETCHT1  (SI)(R11*1)
-	PREFETCHT1  (DI)(R11*1)
-	PREFETCHT1  (R8)(R11*1)
+	PREFETCHT0  (BX)(R11*1)
+	PREFETCHT0  (CX)(R11*1)
+	PREFETCHT0  (DX)(R11*1)
+	PREFETCHT0  (SI)(R11*1)
+	PREFETCHT0  (DI)(R11*1)
+	PREFETCHT0  (R8)(R11*1)
 	VMOVDQU8.Z  (R12), K1, Z16
 	VPERMILPD   $0x55, Z16, Z17
 	VMOVDQU8.Z  (BX), K1, Z18
@@ -19403,7 +19203,7 @@ skip8:
 	VFMADD231PD Z16, Z18, Z14
 	VFMADD231PD Z17, Z18, Z15
 
-done7:
+done5:
 	VEXTRACTF64X4 $0x01, Z0, Y16
 	VADDPD        Y16, Y0, Y0
 	VEXTRACTF32X4 $0x01, Y0, X16
@@ -19722,22 +19522,14 @@ done7:
 	ADDQ  stride+8(FP), R10
 	MOVQ  stride+8(FP), R11
 	SHLQ  $0x03, R11
+	MOVQ  z+64(FP), R12
+	MOVQ  bytes+16(FP), R13
+	SUBQ  $+128, R13
+	JLT   rest8
 
-double9:
-	CMPQ R11, $+8192
-	JGE  far10
-	SHLQ $0x01, R11
-	JMP  double9
-
-far10:
-	MOVQ z+64(FP), R12
-	MOVQ bytes+16(FP), R13
-	SUBQ $+128, R13
-	JLT  rest12
-
-loop11:
-	PREFETCHT1  (R9)(R11*1)
-	PREFETCHT1  (R10)(R11*1)
+loop7:
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
 	VMOVUPS     (R12), Z16
 	VMOVUPS     (BX), Z17
 	VFMADD231PD Z17, Z0, Z16
@@ -19766,8 +19558,8 @@ loop11:
 	VPERMILPD   $0x55, Z18, Z18
 	VADDPD      Z18, Z16, Z16
 	VMOVUPS     Z16, (R12)
-	PREFETCHT1  64(R9)(R11*1)
-	PREFETCHT1  64(R10)(R11*1)
+	PREFETCHT0  64(R9)(R11*1)
+	PREFETCHT0  64(R10)(R11*1)
 	VMOVUPS     64(R12), Z16
 	VMOVUPS     64(BX), Z17
 	VFMADD231PD Z17, Z0, Z16
@@ -19806,15 +19598,15 @@ loop11:
 	ADDQ        $+128, R10
 	ADDQ        $+128, R12
 	SUBQ        $+128, R13
-	JGE         loop11
+	JGE         loop7
 
-rest12:
+rest8:
 	TESTQ       $+127, R13
-	JEQ         done13
+	JEQ         done9
 	TESTQ       $+64, R13
-	JEQ         skip14
-	PREFETCHT1  (R9)(R11*1)
-	PREFETCHT1  (R10)(R11*1)
+	JEQ         skip10
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
 	VMOVUPS     (R12), Z16
 	VMOVUPS     (BX), Z17
 	VFMADD231PD Z17, Z0, Z16
@@ -19853,13 +19645,13 @@ rest12:
 	ADDQ        $+64, R10
 	ADDQ        $+64, R12
 
-skip14:
+skip10:
 	TESTQ       $+63, R13
-	JEQ         done13
+	JEQ         done9
 	TESTQ       $+32, R13
-	JEQ         skip15
-	PREFETCHT1  (R9)(R11*1)
-	PREFETCHT1  (R10)(R11*1)
+	JEQ         skip11
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
 	VMOVUPS     (R12), Y16
 	VMOVUPS     (BX), Y17
 	VFMADD231PD Z17, Z0, Z16
@@ -19898,11 +19690,11 @@ skip14:
 	ADDQ        $+32, R10
 	ADDQ        $+32, R12
 
-skip15:
+skip11:
 	TESTQ       $+16, R13
-	JEQ         skip16
-	PREFETCHT1  (R9)(R11*1)
-	PREFETCHT1  (R10)(R11*1)
+	JEQ         skip12
+	PREFETCHT0  (R9)(R11*1)
+	PREFETCHT0  (R10)(R11*1)
 	VMOVUPS     (R12), X16
 	VMOVUPS     (BX), X17
 	VFMADD231PD Z17, Z0, Z16
@@ -19932,8 +19724,8 @@ skip15:
 	VADDPD      Z18, Z16, Z16
 	VMOVUPS     X16, (R12)
 
-skip16:
-done13:
+skip12:
+done9:
 	ADDQ $+8, AX
 	LEAQ 8(AX), BX
 	MOVQ count+24(FP), CX
@@ -19945,9 +19737,9 @@ done2:
 	LEAQ 4(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JLT  done18
+	JLT  done14
 
-rows17:
+rows13:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
@@ -19968,23 +19760,15 @@ rows17:
 	ADDQ   stride+8(FP), SI
 	MOVQ   stride+8(FP), DI
 	SHLQ   $0x02, DI
+	MOVQ   x+32(FP), R8
+	MOVQ   bytes+16(FP), R9
+	SUBQ   $+128, R9
+	JLT    rest16
 
-double19:
-	CMPQ DI, $+8192
-	JGE  far20
-	SHLQ $0x01, DI
-	JMP  double19
-
-far20:
-	MOVQ x+32(FP), R8
-	MOVQ bytes+16(FP), R9
-	SUBQ $+128, R9
-	JLT  rest22
-
-loop21:
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
+loop15:
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), Z8
 	VPERMILPD   $0x55, Z8, Z9
 	VMOVUPS     (BX), Z10
@@ -19999,9 +19783,9 @@ loop21:
 	VMOVUPS     (SI), Z10
 	VFMADD231PD Z8, Z10, Z6
 	VFMADD231PD Z9, Z10, Z7
-	PREFETCHT1  64(BX)(DI*1)
-	PREFETCHT1  64(CX)(DI*1)
-	PREFETCHT1  64(DX)(DI*1)
+	PREFETCHT0  64(BX)(DI*1)
+	PREFETCHT0  64(CX)(DI*1)
+	PREFETCHT0  64(DX)(DI*1)
 	VMOVUPS     64(R8), Z8
 	VPERMILPD   $0x55, Z8, Z9
 	VMOVUPS     64(BX), Z10
@@ -20022,16 +19806,16 @@ loop21:
 	ADDQ        $+128, SI
 	ADDQ        $+128, R8
 	SUBQ        $+128, R9
-	JGE         loop21
+	JGE         loop15
 
-rest22:
+rest16:
 	TESTQ       $+127, R9
-	JEQ         done23
+	JEQ         done17
 	TESTQ       $+64, R9
-	JEQ         skip24
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
+	JEQ         skip18
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), Z8
 	VPERMILPD   $0x55, Z8, Z9
 	VMOVUPS     (BX), Z10
@@ -20052,16 +19836,16 @@ rest22:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 
-skip24:
+skip18:
 	TESTQ       $+63, R9
-	JEQ         done23
+	JEQ         done17
 	ANDQ        $+63, R9
 	MOVQ        $-1, R15
 	BZHIQ       R9, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVDQU8.Z  (R8), K1, Z8
 	VPERMILPD   $0x55, Z8, Z9
 	VMOVDQU8.Z  (BX), K1, Z10
@@ -20077,7 +19861,7 @@ skip24:
 	VFMADD231PD Z8, Z10, Z6
 	VFMADD231PD Z9, Z10, Z7
 
-done23:
+done17:
 	VEXTRACTF64X4 $0x01, Z0, Y8
 	VADDPD        Y8, Y0, Y0
 	VEXTRACTF32X4 $0x01, Y0, X8
@@ -20240,21 +20024,13 @@ done23:
 	ADDQ  stride+8(FP), SI
 	MOVQ  stride+8(FP), DI
 	SHLQ  $0x02, DI
+	MOVQ  z+64(FP), R8
+	MOVQ  bytes+16(FP), R9
+	SUBQ  $+128, R9
+	JLT   rest20
 
-double25:
-	CMPQ DI, $+8192
-	JGE  far26
-	SHLQ $0x01, DI
-	JMP  double25
-
-far26:
-	MOVQ z+64(FP), R8
-	MOVQ bytes+16(FP), R9
-	SUBQ $+128, R9
-	JLT  rest28
-
-loop27:
-	PREFETCHT1  (SI)(DI*1)
+loop19:
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Z8
 	VMOVUPS     (BX), Z9
 	VFMADD231PD Z9, Z0, Z8
@@ -20271,7 +20047,7 @@ loop27:
 	VPERMILPD   $0x55, Z10, Z10
 	VADDPD      Z10, Z8, Z8
 	VMOVUPS     Z8, (R8)
-	PREFETCHT1  64(SI)(DI*1)
+	PREFETCHT0  64(SI)(DI*1)
 	VMOVUPS     64(R8), Z8
 	VMOVUPS     64(BX), Z9
 	VFMADD231PD Z9, Z0, Z8
@@ -20294,14 +20070,14 @@ loop27:
 	ADDQ        $+128, SI
 	ADDQ        $+128, R8
 	SUBQ        $+128, R9
-	JGE         loop27
+	JGE         loop19
 
-rest28:
+rest20:
 	TESTQ       $+127, R9
-	JEQ         done29
+	JEQ         done21
 	TESTQ       $+64, R9
-	JEQ         skip30
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip22
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Z8
 	VMOVUPS     (BX), Z9
 	VFMADD231PD Z9, Z0, Z8
@@ -20324,12 +20100,12 @@ rest28:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 
-skip30:
+skip22:
 	TESTQ       $+63, R9
-	JEQ         done29
+	JEQ         done21
 	TESTQ       $+32, R9
-	JEQ         skip31
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip23
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VMOVUPS     (BX), Y9
 	VFMADD231PD Z9, Z0, Z8
@@ -20352,10 +20128,10 @@ skip30:
 	ADDQ        $+32, SI
 	ADDQ        $+32, R8
 
-skip31:
+skip23:
 	TESTQ       $+16, R9
-	JEQ         skip32
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip24
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), X8
 	VMOVUPS     (BX), X9
 	VFMADD231PD Z9, Z0, Z8
@@ -20373,22 +20149,22 @@ skip31:
 	VADDPD      Z10, Z8, Z8
 	VMOVUPS     X8, (R8)
 
-skip32:
-done29:
+skip24:
+done21:
 	ADDQ $+4, AX
 	LEAQ 4(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows17
+	JGE  rows13
 
-done18:
+done14:
 	// The last rows, one at a time.
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JLT  done34
+	JLT  done26
 
-rows33:
+rows25:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	LEAQ   (AX), BX
@@ -20398,9 +20174,9 @@ rows33:
 	MOVQ   x+32(FP), CX
 	MOVQ   bytes+16(FP), DX
 	SUBQ   $+128, DX
-	JLT    rest36
+	JLT    rest28
 
-loop35:
+loop27:
 	VMOVUPS     (CX), Z2
 	VPERMILPD   $0x55, Z2, Z3
 	VMOVUPS     (BX), Z4
@@ -20414,13 +20190,13 @@ loop35:
 	ADDQ        $+128, BX
 	ADDQ        $+128, CX
 	SUBQ        $+128, DX
-	JGE         loop35
+	JGE         loop27
 
-rest36:
+rest28:
 	TESTQ       $+127, DX
-	JEQ         done37
+	JEQ         done29
 	TESTQ       $+64, DX
-	JEQ         skip38
+	JEQ         skip30
 	VMOVUPS     (CX), Z2
 	VPERMILPD   $0x55, Z2, Z3
 	VMOVUPS     (BX), Z4
@@ -20429,9 +20205,9 @@ rest36:
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 
-skip38:
+skip30:
 	TESTQ       $+63, DX
-	JEQ         done37
+	JEQ         done29
 	ANDQ        $+63, DX
 	MOVQ        $-1, R15
 	BZHIQ       DX, R15, R15
@@ -20442,7 +20218,7 @@ skip38:
 	VFMADD231PD Z2, Z4, Z0
 	VFMADD231PD Z3, Z4, Z1
 
-done37:
+done29:
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VADDPD        Y2, Y0, Y0
 	VEXTRACTF32X4 $0x01, Y0, X2
@@ -20489,9 +20265,9 @@ done37:
 	MOVQ  z+64(FP), CX
 	MOVQ  bytes+16(FP), DX
 	SUBQ  $+128, DX
-	JLT   rest40
+	JLT   rest32
 
-loop39:
+loop31:
 	VMOVUPS     (CX), Z2
 	VMOVUPS     (BX), Z3
 	VFMADD231PD Z3, Z0, Z2
@@ -20509,13 +20285,13 @@ loop39:
 	ADDQ        $+128, BX
 	ADDQ        $+128, CX
 	SUBQ        $+128, DX
-	JGE         loop39
+	JGE         loop31
 
-rest40:
+rest32:
 	TESTQ       $+127, DX
-	JEQ         done41
+	JEQ         done33
 	TESTQ       $+64, DX
-	JEQ         skip42
+	JEQ         skip34
 	VMOVUPS     (CX), Z2
 	VMOVUPS     (BX), Z3
 	VFMADD231PD Z3, Z0, Z2
@@ -20526,11 +20302,11 @@ rest40:
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 
-skip42:
+skip34:
 	TESTQ       $+63, DX
-	JEQ         done41
+	JEQ         done33
 	TESTQ       $+32, DX
-	JEQ         skip43
+	JEQ         skip35
 	VMOVUPS     (CX), Y2
 	VMOVUPS     (BX), Y3
 	VFMADD231PD Z3, Z0, Z2
@@ -20541,9 +20317,9 @@ skip42:
 	ADDQ        $+32, BX
 	ADDQ        $+32, CX
 
-skip43:
+skip35:
 	TESTQ       $+16, DX
-	JEQ         skip44
+	JEQ         skip36
 	VMOVUPS     (CX), X2
 	VMOVUPS     (BX), X3
 	VFMADD231PD Z3, Z0, Z2
@@ -20552,15 +20328,15 @@ skip43:
 	VADDPD      Z4, Z2, Z2
 	VMOVUPS     X2, (CX)
 
-skip44:
-done41:
+skip36:
+done33:
 	ADDQ $+1, AX
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows33
+	JGE  rows25
 
-done34:
+done26:
 	VZEROUPPER
 	RET
 
@@ -20596,23 +20372,15 @@ rows1:
 	ADDQ   stride+8(FP), SI
 	MOVQ   stride+8(FP), DI
 	SHLQ   $0x02, DI
+	MOVQ   x+32(FP), R8
+	MOVQ   bytes+16(FP), R9
+	SUBQ   $+64, R9
+	JLT    rest4
 
-double3:
-	CMPQ DI, $+8192
-	JGE  far4
-	SHLQ $0x01, DI
-	JMP  double3
-
-far4:
-	MOVQ x+32(FP), R8
-	MOVQ bytes+16(FP), R9
-	SUBQ $+64, R9
-	JLT  rest6
-
-loop5:
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
+loop3:
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), Y8
 	VFMADD231PS (BX), Y8, Y0
 	VFMADD231PS (CX), Y8, Y2
@@ -20629,16 +20397,16 @@ loop5:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 	SUBQ        $+64, R9
-	JGE         loop5
+	JGE         loop3
 
-rest6:
+rest4:
 	TESTQ       $+63, R9
-	JEQ         done7
+	JEQ         done5
 	TESTQ       $+32, R9
-	JEQ         skip8
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
+	JEQ         skip6
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), Y8
 	VFMADD231PS (BX), Y8, Y0
 	VFMADD231PS (CX), Y8, Y2
@@ -20650,14 +20418,14 @@ rest6:
 	ADDQ        $+32, SI
 	ADDQ        $+32, R8
 
-skip8:
+skip6:
 	TESTQ       $+31, R9
-	JEQ         done7
+	JEQ         done5
 	TESTQ       $+16, R9
-	JEQ         skip9
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
+	JEQ         skip7
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), X8
 	VMOVUPS     (BX), X9
 	VFMADD231PS Y9, Y8, Y1
@@ -20673,12 +20441,12 @@ skip8:
 	ADDQ        $+16, SI
 	ADDQ        $+16, R8
 
-skip9:
+skip7:
 	TESTQ       $+8, R9
-	JEQ         skip10
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
+	JEQ         skip8
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVSD      (R8), X8
 	VMOVSD      (BX), X9
 	VFMADD231PS Y9, Y8, Y0
@@ -20694,12 +20462,12 @@ skip9:
 	ADDQ        $+8, SI
 	ADDQ        $+8, R8
 
-skip10:
+skip8:
 	TESTQ       $+4, R9
-	JEQ         skip11
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
+	JEQ         skip9
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVSS      (R8), X8
 	VMOVSS      (BX), X9
 	VFMADD231PS Y9, Y8, Y1
@@ -20710,8 +20478,8 @@ skip10:
 	VMOVSS      (SI), X9
 	VFMADD231PS Y9, Y8, Y7
 
-skip11:
-done7:
+skip9:
+done5:
 	VADDPS       Y1, Y0, Y0
 	VADDPS       Y3, Y2, Y2
 	VADDPS       Y5, Y4, Y4
@@ -20768,21 +20536,13 @@ done7:
 	ADDQ  stride+8(FP), SI
 	MOVQ  stride+8(FP), DI
 	SHLQ  $0x02, DI
+	MOVQ  z+64(FP), R8
+	MOVQ  bytes+16(FP), R9
+	SUBQ  $+64, R9
+	JLT   rest11
 
-double12:
-	CMPQ DI, $+8192
-	JGE  far13
-	SHLQ $0x01, DI
-	JMP  double12
-
-far13:
-	MOVQ z+64(FP), R8
-	MOVQ bytes+16(FP), R9
-	SUBQ $+64, R9
-	JLT  rest15
-
-loop14:
-	PREFETCHT1  (SI)(DI*1)
+loop10:
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VFMADD231PS (BX), Y0, Y8
 	VFMADD231PS (CX), Y2, Y8
@@ -20801,14 +20561,14 @@ loop14:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 	SUBQ        $+64, R9
-	JGE         loop14
+	JGE         loop10
 
-rest15:
+rest11:
 	TESTQ       $+63, R9
-	JEQ         done16
+	JEQ         done12
 	TESTQ       $+32, R9
-	JEQ         skip17
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip13
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VFMADD231PS (BX), Y0, Y8
 	VFMADD231PS (CX), Y2, Y8
@@ -20821,12 +20581,12 @@ rest15:
 	ADDQ        $+32, SI
 	ADDQ        $+32, R8
 
-skip17:
+skip13:
 	TESTQ       $+31, R9
-	JEQ         done16
+	JEQ         done12
 	TESTQ       $+16, R9
-	JEQ         skip18
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip14
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), X8
 	VMOVUPS     (BX), X9
 	VFMADD231PS Y9, Y0, Y8
@@ -20843,10 +20603,10 @@ skip17:
 	ADDQ        $+16, SI
 	ADDQ        $+16, R8
 
-skip18:
+skip14:
 	TESTQ       $+8, R9
-	JEQ         skip19
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip15
+	PREFETCHT0  (SI)(DI*1)
 	VMOVSD      (R8), X8
 	VMOVSD      (BX), X9
 	VFMADD231PS Y9, Y0, Y8
@@ -20863,10 +20623,10 @@ skip18:
 	ADDQ        $+8, SI
 	ADDQ        $+8, R8
 
-skip19:
+skip15:
 	TESTQ       $+4, R9
-	JEQ         skip20
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip16
+	PREFETCHT0  (SI)(DI*1)
 	VMOVSS      (R8), X8
 	VMOVSS      (BX), X9
 	VFMADD231PS Y9, Y0, Y8
@@ -20878,8 +20638,8 @@ skip19:
 	VFMADD231PS Y9, Y6, Y8
 	VMOVSS      X8, (R8)
 
-skip20:
-done16:
+skip16:
+done12:
 	ADDQ $+4, AX
 	LEAQ 4(AX), BX
 	MOVQ count+24(FP), CX
@@ -20891,9 +20651,9 @@ done2:
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JLT  done22
+	JLT  done18
 
-rows21:
+rows17:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	LEAQ   (AX), BX
@@ -20903,9 +20663,9 @@ rows21:
 	MOVQ   x+32(FP), CX
 	MOVQ   bytes+16(FP), DX
 	SUBQ   $+64, DX
-	JLT    rest24
+	JLT    rest20
 
-loop23:
+loop19:
 	VMOVUPS     (CX), Y2
 	VFMADD231PS (BX), Y2, Y0
 	VMOVUPS     32(CX), Y2
@@ -20913,47 +20673,47 @@ loop23:
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 	SUBQ        $+64, DX
-	JGE         loop23
+	JGE         loop19
 
-rest24:
+rest20:
 	TESTQ       $+63, DX
-	JEQ         done25
+	JEQ         done21
 	TESTQ       $+32, DX
-	JEQ         skip26
+	JEQ         skip22
 	VMOVUPS     (CX), Y2
 	VFMADD231PS (BX), Y2, Y0
 	ADDQ        $+32, BX
 	ADDQ        $+32, CX
 
-skip26:
+skip22:
 	TESTQ       $+31, DX
-	JEQ         done25
+	JEQ         done21
 	TESTQ       $+16, DX
-	JEQ         skip27
+	JEQ         skip23
 	VMOVUPS     (CX), X2
 	VMOVUPS     (BX), X3
 	VFMADD231PS Y3, Y2, Y1
 	ADDQ        $+16, BX
 	ADDQ        $+16, CX
 
-skip27:
+skip23:
 	TESTQ       $+8, DX
-	JEQ         skip28
+	JEQ         skip24
 	VMOVSD      (CX), X2
 	VMOVSD      (BX), X3
 	VFMADD231PS Y3, Y2, Y0
 	ADDQ        $+8, BX
 	ADDQ        $+8, CX
 
-skip28:
+skip24:
 	TESTQ       $+4, DX
-	JEQ         skip29
+	JEQ         skip25
 	VMOVSS      (CX), X2
 	VMOVSS      (BX), X3
 	VFMADD231PS Y3, Y2, Y1
 
-skip29:
-done25:
+skip25:
+done21:
 	VADDPS       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X2
 	VADDPS       X2, X0, X0
@@ -20987,9 +20747,9 @@ done25:
 	MOVQ  z+64(FP), CX
 	MOVQ  bytes+16(FP), DX
 	SUBQ  $+64, DX
-	JLT   rest31
+	JLT   rest27
 
-loop30:
+loop26:
 	VMOVUPS     (CX), Y2
 	VFMADD231PS (BX), Y0, Y2
 	VMOVUPS     Y2, (CX)
@@ -20999,24 +20759,24 @@ loop30:
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 	SUBQ        $+64, DX
-	JGE         loop30
+	JGE         loop26
 
-rest31:
+rest27:
 	TESTQ       $+63, DX
-	JEQ         done32
+	JEQ         done28
 	TESTQ       $+32, DX
-	JEQ         skip33
+	JEQ         skip29
 	VMOVUPS     (CX), Y2
 	VFMADD231PS (BX), Y0, Y2
 	VMOVUPS     Y2, (CX)
 	ADDQ        $+32, BX
 	ADDQ        $+32, CX
 
-skip33:
+skip29:
 	TESTQ       $+31, DX
-	JEQ         done32
+	JEQ         done28
 	TESTQ       $+16, DX
-	JEQ         skip34
+	JEQ         skip30
 	VMOVUPS     (CX), X2
 	VMOVUPS     (BX), X3
 	VFMADD231PS Y3, Y0, Y2
@@ -21024,9 +20784,9 @@ skip33:
 	ADDQ        $+16, BX
 	ADDQ        $+16, CX
 
-skip34:
+skip30:
 	TESTQ       $+8, DX
-	JEQ         skip35
+	JEQ         skip31
 	VMOVSD      (CX), X2
 	VMOVSD      (BX), X3
 	VFMADD231PS Y3, Y0, Y2
@@ -21034,23 +20794,23 @@ skip34:
 	ADDQ        $+8, BX
 	ADDQ        $+8, CX
 
-skip35:
+skip31:
 	TESTQ       $+4, DX
-	JEQ         skip36
+	JEQ         skip32
 	VMOVSS      (CX), X2
 	VMOVSS      (BX), X3
 	VFMADD231PS Y3, Y0, Y2
 	VMOVSS      X2, (CX)
 
-skip36:
-done32:
+skip32:
+done28:
 	ADDQ $+1, AX
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows21
+	JGE  rows17
 
-done22:
+done18:
 	VZEROUPPER
 	RET
 
@@ -21086,23 +20846,15 @@ rows1:
 	ADDQ   stride+8(FP), SI
 	MOVQ   stride+8(FP), DI
 	SHLQ   $0x02, DI
+	MOVQ   x+32(FP), R8
+	MOVQ   bytes+16(FP), R9
+	SUBQ   $+64, R9
+	JLT    rest4
 
-double3:
-	CMPQ DI, $+8192
-	JGE  far4
-	SHLQ $0x01, DI
-	JMP  double3
-
-far4:
-	MOVQ x+32(FP), R8
-	MOVQ bytes+16(FP), R9
-	SUBQ $+64, R9
-	JLT  rest6
-
-loop5:
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
+loop3:
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), Y8
 	VFMADD231PD (BX), Y8, Y0
 	VFMADD231PD (CX), Y8, Y2
@@ -21119,16 +20871,16 @@ loop5:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 	SUBQ        $+64, R9
-	JGE         loop5
+	JGE         loop3
 
-rest6:
+rest4:
 	TESTQ       $+63, R9
-	JEQ         done7
+	JEQ         done5
 	TESTQ       $+32, R9
-	JEQ         skip8
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
+	JEQ         skip6
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), Y8
 	VFMADD231PD (BX), Y8, Y0
 	VFMADD231PD (CX), Y8, Y2
@@ -21140,14 +20892,14 @@ rest6:
 	ADDQ        $+32, SI
 	ADDQ        $+32, R8
 
-skip8:
+skip6:
 	TESTQ       $+31, R9
-	JEQ         done7
+	JEQ         done5
 	TESTQ       $+16, R9
-	JEQ         skip9
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
+	JEQ         skip7
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), X8
 	VMOVUPS     (BX), X9
 	VFMADD231PD Y9, Y8, Y1
@@ -21163,12 +20915,12 @@ skip8:
 	ADDQ        $+16, SI
 	ADDQ        $+16, R8
 
-skip9:
+skip7:
 	TESTQ       $+8, R9
-	JEQ         skip10
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
+	JEQ         skip8
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVSD      (R8), X8
 	VMOVSD      (BX), X9
 	VFMADD231PD Y9, Y8, Y0
@@ -21179,8 +20931,8 @@ skip9:
 	VMOVSD      (SI), X9
 	VFMADD231PD Y9, Y8, Y6
 
-skip10:
-done7:
+skip8:
+done5:
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y3, Y2, Y2
 	VADDPD       Y5, Y4, Y4
@@ -21227,21 +20979,13 @@ done7:
 	ADDQ  stride+8(FP), SI
 	MOVQ  stride+8(FP), DI
 	SHLQ  $0x02, DI
+	MOVQ  z+64(FP), R8
+	MOVQ  bytes+16(FP), R9
+	SUBQ  $+64, R9
+	JLT   rest10
 
-double11:
-	CMPQ DI, $+8192
-	JGE  far12
-	SHLQ $0x01, DI
-	JMP  double11
-
-far12:
-	MOVQ z+64(FP), R8
-	MOVQ bytes+16(FP), R9
-	SUBQ $+64, R9
-	JLT  rest14
-
-loop13:
-	PREFETCHT1  (SI)(DI*1)
+loop9:
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VFMADD231PD (BX), Y0, Y8
 	VFMADD231PD (CX), Y2, Y8
@@ -21260,14 +21004,14 @@ loop13:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 	SUBQ        $+64, R9
-	JGE         loop13
+	JGE         loop9
 
-rest14:
+rest10:
 	TESTQ       $+63, R9
-	JEQ         done15
+	JEQ         done11
 	TESTQ       $+32, R9
-	JEQ         skip16
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip12
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VFMADD231PD (BX), Y0, Y8
 	VFMADD231PD (CX), Y2, Y8
@@ -21280,12 +21024,12 @@ rest14:
 	ADDQ        $+32, SI
 	ADDQ        $+32, R8
 
-skip16:
+skip12:
 	TESTQ       $+31, R9
-	JEQ         done15
+	JEQ         done11
 	TESTQ       $+16, R9
-	JEQ         skip17
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip13
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), X8
 	VMOVUPS     (BX), X9
 	VFMADD231PD Y9, Y0, Y8
@@ -21302,10 +21046,10 @@ skip16:
 	ADDQ        $+16, SI
 	ADDQ        $+16, R8
 
-skip17:
+skip13:
 	TESTQ       $+8, R9
-	JEQ         skip18
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip14
+	PREFETCHT0  (SI)(DI*1)
 	VMOVSD      (R8), X8
 	VMOVSD      (BX), X9
 	VFMADD231PD Y9, Y0, Y8
@@ -21317,8 +21061,8 @@ skip17:
 	VFMADD231PD Y9, Y6, Y8
 	VMOVSD      X8, (R8)
 
-skip18:
-done15:
+skip14:
+done11:
 	ADDQ $+4, AX
 	LEAQ 4(AX), BX
 	MOVQ count+24(FP), CX
@@ -21330,9 +21074,9 @@ done2:
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JLT  done20
+	JLT  done16
 
-rows19:
+rows15:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	LEAQ   (AX), BX
@@ -21342,9 +21086,9 @@ rows19:
 	MOVQ   x+32(FP), CX
 	MOVQ   bytes+16(FP), DX
 	SUBQ   $+64, DX
-	JLT    rest22
+	JLT    rest18
 
-loop21:
+loop17:
 	VMOVUPS     (CX), Y2
 	VFMADD231PD (BX), Y2, Y0
 	VMOVUPS     32(CX), Y2
@@ -21352,38 +21096,38 @@ loop21:
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 	SUBQ        $+64, DX
-	JGE         loop21
+	JGE         loop17
 
-rest22:
+rest18:
 	TESTQ       $+63, DX
-	JEQ         done23
+	JEQ         done19
 	TESTQ       $+32, DX
-	JEQ         skip24
+	JEQ         skip20
 	VMOVUPS     (CX), Y2
 	VFMADD231PD (BX), Y2, Y0
 	ADDQ        $+32, BX
 	ADDQ        $+32, CX
 
-skip24:
+skip20:
 	TESTQ       $+31, DX
-	JEQ         done23
+	JEQ         done19
 	TESTQ       $+16, DX
-	JEQ         skip25
+	JEQ         skip21
 	VMOVUPS     (CX), X2
 	VMOVUPS     (BX), X3
 	VFMADD231PD Y3, Y2, Y1
 	ADDQ        $+16, BX
 	ADDQ        $+16, CX
 
-skip25:
+skip21:
 	TESTQ       $+8, DX
-	JEQ         skip26
+	JEQ         skip22
 	VMOVSD      (CX), X2
 	VMOVSD      (BX), X3
 	VFMADD231PD Y3, Y2, Y0
 
-skip26:
-done23:
+skip22:
+done19:
 	VADDPD       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X2
 	VADDPD       X2, X0, X0
@@ -21409,9 +21153,9 @@ done23:
 	MOVQ  z+64(FP), CX
 	MOVQ  bytes+16(FP), DX
 	SUBQ  $+64, DX
-	JLT   rest28
+	JLT   rest24
 
-loop27:
+loop23:
 	VMOVUPS     (CX), Y2
 	VFMADD231PD (BX), Y0, Y2
 	VMOVUPS     Y2, (CX)
@@ -21421,24 +21165,24 @@ loop27:
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 	SUBQ        $+64, DX
-	JGE         loop27
+	JGE         loop23
 
-rest28:
+rest24:
 	TESTQ       $+63, DX
-	JEQ         done29
+	JEQ         done25
 	TESTQ       $+32, DX
-	JEQ         skip30
+	JEQ         skip26
 	VMOVUPS     (CX), Y2
 	VFMADD231PD (BX), Y0, Y2
 	VMOVUPS     Y2, (CX)
 	ADDQ        $+32, BX
 	ADDQ        $+32, CX
 
-skip30:
+skip26:
 	TESTQ       $+31, DX
-	JEQ         done29
+	JEQ         done25
 	TESTQ       $+16, DX
-	JEQ         skip31
+	JEQ         skip27
 	VMOVUPS     (CX), X2
 	VMOVUPS     (BX), X3
 	VFMADD231PD Y3, Y0, Y2
@@ -21446,23 +21190,23 @@ skip30:
 	ADDQ        $+16, BX
 	ADDQ        $+16, CX
 
-skip31:
+skip27:
 	TESTQ       $+8, DX
-	JEQ         skip32
+	JEQ         skip28
 	VMOVSD      (CX), X2
 	VMOVSD      (BX), X3
 	VFMADD231PD Y3, Y0, Y2
 	VMOVSD      X2, (CX)
 
-skip32:
-done29:
+skip28:
+done25:
 	ADDQ $+1, AX
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows19
+	JGE  rows15
 
-done20:
+done16:
 	VZEROUPPER
 	RET
 
@@ -21498,23 +21242,15 @@ rows1:
 	ADDQ   stride+8(FP), SI
 	MOVQ   stride+8(FP), DI
 	SHLQ   $0x02, DI
+	MOVQ   x+32(FP), R8
+	MOVQ   bytes+16(FP), R9
+	SUBQ   $+64, R9
+	JLT    rest4
 
-double3:
-	CMPQ DI, $+8192
-	JGE  far4
-	SHLQ $0x01, DI
-	JMP  double3
-
-far4:
-	MOVQ x+32(FP), R8
-	MOVQ bytes+16(FP), R9
-	SUBQ $+64, R9
-	JLT  rest6
-
-loop5:
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
+loop3:
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), Y8
 	VPERMILPS   $0xb1, Y8, Y9
 	VMOVUPS     (BX), Y10
@@ -21549,16 +21285,16 @@ loop5:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 	SUBQ        $+64, R9
-	JGE         loop5
+	JGE         loop3
 
-rest6:
+rest4:
 	TESTQ       $+63, R9
-	JEQ         done7
+	JEQ         done5
 	TESTQ       $+32, R9
-	JEQ         skip8
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
+	JEQ         skip6
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), Y8
 	VPERMILPS   $0xb1, Y8, Y9
 	VMOVUPS     (BX), Y10
@@ -21579,14 +21315,14 @@ rest6:
 	ADDQ        $+32, SI
 	ADDQ        $+32, R8
 
-skip8:
+skip6:
 	TESTQ       $+31, R9
-	JEQ         done7
+	JEQ         done5
 	TESTQ       $+16, R9
-	JEQ         skip9
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
+	JEQ         skip7
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), X8
 	VPERMILPS   $0xb1, Y8, Y9
 	VMOVUPS     (BX), X10
@@ -21607,12 +21343,12 @@ skip8:
 	ADDQ        $+16, SI
 	ADDQ        $+16, R8
 
-skip9:
+skip7:
 	TESTQ       $+8, R9
-	JEQ         skip10
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
+	JEQ         skip8
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVSD      (R8), X8
 	VPERMILPS   $0xb1, Y8, Y9
 	VMOVSD      (BX), X10
@@ -21628,8 +21364,8 @@ skip9:
 	VFMADD231PS Y8, Y10, Y6
 	VFMADD231PS Y9, Y10, Y7
 
-skip10:
-done7:
+skip8:
+done5:
 	VEXTRACTF128 $0x01, Y0, X8
 	VADDPS       X8, X0, X0
 	VUNPCKHPD    X0, X0, X8
@@ -21824,21 +21560,13 @@ done7:
 	ADDQ  stride+8(FP), SI
 	MOVQ  stride+8(FP), DI
 	SHLQ  $0x02, DI
+	MOVQ  z+64(FP), R8
+	MOVQ  bytes+16(FP), R9
+	SUBQ  $+64, R9
+	JLT   rest10
 
-double11:
-	CMPQ DI, $+8192
-	JGE  far12
-	SHLQ $0x01, DI
-	JMP  double11
-
-far12:
-	MOVQ z+64(FP), R8
-	MOVQ bytes+16(FP), R9
-	SUBQ $+64, R9
-	JLT  rest14
-
-loop13:
-	PREFETCHT1  (SI)(DI*1)
+loop9:
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VMOVUPS     (BX), Y9
 	VFMADD231PS Y9, Y0, Y8
@@ -21877,14 +21605,14 @@ loop13:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 	SUBQ        $+64, R9
-	JGE         loop13
+	JGE         loop9
 
-rest14:
+rest10:
 	TESTQ       $+63, R9
-	JEQ         done15
+	JEQ         done11
 	TESTQ       $+32, R9
-	JEQ         skip16
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip12
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VMOVUPS     (BX), Y9
 	VFMADD231PS Y9, Y0, Y8
@@ -21907,12 +21635,12 @@ rest14:
 	ADDQ        $+32, SI
 	ADDQ        $+32, R8
 
-skip16:
+skip12:
 	TESTQ       $+31, R9
-	JEQ         done15
+	JEQ         done11
 	TESTQ       $+16, R9
-	JEQ         skip17
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip13
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), X8
 	VMOVUPS     (BX), X9
 	VFMADD231PS Y9, Y0, Y8
@@ -21935,10 +21663,10 @@ skip16:
 	ADDQ        $+16, SI
 	ADDQ        $+16, R8
 
-skip17:
+skip13:
 	TESTQ       $+8, R9
-	JEQ         skip18
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip14
+	PREFETCHT0  (SI)(DI*1)
 	VMOVSD      (R8), X8
 	VMOVSD      (BX), X9
 	VFMADD231PS Y9, Y0, Y8
@@ -21956,8 +21684,8 @@ skip17:
 	VADDPS      Y10, Y8, Y8
 	VMOVSD      X8, (R8)
 
-skip18:
-done15:
+skip14:
+done11:
 	ADDQ $+4, AX
 	LEAQ 4(AX), BX
 	MOVQ count+24(FP), CX
@@ -21969,9 +21697,9 @@ done2:
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JLT  done20
+	JLT  done16
 
-rows19:
+rows15:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	LEAQ   (AX), BX
@@ -21981,9 +21709,9 @@ rows19:
 	MOVQ   x+32(FP), CX
 	MOVQ   bytes+16(FP), DX
 	SUBQ   $+64, DX
-	JLT    rest22
+	JLT    rest18
 
-loop21:
+loop17:
 	VMOVUPS     (CX), Y2
 	VPERMILPS   $0xb1, Y2, Y3
 	VMOVUPS     (BX), Y4
@@ -21997,13 +21725,13 @@ loop21:
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 	SUBQ        $+64, DX
-	JGE         loop21
+	JGE         loop17
 
-rest22:
+rest18:
 	TESTQ       $+63, DX
-	JEQ         done23
+	JEQ         done19
 	TESTQ       $+32, DX
-	JEQ         skip24
+	JEQ         skip20
 	VMOVUPS     (CX), Y2
 	VPERMILPS   $0xb1, Y2, Y3
 	VMOVUPS     (BX), Y4
@@ -22012,11 +21740,11 @@ rest22:
 	ADDQ        $+32, BX
 	ADDQ        $+32, CX
 
-skip24:
+skip20:
 	TESTQ       $+31, DX
-	JEQ         done23
+	JEQ         done19
 	TESTQ       $+16, DX
-	JEQ         skip25
+	JEQ         skip21
 	VMOVUPS     (CX), X2
 	VPERMILPS   $0xb1, Y2, Y3
 	VMOVUPS     (BX), X4
@@ -22025,17 +21753,17 @@ skip24:
 	ADDQ        $+16, BX
 	ADDQ        $+16, CX
 
-skip25:
+skip21:
 	TESTQ       $+8, DX
-	JEQ         skip26
+	JEQ         skip22
 	VMOVSD      (CX), X2
 	VPERMILPS   $0xb1, Y2, Y3
 	VMOVSD      (BX), X4
 	VFMADD231PS Y2, Y4, Y0
 	VFMADD231PS Y3, Y4, Y1
 
-skip26:
-done23:
+skip22:
+done19:
 	VEXTRACTF128 $0x01, Y0, X2
 	VADDPS       X2, X0, X0
 	VUNPCKHPD    X0, X0, X2
@@ -22090,9 +21818,9 @@ done23:
 	MOVQ  z+64(FP), CX
 	MOVQ  bytes+16(FP), DX
 	SUBQ  $+64, DX
-	JLT   rest28
+	JLT   rest24
 
-loop27:
+loop23:
 	VMOVUPS     (CX), Y2
 	VMOVUPS     (BX), Y3
 	VFMADD231PS Y3, Y0, Y2
@@ -22110,13 +21838,13 @@ loop27:
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 	SUBQ        $+64, DX
-	JGE         loop27
+	JGE         loop23
 
-rest28:
+rest24:
 	TESTQ       $+63, DX
-	JEQ         done29
+	JEQ         done25
 	TESTQ       $+32, DX
-	JEQ         skip30
+	JEQ         skip26
 	VMOVUPS     (CX), Y2
 	VMOVUPS     (BX), Y3
 	VFMADD231PS Y3, Y0, Y2
@@ -22127,11 +21855,11 @@ rest28:
 	ADDQ        $+32, BX
 	ADDQ        $+32, CX
 
-skip30:
+skip26:
 	TESTQ       $+31, DX
-	JEQ         done29
+	JEQ         done25
 	TESTQ       $+16, DX
-	JEQ         skip31
+	JEQ         skip27
 	VMOVUPS     (CX), X2
 	VMOVUPS     (BX), X3
 	VFMADD231PS Y3, Y0, Y2
@@ -22142,9 +21870,9 @@ skip30:
 	ADDQ        $+16, BX
 	ADDQ        $+16, CX
 
-skip31:
+skip27:
 	TESTQ       $+8, DX
-	JEQ         skip32
+	JEQ         skip28
 	VMOVSD      (CX), X2
 	VMOVSD      (BX), X3
 	VFMADD231PS Y3, Y0, Y2
@@ -22153,15 +21881,15 @@ skip31:
 	VADDPS      Y4, Y2, Y2
 	VMOVSD      X2, (CX)
 
-skip32:
-done29:
+skip28:
+done25:
 	ADDQ $+1, AX
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows19
+	JGE  rows15
 
-done20:
+done16:
 	VZEROUPPER
 	RET
 
@@ -22197,23 +21925,15 @@ rows1:
 	ADDQ   stride+8(FP), SI
 	MOVQ   stride+8(FP), DI
 	SHLQ   $0x02, DI
+	MOVQ   x+32(FP), R8
+	MOVQ   bytes+16(FP), R9
+	SUBQ   $+64, R9
+	JLT    rest4
 
-double3:
-	CMPQ DI, $+8192
-	JGE  far4
-	SHLQ $0x01, DI
-	JMP  double3
-
-far4:
-	MOVQ x+32(FP), R8
-	MOVQ bytes+16(FP), R9
-	SUBQ $+64, R9
-	JLT  rest6
-
-loop5:
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
+loop3:
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), Y8
 	VPERMILPD   $0x55, Y8, Y9
 	VMOVUPS     (BX), Y10
@@ -22248,16 +21968,16 @@ loop5:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 	SUBQ        $+64, R9
-	JGE         loop5
+	JGE         loop3
 
-rest6:
+rest4:
 	TESTQ       $+63, R9
-	JEQ         done7
+	JEQ         done5
 	TESTQ       $+32, R9
-	JEQ         skip8
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
+	JEQ         skip6
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), Y8
 	VPERMILPD   $0x55, Y8, Y9
 	VMOVUPS     (BX), Y10
@@ -22278,14 +21998,14 @@ rest6:
 	ADDQ        $+32, SI
 	ADDQ        $+32, R8
 
-skip8:
+skip6:
 	TESTQ       $+31, R9
-	JEQ         done7
+	JEQ         done5
 	TESTQ       $+16, R9
-	JEQ         skip9
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
+	JEQ         skip7
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
 	VMOVUPS     (R8), X8
 	VPERMILPD   $0x55, Y8, Y9
 	VMOVUPS     (BX), X10
@@ -22301,8 +22021,8 @@ skip8:
 	VFMADD231PD Y8, Y10, Y6
 	VFMADD231PD Y9, Y10, Y7
 
-skip9:
-done7:
+skip7:
+done5:
 	VEXTRACTF128 $0x01, Y0, X8
 	VADDPD       X8, X0, X0
 	VEXTRACTF128 $0x01, Y1, X8
@@ -22449,21 +22169,13 @@ done7:
 	ADDQ  stride+8(FP), SI
 	MOVQ  stride+8(FP), DI
 	SHLQ  $0x02, DI
+	MOVQ  z+64(FP), R8
+	MOVQ  bytes+16(FP), R9
+	SUBQ  $+64, R9
+	JLT   rest9
 
-double10:
-	CMPQ DI, $+8192
-	JGE  far11
-	SHLQ $0x01, DI
-	JMP  double10
-
-far11:
-	MOVQ z+64(FP), R8
-	MOVQ bytes+16(FP), R9
-	SUBQ $+64, R9
-	JLT  rest13
-
-loop12:
-	PREFETCHT1  (SI)(DI*1)
+loop8:
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VMOVUPS     (BX), Y9
 	VFMADD231PD Y9, Y0, Y8
@@ -22502,14 +22214,14 @@ loop12:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 	SUBQ        $+64, R9
-	JGE         loop12
+	JGE         loop8
 
-rest13:
+rest9:
 	TESTQ       $+63, R9
-	JEQ         done14
+	JEQ         done10
 	TESTQ       $+32, R9
-	JEQ         skip15
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip11
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Y8
 	VMOVUPS     (BX), Y9
 	VFMADD231PD Y9, Y0, Y8
@@ -22532,12 +22244,12 @@ rest13:
 	ADDQ        $+32, SI
 	ADDQ        $+32, R8
 
-skip15:
+skip11:
 	TESTQ       $+31, R9
-	JEQ         done14
+	JEQ         done10
 	TESTQ       $+16, R9
-	JEQ         skip16
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip12
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), X8
 	VMOVUPS     (BX), X9
 	VFMADD231PD Y9, Y0, Y8
@@ -22555,8 +22267,8 @@ skip15:
 	VADDPD      Y10, Y8, Y8
 	VMOVUPS     X8, (R8)
 
-skip16:
-done14:
+skip12:
+done10:
 	ADDQ $+4, AX
 	LEAQ 4(AX), BX
 	MOVQ count+24(FP), CX
@@ -22568,9 +22280,9 @@ done2:
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JLT  done18
+	JLT  done14
 
-rows17:
+rows13:
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
 	LEAQ   (AX), BX
@@ -22580,9 +22292,9 @@ rows17:
 	MOVQ   x+32(FP), CX
 	MOVQ   bytes+16(FP), DX
 	SUBQ   $+64, DX
-	JLT    rest20
+	JLT    rest16
 
-loop19:
+loop15:
 	VMOVUPS     (CX), Y2
 	VPERMILPD   $0x55, Y2, Y3
 	VMOVUPS     (BX), Y4
@@ -22596,13 +22308,13 @@ loop19:
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 	SUBQ        $+64, DX
-	JGE         loop19
+	JGE         loop15
 
-rest20:
+rest16:
 	TESTQ       $+63, DX
-	JEQ         done21
+	JEQ         done17
 	TESTQ       $+32, DX
-	JEQ         skip22
+	JEQ         skip18
 	VMOVUPS     (CX), Y2
 	VPERMILPD   $0x55, Y2, Y3
 	VMOVUPS     (BX), Y4
@@ -22611,19 +22323,19 @@ rest20:
 	ADDQ        $+32, BX
 	ADDQ        $+32, CX
 
-skip22:
+skip18:
 	TESTQ       $+31, DX
-	JEQ         done21
+	JEQ         done17
 	TESTQ       $+16, DX
-	JEQ         skip23
+	JEQ         skip19
 	VMOVUPS     (CX), X2
 	VPERMILPD   $0x55, Y2, Y3
 	VMOVUPS     (BX), X4
 	VFMADD231PD Y2, Y4, Y0
 	VFMADD231PD Y3, Y4, Y1
 
-skip23:
-done21:
+skip19:
+done17:
 	VEXTRACTF128 $0x01, Y0, X2
 	VADDPD       X2, X0, X0
 	VEXTRACTF128 $0x01, Y1, X2
@@ -22666,9 +22378,9 @@ done21:
 	MOVQ  z+64(FP), CX
 	MOVQ  bytes+16(FP), DX
 	SUBQ  $+64, DX
-	JLT   rest25
+	JLT   rest21
 
-loop24:
+loop20:
 	VMOVUPS     (CX), Y2
 	VMOVUPS     (BX), Y3
 	VFMADD231PD Y3, Y0, Y2
@@ -22686,13 +22398,13 @@ loop24:
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 	SUBQ        $+64, DX
-	JGE         loop24
+	JGE         loop20
 
-rest25:
+rest21:
 	TESTQ       $+63, DX
-	JEQ         done26
+	JEQ         done22
 	TESTQ       $+32, DX
-	JEQ         skip27
+	JEQ         skip23
 	VMOVUPS     (CX), Y2
 	VMOVUPS     (BX), Y3
 	VFMADD231PD Y3, Y0, Y2
@@ -22703,11 +22415,11 @@ rest25:
 	ADDQ        $+32, BX
 	ADDQ        $+32, CX
 
-skip27:
+skip23:
 	TESTQ       $+31, DX
-	JEQ         done26
+	JEQ         done22
 	TESTQ       $+16, DX
-	JEQ         skip28
+	JEQ         skip24
 	VMOVUPS     (CX), X2
 	VMOVUPS     (BX), X3
 	VFMADD231PD Y3, Y0, Y2
@@ -22716,15 +22428,15 @@ skip27:
 	VADDPD      Y4, Y2, Y2
 	VMOVUPS     X2, (CX)
 
-skip28:
-done26:
+skip24:
+done22:
 	ADDQ $+1, AX
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows17
+	JGE  rows13
 
-done18:
+done14:
 	VZEROUPPER
 	RET
 
@@ -22758,28 +22470,28 @@ rows1:
 	JLT    rest4
 
 loop3:
-	PREFETCHT1  8192(BX)
+	PREFETCHT0  4096(BX)
 	VMOVUPS     (BX), Z8
 	VFMADD231PS Z8, Z8, Z0
-	PREFETCHT1  8256(BX)
+	PREFETCHT0  4160(BX)
 	VMOVUPS     64(BX), Z8
 	VFMADD231PS Z8, Z8, Z1
-	PREFETCHT1  8320(BX)
+	PREFETCHT0  4224(BX)
 	VMOVUPS     128(BX), Z8
 	VFMADD231PS Z8, Z8, Z2
-	PREFETCHT1  8384(BX)
+	PREFETCHT0  4288(BX)
 	VMOVUPS     192(BX), Z8
 	VFMADD231PS Z8, Z8, Z3
-	PREFETCHT1  8448(BX)
+	PREFETCHT0  4352(BX)
 	VMOVUPS     256(BX), Z8
 	VFMADD231PS Z8, Z8, Z4
-	PREFETCHT1  8512(BX)
+	PREFETCHT0  4416(BX)
 	VMOVUPS     320(BX), Z8
 	VFMADD231PS Z8, Z8, Z5
-	PREFETCHT1  8576(BX)
+	PREFETCHT0  4480(BX)
 	VMOVUPS     384(BX), Z8
 	VFMADD231PS Z8, Z8, Z6
-	PREFETCHT1  8640(BX)
+	PREFETCHT0  4544(BX)
 	VMOVUPS     448(BX), Z8
 	VFMADD231PS Z8, Z8, Z7
 	ADDQ        $+512, BX
@@ -22791,16 +22503,16 @@ rest4:
 	JEQ         done5
 	TESTQ       $+256, DX
 	JEQ         skip6
-	PREFETCHT1  8192(BX)
+	PREFETCHT0  4096(BX)
 	VMOVUPS     (BX), Z8
 	VFMADD231PS Z8, Z8, Z0
-	PREFETCHT1  8256(BX)
+	PREFETCHT0  4160(BX)
 	VMOVUPS     64(BX), Z8
 	VFMADD231PS Z8, Z8, Z1
-	PREFETCHT1  8320(BX)
+	PREFETCHT0  4224(BX)
 	VMOVUPS     128(BX), Z8
 	VFMADD231PS Z8, Z8, Z2
-	PREFETCHT1  8384(BX)
+	PREFETCHT0  4288(BX)
 	VMOVUPS     192(BX), Z8
 	VFMADD231PS Z8, Z8, Z3
 	ADDQ        $+256, BX
@@ -22808,10 +22520,10 @@ rest4:
 skip6:
 	TESTQ       $+128, DX
 	JEQ         skip7
-	PREFETCHT1  8192(BX)
+	PREFETCHT0  4096(BX)
 	VMOVUPS     (BX), Z8
 	VFMADD231PS Z8, Z8, Z4
-	PREFETCHT1  8256(BX)
+	PREFETCHT0  4160(BX)
 	VMOVUPS     64(BX), Z8
 	VFMADD231PS Z8, Z8, Z5
 	ADDQ        $+128, BX
@@ -22819,7 +22531,7 @@ skip6:
 skip7:
 	TESTQ       $+64, DX
 	JEQ         skip8
-	PREFETCHT1  8192(BX)
+	PREFETCHT0  4096(BX)
 	VMOVUPS     (BX), Z8
 	VFMADD231PS Z8, Z8, Z6
 	ADDQ        $+64, BX
@@ -22831,7 +22543,7 @@ skip8:
 	MOVQ        $-1, R15
 	BZHIQ       DX, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT1  8192(BX)
+	PREFETCHT0  4096(BX)
 	VMOVDQU8.Z  (BX), K1, Z8
 	VFMADD231PS Z8, Z8, Z7
 
@@ -22894,28 +22606,28 @@ rows1:
 	JLT    rest4
 
 loop3:
-	PREFETCHT1  8192(BX)
+	PREFETCHT0  4096(BX)
 	VMOVUPS     (BX), Z8
 	VFMADD231PD Z8, Z8, Z0
-	PREFETCHT1  8256(BX)
+	PREFETCHT0  4160(BX)
 	VMOVUPS     64(BX), Z8
 	VFMADD231PD Z8, Z8, Z1
-	PREFETCHT1  8320(BX)
+	PREFETCHT0  4224(BX)
 	VMOVUPS     128(BX), Z8
 	VFMADD231PD Z8, Z8, Z2
-	PREFETCHT1  8384(BX)
+	PREFETCHT0  4288(BX)
 	VMOVUPS     192(BX), Z8
 	VFMADD231PD Z8, Z8, Z3
-	PREFETCHT1  8448(BX)
+	PREFETCHT0  4352(BX)
 	VMOVUPS     256(BX), Z8
 	VFMADD231PD Z8, Z8, Z4
-	PREFETCHT1  8512(BX)
+	PREFETCHT0  4416(BX)
 	VMOVUPS     320(BX), Z8
 	VFMADD231PD Z8, Z8, Z5
-	PREFETCHT1  8576(BX)
+	PREFETCHT0  4480(BX)
 	VMOVUPS     384(BX), Z8
 	VFMADD231PD Z8, Z8, Z6
-	PREFETCHT1  8640(BX)
+	PREFETCHT0  4544(BX)
 	VMOVUPS     448(BX), Z8
 	VFMADD231PD Z8, Z8, Z7
 	ADDQ        $+512, BX
@@ -22927,16 +22639,16 @@ rest4:
 	JEQ         done5
 	TESTQ       $+256, DX
 	JEQ         skip6
-	PREFETCHT1  8192(BX)
+	PREFETCHT0  4096(BX)
 	VMOVUPS     (BX), Z8
 	VFMADD231PD Z8, Z8, Z0
-	PREFETCHT1  8256(BX)
+	PREFETCHT0  4160(BX)
 	VMOVUPS     64(BX), Z8
 	VFMADD231PD Z8, Z8, Z1
-	PREFETCHT1  8320(BX)
+	PREFETCHT0  4224(BX)
 	VMOVUPS     128(BX), Z8
 	VFMADD231PD Z8, Z8, Z2
-	PREFETCHT1  8384(BX)
+	PREFETCHT0  4288(BX)
 	VMOVUPS     192(BX), Z8
 	VFMADD231PD Z8, Z8, Z3
 	ADDQ        $+256, BX
@@ -22944,10 +22656,10 @@ rest4:
 skip6:
 	TESTQ       $+128, DX
 	JEQ         skip7
-	PREFETCHT1  8192(BX)
+	PREFETCHT0  4096(BX)
 	VMOVUPS     (BX), Z8
 	VFMADD231PD Z8, Z8, Z4
-	PREFETCHT1  8256(BX)
+	PREFETCHT0  4160(BX)
 	VMOVUPS     64(BX), Z8
 	VFMADD231PD Z8, Z8, Z5
 	ADDQ        $+128, BX
@@ -22955,7 +22667,7 @@ skip6:
 skip7:
 	TESTQ       $+64, DX
 	JEQ         skip8
-	PREFETCHT1  8192(BX)
+	PREFETCHT0  4096(BX)
 	VMOVUPS     (BX), Z8
 	VFMADD231PD Z8, Z8, Z6
 	ADDQ        $+64, BX
@@ -22967,7 +22679,7 @@ skip8:
 	MOVQ        $-1, R15
 	BZHIQ       DX, R15, R15
 	KMOVQ       R15, K1
-	PREFETCHT1  8192(BX)
+	PREFETCHT0  4096(BX)
 	VMOVDQU8.Z  (BX), K1, Z8
 	VFMADD231PD Z8, Z8, Z7
 
@@ -23027,22 +22739,22 @@ rows1:
 	JLT    rest4
 
 loop3:
-	PREFETCHT1  8192(BX)
+	PREFETCHT0  4096(BX)
 	VMOVUPS     (BX), Y8
 	VFMADD231PS Y8, Y8, Y0
 	VMOVUPS     32(BX), Y8
 	VFMADD231PS Y8, Y8, Y1
-	PREFETCHT1  8256(BX)
+	PREFETCHT0  4160(BX)
 	VMOVUPS     64(BX), Y8
 	VFMADD231PS Y8, Y8, Y2
 	VMOVUPS     96(BX), Y8
 	VFMADD231PS Y8, Y8, Y3
-	PREFETCHT1  8320(BX)
+	PREFETCHT0  4224(BX)
 	VMOVUPS     128(BX), Y8
 	VFMADD231PS Y8, Y8, Y4
 	VMOVUPS     160(BX), Y8
 	VFMADD231PS Y8, Y8, Y5
-	PREFETCHT1  8384(BX)
+	PREFETCHT0  4288(BX)
 	VMOVUPS     192(BX), Y8
 	VFMADD231PS Y8, Y8, Y6
 	VMOVUPS     224(BX), Y8
@@ -23056,12 +22768,12 @@ rest4:
 	JEQ         done5
 	TESTQ       $+128, DX
 	JEQ         skip6
-	PREFETCHT1  8192(BX)
+	PREFETCHT0  4096(BX)
 	VMOVUPS     (BX), Y8
 	VFMADD231PS Y8, Y8, Y0
 	VMOVUPS     32(BX), Y8
 	VFMADD231PS Y8, Y8, Y1
-	PREFETCHT1  8256(BX)
+	PREFETCHT0  4160(BX)
 	VMOVUPS     64(BX), Y8
 	VFMADD231PS Y8, Y8, Y2
 	VMOVUPS     96(BX), Y8
@@ -23071,7 +22783,7 @@ rest4:
 skip6:
 	TESTQ       $+64, DX
 	JEQ         skip7
-	PREFETCHT1  8192(BX)
+	PREFETCHT0  4096(BX)
 	VMOVUPS     (BX), Y8
 	VFMADD231PS Y8, Y8, Y4
 	VMOVUPS     32(BX), Y8
@@ -23081,7 +22793,7 @@ skip6:
 skip7:
 	TESTQ       $+32, DX
 	JEQ         skip8
-	PREFETCHT1  8192(BX)
+	PREFETCHT0  4096(BX)
 	VMOVUPS     (BX), Y8
 	VFMADD231PS Y8, Y8, Y6
 	ADDQ        $+32, BX
@@ -23091,7 +22803,7 @@ skip8:
 	JEQ         done5
 	TESTQ       $+16, DX
 	JEQ         skip9
-	PREFETCHT1  8192(BX)
+	PREFETCHT0  4096(BX)
 	VMOVUPS     (BX), X8
 	VFMADD231PS Y8, Y8, Y7
 	ADDQ        $+16, BX
@@ -23099,7 +22811,7 @@ skip8:
 skip9:
 	TESTQ       $+8, DX
 	JEQ         skip10
-	PREFETCHT1  8192(BX)
+	PREFETCHT0  4096(BX)
 	VMOVSD      (BX), X8
 	VFMADD231PS Y8, Y8, Y0
 	ADDQ        $+8, BX
@@ -23107,7 +22819,7 @@ skip9:
 skip10:
 	TESTQ       $+4, DX
 	JEQ         skip11
-	PREFETCHT1  8192(BX)
+	PREFETCHT0  4096(BX)
 	VMOVSS      (BX), X8
 	VFMADD231PS Y8, Y8, Y1
 
@@ -23169,22 +22881,22 @@ rows1:
 	JLT    rest4
 
 loop3:
-	PREFETCHT1  8192(BX)
+	PREFETCHT0  4096(BX)
 	VMOVUPS     (BX), Y8
 	VFMADD231PD Y8, Y8, Y0
 	VMOVUPS     32(BX), Y8
 	VFMADD231PD Y8, Y8, Y1
-	PREFETCHT1  8256(BX)
+	PREFETCHT0  4160(BX)
 	VMOVUPS     64(BX), Y8
 	VFMADD231PD Y8, Y8, Y2
 	VMOVUPS     96(BX), Y8
 	VFMADD231PD Y8, Y8, Y3
-	PREFETCHT1  8320(BX)
+	PREFETCHT0  4224(BX)
 	VMOVUPS     128(BX), Y8
 	VFMADD231PD Y8, Y8, Y4
 	VMOVUPS     160(BX), Y8
 	VFMADD231PD Y8, Y8, Y5
-	PREFETCHT1  8384(BX)
+	PREFETCHT0  4288(BX)
 	VMOVUPS     192(BX), Y8
 	VFMADD231PD Y8, Y8, Y6
 	VMOVUPS     224(BX), Y8
@@ -23198,12 +22910,12 @@ rest4:
 	JEQ         done5
 	TESTQ       $+128, DX
 	JEQ         skip6
-	PREFETCHT1  8192(BX)
+	PREFETCHT0  4096(BX)
 	VMOVUPS     (BX), Y8
 	VFMADD231PD Y8, Y8, Y0
 	VMOVUPS     32(BX), Y8
 	VFMADD231PD Y8, Y8, Y1
-	PREFETCHT1  8256(BX)
+	PREFETCHT0  4160(BX)
 	VMOVUPS     64(BX), Y8
 	VFMADD231PD Y8, Y8, Y2
 	VMOVUPS     96(BX), Y8
@@ -23213,7 +22925,7 @@ rest4:
 skip6:
 	TESTQ       $+64, DX
 	JEQ         skip7
-	PREFETCHT1  8192(BX)
+	PREFETCHT0  4096(BX)
 	VMOVUPS     (BX), Y8
 	VFMADD231PD Y8, Y8, Y4
 	VMOVUPS     32(BX), Y8
@@ -23223,7 +22935,7 @@ skip6:
 skip7:
 	TESTQ       $+32, DX
 	JEQ         skip8
-	PREFETCHT1  8192(BX)
+	PREFETCHT0  4096(BX)
 	VMOVUPS     (BX), Y8
 	VFMADD231PD Y8, Y8, Y6
 	ADDQ        $+32, BX
@@ -23233,7 +22945,7 @@ skip8:
 	JEQ         done5
 	TESTQ       $+16, DX
 	JEQ         skip9
-	PREFETCHT1  8192(BX)
+	PREFETCHT0  4096(BX)
 	VMOVUPS     (BX), X8
 	VFMADD231PD Y8, Y8, Y7
 	ADDQ        $+16, BX
@@ -23241,7 +22953,7 @@ skip8:
 skip9:
 	TESTQ       $+8, DX
 	JEQ         skip10
-	PREFETCHT1  8192(BX)
+	PREFETCHT0  4096(BX)
 	VMOVSD      (BX), X8
 	VFMADD231PD Y8, Y8, Y0
 
@@ -23310,24 +23022,16 @@ rows1:
 	ADDQ         stride+8(FP), SI
 	MOVQ         stride+8(FP), DI
 	SHLQ         $0x02, DI
+	MOVQ         sum+40(FP), R8
+	MOVQ         bytes+16(FP), R9
+	SUBQ         $+128, R9
+	JLT          rest4
 
-double3:
-	CMPQ DI, $+8192
-	JGE  far4
-	SHLQ $0x01, DI
-	JMP  double3
-
-far4:
-	MOVQ sum+40(FP), R8
-	MOVQ bytes+16(FP), R9
-	SUBQ $+128, R9
-	JLT  rest6
-
-loop5:
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
-	PREFETCHT1  (SI)(DI*1)
+loop3:
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Z4
 	VMOVUPS     (BX), Z5
 	VMULPS      Z0, Z5, Z5
@@ -23342,10 +23046,10 @@ loop5:
 	VMULPS      Z3, Z5, Z5
 	VFMADD231PS Z5, Z5, Z4
 	VMOVUPS     Z4, (R8)
-	PREFETCHT1  64(BX)(DI*1)
-	PREFETCHT1  64(CX)(DI*1)
-	PREFETCHT1  64(DX)(DI*1)
-	PREFETCHT1  64(SI)(DI*1)
+	PREFETCHT0  64(BX)(DI*1)
+	PREFETCHT0  64(CX)(DI*1)
+	PREFETCHT0  64(DX)(DI*1)
+	PREFETCHT0  64(SI)(DI*1)
 	VMOVUPS     64(R8), Z4
 	VMOVUPS     64(BX), Z5
 	VMULPS      Z0, Z5, Z5
@@ -23366,17 +23070,17 @@ loop5:
 	ADDQ        $+128, SI
 	ADDQ        $+128, R8
 	SUBQ        $+128, R9
-	JGE         loop5
+	JGE         loop3
 
-rest6:
+rest4:
 	TESTQ       $+127, R9
-	JEQ         done7
+	JEQ         done5
 	TESTQ       $+64, R9
-	JEQ         skip8
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip6
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Z4
 	VMOVUPS     (BX), Z5
 	VMULPS      Z0, Z5, Z5
@@ -23397,15 +23101,15 @@ rest6:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 
-skip8:
+skip6:
 	TESTQ       $+63, R9
-	JEQ         done7
+	JEQ         done5
 	TESTQ       $+32, R9
-	JEQ         skip9
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip7
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Y4
 	VMOVUPS     (BX), Y5
 	VMULPS      Z0, Z5, Z5
@@ -23426,13 +23130,13 @@ skip8:
 	ADDQ        $+32, SI
 	ADDQ        $+32, R8
 
-skip9:
+skip7:
 	TESTQ       $+16, R9
-	JEQ         skip10
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip8
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), X4
 	VMOVUPS     (BX), X5
 	VMULPS      Z0, Z5, Z5
@@ -23453,13 +23157,13 @@ skip9:
 	ADDQ        $+16, SI
 	ADDQ        $+16, R8
 
-skip10:
+skip8:
 	TESTQ       $+8, R9
-	JEQ         skip11
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip9
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
+	PREFETCHT0  (SI)(DI*1)
 	VMOVSD      (R8), X4
 	VMOVSD      (BX), X5
 	VMULPS      Z0, Z5, Z5
@@ -23480,13 +23184,13 @@ skip10:
 	ADDQ        $+8, SI
 	ADDQ        $+8, R8
 
-skip11:
+skip9:
 	TESTQ       $+4, R9
-	JEQ         skip12
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip10
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
+	PREFETCHT0  (SI)(DI*1)
 	VMOVSS      (R8), X4
 	VMOVSS      (BX), X5
 	VMULPS      Z0, Z5, Z5
@@ -23502,8 +23206,8 @@ skip11:
 	VFMADD231PS Z5, Z5, Z4
 	VMOVSS      X4, (R8)
 
-skip12:
-done7:
+skip10:
+done5:
 	ADDQ $+4, AX
 	LEAQ 4(AX), BX
 	MOVQ count+24(FP), CX
@@ -23515,9 +23219,9 @@ done2:
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JLT  done14
+	JLT  done12
 
-rows13:
+rows11:
 	MOVQ         s+32(FP), BX
 	VMOVSD       (BX)(AX*8), X0
 	VCVTSD2SS    X0, X0, X0
@@ -23529,9 +23233,9 @@ rows13:
 	MOVQ         sum+40(FP), CX
 	MOVQ         bytes+16(FP), DX
 	SUBQ         $+128, DX
-	JLT          rest16
+	JLT          rest14
 
-loop15:
+loop13:
 	VMOVUPS     (CX), Z1
 	VMOVUPS     (BX), Z2
 	VMULPS      Z0, Z2, Z2
@@ -23545,13 +23249,13 @@ loop15:
 	ADDQ        $+128, BX
 	ADDQ        $+128, CX
 	SUBQ        $+128, DX
-	JGE         loop15
+	JGE         loop13
 
-rest16:
+rest14:
 	TESTQ       $+127, DX
-	JEQ         done17
+	JEQ         done15
 	TESTQ       $+64, DX
-	JEQ         skip18
+	JEQ         skip16
 	VMOVUPS     (CX), Z1
 	VMOVUPS     (BX), Z2
 	VMULPS      Z0, Z2, Z2
@@ -23560,11 +23264,11 @@ rest16:
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 
-skip18:
+skip16:
 	TESTQ       $+63, DX
-	JEQ         done17
+	JEQ         done15
 	TESTQ       $+32, DX
-	JEQ         skip19
+	JEQ         skip17
 	VMOVUPS     (CX), Y1
 	VMOVUPS     (BX), Y2
 	VMULPS      Z0, Z2, Z2
@@ -23573,9 +23277,9 @@ skip18:
 	ADDQ        $+32, BX
 	ADDQ        $+32, CX
 
-skip19:
+skip17:
 	TESTQ       $+16, DX
-	JEQ         skip20
+	JEQ         skip18
 	VMOVUPS     (CX), X1
 	VMOVUPS     (BX), X2
 	VMULPS      Z0, Z2, Z2
@@ -23584,9 +23288,9 @@ skip19:
 	ADDQ        $+16, BX
 	ADDQ        $+16, CX
 
-skip20:
+skip18:
 	TESTQ       $+8, DX
-	JEQ         skip21
+	JEQ         skip19
 	VMOVSD      (CX), X1
 	VMOVSD      (BX), X2
 	VMULPS      Z0, Z2, Z2
@@ -23595,24 +23299,24 @@ skip20:
 	ADDQ        $+8, BX
 	ADDQ        $+8, CX
 
-skip21:
+skip19:
 	TESTQ       $+4, DX
-	JEQ         skip22
+	JEQ         skip20
 	VMOVSS      (CX), X1
 	VMOVSS      (BX), X2
 	VMULPS      Z0, Z2, Z2
 	VFMADD231PS Z2, Z2, Z1
 	VMOVSS      X1, (CX)
 
-skip22:
-done17:
+skip20:
+done15:
 	ADDQ $+1, AX
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows13
+	JGE  rows11
 
-done14:
+done12:
 	VZEROUPPER
 	RET
 
@@ -23652,24 +23356,16 @@ rows1:
 	ADDQ         stride+8(FP), SI
 	MOVQ         stride+8(FP), DI
 	SHLQ         $0x02, DI
+	MOVQ         sum+40(FP), R8
+	MOVQ         bytes+16(FP), R9
+	SUBQ         $+128, R9
+	JLT          rest4
 
-double3:
-	CMPQ DI, $+8192
-	JGE  far4
-	SHLQ $0x01, DI
-	JMP  double3
-
-far4:
-	MOVQ sum+40(FP), R8
-	MOVQ bytes+16(FP), R9
-	SUBQ $+128, R9
-	JLT  rest6
-
-loop5:
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
-	PREFETCHT1  (SI)(DI*1)
+loop3:
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Z4
 	VMOVUPS     (BX), Z5
 	VMULPD      Z0, Z5, Z5
@@ -23684,10 +23380,10 @@ loop5:
 	VMULPD      Z3, Z5, Z5
 	VFMADD231PD Z5, Z5, Z4
 	VMOVUPS     Z4, (R8)
-	PREFETCHT1  64(BX)(DI*1)
-	PREFETCHT1  64(CX)(DI*1)
-	PREFETCHT1  64(DX)(DI*1)
-	PREFETCHT1  64(SI)(DI*1)
+	PREFETCHT0  64(BX)(DI*1)
+	PREFETCHT0  64(CX)(DI*1)
+	PREFETCHT0  64(DX)(DI*1)
+	PREFETCHT0  64(SI)(DI*1)
 	VMOVUPS     64(R8), Z4
 	VMOVUPS     64(BX), Z5
 	VMULPD      Z0, Z5, Z5
@@ -23708,17 +23404,17 @@ loop5:
 	ADDQ        $+128, SI
 	ADDQ        $+128, R8
 	SUBQ        $+128, R9
-	JGE         loop5
+	JGE         loop3
 
-rest6:
+rest4:
 	TESTQ       $+127, R9
-	JEQ         done7
+	JEQ         done5
 	TESTQ       $+64, R9
-	JEQ         skip8
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip6
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Z4
 	VMOVUPS     (BX), Z5
 	VMULPD      Z0, Z5, Z5
@@ -23739,15 +23435,15 @@ rest6:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 
-skip8:
+skip6:
 	TESTQ       $+63, R9
-	JEQ         done7
+	JEQ         done5
 	TESTQ       $+32, R9
-	JEQ         skip9
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip7
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Y4
 	VMOVUPS     (BX), Y5
 	VMULPD      Z0, Z5, Z5
@@ -23768,13 +23464,13 @@ skip8:
 	ADDQ        $+32, SI
 	ADDQ        $+32, R8
 
-skip9:
+skip7:
 	TESTQ       $+16, R9
-	JEQ         skip10
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip8
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), X4
 	VMOVUPS     (BX), X5
 	VMULPD      Z0, Z5, Z5
@@ -23795,13 +23491,13 @@ skip9:
 	ADDQ        $+16, SI
 	ADDQ        $+16, R8
 
-skip10:
+skip8:
 	TESTQ       $+8, R9
-	JEQ         skip11
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip9
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
+	PREFETCHT0  (SI)(DI*1)
 	VMOVSD      (R8), X4
 	VMOVSD      (BX), X5
 	VMULPD      Z0, Z5, Z5
@@ -23817,8 +23513,8 @@ skip10:
 	VFMADD231PD Z5, Z5, Z4
 	VMOVSD      X4, (R8)
 
-skip11:
-done7:
+skip9:
+done5:
 	ADDQ $+4, AX
 	LEAQ 4(AX), BX
 	MOVQ count+24(FP), CX
@@ -23830,9 +23526,9 @@ done2:
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JLT  done13
+	JLT  done11
 
-rows12:
+rows10:
 	MOVQ         s+32(FP), BX
 	VMOVSD       (BX)(AX*8), X0
 	VBROADCASTSD X0, Z0
@@ -23843,9 +23539,9 @@ rows12:
 	MOVQ         sum+40(FP), CX
 	MOVQ         bytes+16(FP), DX
 	SUBQ         $+128, DX
-	JLT          rest15
+	JLT          rest13
 
-loop14:
+loop12:
 	VMOVUPS     (CX), Z1
 	VMOVUPS     (BX), Z2
 	VMULPD      Z0, Z2, Z2
@@ -23859,13 +23555,13 @@ loop14:
 	ADDQ        $+128, BX
 	ADDQ        $+128, CX
 	SUBQ        $+128, DX
-	JGE         loop14
+	JGE         loop12
 
-rest15:
+rest13:
 	TESTQ       $+127, DX
-	JEQ         done16
+	JEQ         done14
 	TESTQ       $+64, DX
-	JEQ         skip17
+	JEQ         skip15
 	VMOVUPS     (CX), Z1
 	VMOVUPS     (BX), Z2
 	VMULPD      Z0, Z2, Z2
@@ -23874,11 +23570,11 @@ rest15:
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 
-skip17:
+skip15:
 	TESTQ       $+63, DX
-	JEQ         done16
+	JEQ         done14
 	TESTQ       $+32, DX
-	JEQ         skip18
+	JEQ         skip16
 	VMOVUPS     (CX), Y1
 	VMOVUPS     (BX), Y2
 	VMULPD      Z0, Z2, Z2
@@ -23887,9 +23583,9 @@ skip17:
 	ADDQ        $+32, BX
 	ADDQ        $+32, CX
 
-skip18:
+skip16:
 	TESTQ       $+16, DX
-	JEQ         skip19
+	JEQ         skip17
 	VMOVUPS     (CX), X1
 	VMOVUPS     (BX), X2
 	VMULPD      Z0, Z2, Z2
@@ -23898,24 +23594,24 @@ skip18:
 	ADDQ        $+16, BX
 	ADDQ        $+16, CX
 
-skip19:
+skip17:
 	TESTQ       $+8, DX
-	JEQ         skip20
+	JEQ         skip18
 	VMOVSD      (CX), X1
 	VMOVSD      (BX), X2
 	VMULPD      Z0, Z2, Z2
 	VFMADD231PD Z2, Z2, Z1
 	VMOVSD      X1, (CX)
 
-skip20:
-done16:
+skip18:
+done14:
 	ADDQ $+1, AX
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows12
+	JGE  rows10
 
-done13:
+done11:
 	VZEROUPPER
 	RET
 
@@ -23959,24 +23655,16 @@ rows1:
 	ADDQ         stride+8(FP), SI
 	MOVQ         stride+8(FP), DI
 	SHLQ         $0x02, DI
+	MOVQ         sum+40(FP), R8
+	MOVQ         bytes+16(FP), R9
+	SUBQ         $+64, R9
+	JLT          rest4
 
-double3:
-	CMPQ DI, $+8192
-	JGE  far4
-	SHLQ $0x01, DI
-	JMP  double3
-
-far4:
-	MOVQ sum+40(FP), R8
-	MOVQ bytes+16(FP), R9
-	SUBQ $+64, R9
-	JLT  rest6
-
-loop5:
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
-	PREFETCHT1  (SI)(DI*1)
+loop3:
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Y4
 	VMOVUPS     (BX), Y5
 	VMULPS      Y0, Y5, Y5
@@ -24011,17 +23699,17 @@ loop5:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 	SUBQ        $+64, R9
-	JGE         loop5
+	JGE         loop3
 
-rest6:
+rest4:
 	TESTQ       $+63, R9
-	JEQ         done7
+	JEQ         done5
 	TESTQ       $+32, R9
-	JEQ         skip8
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip6
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Y4
 	VMOVUPS     (BX), Y5
 	VMULPS      Y0, Y5, Y5
@@ -24042,15 +23730,15 @@ rest6:
 	ADDQ        $+32, SI
 	ADDQ        $+32, R8
 
-skip8:
+skip6:
 	TESTQ       $+31, R9
-	JEQ         done7
+	JEQ         done5
 	TESTQ       $+16, R9
-	JEQ         skip9
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip7
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), X4
 	VMOVUPS     (BX), X5
 	VMULPS      Y0, Y5, Y5
@@ -24071,13 +23759,13 @@ skip8:
 	ADDQ        $+16, SI
 	ADDQ        $+16, R8
 
-skip9:
+skip7:
 	TESTQ       $+8, R9
-	JEQ         skip10
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip8
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
+	PREFETCHT0  (SI)(DI*1)
 	VMOVSD      (R8), X4
 	VMOVSD      (BX), X5
 	VMULPS      Y0, Y5, Y5
@@ -24098,13 +23786,13 @@ skip9:
 	ADDQ        $+8, SI
 	ADDQ        $+8, R8
 
-skip10:
+skip8:
 	TESTQ       $+4, R9
-	JEQ         skip11
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip9
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
+	PREFETCHT0  (SI)(DI*1)
 	VMOVSS      (R8), X4
 	VMOVSS      (BX), X5
 	VMULPS      Y0, Y5, Y5
@@ -24120,8 +23808,8 @@ skip10:
 	VFMADD231PS Y5, Y5, Y4
 	VMOVSS      X4, (R8)
 
-skip11:
-done7:
+skip9:
+done5:
 	ADDQ $+4, AX
 	LEAQ 4(AX), BX
 	MOVQ count+24(FP), CX
@@ -24133,9 +23821,9 @@ done2:
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JLT  done13
+	JLT  done11
 
-rows12:
+rows10:
 	MOVQ         s+32(FP), BX
 	VMOVSD       (BX)(AX*8), X0
 	VCVTSD2SS    X0, X0, X0
@@ -24147,9 +23835,9 @@ rows12:
 	MOVQ         sum+40(FP), CX
 	MOVQ         bytes+16(FP), DX
 	SUBQ         $+64, DX
-	JLT          rest15
+	JLT          rest13
 
-loop14:
+loop12:
 	VMOVUPS     (CX), Y1
 	VMOVUPS     (BX), Y2
 	VMULPS      Y0, Y2, Y2
@@ -24163,13 +23851,13 @@ loop14:
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 	SUBQ        $+64, DX
-	JGE         loop14
+	JGE         loop12
 
-rest15:
+rest13:
 	TESTQ       $+63, DX
-	JEQ         done16
+	JEQ         done14
 	TESTQ       $+32, DX
-	JEQ         skip17
+	JEQ         skip15
 	VMOVUPS     (CX), Y1
 	VMOVUPS     (BX), Y2
 	VMULPS      Y0, Y2, Y2
@@ -24178,11 +23866,11 @@ rest15:
 	ADDQ        $+32, BX
 	ADDQ        $+32, CX
 
-skip17:
+skip15:
 	TESTQ       $+31, DX
-	JEQ         done16
+	JEQ         done14
 	TESTQ       $+16, DX
-	JEQ         skip18
+	JEQ         skip16
 	VMOVUPS     (CX), X1
 	VMOVUPS     (BX), X2
 	VMULPS      Y0, Y2, Y2
@@ -24191,9 +23879,9 @@ skip17:
 	ADDQ        $+16, BX
 	ADDQ        $+16, CX
 
-skip18:
+skip16:
 	TESTQ       $+8, DX
-	JEQ         skip19
+	JEQ         skip17
 	VMOVSD      (CX), X1
 	VMOVSD      (BX), X2
 	VMULPS      Y0, Y2, Y2
@@ -24202,24 +23890,24 @@ skip18:
 	ADDQ        $+8, BX
 	ADDQ        $+8, CX
 
-skip19:
+skip17:
 	TESTQ       $+4, DX
-	JEQ         skip20
+	JEQ         skip18
 	VMOVSS      (CX), X1
 	VMOVSS      (BX), X2
 	VMULPS      Y0, Y2, Y2
 	VFMADD231PS Y2, Y2, Y1
 	VMOVSS      X1, (CX)
 
-skip20:
-done16:
+skip18:
+done14:
 	ADDQ $+1, AX
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows12
+	JGE  rows10
 
-done13:
+done11:
 	VZEROUPPER
 	RET
 
@@ -24259,24 +23947,16 @@ rows1:
 	ADDQ         stride+8(FP), SI
 	MOVQ         stride+8(FP), DI
 	SHLQ         $0x02, DI
+	MOVQ         sum+40(FP), R8
+	MOVQ         bytes+16(FP), R9
+	SUBQ         $+64, R9
+	JLT          rest4
 
-double3:
-	CMPQ DI, $+8192
-	JGE  far4
-	SHLQ $0x01, DI
-	JMP  double3
-
-far4:
-	MOVQ sum+40(FP), R8
-	MOVQ bytes+16(FP), R9
-	SUBQ $+64, R9
-	JLT  rest6
-
-loop5:
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
-	PREFETCHT1  (SI)(DI*1)
+loop3:
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Y4
 	VMOVUPS     (BX), Y5
 	VMULPD      Y0, Y5, Y5
@@ -24311,17 +23991,17 @@ loop5:
 	ADDQ        $+64, SI
 	ADDQ        $+64, R8
 	SUBQ        $+64, R9
-	JGE         loop5
+	JGE         loop3
 
-rest6:
+rest4:
 	TESTQ       $+63, R9
-	JEQ         done7
+	JEQ         done5
 	TESTQ       $+32, R9
-	JEQ         skip8
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip6
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), Y4
 	VMOVUPS     (BX), Y5
 	VMULPD      Y0, Y5, Y5
@@ -24342,15 +24022,15 @@ rest6:
 	ADDQ        $+32, SI
 	ADDQ        $+32, R8
 
-skip8:
+skip6:
 	TESTQ       $+31, R9
-	JEQ         done7
+	JEQ         done5
 	TESTQ       $+16, R9
-	JEQ         skip9
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip7
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
+	PREFETCHT0  (SI)(DI*1)
 	VMOVUPS     (R8), X4
 	VMOVUPS     (BX), X5
 	VMULPD      Y0, Y5, Y5
@@ -24371,13 +24051,13 @@ skip8:
 	ADDQ        $+16, SI
 	ADDQ        $+16, R8
 
-skip9:
+skip7:
 	TESTQ       $+8, R9
-	JEQ         skip10
-	PREFETCHT1  (BX)(DI*1)
-	PREFETCHT1  (CX)(DI*1)
-	PREFETCHT1  (DX)(DI*1)
-	PREFETCHT1  (SI)(DI*1)
+	JEQ         skip8
+	PREFETCHT0  (BX)(DI*1)
+	PREFETCHT0  (CX)(DI*1)
+	PREFETCHT0  (DX)(DI*1)
+	PREFETCHT0  (SI)(DI*1)
 	VMOVSD      (R8), X4
 	VMOVSD      (BX), X5
 	VMULPD      Y0, Y5, Y5
@@ -24393,8 +24073,8 @@ skip9:
 	VFMADD231PD Y5, Y5, Y4
 	VMOVSD      X4, (R8)
 
-skip10:
-done7:
+skip8:
+done5:
 	ADDQ $+4, AX
 	LEAQ 4(AX), BX
 	MOVQ count+24(FP), CX
@@ -24406,9 +24086,9 @@ done2:
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JLT  done12
+	JLT  done10
 
-rows11:
+rows9:
 	MOVQ         s+32(FP), BX
 	VMOVSD       (BX)(AX*8), X0
 	VBROADCASTSD X0, Y0
@@ -24419,9 +24099,9 @@ rows11:
 	MOVQ         sum+40(FP), CX
 	MOVQ         bytes+16(FP), DX
 	SUBQ         $+64, DX
-	JLT          rest14
+	JLT          rest12
 
-loop13:
+loop11:
 	VMOVUPS     (CX), Y1
 	VMOVUPS     (BX), Y2
 	VMULPD      Y0, Y2, Y2
@@ -24435,13 +24115,13 @@ loop13:
 	ADDQ        $+64, BX
 	ADDQ        $+64, CX
 	SUBQ        $+64, DX
-	JGE         loop13
+	JGE         loop11
 
-rest14:
+rest12:
 	TESTQ       $+63, DX
-	JEQ         done15
+	JEQ         done13
 	TESTQ       $+32, DX
-	JEQ         skip16
+	JEQ         skip14
 	VMOVUPS     (CX), Y1
 	VMOVUPS     (BX), Y2
 	VMULPD      Y0, Y2, Y2
@@ -24450,11 +24130,11 @@ rest14:
 	ADDQ        $+32, BX
 	ADDQ        $+32, CX
 
-skip16:
+skip14:
 	TESTQ       $+31, DX
-	JEQ         done15
+	JEQ         done13
 	TESTQ       $+16, DX
-	JEQ         skip17
+	JEQ         skip15
 	VMOVUPS     (CX), X1
 	VMOVUPS     (BX), X2
 	VMULPD      Y0, Y2, Y2
@@ -24463,24 +24143,24 @@ skip16:
 	ADDQ        $+16, BX
 	ADDQ        $+16, CX
 
-skip17:
+skip15:
 	TESTQ       $+8, DX
-	JEQ         skip18
+	JEQ         skip16
 	VMOVSD      (CX), X1
 	VMOVSD      (BX), X2
 	VMULPD      Y0, Y2, Y2
 	VFMADD231PD Y2, Y2, Y1
 	VMOVSD      X1, (CX)
 
-skip18:
-done15:
+skip16:
+done13:
 	ADDQ $+1, AX
 	LEAQ 1(AX), BX
 	MOVQ count+24(FP), CX
 	CMPQ CX, BX
-	JGE  rows11
+	JGE  rows9
 
-done12:
+done10:
 	VZEROUPPER
 	RET
 
@@ -27023,24 +26703,16 @@ rows5:
 	ADDQ    bytes+8(FP), SI
 	MOVQ    bytes+8(FP), DI
 	SHLQ    $0x02, DI
+	MOVQ    q0+24(FP), R8
+	MOVQ    bytes+8(FP), R9
+	SUBQ    $+128, R9
+	JLT     rest8
 
-double7:
-	CMPQ DI, $+8192
-	JGE  far8
-	SHLQ $0x01, DI
-	JMP  double7
-
-far8:
-	MOVQ q0+24(FP), R8
-	MOVQ bytes+8(FP), R9
-	SUBQ $+128, R9
-	JLT  rest10
-
-loop9:
-	PREFETCHT1 (BX)(DI*1)
-	PREFETCHT1 (CX)(DI*1)
-	PREFETCHT1 (DX)(DI*1)
-	PREFETCHT1 (SI)(DI*1)
+loop7:
+	PREFETCHT0 (BX)(DI*1)
+	PREFETCHT0 (CX)(DI*1)
+	PREFETCHT0 (DX)(DI*1)
+	PREFETCHT0 (SI)(DI*1)
 	VMOVUPS    (BX), Z10
 	VPXORD     Z0, Z10, Z10
 	VMOVUPS    (CX), Z11
@@ -27054,10 +26726,10 @@ loop9:
 	VPDPBUSD   Z14, Z11, Z3
 	VPDPBUSD   Z14, Z12, Z4
 	VPDPBUSD   Z14, Z13, Z5
-	PREFETCHT1 64(BX)(DI*1)
-	PREFETCHT1 64(CX)(DI*1)
-	PREFETCHT1 64(DX)(DI*1)
-	PREFETCHT1 64(SI)(DI*1)
+	PREFETCHT0 64(BX)(DI*1)
+	PREFETCHT0 64(CX)(DI*1)
+	PREFETCHT0 64(DX)(DI*1)
+	PREFETCHT0 64(SI)(DI*1)
 	VMOVUPS    64(BX), Z10
 	VPXORD     Z0, Z10, Z10
 	VMOVUPS    64(CX), Z11
@@ -27077,17 +26749,17 @@ loop9:
 	ADDQ       $+128, SI
 	ADDQ       $+128, R8
 	SUBQ       $+128, R9
-	JGE        loop9
+	JGE        loop7
 
-rest10:
+rest8:
 	TESTQ      $+127, R9
-	JEQ        done11
+	JEQ        done9
 	TESTQ      $+64, R9
-	JEQ        skip12
-	PREFETCHT1 (BX)(DI*1)
-	PREFETCHT1 (CX)(DI*1)
-	PREFETCHT1 (DX)(DI*1)
-	PREFETCHT1 (SI)(DI*1)
+	JEQ        skip10
+	PREFETCHT0 (BX)(DI*1)
+	PREFETCHT0 (CX)(DI*1)
+	PREFETCHT0 (DX)(DI*1)
+	PREFETCHT0 (SI)(DI*1)
 	VMOVUPS    (BX), Z10
 	VPXORD     Z0, Z10, Z10
 	VMOVUPS    (CX), Z11
@@ -27107,17 +26779,17 @@ rest10:
 	ADDQ       $+64, SI
 	ADDQ       $+64, R8
 
-skip12:
+skip10:
 	TESTQ      $+63, R9
-	JEQ        done11
+	JEQ        done9
 	ANDQ       $+63, R9
 	MOVQ       $-1, R15
 	BZHIQ      R9, R15, R15
 	KMOVQ      R15, K1
-	PREFETCHT1 (BX)(DI*1)
-	PREFETCHT1 (CX)(DI*1)
-	PREFETCHT1 (DX)(DI*1)
-	PREFETCHT1 (SI)(DI*1)
+	PREFETCHT0 (BX)(DI*1)
+	PREFETCHT0 (CX)(DI*1)
+	PREFETCHT0 (DX)(DI*1)
+	PREFETCHT0 (SI)(DI*1)
 	VMOVDQU8.Z (BX), K1, Z10
 	VPXORD     Z0, Z10, Z10
 	VMOVDQU8.Z (CX), K1, Z11
@@ -27132,7 +26804,7 @@ skip12:
 	VPDPBUSD   Z14, Z12, Z8
 	VPDPBUSD   Z14, Z13, Z9
 
-done11:
+done9:
 	MOVQ          dots0+32(FP), BX
 	VPADDD        Z6, Z2, Z2
 	VPADDD        Z7, Z3, Z3
@@ -27163,9 +26835,9 @@ done6:
 	LEAQ 1(AX), BX
 	MOVQ count+16(FP), CX
 	CMPQ CX, BX
-	JLT  done14
+	JLT  done12
 
-rows13:
+rows11:
 	VMOVAPS Z1, Z2
 	VXORPS  X3, X3, X3
 	LEAQ    (AX), BX
@@ -27175,9 +26847,9 @@ rows13:
 	MOVQ    q0+24(FP), CX
 	MOVQ    bytes+8(FP), DX
 	SUBQ    $+128, DX
-	JLT     rest16
+	JLT     rest14
 
-loop15:
+loop13:
 	VMOVUPS  (BX), Z4
 	VPXORD   Z0, Z4, Z4
 	VMOVUPS  (CX), Z5
@@ -27189,13 +26861,13 @@ loop15:
 	ADDQ     $+128, BX
 	ADDQ     $+128, CX
 	SUBQ     $+128, DX
-	JGE      loop15
+	JGE      loop13
 
-rest16:
+rest14:
 	TESTQ    $+127, DX
-	JEQ      done17
+	JEQ      done15
 	TESTQ    $+64, DX
-	JEQ      skip18
+	JEQ      skip16
 	VMOVUPS  (BX), Z4
 	VPXORD   Z0, Z4, Z4
 	VMOVUPS  (CX), Z5
@@ -27203,9 +26875,9 @@ rest16:
 	ADDQ     $+64, BX
 	ADDQ     $+64, CX
 
-skip18:
+skip16:
 	TESTQ      $+63, DX
-	JEQ        done17
+	JEQ        done15
 	ANDQ       $+63, DX
 	MOVQ       $-1, R15
 	BZHIQ      DX, R15, R15
@@ -27215,7 +26887,7 @@ skip18:
 	VMOVDQU8.Z (CX), K1, Z5
 	VPDPBUSD   Z5, Z4, Z3
 
-done17:
+done15:
 	MOVQ          dots0+32(FP), BX
 	VPADDD        Z3, Z2, Z2
 	VEXTRACTF64X4 $0x01, Z2, Y4
@@ -27231,9 +26903,9 @@ done17:
 	LEAQ          1(AX), BX
 	MOVQ          count+16(FP), CX
 	CMPQ          CX, BX
-	JGE           rows13
+	JGE           rows11
 
-done14:
+done12:
 	VZEROUPPER
 	RET
 
@@ -27272,24 +26944,16 @@ rows1:
 	ADDQ   bytes+8(FP), SI
 	MOVQ   bytes+8(FP), DI
 	SHLQ   $0x02, DI
+	MOVQ   q0+24(FP), R8
+	MOVQ   bytes+8(FP), R9
+	SUBQ   $+64, R9
+	JLT    rest4
 
-double3:
-	CMPQ DI, $+8192
-	JGE  far4
-	SHLQ $0x01, DI
-	JMP  double3
-
-far4:
-	MOVQ q0+24(FP), R8
-	MOVQ bytes+8(FP), R9
-	SUBQ $+64, R9
-	JLT  rest6
-
-loop5:
-	PREFETCHT1 (BX)(DI*1)
-	PREFETCHT1 (CX)(DI*1)
-	PREFETCHT1 (DX)(DI*1)
-	PREFETCHT1 (SI)(DI*1)
+loop3:
+	PREFETCHT0 (BX)(DI*1)
+	PREFETCHT0 (CX)(DI*1)
+	PREFETCHT0 (DX)(DI*1)
+	PREFETCHT0 (SI)(DI*1)
 	VMOVUPS    (BX), Y9
 	VMOVUPS    (CX), Y10
 	VMOVUPS    (DX), Y11
@@ -27340,17 +27004,17 @@ loop5:
 	ADDQ       $+64, SI
 	ADDQ       $+64, R8
 	SUBQ       $+64, R9
-	JGE        loop5
+	JGE        loop3
 
-rest6:
+rest4:
 	TESTQ      $+63, R9
-	JEQ        done7
+	JEQ        done5
 	TESTQ      $+32, R9
-	JEQ        skip8
-	PREFETCHT1 (BX)(DI*1)
-	PREFETCHT1 (CX)(DI*1)
-	PREFETCHT1 (DX)(DI*1)
-	PREFETCHT1 (SI)(DI*1)
+	JEQ        skip6
+	PREFETCHT0 (BX)(DI*1)
+	PREFETCHT0 (CX)(DI*1)
+	PREFETCHT0 (DX)(DI*1)
+	PREFETCHT0 (SI)(DI*1)
 	VMOVUPS    (BX), Y9
 	VMOVUPS    (CX), Y10
 	VMOVUPS    (DX), Y11
@@ -27379,15 +27043,15 @@ rest6:
 	ADDQ       $+32, SI
 	ADDQ       $+32, R8
 
-skip8:
+skip6:
 	TESTQ      $+31, R9
-	JEQ        done7
+	JEQ        done5
 	TESTQ      $+16, R9
-	JEQ        skip9
-	PREFETCHT1 (BX)(DI*1)
-	PREFETCHT1 (CX)(DI*1)
-	PREFETCHT1 (DX)(DI*1)
-	PREFETCHT1 (SI)(DI*1)
+	JEQ        skip7
+	PREFETCHT0 (BX)(DI*1)
+	PREFETCHT0 (CX)(DI*1)
+	PREFETCHT0 (DX)(DI*1)
+	PREFETCHT0 (SI)(DI*1)
 	VMOVUPS    (BX), X9
 	VMOVUPS    (CX), X10
 	VMOVUPS    (DX), X11
@@ -27416,13 +27080,13 @@ skip8:
 	ADDQ       $+16, SI
 	ADDQ       $+16, R8
 
-skip9:
+skip7:
 	TESTQ      $+8, R9
-	JEQ        skip10
-	PREFETCHT1 (BX)(DI*1)
-	PREFETCHT1 (CX)(DI*1)
-	PREFETCHT1 (DX)(DI*1)
-	PREFETCHT1 (SI)(DI*1)
+	JEQ        skip8
+	PREFETCHT0 (BX)(DI*1)
+	PREFETCHT0 (CX)(DI*1)
+	PREFETCHT0 (DX)(DI*1)
+	PREFETCHT0 (SI)(DI*1)
 	VMOVSD     (BX), X9
 	VMOVSD     (CX), X10
 	VMOVSD     (DX), X11
@@ -27451,13 +27115,13 @@ skip9:
 	ADDQ       $+8, SI
 	ADDQ       $+8, R8
 
-skip10:
+skip8:
 	TESTQ      $+4, R9
-	JEQ        skip11
-	PREFETCHT1 (BX)(DI*1)
-	PREFETCHT1 (CX)(DI*1)
-	PREFETCHT1 (DX)(DI*1)
-	PREFETCHT1 (SI)(DI*1)
+	JEQ        skip9
+	PREFETCHT0 (BX)(DI*1)
+	PREFETCHT0 (CX)(DI*1)
+	PREFETCHT0 (DX)(DI*1)
+	PREFETCHT0 (SI)(DI*1)
 	VMOVSS     (BX), X9
 	VMOVSS     (CX), X10
 	VMOVSS     (DX), X11
@@ -27481,8 +27145,8 @@ skip10:
 	VPMADDWD   Y0, Y15, Y15
 	VPADDD     Y15, Y8, Y8
 
-skip11:
-done7:
+skip9:
+done5:
 	MOVQ         dots0+32(FP), BX
 	VPADDD       Y5, Y1, Y1
 	VPADDD       Y6, Y2, Y2
@@ -27511,9 +27175,9 @@ done2:
 	LEAQ 1(AX), BX
 	MOVQ count+16(FP), CX
 	CMPQ CX, BX
-	JLT  done13
+	JLT  done11
 
-rows12:
+rows10:
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	LEAQ   (AX), BX
@@ -27523,9 +27187,9 @@ rows12:
 	MOVQ   q0+24(FP), CX
 	MOVQ   bytes+8(FP), DX
 	SUBQ   $+64, DX
-	JLT    rest15
+	JLT    rest13
 
-loop14:
+loop12:
 	VMOVUPS    (BX), Y3
 	VMOVUPS    (CX), Y4
 	VPABSB     Y4, Y5
@@ -27543,13 +27207,13 @@ loop14:
 	ADDQ       $+64, BX
 	ADDQ       $+64, CX
 	SUBQ       $+64, DX
-	JGE        loop14
+	JGE        loop12
 
-rest15:
+rest13:
 	TESTQ      $+63, DX
-	JEQ        done16
+	JEQ        done14
 	TESTQ      $+32, DX
-	JEQ        skip17
+	JEQ        skip15
 	VMOVUPS    (BX), Y3
 	VMOVUPS    (CX), Y4
 	VPABSB     Y4, Y5
@@ -27560,11 +27224,11 @@ rest15:
 	ADDQ       $+32, BX
 	ADDQ       $+32, CX
 
-skip17:
+skip15:
 	TESTQ      $+31, DX
-	JEQ        done16
+	JEQ        done14
 	TESTQ      $+16, DX
-	JEQ        skip18
+	JEQ        skip16
 	VMOVUPS    (BX), X3
 	VMOVUPS    (CX), X4
 	VPABSB     Y4, Y5
@@ -27575,9 +27239,9 @@ skip17:
 	ADDQ       $+16, BX
 	ADDQ       $+16, CX
 
-skip18:
+skip16:
 	TESTQ      $+8, DX
-	JEQ        skip19
+	JEQ        skip17
 	VMOVSD     (BX), X3
 	VMOVSD     (CX), X4
 	VPABSB     Y4, Y5
@@ -27588,9 +27252,9 @@ skip18:
 	ADDQ       $+8, BX
 	ADDQ       $+8, CX
 
-skip19:
+skip17:
 	TESTQ      $+4, DX
-	JEQ        skip20
+	JEQ        skip18
 	VMOVSS     (BX), X3
 	VMOVSS     (CX), X4
 	VPABSB     Y4, Y5
@@ -27599,8 +27263,8 @@ skip19:
 	VPMADDWD   Y0, Y6, Y6
 	VPADDD     Y6, Y2, Y2
 
-skip20:
-done16:
+skip18:
+done14:
 	MOVQ         dots0+32(FP), BX
 	VPADDD       Y2, Y1, Y1
 	VEXTRACTF128 $0x01, Y1, X3
@@ -27614,9 +27278,9 @@ done16:
 	LEAQ         1(AX), BX
 	MOVQ         count+16(FP), CX
 	CMPQ         CX, BX
-	JGE          rows12
+	JGE          rows10
 
-done13:
+done11:
 	VZEROUPPER
 	RET
 
@@ -28594,27 +28258,19 @@ rows17:
 	ADDQ    bytes+8(FP), SI
 	MOVQ    bytes+8(FP), DI
 	SHLQ    $0x02, DI
+	MOVQ    q0+24(FP), R8
+	MOVQ    q1+40(FP), R9
+	MOVQ    q2+56(FP), R10
+	MOVQ    q3+72(FP), R11
+	MOVQ    bytes+8(FP), R12
+	SUBQ    $+128, R12
+	JLT     rest20
 
-double19:
-	CMPQ DI, $+8192
-	JGE  far20
-	SHLQ $0x01, DI
-	JMP  double19
-
-far20:
-	MOVQ q0+24(FP), R8
-	MOVQ q1+40(FP), R9
-	MOVQ q2+56(FP), R10
-	MOVQ q3+72(FP), R11
-	MOVQ bytes+8(FP), R12
-	SUBQ $+128, R12
-	JLT  rest22
-
-loop21:
-	PREFETCHT1 (BX)(DI*1)
-	PREFETCHT1 (CX)(DI*1)
-	PREFETCHT1 (DX)(DI*1)
-	PREFETCHT1 (SI)(DI*1)
+loop19:
+	PREFETCHT0 (BX)(DI*1)
+	PREFETCHT0 (CX)(DI*1)
+	PREFETCHT0 (DX)(DI*1)
+	PREFETCHT0 (SI)(DI*1)
 	VMOVUPS    (BX), Z21
 	VPXORD     Z0, Z21, Z21
 	VMOVUPS    (CX), Z22
@@ -28643,10 +28299,10 @@ loop21:
 	VPDPBUSD   Z25, Z22, Z18
 	VPDPBUSD   Z25, Z23, Z19
 	VPDPBUSD   Z25, Z24, Z20
-	PREFETCHT1 64(BX)(DI*1)
-	PREFETCHT1 64(CX)(DI*1)
-	PREFETCHT1 64(DX)(DI*1)
-	PREFETCHT1 64(SI)(DI*1)
+	PREFETCHT0 64(BX)(DI*1)
+	PREFETCHT0 64(CX)(DI*1)
+	PREFETCHT0 64(DX)(DI*1)
+	PREFETCHT0 64(SI)(DI*1)
 	VMOVUPS    64(BX), Z21
 	VPXORD     Z0, Z21, Z21
 	VMOVUPS    64(CX), Z22
@@ -28684,17 +28340,17 @@ loop21:
 	ADDQ       $+128, R10
 	ADDQ       $+128, R11
 	SUBQ       $+128, R12
-	JGE        loop21
+	JGE        loop19
 
-rest22:
+rest20:
 	TESTQ      $+127, R12
-	JEQ        done23
+	JEQ        done21
 	TESTQ      $+64, R12
-	JEQ        skip24
-	PREFETCHT1 (BX)(DI*1)
-	PREFETCHT1 (CX)(DI*1)
-	PREFETCHT1 (DX)(DI*1)
-	PREFETCHT1 (SI)(DI*1)
+	JEQ        skip22
+	PREFETCHT0 (BX)(DI*1)
+	PREFETCHT0 (CX)(DI*1)
+	PREFETCHT0 (DX)(DI*1)
+	PREFETCHT0 (SI)(DI*1)
 	VMOVUPS    (BX), Z21
 	VPXORD     Z0, Z21, Z21
 	VMOVUPS    (CX), Z22
@@ -28732,17 +28388,17 @@ rest22:
 	ADDQ       $+64, R10
 	ADDQ       $+64, R11
 
-skip24:
+skip22:
 	TESTQ      $+63, R12
-	JEQ        done23
+	JEQ        done21
 	ANDQ       $+63, R12
 	MOVQ       $-1, R15
 	BZHIQ      R12, R15, R15
 	KMOVQ      R15, K1
-	PREFETCHT1 (BX)(DI*1)
-	PREFETCHT1 (CX)(DI*1)
-	PREFETCHT1 (DX)(DI*1)
-	PREFETCHT1 (SI)(DI*1)
+	PREFETCHT0 (BX)(DI*1)
+	PREFETCHT0 (CX)(DI*1)
+	PREFETCHT0 (DX)(DI*1)
+	PREFETCHT0 (SI)(DI*1)
 	VMOVDQU8.Z (BX), K1, Z21
 	VPXORD     Z0, Z21, Z21
 	VMOVDQU8.Z (CX), K1, Z22
@@ -28772,7 +28428,7 @@ skip24:
 	VPDPBUSD   Z25, Z23, Z19
 	VPDPBUSD   Z25, Z24, Z20
 
-done23:
+done21:
 	MOVQ          dots0+32(FP), BX
 	VPUNPCKLDQ    Z6, Z5, Z21
 	VPUNPCKHDQ    Z6, Z5, Z5
@@ -28844,9 +28500,9 @@ done18:
 	LEAQ 1(AX), BX
 	MOVQ count+16(FP), CX
 	CMPQ CX, BX
-	JLT  done26
+	JLT  done24
 
-rows25:
+rows23:
 	VMOVAPS Z1, Z5
 	VMOVAPS Z2, Z6
 	VMOVAPS Z3, Z7
@@ -28861,9 +28517,9 @@ rows25:
 	MOVQ    q3+72(FP), DI
 	MOVQ    bytes+8(FP), R8
 	SUBQ    $+128, R8
-	JLT     rest28
+	JLT     rest26
 
-loop27:
+loop25:
 	VMOVUPS  (BX), Z9
 	VPXORD   Z0, Z9, Z9
 	VMOVUPS  (CX), Z10
@@ -28890,13 +28546,13 @@ loop27:
 	ADDQ     $+128, SI
 	ADDQ     $+128, DI
 	SUBQ     $+128, R8
-	JGE      loop27
+	JGE      loop25
 
-rest28:
+rest26:
 	TESTQ    $+127, R8
-	JEQ      done29
+	JEQ      done27
 	TESTQ    $+64, R8
-	JEQ      skip30
+	JEQ      skip28
 	VMOVUPS  (BX), Z9
 	VPXORD   Z0, Z9, Z9
 	VMOVUPS  (CX), Z10
@@ -28913,9 +28569,9 @@ rest28:
 	ADDQ     $+64, SI
 	ADDQ     $+64, DI
 
-skip30:
+skip28:
 	TESTQ      $+63, R8
-	JEQ        done29
+	JEQ        done27
 	ANDQ       $+63, R8
 	MOVQ       $-1, R15
 	BZHIQ      R8, R15, R15
@@ -28931,7 +28587,7 @@ skip30:
 	VMOVDQU8.Z (DI), K1, Z10
 	VPDPBUSD   Z10, Z9, Z8
 
-done29:
+done27:
 	MOVQ          dots0+32(FP), BX
 	VEXTRACTF64X4 $0x01, Z5, Y9
 	VPADDD        Y9, Y5, Y5
@@ -28976,9 +28632,9 @@ done29:
 	LEAQ          1(AX), BX
 	MOVQ          count+16(FP), CX
 	CMPQ          CX, BX
-	JGE           rows25
+	JGE           rows23
 
-done26:
+done24:
 	VZEROUPPER
 	RET
 
@@ -29013,25 +28669,17 @@ rows1:
 	ADDQ   bytes+8(FP), CX
 	MOVQ   bytes+8(FP), DX
 	SHLQ   $0x01, DX
+	MOVQ   q0+24(FP), SI
+	MOVQ   q1+40(FP), DI
+	MOVQ   q2+56(FP), R8
+	MOVQ   q3+72(FP), R9
+	MOVQ   bytes+8(FP), R10
+	SUBQ   $+64, R10
+	JLT    rest4
 
-double3:
-	CMPQ DX, $+8192
-	JGE  far4
-	SHLQ $0x01, DX
-	JMP  double3
-
-far4:
-	MOVQ q0+24(FP), SI
-	MOVQ q1+40(FP), DI
-	MOVQ q2+56(FP), R8
-	MOVQ q3+72(FP), R9
-	MOVQ bytes+8(FP), R10
-	SUBQ $+64, R10
-	JLT  rest6
-
-loop5:
-	PREFETCHT1 (BX)(DX*1)
-	PREFETCHT1 (CX)(DX*1)
+loop3:
+	PREFETCHT0 (BX)(DX*1)
+	PREFETCHT0 (CX)(DX*1)
 	VMOVUPS    (BX), Y9
 	VMOVUPS    (CX), Y10
 	VMOVUPS    (SI), Y11
@@ -29123,15 +28771,15 @@ loop5:
 	ADDQ       $+64, R8
 	ADDQ       $+64, R9
 	SUBQ       $+64, R10
-	JGE        loop5
+	JGE        loop3
 
-rest6:
+rest4:
 	TESTQ      $+63, R10
-	JEQ        done7
+	JEQ        done5
 	TESTQ      $+32, R10
-	JEQ        skip8
-	PREFETCHT1 (BX)(DX*1)
-	PREFETCHT1 (CX)(DX*1)
+	JEQ        skip6
+	PREFETCHT0 (BX)(DX*1)
+	PREFETCHT0 (CX)(DX*1)
 	VMOVUPS    (BX), Y9
 	VMOVUPS    (CX), Y10
 	VMOVUPS    (SI), Y11
@@ -29181,13 +28829,13 @@ rest6:
 	ADDQ       $+32, R8
 	ADDQ       $+32, R9
 
-skip8:
+skip6:
 	TESTQ      $+31, R10
-	JEQ        done7
+	JEQ        done5
 	TESTQ      $+16, R10
-	JEQ        skip9
-	PREFETCHT1 (BX)(DX*1)
-	PREFETCHT1 (CX)(DX*1)
+	JEQ        skip7
+	PREFETCHT0 (BX)(DX*1)
+	PREFETCHT0 (CX)(DX*1)
 	VMOVUPS    (BX), X9
 	VMOVUPS    (CX), X10
 	VMOVUPS    (SI), X11
@@ -29237,11 +28885,11 @@ skip8:
 	ADDQ       $+16, R8
 	ADDQ       $+16, R9
 
-skip9:
+skip7:
 	TESTQ      $+8, R10
-	JEQ        skip10
-	PREFETCHT1 (BX)(DX*1)
-	PREFETCHT1 (CX)(DX*1)
+	JEQ        skip8
+	PREFETCHT0 (BX)(DX*1)
+	PREFETCHT0 (CX)(DX*1)
 	VMOVSD     (BX), X9
 	VMOVSD     (CX), X10
 	VMOVSD     (SI), X11
@@ -29291,11 +28939,11 @@ skip9:
 	ADDQ       $+8, R8
 	ADDQ       $+8, R9
 
-skip10:
+skip8:
 	TESTQ      $+4, R10
-	JEQ        skip11
-	PREFETCHT1 (BX)(DX*1)
-	PREFETCHT1 (CX)(DX*1)
+	JEQ        skip9
+	PREFETCHT0 (BX)(DX*1)
+	PREFETCHT0 (CX)(DX*1)
 	VMOVSS     (BX), X9
 	VMOVSS     (CX), X10
 	VMOVSS     (SI), X11
@@ -29339,8 +28987,8 @@ skip10:
 	VPMADDWD   Y0, Y13, Y13
 	VPADDD     Y13, Y8, Y8
 
-skip11:
-done7:
+skip9:
+done5:
 	MOVQ         dots0+32(FP), BX
 	VEXTRACTF128 $0x01, Y1, X9
 	VPADDD       X9, X1, X1
@@ -29412,9 +29060,9 @@ done2:
 	LEAQ 1(AX), BX
 	MOVQ count+16(FP), CX
 	CMPQ CX, BX
-	JLT  done13
+	JLT  done11
 
-rows12:
+rows10:
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
@@ -29429,9 +29077,9 @@ rows12:
 	MOVQ   q3+72(FP), DI
 	MOVQ   bytes+8(FP), R8
 	SUBQ   $+64, R8
-	JLT    rest15
+	JLT    rest13
 
-loop14:
+loop12:
 	VMOVUPS    (BX), Y5
 	VMOVUPS    (CX), Y6
 	VPABSB     Y6, Y7
@@ -29488,13 +29136,13 @@ loop14:
 	ADDQ       $+64, SI
 	ADDQ       $+64, DI
 	SUBQ       $+64, R8
-	JGE        loop14
+	JGE        loop12
 
-rest15:
+rest13:
 	TESTQ      $+63, R8
-	JEQ        done16
+	JEQ        done14
 	TESTQ      $+32, R8
-	JEQ        skip17
+	JEQ        skip15
 	VMOVUPS    (BX), Y5
 	VMOVUPS    (CX), Y6
 	VPABSB     Y6, Y7
@@ -29526,11 +29174,11 @@ rest15:
 	ADDQ       $+32, SI
 	ADDQ       $+32, DI
 
-skip17:
+skip15:
 	TESTQ      $+31, R8
-	JEQ        done16
+	JEQ        done14
 	TESTQ      $+16, R8
-	JEQ        skip18
+	JEQ        skip16
 	VMOVUPS    (BX), X5
 	VMOVUPS    (CX), X6
 	VPABSB     Y6, Y7
@@ -29562,9 +29210,9 @@ skip17:
 	ADDQ       $+16, SI
 	ADDQ       $+16, DI
 
-skip18:
+skip16:
 	TESTQ      $+8, R8
-	JEQ        skip19
+	JEQ        skip17
 	VMOVSD     (BX), X5
 	VMOVSD     (CX), X6
 	VPABSB     Y6, Y7
@@ -29596,9 +29244,9 @@ skip18:
 	ADDQ       $+8, SI
 	ADDQ       $+8, DI
 
-skip19:
+skip17:
 	TESTQ      $+4, R8
-	JEQ        skip20
+	JEQ        skip18
 	VMOVSS     (BX), X5
 	VMOVSS     (CX), X6
 	VPABSB     Y6, Y7
@@ -29625,8 +29273,8 @@ skip19:
 	VPMADDWD   Y0, Y8, Y8
 	VPADDD     Y8, Y4, Y4
 
-skip20:
-done16:
+skip18:
+done14:
 	MOVQ         dots0+32(FP), BX
 	VEXTRACTF128 $0x01, Y1, X5
 	VPADDD       X5, X1, X1
@@ -29663,8 +29311,8 @@ done16:
 	LEAQ         1(AX), BX
 	MOVQ         count+16(FP), CX
 	CMPQ         CX, BX
-	JGE          rows12
+	JGE          rows10
 
-done13:
+done11:
 	VZEROUPPER
 	RET

@@ -3516,28 +3516,20 @@ rows1:
 	ADD R16, R5
 	MOVD stride+8(FP), R6
 	LSL $2, R6
-
-double3:
-	CMP $8192, R6
-	BGE far4
-	LSL $1, R6
-	B double3
-
-far4:
 	MOVD x+32(FP), R7
 	MOVD bytes+16(FP), R8
 	SUBS $64, R8
-	BLT rest6
+	BLT rest4
 
-loop5:
-	ADD R6<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R5, R16
-	PRFM 0(R16), PLDL2KEEP
+loop3:
+	ADD R6, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R4, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R5, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R7), F18
 	FMOVQ 0(R2), F19
 	VFMLA V19.S4, V18.S4, V2.S4
@@ -3580,21 +3572,21 @@ loop5:
 	ADD $64, R5, R5
 	ADD $64, R7, R7
 	SUBS $64, R8
-	BGE loop5
+	BGE loop3
 
-rest6:
+rest4:
 	TST $63, R8
-	BEQ done7
+	BEQ done5
 	TST $32, R8
-	BEQ skip8
-	ADD R6<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R5, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip6
+	ADD R6, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R4, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R5, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R7), F18
 	FMOVQ 0(R2), F19
 	VFMLA V19.S4, V18.S4, V2.S4
@@ -3619,17 +3611,17 @@ rest6:
 	ADD $32, R5, R5
 	ADD $32, R7, R7
 
-skip8:
+skip6:
 	TST $16, R8
-	BEQ skip9
-	ADD R6<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R5, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip7
+	ADD R6, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R4, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R5, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R7), F18
 	FMOVQ 0(R2), F19
 	VFMLA V19.S4, V18.S4, V4.S4
@@ -3645,19 +3637,19 @@ skip8:
 	ADD $16, R5, R5
 	ADD $16, R7, R7
 
-skip9:
+skip7:
 	TST $15, R8
-	BEQ done7
+	BEQ done5
 	TST $8, R8
-	BEQ skip10
-	ADD R6<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R5, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip8
+	ADD R6, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R4, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R5, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVD 0(R7), F18
 	FMOVD 0(R2), F19
 	VFMLA V19.S4, V18.S4, V5.S4
@@ -3673,17 +3665,17 @@ skip9:
 	ADD $8, R5, R5
 	ADD $8, R7, R7
 
-skip10:
+skip8:
 	TST $4, R8
-	BEQ skip11
-	ADD R6<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R5, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip9
+	ADD R6, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R4, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R5, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVS 0(R7), F18
 	FMOVS 0(R2), F19
 	VFMLA V19.S4, V18.S4, V2.S4
@@ -3694,9 +3686,9 @@ skip10:
 	FMOVS 0(R5), F19
 	VFMLA V19.S4, V18.S4, V14.S4
 
-skip11:
+skip9:
 
-done7:
+done5:
 	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
 	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
 	WORD $0x4e23d442 // fadd v2.4s, v2.4s, v3.4s
@@ -3732,19 +3724,19 @@ done7:
 	WORD $0x6e73e693 // fcmge v19.2d, v20.2d, v19.2d
 	WORD $0x6eb1aa73 // uminv s19, v19.4s
 	VMOV V19.S[0], R16
-	CBNZ R16, lost13
-	B contest14
+	CBNZ R16, lost11
+	B contest12
 
-lost13:
+lost11:
 	MOVD r+56(FP), R4
 	CMP $0, R4
-	BEQ offered12
+	BEQ offered10
 	MOVD r+56(FP), R5
 	ADD R1<<2, R5, R16
 	FMOVD F18, 0(R16)
-	B offered12
+	B offered10
 
-contest14:
+contest12:
 	VEXT $8, V2.B16, V2.B16, V18.B16
 	WORD $0x4e32d442 // fadd v2.4s, v2.4s, v18.4s
 	VREV64 V2.S4, V18.S4
@@ -3755,12 +3747,12 @@ contest14:
 	FSUBS F2, F18, F2
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip15
+	BEQ skip13
 	MOVD r+56(FP), R3
 	ADD R1<<2, R3, R16
 	FMOVS F2, 0(R16)
 
-skip15:
+skip13:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 0(R16), F18
@@ -3768,13 +3760,13 @@ skip15:
 	FMULD F18, F2, F2
 	VAND V1.B16, V2.B16, V2.B16
 	FCMPD F0, F2
-	BLS keep16
+	BLS keep14
 	FCMPD F0, F0
-	BVS keep16
+	BVS keep14
 	VMOV V2.B16, V0.B16
 	ADD $0, R1, R0
 
-keep16:
+keep14:
 	VEXT $8, V6.B16, V6.B16, V18.B16
 	WORD $0x4e32d4c6 // fadd v6.4s, v6.4s, v18.4s
 	VREV64 V6.S4, V18.S4
@@ -3785,12 +3777,12 @@ keep16:
 	FSUBS F6, F18, F6
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip17
+	BEQ skip15
 	MOVD r+56(FP), R3
 	ADD R1<<2, R3, R16
 	FMOVS F6, 4(R16)
 
-skip17:
+skip15:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 8(R16), F18
@@ -3798,15 +3790,15 @@ skip17:
 	FMULD F18, F6, F6
 	VAND V1.B16, V6.B16, V6.B16
 	FCMPD F0, F6
-	BLS keep18
+	BLS keep16
 	FCMPD F0, F0
-	BVS keep18
+	BVS keep16
 	VMOV V6.B16, V0.B16
 	ADD $1, R1, R0
 
-keep18:
+keep16:
 
-offered12:
+offered10:
 	VMOV V10.B16, V19.B16
 	VMOV V14.B16, V20.B16
 	VZIP1 V20.D2, V19.D2, V18.D2
@@ -3830,19 +3822,19 @@ offered12:
 	WORD $0x6e73e693 // fcmge v19.2d, v20.2d, v19.2d
 	WORD $0x6eb1aa73 // uminv s19, v19.4s
 	VMOV V19.S[0], R16
-	CBNZ R16, lost20
-	B contest21
+	CBNZ R16, lost18
+	B contest19
 
-lost20:
+lost18:
 	MOVD r+56(FP), R4
 	CMP $0, R4
-	BEQ offered19
+	BEQ offered17
 	MOVD r+56(FP), R5
 	ADD R1<<2, R5, R16
 	FMOVD F18, 8(R16)
-	B offered19
+	B offered17
 
-contest21:
+contest19:
 	VEXT $8, V10.B16, V10.B16, V18.B16
 	WORD $0x4e32d54a // fadd v10.4s, v10.4s, v18.4s
 	VREV64 V10.S4, V18.S4
@@ -3853,12 +3845,12 @@ contest21:
 	FSUBS F10, F18, F10
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip22
+	BEQ skip20
 	MOVD r+56(FP), R3
 	ADD R1<<2, R3, R16
 	FMOVS F10, 8(R16)
 
-skip22:
+skip20:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 16(R16), F18
@@ -3866,13 +3858,13 @@ skip22:
 	FMULD F18, F10, F10
 	VAND V1.B16, V10.B16, V10.B16
 	FCMPD F0, F10
-	BLS keep23
+	BLS keep21
 	FCMPD F0, F0
-	BVS keep23
+	BVS keep21
 	VMOV V10.B16, V0.B16
 	ADD $2, R1, R0
 
-keep23:
+keep21:
 	VEXT $8, V14.B16, V14.B16, V18.B16
 	WORD $0x4e32d5ce // fadd v14.4s, v14.4s, v18.4s
 	VREV64 V14.S4, V18.S4
@@ -3883,12 +3875,12 @@ keep23:
 	FSUBS F14, F18, F14
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip24
+	BEQ skip22
 	MOVD r+56(FP), R3
 	ADD R1<<2, R3, R16
 	FMOVS F14, 12(R16)
 
-skip24:
+skip22:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 24(R16), F18
@@ -3896,15 +3888,15 @@ skip24:
 	FMULD F18, F14, F14
 	VAND V1.B16, V14.B16, V14.B16
 	FCMPD F0, F14
-	BLS keep25
+	BLS keep23
 	FCMPD F0, F0
-	BVS keep25
+	BVS keep23
 	VMOV V14.B16, V0.B16
 	ADD $3, R1, R0
 
-keep25:
+keep23:
 
-offered19:
+offered17:
 	ADD $4, R1, R1
 	ADD $4, R1, R2
 	MOVD count+24(FP), R3
@@ -3917,9 +3909,9 @@ done2:
 	ADD $1, R1, R2
 	MOVD count+24(FP), R3
 	CMP R2, R3
-	BLT done27
+	BLT done25
 
-rows26:
+rows24:
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
 	VMOVI $0, V4.B16
@@ -3932,9 +3924,9 @@ rows26:
 	MOVD x+32(FP), R3
 	MOVD bytes+16(FP), R4
 	SUBS $64, R4
-	BLT rest29
+	BLT rest27
 
-loop28:
+loop26:
 	FMOVQ 0(R3), F6
 	FMOVQ 0(R2), F7
 	VFMLA V7.S4, V6.S4, V2.S4
@@ -3950,13 +3942,13 @@ loop28:
 	ADD $64, R2, R2
 	ADD $64, R3, R3
 	SUBS $64, R4
-	BGE loop28
+	BGE loop26
 
-rest29:
+rest27:
 	TST $63, R4
-	BEQ done30
+	BEQ done28
 	TST $32, R4
-	BEQ skip31
+	BEQ skip29
 	FMOVQ 0(R3), F6
 	FMOVQ 0(R2), F7
 	VFMLA V7.S4, V6.S4, V2.S4
@@ -3966,36 +3958,36 @@ rest29:
 	ADD $32, R2, R2
 	ADD $32, R3, R3
 
-skip31:
+skip29:
 	TST $16, R4
-	BEQ skip32
+	BEQ skip30
 	FMOVQ 0(R3), F6
 	FMOVQ 0(R2), F7
 	VFMLA V7.S4, V6.S4, V4.S4
 	ADD $16, R2, R2
 	ADD $16, R3, R3
 
-skip32:
+skip30:
 	TST $15, R4
-	BEQ done30
+	BEQ done28
 	TST $8, R4
-	BEQ skip33
+	BEQ skip31
 	FMOVD 0(R3), F6
 	FMOVD 0(R2), F7
 	VFMLA V7.S4, V6.S4, V5.S4
 	ADD $8, R2, R2
 	ADD $8, R3, R3
 
-skip33:
+skip31:
 	TST $4, R4
-	BEQ skip34
+	BEQ skip32
 	FMOVS 0(R3), F6
 	FMOVS 0(R2), F7
 	VFMLA V7.S4, V6.S4, V2.S4
 
-skip34:
+skip32:
 
-done30:
+done28:
 	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
 	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
 	WORD $0x4e23d442 // fadd v2.4s, v2.4s, v3.4s
@@ -4009,12 +4001,12 @@ done30:
 	FSUBS F2, F6, F2
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip36
+	BEQ skip34
 	MOVD r+56(FP), R3
 	ADD R1<<2, R3, R16
 	FMOVS F2, 0(R16)
 
-skip36:
+skip34:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 0(R16), F6
@@ -4022,22 +4014,22 @@ skip36:
 	FMULD F6, F2, F2
 	VAND V1.B16, V2.B16, V2.B16
 	FCMPD F0, F2
-	BLS keep37
+	BLS keep35
 	FCMPD F0, F0
-	BVS keep37
+	BVS keep35
 	VMOV V2.B16, V0.B16
 	ADD $0, R1, R0
 
-keep37:
+keep35:
 
-offered35:
+offered33:
 	ADD $1, R1, R1
 	ADD $1, R1, R2
 	MOVD count+24(FP), R3
 	CMP R2, R3
-	BGE rows26
+	BGE rows24
 
-done27:
+done25:
 	MOVD R0, index+64(FP)
 	FMOVD F0, score+72(FP)
 	RET
@@ -4090,28 +4082,20 @@ rows1:
 	ADD R16, R5
 	MOVD stride+8(FP), R6
 	LSL $2, R6
-
-double3:
-	CMP $8192, R6
-	BGE far4
-	LSL $1, R6
-	B double3
-
-far4:
 	MOVD x+32(FP), R7
 	MOVD bytes+16(FP), R8
 	SUBS $64, R8
-	BLT rest6
+	BLT rest4
 
-loop5:
-	ADD R6<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R5, R16
-	PRFM 0(R16), PLDL2KEEP
+loop3:
+	ADD R6, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R4, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R5, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R7), F18
 	FMOVQ 0(R2), F19
 	VFMLA V19.D2, V18.D2, V2.D2
@@ -4154,21 +4138,21 @@ loop5:
 	ADD $64, R5, R5
 	ADD $64, R7, R7
 	SUBS $64, R8
-	BGE loop5
+	BGE loop3
 
-rest6:
+rest4:
 	TST $63, R8
-	BEQ done7
+	BEQ done5
 	TST $32, R8
-	BEQ skip8
-	ADD R6<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R5, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip6
+	ADD R6, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R4, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R5, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R7), F18
 	FMOVQ 0(R2), F19
 	VFMLA V19.D2, V18.D2, V2.D2
@@ -4193,17 +4177,17 @@ rest6:
 	ADD $32, R5, R5
 	ADD $32, R7, R7
 
-skip8:
+skip6:
 	TST $16, R8
-	BEQ skip9
-	ADD R6<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R5, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip7
+	ADD R6, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R4, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R5, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R7), F18
 	FMOVQ 0(R2), F19
 	VFMLA V19.D2, V18.D2, V4.D2
@@ -4219,19 +4203,19 @@ skip8:
 	ADD $16, R5, R5
 	ADD $16, R7, R7
 
-skip9:
+skip7:
 	TST $15, R8
-	BEQ done7
+	BEQ done5
 	TST $8, R8
-	BEQ skip10
-	ADD R6<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R5, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip8
+	ADD R6, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R4, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R5, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVD 0(R7), F18
 	FMOVD 0(R2), F19
 	VFMLA V19.D2, V18.D2, V5.D2
@@ -4242,9 +4226,9 @@ skip9:
 	FMOVD 0(R5), F19
 	VFMLA V19.D2, V18.D2, V17.D2
 
-skip10:
+skip8:
 
-done7:
+done5:
 	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
 	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
 	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
@@ -4276,19 +4260,19 @@ done7:
 	WORD $0x6e73e693 // fcmge v19.2d, v20.2d, v19.2d
 	WORD $0x6eb1aa73 // uminv s19, v19.4s
 	VMOV V19.S[0], R16
-	CBNZ R16, lost12
-	B contest13
+	CBNZ R16, lost10
+	B contest11
 
-lost12:
+lost10:
 	MOVD r+56(FP), R4
 	CMP $0, R4
-	BEQ offered11
+	BEQ offered9
 	MOVD r+56(FP), R5
 	ADD R1<<3, R5, R16
 	FMOVQ F18, 0(R16)
-	B offered11
+	B offered9
 
-contest13:
+contest11:
 	VEXT $8, V2.B16, V2.B16, V18.B16
 	FADDD F18, F2, F2
 	MOVD b+40(FP), R2
@@ -4297,25 +4281,25 @@ contest13:
 	FSUBD F2, F18, F2
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip14
+	BEQ skip12
 	MOVD r+56(FP), R3
 	ADD R1<<3, R3, R16
 	FMOVD F2, 0(R16)
 
-skip14:
+skip12:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 0(R16), F18
 	FMULD F18, F2, F2
 	VAND V1.B16, V2.B16, V2.B16
 	FCMPD F0, F2
-	BLS keep15
+	BLS keep13
 	FCMPD F0, F0
-	BVS keep15
+	BVS keep13
 	VMOV V2.B16, V0.B16
 	ADD $0, R1, R0
 
-keep15:
+keep13:
 	VEXT $8, V6.B16, V6.B16, V18.B16
 	FADDD F18, F6, F6
 	MOVD b+40(FP), R2
@@ -4324,27 +4308,27 @@ keep15:
 	FSUBD F6, F18, F6
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip16
+	BEQ skip14
 	MOVD r+56(FP), R3
 	ADD R1<<3, R3, R16
 	FMOVD F6, 8(R16)
 
-skip16:
+skip14:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 8(R16), F18
 	FMULD F18, F6, F6
 	VAND V1.B16, V6.B16, V6.B16
 	FCMPD F0, F6
-	BLS keep17
+	BLS keep15
 	FCMPD F0, F0
-	BVS keep17
+	BVS keep15
 	VMOV V6.B16, V0.B16
 	ADD $1, R1, R0
 
-keep17:
+keep15:
 
-offered11:
+offered9:
 	VMOV V10.B16, V19.B16
 	VMOV V14.B16, V20.B16
 	VZIP1 V20.D2, V19.D2, V18.D2
@@ -4364,19 +4348,19 @@ offered11:
 	WORD $0x6e73e693 // fcmge v19.2d, v20.2d, v19.2d
 	WORD $0x6eb1aa73 // uminv s19, v19.4s
 	VMOV V19.S[0], R16
-	CBNZ R16, lost19
-	B contest20
+	CBNZ R16, lost17
+	B contest18
 
-lost19:
+lost17:
 	MOVD r+56(FP), R4
 	CMP $0, R4
-	BEQ offered18
+	BEQ offered16
 	MOVD r+56(FP), R5
 	ADD R1<<3, R5, R16
 	FMOVQ F18, 16(R16)
-	B offered18
+	B offered16
 
-contest20:
+contest18:
 	VEXT $8, V10.B16, V10.B16, V18.B16
 	FADDD F18, F10, F10
 	MOVD b+40(FP), R2
@@ -4385,25 +4369,25 @@ contest20:
 	FSUBD F10, F18, F10
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip21
+	BEQ skip19
 	MOVD r+56(FP), R3
 	ADD R1<<3, R3, R16
 	FMOVD F10, 16(R16)
 
-skip21:
+skip19:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 16(R16), F18
 	FMULD F18, F10, F10
 	VAND V1.B16, V10.B16, V10.B16
 	FCMPD F0, F10
-	BLS keep22
+	BLS keep20
 	FCMPD F0, F0
-	BVS keep22
+	BVS keep20
 	VMOV V10.B16, V0.B16
 	ADD $2, R1, R0
 
-keep22:
+keep20:
 	VEXT $8, V14.B16, V14.B16, V18.B16
 	FADDD F18, F14, F14
 	MOVD b+40(FP), R2
@@ -4412,27 +4396,27 @@ keep22:
 	FSUBD F14, F18, F14
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip23
+	BEQ skip21
 	MOVD r+56(FP), R3
 	ADD R1<<3, R3, R16
 	FMOVD F14, 24(R16)
 
-skip23:
+skip21:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 24(R16), F18
 	FMULD F18, F14, F14
 	VAND V1.B16, V14.B16, V14.B16
 	FCMPD F0, F14
-	BLS keep24
+	BLS keep22
 	FCMPD F0, F0
-	BVS keep24
+	BVS keep22
 	VMOV V14.B16, V0.B16
 	ADD $3, R1, R0
 
-keep24:
+keep22:
 
-offered18:
+offered16:
 	ADD $4, R1, R1
 	ADD $4, R1, R2
 	MOVD count+24(FP), R3
@@ -4445,9 +4429,9 @@ done2:
 	ADD $1, R1, R2
 	MOVD count+24(FP), R3
 	CMP R2, R3
-	BLT done26
+	BLT done24
 
-rows25:
+rows23:
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
 	VMOVI $0, V4.B16
@@ -4460,9 +4444,9 @@ rows25:
 	MOVD x+32(FP), R3
 	MOVD bytes+16(FP), R4
 	SUBS $64, R4
-	BLT rest28
+	BLT rest26
 
-loop27:
+loop25:
 	FMOVQ 0(R3), F6
 	FMOVQ 0(R2), F7
 	VFMLA V7.D2, V6.D2, V2.D2
@@ -4478,13 +4462,13 @@ loop27:
 	ADD $64, R2, R2
 	ADD $64, R3, R3
 	SUBS $64, R4
-	BGE loop27
+	BGE loop25
 
-rest28:
+rest26:
 	TST $63, R4
-	BEQ done29
+	BEQ done27
 	TST $32, R4
-	BEQ skip30
+	BEQ skip28
 	FMOVQ 0(R3), F6
 	FMOVQ 0(R2), F7
 	VFMLA V7.D2, V6.D2, V2.D2
@@ -4494,27 +4478,27 @@ rest28:
 	ADD $32, R2, R2
 	ADD $32, R3, R3
 
-skip30:
+skip28:
 	TST $16, R4
-	BEQ skip31
+	BEQ skip29
 	FMOVQ 0(R3), F6
 	FMOVQ 0(R2), F7
 	VFMLA V7.D2, V6.D2, V4.D2
 	ADD $16, R2, R2
 	ADD $16, R3, R3
 
-skip31:
+skip29:
 	TST $15, R4
-	BEQ done29
+	BEQ done27
 	TST $8, R4
-	BEQ skip32
+	BEQ skip30
 	FMOVD 0(R3), F6
 	FMOVD 0(R2), F7
 	VFMLA V7.D2, V6.D2, V5.D2
 
-skip32:
+skip30:
 
-done29:
+done27:
 	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
 	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
 	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
@@ -4526,34 +4510,34 @@ done29:
 	FSUBD F2, F6, F2
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip34
+	BEQ skip32
 	MOVD r+56(FP), R3
 	ADD R1<<3, R3, R16
 	FMOVD F2, 0(R16)
 
-skip34:
+skip32:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 0(R16), F6
 	FMULD F6, F2, F2
 	VAND V1.B16, V2.B16, V2.B16
 	FCMPD F0, F2
-	BLS keep35
+	BLS keep33
 	FCMPD F0, F0
-	BVS keep35
+	BVS keep33
 	VMOV V2.B16, V0.B16
 	ADD $0, R1, R0
 
-keep35:
+keep33:
 
-offered33:
+offered31:
 	ADD $1, R1, R1
 	ADD $1, R1, R2
 	MOVD count+24(FP), R3
 	CMP R2, R3
-	BGE rows25
+	BGE rows23
 
-done26:
+done24:
 	MOVD R0, index+64(FP)
 	FMOVD F0, score+72(FP)
 	RET
@@ -4604,28 +4588,20 @@ rows1:
 	ADD R16, R5
 	MOVD stride+8(FP), R6
 	LSL $2, R6
-
-double3:
-	CMP $8192, R6
-	BGE far4
-	LSL $1, R6
-	B double3
-
-far4:
 	MOVD x+32(FP), R7
 	MOVD bytes+16(FP), R8
 	SUBS $64, R8
-	BLT rest6
+	BLT rest4
 
-loop5:
-	ADD R6<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R5, R16
-	PRFM 0(R16), PLDL2KEEP
+loop3:
+	ADD R6, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R4, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R5, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R7), F17
 	VREV64 V17.S4, V18.S4
 	FMOVQ 0(R2), F19
@@ -4688,21 +4664,21 @@ loop5:
 	ADD $64, R5, R5
 	ADD $64, R7, R7
 	SUBS $64, R8
-	BGE loop5
+	BGE loop3
 
-rest6:
+rest4:
 	TST $63, R8
-	BEQ done7
+	BEQ done5
 	TST $32, R8
-	BEQ skip8
-	ADD R6<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R5, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip6
+	ADD R6, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R4, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R5, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R7), F17
 	VREV64 V17.S4, V18.S4
 	FMOVQ 0(R2), F19
@@ -4737,17 +4713,17 @@ rest6:
 	ADD $32, R5, R5
 	ADD $32, R7, R7
 
-skip8:
+skip6:
 	TST $16, R8
-	BEQ skip9
-	ADD R6<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R5, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip7
+	ADD R6, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R4, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R5, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R7), F17
 	VREV64 V17.S4, V18.S4
 	FMOVQ 0(R2), F19
@@ -4768,19 +4744,19 @@ skip8:
 	ADD $16, R5, R5
 	ADD $16, R7, R7
 
-skip9:
+skip7:
 	TST $15, R8
-	BEQ done7
+	BEQ done5
 	TST $8, R8
-	BEQ skip10
-	ADD R6<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R5, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip8
+	ADD R6, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R4, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R5, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVD 0(R7), F17
 	VREV64 V17.S4, V18.S4
 	FMOVD 0(R2), F19
@@ -4796,9 +4772,9 @@ skip9:
 	VFMLA V17.S4, V19.S4, V15.S4
 	VFMLA V18.S4, V19.S4, V16.S4
 
-skip10:
+skip8:
 
-done7:
+done5:
 	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
 	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
 	WORD $0x4e27d4a5 // fadd v5.4s, v5.4s, v7.4s
@@ -4824,14 +4800,14 @@ done7:
 	FSUBS F2, F18, F2
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip12
+	BEQ skip10
 	MOVD r+56(FP), R3
 	ADD R1<<3, R3, R16
 	FMOVS F1, 0(R16)
 	ADD R1<<3, R3, R16
 	FMOVS F2, 4(R16)
 
-skip12:
+skip10:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 0(R16), F17
@@ -4843,13 +4819,13 @@ skip12:
 	FMULD F2, F2, F2
 	FADDD F2, F1, F1
 	FCMPD F0, F1
-	BLS keep13
+	BLS keep11
 	FCMPD F0, F0
-	BVS keep13
+	BVS keep11
 	VMOV V1.B16, V0.B16
 	ADD $0, R1, R0
 
-keep13:
+keep11:
 	VEXT $8, V5.B16, V5.B16, V17.B16
 	WORD $0x4e31d4a5 // fadd v5.4s, v5.4s, v17.4s
 	VEXT $8, V6.B16, V6.B16, V17.B16
@@ -4867,14 +4843,14 @@ keep13:
 	FSUBS F6, F18, F6
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip14
+	BEQ skip12
 	MOVD r+56(FP), R3
 	ADD R1<<3, R3, R16
 	FMOVS F5, 8(R16)
 	ADD R1<<3, R3, R16
 	FMOVS F6, 12(R16)
 
-skip14:
+skip12:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 8(R16), F17
@@ -4886,15 +4862,15 @@ skip14:
 	FMULD F6, F6, F6
 	FADDD F6, F5, F5
 	FCMPD F0, F5
-	BLS keep15
+	BLS keep13
 	FCMPD F0, F0
-	BVS keep15
+	BVS keep13
 	VMOV V5.B16, V0.B16
 	ADD $1, R1, R0
 
-keep15:
+keep13:
 
-offered11:
+offered9:
 	VEXT $8, V9.B16, V9.B16, V17.B16
 	WORD $0x4e31d529 // fadd v9.4s, v9.4s, v17.4s
 	VEXT $8, V10.B16, V10.B16, V17.B16
@@ -4912,14 +4888,14 @@ offered11:
 	FSUBS F10, F18, F10
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip17
+	BEQ skip15
 	MOVD r+56(FP), R3
 	ADD R1<<3, R3, R16
 	FMOVS F9, 16(R16)
 	ADD R1<<3, R3, R16
 	FMOVS F10, 20(R16)
 
-skip17:
+skip15:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 16(R16), F17
@@ -4931,13 +4907,13 @@ skip17:
 	FMULD F10, F10, F10
 	FADDD F10, F9, F9
 	FCMPD F0, F9
-	BLS keep18
+	BLS keep16
 	FCMPD F0, F0
-	BVS keep18
+	BVS keep16
 	VMOV V9.B16, V0.B16
 	ADD $2, R1, R0
 
-keep18:
+keep16:
 	VEXT $8, V13.B16, V13.B16, V17.B16
 	WORD $0x4e31d5ad // fadd v13.4s, v13.4s, v17.4s
 	VEXT $8, V14.B16, V14.B16, V17.B16
@@ -4955,14 +4931,14 @@ keep18:
 	FSUBS F14, F18, F14
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip19
+	BEQ skip17
 	MOVD r+56(FP), R3
 	ADD R1<<3, R3, R16
 	FMOVS F13, 24(R16)
 	ADD R1<<3, R3, R16
 	FMOVS F14, 28(R16)
 
-skip19:
+skip17:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 24(R16), F17
@@ -4974,15 +4950,15 @@ skip19:
 	FMULD F14, F14, F14
 	FADDD F14, F13, F13
 	FCMPD F0, F13
-	BLS keep20
+	BLS keep18
 	FCMPD F0, F0
-	BVS keep20
+	BVS keep18
 	VMOV V13.B16, V0.B16
 	ADD $3, R1, R0
 
-keep20:
+keep18:
 
-offered16:
+offered14:
 	ADD $4, R1, R1
 	ADD $4, R1, R2
 	MOVD count+24(FP), R3
@@ -4995,9 +4971,9 @@ done2:
 	ADD $1, R1, R2
 	MOVD count+24(FP), R3
 	CMP R2, R3
-	BLT done22
+	BLT done20
 
-rows21:
+rows19:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
@@ -5010,9 +4986,9 @@ rows21:
 	MOVD x+32(FP), R3
 	MOVD bytes+16(FP), R4
 	SUBS $64, R4
-	BLT rest24
+	BLT rest22
 
-loop23:
+loop21:
 	FMOVQ 0(R3), F5
 	VREV64 V5.S4, V6.S4
 	FMOVQ 0(R2), F7
@@ -5036,13 +5012,13 @@ loop23:
 	ADD $64, R2, R2
 	ADD $64, R3, R3
 	SUBS $64, R4
-	BGE loop23
+	BGE loop21
 
-rest24:
+rest22:
 	TST $63, R4
-	BEQ done25
+	BEQ done23
 	TST $32, R4
-	BEQ skip26
+	BEQ skip24
 	FMOVQ 0(R3), F5
 	VREV64 V5.S4, V6.S4
 	FMOVQ 0(R2), F7
@@ -5056,9 +5032,9 @@ rest24:
 	ADD $32, R2, R2
 	ADD $32, R3, R3
 
-skip26:
+skip24:
 	TST $16, R4
-	BEQ skip27
+	BEQ skip25
 	FMOVQ 0(R3), F5
 	VREV64 V5.S4, V6.S4
 	FMOVQ 0(R2), F7
@@ -5067,20 +5043,20 @@ skip26:
 	ADD $16, R2, R2
 	ADD $16, R3, R3
 
-skip27:
+skip25:
 	TST $15, R4
-	BEQ done25
+	BEQ done23
 	TST $8, R4
-	BEQ skip28
+	BEQ skip26
 	FMOVD 0(R3), F5
 	VREV64 V5.S4, V6.S4
 	FMOVD 0(R2), F7
 	VFMLA V5.S4, V7.S4, V3.S4
 	VFMLA V6.S4, V7.S4, V4.S4
 
-skip28:
+skip26:
 
-done25:
+done23:
 	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
 	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
 	VEXT $8, V1.B16, V1.B16, V5.B16
@@ -5100,14 +5076,14 @@ done25:
 	FSUBS F2, F6, F2
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip30
+	BEQ skip28
 	MOVD r+56(FP), R3
 	ADD R1<<3, R3, R16
 	FMOVS F1, 0(R16)
 	ADD R1<<3, R3, R16
 	FMOVS F2, 4(R16)
 
-skip30:
+skip28:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 0(R16), F5
@@ -5119,22 +5095,22 @@ skip30:
 	FMULD F2, F2, F2
 	FADDD F2, F1, F1
 	FCMPD F0, F1
-	BLS keep31
+	BLS keep29
 	FCMPD F0, F0
-	BVS keep31
+	BVS keep29
 	VMOV V1.B16, V0.B16
 	ADD $0, R1, R0
 
-keep31:
+keep29:
 
-offered29:
+offered27:
 	ADD $1, R1, R1
 	ADD $1, R1, R2
 	MOVD count+24(FP), R3
 	CMP R2, R3
-	BGE rows21
+	BGE rows19
 
-done22:
+done20:
 	MOVD R0, index+64(FP)
 	FMOVD F0, score+72(FP)
 	RET
@@ -5185,28 +5161,20 @@ rows1:
 	ADD R16, R5
 	MOVD stride+8(FP), R6
 	LSL $2, R6
-
-double3:
-	CMP $8192, R6
-	BGE far4
-	LSL $1, R6
-	B double3
-
-far4:
 	MOVD x+32(FP), R7
 	MOVD bytes+16(FP), R8
 	SUBS $64, R8
-	BLT rest6
+	BLT rest4
 
-loop5:
-	ADD R6<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R5, R16
-	PRFM 0(R16), PLDL2KEEP
+loop3:
+	ADD R6, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R4, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R5, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R7), F17
 	VEXT $8, V17.B16, V17.B16, V18.B16
 	FMOVQ 0(R2), F19
@@ -5269,21 +5237,21 @@ loop5:
 	ADD $64, R5, R5
 	ADD $64, R7, R7
 	SUBS $64, R8
-	BGE loop5
+	BGE loop3
 
-rest6:
+rest4:
 	TST $63, R8
-	BEQ done7
+	BEQ done5
 	TST $32, R8
-	BEQ skip8
-	ADD R6<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R5, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip6
+	ADD R6, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R4, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R5, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R7), F17
 	VEXT $8, V17.B16, V17.B16, V18.B16
 	FMOVQ 0(R2), F19
@@ -5318,17 +5286,17 @@ rest6:
 	ADD $32, R5, R5
 	ADD $32, R7, R7
 
-skip8:
+skip6:
 	TST $16, R8
-	BEQ skip9
-	ADD R6<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R6<<0, R5, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip7
+	ADD R6, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R4, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R5, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R7), F17
 	VEXT $8, V17.B16, V17.B16, V18.B16
 	FMOVQ 0(R2), F19
@@ -5344,11 +5312,11 @@ skip8:
 	VFMLA V17.D2, V19.D2, V13.D2
 	VFMLA V18.D2, V19.D2, V14.D2
 
-skip9:
+skip7:
 	TST $15, R8
-	BEQ done7
+	BEQ done5
 
-done7:
+done5:
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
 	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
@@ -5370,14 +5338,14 @@ done7:
 	FSUBD F2, F18, F2
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip11
+	BEQ skip9
 	MOVD r+56(FP), R3
 	ADD R1<<4, R3, R16
 	FMOVD F1, 0(R16)
 	ADD R1<<4, R3, R16
 	FMOVD F2, 8(R16)
 
-skip11:
+skip9:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 0(R16), F17
@@ -5387,13 +5355,13 @@ skip11:
 	FMULD F2, F2, F2
 	FADDD F2, F1, F1
 	FCMPD F0, F1
-	BLS keep12
+	BLS keep10
 	FCMPD F0, F0
-	BVS keep12
+	BVS keep10
 	VMOV V1.B16, V0.B16
 	ADD $0, R1, R0
 
-keep12:
+keep10:
 	VEXT $8, V5.B16, V5.B16, V17.B16
 	FSUBD F17, F5, F5
 	VEXT $8, V6.B16, V6.B16, V17.B16
@@ -5407,14 +5375,14 @@ keep12:
 	FSUBD F6, F18, F6
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip13
+	BEQ skip11
 	MOVD r+56(FP), R3
 	ADD R1<<4, R3, R16
 	FMOVD F5, 16(R16)
 	ADD R1<<4, R3, R16
 	FMOVD F6, 24(R16)
 
-skip13:
+skip11:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 8(R16), F17
@@ -5424,15 +5392,15 @@ skip13:
 	FMULD F6, F6, F6
 	FADDD F6, F5, F5
 	FCMPD F0, F5
-	BLS keep14
+	BLS keep12
 	FCMPD F0, F0
-	BVS keep14
+	BVS keep12
 	VMOV V5.B16, V0.B16
 	ADD $1, R1, R0
 
-keep14:
+keep12:
 
-offered10:
+offered8:
 	VEXT $8, V9.B16, V9.B16, V17.B16
 	FSUBD F17, F9, F9
 	VEXT $8, V10.B16, V10.B16, V17.B16
@@ -5446,14 +5414,14 @@ offered10:
 	FSUBD F10, F18, F10
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip16
+	BEQ skip14
 	MOVD r+56(FP), R3
 	ADD R1<<4, R3, R16
 	FMOVD F9, 32(R16)
 	ADD R1<<4, R3, R16
 	FMOVD F10, 40(R16)
 
-skip16:
+skip14:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 16(R16), F17
@@ -5463,13 +5431,13 @@ skip16:
 	FMULD F10, F10, F10
 	FADDD F10, F9, F9
 	FCMPD F0, F9
-	BLS keep17
+	BLS keep15
 	FCMPD F0, F0
-	BVS keep17
+	BVS keep15
 	VMOV V9.B16, V0.B16
 	ADD $2, R1, R0
 
-keep17:
+keep15:
 	VEXT $8, V13.B16, V13.B16, V17.B16
 	FSUBD F17, F13, F13
 	VEXT $8, V14.B16, V14.B16, V17.B16
@@ -5483,14 +5451,14 @@ keep17:
 	FSUBD F14, F18, F14
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip18
+	BEQ skip16
 	MOVD r+56(FP), R3
 	ADD R1<<4, R3, R16
 	FMOVD F13, 48(R16)
 	ADD R1<<4, R3, R16
 	FMOVD F14, 56(R16)
 
-skip18:
+skip16:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 24(R16), F17
@@ -5500,15 +5468,15 @@ skip18:
 	FMULD F14, F14, F14
 	FADDD F14, F13, F13
 	FCMPD F0, F13
-	BLS keep19
+	BLS keep17
 	FCMPD F0, F0
-	BVS keep19
+	BVS keep17
 	VMOV V13.B16, V0.B16
 	ADD $3, R1, R0
 
-keep19:
+keep17:
 
-offered15:
+offered13:
 	ADD $4, R1, R1
 	ADD $4, R1, R2
 	MOVD count+24(FP), R3
@@ -5521,9 +5489,9 @@ done2:
 	ADD $1, R1, R2
 	MOVD count+24(FP), R3
 	CMP R2, R3
-	BLT done21
+	BLT done19
 
-rows20:
+rows18:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
@@ -5536,9 +5504,9 @@ rows20:
 	MOVD x+32(FP), R3
 	MOVD bytes+16(FP), R4
 	SUBS $64, R4
-	BLT rest23
+	BLT rest21
 
-loop22:
+loop20:
 	FMOVQ 0(R3), F5
 	VEXT $8, V5.B16, V5.B16, V6.B16
 	FMOVQ 0(R2), F7
@@ -5562,13 +5530,13 @@ loop22:
 	ADD $64, R2, R2
 	ADD $64, R3, R3
 	SUBS $64, R4
-	BGE loop22
+	BGE loop20
 
-rest23:
+rest21:
 	TST $63, R4
-	BEQ done24
+	BEQ done22
 	TST $32, R4
-	BEQ skip25
+	BEQ skip23
 	FMOVQ 0(R3), F5
 	VEXT $8, V5.B16, V5.B16, V6.B16
 	FMOVQ 0(R2), F7
@@ -5582,20 +5550,20 @@ rest23:
 	ADD $32, R2, R2
 	ADD $32, R3, R3
 
-skip25:
+skip23:
 	TST $16, R4
-	BEQ skip26
+	BEQ skip24
 	FMOVQ 0(R3), F5
 	VEXT $8, V5.B16, V5.B16, V6.B16
 	FMOVQ 0(R2), F7
 	VFMLA V5.D2, V7.D2, V1.D2
 	VFMLA V6.D2, V7.D2, V2.D2
 
-skip26:
+skip24:
 	TST $15, R4
-	BEQ done24
+	BEQ done22
 
-done24:
+done22:
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
 	VEXT $8, V1.B16, V1.B16, V5.B16
@@ -5611,14 +5579,14 @@ done24:
 	FSUBD F2, F6, F2
 	MOVD r+56(FP), R2
 	CMP $0, R2
-	BEQ skip28
+	BEQ skip26
 	MOVD r+56(FP), R3
 	ADD R1<<4, R3, R16
 	FMOVD F1, 0(R16)
 	ADD R1<<4, R3, R16
 	FMOVD F2, 8(R16)
 
-skip28:
+skip26:
 	MOVD w+48(FP), R4
 	ADD R1<<3, R4, R16
 	FMOVD 0(R16), F5
@@ -5628,22 +5596,22 @@ skip28:
 	FMULD F2, F2, F2
 	FADDD F2, F1, F1
 	FCMPD F0, F1
-	BLS keep29
+	BLS keep27
 	FCMPD F0, F0
-	BVS keep29
+	BVS keep27
 	VMOV V1.B16, V0.B16
 	ADD $0, R1, R0
 
-keep29:
+keep27:
 
-offered27:
+offered25:
 	ADD $1, R1, R1
 	ADD $1, R1, R2
 	MOVD count+24(FP), R3
 	CMP R2, R3
-	BGE rows20
+	BGE rows18
 
-done21:
+done19:
 	MOVD R0, index+64(FP)
 	FMOVD F0, score+72(FP)
 	RET
@@ -8319,26 +8287,18 @@ rows1:
 	ADD R16, R4
 	MOVD stride+8(FP), R5
 	LSL $2, R5
-
-double3:
-	CMP $8192, R5
-	BGE far4
-	LSL $1, R5
-	B double3
-
-far4:
 	MOVD x+32(FP), R6
 	MOVD bytes+16(FP), R7
 	SUBS $64, R7
-	BLT rest6
+	BLT rest4
 
-loop5:
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
+loop3:
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.S4, V16.S4, V0.S4
@@ -8381,19 +8341,19 @@ loop5:
 	ADD $64, R4, R4
 	ADD $64, R6, R6
 	SUBS $64, R7
-	BGE loop5
+	BGE loop3
 
-rest6:
+rest4:
 	TST $63, R7
-	BEQ done7
+	BEQ done5
 	TST $32, R7
-	BEQ skip8
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip6
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.S4, V16.S4, V0.S4
@@ -8418,15 +8378,15 @@ rest6:
 	ADD $32, R4, R4
 	ADD $32, R6, R6
 
-skip8:
+skip6:
 	TST $16, R7
-	BEQ skip9
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip7
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.S4, V16.S4, V2.S4
@@ -8442,17 +8402,17 @@ skip8:
 	ADD $16, R4, R4
 	ADD $16, R6, R6
 
-skip9:
+skip7:
 	TST $15, R7
-	BEQ done7
+	BEQ done5
 	TST $8, R7
-	BEQ skip10
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip8
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVD 0(R6), F16
 	FMOVD 0(R1), F17
 	VFMLA V17.S4, V16.S4, V3.S4
@@ -8468,15 +8428,15 @@ skip9:
 	ADD $8, R4, R4
 	ADD $8, R6, R6
 
-skip10:
+skip8:
 	TST $4, R7
-	BEQ skip11
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip9
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVS 0(R6), F16
 	FMOVS 0(R1), F17
 	VFMLA V17.S4, V16.S4, V0.S4
@@ -8487,9 +8447,9 @@ skip10:
 	FMOVS 0(R4), F17
 	VFMLA V17.S4, V16.S4, V12.S4
 
-skip11:
+skip9:
 
-done7:
+done5:
 	WORD $0x4e22d400 // fadd v0.4s, v0.4s, v2.4s
 	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
 	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
@@ -8580,22 +8540,14 @@ done7:
 	ADD R16, R4
 	MOVD stride+8(FP), R5
 	LSL $2, R5
-
-double12:
-	CMP $8192, R5
-	BGE far13
-	LSL $1, R5
-	B double12
-
-far13:
 	MOVD z+64(FP), R6
 	MOVD bytes+16(FP), R7
 	SUBS $64, R7
-	BLT rest15
+	BLT rest11
 
-loop14:
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+loop10:
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.S4, V0.S4, V16.S4
@@ -8642,15 +8594,15 @@ loop14:
 	ADD $64, R4, R4
 	ADD $64, R6, R6
 	SUBS $64, R7
-	BGE loop14
+	BGE loop10
 
-rest15:
+rest11:
 	TST $63, R7
-	BEQ done16
+	BEQ done12
 	TST $32, R7
-	BEQ skip17
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip13
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.S4, V0.S4, V16.S4
@@ -8677,11 +8629,11 @@ rest15:
 	ADD $32, R4, R4
 	ADD $32, R6, R6
 
-skip17:
+skip13:
 	TST $16, R7
-	BEQ skip18
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip14
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.S4, V0.S4, V16.S4
@@ -8698,13 +8650,13 @@ skip17:
 	ADD $16, R4, R4
 	ADD $16, R6, R6
 
-skip18:
+skip14:
 	TST $15, R7
-	BEQ done16
+	BEQ done12
 	TST $8, R7
-	BEQ skip19
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip15
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVD 0(R6), F16
 	FMOVD 0(R1), F17
 	VFMLA V17.S4, V0.S4, V16.S4
@@ -8721,11 +8673,11 @@ skip18:
 	ADD $8, R4, R4
 	ADD $8, R6, R6
 
-skip19:
+skip15:
 	TST $4, R7
-	BEQ skip20
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip16
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVS 0(R6), F16
 	FMOVS 0(R1), F17
 	VFMLA V17.S4, V0.S4, V16.S4
@@ -8737,9 +8689,9 @@ skip19:
 	VFMLA V17.S4, V12.S4, V16.S4
 	FMOVS F16, 0(R6)
 
-skip20:
+skip16:
 
-done16:
+done12:
 	ADD $4, R0, R0
 	ADD $4, R0, R1
 	MOVD count+24(FP), R2
@@ -8752,9 +8704,9 @@ done2:
 	ADD $1, R0, R1
 	MOVD count+24(FP), R2
 	CMP R1, R2
-	BLT done22
+	BLT done18
 
-rows21:
+rows17:
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
@@ -8767,9 +8719,9 @@ rows21:
 	MOVD x+32(FP), R2
 	MOVD bytes+16(FP), R3
 	SUBS $64, R3
-	BLT rest24
+	BLT rest20
 
-loop23:
+loop19:
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.S4, V4.S4, V0.S4
@@ -8785,13 +8737,13 @@ loop23:
 	ADD $64, R1, R1
 	ADD $64, R2, R2
 	SUBS $64, R3
-	BGE loop23
+	BGE loop19
 
-rest24:
+rest20:
 	TST $63, R3
-	BEQ done25
+	BEQ done21
 	TST $32, R3
-	BEQ skip26
+	BEQ skip22
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.S4, V4.S4, V0.S4
@@ -8801,36 +8753,36 @@ rest24:
 	ADD $32, R1, R1
 	ADD $32, R2, R2
 
-skip26:
+skip22:
 	TST $16, R3
-	BEQ skip27
+	BEQ skip23
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.S4, V4.S4, V2.S4
 	ADD $16, R1, R1
 	ADD $16, R2, R2
 
-skip27:
+skip23:
 	TST $15, R3
-	BEQ done25
+	BEQ done21
 	TST $8, R3
-	BEQ skip28
+	BEQ skip24
 	FMOVD 0(R2), F4
 	FMOVD 0(R1), F5
 	VFMLA V5.S4, V4.S4, V3.S4
 	ADD $8, R1, R1
 	ADD $8, R2, R2
 
-skip28:
+skip24:
 	TST $4, R3
-	BEQ skip29
+	BEQ skip25
 	FMOVS 0(R2), F4
 	FMOVS 0(R1), F5
 	VFMLA V5.S4, V4.S4, V0.S4
 
-skip29:
+skip25:
 
-done25:
+done21:
 	WORD $0x4e22d400 // fadd v0.4s, v0.4s, v2.4s
 	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
 	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
@@ -8868,9 +8820,9 @@ done25:
 	MOVD z+64(FP), R2
 	MOVD bytes+16(FP), R3
 	SUBS $64, R3
-	BLT rest31
+	BLT rest27
 
-loop30:
+loop26:
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.S4, V0.S4, V4.S4
@@ -8890,13 +8842,13 @@ loop30:
 	ADD $64, R1, R1
 	ADD $64, R2, R2
 	SUBS $64, R3
-	BGE loop30
+	BGE loop26
 
-rest31:
+rest27:
 	TST $63, R3
-	BEQ done32
+	BEQ done28
 	TST $32, R3
-	BEQ skip33
+	BEQ skip29
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.S4, V0.S4, V4.S4
@@ -8908,9 +8860,9 @@ rest31:
 	ADD $32, R1, R1
 	ADD $32, R2, R2
 
-skip33:
+skip29:
 	TST $16, R3
-	BEQ skip34
+	BEQ skip30
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.S4, V0.S4, V4.S4
@@ -8918,11 +8870,11 @@ skip33:
 	ADD $16, R1, R1
 	ADD $16, R2, R2
 
-skip34:
+skip30:
 	TST $15, R3
-	BEQ done32
+	BEQ done28
 	TST $8, R3
-	BEQ skip35
+	BEQ skip31
 	FMOVD 0(R2), F4
 	FMOVD 0(R1), F5
 	VFMLA V5.S4, V0.S4, V4.S4
@@ -8930,24 +8882,24 @@ skip34:
 	ADD $8, R1, R1
 	ADD $8, R2, R2
 
-skip35:
+skip31:
 	TST $4, R3
-	BEQ skip36
+	BEQ skip32
 	FMOVS 0(R2), F4
 	FMOVS 0(R1), F5
 	VFMLA V5.S4, V0.S4, V4.S4
 	FMOVS F4, 0(R2)
 
-skip36:
+skip32:
 
-done32:
+done28:
 	ADD $1, R0, R0
 	ADD $1, R0, R1
 	MOVD count+24(FP), R2
 	CMP R1, R2
-	BGE rows21
+	BGE rows17
 
-done22:
+done18:
 	RET
 
 // func normalF64NEON(a *float64, stride int, bytes int, count int, x *float64, beta float64, s *float64, u *float64, z *float64)
@@ -8993,26 +8945,18 @@ rows1:
 	ADD R16, R4
 	MOVD stride+8(FP), R5
 	LSL $2, R5
-
-double3:
-	CMP $8192, R5
-	BGE far4
-	LSL $1, R5
-	B double3
-
-far4:
 	MOVD x+32(FP), R6
 	MOVD bytes+16(FP), R7
 	SUBS $64, R7
-	BLT rest6
+	BLT rest4
 
-loop5:
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
+loop3:
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.D2, V16.D2, V0.D2
@@ -9055,19 +8999,19 @@ loop5:
 	ADD $64, R4, R4
 	ADD $64, R6, R6
 	SUBS $64, R7
-	BGE loop5
+	BGE loop3
 
-rest6:
+rest4:
 	TST $63, R7
-	BEQ done7
+	BEQ done5
 	TST $32, R7
-	BEQ skip8
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip6
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.D2, V16.D2, V0.D2
@@ -9092,15 +9036,15 @@ rest6:
 	ADD $32, R4, R4
 	ADD $32, R6, R6
 
-skip8:
+skip6:
 	TST $16, R7
-	BEQ skip9
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip7
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.D2, V16.D2, V2.D2
@@ -9116,17 +9060,17 @@ skip8:
 	ADD $16, R4, R4
 	ADD $16, R6, R6
 
-skip9:
+skip7:
 	TST $15, R7
-	BEQ done7
+	BEQ done5
 	TST $8, R7
-	BEQ skip10
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip8
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVD 0(R6), F16
 	FMOVD 0(R1), F17
 	VFMLA V17.D2, V16.D2, V3.D2
@@ -9137,9 +9081,9 @@ skip9:
 	FMOVD 0(R4), F17
 	VFMLA V17.D2, V16.D2, V15.D2
 
-skip10:
+skip8:
 
-done7:
+done5:
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
@@ -9212,22 +9156,14 @@ done7:
 	ADD R16, R4
 	MOVD stride+8(FP), R5
 	LSL $2, R5
-
-double11:
-	CMP $8192, R5
-	BGE far12
-	LSL $1, R5
-	B double11
-
-far12:
 	MOVD z+64(FP), R6
 	MOVD bytes+16(FP), R7
 	SUBS $64, R7
-	BLT rest14
+	BLT rest10
 
-loop13:
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+loop9:
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.D2, V0.D2, V16.D2
@@ -9274,15 +9210,15 @@ loop13:
 	ADD $64, R4, R4
 	ADD $64, R6, R6
 	SUBS $64, R7
-	BGE loop13
+	BGE loop9
 
-rest14:
+rest10:
 	TST $63, R7
-	BEQ done15
+	BEQ done11
 	TST $32, R7
-	BEQ skip16
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip12
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.D2, V0.D2, V16.D2
@@ -9309,11 +9245,11 @@ rest14:
 	ADD $32, R4, R4
 	ADD $32, R6, R6
 
-skip16:
+skip12:
 	TST $16, R7
-	BEQ skip17
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip13
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.D2, V0.D2, V16.D2
@@ -9330,13 +9266,13 @@ skip16:
 	ADD $16, R4, R4
 	ADD $16, R6, R6
 
-skip17:
+skip13:
 	TST $15, R7
-	BEQ done15
+	BEQ done11
 	TST $8, R7
-	BEQ skip18
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip14
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVD 0(R6), F16
 	FMOVD 0(R1), F17
 	VFMLA V17.D2, V0.D2, V16.D2
@@ -9348,9 +9284,9 @@ skip17:
 	VFMLA V17.D2, V12.D2, V16.D2
 	FMOVD F16, 0(R6)
 
-skip18:
+skip14:
 
-done15:
+done11:
 	ADD $4, R0, R0
 	ADD $4, R0, R1
 	MOVD count+24(FP), R2
@@ -9363,9 +9299,9 @@ done2:
 	ADD $1, R0, R1
 	MOVD count+24(FP), R2
 	CMP R1, R2
-	BLT done20
+	BLT done16
 
-rows19:
+rows15:
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
@@ -9378,9 +9314,9 @@ rows19:
 	MOVD x+32(FP), R2
 	MOVD bytes+16(FP), R3
 	SUBS $64, R3
-	BLT rest22
+	BLT rest18
 
-loop21:
+loop17:
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.D2, V4.D2, V0.D2
@@ -9396,13 +9332,13 @@ loop21:
 	ADD $64, R1, R1
 	ADD $64, R2, R2
 	SUBS $64, R3
-	BGE loop21
+	BGE loop17
 
-rest22:
+rest18:
 	TST $63, R3
-	BEQ done23
+	BEQ done19
 	TST $32, R3
-	BEQ skip24
+	BEQ skip20
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.D2, V4.D2, V0.D2
@@ -9412,27 +9348,27 @@ rest22:
 	ADD $32, R1, R1
 	ADD $32, R2, R2
 
-skip24:
+skip20:
 	TST $16, R3
-	BEQ skip25
+	BEQ skip21
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.D2, V4.D2, V2.D2
 	ADD $16, R1, R1
 	ADD $16, R2, R2
 
-skip25:
+skip21:
 	TST $15, R3
-	BEQ done23
+	BEQ done19
 	TST $8, R3
-	BEQ skip26
+	BEQ skip22
 	FMOVD 0(R2), F4
 	FMOVD 0(R1), F5
 	VFMLA V5.D2, V4.D2, V3.D2
 
-skip26:
+skip22:
 
-done23:
+done19:
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
@@ -9462,9 +9398,9 @@ done23:
 	MOVD z+64(FP), R2
 	MOVD bytes+16(FP), R3
 	SUBS $64, R3
-	BLT rest28
+	BLT rest24
 
-loop27:
+loop23:
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.D2, V0.D2, V4.D2
@@ -9484,13 +9420,13 @@ loop27:
 	ADD $64, R1, R1
 	ADD $64, R2, R2
 	SUBS $64, R3
-	BGE loop27
+	BGE loop23
 
-rest28:
+rest24:
 	TST $63, R3
-	BEQ done29
+	BEQ done25
 	TST $32, R3
-	BEQ skip30
+	BEQ skip26
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.D2, V0.D2, V4.D2
@@ -9502,9 +9438,9 @@ rest28:
 	ADD $32, R1, R1
 	ADD $32, R2, R2
 
-skip30:
+skip26:
 	TST $16, R3
-	BEQ skip31
+	BEQ skip27
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.D2, V0.D2, V4.D2
@@ -9512,26 +9448,26 @@ skip30:
 	ADD $16, R1, R1
 	ADD $16, R2, R2
 
-skip31:
+skip27:
 	TST $15, R3
-	BEQ done29
+	BEQ done25
 	TST $8, R3
-	BEQ skip32
+	BEQ skip28
 	FMOVD 0(R2), F4
 	FMOVD 0(R1), F5
 	VFMLA V5.D2, V0.D2, V4.D2
 	FMOVD F4, 0(R2)
 
-skip32:
+skip28:
 
-done29:
+done25:
 	ADD $1, R0, R0
 	ADD $1, R0, R1
 	MOVD count+24(FP), R2
 	CMP R1, R2
-	BGE rows19
+	BGE rows15
 
-done20:
+done16:
 	RET
 
 // func normalC64NEON(a *complex64, stride int, bytes int, count int, x *complex64, beta float64, s *float64, u *complex64, z *complex64)
@@ -9577,26 +9513,18 @@ rows1:
 	ADD R16, R4
 	MOVD stride+8(FP), R5
 	LSL $2, R5
-
-double3:
-	CMP $8192, R5
-	BGE far4
-	LSL $1, R5
-	B double3
-
-far4:
 	MOVD x+32(FP), R6
 	MOVD bytes+16(FP), R7
 	SUBS $64, R7
-	BLT rest6
+	BLT rest4
 
-loop5:
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
+loop3:
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R6), F16
 	VREV64 V16.S4, V17.S4
 	FMOVQ 0(R1), F18
@@ -9659,19 +9587,19 @@ loop5:
 	ADD $64, R4, R4
 	ADD $64, R6, R6
 	SUBS $64, R7
-	BGE loop5
+	BGE loop3
 
-rest6:
+rest4:
 	TST $63, R7
-	BEQ done7
+	BEQ done5
 	TST $32, R7
-	BEQ skip8
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip6
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R6), F16
 	VREV64 V16.S4, V17.S4
 	FMOVQ 0(R1), F18
@@ -9706,15 +9634,15 @@ rest6:
 	ADD $32, R4, R4
 	ADD $32, R6, R6
 
-skip8:
+skip6:
 	TST $16, R7
-	BEQ skip9
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip7
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R6), F16
 	VREV64 V16.S4, V17.S4
 	FMOVQ 0(R1), F18
@@ -9735,17 +9663,17 @@ skip8:
 	ADD $16, R4, R4
 	ADD $16, R6, R6
 
-skip9:
+skip7:
 	TST $15, R7
-	BEQ done7
+	BEQ done5
 	TST $8, R7
-	BEQ skip10
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip8
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVD 0(R6), F16
 	VREV64 V16.S4, V17.S4
 	FMOVD 0(R1), F18
@@ -9761,9 +9689,9 @@ skip9:
 	VFMLA V16.S4, V18.S4, V14.S4
 	VFMLA V17.S4, V18.S4, V15.S4
 
-skip10:
+skip8:
 
-done7:
+done5:
 	WORD $0x4e22d400 // fadd v0.4s, v0.4s, v2.4s
 	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
 	WORD $0x4e26d484 // fadd v4.4s, v4.4s, v6.4s
@@ -9974,22 +9902,14 @@ done7:
 	ADD R16, R4
 	MOVD stride+8(FP), R5
 	LSL $2, R5
-
-double11:
-	CMP $8192, R5
-	BGE far12
-	LSL $1, R5
-	B double11
-
-far12:
 	MOVD z+64(FP), R6
 	MOVD bytes+16(FP), R7
 	SUBS $64, R7
-	BLT rest14
+	BLT rest10
 
-loop13:
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+loop9:
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.S4, V0.S4, V16.S4
@@ -10060,15 +9980,15 @@ loop13:
 	ADD $64, R4, R4
 	ADD $64, R6, R6
 	SUBS $64, R7
-	BGE loop13
+	BGE loop9
 
-rest14:
+rest10:
 	TST $63, R7
-	BEQ done15
+	BEQ done11
 	TST $32, R7
-	BEQ skip16
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip12
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.S4, V0.S4, V16.S4
@@ -10107,11 +10027,11 @@ rest14:
 	ADD $32, R4, R4
 	ADD $32, R6, R6
 
-skip16:
+skip12:
 	TST $16, R7
-	BEQ skip17
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip13
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.S4, V0.S4, V16.S4
@@ -10134,13 +10054,13 @@ skip16:
 	ADD $16, R4, R4
 	ADD $16, R6, R6
 
-skip17:
+skip13:
 	TST $15, R7
-	BEQ done15
+	BEQ done11
 	TST $8, R7
-	BEQ skip18
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip14
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVD 0(R6), F16
 	FMOVD 0(R1), F17
 	VFMLA V17.S4, V0.S4, V16.S4
@@ -10158,9 +10078,9 @@ skip17:
 	WORD $0x4e32d610 // fadd v16.4s, v16.4s, v18.4s
 	FMOVD F16, 0(R6)
 
-skip18:
+skip14:
 
-done15:
+done11:
 	ADD $4, R0, R0
 	ADD $4, R0, R1
 	MOVD count+24(FP), R2
@@ -10173,9 +10093,9 @@ done2:
 	ADD $1, R0, R1
 	MOVD count+24(FP), R2
 	CMP R1, R2
-	BLT done20
+	BLT done16
 
-rows19:
+rows15:
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
@@ -10188,9 +10108,9 @@ rows19:
 	MOVD x+32(FP), R2
 	MOVD bytes+16(FP), R3
 	SUBS $64, R3
-	BLT rest22
+	BLT rest18
 
-loop21:
+loop17:
 	FMOVQ 0(R2), F4
 	VREV64 V4.S4, V5.S4
 	FMOVQ 0(R1), F6
@@ -10214,13 +10134,13 @@ loop21:
 	ADD $64, R1, R1
 	ADD $64, R2, R2
 	SUBS $64, R3
-	BGE loop21
+	BGE loop17
 
-rest22:
+rest18:
 	TST $63, R3
-	BEQ done23
+	BEQ done19
 	TST $32, R3
-	BEQ skip24
+	BEQ skip20
 	FMOVQ 0(R2), F4
 	VREV64 V4.S4, V5.S4
 	FMOVQ 0(R1), F6
@@ -10234,9 +10154,9 @@ rest22:
 	ADD $32, R1, R1
 	ADD $32, R2, R2
 
-skip24:
+skip20:
 	TST $16, R3
-	BEQ skip25
+	BEQ skip21
 	FMOVQ 0(R2), F4
 	VREV64 V4.S4, V5.S4
 	FMOVQ 0(R1), F6
@@ -10245,20 +10165,20 @@ skip24:
 	ADD $16, R1, R1
 	ADD $16, R2, R2
 
-skip25:
+skip21:
 	TST $15, R3
-	BEQ done23
+	BEQ done19
 	TST $8, R3
-	BEQ skip26
+	BEQ skip22
 	FMOVD 0(R2), F4
 	VREV64 V4.S4, V5.S4
 	FMOVD 0(R1), F6
 	VFMLA V4.S4, V6.S4, V2.S4
 	VFMLA V5.S4, V6.S4, V3.S4
 
-skip26:
+skip22:
 
-done23:
+done19:
 	WORD $0x4e22d400 // fadd v0.4s, v0.4s, v2.4s
 	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
 	VEXT $8, V0.B16, V0.B16, V4.B16
@@ -10317,9 +10237,9 @@ done23:
 	MOVD z+64(FP), R2
 	MOVD bytes+16(FP), R3
 	SUBS $64, R3
-	BLT rest28
+	BLT rest24
 
-loop27:
+loop23:
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.S4, V0.S4, V4.S4
@@ -10351,13 +10271,13 @@ loop27:
 	ADD $64, R1, R1
 	ADD $64, R2, R2
 	SUBS $64, R3
-	BGE loop27
+	BGE loop23
 
-rest28:
+rest24:
 	TST $63, R3
-	BEQ done29
+	BEQ done25
 	TST $32, R3
-	BEQ skip30
+	BEQ skip26
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.S4, V0.S4, V4.S4
@@ -10375,9 +10295,9 @@ rest28:
 	ADD $32, R1, R1
 	ADD $32, R2, R2
 
-skip30:
+skip26:
 	TST $16, R3
-	BEQ skip31
+	BEQ skip27
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.S4, V0.S4, V4.S4
@@ -10388,11 +10308,11 @@ skip30:
 	ADD $16, R1, R1
 	ADD $16, R2, R2
 
-skip31:
+skip27:
 	TST $15, R3
-	BEQ done29
+	BEQ done25
 	TST $8, R3
-	BEQ skip32
+	BEQ skip28
 	FMOVD 0(R2), F4
 	FMOVD 0(R1), F5
 	VFMLA V5.S4, V0.S4, V4.S4
@@ -10401,16 +10321,16 @@ skip31:
 	WORD $0x4e26d484 // fadd v4.4s, v4.4s, v6.4s
 	FMOVD F4, 0(R2)
 
-skip32:
+skip28:
 
-done29:
+done25:
 	ADD $1, R0, R0
 	ADD $1, R0, R1
 	MOVD count+24(FP), R2
 	CMP R1, R2
-	BGE rows19
+	BGE rows15
 
-done20:
+done16:
 	RET
 
 // func normalC128NEON(a *complex128, stride int, bytes int, count int, x *complex128, beta float64, s *float64, u *complex128, z *complex128)
@@ -10456,26 +10376,18 @@ rows1:
 	ADD R16, R4
 	MOVD stride+8(FP), R5
 	LSL $2, R5
-
-double3:
-	CMP $8192, R5
-	BGE far4
-	LSL $1, R5
-	B double3
-
-far4:
 	MOVD x+32(FP), R6
 	MOVD bytes+16(FP), R7
 	SUBS $64, R7
-	BLT rest6
+	BLT rest4
 
-loop5:
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
+loop3:
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R6), F16
 	VEXT $8, V16.B16, V16.B16, V17.B16
 	FMOVQ 0(R1), F18
@@ -10538,19 +10450,19 @@ loop5:
 	ADD $64, R4, R4
 	ADD $64, R6, R6
 	SUBS $64, R7
-	BGE loop5
+	BGE loop3
 
-rest6:
+rest4:
 	TST $63, R7
-	BEQ done7
+	BEQ done5
 	TST $32, R7
-	BEQ skip8
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip6
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R6), F16
 	VEXT $8, V16.B16, V16.B16, V17.B16
 	FMOVQ 0(R1), F18
@@ -10585,15 +10497,15 @@ rest6:
 	ADD $32, R4, R4
 	ADD $32, R6, R6
 
-skip8:
+skip6:
 	TST $16, R7
-	BEQ skip9
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip7
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R6), F16
 	VEXT $8, V16.B16, V16.B16, V17.B16
 	FMOVQ 0(R1), F18
@@ -10609,11 +10521,11 @@ skip8:
 	VFMLA V16.D2, V18.D2, V12.D2
 	VFMLA V17.D2, V18.D2, V13.D2
 
-skip9:
+skip7:
 	TST $15, R7
-	BEQ done7
+	BEQ done5
 
-done7:
+done5:
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
@@ -10760,22 +10672,14 @@ done7:
 	ADD R16, R4
 	MOVD stride+8(FP), R5
 	LSL $2, R5
-
-double10:
-	CMP $8192, R5
-	BGE far11
-	LSL $1, R5
-	B double10
-
-far11:
 	MOVD z+64(FP), R6
 	MOVD bytes+16(FP), R7
 	SUBS $64, R7
-	BLT rest13
+	BLT rest9
 
-loop12:
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+loop8:
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.D2, V0.D2, V16.D2
@@ -10846,15 +10750,15 @@ loop12:
 	ADD $64, R4, R4
 	ADD $64, R6, R6
 	SUBS $64, R7
-	BGE loop12
+	BGE loop8
 
-rest13:
+rest9:
 	TST $63, R7
-	BEQ done14
+	BEQ done10
 	TST $32, R7
-	BEQ skip15
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip11
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.D2, V0.D2, V16.D2
@@ -10893,11 +10797,11 @@ rest13:
 	ADD $32, R4, R4
 	ADD $32, R6, R6
 
-skip15:
+skip11:
 	TST $16, R7
-	BEQ skip16
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip12
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R6), F16
 	FMOVQ 0(R1), F17
 	VFMLA V17.D2, V0.D2, V16.D2
@@ -10915,11 +10819,11 @@ skip15:
 	WORD $0x4e72d610 // fadd v16.2d, v16.2d, v18.2d
 	FMOVQ F16, 0(R6)
 
-skip16:
+skip12:
 	TST $15, R7
-	BEQ done14
+	BEQ done10
 
-done14:
+done10:
 	ADD $4, R0, R0
 	ADD $4, R0, R1
 	MOVD count+24(FP), R2
@@ -10932,9 +10836,9 @@ done2:
 	ADD $1, R0, R1
 	MOVD count+24(FP), R2
 	CMP R1, R2
-	BLT done18
+	BLT done14
 
-rows17:
+rows13:
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
@@ -10947,9 +10851,9 @@ rows17:
 	MOVD x+32(FP), R2
 	MOVD bytes+16(FP), R3
 	SUBS $64, R3
-	BLT rest20
+	BLT rest16
 
-loop19:
+loop15:
 	FMOVQ 0(R2), F4
 	VEXT $8, V4.B16, V4.B16, V5.B16
 	FMOVQ 0(R1), F6
@@ -10973,13 +10877,13 @@ loop19:
 	ADD $64, R1, R1
 	ADD $64, R2, R2
 	SUBS $64, R3
-	BGE loop19
+	BGE loop15
 
-rest20:
+rest16:
 	TST $63, R3
-	BEQ done21
+	BEQ done17
 	TST $32, R3
-	BEQ skip22
+	BEQ skip18
 	FMOVQ 0(R2), F4
 	VEXT $8, V4.B16, V4.B16, V5.B16
 	FMOVQ 0(R1), F6
@@ -10993,20 +10897,20 @@ rest20:
 	ADD $32, R1, R1
 	ADD $32, R2, R2
 
-skip22:
+skip18:
 	TST $16, R3
-	BEQ skip23
+	BEQ skip19
 	FMOVQ 0(R2), F4
 	VEXT $8, V4.B16, V4.B16, V5.B16
 	FMOVQ 0(R1), F6
 	VFMLA V4.D2, V6.D2, V0.D2
 	VFMLA V5.D2, V6.D2, V1.D2
 
-skip23:
+skip19:
 	TST $15, R3
-	BEQ done21
+	BEQ done17
 
-done21:
+done17:
 	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
 	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	VEXT $8, V0.B16, V0.B16, V4.B16
@@ -11049,9 +10953,9 @@ done21:
 	MOVD z+64(FP), R2
 	MOVD bytes+16(FP), R3
 	SUBS $64, R3
-	BLT rest25
+	BLT rest21
 
-loop24:
+loop20:
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.D2, V0.D2, V4.D2
@@ -11083,13 +10987,13 @@ loop24:
 	ADD $64, R1, R1
 	ADD $64, R2, R2
 	SUBS $64, R3
-	BGE loop24
+	BGE loop20
 
-rest25:
+rest21:
 	TST $63, R3
-	BEQ done26
+	BEQ done22
 	TST $32, R3
-	BEQ skip27
+	BEQ skip23
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.D2, V0.D2, V4.D2
@@ -11107,9 +11011,9 @@ rest25:
 	ADD $32, R1, R1
 	ADD $32, R2, R2
 
-skip27:
+skip23:
 	TST $16, R3
-	BEQ skip28
+	BEQ skip24
 	FMOVQ 0(R2), F4
 	FMOVQ 0(R1), F5
 	VFMLA V5.D2, V0.D2, V4.D2
@@ -11118,18 +11022,18 @@ skip27:
 	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
 	FMOVQ F4, 0(R2)
 
-skip28:
+skip24:
 	TST $15, R3
-	BEQ done26
+	BEQ done22
 
-done26:
+done22:
 	ADD $1, R0, R0
 	ADD $1, R0, R1
 	MOVD count+24(FP), R2
 	CMP R1, R2
-	BGE rows17
+	BGE rows13
 
-done18:
+done14:
 	RET
 
 // func rowSquaresF32NEON(a *float32, stride int, bytes int, count int, sums *float64)
@@ -11170,7 +11074,7 @@ rows1:
 	BLT rest4
 
 loop3:
-	PRFM 8192(R1), PLDL2KEEP
+	PRFM 4096(R1), PLDL1KEEP
 	FMOVQ 0(R1), F16
 	VFMLA V16.S4, V16.S4, V0.S4
 	FMOVQ 16(R1), F16
@@ -11179,7 +11083,7 @@ loop3:
 	VFMLA V16.S4, V16.S4, V2.S4
 	FMOVQ 48(R1), F16
 	VFMLA V16.S4, V16.S4, V3.S4
-	PRFM 8256(R1), PLDL2KEEP
+	PRFM 4160(R1), PLDL1KEEP
 	FMOVQ 64(R1), F16
 	VFMLA V16.S4, V16.S4, V4.S4
 	FMOVQ 80(R1), F16
@@ -11188,7 +11092,7 @@ loop3:
 	VFMLA V16.S4, V16.S4, V6.S4
 	FMOVQ 112(R1), F16
 	VFMLA V16.S4, V16.S4, V7.S4
-	PRFM 8320(R1), PLDL2KEEP
+	PRFM 4224(R1), PLDL1KEEP
 	FMOVQ 128(R1), F16
 	VFMLA V16.S4, V16.S4, V8.S4
 	FMOVQ 144(R1), F16
@@ -11197,7 +11101,7 @@ loop3:
 	VFMLA V16.S4, V16.S4, V10.S4
 	FMOVQ 176(R1), F16
 	VFMLA V16.S4, V16.S4, V11.S4
-	PRFM 8384(R1), PLDL2KEEP
+	PRFM 4288(R1), PLDL1KEEP
 	FMOVQ 192(R1), F16
 	VFMLA V16.S4, V16.S4, V12.S4
 	FMOVQ 208(R1), F16
@@ -11215,7 +11119,7 @@ rest4:
 	BEQ done5
 	TST $128, R3
 	BEQ skip6
-	PRFM 8192(R1), PLDL2KEEP
+	PRFM 4096(R1), PLDL1KEEP
 	FMOVQ 0(R1), F16
 	VFMLA V16.S4, V16.S4, V0.S4
 	FMOVQ 16(R1), F16
@@ -11224,7 +11128,7 @@ rest4:
 	VFMLA V16.S4, V16.S4, V2.S4
 	FMOVQ 48(R1), F16
 	VFMLA V16.S4, V16.S4, V3.S4
-	PRFM 8256(R1), PLDL2KEEP
+	PRFM 4160(R1), PLDL1KEEP
 	FMOVQ 64(R1), F16
 	VFMLA V16.S4, V16.S4, V4.S4
 	FMOVQ 80(R1), F16
@@ -11238,7 +11142,7 @@ rest4:
 skip6:
 	TST $64, R3
 	BEQ skip7
-	PRFM 8192(R1), PLDL2KEEP
+	PRFM 4096(R1), PLDL1KEEP
 	FMOVQ 0(R1), F16
 	VFMLA V16.S4, V16.S4, V8.S4
 	FMOVQ 16(R1), F16
@@ -11252,7 +11156,7 @@ skip6:
 skip7:
 	TST $32, R3
 	BEQ skip8
-	PRFM 8192(R1), PLDL2KEEP
+	PRFM 4096(R1), PLDL1KEEP
 	FMOVQ 0(R1), F16
 	VFMLA V16.S4, V16.S4, V12.S4
 	FMOVQ 16(R1), F16
@@ -11262,7 +11166,7 @@ skip7:
 skip8:
 	TST $16, R3
 	BEQ skip9
-	PRFM 8192(R1), PLDL2KEEP
+	PRFM 4096(R1), PLDL1KEEP
 	FMOVQ 0(R1), F16
 	VFMLA V16.S4, V16.S4, V14.S4
 	ADD $16, R1, R1
@@ -11272,7 +11176,7 @@ skip9:
 	BEQ done5
 	TST $8, R3
 	BEQ skip10
-	PRFM 8192(R1), PLDL2KEEP
+	PRFM 4096(R1), PLDL1KEEP
 	FMOVD 0(R1), F16
 	VFMLA V16.S4, V16.S4, V15.S4
 	ADD $8, R1, R1
@@ -11280,7 +11184,7 @@ skip9:
 skip10:
 	TST $4, R3
 	BEQ skip11
-	PRFM 8192(R1), PLDL2KEEP
+	PRFM 4096(R1), PLDL1KEEP
 	FMOVS 0(R1), F16
 	VFMLA V16.S4, V16.S4, V0.S4
 
@@ -11358,7 +11262,7 @@ rows1:
 	BLT rest4
 
 loop3:
-	PRFM 8192(R1), PLDL2KEEP
+	PRFM 4096(R1), PLDL1KEEP
 	FMOVQ 0(R1), F16
 	VFMLA V16.D2, V16.D2, V0.D2
 	FMOVQ 16(R1), F16
@@ -11367,7 +11271,7 @@ loop3:
 	VFMLA V16.D2, V16.D2, V2.D2
 	FMOVQ 48(R1), F16
 	VFMLA V16.D2, V16.D2, V3.D2
-	PRFM 8256(R1), PLDL2KEEP
+	PRFM 4160(R1), PLDL1KEEP
 	FMOVQ 64(R1), F16
 	VFMLA V16.D2, V16.D2, V4.D2
 	FMOVQ 80(R1), F16
@@ -11376,7 +11280,7 @@ loop3:
 	VFMLA V16.D2, V16.D2, V6.D2
 	FMOVQ 112(R1), F16
 	VFMLA V16.D2, V16.D2, V7.D2
-	PRFM 8320(R1), PLDL2KEEP
+	PRFM 4224(R1), PLDL1KEEP
 	FMOVQ 128(R1), F16
 	VFMLA V16.D2, V16.D2, V8.D2
 	FMOVQ 144(R1), F16
@@ -11385,7 +11289,7 @@ loop3:
 	VFMLA V16.D2, V16.D2, V10.D2
 	FMOVQ 176(R1), F16
 	VFMLA V16.D2, V16.D2, V11.D2
-	PRFM 8384(R1), PLDL2KEEP
+	PRFM 4288(R1), PLDL1KEEP
 	FMOVQ 192(R1), F16
 	VFMLA V16.D2, V16.D2, V12.D2
 	FMOVQ 208(R1), F16
@@ -11403,7 +11307,7 @@ rest4:
 	BEQ done5
 	TST $128, R3
 	BEQ skip6
-	PRFM 8192(R1), PLDL2KEEP
+	PRFM 4096(R1), PLDL1KEEP
 	FMOVQ 0(R1), F16
 	VFMLA V16.D2, V16.D2, V0.D2
 	FMOVQ 16(R1), F16
@@ -11412,7 +11316,7 @@ rest4:
 	VFMLA V16.D2, V16.D2, V2.D2
 	FMOVQ 48(R1), F16
 	VFMLA V16.D2, V16.D2, V3.D2
-	PRFM 8256(R1), PLDL2KEEP
+	PRFM 4160(R1), PLDL1KEEP
 	FMOVQ 64(R1), F16
 	VFMLA V16.D2, V16.D2, V4.D2
 	FMOVQ 80(R1), F16
@@ -11426,7 +11330,7 @@ rest4:
 skip6:
 	TST $64, R3
 	BEQ skip7
-	PRFM 8192(R1), PLDL2KEEP
+	PRFM 4096(R1), PLDL1KEEP
 	FMOVQ 0(R1), F16
 	VFMLA V16.D2, V16.D2, V8.D2
 	FMOVQ 16(R1), F16
@@ -11440,7 +11344,7 @@ skip6:
 skip7:
 	TST $32, R3
 	BEQ skip8
-	PRFM 8192(R1), PLDL2KEEP
+	PRFM 4096(R1), PLDL1KEEP
 	FMOVQ 0(R1), F16
 	VFMLA V16.D2, V16.D2, V12.D2
 	FMOVQ 16(R1), F16
@@ -11450,7 +11354,7 @@ skip7:
 skip8:
 	TST $16, R3
 	BEQ skip9
-	PRFM 8192(R1), PLDL2KEEP
+	PRFM 4096(R1), PLDL1KEEP
 	FMOVQ 0(R1), F16
 	VFMLA V16.D2, V16.D2, V14.D2
 	ADD $16, R1, R1
@@ -11460,7 +11364,7 @@ skip9:
 	BEQ done5
 	TST $8, R3
 	BEQ skip10
-	PRFM 8192(R1), PLDL2KEEP
+	PRFM 4096(R1), PLDL1KEEP
 	FMOVD 0(R1), F16
 	VFMLA V16.D2, V16.D2, V15.D2
 
@@ -11544,28 +11448,20 @@ rows1:
 	ADD R16, R4
 	MOVD stride+8(FP), R5
 	LSL $2, R5
-
-double3:
-	CMP $8192, R5
-	BGE far4
-	LSL $1, R5
-	B double3
-
-far4:
 	MOVD sum+40(FP), R6
 	MOVD bytes+16(FP), R7
 	SUBS $64, R7
-	BLT rest6
+	BLT rest4
 
-loop5:
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+loop3:
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R6), F4
 	FMOVQ 0(R1), F5
 	WORD $0x6e20dca5 // fmul v5.4s, v5.4s, v0.4s
@@ -11628,21 +11524,21 @@ loop5:
 	ADD $64, R4, R4
 	ADD $64, R6, R6
 	SUBS $64, R7
-	BGE loop5
+	BGE loop3
 
-rest6:
+rest4:
 	TST $63, R7
-	BEQ done7
+	BEQ done5
 	TST $32, R7
-	BEQ skip8
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip6
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R6), F4
 	FMOVQ 0(R1), F5
 	WORD $0x6e20dca5 // fmul v5.4s, v5.4s, v0.4s
@@ -11677,17 +11573,17 @@ rest6:
 	ADD $32, R4, R4
 	ADD $32, R6, R6
 
-skip8:
+skip6:
 	TST $16, R7
-	BEQ skip9
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip7
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R6), F4
 	FMOVQ 0(R1), F5
 	WORD $0x6e20dca5 // fmul v5.4s, v5.4s, v0.4s
@@ -11708,19 +11604,19 @@ skip8:
 	ADD $16, R4, R4
 	ADD $16, R6, R6
 
-skip9:
+skip7:
 	TST $15, R7
-	BEQ done7
+	BEQ done5
 	TST $8, R7
-	BEQ skip10
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip8
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVD 0(R6), F4
 	FMOVD 0(R1), F5
 	WORD $0x6e20dca5 // fmul v5.4s, v5.4s, v0.4s
@@ -11741,17 +11637,17 @@ skip9:
 	ADD $8, R4, R4
 	ADD $8, R6, R6
 
-skip10:
+skip8:
 	TST $4, R7
-	BEQ skip11
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip9
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVS 0(R6), F4
 	FMOVS 0(R1), F5
 	WORD $0x6e20dca5 // fmul v5.4s, v5.4s, v0.4s
@@ -11767,9 +11663,9 @@ skip10:
 	VFMLA V5.S4, V5.S4, V4.S4
 	FMOVS F4, 0(R6)
 
-skip11:
+skip9:
 
-done7:
+done5:
 	ADD $4, R0, R0
 	ADD $4, R0, R1
 	MOVD count+24(FP), R2
@@ -11782,9 +11678,9 @@ done2:
 	ADD $1, R0, R1
 	MOVD count+24(FP), R2
 	CMP R1, R2
-	BLT done13
+	BLT done11
 
-rows12:
+rows10:
 	MOVD s+32(FP), R1
 	ADD R0<<3, R1, R16
 	FMOVD 0(R16), F0
@@ -11798,9 +11694,9 @@ rows12:
 	MOVD sum+40(FP), R2
 	MOVD bytes+16(FP), R3
 	SUBS $64, R3
-	BLT rest15
+	BLT rest13
 
-loop14:
+loop12:
 	FMOVQ 0(R2), F1
 	FMOVQ 0(R1), F2
 	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
@@ -11824,13 +11720,13 @@ loop14:
 	ADD $64, R1, R1
 	ADD $64, R2, R2
 	SUBS $64, R3
-	BGE loop14
+	BGE loop12
 
-rest15:
+rest13:
 	TST $63, R3
-	BEQ done16
+	BEQ done14
 	TST $32, R3
-	BEQ skip17
+	BEQ skip15
 	FMOVQ 0(R2), F1
 	FMOVQ 0(R1), F2
 	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
@@ -11844,9 +11740,9 @@ rest15:
 	ADD $32, R1, R1
 	ADD $32, R2, R2
 
-skip17:
+skip15:
 	TST $16, R3
-	BEQ skip18
+	BEQ skip16
 	FMOVQ 0(R2), F1
 	FMOVQ 0(R1), F2
 	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
@@ -11855,11 +11751,11 @@ skip17:
 	ADD $16, R1, R1
 	ADD $16, R2, R2
 
-skip18:
+skip16:
 	TST $15, R3
-	BEQ done16
+	BEQ done14
 	TST $8, R3
-	BEQ skip19
+	BEQ skip17
 	FMOVD 0(R2), F1
 	FMOVD 0(R1), F2
 	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
@@ -11868,25 +11764,25 @@ skip18:
 	ADD $8, R1, R1
 	ADD $8, R2, R2
 
-skip19:
+skip17:
 	TST $4, R3
-	BEQ skip20
+	BEQ skip18
 	FMOVS 0(R2), F1
 	FMOVS 0(R1), F2
 	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
 	VFMLA V2.S4, V2.S4, V1.S4
 	FMOVS F1, 0(R2)
 
-skip20:
+skip18:
 
-done16:
+done14:
 	ADD $1, R0, R0
 	ADD $1, R0, R1
 	MOVD count+24(FP), R2
 	CMP R1, R2
-	BGE rows12
+	BGE rows10
 
-done13:
+done11:
 	RET
 
 // func columnSquaresF64NEON(a *float64, stride int, bytes int, count int, s *float64, sum *float64)
@@ -11932,28 +11828,20 @@ rows1:
 	ADD R16, R4
 	MOVD stride+8(FP), R5
 	LSL $2, R5
-
-double3:
-	CMP $8192, R5
-	BGE far4
-	LSL $1, R5
-	B double3
-
-far4:
 	MOVD sum+40(FP), R6
 	MOVD bytes+16(FP), R7
 	SUBS $64, R7
-	BLT rest6
+	BLT rest4
 
-loop5:
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+loop3:
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R6), F4
 	FMOVQ 0(R1), F5
 	WORD $0x6e60dca5 // fmul v5.2d, v5.2d, v0.2d
@@ -12016,21 +11904,21 @@ loop5:
 	ADD $64, R4, R4
 	ADD $64, R6, R6
 	SUBS $64, R7
-	BGE loop5
+	BGE loop3
 
-rest6:
+rest4:
 	TST $63, R7
-	BEQ done7
+	BEQ done5
 	TST $32, R7
-	BEQ skip8
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip6
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R6), F4
 	FMOVQ 0(R1), F5
 	WORD $0x6e60dca5 // fmul v5.2d, v5.2d, v0.2d
@@ -12065,17 +11953,17 @@ rest6:
 	ADD $32, R4, R4
 	ADD $32, R6, R6
 
-skip8:
+skip6:
 	TST $16, R7
-	BEQ skip9
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip7
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R6), F4
 	FMOVQ 0(R1), F5
 	WORD $0x6e60dca5 // fmul v5.2d, v5.2d, v0.2d
@@ -12096,19 +11984,19 @@ skip8:
 	ADD $16, R4, R4
 	ADD $16, R6, R6
 
-skip9:
+skip7:
 	TST $15, R7
-	BEQ done7
+	BEQ done5
 	TST $8, R7
-	BEQ skip10
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip8
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVD 0(R6), F4
 	FMOVD 0(R1), F5
 	WORD $0x6e60dca5 // fmul v5.2d, v5.2d, v0.2d
@@ -12124,9 +12012,9 @@ skip9:
 	VFMLA V5.D2, V5.D2, V4.D2
 	FMOVD F4, 0(R6)
 
-skip10:
+skip8:
 
-done7:
+done5:
 	ADD $4, R0, R0
 	ADD $4, R0, R1
 	MOVD count+24(FP), R2
@@ -12139,9 +12027,9 @@ done2:
 	ADD $1, R0, R1
 	MOVD count+24(FP), R2
 	CMP R1, R2
-	BLT done12
+	BLT done10
 
-rows11:
+rows9:
 	MOVD s+32(FP), R1
 	ADD R0<<3, R1, R16
 	FMOVD 0(R16), F0
@@ -12154,9 +12042,9 @@ rows11:
 	MOVD sum+40(FP), R2
 	MOVD bytes+16(FP), R3
 	SUBS $64, R3
-	BLT rest14
+	BLT rest12
 
-loop13:
+loop11:
 	FMOVQ 0(R2), F1
 	FMOVQ 0(R1), F2
 	WORD $0x6e60dc42 // fmul v2.2d, v2.2d, v0.2d
@@ -12180,13 +12068,13 @@ loop13:
 	ADD $64, R1, R1
 	ADD $64, R2, R2
 	SUBS $64, R3
-	BGE loop13
+	BGE loop11
 
-rest14:
+rest12:
 	TST $63, R3
-	BEQ done15
+	BEQ done13
 	TST $32, R3
-	BEQ skip16
+	BEQ skip14
 	FMOVQ 0(R2), F1
 	FMOVQ 0(R1), F2
 	WORD $0x6e60dc42 // fmul v2.2d, v2.2d, v0.2d
@@ -12200,9 +12088,9 @@ rest14:
 	ADD $32, R1, R1
 	ADD $32, R2, R2
 
-skip16:
+skip14:
 	TST $16, R3
-	BEQ skip17
+	BEQ skip15
 	FMOVQ 0(R2), F1
 	FMOVQ 0(R1), F2
 	WORD $0x6e60dc42 // fmul v2.2d, v2.2d, v0.2d
@@ -12211,27 +12099,27 @@ skip16:
 	ADD $16, R1, R1
 	ADD $16, R2, R2
 
-skip17:
+skip15:
 	TST $15, R3
-	BEQ done15
+	BEQ done13
 	TST $8, R3
-	BEQ skip18
+	BEQ skip16
 	FMOVD 0(R2), F1
 	FMOVD 0(R1), F2
 	WORD $0x6e60dc42 // fmul v2.2d, v2.2d, v0.2d
 	VFMLA V2.D2, V2.D2, V1.D2
 	FMOVD F1, 0(R2)
 
-skip18:
+skip16:
 
-done15:
+done13:
 	ADD $1, R0, R0
 	ADD $1, R0, R1
 	MOVD count+24(FP), R2
 	CMP R1, R2
-	BGE rows11
+	BGE rows9
 
-done12:
+done10:
 	RET
 
 // func sparseScanRangeF32NEON(ptr *int, col *int32, val *float32, count int, x *float32, b *float32, w *float64, r *float32) (index int, score float64)
@@ -15171,28 +15059,20 @@ rows1:
 	ADD R16, R4
 	MOVD bytes+8(FP), R5
 	LSL $2, R5
-
-double3:
-	CMP $8192, R5
-	BGE far4
-	LSL $1, R5
-	B double3
-
-far4:
 	MOVD q0+24(FP), R6
 	MOVD bytes+8(FP), R7
 	SUBS $64, R7
-	BLT rest6
+	BLT rest4
 
-loop5:
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+loop3:
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R1), F9
 	FMOVQ 0(R2), F10
 	FMOVQ 0(R3), F11
@@ -15235,21 +15115,21 @@ loop5:
 	ADD $64, R4, R4
 	ADD $64, R6, R6
 	SUBS $64, R7
-	BGE loop5
+	BGE loop3
 
-rest6:
+rest4:
 	TST $63, R7
-	BEQ done7
+	BEQ done5
 	TST $32, R7
-	BEQ skip8
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip6
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R1), F9
 	FMOVQ 0(R2), F10
 	FMOVQ 0(R3), F11
@@ -15274,17 +15154,17 @@ rest6:
 	ADD $32, R4, R4
 	ADD $32, R6, R6
 
-skip8:
+skip6:
 	TST $16, R7
-	BEQ skip9
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip7
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R1), F9
 	FMOVQ 0(R2), F10
 	FMOVQ 0(R3), F11
@@ -15300,19 +15180,19 @@ skip8:
 	ADD $16, R4, R4
 	ADD $16, R6, R6
 
-skip9:
+skip7:
 	TST $15, R7
-	BEQ done7
+	BEQ done5
 	TST $8, R7
-	BEQ skip10
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip8
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVD 0(R1), F9
 	FMOVD 0(R2), F10
 	FMOVD 0(R3), F11
@@ -15328,17 +15208,17 @@ skip9:
 	ADD $8, R4, R4
 	ADD $8, R6, R6
 
-skip10:
+skip8:
 	TST $4, R7
-	BEQ skip11
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip9
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVS 0(R1), F9
 	FMOVS 0(R2), F10
 	FMOVS 0(R3), F11
@@ -15349,9 +15229,9 @@ skip10:
 	WORD $0x4e8d9563 // sdot v3.4s, v11.16b, v13.16b
 	WORD $0x4e8d9584 // sdot v4.4s, v12.16b, v13.16b
 
-skip11:
+skip9:
 
-done7:
+done5:
 	MOVD dots0+32(FP), R1
 	VADD V5.S4, V1.S4, V1.S4
 	VADD V6.S4, V2.S4, V2.S4
@@ -15374,9 +15254,9 @@ done2:
 	ADD $1, R0, R1
 	MOVD count+16(FP), R2
 	CMP R1, R2
-	BLT done13
+	BLT done11
 
-rows12:
+rows10:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	ADD $0, R0, R1
@@ -15387,9 +15267,9 @@ rows12:
 	MOVD q0+24(FP), R2
 	MOVD bytes+8(FP), R3
 	SUBS $64, R3
-	BLT rest15
+	BLT rest13
 
-loop14:
+loop12:
 	FMOVQ 0(R1), F3
 	FMOVQ 0(R2), F4
 	WORD $0x4e849461 // sdot v1.4s, v3.16b, v4.16b
@@ -15405,13 +15285,13 @@ loop14:
 	ADD $64, R1, R1
 	ADD $64, R2, R2
 	SUBS $64, R3
-	BGE loop14
+	BGE loop12
 
-rest15:
+rest13:
 	TST $63, R3
-	BEQ done16
+	BEQ done14
 	TST $32, R3
-	BEQ skip17
+	BEQ skip15
 	FMOVQ 0(R1), F3
 	FMOVQ 0(R2), F4
 	WORD $0x4e849461 // sdot v1.4s, v3.16b, v4.16b
@@ -15421,36 +15301,36 @@ rest15:
 	ADD $32, R1, R1
 	ADD $32, R2, R2
 
-skip17:
+skip15:
 	TST $16, R3
-	BEQ skip18
+	BEQ skip16
 	FMOVQ 0(R1), F3
 	FMOVQ 0(R2), F4
 	WORD $0x4e849461 // sdot v1.4s, v3.16b, v4.16b
 	ADD $16, R1, R1
 	ADD $16, R2, R2
 
-skip18:
+skip16:
 	TST $15, R3
-	BEQ done16
+	BEQ done14
 	TST $8, R3
-	BEQ skip19
+	BEQ skip17
 	FMOVD 0(R1), F3
 	FMOVD 0(R2), F4
 	WORD $0x4e849462 // sdot v2.4s, v3.16b, v4.16b
 	ADD $8, R1, R1
 	ADD $8, R2, R2
 
-skip19:
+skip17:
 	TST $4, R3
-	BEQ skip20
+	BEQ skip18
 	FMOVS 0(R1), F3
 	FMOVS 0(R2), F4
 	WORD $0x4e849461 // sdot v1.4s, v3.16b, v4.16b
 
-skip20:
+skip18:
 
-done16:
+done14:
 	MOVD dots0+32(FP), R1
 	VADD V2.S4, V1.S4, V1.S4
 	VADDV V1.S4, V1
@@ -15460,9 +15340,9 @@ done16:
 	ADD $1, R0, R1
 	MOVD count+16(FP), R2
 	CMP R1, R2
-	BGE rows12
+	BGE rows10
 
-done13:
+done11:
 	RET
 
 // func int8ListNEON(a *int8, bytes int, count int, q0 *int8, dots0 *int32, list *int)
@@ -15900,31 +15780,23 @@ rows1:
 	ADD R16, R4
 	MOVD bytes+8(FP), R5
 	LSL $2, R5
-
-double3:
-	CMP $8192, R5
-	BGE far4
-	LSL $1, R5
-	B double3
-
-far4:
 	MOVD q0+24(FP), R6
 	MOVD q1+40(FP), R7
 	MOVD q2+56(FP), R8
 	MOVD q3+72(FP), R9
 	MOVD bytes+8(FP), R10
 	SUBS $64, R10
-	BLT rest6
+	BLT rest4
 
-loop5:
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+loop3:
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R1), F17
 	FMOVQ 0(R2), F18
 	FMOVQ 0(R3), F19
@@ -16030,21 +15902,21 @@ loop5:
 	ADD $64, R8, R8
 	ADD $64, R9, R9
 	SUBS $64, R10
-	BGE loop5
+	BGE loop3
 
-rest6:
+rest4:
 	TST $63, R10
-	BEQ done7
+	BEQ done5
 	TST $32, R10
-	BEQ skip8
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip6
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R1), F17
 	FMOVQ 0(R2), F18
 	FMOVQ 0(R3), F19
@@ -16102,17 +15974,17 @@ rest6:
 	ADD $32, R8, R8
 	ADD $32, R9, R9
 
-skip8:
+skip6:
 	TST $16, R10
-	BEQ skip9
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip7
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVQ 0(R1), F17
 	FMOVQ 0(R2), F18
 	FMOVQ 0(R3), F19
@@ -16146,19 +16018,19 @@ skip8:
 	ADD $16, R8, R8
 	ADD $16, R9, R9
 
-skip9:
+skip7:
 	TST $15, R10
-	BEQ done7
+	BEQ done5
 	TST $8, R10
-	BEQ skip10
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip8
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVD 0(R1), F17
 	FMOVD 0(R2), F18
 	FMOVD 0(R3), F19
@@ -16192,17 +16064,17 @@ skip9:
 	ADD $8, R8, R8
 	ADD $8, R9, R9
 
-skip10:
+skip8:
 	TST $4, R10
-	BEQ skip11
-	ADD R5<<0, R1, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R2, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R3, R16
-	PRFM 0(R16), PLDL2KEEP
-	ADD R5<<0, R4, R16
-	PRFM 0(R16), PLDL2KEEP
+	BEQ skip9
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R5, R4, R16
+	PRFM 0(R16), PLDL1KEEP
 	FMOVS 0(R1), F17
 	FMOVS 0(R2), F18
 	FMOVS 0(R3), F19
@@ -16228,9 +16100,9 @@ skip10:
 	WORD $0x4e95966f // sdot v15.4s, v19.16b, v21.16b
 	WORD $0x4e959690 // sdot v16.4s, v20.16b, v21.16b
 
-skip11:
+skip9:
 
-done7:
+done5:
 	MOVD dots0+32(FP), R1
 	VADDP V2.S4, V1.S4, V1.S4
 	VADDP V4.S4, V3.S4, V3.S4
@@ -16267,9 +16139,9 @@ done2:
 	ADD $1, R0, R1
 	MOVD count+16(FP), R2
 	CMP R1, R2
-	BLT done13
+	BLT done11
 
-rows12:
+rows10:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
@@ -16285,9 +16157,9 @@ rows12:
 	MOVD q3+72(FP), R5
 	MOVD bytes+8(FP), R6
 	SUBS $64, R6
-	BLT rest15
+	BLT rest13
 
-loop14:
+loop12:
 	FMOVQ 0(R1), F5
 	FMOVQ 0(R2), F6
 	WORD $0x4e8694a1 // sdot v1.4s, v5.16b, v6.16b
@@ -16330,13 +16202,13 @@ loop14:
 	ADD $64, R4, R4
 	ADD $64, R5, R5
 	SUBS $64, R6
-	BGE loop14
+	BGE loop12
 
-rest15:
+rest13:
 	TST $63, R6
-	BEQ done16
+	BEQ done14
 	TST $32, R6
-	BEQ skip17
+	BEQ skip15
 	FMOVQ 0(R1), F5
 	FMOVQ 0(R2), F6
 	WORD $0x4e8694a1 // sdot v1.4s, v5.16b, v6.16b
@@ -16361,9 +16233,9 @@ rest15:
 	ADD $32, R4, R4
 	ADD $32, R5, R5
 
-skip17:
+skip15:
 	TST $16, R6
-	BEQ skip18
+	BEQ skip16
 	FMOVQ 0(R1), F5
 	FMOVQ 0(R2), F6
 	WORD $0x4e8694a1 // sdot v1.4s, v5.16b, v6.16b
@@ -16379,11 +16251,11 @@ skip17:
 	ADD $16, R4, R4
 	ADD $16, R5, R5
 
-skip18:
+skip16:
 	TST $15, R6
-	BEQ done16
+	BEQ done14
 	TST $8, R6
-	BEQ skip19
+	BEQ skip17
 	FMOVD 0(R1), F5
 	FMOVD 0(R2), F6
 	WORD $0x4e8694a1 // sdot v1.4s, v5.16b, v6.16b
@@ -16399,9 +16271,9 @@ skip18:
 	ADD $8, R4, R4
 	ADD $8, R5, R5
 
-skip19:
+skip17:
 	TST $4, R6
-	BEQ skip20
+	BEQ skip18
 	FMOVS 0(R1), F5
 	FMOVS 0(R2), F6
 	WORD $0x4e8694a1 // sdot v1.4s, v5.16b, v6.16b
@@ -16412,9 +16284,9 @@ skip19:
 	FMOVS 0(R5), F6
 	WORD $0x4e8694a4 // sdot v4.4s, v5.16b, v6.16b
 
-skip20:
+skip18:
 
-done16:
+done14:
 	MOVD dots0+32(FP), R1
 	VADDV V1.S4, V1
 	ADD R0<<2, R1, R16
@@ -16435,7 +16307,7 @@ done16:
 	ADD $1, R0, R1
 	MOVD count+16(FP), R2
 	CMP R1, R2
-	BGE rows12
+	BGE rows10
 
-done13:
+done11:
 	RET
