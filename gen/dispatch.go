@@ -13,21 +13,6 @@ import (
 // the caller's arrays to the heap.
 func dispatch(lib library, arch architecture, constraint string) ([]byte, error) {
 	var w strings.Builder
-	var chooser string
-	if len(arch.backends) > 0 {
-		chooser = `"github.com/kaczmarz/kaczmarz/internal/backend"`
-	}
-	fmt.Fprintf(&w, `%s//go:build %s
-
-package %s
-
-import (
-	"unsafe"
-
-	%s
-	"github.com/kaczmarz/kaczmarz/internal/number"
-)
-`, header, constraint, path.Base(lib.dir), chooser)
 	for _, k := range lib.kernels {
 		dispatcher(&w, k, arch.routes(k))
 		for _, r := range arch.routes(k) {
@@ -36,7 +21,25 @@ import (
 			}
 		}
 	}
-	return format.Source([]byte(w.String()))
+	return format.Source(fmt.Appendf(nil, "%s//go:build %s\n\npackage %s\n\n%s\n%s", header, constraint, path.Base(lib.dir), imports(w.String()), &w))
+}
+
+// imports returns the declaration of the packages that code uses.
+func imports(code string) string {
+	const internal = "github.com/kaczmarz/kaczmarz/internal/"
+	var list string
+	if strings.Contains(code, "unsafe.") {
+		list = "\"unsafe\"\n\n"
+	}
+	for _, name := range []string{"backend", "number"} {
+		if strings.Contains(code, name+".") {
+			list += fmt.Sprintf("%q\n", internal+name)
+		}
+	}
+	if list == "" {
+		return ""
+	}
+	return "import (\n" + list + ")\n"
 }
 
 func dispatcher(w *strings.Builder, k kernel, routes []route) {
@@ -60,7 +63,7 @@ func dispatcher(w *strings.Builder, k kernel, routes []route) {
 	for _, r := range routes {
 		fmt.Fprintf(w, "case %s:\n", r.condition)
 		switch k.form {
-		case byteRows, doubles:
+		case byteRows, positiveRows, doubles, singles:
 			w.WriteString(call(k.symbol(k.elements()[0], r.target), sig, ""))
 		case realParts:
 			bySingle(func(e element) string { return k.symbol(e, r.target) })
@@ -80,9 +83,9 @@ func dispatcher(w *strings.Builder, k kernel, routes []route) {
 		w.WriteString("default:\n")
 	}
 	if k.form == realParts {
-		bySingle(func(element) string { return k.name + "Go" })
+		bySingle(func(element) string { return k.fallback() })
 	} else {
-		w.WriteString(call(k.name+"Go", sig, ""))
+		w.WriteString(call(k.fallback(), sig, ""))
 	}
 	if len(routes) > 0 {
 		w.WriteString("}\n")

@@ -1,5 +1,7 @@
 package main
 
+import "strings"
+
 // kernel is one function of package kernel, written once. Its Go fallback is the
 // function of the same name with the suffix Go.
 type kernel struct {
@@ -16,19 +18,22 @@ type kernel struct {
 type form int
 
 const (
-	everyType  form = iota
-	realParts       // for the real types; complex slices go in as their parts
-	conjugated      // for the complex types; real ones use the kernel without Conj in its name
-	doubles         // for float64 alone
-	byteRows        // for int8, where the processor has the instructions
+	everyType    form = iota
+	realParts         // for the real types; complex slices go in as their parts
+	conjugated        // for the complex types; real ones use the kernel without Conj in its name
+	doubles           // for float64 alone
+	singles           // for float32 alone
+	byteRows          // for int8, where the processor has the instructions
+	positiveRows      // for int8 with no negative query, on x86; the fallback is that of byteRows
 )
 
 const (
-	denseRows  = "a *T, stride int, bytes int, count int, x *T, "
-	sparseRows = "ptr *int, col *int32, val *T, count int, x *T, "
-	int8Rows   = "a *int8, bytes int, count int, q0 *int8, dots0 *int32"
-	normalArgs = "beta float64, s *float64, u *T, z *T"
-	leaderOut  = "index int, score float64"
+	denseRows   = "a *T, stride int, bytes int, count int, x *T, "
+	sparseRows  = "ptr *int, col *int32, val *T, count int, x *T, "
+	int8Rows    = "a *int8, bytes int, count int, q0 *int8, dots0 *int32"
+	int8Queries = ", q1 *int8, dots1 *int32, q2 *int8, dots2 *int32, q3 *int8, dots3 *int32"
+	normalArgs  = "beta float64, s *float64, u *T, z *T"
+	leaderOut   = "index int, score float64"
 )
 
 var kernels = []kernel{
@@ -48,9 +53,12 @@ var kernels = []kernel{
 	{name: "sparseScanRange", params: sparseRows + "b *T, w *float64, r *T", results: leaderOut, narrow: true, emit: sparseScan(false)},
 	{name: "sparseScanList", params: sparseRows + "b *T, w *float64, list *int", results: leaderOut, narrow: true, emit: sparseScan(true)},
 	{name: "sparseNormal", params: sparseRows + normalArgs, narrow: true, emit: sparseNormal},
-	{name: "int8Range", params: int8Rows, form: byteRows, emit: int8Dots(false, 1)},
-	{name: "int8List", params: int8Rows + ", list *int", form: byteRows, emit: int8Dots(true, 1)},
-	{name: "int8Four", params: int8Rows + ", q1 *int8, dots1 *int32, q2 *int8, dots2 *int32, q3 *int8, dots3 *int32", form: byteRows, emit: int8Dots(false, 4)},
+	{name: "int8Range", params: int8Rows, form: byteRows, emit: int8Dots(anySigns, false, 1)},
+	{name: "int8List", params: int8Rows + ", list *int", form: byteRows, emit: int8Dots(anySigns, true, 1)},
+	{name: "int8Four", params: int8Rows + int8Queries, form: byteRows, emit: int8Dots(anySigns, false, 4)},
+	{name: "positiveRange", params: int8Rows, form: positiveRows, emit: int8Dots(positive, false, 1)},
+	{name: "positiveList", params: int8Rows + ", list *int", form: positiveRows, emit: int8Dots(positive, true, 1)},
+	{name: "positiveFour", params: int8Rows + int8Queries, form: positiveRows, emit: int8Dots(positive, false, 4)},
 }
 
 const convertArgs = "a *T, stride int, parts int, count int, dstStride int, dstStrip int, " +
@@ -66,14 +74,31 @@ var tileKernels = []kernel{
 	{name: "scatter", params: "dst *float64, a *float64, stride int, bytes int, count int, targets *int, weights *float64", form: doubles, emit: scatter},
 }
 
+// estimateKernels are those of package estimate.
+var estimateKernels = []kernel{{
+	name: "advance", params: "units *float32, bias *int32, along0 *float32, along1 *float32, errors *float32, shares *float32, " +
+		"dots *int32, start *float32, moved *float32, upper *float32, unit float64, by0 float64, by1 float64, spread float64, margin float64",
+	results: "top float32, squares float32", form: singles, emit: advance,
+}}
+
+// fallback returns the name of k's Go version.
+func (k kernel) fallback() string {
+	if k.form == positiveRows {
+		return strings.Replace(k.name, "positive", "int8", 1) + "Go"
+	}
+	return k.name + "Go"
+}
+
 // elements returns the types that k has assembly of its own for.
 func (k kernel) elements() []element {
 	return map[form][]element{
-		everyType:  scalars,
-		realParts:  {f32, f64},
-		conjugated: {c64, c128},
-		doubles:    {f64},
-		byteRows:   {i8},
+		everyType:    scalars,
+		realParts:    {f32, f64},
+		conjugated:   {c64, c128},
+		doubles:      {f64},
+		singles:      {f32},
+		positiveRows: {i8},
+		byteRows:     {i8},
 	}[k.form]
 }
 

@@ -2,18 +2,26 @@ package main
 
 import "fmt"
 
+// signs says what a kernel may assume of its queries.
+type signs bool
+
+const (
+	anySigns signs = false
+	positive signs = true // no byte is negative
+)
+
 // int8Dots stores the products of each row of a range or a list with the queries
 // q0, q1… in dots0, dots1… Several queries share each load of a row.
-func int8Dots(listed bool, queries int) func(*function) {
+func int8Dots(s signs, listed bool, queries int) func(*function) {
 	var names []string
 	for i := range queries {
 		names = append(names, fmt.Sprint("q", i))
 	}
 	return func(f *function) {
 		constant := f.vec()
-		f.byteConstant(constant)
+		f.byteConstant(constant, s)
 		var offsets []vec
-		if f.traits().biasedBytes {
+		if f.traits().biasedBytes && s == anySigns {
 			f.comment("The product with a row of zeros is the bias in every sum.")
 			for _, q := range names {
 				offsets = append(offsets, f.unbias(q, constant))
@@ -36,11 +44,12 @@ func int8Dots(listed bool, queries int) func(*function) {
 			g.sweepRows(names, false, g.members(), func(p piece, qs, rows []mem) {
 				loaded := make([]vec, len(rows))
 				for j, row := range rows {
-					loaded[j] = f.loadVector(row, p.width)
-					f.prepareBytes(loaded[j], constant)
+					if loaded[j] = f.loadVector(row, p.width); s == anySigns {
+						f.prepareBytes(loaded[j], constant)
+					}
 				}
 				for i, q := range qs {
-					f.scope(func() { f.addByteDots(sums[p.slot%sets*queries+i], loaded, f.loadVector(q, p.width), constant) })
+					f.scope(func() { f.addByteDots(s, sums[p.slot%sets*queries+i], loaded, f.loadVector(q, p.width), constant) })
 				}
 			})
 			for i := range queries {
@@ -50,8 +59,8 @@ func int8Dots(listed bool, queries int) func(*function) {
 	}
 }
 
-func (f *function) addByteDots(sums, rows []vec, q, constant vec) {
-	f.byteDots(sums, rows, q, constant, [2]vec(f.vecs(2)))
+func (f *function) addByteDots(s signs, sums, rows []vec, q, constant vec) {
+	f.byteDots(s, sums, rows, q, constant, [2]vec(f.vecs(2)))
 }
 
 // unbias returns minus the product of a query with a row of zeros.
@@ -61,7 +70,7 @@ func (f *function) unbias(query string, constant vec) vec {
 		q, row := f.arg(query), f.zeros(1)
 		f.prepareBytes(row[0], constant)
 		f.sweep(sweep{length: "bytes", pointers: []reg{q}, unroll: 2}, func(p piece) {
-			f.addByteDots(sum, row, f.loadVector(p.of(q), p.width), constant)
+			f.addByteDots(anySigns, sum, row, f.loadVector(p.of(q), p.width), constant)
 		})
 		f.combineInt32(sub, sum[0], f.zeros(1)[0], sum[0])
 	})
@@ -84,8 +93,50 @@ func (g group) storeInt32s(name string, sums []vec, others [][]vec) {
 			return
 		}
 		for j, v := range sums {
-			g.foldInt32(v, tmp)
+			g.foldInt32(add, v, tmp)
 			g.store(out.plus(4*j), v, 4)
 		}
 	})
+}
+
+// advance moves the estimates of a tile of 64 rows by their integer products, and
+// stores bounds on their magnitudes:
+//
+//	moved += unit·units·(dots − bias) + by0·along0 + by1·along1
+//	upper  = |start + moved| + spread·errors + margin
+//
+// It returns the largest of upper, compared by its bits, and Σ (shares·moved)².
+func advance(f *function) {
+	const tileBytes = 64 * 4
+	f.hold("units", "bias", "along0", "along1", "errors", "shares", "dots", "start", "moved", "upper")
+	unit, by0, by1, spread, margin := f.realArg("unit"), f.realArg("by0"), f.realArg("by1"), f.realArg("spread"), f.realArg("margin")
+	magnitude, top, squares, width := f.vec(), f.zeros(1)[0], f.product(2), f.traits().vectorBytes
+	f.splatBits(magnitude, 0x7fff_ffff_7fff_ffff)
+	for offset := 0; offset < tileBytes; offset += width {
+		f.scope(func() {
+			in := func(name string) mem { return mem{base: f.peek(name), offset: offset} }
+			r, v, tmp := f.loadVector(in("moved"), width), f.loadVector(in("dots"), width), f.loadVector(in("bias"), width)
+			f.combineInt32(sub, v, v, tmp)
+			f.int32ToSingle(v)
+			f.vector(mul, single, v, v, unit)
+			f.fmaFrom(single, r, v, in("units"), width, tmp)
+			f.fmaFrom(single, r, by0, in("along0"), width, tmp)
+			f.fmaFrom(single, r, by1, in("along1"), width, tmp)
+			f.store(in("moved"), r, width)
+
+			f.vector(add, single, v, r, f.loadVector(in("start"), width))
+			f.and(v, v, magnitude)
+			f.fmaFrom(single, v, spread, in("errors"), width, tmp)
+			f.vector(add, single, v, v, margin)
+			f.store(in("upper"), v, width)
+			f.combineInt32(greater, top, top, v)
+
+			f.vector(mul, single, r, r, f.loadVector(in("shares"), width))
+			f.vector(fma, single, squares[offset/width%2][0], r, r)
+		})
+	}
+	f.comment("Combine the lanes.")
+	f.foldInt32(greater, top, magnitude)
+	f.storeFloatResult("top", 0, top)
+	f.numberResult("squares", f.total(squares))
 }

@@ -1,4 +1,5 @@
-// Gen writes the assembly of packages kernel and tile, and the Go that calls it.
+// Gen writes the assembly of the packages listed in libraries, and the Go that
+// calls it.
 //
 // Each kernel is written once, in a kernels_*.go file, against the small
 // instruction set of target.go. Three targets implement that: AVX2 and AVX-512
@@ -43,6 +44,9 @@ func (a architecture) routes(k kernel) (routes []route) {
 	if k.narrow && a.narrow != nil {
 		return []route{{"backend.Active != backend.Go", a.narrow}}
 	}
+	if k.form == positiveRows && a.name != "amd64" {
+		return nil
+	}
 	for _, b := range a.backends {
 		if k.form == byteRows {
 			b.condition = b.byteCondition
@@ -60,7 +64,12 @@ type library struct {
 	kernels []kernel
 }
 
-var libraries = []library{{"kernel", kernels}, {"internal/tile", tileKernels}, {"solvers/internal/frames", frameKernels}}
+var libraries = []library{
+	{"kernel", kernels},
+	{"internal/tile", tileKernels},
+	{"solvers/internal/frames", frameKernels},
+	{"solvers/internal/estimate", estimateKernels},
+}
 
 // generate returns the contents of the generated files, by their path in the repository.
 func generate() (map[string][]byte, error) {

@@ -94,21 +94,29 @@ func (t *neon) loadTwice(dst vec, from mem, _ vec) {
 	t.broadcast(double, dst, dst)
 }
 
-func (t *neon) byteConstant(vec) {}
+func (t *neon) byteConstant(vec, signs) {}
 
 func (t *neon) prepareBytes(_, _ vec) {}
 
-func (t *neon) byteDots(sums, rows []vec, q, _ vec, _ [2]vec) {
+func (t *neon) byteDots(_ signs, sums, rows []vec, q, _ vec, _ [2]vec) {
 	for j, row := range rows {
 		t.word("sdot", sums[j], row, q)
 	}
 }
 
 func (t *neon) combineInt32(op operation, dst, a, b vec) {
-	t.three([...]string{add: "VADD", sub: "VSUB"}[op], "S4", dst, a, b)
+	t.three([...]string{add: "VADD", sub: "VSUB", greater: "VUMAX"}[op], "S4", dst, a, b)
 }
 
-func (t *neon) foldInt32(v, _ vec) { t.emit("VADDV V%d.S4, V%d", v, v) }
+func (t *neon) int32ToSingle(v vec) { t.word("scvtf", v, v) }
+
+func (t *neon) foldInt32(op operation, v, _ vec) {
+	if op == greater {
+		t.word("umaxv", v, v)
+		return
+	}
+	t.emit("VADDV V%d.S4, V%d", v, v)
+}
 
 func (t *neon) foldFourInt32(vs [4]vec, _ vec) {
 	t.three("VADDP", "S4", vs[0], vs[0], vs[1])

@@ -28,6 +28,8 @@ var words = map[string]word{
 	"fmla.s":   {0x4f801000, "fmla v%d.4s, v%d.4s, v%d.s[0]"},
 	"fmla.d":   {0x4fc01000, "fmla v%d.2d, v%d.2d, v%d.d[0]"},
 	"uminv":    {0x6eb1a800, "uminv s%d, v%d.4s"},
+	"umaxv":    {0x6eb0a800, "umaxv s%d, v%d.4s"},
+	"scvtf":    {0x4e21d800, "scvtf v%d.4s, v%d.4s"},
 	"sdot":     {0x4e809400, "sdot v%d.4s, v%d.16b, v%d.16b"},
 }
 

@@ -39,7 +39,7 @@ const (
 	sub
 	mul
 	fma     // dst += a·b
-	greater // of two vectors; with a NaN the result differs from target to target
+	greater // of two vectors; with a NaN the result differs from target to target. Integers count as unsigned
 	lesser
 )
 
@@ -60,7 +60,7 @@ type traits struct {
 	streamUnroll int  // vectors per turn of a loop over one or two slices
 	rowUnroll    int  // vectors per row and turn of a loop over a group of rows
 	accumulators int  // registers that a loop may fill with running sums
-	biasedBytes  bool // byteDots adds a bias that depends on q alone
+	biasedBytes  bool // byteDots with anySigns adds a bias that depends on q alone
 	doubleGroups bool // there are registers for the sums of two groups of rows
 }
 
@@ -148,13 +148,14 @@ type floats interface {
 
 // byteProducts covers products of signed bytes, summed in 32-bit lanes.
 type byteProducts interface {
-	byteConstant(dst vec)
-	// prepareBytes makes a vector of a row ready for byteDots.
+	byteConstant(dst vec, s signs)
+	// prepareBytes makes a vector of a row ready for byteDots with anySigns.
 	prepareBytes(row, constant vec)
 	// byteDots adds the products of q and rows[i] to sums[i].
-	byteDots(sums, rows []vec, q, constant vec, tmp [2]vec)
+	byteDots(s signs, sums, rows []vec, q, constant vec, tmp [2]vec)
 	combineInt32(op operation, dst, a, b vec)
-	foldInt32(v, tmp vec)
+	int32ToSingle(v vec)
+	foldInt32(op operation, v, tmp vec)
 	// foldFourInt32 leaves the sum of the lanes of vs[i] in lane i of vs[0].
 	foldFourInt32(vs [4]vec, tmp vec)
 }

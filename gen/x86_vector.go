@@ -210,8 +210,8 @@ func (t *x86) loadTwice(dst vec, from mem, table vec) {
 	}
 }
 
-func (t *x86) byteConstant(dst vec) {
-	if t.width == 64 {
+func (t *x86) byteConstant(dst vec, s signs) {
+	if t.width == 64 && s == anySigns {
 		t.splatBits(dst, 0x8080_8080_8080_8080)
 	} else {
 		t.splatBits(dst, 0x0001_0001_0001_0001)
@@ -226,31 +226,39 @@ func (t *x86) prepareBytes(row, constant vec) {
 	}
 }
 
-// byteDots on AVX2 would saturate with a bias, and moves the signs of q over to
-// the rows instead.
-func (t *x86) byteDots(sums, rows []vec, q, constant vec, tmp [2]vec) {
+// byteDots without VNNI sums pairs of products in 16 bits, and needs one factor
+// unsigned and below 128. Unless q is that, its signs move over to the rows.
+func (t *x86) byteDots(s signs, sums, rows []vec, q, constant vec, tmp [2]vec) {
 	size, product := t.full(tmp[0]), t.full(tmp[1])
-	if t.width == 32 {
+	if s == anySigns && t.width == 32 {
 		t.c.VPABSB(t.full(q), size)
 	}
 	for j, v := range rows {
 		row, sum := t.full(v), t.full(sums[j])
-		if t.width == 64 {
+		switch {
+		case s == positive:
+			t.c.VPMADDUBSW(row, t.full(q), product)
+		case t.width == 64:
 			t.c.VPDPBUSD(t.full(q), row, sum)
 			continue
+		default:
+			t.c.VPSIGNB(t.full(q), row, product)
+			t.c.VPMADDUBSW(product, size, product)
 		}
-		t.c.VPSIGNB(t.full(q), row, product)
-		t.c.VPMADDUBSW(product, size, product)
 		t.c.VPMADDWD(t.full(constant), product, product)
 		t.c.VPADDD(product, sum, sum)
 	}
 }
 
-func (t *x86) combineInt32(op operation, dst, a, b vec) {
-	[...]func(...avo.Op){add: t.c.VPADDD, sub: t.c.VPSUBD}[op](t.full(b), t.full(a), t.full(dst))
+func (t *x86) onInt32(op operation) func(...avo.Op) {
+	return [...]func(...avo.Op){add: t.c.VPADDD, sub: t.c.VPSUBD, greater: t.c.VPMAXUD}[op]
 }
 
-func (t *x86) foldInt32(v, tmp vec) { t.fold(t.c.VPADDD, v, tmp, 4) }
+func (t *x86) combineInt32(op operation, dst, a, b vec) {
+	t.onInt32(op)(t.full(b), t.full(a), t.full(dst))
+}
+func (t *x86) int32ToSingle(v vec)                { t.c.VCVTDQ2PS(t.full(v), t.full(v)) }
+func (t *x86) foldInt32(op operation, v, tmp vec) { t.fold(t.onInt32(op), v, tmp, 4) }
 
 // foldFourInt32 transposes as it adds, which takes half the instructions of four folds.
 func (t *x86) foldFourInt32(vs [4]vec, tmp vec) {

@@ -859,3 +859,57 @@ func int8FourAVX512(a *int8, bytes int, count int, q0 *int8, dots0 *int32, q1 *i
 
 //go:noescape
 func int8FourAVX2(a *int8, bytes int, count int, q0 *int8, dots0 *int32, q1 *int8, dots1 *int32, q2 *int8, dots2 *int32, q3 *int8, dots3 *int32)
+
+//go:noinline
+func positiveRange(a *int8, bytes int, count int, q0 *int8, dots0 *int32) {
+	switch {
+	case backend.Active == backend.AVX512:
+		positiveRangeAVX512(a, bytes, count, q0, dots0)
+	case backend.Active == backend.AVX2:
+		positiveRangeAVX2(a, bytes, count, q0, dots0)
+	default:
+		int8RangeGo(a, bytes, count, q0, dots0)
+	}
+}
+
+//go:noescape
+func positiveRangeAVX512(a *int8, bytes int, count int, q0 *int8, dots0 *int32)
+
+//go:noescape
+func positiveRangeAVX2(a *int8, bytes int, count int, q0 *int8, dots0 *int32)
+
+//go:noinline
+func positiveList(a *int8, bytes int, count int, q0 *int8, dots0 *int32, list *int) {
+	switch {
+	case backend.Active == backend.AVX512:
+		positiveListAVX512(a, bytes, count, q0, dots0, list)
+	case backend.Active == backend.AVX2:
+		positiveListAVX2(a, bytes, count, q0, dots0, list)
+	default:
+		int8ListGo(a, bytes, count, q0, dots0, list)
+	}
+}
+
+//go:noescape
+func positiveListAVX512(a *int8, bytes int, count int, q0 *int8, dots0 *int32, list *int)
+
+//go:noescape
+func positiveListAVX2(a *int8, bytes int, count int, q0 *int8, dots0 *int32, list *int)
+
+//go:noinline
+func positiveFour(a *int8, bytes int, count int, q0 *int8, dots0 *int32, q1 *int8, dots1 *int32, q2 *int8, dots2 *int32, q3 *int8, dots3 *int32) {
+	switch {
+	case backend.Active == backend.AVX512:
+		positiveFourAVX512(a, bytes, count, q0, dots0, q1, dots1, q2, dots2, q3, dots3)
+	case backend.Active == backend.AVX2:
+		positiveFourAVX2(a, bytes, count, q0, dots0, q1, dots1, q2, dots2, q3, dots3)
+	default:
+		int8FourGo(a, bytes, count, q0, dots0, q1, dots1, q2, dots2, q3, dots3)
+	}
+}
+
+//go:noescape
+func positiveFourAVX512(a *int8, bytes int, count int, q0 *int8, dots0 *int32, q1 *int8, dots1 *int32, q2 *int8, dots2 *int32, q3 *int8, dots3 *int32)
+
+//go:noescape
+func positiveFourAVX2(a *int8, bytes int, count int, q0 *int8, dots0 *int32, q1 *int8, dots1 *int32, q2 *int8, dots2 *int32, q3 *int8, dots3 *int32)

@@ -226,3 +226,18 @@ func int8List(a *int8, bytes int, count int, q0 *int8, dots0 *int32, list *int) 
 func int8Four(a *int8, bytes int, count int, q0 *int8, dots0 *int32, q1 *int8, dots1 *int32, q2 *int8, dots2 *int32, q3 *int8, dots3 *int32) {
 	int8FourGo(a, bytes, count, q0, dots0, q1, dots1, q2, dots2, q3, dots3)
 }
+
+//go:noinline
+func positiveRange(a *int8, bytes int, count int, q0 *int8, dots0 *int32) {
+	int8RangeGo(a, bytes, count, q0, dots0)
+}
+
+//go:noinline
+func positiveList(a *int8, bytes int, count int, q0 *int8, dots0 *int32, list *int) {
+	int8ListGo(a, bytes, count, q0, dots0, list)
+}
+
+//go:noinline
+func positiveFour(a *int8, bytes int, count int, q0 *int8, dots0 *int32, q1 *int8, dots1 *int32, q2 *int8, dots2 *int32, q3 *int8, dots3 *int32) {
+	int8FourGo(a, bytes, count, q0, dots0, q1, dots1, q2, dots2, q3, dots3)
+}

@@ -296,7 +296,14 @@ func (t *trial[T]) dotsInt8() {
 	for j := range queries {
 		queries[j] = t.bytes(n)
 	}
-	for _, list := range [][]int{nil, t.list(m)} {
+	for k, list := range [][]int{nil, t.list(m), nil, t.list(m)} {
+		if k == 2 { // queries with no negative value have kernels of their own
+			for _, q := range queries {
+				for l, v := range q {
+					q[l] = max(v, -v)
+				}
+			}
+		}
 		dots := make([][]int32, len(queries))
 		for j := range dots {
 			dots[j] = place(t, make([]int32, cmp.Or(len(list), m)))

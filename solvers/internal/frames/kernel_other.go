@@ -4,12 +4,6 @@
 
 package frames
 
-import (
-	"unsafe"
-
-	"github.com/kaczmarz/kaczmarz/internal/number"
-)
-
 //go:noinline
 func plainOne[T Scalar](a *T, next *T, bytes int, alphas *T, sums *T, limits *T, z0 *T, ahead *T) {
 	plainOneGo(a, next, bytes, alphas, sums, limits, z0, ahead)

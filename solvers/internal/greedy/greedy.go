@@ -69,6 +69,22 @@ func (s *System[T]) LargestOf(list []int) (int, float64) {
 	return list[k], c
 }
 
+// exactly returns cᵢ with the bits that a scan gives it.
+func (s *System[T]) exactly(i int) float64 {
+	row := s.A.Stored.Slice(i, i+1)
+	var r [1]T
+	row.MaxResidual(s.X, s.B[i:i+1], s.W[i:i+1], r[:])
+	return number.Abs(r[0]) * s.W[i]
+}
+
+// share turns cᵢ into |rᵢ|/‖A‖_F. It is 0 for a row of zeros.
+func (s *System[T]) share(i int) float64 {
+	if s.W[i] == 0 {
+		return 0
+	}
+	return 1 / (s.W[i] * s.Frobenius)
+}
+
 // stored answers from a residual that is at hand in R.
 type stored[T matrix.Scalar] struct{ System[T] }
 

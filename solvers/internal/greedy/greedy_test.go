@@ -40,6 +40,9 @@ var kinds = map[string]kind{
 	"heavy tails": func(rng *rand.Rand, _ complex128, _ float64) complex128 {
 		return gaussian(rng) / complex(rng.NormFloat64(), 0)
 	},
+	"zero rows": func(rng *rand.Rand, _ complex128, factor float64) complex128 {
+		return map[bool]complex128{true: gaussian(rng)}[factor < 10]
+	},
 	"scaled rows": func(rng *rand.Rand, _ complex128, factor float64) complex128 {
 		return complex(factor, 0) * gaussian(rng)
 	},
@@ -158,7 +161,7 @@ func trackersAreExact[T matrix.Scalar](t *testing.T) {
 			screened := 0
 			left := follow(t, rng, s, screener, steps, func() {
 				screener.savings = 1e9 // stay on, whether or not it pays
-				if screener.screening() {
+				if screener.now != nil {
 					screened++
 				}
 				if screener.screen != nil && screener.forecast == nil { // which the copy is too small to get by itself
@@ -172,7 +175,7 @@ func trackersAreExact[T matrix.Scalar](t *testing.T) {
 
 			for _, updates := range []float64{0, 100} { // with the tree and without
 				s = system[T](t, rng, k, 300, 12, 3)
-				adjoint := must(must(s.A.Adjoint()).Block(0, s.A.N, nil))
+				adjoint := must(s.A.Adjoint().Block(0, s.A.N, nil))
 				tracker := NewSparse(s, &adjoint, updates).(*Incremental[T])
 				if left = follow(t, rng, s, tracker, steps, func() {}); (tracker.tree != nil) != (updates == 0) ||
 					name == "gaussian" && !testing.Short() && left > max(1e-13, number.Epsilon[T]()) {
@@ -188,6 +191,29 @@ func TestTrackersPickTheMaximumAtEveryStep(t *testing.T) {
 	t.Run("float64", trackersAreExact[float64])
 	t.Run("complex64", trackersAreExact[complex64])
 	t.Run("complex128", trackersAreExact[complex128])
+}
+
+// A dual method moves b as well as x, and a row of zeros may have a residual.
+func screenFollowsB[T matrix.Scalar](t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	s := system[T](t, rng, kinds["zero rows"], 300, 18, 18)
+	screener, screened := NewScreener(s, func() *Copy { return NewCopy(s) }), 0
+	follow(t, rng, s, screener, 100, func() {
+		if screener.savings = 1e9; screener.now != nil {
+			screened++
+		}
+		i, change := rng.IntN(s.A.M), number.Make[T](rng.NormFloat64(), rng.NormFloat64())
+		s.B[i] += 2 * change
+		screener.MovedB(2, []int32{int32(i)}, []T{change})
+	})
+	if screened < 50 {
+		t.Errorf("only %d steps were screened", screened)
+	}
+}
+
+func TestScreenFollowsB(t *testing.T) {
+	t.Run("float32", screenFollowsB[float32])
+	t.Run("complex128", screenFollowsB[complex128])
 }
 
 func TestScreeningIsOnOnlyWhileItPays(t *testing.T) {
@@ -217,10 +243,10 @@ func TestScreeningIsOnOnlyWhileItPays(t *testing.T) {
 }
 
 // A true forecast must spare most reads of the copy, and a false one must change no answer.
-func forecasts[T matrix.Scalar](t *testing.T) {
+func forecasts[T matrix.Scalar](t *testing.T, kind string) {
 	for omega, comesTrue := range map[float64]bool{1: true, 0.5: false} {
 		rng := rand.New(rand.NewPCG(1, 1))
-		s := system[T](t, rng, kinds["gaussian"], 2000, 200, 200)
+		s := system[T](t, rng, kinds[kind], 2000, 200, 200)
 		screener, plain := NewScreener(s, func() *Copy { return NewCopy(s) }), NewScanner(System[T]{A: s.A, X: s.X, B: s.B, W: s.W})
 		const steps = 100
 		shared := 0
@@ -233,7 +259,7 @@ func forecasts[T matrix.Scalar](t *testing.T) {
 			if want := largest(plain); row != want {
 				t.Fatalf("step %d: picked row %d, not %d", step, row, want)
 			}
-			if screener.screening() && screener.screen.known != nil && screener.forecast.used > 1 {
+			if f := screener.forecast; f != nil && f.used > 1 && screener.now == f.bounds[f.used-1] {
 				shared++
 			}
 			s.A.Project([]kernel.Step[T]{{Row: row, B: s.B[row], Weight: s.W[row]}}, 1, math.Inf(1), s.X)
@@ -245,8 +271,9 @@ func forecasts[T matrix.Scalar](t *testing.T) {
 }
 
 func TestForecasts(t *testing.T) {
-	t.Run("float64", forecasts[float64])
-	t.Run("complex64", forecasts[complex64])
+	t.Run("float64", func(t *testing.T) { forecasts[float64](t, "gaussian") })
+	t.Run("complex64", func(t *testing.T) { forecasts[complex64](t, "gaussian") })
+	t.Run("a common direction", func(t *testing.T) { forecasts[float32](t, "coherent") })
 }
 
 // twoNorm is the power method on plain rows.
@@ -280,12 +307,14 @@ func normsAreBounded[T matrix.Scalar](t *testing.T) {
 		c := NewCopy(s)
 		var rounded, errors [][]complex128
 		s.A.EachRow(func(i int, _ []int32, values []T) {
-			weight, parts := complex(1/s.Frobenius, 0), reals[T](1)
+			share, parts := complex(1/(s.W[i]*s.Frobenius), 0), reals[T](1)
 			row, miss := make([]complex128, len(values)), make([]complex128, len(values))
 			for j, v := range values {
-				bytes := c.bytes[i*c.width+j*parts:]
-				row[j] = complex(float64(bytes[0]), float64(parts-1)*float64(bytes[parts-1])) * complex(float64(c.rows[i].unit)/s.W[i], 0) * weight
-				miss[j] = complex(number.Parts(v))*weight - row[j]
+				bytes, tile := c.bytes[i*c.width+j*parts:], &c.tiles[i/tileRows]
+				row[j] = complex(float64(bytes[0]), float64(parts-1)*float64(bytes[parts-1])) * complex(float64(tile.Unit[i]), 0) * share
+				u := complex(c.common[0][j*parts], float64(parts-1)*c.common[0][j*parts+parts-1])
+				along := complex(float64(tile.Along[0][i]), float64(tile.Along[1][i]))
+				miss[j] = (complex(number.Parts(v))*complex(s.W[i], 0)-along*u)*share - row[j]
 			}
 			rounded, errors = append(rounded, row), append(errors, miss)
 		})

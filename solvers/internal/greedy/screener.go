@@ -5,13 +5,38 @@ import (
 
 	"golang.org/x/sys/cpu"
 
+	"github.com/kaczmarz/kaczmarz/internal/backend"
 	"github.com/kaczmarz/kaczmarz/internal/number"
-	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/matrix"
 )
 
-// copyCost is the cost of making the copy, in scans of the matrix.
-const copyCost = 3
+// The costs that steer screening, in scans of the matrix.
+const (
+	copyCost = 3
+	// The anchor moves once rechecks have cost this much. They grow faster than the
+	// steps since it moved, so waiting for a whole scan's worth is too long.
+	recheckBudget = 0.5
+	// Rechecking more than this in one step is slower than a scan, which reads in order.
+	mostRivals = 0.25
+	// Screening starts with this credit, and is dropped when it has lost it. The cap
+	// on savings lets it react when a solve changes character.
+	firstCredit, mostCredit = 4, 16
+)
+
+// The least sizes at which screening beats reading the rows.
+const (
+	leastRowBytes = 256       // bounding a row costs as much as reading a shorter one
+	leastRows     = 256       // must repay the rounding of a query
+	leastBytes    = 512 << 10 // a smaller matrix is in the second cache
+	leastList     = 32
+)
+
+// ScreeningPays reports whether the 8-bit scan of an m×n matrix beats the plain one.
+func ScreeningPays[T matrix.Scalar](m, n int) bool {
+	vectorised := backend.Active != backend.Go && (runtime.GOARCH != "arm64" || cpu.ARM64.HasASIMDDP)
+	rowBytes := n * number.Size[T]()
+	return vectorised && rowBytes >= leastRowBytes && reals[T](n) <= maxWidth && m >= max(leastRows, leastBytes/rowBytes)
+}
 
 // Screener is the tracker of a dense system. It scans until that has cost as much
 // as the 8-bit copy would, and then recomputes only the rows that the copy cannot
@@ -21,24 +46,18 @@ type Screener[T matrix.Scalar] struct {
 	Scanner[T]
 	makeCopy func() *Copy // nil once screening is off for good
 	screen   *screen[T]   // nil until it is on
-	anchored bool         // R is the residual at the screen's anchor
-	exact    bool         // and the anchor is x
-	rows     []int
-
+	anchored bool         // the screen knows of every change in b
 	forecast *forecast[T] // nil unless Foresee has found that one pays
-	typical  float64      // the latest ‖r‖/‖A‖_F, roughly
+
+	now    *bounds    // at x, or nil if R is the residual there
+	recent [2]*bounds // the last two of all rows
+	spare  [2]*bounds // for steps that were not foreseen, in turn
+	sample *bounds    // for LargestOf
+	rows   []int
 
 	scanned  float64 // rows read before the screen was on
 	rechecks float64 // rows recomputed since the anchor moved
-	savings  float64 // rows not read, less all costs; capped, so that it reacts
-}
-
-// ScreeningPays reports whether the 8-bit scan of an m×n matrix beats the plain one.
-func ScreeningPays[T matrix.Scalar](m, n int) bool {
-	backend, _ := kernel.Backend()
-	vectorised := backend != "go" && (runtime.GOARCH != "arm64" || cpu.ARM64.HasASIMDDP)
-	rowBytes := n * number.Size[T]()
-	return vectorised && rowBytes >= 256 && reals[T](n) <= maxWidth && m >= 256 && m >= (512<<10)/rowBytes
+	savings  float64 // rows not read, less all costs
 }
 
 // NewScreener returns a tracker that calls makeCopy at most once.
@@ -53,141 +72,146 @@ func (s *Screener[T]) on(rows int) bool {
 	case s.makeCopy == nil:
 	case s.screen == nil:
 		if s.scanned += float64(rows); s.scanned > copyCost*m {
-			s.screen, s.savings = newScreen(s.System, s.makeCopy(), s.A.M), 4*m
+			s.screen, s.savings = newScreen(s.System, s.makeCopy()), firstCredit*m
 		}
 	case s.savings < 0:
-		s.screen, s.makeCopy, s.forecast = nil, nil, nil
+		*s = Screener[T]{Scanner: s.Scanner}
 	}
 	if s.screen != nil {
-		plain := s.A.RowBytes()
-		screened := float64(s.screen.copy.width*len(s.screen.queries)/2+s.screen.copy.width/2) + boundBytes
-		s.savings = min(s.savings+float64(rows)*(1-screened/plain), 16*m)
+		// Half of the cost of a real row is its read, and half its product.
+		screened := float64(s.screen.copy.width*(1+reals[T](1))/2 + boundBytes)
+		s.savings = min(s.savings+float64(rows)*(1-screened/s.A.RowBytes()), mostCredit*m)
 	}
 	return s.screen != nil
 }
 
 // moveAnchor reads every row.
 func (s *Screener[T]) moveAnchor() (int, float64) {
-	s.anchored, s.exact, s.rechecks = true, true, 0
+	s.anchored, s.now, s.rechecks = true, nil, 0
 	s.savings -= float64(s.A.M)
-	if s.forecast != nil {
-		s.forecast.discard()
-	}
 	return s.screen.moveAnchor()
 }
 
-// due reports whether rechecks have cost so much that a fresh anchor pays.
-func (s *Screener[T]) due() bool { return !s.anchored || 2*s.rechecks > float64(s.A.M) }
+// due reports whether the screen needs a fresh anchor.
+func (s *Screener[T]) due() bool { return !s.anchored || s.rechecks > recheckBudget*float64(s.A.M) }
 
-// contenders screens the list, or all rows, and leaves in s.rows those that may
-// have the largest residual.
-func (s *Screener[T]) contenders(list []int) {
-	var known [][]int32
-	if s.screen.round(); list == nil && s.forecast != nil {
-		known = s.forecast.take(s.screen.queries)
-	}
-	s.screen.bound(list, known)
-	s.exact, s.rows = false, s.screen.rivals(s.rows)
+// recheck computes the residuals of s.rows.
+func (s *Screener[T]) recheck() (int, float64) {
 	s.rechecks += float64(len(s.rows) - 1)
+	s.savings -= float64(len(s.rows) + 1)
+	return s.Scanner.LargestOf(s.rows)
 }
 
 // Foresee implements Foreseer.
 func (s *Screener[T]) Foresee(pick func(Residuals) int, omega float64) {
-	// The rehearsal starts from the bounds of an earlier step.
-	if s.screen == nil || s.screen.lanes == 0 || s.screen.list != nil || !s.anchored {
+	if s.recent[1] == nil || s.due() {
 		return
 	}
 	if s.forecast == nil && forecastPays(s.screen.copy) {
 		s.forecast = newForecast(s.screen)
 	}
-	if s.forecast != nil && !s.forecast.expects(s.X) && !s.due() {
-		s.forecast.renew(pick, omega, s.typical)
+	if s.forecast != nil && !s.forecast.expects(s.X) {
+		s.forecast.renew(pick, omega, s.recent)
 	}
-}
-
-// recheck computes the residuals of s.rows.
-func (s *Screener[T]) recheck() (int, float64) {
-	s.savings -= float64(len(s.rows) + 1)
-	return s.Scanner.LargestOf(s.rows)
 }
 
 // Largest implements Residuals.
 func (s *Screener[T]) Largest() (int, float64) {
-	if !s.on(s.A.M) {
+	switch {
+	case !s.on(s.A.M):
 		return s.Scanner.Largest()
-	}
-	if !s.due() || s.anchored && s.forecast != nil && s.forecast.expects(s.X) {
-		if s.contenders(nil); len(s.rows) < s.A.M/4 {
-			return s.recheck()
+	case s.forecast != nil && s.forecast.expects(s.X):
+		s.now = s.forecast.take()
+	case s.due():
+		return s.moveAnchor()
+	default:
+		if s.spare[0], s.spare[1] = s.spare[1], s.spare[0]; s.spare[0] == nil {
+			s.spare[0] = newBounds(s.screen.all)
 		}
+		s.now = s.spare[0]
+		s.screen.aim(&s.now.sight, s.X, true)
+		s.screen.all.fill(s.now)
 	}
-	return s.moveAnchor()
+	s.recent = [2]*bounds{s.now, s.recent[0]}
+	if s.rows = rivals(&s.System, s.now, s.rows); float64(len(s.rows)) > mostRivals*float64(s.A.M) {
+		return s.moveAnchor()
+	}
+	return s.recheck()
 }
 
 // LargestOf implements Residuals.
 func (s *Screener[T]) LargestOf(list []int) (int, float64) {
-	// Rounding the query costs as much as a dozen rows.
-	if len(list) < 32 || !s.on(len(list)) {
+	if len(list) < leastList || !s.on(len(list)) {
 		return s.Scanner.LargestOf(list)
 	}
 	if s.due() {
 		s.moveAnchor()
 	}
-	s.contenders(list)
+	if s.sample == nil || len(s.sample.tops) < tilesFor(len(list)) {
+		s.sample = newBounds(s.screen.all.newDraft(len(list)))
+	}
+	s.sample.roster.draft(s.screen.all, list)
+	s.screen.aim(&s.sample.sight, s.X, false)
+	s.sample.roster.fill(s.sample)
+	s.rows = rivals(&s.System, s.sample, s.rows)
 	return s.recheck()
 }
 
-// screening reports whether R is out of date.
-func (s *Screener[T]) screening() bool { return s.screen != nil && !s.exact }
-
 // At implements Residuals.
 func (s *Screener[T]) At(i int) float64 {
-	if !s.screening() {
+	if s.now == nil {
 		return s.Scanner.At(i)
 	}
 	s.rechecks++
 	s.savings--
-	return s.screen.exactly(i)
+	return s.exactly(i)
 }
 
 // Bound implements Residuals.
 func (s *Screener[T]) Bound(i int) float64 {
-	if !s.screening() {
+	if s.now == nil {
 		return s.Scanner.Bound(i)
 	}
-	return s.screen.upper[i]
+	return s.now.at(i)
 }
 
 // AtLeast implements Residuals.
 func (s *Screener[T]) AtLeast(c float64, rows []int) []int {
-	if !s.screening() {
+	if s.now == nil {
 		return s.Scanner.AtLeast(c, rows)
 	}
-	return s.screen.contenders(c, rows)
+	return s.now.contenders(c, rows)
 }
 
 // Typical implements Residuals.
 func (s *Screener[T]) Typical(exact bool) (lo, hi float64) {
-	if s.screening() && exact {
+	if s.now != nil && exact {
 		s.moveAnchor()
 	}
-	if s.screening() {
-		lo, hi = s.screen.typical()
-	} else {
-		lo, hi = s.Scanner.Typical(true)
+	if s.now == nil {
+		return s.Scanner.Typical(true)
 	}
-	s.typical = (lo + hi) / 2
-	return lo, hi
+	return s.now.typical()
 }
 
 // MovedB implements Tracker.
 func (s *Screener[T]) MovedB(alpha T, rows []int32, db []T) {
-	if s.screen != nil && s.anchored {
+	if s.dropForecast(); s.anchored {
 		for k, i := range rows {
-			s.screen.shiftB(int(i), alpha*db[k])
+			s.screen.movedB(int(i), alpha*db[k])
 		}
 	}
 }
 
 // Forget implements Tracker.
-func (s *Screener[T]) Forget() { s.anchored = false }
+func (s *Screener[T]) Forget() {
+	s.dropForecast()
+	s.anchored = false
+}
+
+// dropForecast follows a change in b, after which its bounds do not hold.
+func (s *Screener[T]) dropForecast() {
+	if s.forecast != nil {
+		s.forecast.drop()
+	}
+}
