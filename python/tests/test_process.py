@@ -91,6 +91,11 @@ def test_only_numpy_is_needed():
     """) == "[2.]\n"
 
 
+def test_estimator_needs_no_import_of_its_own():
+    program = "import kaczmarz; print(kaczmarz.sklearn.Ridge(2))"
+    assert output_of(program) == "Ridge(alpha=2)\n"
+
+
 def test_backend():
     program = """
         import kaczmarz

@@ -16,6 +16,9 @@ The first solve loads a Go runtime, which does not survive a fork. After it,
 use multiprocessing's "spawn" or "forkserver" start method.
 """
 
+from importlib import import_module as _import_module
+from types import ModuleType as _ModuleType
+
 from ._errors import Error, InputError, OptionError, StoppedShort
 from ._library import backend
 from ._options import Options
@@ -40,3 +43,10 @@ __all__ = [
     "solve",
     "tomo",
 ]
+
+
+def __getattr__(name: str) -> _ModuleType:
+    """Import kaczmarz.sklearn, and so scikit-learn, only when it is named."""
+    if name == "sklearn":
+        return _import_module(".sklearn", __name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
