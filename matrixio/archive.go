@@ -62,7 +62,7 @@ func (d decoder) zipStream(r io.Reader) (content, error) {
 		if ended = errors.Is(err, io.EOF); err != nil && !ended {
 			return content{}, err
 		}
-		if err := pile.Add(d.b, buf[:n]...); err != nil {
+		if err := pile.AddAll(d.b, buf[:n]); err != nil {
 			return content{}, err
 		}
 	}

@@ -64,6 +64,7 @@ var tableCases = map[string]struct {
 	"units and spaces":           {"x y z\nm/s^2 °C %\n1.5 -2 3\n1234.25 5 6\n", xyz, nil},
 	"units after a gap":          {"Run 5\nx;y;z\n\n[a];[b];[c]\n1.5;-2;3\n1234.25;5;6\n", xyz, nil},
 	"title of three words":       {"My own data\nx y z\n1.5 -2 3\n1234.25 5 6\n", xyz, nil},
+	"names like units":           {"My own data\nA m s\n1.5 -2 3\n1234.25 5 6\n", []string{"A", "m", "s"}, nil},
 	"unit of one column":         {"b\n(m)\n1\n2.5\n", []string{"b"}, grid{{1}, {2.5}}},
 	"one value":                  {"4", nil, grid{{4}}},
 	"one row":                    {"1,2,3", nil, grid{{1, 2, 3}}},

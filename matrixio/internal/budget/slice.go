@@ -64,8 +64,17 @@ type Pile[E any] struct {
 // Len returns the number of elements.
 func (p *Pile[E]) Len() int { return p.size + len(p.top) }
 
-// Add appends elements.
-func (p *Pile[E]) Add(b *Budget, elements ...E) error {
+// Add appends one element.
+func (p *Pile[E]) Add(b *Budget, e E) error {
+	if len(p.top) == cap(p.top) {
+		return p.AddAll(b, []E{e})
+	}
+	p.top = append(p.top, e)
+	return nil
+}
+
+// AddAll appends elements.
+func (p *Pile[E]) AddAll(b *Budget, elements []E) error {
 	for len(elements) > cap(p.top)-len(p.top) {
 		room := cap(p.top) - len(p.top)
 		p.full = append(p.full, append(p.top, elements[:room]...))

@@ -112,7 +112,7 @@ func firstDataRow(sample []profile, separator byte) int {
 		case width > 1 && startsWithNumbers(p.text, width): // doubtful, whatever else it holds
 		case numbers == 0 && separator != spaces && width > 1 && p.width == width && next.width == width && next.line == p.line+1:
 			return k + 1 // a header, so that text right below it is a bad row
-		case numbers == 0 && textual && p.width >= width && next.numbers > 0 && next.cells >= p.width:
+		case numbers == 0 && textual && p.width >= width && next.numbers > next.quotedNumbers && next.cells >= p.width:
 			return k + 1 // a header, though the row below it may look like another
 		case numbers == 0:
 			start = k + 1 // and the doubtful lines above it were titles

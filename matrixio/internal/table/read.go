@@ -125,7 +125,11 @@ func (t *collector) addRow(rec record) error {
 		case j >= t.first && j < t.end && t.picker != nil:
 			t.picker.row[j-t.first] = c
 		case j >= t.first && j < t.end:
-			if err := t.addNumber(rec.line, j, c); err != nil {
+			if v, ok := t.usual(c.text); ok {
+				if err := t.re.Add(t.b, v); err != nil {
+					return t.errorAt(rec.line, j, err)
+				}
+			} else if err := t.addNumber(rec.line, j, c); err != nil {
 				return err
 			}
 		case len(c.text) > 0 && (j < t.margin || j >= t.end):

@@ -27,10 +27,11 @@ func findSeparator(sample []record, anyText bool) (separator byte, _ []record, e
 			separator, best = candidate, score
 		}
 	}
-	// A space may also stand inside the cells of a table with tabs.
+	// Spaces and commas also stand inside texts, and inside the cells of a table with tabs.
 	tabs := !slices.ContainsFunc(sample, func(rec record) bool { return bytes.IndexByte(rec.text, '\t') < 0 })
 	all := profilesOf(sample, separator)
-	if best == 0 && anyText || hasText(all) || tabs && slices.ContainsFunc(all, profile.isMixed) {
+	doubtful := (separator == spaces || separator == ',') && (hasText(all) || tabs && slices.ContainsFunc(all, profile.isMixed))
+	if doubtful || best == 0 && anyText {
 		separator = mostRegular(sample, separator, anyText)
 	}
 	if separator == ',' {

@@ -60,13 +60,15 @@ func isUnitsBelow(p, above, data profile, separator byte) bool {
 	if separator != spaces && p.line == above.line+1 && p.width < above.width && p.width < data.width {
 		return true
 	}
+	telling := false // single letters make names as well as units
 	row := split(p.text, separator)
 	for c, ok := row.next(); ok; c, ok = row.next() {
 		if len(c.text) > 0 && !bracketed.Match(c.text) && (p.cells == 1 || !isUnit(c.text)) {
 			return false
 		}
+		telling = telling || len(c.text) > 1
 	}
-	return true
+	return telling
 }
 
 func isUnit(s []byte) bool { return bracketed.Match(s) || usualUnit.MatchString(cell{text: s}.name()) }

@@ -20,12 +20,16 @@ type notation struct {
 	scratch []byte
 }
 
+// usual is the fast path of value, for a real number as programs write it.
+func (n *notation) usual(s []byte) (v float64, ok bool) {
+	v, length := text.Float(s)
+	return v, length == len(s) && length > 0 && (n.mark == '.' || bytes.IndexByte(s, '.') < 0)
+}
+
 // value reads a cell: a real or complex number, or a truth value as 0 or 1.
 func (n *notation) value(s []byte) (v complex128, isComplex bool, err error) {
-	if n.mark == '.' || bytes.IndexByte(s, '.') < 0 {
-		if re, length := text.Float(s); length == len(s) && length > 0 {
-			return complex(re, 0), false, nil
-		}
+	if re, ok := n.usual(s); ok {
+		return complex(re, 0), false, nil
 	}
 	if s = bytes.TrimSpace(text.Plain(s)); len(s) == 0 {
 		return 0, false, errEmptyCell
