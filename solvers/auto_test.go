@@ -39,7 +39,7 @@ func TestAutoHandsOverToLSMR(t *testing.T) {
 		row[11] = row[0] + row[1] // so the least norm matters
 	}
 	b := minus(a.mul(gaussian[float64](rng, 12)), times(0.01, gaussian[float64](rng, 400)))
-	res, err := Solve(t.Context(), build[float64](a, "dense"), narrow[float64](b), nil)
+	res, err := Solve(t.Context(), build[float64](a, "dense"), narrow[float64](b), &Options[float64]{FactorBytes: -1})
 	expect(t, a, b, a.direct(b, 0, 1e-12), LeastSquares, res, err)
 	if s := res.Stages; len(s) != 2 || s[0].Method != Cyclic || s[1].Method != LSMR || s[0].Iterations+s[1].Iterations != res.Iterations {
 		t.Errorf("the stages are %v", s)
@@ -99,7 +99,7 @@ func bounds[T float32 | float64](t *testing.T) {
 				t.Errorf("x[%d] = %g is free, with gradient %g", j, x, g)
 			}
 		}
-		if res.Status != LeastSquares || res.Method != ProjectedGradient || active == 0 {
+		if res.Status != LeastSquares || res.Method != ActiveSet || active == 0 {
 			t.Errorf("%s by %v, with %d bounds active", res.Status, res.Stages, active)
 		}
 	}

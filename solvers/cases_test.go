@@ -204,7 +204,7 @@ func TestBadOptions(t *testing.T) {
 		`Order: "up" is not one of`:                                  {Order: "up"},
 		"Eta: method rk cannot honour it; these can: prks":           {Method: RK, Eta: 0.1},
 		"Theta: method grk cannot honour it; these can: rgrk":        {Method: GRK, Theta: new(0.9)},
-		"Min: method lsmr cannot":                                    {Method: LSMR, Min: []float64{0}},
+		"Min: method rek cannot":                                     {Method: REK, Min: []float64{0}},
 		"Intercept: only ridge":                                      {Intercept: true},
 		"ErrorTol: it needs the exact solution":                      {ErrorTol: 1e-3},
 		"Min: 2 at position 2 is above the upper bound 1":            {Min: []float64{0, 2}, Max: []float64{1}},
@@ -223,8 +223,12 @@ func TestBadOptions(t *testing.T) {
 	check(err, "no ridge method")
 	_, err = New(build[float64](identity(2), "func"), &options{Method: REK})
 	check(err, "reads columns")
-	_, err = New(build[complex128](identity(2), "dense"), &Options[complex128]{Max: []float64{1}})
-	check(err, "Max: a complex x")
+	_, err = New(build[float64](identity(2), "products"), &options{Method: PRK})
+	check(err, "prk reads rows, which an operator known by its products does not have; these work: auto, lsmr")
+	_, err = New(build[float64](identity(2), "products"), &options{NoVerify: true})
+	check(err, "NoVerify: it needs all of the rows")
+	_, err = NewRidge(a, 1, &options{Folds: 3})
+	check(err, "Folds: only the choice of τ")
 }
 
 func hardRidgeCases[T matrix.Scalar](t *testing.T) {

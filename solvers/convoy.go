@@ -2,8 +2,6 @@ package solvers
 
 import (
 	"context"
-	"errors"
-	"fmt"
 
 	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/internal/team"
@@ -50,11 +48,10 @@ func (s *Solver[T]) solveInConvoys(ctx context.Context, bs [][]T, length int) ([
 	t.Run(team.Func(func(convoy, _ int) {
 		lo, hi := operator.Span(convoy, convoys, len(bs), unit)
 		rowstep.Travel(hi-lo, func(k int, place *rowstep.Convoy[T]) {
-			var err error
-			if results[lo+k], err = s.solveIn(ctx, team.StartWithin(1), bs[lo+k], s.settings.X0, place); err != nil {
-				errs[lo+k] = fmt.Errorf("right-hand side %d: %w", lo+k+1, err)
-			}
+			r := s.request(bs[lo+k], s.settings.X0)
+			r.convoy = place
+			results[lo+k], errs[lo+k] = s.solve(ctx, team.StartWithin(1), r)
 		})
 	}), convoys)
-	return results, errors.Join(errs...)
+	return results, joinNumbered(errs)
 }

@@ -1,6 +1,7 @@
 package solvers
 
 import (
+	"cmp"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -183,8 +184,11 @@ func matchesReference[T matrix.Scalar](t *testing.T, line map[string]string) {
 			"norm_x": norm(x), "norm_residual": res.Residual * bNorm, "x_first_re": real(x[0]), "x_last_re": real(x[len(x)-1]),
 			"intercept_value": real(complex(number.Parts(res.Intercept))),
 		} {
-			floor := map[string]float64{"norm_residual": 1e-12 * bNorm}[column]
-			if want := value(column); tol > 0 && !(math.Abs(got-want) <= 1e-6*math.Abs(want)+floor) {
+			floor := map[string]float64{"norm_residual": cmp.Or(tol, 1e-8) * bNorm}[column]
+			if strings.HasPrefix(column, "x_") && tol == 0 { // the promise is about the norm of the error
+				floor = 1e-7 * value("norm_x")
+			}
+			if want := value(column); !(math.Abs(got-want) <= 1e-6*math.Abs(want)+floor) {
 				t.Errorf("%s is %.12g, want %.12g", column, got, want)
 			}
 		}

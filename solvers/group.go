@@ -3,8 +3,16 @@ package solvers
 import (
 	"context"
 	"errors"
+	"fmt"
+	"hash/fnv"
+	"slices"
+	"strings"
 
-	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/internal/number"
+	"github.com/kaczmarz/kaczmarz/kernel"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/fault"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/ranks"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
 )
 
 // Group is the processes over which the rows of a matrix are spread, such as those
@@ -26,9 +34,120 @@ type Group interface {
 
 // Refuse takes the place of a solve on a process that cannot begin one, so that the
 // others end too. It returns the error that they return.
-func Refuse(_ Group, cause error) error { return cause }
+func Refuse(g Group, cause error) error {
+	if g == nil {
+		return cause
+	}
+	return closeGroup(ranks.New(context.Background(), g, nil), cause)
+}
 
-// RidgeCV chooses τ.
-func RidgeCV[T matrix.Scalar](context.Context, matrix.Matrix[T], []T, []float64, *Options[T]) (*Result[T], error) {
-	return nil, errors.ErrUnsupported
+// The kinds of failure that one process tells the others of.
+const (
+	otherFailure = iota
+	inputFailure
+	optionFailure
+	timeoutFailure
+	cancelFailure
+)
+
+var sentinels = []error{inputFailure: ErrInput, timeoutFailure: context.DeadlineExceeded, cancelFailure: context.Canceled}
+
+func describe(cause error) ranks.Failure {
+	if e, ok := errors.AsType[*OptionError](cause); ok {
+		return ranks.Failure{Kind: optionFailure, Text: e.Error()}
+	}
+	for kind, sentinel := range sentinels {
+		if errors.Is(cause, sentinel) {
+			return ranks.Failure{Kind: kind, Text: strings.TrimPrefix(strings.TrimPrefix(cause.Error(), sentinel.Error()), ": ")}
+		}
+	}
+	return ranks.Failure{Kind: otherFailure, Text: cause.Error()}
+}
+
+// closeGroup returns the same failure on every process, if one had any, and names that one.
+func closeGroup(g *ranks.Group, own error) error {
+	f, err := g.Close(own, describe)
+	if f == nil {
+		return err
+	}
+	switch {
+	case f.Kind == optionFailure:
+		option, reason, _ := strings.Cut(f.Text, ": ")
+		return optionError(option, "on rank %d, %s", f.Rank, reason)
+	case f.Rank == g.Rank():
+		err = own
+	case f.Kind == otherFailure:
+		err = errors.New(f.Text)
+	case f.Text == "":
+		err = sentinels[f.Kind]
+	default:
+		err = fmt.Errorf("%w: %s", sentinels[f.Kind], f.Text)
+	}
+	return fmt.Errorf("rank %d: %w", f.Rank, err)
+}
+
+// digest returns a number that stands for a value, and that float64 holds exactly.
+func digest[V any](v V) float64 {
+	h := fnv.New64a()
+	_, _ = fmt.Fprint(h, v) // a hash cannot fail
+	return float64(h.Sum64() >> 12)
+}
+
+// agree fails the process whose problem or options differ from those of the first.
+func (c call[T]) agree(r request[T]) {
+	o, p := c.settings, c.problem
+	if p.Group == nil {
+		return
+	}
+	backend, _ := kernel.Backend()
+	terms := []struct {
+		name   string
+		value  float64
+		option bool
+	}{
+		{"the number of columns", float64(o.n), false}, {"the number of right-hand sides", float64(r.count), false},
+		{"the element type", float64(number.KindOf[T]()), false}, {"the choice of Solve or Ridge", digest(o.ridge), false},
+		{"the back end, which KACZMARZ_BACKEND can set,", digest(backend), false},
+		{"Method", digest(o.Method), true}, {"tau", o.tau, true}, {"Tol", digest([]float64{o.Tol, digest(o.guaranteed)}), true},
+		{"RunToLimit", digest(o.RunToLimit), true}, {"MaxIter", float64(o.MaxIter), true}, {"Noise", o.Noise, true},
+		{"Exact", digest(o.Exact), true}, {"ErrorTol", o.ErrorTol, true}, {"X0", digest(r.x0), true},
+		{"Min", digest(o.Min), true}, {"Max", digest(o.Max), true}, {"Real", digest(p.Given.Real), true},
+		{"Relax", o.Relax, true}, {"Eta", o.Eta, true}, {"Q", o.Q, true}, {"Intercept", digest(o.Intercept), true}, {"Seed", digest(o.Seed), true},
+	}
+	row := []float64{float64(o.m), float64(len(o.Weights))}
+	for _, term := range terms {
+		row = append(row, term.value)
+	}
+	table, rows := p.Group.Table(row), 0.0
+	for l, term := range terms {
+		if first := table[2+l]; term.value != first && term.option {
+			p.Team.Fail(optionError(term.name, "it differs from that of rank 0"))
+		} else if term.value != first && l < 2 {
+			p.Team.Fail(fault.Input("%s is %.0f, but %.0f on rank 0", term.name, term.value, first))
+		} else if term.value != first {
+			p.Team.Fail(fault.Input("%s differs from that of rank 0", term.name))
+		}
+	}
+	for other := range slices.Chunk(table, len(row)) {
+		rows, p.Given.Weighted = rows+other[0], p.Given.Weighted || other[1] > 0
+	}
+	if p.Given.Weighted && len(o.Weights) < o.m {
+		p.Team.Fail(optionError("Weights", "there are none, but another rank has some"))
+	} else if rows == 0 {
+		p.Team.Fail(fault.Input("A has no rows on any rank"))
+	}
+}
+
+// align gives the processes one iterate after an interruption, which may have met them a
+// step apart. It returns the estimate of its residual.
+func (c call[T]) align() (residual float64, err error) {
+	p, stage := c.problem, &c.loop.Stages[len(c.loop.Stages)-1]
+	state := vec.AppendAs(vec.AppendAs[complex128](nil, p.X), []T{p.Intercept})
+	state = append(state, complex(c.loop.Residual, float64(c.loop.Iterations)))
+	err = p.Group.Align(number.View[float64](state))
+	vec.AppendAs(p.X[:0], state[:p.N])
+	p.Intercept = number.Make[T](number.Parts(state[p.N]))
+	iterations := int(imag(state[p.N+1]))
+	stage.Iterations, c.loop.Iterations = stage.Iterations+iterations-c.loop.Iterations, iterations
+	return real(state[p.N+1]), err
 }

@@ -94,7 +94,7 @@ func TestUnderflowIsNoSuccess(t *testing.T) {
 	one := func(v complex128) matrix.Matrix[float64] { return build[float64](plain{{v}}, "dense") }
 	_, err := Solve(t.Context(), one(1e200), []float64{1e-200}, nil)
 	wantInputError(t, err, "underflows")
-	_, err = Ridge(t.Context(), build[float32](plain{{1}}, "dense"), []float32{1}, 0, &Options[float32]{Weights: []float64{1e-100}})
+	_, err = Ridge(t.Context(), build[float32](plain{{1}}, "dense"), []float32{1}, 0, &Options[float32]{Method: LSMR, Weights: []float64{1e-100}})
 	wantInputError(t, err, "underflows")
 	if res, err := Solve(t.Context(), one(1), []float64{1e-100}, &Options[float64]{X0: []float64{1e300}}); err != nil || math.Abs(res.X[0]/1e-100-1) > 1e-8 {
 		t.Errorf("from a huge start: %+v, %v", res, err)

@@ -8,6 +8,7 @@ import (
 	"github.com/kaczmarz/kaczmarz/solvers/internal/auto"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/drive"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/problem"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/prox"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/rule"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/stop"
 )
@@ -17,6 +18,9 @@ type method[T matrix.Scalar] struct {
 	name    Method
 	accepts feature
 	run     func(call[T]) drive.Outcome
+	// many, if set, solves for several right-hand sides in shared passes. It leaves nil
+	// those that need a solve of their own.
+	many func(c call[T], bs [][]T) []*Result[T]
 }
 
 // feature is a set of options that only some methods honour, and of what a method
@@ -29,6 +33,7 @@ const (
 	hasStart
 	hasMin
 	hasMax
+	hasReal
 	hasRelax
 	hasOrder
 	hasEta
@@ -46,10 +51,14 @@ const (
 	usesColumns   // it needs a stored matrix
 	isDual        // it iterates on y
 	sweepsInOrder // right-hand sides can share its reads of A
+	needsNoRows   // products with A are enough
+	spreads       // the rows may lie on several processes
 
-	rowOptions = hasNoise | hasNoVerify | hasStart | hasMin | hasMax | hasRelax
-	fitOptions = hasIntercept | hasWeights
-	dualRule   = fitOptions | hasRelax | isDual
+	hasBounds   = hasMin | hasMax | hasReal
+	byGradients = hasStart | hasBounds | needsNoRows | spreads
+	rowOptions  = hasNoise | hasNoVerify | hasStart | hasBounds | hasRelax
+	fitOptions  = hasIntercept | hasWeights
+	dualRule    = fitOptions | hasRelax | isDual
 )
 
 func solveMethods[T matrix.Scalar]() []method[T] {
@@ -57,49 +66,46 @@ func solveMethods[T matrix.Scalar]() []method[T] {
 		return rule.GRK(c.settings.theta, c.problem.RowSizes().Norms, &c.problem.Rand)
 	})
 	return []method[T]{
-		{Auto, rowOptions | hasOrder, func(c call[T]) drive.Outcome {
-			o := c.settings
-			return auto.Solve(c.loop, c.steps, auto.Wishes{Order: c.order(o.Order), Tuned: o.given&(hasRelax|hasOrder) != 0, Sampling: o.Sampling})
-		}},
+		{Auto, rowOptions | hasOrder | byGradients, func(c call[T]) drive.Outcome { return auto.Solve(c.loop, c.steps, c.wishes()) }, autoMany[T]},
 		{Cyclic, rowOptions | hasOrder | sweepsInOrder, planned(func(c call[T]) drive.Plan {
 			return c.steps.Cyclic(c.order(cmp.Or(c.settings.Order, OrderGiven)))
-		})},
+		}), nil},
 		{RK, rowOptions, planned(func(c call[T]) drive.Plan {
 			rows := c.problem.MeasureRows()
 			plan := c.steps.Sweep(rule.RK(rows.Table(), &c.problem.Rand), rows.Weights)
 			plan.Cause = "rk seldom draws rows that are small beside the others; or " + plan.Cause
 			return plan
-		})},
-		{GRK, rowOptions, grk},
-		{RGRK, rowOptions | hasTheta, grk},
-		{RHK, rowOptions | hasPower, following(func(c call[T]) rule.Rule { return rule.RHK(c.settings.Power, c.problem.M, &c.problem.Rand) })},
-		{PRK, rowOptions, following(func(call[T]) rule.Rule { return rule.PRK() })},
-		{PRKS, rowOptions | hasEta | hasQ, following(func(c call[T]) rule.Rule {
+		}), nil},
+		{GRK, rowOptions, grk, nil},
+		{RGRK, rowOptions | hasTheta, grk, nil},
+		{RHK, rowOptions | hasPower, following(func(c call[T]) rule.Rule { return rule.RHK(c.settings.Power, c.problem.M, &c.problem.Rand) }), nil},
+		{PRK, rowOptions | spreads, following(func(call[T]) rule.Rule { return rule.PRK() }), nil},
+		{PRKS, rowOptions | hasEta | hasQ | spreads, following(func(c call[T]) rule.Rule {
 			p := c.problem
 			return rule.PRKS(c.settings.Eta, p.M, p.Deck(), rule.ZTest(p.RowSizes().Shares(), c.settings.Q, number.Epsilon[T]()), &p.Rand)
-		})},
-		{REK, hasNoise | hasStart | hasRelax | usesColumns, planned(func(c call[T]) drive.Plan { return c.steps.REK() })},
+		}), nil},
+		{REK, hasNoise | hasStart | hasRelax | usesColumns, planned(func(c call[T]) drive.Plan { return c.steps.REK() }), nil},
 		{Quantile, rowOptions&^hasNoVerify | hasQuantile, planned(func(c call[T]) drive.Plan {
 			return c.steps.Quantile(cmp.Or(c.settings.Quantile, 0.7))
-		})},
-		{LSMR, hasNoise | hasStart, planned(plainLSMR[T])},
+		}), nil},
+		{LSMR, hasNoise | byGradients, plainLSMR[T], nil},
 	}
 }
 
 func ridgeMethods[T matrix.Scalar]() []method[T] {
 	return []method[T]{
-		{Auto, fitOptions | hasStart | zeroTau, func(c call[T]) drive.Outcome { return auto.LeastSquares(c.loop, c.problem) }},
-		{PRK, dualRule | hasEstimateNorms, planned(func(c call[T]) drive.Plan { return c.steps.RidgePRK(c.settings.EstimateNorms) })},
+		{Auto, fitOptions | zeroTau | byGradients, func(c call[T]) drive.Outcome { return auto.LeastSquares(c.loop, c.problem, c.wishes()) }, autoMany[T]},
+		{PRK, dualRule | hasEstimateNorms, planned(func(c call[T]) drive.Plan { return c.steps.RidgePRK(c.settings.EstimateNorms) }), nil},
 		{PRKS, dualRule | hasEstimateNorms | hasEta, planned(func(c call[T]) drive.Plan {
 			return c.steps.RidgePRKS(c.settings.Eta, c.settings.EstimateNorms)
-		})},
-		{VRK, dualRule | hasOrder | hasMin | hasMax | hasL1 | sweepsInOrder, planned(func(c call[T]) drive.Plan {
+		}), nil},
+		{VRK, dualRule | hasOrder | hasBounds | hasL1 | sweepsInOrder, planned(func(c call[T]) drive.Plan {
 			return c.steps.VRK(c.order(c.settings.Order))
-		})},
-		{VRGS, hasStart | hasRelax | usesColumns, planned(func(c call[T]) drive.Plan { return c.steps.VRGS() })},
-		{VGRK, dualRule | hasTheta, planned(func(c call[T]) drive.Plan { return c.steps.VGRK(c.settings.theta) })},
-		{AVGRK, dualRule | hasTheta, planned(func(c call[T]) drive.Plan { return c.steps.AVGRK(c.settings.theta) })},
-		{LSMR, fitOptions | hasStart | zeroTau, planned(plainLSMR[T])},
+		}), nil},
+		{VRGS, hasStart | hasRelax | usesColumns, planned(func(c call[T]) drive.Plan { return c.steps.VRGS() }), nil},
+		{VGRK, dualRule | hasTheta, planned(func(c call[T]) drive.Plan { return c.steps.VGRK(c.settings.theta) }), nil},
+		{AVGRK, dualRule | hasTheta, planned(func(c call[T]) drive.Plan { return c.steps.AVGRK(c.settings.theta) }), nil},
+		{LSMR, fitOptions | zeroTau | byGradients, plainLSMR[T], nil},
 	}
 }
 
@@ -113,10 +119,21 @@ func following[T matrix.Scalar](newRule func(call[T]) rule.Rule) func(call[T]) d
 	return planned(func(c call[T]) drive.Plan { return c.steps.Follow(newRule(c)) })
 }
 
-func plainLSMR[T matrix.Scalar](c call[T]) drive.Plan {
+// plainLSMR has no scaling and no factor. Projected gradients stand in for it under bounds,
+// which it cannot keep.
+func plainLSMR[T matrix.Scalar](c call[T]) drive.Outcome {
 	q := problem.NewSquares(c.problem)
+	if c.problem.Given.Bounded() {
+		c.loop.Begin(string(ProjectedGradient))
+		return c.loop.Run(prox.Gradient(q))
+	}
 	test := stop.NewTolerance(stop.NewOptimality(q, false))
-	return drive.Plan{Stepper: q.LSMR(nil, test), Criterion: test, Pace: q.Pace()}
+	return c.loop.Run(drive.Plan{Stepper: q.LSMR(nil, test), Criterion: test, Pace: q.Pace()})
+}
+
+func (c call[T]) wishes() auto.Wishes {
+	o := c.settings
+	return auto.Wishes{Order: c.order(o.Order), Tuned: o.given&(hasRelax|hasOrder) != 0, Sampling: o.Sampling, FactorBytes: o.FactorBytes, Factored: c.factored}
 }
 
 // order returns the rows in an order, or nil for none.

@@ -67,6 +67,11 @@ type Options[T matrix.Scalar] struct {
 	// ridge optimality test. Except with LSMR and REK, the first test must
 	// also hold with the rows normalised. It lies in (0, 1); the default is
 	// 1e-8, or 1e-5 in single precision.
+	//
+	// If neither it nor another stopping rule is given, Auto succeeds only with an x
+	// within 1e-6 of the exact solution, or 1e-3 in single precision; or, where the
+	// conditioning allows no such accuracy, as near as rounding lets any method come.
+	// Result.ErrorEstimate says which.
 	Tol float64
 	// RunToLimit turns the Tol test off: only MaxIter, the context, ErrorTol
 	// or Noise ends the solve, unless x is exact or LSMR has reached the rounding error.
@@ -92,8 +97,8 @@ type Options[T matrix.Scalar] struct {
 	// X0 is the start; the default is zero. Dual ridge methods refuse one.
 	X0 []T
 	// Min and Max bound x, and make it real. Each holds one value for all
-	// elements or one per element; an infinity leaves that side free. Auto and the
-	// row methods of Solve honour them.
+	// elements or one per element; an infinity leaves that side free. Auto, LSMR
+	// and the row methods of Solve honour them.
 	Min, Max []float64
 	// Real asks for the best real x for complex data. Real data has one anyway.
 	Real bool

@@ -71,12 +71,35 @@ func build[T matrix.Scalar](a plain, s storage) matrix.Matrix[T] {
 		return must(matrix.NewDense(m, n, all))
 	case "csr":
 		return must(matrix.NewCSR(m, n, ptr, cols, values))
+	case "columns":
+		columns := make([]T, m*n)
+		for k, v := range all {
+			columns[k%n*m+k/n] = v
+		}
+		return must(matrix.NewColumnMajor(m, n, m, columns))
+	case "products":
+		return must(matrix.FromProducts[T](products[T]{a}))
 	case "func":
 		return must(matrix.NewFunc(m, n, func(i int, row []T) { copy(row, all[i*n:]) }))
 	}
 	return must(matrix.NewSparseFunc(m, n, func(i int, c []int32, v []T) ([]int32, []T) {
 		return append(c, cols[ptr[i]:ptr[i+1]]...), append(v, values[ptr[i]:ptr[i+1]]...)
 	}))
+}
+
+// products hides the rows of a matrix.
+type products[T matrix.Scalar] struct{ a plain }
+
+func (p products[T]) Dims() (int, int) { return len(p.a), len(p.a[0]) }
+
+func (p products[T]) Apply(dst, x []T) error {
+	copy(dst, narrow[T](p.a.mul(widen(x))))
+	return nil
+}
+
+func (p products[T]) Adjoint(dst, u []T) error {
+	copy(dst, narrow[T](p.a.mulAdjoint(widen(u))))
+	return nil
 }
 
 // plainOf reads a matrix back.

@@ -10,7 +10,9 @@ import (
 	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/matrix"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/drive"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/facts"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/problem"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/ranks"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/rowstep"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/stop"
 )
@@ -21,72 +23,62 @@ type call[T matrix.Scalar] struct {
 	problem  *problem.Problem[T]
 	loop     *drive.Loop
 	steps    rowstep.Steps[T]
+	factored bool // before it began
 }
 
-// cheapPassBytes take so little time to read that a solve whose context has ended
-// still recomputes its residual.
-const cheapPassBytes = 32 << 20
-
-// solve runs the method on t, which it stops.
-func (s *Solver[T]) solve(ctx context.Context, t *team.Team, b, x0 []T) (*Result[T], error) {
-	return s.solveIn(ctx, t, b, x0, nil)
+// request is what a call is asked.
+type request[T matrix.Scalar] struct {
+	b, x0    []T
+	invalid  error // about those two
+	count    int   // of the right-hand sides in a SolveMany
+	factored bool
+	convoy   *rowstep.Convoy[T] // nil for a solve on its own
 }
 
-// solveIn is solve with a place in a convoy, or nil.
-func (s *Solver[T]) solveIn(ctx context.Context, t *team.Team, b, x0 []T, place *rowstep.Convoy[T]) (*Result[T], error) {
-	defer t.Stop()
-	if err := checkVector("b", b, s.settings.m, "row"); err != nil {
-		return nil, err
+func (s *Solver[T]) request(b, x0 []T) request[T] {
+	r := request[T]{b: b, x0: x0, invalid: checkVector("b", b, s.settings.m, "row"), factored: s.facts.Factored.Load()}
+	if len(x0) > 0 {
+		r.invalid = cmp.Or(s.settings.allow(hasStart), checkVector("X0", x0, s.settings.n, "column"), r.invalid)
 	}
+	return r
+}
+
+// attend does some work on the problem, with the team t, which it stops. It returns why the
+// work was cut off, if it was: bad input, the context, or another process.
+func (s *Solver[T]) attend(ctx context.Context, t *team.Team, r request[T], work func(call[T])) (c call[T], halt error) {
+	defer t.Stop()
 	defer t.Heed(ctx)()
 	w := s.takeWorkspace()
-	c := s.newCall(ctx, t, w, b, x0)
-	c.steps.Convoy = place
-	p, loop := c.problem, c.loop
-
-	var out drive.Outcome
-	var miss float64
-	halt := team.Catch(func() {
-		p.Enter()
-		if out = s.settings.method.run(c); errors.Is(out.Err, drive.ErrOverflow) {
-			p.Overflow(loop.Iterations)
+	c = s.newCall(ctx, t, w, r)
+	halt = team.Catch(func() {
+		if r.invalid != nil {
+			t.Fail(r.invalid)
 		}
-		miss = loop.Target.Error()
-		if err := p.Restore(); err != nil {
-			t.Fail(err)
-		}
-		if p.Fit != nil {
-			p.Remeasure(t)
-		}
+		c.agree(r)
+		c.problem.Enter()
+		work(c)
 	})
-	switch {
-	case halt == nil:
-		defer s.returnWorkspace(w)
-	case ctx.Err() == nil || !errors.Is(halt, ctx.Err()):
-		return nil, halt
-	default:
-		out, miss = loop.Interruption(halt), cmp.Or(miss, loop.Target.Error())
-		if err := afterHalt(p, loop); err != nil {
-			return nil, err
+	if g := c.problem.Group; g != nil {
+		if halt = closeGroup(g, halt); halt != nil {
+			s.facts = new(facts.Facts[T]) // the processes may have got unequally far with them
 		}
 	}
-	if out.Stalled() && p.Given.ErrorTol > 0 {
-		out.Err = fmt.Errorf("%w, or the given exact solution is not the one that the method finds", out.Err)
+	if halt == nil {
+		s.returnWorkspace(w)
 	}
-	res := newResult(p, loop, out.Status, miss)
-	if progress := s.settings.Progress; progress != nil {
-		progress(Progress{res.Method, res.Iterations, res.Residual, res.Error})
-	}
-	return res, out.Err
+	return c, halt
 }
 
-func (s *Solver[T]) newCall(ctx context.Context, t *team.Team, w *problem.Workspace[T], b, x0 []T) call[T] {
+func (s *Solver[T]) newCall(ctx context.Context, t *team.Team, w *problem.Workspace[T], r request[T]) call[T] {
 	o := &s.settings
 	p := problem.New(s.a, problem.Spec[T]{
-		B: b, Start: x0, Exact: o.Exact, Tau: o.tau, Weights: o.Weights, Intercept: o.Intercept, Min: o.Min, Max: o.Max,
-		L1: o.L1, TV: o.TV, Shape: o.Shape,
-		Tol: o.Tol, Noise: o.Noise, ErrorTol: o.ErrorTol,
-	}, &s.facts, w, t, o.Seed)
+		B: r.b, Start: r.x0, Exact: o.Exact, Tau: o.tau, Weights: o.Weights, Weighted: len(o.Weights) > 0, Intercept: o.Intercept,
+		Min: o.Min, Max: o.Max, Real: o.given&hasReal != 0, L1: o.L1, TV: o.TV, Shape: o.Shape,
+		Tol: o.Tol, Noise: o.Noise, ErrorTol: o.ErrorTol, Guaranteed: o.guaranteed, Seed: o.Seed,
+	}, s.facts, w, t, ranks.New(ctx, o.Group, t))
+	if o.Group != nil { // the processes hear of its end together
+		ctx = context.WithoutCancel(ctx)
+	}
 	distance := stop.NewDistance(p)
 	loop := &drive.Loop{Context: ctx, Target: distance, MaxIter: o.MaxIter, Dogged: o.RunToLimit, Every: o.ProgressEvery, Residual: 1}
 	if o.Progress != nil {
@@ -99,31 +91,82 @@ func (s *Solver[T]) newCall(ctx context.Context, t *team.Team, w *problem.Worksp
 	} else {
 		loop.Begin(string(o.Method))
 	}
-	return call[T]{o, p, loop, rowstep.Steps[T]{Problem: p, Distance: distance, Relax: o.Relax, Trusting: o.NoVerify, ScreenBytes: o.ScreenBytes}}
+	steps := rowstep.Steps[T]{Problem: p, Distance: distance, Relax: o.Relax, Trusting: o.NoVerify, ScreenBytes: o.ScreenBytes, Convoy: r.convoy}
+	return call[T]{o, p, loop, steps, r.factored}
 }
 
-// afterHalt finishes a solve that its context cut off inside a pass.
-func afterHalt[T matrix.Scalar](p *problem.Problem[T], loop *drive.Loop) error {
-	if err := p.Restore(); err != nil {
-		return err
+// solve runs the method on t, which it stops.
+func (s *Solver[T]) solve(ctx context.Context, t *team.Team, r request[T]) (*Result[T], error) {
+	var out drive.Outcome
+	var res *Result[T]
+	c, halt := s.attend(ctx, t, r, func(c call[T]) {
+		p := c.problem
+		if out = s.settings.method.run(c); errors.Is(out.Err, drive.ErrOverflow) {
+			p.Overflow(c.loop.Iterations)
+		}
+		if err := p.Restore(); err != nil {
+			t.Fail(err)
+		}
+		if p.Given.Weighted {
+			p.Residual = p.Norm(p.Misfit())
+		}
+		res = c.result(out.Status, p.Residual/cmp.Or(p.Norm(r.b), 1))
+	})
+	if isInterruption(halt) {
+		res, out.Err = c.interrupted(halt)
+	} else if halt != nil {
+		return nil, halt
 	}
-	p.Residual = loop.Residual * kernel.Norm(p.Given.B)
-	if p.A.Stored == nil || p.A.PassBytes() > cheapPassBytes {
-		return nil
+	if out.Stalled() && s.settings.ErrorTol > 0 {
+		out.Err = fmt.Errorf("%w, or the given exact solution is not the one that the method finds", out.Err)
 	}
-	t := team.StartWithin(1)
-	defer t.Stop()
-	p.Remeasure(t)
-	return nil
+	s.reportEnd(res)
+	return res, out.Err
 }
 
-func newResult[T matrix.Scalar](p *problem.Problem[T], loop *drive.Loop, status drive.Status, miss float64) *Result[T] {
-	res := &Result[T]{X: p.X, Y: p.Y, Intercept: p.Intercept, Status: Status(status), Iterations: loop.Iterations, Error: miss, Rank: -1, Tau: p.Given.Tau}
-	for _, stage := range loop.Stages {
-		res.Method = Method(stage.Name)
+func (s *Solver[T]) reportEnd(res *Result[T]) {
+	if progress := s.settings.Progress; progress != nil && res != nil {
+		progress(Progress{res.Method, res.Iterations, res.Residual, res.Error})
+	}
+}
+
+// isInterruption tells the end of the context from a failure that only mentions one.
+func isInterruption(halt error) bool {
+	return (errors.Is(halt, context.Canceled) || errors.Is(halt, context.DeadlineExceeded)) && !errors.Is(halt, ErrInput) && !errors.Is(halt, ranks.ErrBroken)
+}
+
+// interrupted returns the result of a solve that its context cut off inside a pass.
+func (c call[T]) interrupted(halt error) (*Result[T], error) {
+	p, residual := c.problem, c.loop.Residual
+	p.Findings.ErrorEstimate = 0
+	if err := p.Restore(); p.Group != nil {
+		if residual, err = c.align(); err != nil {
+			return nil, err
+		}
+	} else if err != nil {
+		return nil, err
+	} else if norm, ok := p.QuickMisfit(); ok {
+		residual = norm / cmp.Or(kernel.Norm(p.Given.B), 1)
+	}
+	out := c.loop.Interruption(halt)
+	return c.result(out.Status, residual), out.Err
+}
+
+func (c call[T]) result(status drive.Status, residual float64) *Result[T] {
+	p := c.problem
+	res := c.settings.newResult(p.X, p.Intercept, status, residual, c.loop.Stages, p.Findings)
+	res.Y, res.Error = p.Y, c.loop.Target.Error()
+	return res
+}
+
+func (s *settings[T]) newResult(x []T, intercept T, status drive.Status, residual float64, stages []drive.Stage, f problem.Findings) *Result[T] {
+	res := &Result[T]{
+		X: x, Intercept: intercept, Status: Status(status), Residual: residual, Tau: s.tau,
+		ErrorEstimate: f.ErrorEstimate, Rank: f.Rank, Constant: f.Constant, Dependent: f.Dependent, SetAside: f.SetAside,
+	}
+	for _, stage := range stages {
+		res.Method, res.Iterations = Method(stage.Name), res.Iterations+stage.Iterations
 		res.Stages = append(res.Stages, Stage{res.Method, stage.Iterations})
 	}
-	res.SetAside = p.SetAside
-	res.Residual = p.Residual / cmp.Or(kernel.Norm(p.Given.B), 1)
 	return res
 }

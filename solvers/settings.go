@@ -16,13 +16,24 @@ import (
 // settings are options that have been checked, with the defaults filled in.
 type settings[T matrix.Scalar] struct {
 	Options[T]
-	ridge  bool
-	tau    float64
-	m, n   int
-	method method[T]
-	given  feature // the options that the caller set
-	theta  float64
+	ridge      bool
+	tau        float64
+	m, n       int
+	method     method[T]
+	given      feature // the options that the caller set
+	theta      float64
+	kind       kind
+	guaranteed bool // x itself must be right
 }
+
+// kind is how much of a matrix there is to read.
+type kind int
+
+const (
+	stored kind = iota
+	computedRows
+	productsOnly
+)
 
 // maxThreads is far above any use, and keeps a typing error from exhausting memory.
 const maxThreads = 4096
@@ -31,25 +42,28 @@ func (s *settings[T]) complete(a matrix.Matrix[T]) error {
 	switch a.(type) {
 	case nil:
 		return fault.Input("A is nil")
-	case *matrix.Dense[T], *matrix.CSR[T], *matrix.ColumnMajor[T], *matrix.Func[T], *matrix.Operator[T]:
-		if reflect.ValueOf(a).IsNil() {
-			return fault.Input("A is nil")
-		}
+	case *matrix.Dense[T], *matrix.CSR[T], *matrix.ColumnMajor[T]:
+	case *matrix.Func[T]:
+		s.kind = computedRows
+	case *matrix.Operator[T]:
+		s.kind = productsOnly
 	default:
 		return fault.Input("A is a %T; pass the matrix inside it", a)
 	}
+	if reflect.ValueOf(a).IsNil() {
+		return fault.Input("A is nil")
+	}
 	s.m, s.n = a.Dims()
-	_, computed := a.(*matrix.Func[T])
-	if err := s.checkOptions(computed); err != nil {
+	if err := cmp.Or(s.checkOptions(), s.checkReach()); err != nil {
 		return err
 	}
-	if s.m == 0 || s.n == 0 {
+	if s.m == 0 && s.Group == nil || s.n == 0 {
 		return fault.Input("A is %d×%d; it needs at least one row and one column", s.m, s.n)
 	}
 	if err := s.checkVectors(); err != nil {
 		return err
 	}
-	s.fillDefaults(computed)
+	s.fillDefaults()
 	return nil
 }
 
@@ -79,6 +93,7 @@ func (s *settings[T]) optional() []option {
 		{hasStart, "X0", len(s.X0) > 0},
 		{hasMin, "Min", len(s.Min) > 0},
 		{hasMax, "Max", len(s.Max) > 0},
+		{hasReal, "Real", s.Real && number.IsComplex[T]()},
 		{hasRelax, "Relax", s.Relax != 0},
 		{hasOrder, "Order", s.Order != ""},
 		{hasEta, "Eta", s.Eta != 0},
@@ -117,7 +132,7 @@ func (s *settings[T]) allow(f feature) error {
 	return nil
 }
 
-func (s *settings[T]) checkOptions(computed bool) error {
+func (s *settings[T]) checkOptions() error {
 	s.Method = cmp.Or(s.Method, Auto)
 	k := slices.IndexFunc(s.methods(), func(m method[T]) bool { return m.name == s.Method })
 	if k < 0 {
@@ -135,16 +150,33 @@ func (s *settings[T]) checkOptions(computed bool) error {
 	switch {
 	case s.ridge && s.tau == 0 && s.method.accepts&zeroTau == 0:
 		return optionError("tau", "method %s needs a positive value; these take 0: %s", s.Method, s.methodsWith(zeroTau))
-	case computed && s.method.accepts&usesColumns != 0:
-		return optionError("Method", "%s reads columns, which a matrix of computed rows does not have", s.Method)
+	case s.Folds != 0:
+		return optionError("Folds", "only the choice of τ by validation honours it")
 	case s.Tol != 0 && s.RunToLimit:
 		return optionError("Tol", "it is %g, but the solve is also to run to its limit", s.Tol)
 	case s.ErrorTol != 0 && len(s.Exact) == 0:
 		return optionError("ErrorTol", "it needs the exact solution")
 	case s.ErrorTol != 0 && s.Tol != 0:
 		return optionError("ErrorTol", "it replaces the residual tolerance, which is set too")
-	case s.given&(hasMin|hasMax) != 0 && number.IsComplex[T]():
-		return optionError(map[bool]string{true: "Min", false: "Max"}[len(s.Min) > 0], "a complex x has no bounds")
+	}
+	return nil
+}
+
+// checkReach refuses a method that cannot get at the rows or columns that it needs.
+func (s *settings[T]) checkReach() error {
+	switch {
+	case s.kind == productsOnly && s.method.accepts&needsNoRows == 0:
+		return optionError("Method", "%s reads rows, which an operator known by its products does not have; these work: %s", s.Method, s.methodsWith(needsNoRows))
+	case s.kind == computedRows && s.method.accepts&usesColumns != 0:
+		return optionError("Method", "%s reads columns, which a matrix of computed rows does not have", s.Method)
+	case s.Group != nil && s.method.accepts&spreads == 0:
+		return optionError("Method", "%s cannot work on rows that are spread over processes; these can: %s", s.Method, s.methodsWith(spreads))
+	}
+	for _, o := range s.optional() {
+		rowSteps := s.Method == Auto && o.feature&(hasRelax|hasOrder) != 0 || o.feature == hasNoVerify
+		if o.set && (rowSteps && (s.kind == productsOnly || s.Group != nil) || o.feature&(hasL1|hasTV) != 0 && s.Group != nil) {
+			return optionError(o.name, "it needs all of the rows of A in one process, and not only their products")
+		}
 	}
 	return nil
 }
@@ -207,16 +239,16 @@ func (s *settings[T]) checkVectors() (err error) {
 		err = cmp.Or(err, checkVector("Exact", s.Exact, s.n, "column"))
 	}
 	if len(s.Weights) > 0 {
-		err = cmp.Or(err, checkVector("Weights", s.Weights, s.m, "row"), checkWeights(s.Weights))
+		err = cmp.Or(err, checkVector("Weights", s.Weights, s.m, "row"), checkWeights(s.Weights, s.Group == nil))
 	}
 	return cmp.Or(err, checkBounds(s.Min, s.Max, s.n))
 }
 
-func checkWeights(weights []float64) error {
+func checkWeights(weights []float64, alone bool) error {
 	if i := slices.IndexFunc(weights, func(w float64) bool { return w < 0 }); i >= 0 {
 		return fault.Input("Weights has %g at position %d; none may be negative", weights[i], i+1)
 	}
-	if slices.Max(weights) == 0 {
+	if alone && slices.Max(weights) == 0 {
 		return fault.Input("Weights are all 0; at least one must be positive")
 	}
 	return nil
@@ -240,7 +272,8 @@ func checkBounds(lower, upper []float64, n int) error {
 	return nil
 }
 
-func (s *settings[T]) fillDefaults(computed bool) {
+func (s *settings[T]) fillDefaults() {
+	s.guaranteed = s.Method == Auto && s.Tol == 0 && !s.RunToLimit && s.ErrorTol == 0 && s.Noise == 0
 	switch {
 	case s.RunToLimit || s.ErrorTol > 0: // Tol stays 0, which only an exact solution meets
 	case number.IsSingle[T]():
@@ -254,7 +287,7 @@ func (s *settings[T]) fillDefaults(computed bool) {
 	if s.ridge {
 		s.Eta = cmp.Or(s.Eta, 0.01)
 	}
-	if computed {
+	if s.kind == computedRows {
 		s.Threads = cmp.Or(s.Threads, 1)
 	}
 	s.Relax, s.Eta, s.Q, s.Power = cmp.Or(s.Relax, 1), cmp.Or(s.Eta, 0.05), cmp.Or(s.Q, 1.96), cmp.Or(s.Power, 2)

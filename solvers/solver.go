@@ -1,10 +1,8 @@
 package solvers
 
 import (
+	"cmp"
 	"context"
-	"errors"
-	"fmt"
-	"runtime"
 	"sync"
 
 	"github.com/kaczmarz/kaczmarz/internal/team"
@@ -21,7 +19,7 @@ import (
 func Solve[T matrix.Scalar](ctx context.Context, a matrix.Matrix[T], b []T, opts *Options[T]) (*Result[T], error) {
 	s, err := New(a, opts)
 	if err != nil {
-		return nil, err
+		return nil, Refuse(cmp.Or(opts, new(Options[T])).Group, err)
 	}
 	return s.Solve(ctx, b)
 }
@@ -31,18 +29,19 @@ func Solve[T matrix.Scalar](ctx context.Context, a matrix.Matrix[T], b []T, opts
 func Ridge[T matrix.Scalar](ctx context.Context, a matrix.Matrix[T], b []T, tau float64, opts *Options[T]) (*Result[T], error) {
 	s, err := NewRidge(a, tau, opts)
 	if err != nil {
-		return nil, err
+		return nil, Refuse(cmp.Or(opts, new(Options[T])).Group, err)
 	}
 	return s.Solve(ctx, b)
 }
 
 // Solver is a problem prepared for many right-hand sides. It keeps what it learns
-// about A, such as row norms, and its workspaces. It is safe for concurrent use,
-// and gives the same results as [Solve] and [Ridge].
+// about A, such as row norms and a factor, and its workspaces. Without a [Group] it is
+// safe for concurrent use. It gives the same results as [Solve] and [Ridge], except
+// that once Auto has paid for a factor, later solves use it from their first step.
 type Solver[T matrix.Scalar] struct {
 	a        matrix.Matrix[T]
 	settings settings[T]
-	facts    facts.Facts[T]
+	facts    *facts.Facts[T]
 
 	mu   sync.Mutex
 	idle []*problem.Workspace[T]
@@ -69,51 +68,17 @@ func prepare[T matrix.Scalar](a matrix.Matrix[T], s settings[T], opts *Options[T
 	if err := s.complete(a); err != nil {
 		return nil, err
 	}
-	return &Solver[T]{a: a, settings: s}, nil
+	return &Solver[T]{a: a, settings: s, facts: new(facts.Facts[T])}, nil
 }
 
 // Solve solves for one right-hand side.
 func (s *Solver[T]) Solve(ctx context.Context, b []T) (*Result[T], error) {
-	return s.solve(ctx, team.Start(s.settings.Threads), b, s.settings.X0)
+	return s.SolveFrom(ctx, b, s.settings.X0)
 }
 
 // SolveFrom is Solve with x0 in place of [Options].X0. A nil x0 is zero.
 func (s *Solver[T]) SolveFrom(ctx context.Context, b, x0 []T) (*Result[T], error) {
-	if len(x0) > 0 {
-		if err := s.settings.allow(hasStart); err != nil {
-			return nil, err
-		}
-		if err := checkVector("X0", x0, s.settings.n, "column"); err != nil {
-			return nil, err
-		}
-	}
-	return s.solve(ctx, team.Start(s.settings.Threads), b, x0)
-}
-
-// SolveMany solves for each right-hand side, several at a time. Result k is what
-// Solve gives for bs[k], so it is nil if that is bad input. The error joins those
-// of the single solves. Cyclic and VRK in a fixed order share their reads of a large
-// A; Cyclic's iterates then agree with those of Solve to rounding.
-func (s *Solver[T]) SolveMany(ctx context.Context, bs [][]T) ([]*Result[T], error) {
-	if length := s.convoyLength(); min(length, len(bs)) > 1 {
-		return s.solveInConvoys(ctx, bs, length)
-	}
-	threads := s.settings.Threads // of each solve
-	if threads > 0 {
-		threads = max(threads/max(len(bs), 1), 1)
-	} else if len(bs) >= runtime.GOMAXPROCS(0) {
-		threads = 1
-	}
-	results, errs := make([]*Result[T], len(bs)), make([]error, len(bs))
-	t := team.Start(s.settings.Threads)
-	defer t.Stop()
-	t.Run(team.Func(func(k, _ int) {
-		var err error
-		if results[k], err = s.solve(ctx, team.StartWithin(threads), bs[k], s.settings.X0); err != nil {
-			errs[k] = fmt.Errorf("right-hand side %d: %w", k+1, err)
-		}
-	}), len(bs))
-	return results, errors.Join(errs...)
+	return s.solve(ctx, team.Start(s.settings.Threads), s.request(b, x0))
 }
 
 func (s *Solver[T]) takeWorkspace() *problem.Workspace[T] {

@@ -149,7 +149,7 @@ func TestNothingIsAllocatedPerStep(t *testing.T) {
 				var res *Result[float64]
 				bytes[k], objects[k] = allocated(func() { res, _ = prepared(a, ridge, o).Solve(t.Context(), b) })
 				// LSMR may reach the rounding error first.
-				if res == nil || res.Iterations != steps && res.Method != LSMR {
+				if res == nil || res.Iterations != steps && method.name != LSMR && method.name != Auto {
 					t.Fatalf("%s: %d steps were asked for: %+v", name, steps, res)
 				}
 			}

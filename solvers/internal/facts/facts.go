@@ -6,6 +6,7 @@ package facts
 import (
 	"math"
 	"sync"
+	"sync/atomic"
 
 	"github.com/kaczmarz/kaczmarz/internal/memory"
 	"github.com/kaczmarz/kaczmarz/internal/team"
@@ -13,6 +14,7 @@ import (
 	"github.com/kaczmarz/kaczmarz/matrix"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/fault"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/greedy"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/krylov"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/operator"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/precond"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/sample"
@@ -27,7 +29,20 @@ type Facts[T matrix.Scalar] struct {
 	Adjoint       Lazy[matrix.Matrix[T]]
 	Copy          Lazy[*greedy.Copy]
 
-	Cholesky, NormalisedCholesky Lazy[*precond.Cholesky[T]]
+	// Spectra are those of the matrix as it is, and with its rows normalised.
+	Spectra  [2]Spectrum[T]
+	RowFloor Lazy[float64] // see rowstep.Probe
+	Factored atomic.Bool   // some solve has paid for a factor
+
+	// Real or Complex are the facts of a single-precision matrix that is read in double.
+	Real    Lazy[*Facts[float64]]
+	Complex Lazy[*Facts[complex128]]
+}
+
+// Spectrum is what is known about the singular values of a matrix.
+type Spectrum[T matrix.Scalar] struct {
+	Tall, Wide, Sketch Lazy[*precond.Factor[T]]
+	Plain, Scaled      Lazy[krylov.Floor] // without and with the columns normalised
 }
 
 // Sizes describes the rows of a matrix, each with √τ appended in a ridge problem.
@@ -57,26 +72,8 @@ func NewSizes(t *team.Team, norms []float64, tau float64) *Sizes {
 
 // Fit describes the weights and the intercept of a regression.
 type Fit[T matrix.Scalar] struct {
-	S          []float64 // the roots of the weights
-	Mean       []T       // of the rows, weighted; nil without an intercept
-	Deviations []float64 // the norms of the columns of S(A − 1·Mean), for a sparse A
-}
-
-// NewFit reads a if there is an intercept. The weights may be nil.
-func NewFit[T matrix.Scalar](a *operator.Operator[T], weights []float64, intercept bool) *Fit[T] {
-	f := &Fit[T]{S: vec.Fill(make([]float64, a.M), 1)}
-	for i, w := range weights {
-		f.S[i] = math.Sqrt(w)
-	}
-	if intercept && a.IsSparse() {
-		f.Mean, f.Deviations = a.SparseMoments(f.S)
-	} else if intercept {
-		f.Mean = a.Mean(f.S)
-	}
-	if vec.FirstNonFinite(f.Mean) >= 0 || vec.FirstNonFinite(f.Deviations) >= 0 {
-		a.CheckedNorms() // centring would spread a NaN over its column, and hide where it was
-	}
-	return f
+	S      []float64           // the roots of the weights
+	Centre *operator.Centre[T] // nil without an intercept
 }
 
 // smallBytes are granted without asking the system, which takes longer than a small solve.

@@ -3,16 +3,19 @@
 package krylov
 
 import (
+	"math"
+
 	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/matrix"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/drive"
-	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
 )
 
 // Operator is a matrix B, known by its products.
 type Operator[T matrix.Scalar] interface {
 	// Normal computes u = beta·u − Bx and z = Bᴴu, and returns ‖u‖.
 	Normal(x []T, beta float64, u, z []T) float64
+	// Norm returns ‖u‖.
+	Norm(u []T) float64
 }
 
 // Preconditioner is the matrix P in a change of variables x = Pw.
@@ -47,8 +50,7 @@ type Goal interface {
 // LSMR is a drive.Stepper that asks for a check after each cycle. That check must
 // bring the System up to date.
 type LSMR[T matrix.Scalar] struct {
-	State State
-
+	state   State
 	system  System[T]
 	goal    Goal
 	process bidiagonal[T]
@@ -65,24 +67,15 @@ func New[T matrix.Scalar](s System[T], p Preconditioner[T], goal Goal, vector fu
 	}}
 }
 
-// KeepBasis turns on reorthogonalisation against so many vectors, in a new cycle.
-func (l *LSMR[T]) KeepBasis(size int) {
-	k := &l.process
-	k.basis, k.coefficients, k.ones = make([]T, 0, size*len(k.v)), make([]T, size), vec.Fill(make([]float64, size), 1)
-	l.running = false
-}
-
-// Precondition replaces the preconditioner and drops the basis, in a new cycle.
-func (l *LSMR[T]) Precondition(p Preconditioner[T]) {
-	l.process.p, l.process.basis, l.running = p, nil, false
-}
+// State returns what is known after the latest step.
+func (l *LSMR[T]) State() State { return l.state }
 
 // Advance takes one step, or none from an x whose gradient is 0.
 func (l *LSMR[T]) Advance(int, float64) (st drive.Stride) {
 	k, s := &l.process, &l.scalars
 	if !l.running {
 		k.start(l.system.X, l.system.G)
-		l.State, *s = State{FirstResidual: k.beta, FirstGradient: k.alpha}, newRecurrence(k.alpha, k.beta)
+		l.state, *s = State{FirstResidual: k.beta, FirstGradient: k.alpha}, newRecurrence(k.alpha, k.beta)
 		copy(l.h, k.pv)
 		clear(l.hBar)
 	}
@@ -94,9 +87,20 @@ func (l *LSMR[T]) Advance(int, float64) (st drive.Stride) {
 		kernel.Axpby(1, k.pv, -toH, l.h)
 		st.Steps, st.Travel = 1, drive.Far
 	}
-	l.State.Steps += st.Steps
-	l.State.Residual, l.State.Gradient, l.State.Norm, l.State.Least = s.residual, s.gradient(), s.operatorLength, s.leastRhoBar
-	st.Due, st.Residual = l.goal.Reached(l.State)
+	l.state.Steps += st.Steps
+	l.state.Residual, l.state.Gradient, l.state.Norm, l.state.Least = s.residual, s.gradient(), s.operatorLength, s.leastRhoBar
+	st.Due, st.Residual = l.goal.Reached(l.state)
 	l.running = !st.Due
 	return st
 }
+
+// StepsTo foretells, from the rate so far, how many more steps it takes to reach a
+// residual, or a gradient relative to the residual.
+func (s State) StepsTo(residual, gradient float64) float64 {
+	share := func(first, now, goal float64) float64 { return math.Log(now/goal) / max(math.Log(first/now), 0) }
+	return float64(s.Steps) * min(share(s.FirstGradient, s.Gradient/s.Residual, gradient), share(s.FirstResidual, s.Residual, residual))
+}
+
+// Flat reports whether the gradient is below ε‖K‖‖r‖. There it is noise, and following
+// it would let x grow along the null space.
+func (s State) Flat(epsilon float64) bool { return !(s.Gradient > 4*epsilon*s.Norm*s.Residual) }

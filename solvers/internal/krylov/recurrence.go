@@ -6,7 +6,8 @@ import "math"
 // "LSMR: An iterative algorithm for sparse least-squares problems" (2011).
 type recurrence struct {
 	alphaBar, zetaBar, zeta  float64
-	rho, rhoBar, cBar, sBar  float64
+	rho, theta               float64
+	rhoBar, cBar, sBar       float64
 	betaDD, betaD, rhoD      float64 // these five estimate the residual
 	tauTilde, thetaTilde     float64
 	residual, operatorLength float64 // estimates of ‖r‖ and ‖K‖₂
@@ -52,7 +53,7 @@ func (s *recurrence) step(alpha, beta float64) (toHBar, toX, toH float64) {
 	s.residual = math.Hypot(s.betaD-tauD, s.betaDD)
 
 	s.alphaBar, s.zetaBar, s.zeta = c*alpha, -sBar*s.zetaBar, zeta
-	s.rho, s.rhoBar, s.cBar, s.sBar = rho, rhoBar, cBar, sBar
+	s.rho, s.theta, s.rhoBar, s.cBar, s.sBar = rho, theta, rhoBar, cBar, sBar
 	s.operatorLength = max(s.operatorLength, math.Hypot(alpha, beta))
 	s.leastRhoBar = min(s.leastRhoBar, rhoBar)
 	return toHBar, toX, toH

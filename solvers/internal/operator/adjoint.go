@@ -5,7 +5,7 @@ import (
 	"github.com/kaczmarz/kaczmarz/matrix"
 )
 
-// Adjoint returns Aᴴ for a stored matrix. For a sparse one it is the column
+// Adjoint returns Aᴴ for a stored or a sparse matrix. For a sparse one it is the column
 // index, a copy of the entries; for a dense one it gathers columns on demand.
 func (o *Operator[T]) Adjoint() matrix.Matrix[T] {
 	a, _ := o.adjoint() // the shape and the indices come from o
@@ -13,35 +13,28 @@ func (o *Operator[T]) Adjoint() matrix.Matrix[T] {
 }
 
 func (o *Operator[T]) adjoint() (matrix.Matrix[T], error) {
-	a, m := o.Stored, o.M
-	if !a.IsSparse() {
-		return matrix.NewFunc(o.N, m, func(j int, column []T) {
-			for i := range m {
-				_, row := a.Row(i)
-				column[i] = number.Conj(row[j])
-			}
-		})
+	if !o.sparse {
+		columns := o.operand.Adjoint()
+		return matrix.NewFunc(o.N, o.M, func(j int, column []T) { columns.Rows(j, j+1, 0, column) })
 	}
 	// Column j is counted in ptr[j+2], so that filling it leaves its end in ptr[j+1].
 	ptr := make([]int, o.N+2)
-	for i := range m {
-		cols, _ := a.Row(i)
+	o.EachRow(func(_ int, cols []int32, _ []T) {
 		for _, j := range cols {
 			ptr[int(j)+2]++
 		}
-	}
+	})
 	for j := range o.N {
 		ptr[j+2] += ptr[j+1]
 	}
-	rows, values := make([]int32, a.Entries()), make([]T, a.Entries())
-	for i := range m {
-		cols, row := a.Row(i)
+	rows, values := make([]int32, ptr[o.N+1]), make([]T, ptr[o.N+1])
+	o.EachRow(func(i int, cols []int32, row []T) {
 		for k, j := range cols {
 			at := ptr[j+1]
 			rows[at], values[at], ptr[j+1] = int32(i), number.Conj(row[k]), at+1
 		}
-	}
-	return matrix.NewCSR(o.N, m, ptr[:o.N+1], rows, values)
+	})
+	return matrix.NewCSR(o.N, o.M, ptr[:o.N+1], rows, values)
 }
 
 // GramRowSums returns |AAᴴe + τe| and |A||A|ᵀe + τe for e = (1, …, 1): two bounds

@@ -1,68 +1,144 @@
 package operator
 
 import (
+	"slices"
+
+	"github.com/kaczmarz/kaczmarz/internal/dense"
 	"github.com/kaczmarz/kaczmarz/internal/number"
+	"github.com/kaczmarz/kaczmarz/internal/team"
 	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/ranks"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
 )
 
-// Fitted is B = S(A − 1μ) for a diagonal S. It applies S and μ to vectors, which
-// keeps a sparse A sparse.
+// Fitted is the whole of B = S(A − 1μ), over all processes, for a diagonal S of weights
+// and scaling. As far as it can it applies S and μ to vectors, which keeps a sparse A
+// sparse. Columns that are constant beside μ count as zero.
 type Fitted[T matrix.Scalar] struct {
-	a    *Operator[T]
-	s    []float64
-	mean []T // nil for none
-	sT   []T // s, beside a mean
+	raw, a Linear[T] // A, and A without the part of μ that is taken off its entries
+	n      int
+	s      []float64
+	centre *Centre[T] // nil for none
+	rest   []T        // of μ, or nil
+	sT     []T        // s, beside a rest
+	real   bool       // B acts on real vectors, so that Bᴴ is the real part of the usual one
+	group  *ranks.Group
+	team   *team.Team
 }
 
-// Fit returns S(A − 1μ). The mean may be nil.
-func Fit[T matrix.Scalar](a *Operator[T], s []float64, mean []T) *Fitted[T] {
-	b := &Fitted[T]{a: a, s: s, mean: mean}
-	if mean != nil {
-		b.sT = make([]T, len(s))
-		for i, e := range s {
-			b.sT[i] = number.Make[T](e, 0)
-		}
+// Fit returns S(A − 1μ), for n columns. The centre may be nil.
+func Fit[T matrix.Scalar](a Linear[T], n int, s []float64, centre *Centre[T], isReal bool, g *ranks.Group, t *team.Team) *Fitted[T] {
+	b := &Fitted[T]{raw: a, a: a, n: n, s: s, centre: centre, real: isReal && number.IsComplex[T](), group: g, team: t}
+	if centre != nil {
+		b.a, b.rest = a.without(centre.Mean, centre.exposed())
+	}
+	if b.rest != nil {
+		b.sT = vec.AppendAs(make([]T, 0, len(s)), s)
 	}
 	return b
 }
 
+// Subset returns the listed rows of B, which are this process's. A must have rows.
+func (b *Fitted[T]) Subset(list []int32) *Fitted[T] {
+	return Fit[T](b.raw.(*Operator[T]).Subset(list), b.n, vec.Pick(b.s, list), b.centre, b.real, nil, b.team)
+}
+
+// Rest returns the norm of the part of μ that is taken off the products.
+func (b *Fitted[T]) Rest() float64 { return kernel.Norm(b.rest) }
+
+// Norm returns that of a vector with a value for each row.
+func (b *Fitted[T]) Norm(u []T) float64 { return b.group.Norm(kernel.Norm(u)) }
+
 // Normal computes u = beta·u − Bx and z = Bᴴu, in one read of A, and returns ‖u‖.
 func (b *Fitted[T]) Normal(x []T, beta float64, u, z []T) float64 {
+	return ranks.Sum(b.group, b.own(x, beta, u, z), z)
+}
+
+// own is Normal for the rows of this process.
+func (b *Fitted[T]) own(x []T, beta float64, u, z []T) float64 {
 	norm := b.a.Normal(x, b.shift(x, beta, u), b.s, u, z)
 	b.unshift(u, z)
 	return norm
 }
 
-// Survey is Normal for beta = 1. It also measures the rows of A and the columns of SA.
+// Survey is Normal for beta = 1. It also measures what a pass reads: the rows before
+// S is applied and the columns after, both with the Rest of μ still in them.
 func (b *Fitted[T]) Survey(x, u, z []T, rowNorms, colNorms []float64) {
-	b.a.NormalAndNorms(x, b.shift(x, 1, u), b.s, u, z, rowNorms, colNorms)
+	b.a.Survey(x, b.shift(x, 1, u), b.s, u, z, rowNorms, colNorms)
 	b.unshift(u, z)
+	ranks.Sum(b.group, 0, z)
+	b.group.Norms(colNorms)
 }
 
 // shift prepares u for the mean's part in u = beta·u − Bx, and returns the factor
 // of u that is left for the pass over A.
 func (b *Fitted[T]) shift(x []T, beta float64, u []T) float64 {
-	if b.mean == nil {
+	if b.rest == nil {
 		return beta
 	}
 	kernel.Axpby(beta, u, 0, u)
-	kernel.Axpy(kernel.Dot(b.mean, x), b.sT, u)
+	kernel.Axpy(kernel.Dot(b.rest, x), b.sT, u)
 	return 1
 }
 
 // unshift adds the mean's part in z = Bᴴu.
 func (b *Fitted[T]) unshift(u, z []T) {
-	if b.mean != nil {
-		kernel.AxpyConj(-kernel.Dot(b.sT, u), b.mean, z)
+	if b.rest != nil {
+		kernel.AxpyConj(-kernel.Dot(b.sT, u), b.rest, z)
+	}
+	b.restrict(z)
+}
+
+// restrict drops what x cannot use from z = Bᴴu.
+func (b *Fitted[T]) restrict(z []T) {
+	if b.real {
+		vec.DropImaginary(z)
+	}
+	if b.centre != nil {
+		vec.Mask(z, b.centre.Deviations)
 	}
 }
 
-// Gram returns the lower triangle of BᴴB, in rows of n.
-func (b *Fitted[T]) Gram(bytes int) []T {
-	products, weight := b.a.ColumnProducts(b.s, bytes), kernel.SquaredNorm(b.s)
-	for j, mean := range b.mean {
-		kernel.Axpy(number.Scale(-weight, number.Conj(mean)), b.mean[:j+1], products[j*b.a.N:][:j+1])
+// operand returns B for the block kernels, if A is dense.
+func (b *Fitted[T]) operand() (_ dense.Operand[T], _ layout, ok bool) {
+	o, ok := b.raw.(*Operator[T])
+	if !ok || o.sparse || o.M == 0 {
+		return dense.Operand[T]{}, computed, false
 	}
-	return products
+	operand := dense.Operand[T]{A: o.operand.A}
+	if slices.ContainsFunc(b.s, func(s float64) bool { return s != 1 }) {
+		operand.RowScale = b.s
+	}
+	if b.centre != nil {
+		operand.Shift = b.centre.Mean
+	}
+	return operand, o.layout, true
+}
+
+// fewVectors go through the fused kernel one by one faster than together through the tiles.
+const fewVectors = 2
+
+// Block is Normal for many vectors, with u = cs[k] − B·xs[k] left unstored: it sets
+// gs[k] = Bᴴu and norms[k] = ‖u‖. A nil xs or cs stands for zeros.
+func (b *Fitted[T]) Block(xs, cs, gs [][]T, norms []float64) {
+	if operand, _, ok := b.operand(); ok && len(gs) > fewVectors {
+		dense.Normal(b.team, operand, xs, cs, gs, norms)
+		for _, g := range gs {
+			b.restrict(g)
+		}
+	} else {
+		u, x := make([]T, len(b.s)), make([]T, b.n)
+		for k, g := range gs {
+			if clear(u); cs != nil {
+				copy(u, cs[k])
+			}
+			if xs != nil {
+				x = xs[k]
+			}
+			norms[k] = b.own(x, 1, u, g)
+		}
+	}
+	ranks.Sum(b.group, 0, gs...)
+	b.group.Norms(norms)
 }

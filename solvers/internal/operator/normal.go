@@ -2,10 +2,13 @@ package operator
 
 import (
 	"math"
+	"slices"
+	"sync/atomic"
 
 	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
 )
 
 type normal[T matrix.Scalar] struct {
@@ -15,6 +18,9 @@ type normal[T matrix.Scalar] struct {
 	sums    [][]T // z, for each lane
 	norms   []float64
 	squares [][]T // of the columns, for each lane
+	// blank lists, for each lane of a dense matrix, the columns whose squares are still 0.
+	blank    [MaxLanes][]int32
+	vanished atomic.Bool // the square of some entry has
 
 	pass   *pass[T]
 	uNorms [MaxLanes]float64
@@ -31,20 +37,37 @@ func (p *normal[T]) Do(lane, worker int) {
 
 func (p *normal[T]) visit(lane, lo, hi int, rows kernel.Rows[T]) {
 	rows.Normal(p.x, p.beta, p.s[lo:hi], p.u[lo:hi], p.sums[lane])
-	if p.norms == nil {
-		return
+	if p.squares != nil {
+		rows.Norms(p.norms[lo:hi])
+		p.addSquares(lane, p.s[lo:hi], &rows)
 	}
-	rows.Norms(p.norms[lo:hi])
-	for i, s := range p.s[lo:hi] {
+}
+
+// addSquares also notes whether a column that sums to 0 may be other than zero.
+func (p *normal[T]) addSquares(lane int, s []float64, rows *kernel.Rows[T]) {
+	squares := p.squares[lane]
+	for i, s := range s {
 		cols, values := rows.Row(i)
 		if !rows.IsSparse() {
-			kernel.AddSquares(s, values, p.squares[lane])
+			kernel.AddSquares(s, values, squares)
 		}
 		for k, j := range cols {
 			re, im := number.Parts(values[k])
-			p.squares[lane][j] += number.Make[T]((s*re)*(s*re), (s*im)*(s*im))
+			if squares[j] += number.Make[T]((s*re)*(s*re), (s*im)*(s*im)); squares[j] == 0 && values[k] != 0 && s != 0 {
+				p.vanished.Store(true)
+			}
 		}
 	}
+	blank := slices.DeleteFunc(p.blank[lane], func(j int32) bool { return squares[j] != 0 })
+	for i := 0; i < len(s) && len(blank) > 0 && !rows.IsSparse(); i++ {
+		_, values := rows.Row(i)
+		for _, j := range blank {
+			if values[j] != 0 && s[i] != 0 {
+				p.vanished.Store(true)
+			}
+		}
+	}
+	p.blank[lane] = blank
 }
 
 // normalLanes is lower than for a scan where rows are few or short, since each
@@ -61,7 +84,7 @@ func (o *Operator[T]) Normal(x []T, beta float64, s []float64, u, z []T) float64
 	if p.sums == nil {
 		p.sums = o.laneVectors()
 	}
-	p.pass = o.plan(p, len(p.sums), p.norms != nil)
+	p.pass = o.plan(p, len(p.sums), p.squares != nil)
 	o.team.Run(p, len(p.sums))
 	copy(z, p.sums[0])
 	for _, sum := range p.sums[1:] {
@@ -78,11 +101,14 @@ func (o *Operator[T]) laneVectors() [][]T {
 	return vectors
 }
 
-// NormalAndNorms is Normal. In the same read it finds the norms of the rows of
-// the matrix, and those of the columns of the matrix with its rows scaled by s.
-func (o *Operator[T]) NormalAndNorms(x []T, beta float64, s []float64, u, z []T, rowNorms, colNorms []float64) {
+// Survey implements Linear, in one read of the matrix.
+func (o *Operator[T]) Survey(x []T, beta float64, s []float64, u, z []T, rowNorms, colNorms []float64) {
 	p := &o.normal
 	p.norms, p.squares = rowNorms, o.laneVectors()
+	p.vanished.Store(false)
+	for lane := 0; lane < len(p.squares) && !o.sparse; lane++ {
+		p.blank[lane] = vec.Count(o.N)
+	}
 	o.Normal(x, beta, s, u, z)
 	lowest := 0x1p-900
 	if number.IsSingle[T]() {
@@ -95,7 +121,7 @@ func (o *Operator[T]) NormalAndNorms(x []T, beta float64, s []float64, u, z []T,
 			re, im := number.Parts(squares[j])
 			sum += re + im
 		}
-		if colNorms[j] = math.Sqrt(sum); !(sum > lowest && sum <= math.MaxFloat64) {
+		if colNorms[j] = math.Sqrt(sum); !(sum > lowest && sum <= math.MaxFloat64) && (sum != 0 || p.vanished.Load()) {
 			colNorms[j], doubtful = 0, append(doubtful, int32(j))
 		}
 	}
@@ -103,6 +129,7 @@ func (o *Operator[T]) NormalAndNorms(x []T, beta float64, s []float64, u, z []T,
 	if doubtful != nil {
 		o.carefulColumnNorms(doubtful, s, colNorms)
 	}
+	o.CheckNorms(rowNorms)
 }
 
 // carefulColumnNorms finds the norms of the columns whose squares may have

@@ -1,12 +1,14 @@
-// Package operator runs the kernels over a whole matrix, stored or computed, on
-// a team of goroutines. It splits the rows into lanes by the matrix's shape alone
-// and combines the lanes in order, so its results are the same bits on any team.
+// Package operator is A as the methods see it, and the only place that asks how it is
+// stored. An Operator runs the kernels over rows, stored or made on demand; Products
+// has no rows; and Fitted weighs, scales and centres either, over all processes. A
+// pass is split into lanes by the matrix's shape alone, and the lanes are combined
+// in order, so results are the same bits on any team.
 package operator
 
 import (
-	"fmt"
 	"math"
 
+	"github.com/kaczmarz/kaczmarz/internal/dense"
 	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/internal/team"
 	"github.com/kaczmarz/kaczmarz/kernel"
@@ -22,6 +24,8 @@ const (
 	MaxLanes = 64
 	// tileBytes of rows stay in cache while a second kernel goes over them.
 	tileBytes = 32 << 10
+	// Gathering rows from columns goes by larger tiles, so that each column is read in runs.
+	gatherBytes, gatherRows = 256 << 10, 32
 	// stretchBytes of stored rows are read between two looks at whether the team has halted.
 	stretchBytes = 16 << 20
 )
@@ -38,10 +42,14 @@ type Operator[T matrix.Scalar] struct {
 	// Between, if set, is called between short stretches of a pass, on a team of one.
 	Between func()
 
-	a       matrix.Matrix[T]
+	// block returns rows lo to hi-1, valid until the worker's next call.
+	block   func(lo, hi, worker int) kernel.Rows[T]
 	sparse  bool
+	layout  layout
+	values  kernel.Rows[T]   // the memory of a dense matrix from New
+	operand dense.Operand[T] // dense rows, for the block kernels
 	team    *team.Team
-	buffers []matrix.Buffer[T] // one for each worker
+	buffers []buffer[T] // one for each worker
 
 	pass   pass[T]
 	scan   scan[T]
@@ -49,43 +57,11 @@ type Operator[T matrix.Scalar] struct {
 	normal normal[T]
 }
 
-// New returns the operator of a, which needs a call of Use before it works.
-func New[T matrix.Scalar](a matrix.Matrix[T]) *Operator[T] {
-	o := &Operator[T]{a: a}
-	o.M, o.N = a.Dims()
-	o.Entries = float64(o.M) * float64(o.N)
-	none, _ := a.Block(0, 0, nil) // no row, no error
-	o.sparse = none.IsSparse()
-	if _, computed := a.(*matrix.Func[T]); !computed {
-		rows, _ := a.Block(0, o.M, nil) // a stored matrix gives no error
-		o.Stored, o.Entries = &rows, float64(rows.Entries())
-	} else if o.sparse {
-		o.Entries = estimateEntries(a)
-	}
-	return o
-}
-
-// polledRows, evenly spaced, tell the length of a computed row well enough to plan by.
-const polledRows = 64
-
-func estimateEntries[T matrix.Scalar](a matrix.Matrix[T]) (entries float64) {
-	m, _ := a.Dims()
-	polled := min(m, polledRows)
-	var buf matrix.Buffer[T]
-	for k := range polled {
-		i, _ := Span(k, polled, m, 1)
-		if row, err := a.Block(i, i+1, &buf); err == nil { // the first pass reports a bad row
-			entries += float64(row.Entries()) * float64(m) / float64(polled)
-		}
-	}
-	return entries
-}
-
 // Use makes o work on t, and returns o. A row that cannot be computed halts t.
 func (o *Operator[T]) Use(t *team.Team) *Operator[T] {
 	o.team, o.BeforePass, o.Between = t, nil, nil
 	if len(o.buffers) < t.Size() {
-		o.buffers = make([]matrix.Buffer[T], t.Size())
+		o.buffers = make([]buffer[T], t.Size())
 	}
 	return o
 }
@@ -98,19 +74,6 @@ func (o *Operator[T]) IsSparse() bool { return o.sparse }
 
 // IsCSR reports whether they are stored too, so that the columns can be indexed.
 func (o *Operator[T]) IsCSR() bool { return o.sparse && o.Stored != nil }
-
-func (o *Operator[T]) block(lo, hi, worker int) kernel.Rows[T] {
-	return o.blockIn(lo, hi, &o.buffers[worker])
-}
-
-func (o *Operator[T]) blockIn(lo, hi int, buf *matrix.Buffer[T]) kernel.Rows[T] {
-	rows, err := o.a.Block(lo, hi, buf)
-	if err != nil {
-		o.team.Halt(fmt.Errorf("%w: %w", fault.ErrInput, err))
-		rows, _ = kernel.SparseRows[T](o.N, make([]int, hi-lo+1), nil, nil)
-	}
-	return rows
-}
 
 // Row returns row i as a block, valid until the next use of o.
 func (o *Operator[T]) Row(i int) kernel.Rows[T] {
@@ -158,7 +121,7 @@ func Span(lane, lanes, n, unit int) (lo, hi int) {
 // RowBytes returns the cost of reading an average row, in bytes of a dense one.
 func (o *Operator[T]) RowBytes() float64 {
 	if o.IsSparse() {
-		return 32*o.Entries/float64(o.M) + 64
+		return 32*o.Entries/float64(max(o.M, 1)) + 64
 	}
 	return float64(o.N) * float64(number.Size[T]())
 }
@@ -198,39 +161,46 @@ func (o *Operator[T]) plan(v visitor[T], lanes int, twice bool) *pass[T] {
 	if o.BeforePass != nil {
 		o.BeforePass()
 	}
-	bytes, twice := float64(stretchBytes), twice || o.Between != nil
-	if twice || o.Stored == nil {
+	bytes := float64(stretchBytes)
+	if o.layout == byColumns {
+		bytes = max(gatherBytes, gatherRows*o.RowBytes())
+	} else if twice || o.Stored == nil || o.Between != nil {
 		bytes = tileBytes
 	}
 	o.pass = pass[T]{o, v, lanes, max(int(bytes/o.RowBytes())&^7, 8)}
 	return &o.pass
 }
 
-type visitorFunc[T matrix.Scalar] func(lo, hi int, rows kernel.Rows[T])
+type visitorFunc[T matrix.Scalar] func(lane, lo, hi int, rows kernel.Rows[T])
 
-func (f visitorFunc[T]) visit(_, lo, hi int, rows kernel.Rows[T]) { f(lo, hi, rows) }
+func (f visitorFunc[T]) visit(lane, lo, hi int, rows kernel.Rows[T]) { f(lane, lo, hi, rows) }
 
 // EachRow shows visit every row in order, on the calling goroutine, with the
 // column of each value.
 func (o *Operator[T]) EachRow(visit func(i int, cols []int32, values []T)) {
+	o.eachRowIn(1, func(_, i int, cols []int32, values []T) { visit(i, cols, values) })
+}
+
+// eachRowIn is EachRow in lanes, which may run at once.
+func (o *Operator[T]) eachRowIn(lanes int, visit func(lane, i int, cols []int32, values []T)) {
 	var all []int32
-	o.run(visitorFunc[T](func(lo, hi int, rows kernel.Rows[T]) {
-		for !rows.IsSparse() && len(all) < o.N {
-			all = append(all, int32(len(all)))
-		}
+	if !o.sparse {
+		all = vec.Count(o.N)
+	}
+	o.run(visitorFunc[T](func(lane, lo, hi int, rows kernel.Rows[T]) {
 		for i := lo; i < hi; i++ {
 			cols, values := rows.Row(i - lo)
 			if !rows.IsSparse() {
 				cols = all
 			}
-			visit(i, cols, values)
+			visit(lane, i, cols, values)
 		}
-	}), 1, false)
+	}), lanes, true)
 }
 
 // Norms sets norms[i] to the norm of row i.
 func (o *Operator[T]) Norms(norms []float64) {
-	o.run(visitorFunc[T](func(lo, hi int, rows kernel.Rows[T]) { rows.Norms(norms[lo:hi]) }), o.lanes(), false)
+	o.run(visitorFunc[T](func(_, lo, hi int, rows kernel.Rows[T]) { rows.Norms(norms[lo:hi]) }), o.lanes(), false)
 }
 
 // PassBytes returns the cost of reading every row.

@@ -104,3 +104,6 @@ func (o *Operator[T]) ScanList(list []int, x, b []T, w []float64) (position int,
 	o.team.Run(s, s.lanes)
 	return s.best(s.lanes)
 }
+
+// Residual implements Linear.
+func (o *Operator[T]) Residual(x, b, r []T) { o.Scan(x, b, make([]float64, o.M), r) }

@@ -14,6 +14,7 @@ import (
 	"github.com/kaczmarz/kaczmarz/solvers/internal/facts"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/fault"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/operator"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/ranks"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/sample"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
 )
@@ -24,74 +25,113 @@ type Spec[T matrix.Scalar] struct {
 	Tau             float64
 	Weights         []float64
 	Intercept       bool
+	Weighted        bool // on some process
 	Min, Max        []float64
+	Real            bool
 	L1, TV          float64
 	Shape           [2]int
 
 	Tol, Noise, ErrorTol float64
+	// Guaranteed says that no tolerance was given, so that x itself must be right.
+	Guaranteed bool
+	Seed       uint64
 }
+
+// Bounded reports whether there are bounds beyond that x be real.
+func (s *Spec[T]) Bounded() bool { return len(s.Min)+len(s.Max) > 0 }
 
 // Problem is a Spec on its way to a solution.
 type Problem[T matrix.Scalar] struct {
-	Given  Spec[T]
-	M, N   int
-	A      *operator.Operator[T] // with the fit applied, after Flatten
-	Facts  *facts.Facts[T]
-	Fit    *facts.Fit[T] // nil until the fit is entered, and without one
-	Memory *Workspace[T]
-	Team   *team.Team
-	Rand   sample.Source
+	Given   Spec[T]
+	M, N    int                   // M counts the rows of this process
+	Whole   operator.Shape        // of all processes, after Enter
+	Linear  operator.Linear[T]    // A as it was given
+	A       *operator.Operator[T] // its rows, if it has any; with the fit applied, after Flatten
+	Epsilon float64               // of the data, which may be coarser than T
+	Facts   *facts.Facts[T]
+	Fit     *facts.Fit[T] // nil until the fit is entered, and without one
+	Memory  *Workspace[T]
+	Team    *team.Team
+	Group   *ranks.Group
+	Rand    sample.Source
 
 	// These are the caller's values times 2^exp.
 	exp       int
 	B, X      []T
 	Y         []T // of a dual method
 	Exact     []T
-	Box       *vec.Box[T] // nil without bounds
+	Box       *vec.Box[T] // nil if x may be anything
 	Noise     float64
 	Reference float64 // ‖B‖, to which residuals are relative
 	Residual  float64
 
-	Intercept T   // set by Restore
-	SetAside  int // rows that the method took for corrupt
+	Intercept T // set by Restore
+	Findings  Findings
 
-	raw      *operator.Operator[T] // A as it was given
 	bMean    T
 	residual []T
+	restored bool
+	failure  error // of Restore
 }
 
-// New starts a solve.
-func New[T matrix.Scalar](a matrix.Matrix[T], s Spec[T], f *facts.Facts[T], w *Workspace[T], t *team.Team, seed uint64) *Problem[T] {
-	p := &Problem[T]{
-		Given: s, A: w.operator(a).Use(t), Facts: f, Memory: w, Team: t, Rand: sample.NewSource(seed),
-		B: s.B, Exact: s.Exact, Noise: s.Noise,
+// Findings are what a method has learnt about its answer, as in solvers.Result.
+type Findings struct {
+	ErrorEstimate       float64
+	Rank                int
+	Constant, Dependent []int
+	SetAside            int
+}
+
+// New starts a solve. The group may be nil.
+func New[T matrix.Scalar](a matrix.Matrix[T], s Spec[T], f *facts.Facts[T], w *Workspace[T], t *team.Team, g *ranks.Group) *Problem[T] {
+	m, n := a.Dims()
+	if products, ok := a.(*matrix.Operator[T]); ok {
+		return start[T](operator.NewProducts(products.Products, t), m, n, s, f, w, t, g)
 	}
-	p.M, p.N = a.Dims()
-	p.raw, p.X = p.A, make([]T, p.N)
+	return start[T](w.operator(a).Use(t), m, n, s, f, w, t, g)
+}
+
+func start[T matrix.Scalar](a operator.Linear[T], m, n int, s Spec[T], f *facts.Facts[T], w *Workspace[T], t *team.Team, g *ranks.Group) *Problem[T] {
+	p := &Problem[T]{
+		Given: s, M: m, N: n, Linear: a, Epsilon: number.Epsilon[T](), Facts: f, Memory: w, Team: t, Group: g, Rand: sample.NewSource(s.Seed),
+		B: s.B, X: make([]T, n), Exact: s.Exact, Noise: s.Noise, Findings: Findings{Rank: -1},
+	}
+	p.A, _ = a.(*operator.Operator[T])
 	copy(p.X, s.Start)
 	return p
 }
 
-// Enter applies the weights and the intercept to B, and moves X into the bounds.
+// Enter measures b, and moves X into the bounds. The fit is entered by the first
+// method that needs it.
 func (p *Problem[T]) Enter() {
-	if p.Given.Intercept || len(p.Given.Weights) > 0 {
-		p.enterFit()
-	}
-	if p.Reference = kernel.Norm(p.B); math.IsInf(p.Reference, 0) {
+	p.Whole = p.Linear.Shape().Over(p.Group)
+	p.setBox()
+	p.setReference()
+}
+
+func (p *Problem[T]) setReference() {
+	if p.Reference = p.Norm(p.B); math.IsInf(p.Reference, 0) {
 		p.Team.Fail(fault.Input("the norm of b overflows; rescale it"))
 	}
-	p.setBox()
 	if p.Restart(); p.Reference == 0 && kernel.Norm(p.X) > 0 { // the bounds exclude 0
-		p.A.Scan(p.X, p.B, p.Memory.Floats.Get(p.M), p.Buffer())
-		p.Reference = kernel.Norm(p.Buffer())
+		p.Linear.Residual(p.X, p.B, p.Buffer())
+		p.Reference = p.Norm(p.Buffer())
 	}
 	p.Residual = p.Reference
 }
 
 func (p *Problem[T]) setBox() {
-	if len(p.Given.Min)+len(p.Given.Max) > 0 {
+	if p.Given.Bounded() || p.Given.Real {
 		p.Box = vec.NewBox[T](p.N, p.Given.Min, p.Given.Max, p.exp)
 	}
+}
+
+// Norm returns that of a vector with a value for each row, over all processes.
+func (p *Problem[T]) Norm(v []T) float64 { return p.Group.Norm(kernel.Norm(v)) }
+
+// WeightedNorm is Norm for the vector v[i]·w[i].
+func (p *Problem[T]) WeightedNorm(v []T, w []float64) float64 {
+	return p.Group.Norm(vec.WeightedNorm(v, w))
 }
 
 // Restart takes X back to where the solve began. For b = 0 that is 0: no start is
@@ -136,39 +176,6 @@ func (p *Problem[T]) Adjoint() *operator.Operator[T] {
 func (p *Problem[T]) ColumnSizes() *facts.Sizes {
 	p.RowSizes() // names a NaN by its place in A
 	return p.Facts.Columns.Get(p.Team, func() *facts.Sizes { return facts.NewSizes(p.Team, p.Adjoint().CheckedNorms(), p.Given.Tau) })
-}
-
-// Restore takes X, Y and Residual back to the caller's scale, and sets Intercept.
-// It does not read A.
-func (p *Problem[T]) Restore() error {
-	if norm := kernel.Norm(p.X); p.exp > 0 && norm > 0 && math.Ilogb(norm)-p.exp < leastExponent[T]() {
-		return fault.Input("the solution underflows %T; rescale A or b", p.Intercept)
-	}
-	vec.Ldexp(p.X, -p.exp)
-	vec.Ldexp(p.Y, -p.exp)
-	p.Residual, p.Reference, p.exp = math.Ldexp(p.Residual, -p.exp), math.Ldexp(p.Reference, -p.exp), 0
-	if p.Fit != nil && p.Given.Intercept {
-		p.Intercept = p.bMean - kernel.Dot(p.Fit.Mean, p.X)
-	}
-	if vec.FirstNonFinite(p.X) >= 0 || !number.IsFinite(p.Intercept) {
-		return fault.Input("the solution overflows %T; rescale A or b", p.Intercept)
-	}
-	return nil
-}
-
-// Remeasure sets Residual to ‖b − Ax − Intercept‖, unweighted, after Restore. It
-// works on a team of its own choice, since the solve's may have been halted.
-func (p *Problem[T]) Remeasure(t *team.Team) {
-	r := p.Buffer()
-	p.raw.Use(t).Scan(p.X, p.Given.B, p.Memory.Floats.Get(p.M), r)
-	vec.Subtract(r, p.Intercept)
-	p.Residual = kernel.Norm(r)
-}
-
-// Overflow fails the team with the cause of a NaN or an infinity in the arithmetic.
-func (p *Problem[T]) Overflow(iterations int) {
-	p.raw.CheckedNorms()
-	p.Team.Fail(fault.Input("the arithmetic overflowed %T after %d iterations; rescale A or b", p.Intercept, iterations))
 }
 
 // Deck returns the numbers of the rows, to be dealt at random.

@@ -7,6 +7,7 @@ import (
 	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/matrix"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/facts"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/ranks"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
 )
 
@@ -63,8 +64,13 @@ func (p *Problem[T]) Normalise(top, bottom float64) bool {
 // MeasureRows is RowSizes, and then Normalise by the hyperplane that lies farthest from 0.
 func (p *Problem[T]) MeasureRows() *facts.Sizes {
 	rows := p.RowSizes()
-	i, _ := vec.Largest(p.B, rows.Weights)
-	p.Normalise(number.Abs(p.B[i]), rows.Norms[i])
+	var farthest [2]float64
+	i, distance := vec.Largest(p.B, rows.Weights)
+	if p.M > 0 {
+		farthest = [2]float64{number.Abs(p.B[i]), rows.Norms[i]}
+	}
+	ranks.Share(p.Group, p.Group.Leader(distance), farthest[:])
+	p.Normalise(farthest[0], farthest[1])
 	return rows
 }
 

@@ -2,13 +2,16 @@ package problem
 
 import (
 	"math"
+	"slices"
 
 	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/matrix"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/drive"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/facts"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/krylov"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/operator"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/precond"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
 )
 
@@ -19,58 +22,73 @@ type Squares[T matrix.Scalar] struct {
 	Of    *Problem[T]
 	B     *operator.Fitted[T]
 	C     []T
+	CNorm float64
 	Damp  float64 // λ
 	Power float64 // the power of two
 
-	U, G []T // at the last evaluation, C − Bx and BᴴU − λ²x
+	// At the last evaluation, U = C − Bx and G = BᴴU − λ²x.
+	U, G  []T
+	UNorm float64
+	// Precise makes evaluations carry twice the digits. It needs rows.
+	Precise bool
 
 	Rows     []float64 // the norms of the rows of B, or bounds on them
 	Columns  []float64 // those of the columns of B with λI below it; 0 leaves one out
 	Inverses []float64 // of Columns
-	Terms    []float64 // Columns as a pass sums them, before μ is taken off
+	Terms    []float64 // Columns as a pass sums them, with some of μ still in them
+	Sizes    []float64 // the norms of the columns of SA, which set their rounding; 0 for a constant one
 
-	Normalised bool      // S normalises the rows
-	Norms      []float64 // of the rows that a pass reads
-	Weights    []float64 // 1/norm after any weighting
+	Normalised bool // S normalises the rows
 
-	a       *operator.Operator[T]
-	s       []float64
-	mean    []T // μ, if a has not taken it off
-	scratch []T
+	s, norms []float64 // norms are those of the rows that a pass reads
+	weights  []float64
+	scratch  []T
 }
 
 // NewSquares measures the problem, and evaluates it at X in the same read of A.
 func NewSquares[T matrix.Scalar](p *Problem[T]) *Squares[T] {
-	q := &Squares[T]{Of: p, a: p.A, Power: 1, U: p.Buffer(), G: p.Memory.Vectors.Get(p.N), C: p.B, Norms: p.Memory.Floats.Get(p.M)}
-	q.s = vec.Fill(p.Memory.Floats.Get(p.M), 1)
-	if p.Given.Intercept && !p.A.IsSparse() {
-		q.a = p.A.Centred(p.Fit.S, p.Fit.Mean)
-	} else if p.Fit != nil {
-		q.mean = p.Fit.Mean
-		copy(q.s, p.Fit.S)
+	p.enterFit()
+	q := &Squares[T]{Of: p, Power: 1, U: p.Buffer(), G: p.Memory.Vectors.Get(p.N), C: p.B, norms: p.Memory.Floats.Get(p.M)}
+	if p.Fit != nil {
+		q.s = p.Fit.S
+	} else {
+		q.s = vec.Fill(p.Memory.Floats.Get(p.M), 1)
 	}
 	q.survey()
-	q.a.CheckNorms(q.Norms)
-	q.Weights = p.Memory.Floats.Get(p.M)
-	vec.Multiply(q.Weights, q.s, q.Norms)
-	vec.Reciprocals(q.Weights, q.Weights)
-
-	_, largest := vec.Range(q.Rows)
+	_, largest := p.Group.Range(q.Rows)
 	largest = max(largest, q.Damp)
 	if exp := Rescaling[T](largest, 1); p.Normalise(p.Reference, largest) || exp != 0 {
-		q.Power, q.C = math.Ldexp(1, exp), p.Memory.Vectors.Clone(p.B)
-		kernel.Axpby(q.Power, q.s, 0, q.s)
+		q.Power, q.s, q.C = math.Ldexp(1, exp), p.Memory.Floats.Clone(q.s), p.Memory.Vectors.Clone(p.B)
+		vec.Ldexp(q.s, exp)
 		vec.Ldexp(q.C, exp)
 		q.survey()
 	}
 	return q
 }
 
-// WithNormalRows returns the problem with its rows normalised. It has the same
-// solutions if the system is consistent. The two share U and G.
+// Weights returns the reciprocals of the norms of the rows, before the power of two.
+func (q *Squares[T]) Weights() []float64 {
+	if p := q.Of; q.weights == nil {
+		if q.weights = p.Memory.Floats.Clone(q.norms); p.Fit != nil {
+			vec.Multiply(q.weights, p.Fit.S, q.weights)
+		}
+		vec.Reciprocals(q.weights, q.weights)
+	}
+	return q.weights
+}
+
+// RowSpread returns the ratio of the largest norm of a row to the smallest but 0.
+func (q *Squares[T]) RowSpread() float64 {
+	smallest, largest := q.Of.Group.Range(q.norms)
+	return vec.Ratio(largest, smallest)
+}
+
+// WithNormalRows returns a problem without a fit with its rows normalised. It has the
+// same solutions if the system is consistent. The two share U and G.
 func (q *Squares[T]) WithNormalRows() *Squares[T] {
-	r, p := *q, q.Of
-	r.s, r.C, r.Normalised = p.Memory.Floats.Clone(q.Weights), p.Memory.Vectors.Get(p.M), true
+	p, weights := q.Of, q.Weights()
+	r := *q
+	r.s, r.C, r.Normalised, r.Precise = p.Memory.Floats.Clone(weights), p.Memory.Vectors.Get(p.M), true, false
 	for i, w := range r.s {
 		if w == 0 {
 			r.s[i] = q.Power
@@ -84,35 +102,56 @@ func (q *Squares[T]) WithNormalRows() *Squares[T] {
 // survey is Evaluate, and also measures the rows and columns.
 func (q *Squares[T]) survey() {
 	p := q.Of
-	q.B, q.Damp = operator.Fit(q.a, q.s, q.mean), q.Power*math.Sqrt(p.Given.Tau)
-	q.Rows, q.Terms = p.Memory.Floats.Get(p.M), p.Memory.Floats.Get(p.N)
-	copy(q.U, q.C)
-	q.B.Survey(p.X, q.U, q.G, q.Norms, q.Terms)
-	vec.Multiply(q.Rows, q.s, q.Norms)
-	q.Columns = vec.Hypot(q.Terms, q.Terms, q.Damp)
-	if q.mean != nil {
-		q.Columns = p.Memory.Floats.Clone(p.Fit.Deviations)
-		kernel.Axpby(q.Power, q.Columns, 0, q.Columns)
-		vec.Hypot(q.Columns, q.Columns, q.Damp)
-		kernel.Axpby(kernel.Norm(q.mean), q.s, 1, q.Rows)
+	var centre *operator.Centre[T]
+	if p.Fit != nil {
+		centre = p.Fit.Centre
 	}
-	q.Inverses = vec.Reciprocals(make([]float64, p.N), q.Columns)
+	q.B, q.Damp = operator.Fit(p.Linear, p.N, q.s, centre, p.Box != nil, p.Group, p.Team), q.Power*math.Sqrt(p.Given.Tau)
+	q.Terms, q.CNorm = p.Memory.Floats.Get(p.N), p.Norm(q.C)
+	copy(q.U, q.C)
+	q.B.Survey(p.X, q.U, q.G, q.norms, q.Terms)
+	if q.Rows = q.norms; p.Fit != nil || q.Power != 1 || q.Normalised {
+		q.Rows = p.Memory.Floats.Clone(q.norms)
+		vec.Subtract(q.Rows, -q.B.Rest())
+		vec.Multiply(q.Rows, q.s, q.Rows)
+	}
+	q.Columns, q.Sizes = p.Memory.Floats.Clone(q.Terms), p.Memory.Floats.Clone(q.Terms)
+	for j := 0; centre != nil && j < p.N; j++ {
+		if q.Columns[j] = q.Power * centre.Total * centre.Deviations[j]; q.Columns[j] == 0 {
+			q.Terms[j], q.Sizes[j] = 0, 0
+		} else {
+			q.Sizes[j] = math.Hypot(q.Columns[j], q.Power*centre.Total*centre.Coarseness*number.Abs(centre.Mean[j]))
+		}
+	}
+	p.Findings.Constant = nil
+	for j, size := range q.Sizes {
+		if size == 0 {
+			p.Findings.Constant = append(p.Findings.Constant, j)
+		}
+	}
+	vec.Hypot(q.Terms, q.Terms, q.Damp)
+	q.Inverses = vec.Reciprocals(p.Memory.Floats.Get(p.N), vec.Hypot(q.Columns, q.Columns, q.Damp))
 	q.finishEvaluation()
 }
 
 // Evaluate computes U, G and the problem's Residual from X.
 func (q *Squares[T]) Evaluate() {
-	copy(q.U, q.C)
-	q.B.Normal(q.Of.X, 1, q.U, q.G)
+	if copy(q.U, q.C); q.Precise {
+		q.B.Precise(q.Of.X, q.U, q.G)
+	} else {
+		q.B.Normal(q.Of.X, 1, q.U, q.G)
+	}
 	q.finishEvaluation()
 }
 
 func (q *Squares[T]) finishEvaluation() {
+	p := q.Of
 	if q.Damp > 0 {
-		kernel.Axpby(-q.Damp*q.Damp, q.Of.X, 1, q.G)
+		kernel.Axpby(-q.Damp*q.Damp, p.X, 1, q.G)
 	}
-	if q.Of.Residual = kernel.Norm(q.U) / q.Power; q.Normalised {
-		q.Of.Residual = kernel.Norm(q.Unscaled())
+	q.UNorm = p.Norm(q.U)
+	if p.Residual = q.UNorm / q.Power; q.Normalised {
+		p.Residual = p.Norm(q.Unscaled())
 	}
 }
 
@@ -127,13 +166,23 @@ func (q *Squares[T]) Unscaled() []T {
 	return q.scratch
 }
 
-// Entries counts the values that a pass reads.
-func (q *Squares[T]) Entries() float64 { return q.a.Entries }
+// Augmented returns the norm of U with −λx below it, whose square is the objective.
+func (q *Squares[T]) Augmented() float64 { return math.Hypot(q.UNorm, q.Damp*kernel.Norm(q.Of.X)) }
 
-// FactorCost returns the cost of a Cholesky factor, in passes.
-func (q *Squares[T]) FactorCost() float64 {
-	n := float64(q.Of.N)
-	return q.a.ColumnProductsCost(n * n * n / 6)
+// Epsilon is that of the arithmetic in a pass. Products are no finer than their data.
+func (q *Squares[T]) Epsilon() float64 {
+	if q.Of.Whole.Opaque > 0 {
+		return q.Of.Epsilon
+	}
+	return number.Epsilon[T]()
+}
+
+// Spectrum returns what the solves share about the singular values of B.
+func (q *Squares[T]) Spectrum() *facts.Spectrum[T] {
+	if q.Normalised {
+		return &q.Of.Facts.Spectra[1]
+	}
+	return &q.Of.Facts.Spectra[0]
 }
 
 // LSMR returns that method for q. The preconditioner may be nil.
@@ -144,5 +193,28 @@ func (q *Squares[T]) LSMR(p krylov.Preconditioner[T], goal krylov.Goal) *krylov.
 // Pace is that of a method whose step is a pass. In exact arithmetic LSMR would end
 // within min(m, n) of them.
 func (q *Squares[T]) Pace() drive.Pace {
-	return drive.Pace{Limit: 100*float64(min(q.Of.M, q.Of.N)) + 1e4, StepBytes: q.a.PassBytes()}
+	return drive.Pace{Limit: 100*min(q.Of.Whole.Rows, float64(q.Of.N)) + 1e4, StepBytes: q.Of.Whole.Pass}
 }
+
+// Tall describes the columns of B for a factor of BᴴB + λ²I.
+func (q *Squares[T]) Tall() precond.Columns {
+	return precond.Columns{Terms: q.Terms, Sizes: q.Sizes, Damp: q.Damp, Length: q.Of.Whole.Rows, Rounding: q.Of.Epsilon, Epsilon: q.Epsilon()}
+}
+
+// Wide describes the columns of Bᴴ for a factor of BBᴴ + λ²I.
+func (q *Squares[T]) Wide() precond.Columns {
+	p, c := q.Of, q.Tall()
+	c.Terms, c.Sizes, c.Length = vec.Hypot(make([]float64, p.M), q.Rows, q.Damp), slices.Clone(q.Rows), float64(p.N)
+	if p.Fit != nil && p.Fit.Centre != nil {
+		mean := slices.Clone(p.Fit.Centre.Mean)
+		vec.Mask(mean, q.Sizes)
+		kernel.Axpby(kernel.Norm(mean), q.s, 1, c.Sizes)
+	}
+	return c
+}
+
+// Unscale takes the norm of a residual back to the caller's scale.
+func (q *Squares[T]) Unscale(norm float64) float64 { return math.Ldexp(norm/q.Power, -q.Of.exp) }
+
+// Roots returns the diagonal of S.
+func (q *Squares[T]) Roots() []float64 { return q.s }

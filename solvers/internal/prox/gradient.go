@@ -29,15 +29,9 @@ func Gradient[T matrix.Scalar](q *problem.Squares[T]) drive.Plan {
 	vector := func() []T { return p.Memory.Vectors.Get(p.N) }
 	f := &fista[T]{q: q, y: p.Memory.Vectors.Clone(p.X), gy: p.Memory.Vectors.Clone(q.G), oldX: vector(), oldG: vector(), d: vector(), work: vector()}
 	f.curvature = f.firstCurvature()
-	test := stop.NewOptimality(q, true)
 	return drive.Plan{
-		Stepper: f,
-		Criterion: drive.Test(func() drive.Verdict {
-			copy(f.work, q.G)
-			p.Box.Inward(p.X, f.work)
-			return test.Judge(f.work)
-		}),
-		Pace:  drive.Pace{Limit: 1e5, WarmUp: 1000, StepBytes: p.A.PassBytes()},
+		Stepper: f, Criterion: drive.Test(stop.NewOptimality(q, true).Judge),
+		Pace:  drive.Pace{Limit: 1e5, WarmUp: 1000, StepBytes: p.Whole.Pass},
 		Cause: "the problem is ill-conditioned, or the tolerance below the rounding error; if b is noisy, stop at the noise level",
 	}
 }

@@ -23,6 +23,9 @@ type primal[T matrix.Scalar] struct {
 func (s Steps[T]) Follow(r rule.Rule) drive.Plan {
 	p := s.Problem
 	weights := p.MeasureRows().Weights
+	if p.Group != nil {
+		return s.followTogether(r, weights)
+	}
 	rows := &primal[T]{steps: s, weights: weights, tracker: s.tracker(r, p.B, weights, nil)}
 	seer, _ := rows.tracker.(greedy.Foreseer)
 	return s.plan(drive.Step(func() (float64, float64) {

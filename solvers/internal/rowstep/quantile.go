@@ -105,10 +105,10 @@ func (q *quantile[T]) check() drive.Verdict {
 
 	// No row is outlying that is as near as the tolerance, or rounding, asks of all.
 	farthest := outlying * max(q.threshold, max(p.Given.Tol, number.Epsilon[T]())*kernel.Norm(p.X)/math.Sqrt(float64(p.N)))
-	p.SetAside = 0
+	p.Findings.SetAside = 0
 	for i, w := range q.weights {
 		if q.kept[i] = 1; number.Abs(r[i])*w > farthest || w == 0 && r[i] != 0 {
-			q.kept[i], p.SetAside = 0, p.SetAside+1
+			q.kept[i], p.Findings.SetAside = 0, p.Findings.SetAside+1
 		}
 	}
 	residual := vec.WeightedNorm(r, q.kept)
@@ -119,7 +119,7 @@ func (q *quantile[T]) check() drive.Verdict {
 	if p.Noise > 0 {
 		v = v.Or(residual/p.Noise, drive.Converged)
 	}
-	if v.Excess <= 1 && p.SetAside > 0 && !q.determined() {
+	if v.Excess <= 1 && p.Findings.SetAside > 0 && !q.determined() {
 		v.Excess, v.Futile = math.Inf(1), "the rows that agree leave a part of x to those that were set aside; "+
 			"it needs a matrix in which no few rows hold a direction alone"
 	}

@@ -26,9 +26,9 @@ type Steps[T matrix.Scalar] struct {
 // pace is that of a method whose steps cost so many bytes, and give every row its
 // chance in a sweep.
 func pace[T matrix.Scalar](p *problem.Problem[T], window, sweep int, stepBytes float64) drive.Pace {
-	span := float64(max(sweep, min(p.M, p.N)))
+	span := max(float64(sweep), min(p.Whole.Rows, float64(p.N)))
 	return drive.Pace{
-		Window: window, StepBytes: stepBytes, PassSteps: int(min(p.A.PassBytes()/stepBytes, span)) + 1,
+		Window: window, StepBytes: stepBytes, PassSteps: int(min(p.Whole.Pass/stepBytes, span, math.MaxInt32/16)) + 1,
 		// A solve that needs more than ten thousand sweeps has the wrong method.
 		Limit: 1e4*span + 1e6, WarmUp: int(min(10*span+1000, math.MaxInt/4)),
 		Eager: p.Noise > 0,

@@ -28,10 +28,13 @@ func (s Steps[T]) Sweep(next rule.Sequence, weights []float64) drive.Plan {
 	if learns {
 		weights = p.Memory.Floats.Get(p.M)
 	}
-	window := min(max(p.N/2, 64), 256, p.M)
-	stepper := &sweeper[T]{p: p, relax: s.Relax, next: next, weights: weights, learns: learns, batch: make([]kernel.Step[T], window)}
-	return s.plan(stepper, pace(p, window, p.M, 2*p.A.RowBytes()))
+	stepper := &sweeper[T]{p: p, relax: s.Relax, next: next, weights: weights, learns: learns, batch: make([]kernel.Step[T], window(p.M, p.N))}
+	return s.plan(stepper, pace(p, len(stepper.batch), p.M, 2*p.A.RowBytes()))
 }
+
+// window is how many steps make a batch: enough to average their sizes and to prefetch,
+// and few beside the n in which the error falls.
+func window(m, n int) int { return min(max(n/2, 64), 256, m) }
 
 func (s *sweeper[T]) refill() {
 	s.queue = s.batch

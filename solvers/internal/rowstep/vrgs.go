@@ -37,7 +37,7 @@ func (s Steps[T]) VRGS() drive.Plan {
 		Criterion: drive.Test(func() drive.Verdict {
 			q.Evaluate()
 			refresh() // against drift
-			return test.Judge(q.G)
+			return test.Judge()
 		}),
 		Pace:  pace(p, min(p.N, 32), p.N, 2*adjoint.RowBytes()),
 		Cause: illConditioned,

@@ -3,7 +3,6 @@ package stop
 import (
 	"math"
 
-	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/matrix"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/drive"
@@ -20,15 +19,17 @@ import (
 //
 // Ā and r̄ are A and r with λI and −λx below them.
 type Optimality[T matrix.Scalar] struct {
-	q                *problem.Squares[T]
-	everyRow         bool // the residual test must also hold with the rows normalised
-	cNorm, frobenius float64
+	q         *problem.Squares[T]
+	everyRow  bool // the residual test must also hold with the rows normalised
+	frobenius float64
+	inward    []T
 }
 
 // NewOptimality returns the test for q. With everyRow, a small residual counts
 // only if it is also small with the rows normalised.
 func NewOptimality[T matrix.Scalar](q *problem.Squares[T], everyRow bool) *Optimality[T] {
-	return &Optimality[T]{q, everyRow, kernel.Norm(q.C), min(kernel.Norm(q.Rows), kernel.Norm(q.Columns))} // either can be just a bound
+	frobenius := min(q.Of.Group.Norm(kernel.Norm(q.Rows)), kernel.Norm(q.Columns)) // either can be just a bound
+	return &Optimality[T]{q, everyRow, frobenius, q.Of.Memory.Vectors.Get(q.Of.N)}
 }
 
 // findings are excesses of the test.
@@ -41,17 +42,22 @@ type findings struct {
 	rounding float64 // that error, at the scale of the problem's Residual
 }
 
-// test is for the last evaluation, with g for its gradient.
-func (o *Optimality[T]) test(g []T) findings {
-	q, x, tol, epsilon := o.q, o.q.Of.X, o.q.Of.Given.Tol, number.Epsilon[T]()
-	rNorm, penalty := kernel.Norm(q.U), q.Damp*kernel.Norm(x)
+// test is for the last evaluation, and the part of its gradient that the bounds leave free.
+func (o *Optimality[T]) test() findings {
+	q, p, g := o.q, o.q.Of, append(o.inward[:0], o.q.G...)
+	if p.Box != nil {
+		p.Box.Inward(p.X, g)
+	}
+	x, tol, epsilon := p.X, p.Given.Tol, p.Epsilon
+	rNorm, penalty := q.UNorm, q.Damp*kernel.Norm(x)
 	sum, root := vec.WeightedNorms(q.U, q.Rows)
+	sum, root = p.Group.Add(sum), p.Group.Norm(root)
 	augmented := math.Hypot(rNorm, penalty)
 	byRows := kernel.Norm(g)
 	byColumns := vec.WeightedNorm(g, q.Inverses) / math.Sqrt(float64(len(g)))
 
 	_, cancellation := vec.Largest(q.Terms, q.Inverses)
-	rounding := epsilon * (o.cNorm + vec.WeightedNorm(x, q.Terms) + cancellation*rNorm)
+	rounding := epsilon * (q.CNorm + vec.WeightedNorm(x, q.Terms) + cancellation*rNorm)
 	rowBound := func(size float64) float64 { return tol * (min(size, o.frobenius*rNorm) + q.Damp*penalty) }
 	return findings{
 		aim:      max(vec.Ratio(byRows, rowBound(root)), vec.Ratio(byColumns, tol*augmented)),
@@ -68,9 +74,9 @@ func (o *Optimality[T]) solved() drive.Verdict {
 	case p.Given.Tau > 0:
 		excess = math.Inf(1)
 	case q.Normalised:
-		excess = ResidualExcess(p, q.Unscaled(), q.Weights)
+		excess = ResidualExcess(p, q.Unscaled(), q.Weights())
 	case o.everyRow && excess <= 1:
-		excess = max(excess, vec.Ratio(vec.WeightedNorm(q.U, q.Weights), p.Given.Tol*vec.WeightedNorm(q.C, q.Weights)))
+		excess = max(excess, vec.Ratio(p.WeightedNorm(q.U, q.Weights())/q.Power, p.Given.Tol*p.WeightedNorm(p.B, q.Weights())))
 	}
 	return Converged(p, excess)
 }
@@ -88,9 +94,9 @@ func (o *Optimality[T]) status() drive.Status {
 const aboveRounding = 1024
 
 // Judge returns the verdict on the last evaluation for a method that has nothing
-// else to go by. The gradient g is the part that the bounds leave free.
-func (o *Optimality[T]) Judge(g []T) drive.Verdict {
-	p, f := o.q.Of, o.test(g)
+// else to go by.
+func (o *Optimality[T]) Judge() drive.Verdict {
+	p, f := o.q.Of, o.test()
 	if p.Given.Tol > 0 && (p.Given.Tau > 0 || p.Residual > aboveRounding*f.rounding) {
 		return o.solved().Or(f.allowed, o.status())
 	}
@@ -100,5 +106,5 @@ func (o *Optimality[T]) Judge(g []T) drive.Verdict {
 // Check implements drive.Criterion by an evaluation and Judge.
 func (o *Optimality[T]) Check(int, bool) drive.Verdict {
 	o.q.Evaluate()
-	return o.Judge(o.q.G)
+	return o.Judge()
 }

@@ -25,9 +25,9 @@ const (
 // ResidualExcess is the excess of ‖r‖ ≤ Tol·‖b‖, as it stands and with the rows
 // weighted by w. The second test makes small rows count.
 func ResidualExcess[T matrix.Scalar](p *problem.Problem[T], r []T, w []float64) float64 {
-	excess := vec.Ratio(kernel.Norm(r), p.Given.Tol*p.Reference)
-	if weighted := vec.WeightedNorm(p.B, w); weighted > 0 {
-		excess = max(excess, vec.Ratio(vec.WeightedNorm(r, w), p.Given.Tol*weighted))
+	excess := vec.Ratio(p.Norm(r), p.Given.Tol*p.Reference)
+	if weighted := p.WeightedNorm(p.B, w); weighted > 0 {
+		excess = max(excess, vec.Ratio(p.WeightedNorm(r, w), p.Given.Tol*weighted))
 	}
 	return excess
 }
@@ -55,7 +55,7 @@ type verifier[T matrix.Scalar] struct {
 // Residual returns the test of ‖b − Ax‖. A trusting one accepts the word of a sample.
 func Residual[T matrix.Scalar](p *problem.Problem[T], trusting bool) drive.Criterion {
 	k := min(sampleRows, p.M)
-	return &verifier[T]{p, trusting, p.M >= 8*k, p.Memory.Vectors.Get(k), p.Memory.Vectors.Get(k), p.Memory.Floats.Get(k)}
+	return &verifier[T]{p, trusting, p.M >= 8*k && p.Group == nil, p.Memory.Vectors.Get(k), p.Memory.Vectors.Get(k), p.Memory.Floats.Get(k)}
 }
 
 func (v *verifier[T]) Check(steps int, final bool) drive.Verdict {
@@ -84,7 +84,7 @@ func (v *verifier[T]) byPass() drive.Verdict {
 	if !computed {
 		p.A.Scan(p.X, p.B, rows.Weights, r)
 	}
-	p.Residual = kernel.Norm(r)
+	p.Residual = p.Norm(r)
 	return Converged(p, ResidualExcess(p, r, rows.Weights))
 }
 

@@ -17,12 +17,9 @@ import (
 type Tolerance[T matrix.Scalar] struct {
 	// Caution, if set, gives the factor by which a cycle aims below the tolerance.
 	Caution func(krylov.State) float64
-	// Thorough lets no start pass without a cycle.
-	Thorough bool
 
 	test  *Optimality[T]
 	stale bool // x has moved since the last evaluation
-	begun bool
 	end   ending
 
 	residualExcess, gradientExcess float64 // at the last check
@@ -48,6 +45,8 @@ const (
 	gain = 0.7
 	// clearOfRounding is aboveRounding for an x that a whole cycle has confirmed.
 	clearOfRounding = 16
+
+	belowRounding = "rounding errors keep x from getting better; the tolerance is too small for this precision and condition"
 )
 
 // NewTolerance starts from the last evaluation.
@@ -61,12 +60,12 @@ func (t *Tolerance[T]) Check(int, bool) drive.Verdict {
 	if t.stale {
 		q.Evaluate()
 	}
-	v, f := t.test.solved(), t.test.test(q.G)
+	v, f := t.test.solved(), t.test.test()
 	// The allowance for rounding hides what small rows or a poor condition leave
 	// undone. The recurrence does not suffer from that rounding, so the allowance
 	// counts only after a whole cycle that began within it.
 	allowed := p.Given.Tol > 0 && f.allowed <= 1
-	optimal := f.aim <= 1 && (t.begun || !t.Thorough) ||
+	optimal := f.aim <= 1 ||
 		allowed && t.wasAllowed && t.end == smallGradient && (p.Given.Tau > 0 || p.Residual > clearOfRounding*f.rounding)
 	if t.end != cutShort {
 		if t.idle++; v.Excess < gain*t.bestSolved || f.allowed < gain*t.bestAllowed {
@@ -83,7 +82,7 @@ func (t *Tolerance[T]) Check(int, bool) drive.Verdict {
 	case t.idle >= 2 && allowed && p.Residual <= p.Given.Tol*p.Reference && p.Given.Tau == 0:
 		return v.Or(0, drive.LeastSquares) // but for rows too small to matter, x even solves the system
 	case t.idle >= 3:
-		v.Futile = "rounding errors keep x from getting better; the tolerance is too small for this precision and condition"
+		v.Futile = belowRounding
 	}
 	return v
 }
@@ -103,7 +102,7 @@ func (t *Tolerance[T]) goals(s krylov.State) (residual, gradient float64) {
 // Reached implements krylov.Goal.
 func (t *Tolerance[T]) Reached(s krylov.State) (done bool, residual float64) {
 	p := t.test.q.Of
-	t.stale, t.begun, t.perResidual = true, true, p.Residual/s.FirstResidual
+	t.stale, t.perResidual = true, p.Residual/s.FirstResidual
 	if least, flattest := t.goals(s); !(s.Gradient > flattest*s.Residual) {
 		t.end = smallGradient
 	} else if s.Residual <= least {
@@ -114,7 +113,6 @@ func (t *Tolerance[T]) Reached(s krylov.State) (done bool, residual float64) {
 
 // StepsLeft foretells, from the rate so far, how many more steps the cycle needs.
 func (t *Tolerance[T]) StepsLeft(s krylov.State) float64 {
-	share := func(first, now, goal float64) float64 { return math.Log(now/goal) / max(math.Log(first/now), 0) }
 	residual, gradient := t.goals(s)
-	return float64(s.Steps) * min(share(s.FirstGradient, s.Gradient/s.Residual, gradient), share(s.FirstResidual, s.Residual, residual))
+	return s.StepsTo(residual, gradient)
 }

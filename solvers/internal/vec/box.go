@@ -6,7 +6,7 @@ import (
 	"github.com/kaczmarz/kaczmarz/internal/number"
 )
 
-// Box bounds each element of a real vector.
+// Box bounds each element of a vector, and keeps it real.
 type Box[T number.Scalar] struct{ lower, upper []float64 }
 
 // NewBox returns the box for n elements with the bounds times 2^exp. Each bound
@@ -41,6 +41,9 @@ func (b *Box[T]) clamp(x []T, j int) {
 	x[j] = number.Make[T](min(max(v, b.lower[j]), b.upper[j]), 0)
 }
 
+// Bounds returns the lower and the upper bound of each element.
+func (b *Box[T]) Bounds() (lower, upper []float64) { return b.lower, b.upper }
+
 // Clamp moves x into the box.
 func (b *Box[T]) Clamp(x []T) {
 	for j := range x {
@@ -59,8 +62,10 @@ func (b *Box[T]) ClampAt(x []T, list []int32) {
 func (b *Box[T]) Inward(x, direction []T) {
 	for j := range x {
 		v, _ := number.Parts(x[j])
-		if d, _ := number.Parts(direction[j]); d < 0 && v <= b.lower[j] || d > 0 && v >= b.upper[j] {
-			direction[j] = 0
+		d, _ := number.Parts(direction[j])
+		if d < 0 && v <= b.lower[j] || d > 0 && v >= b.upper[j] {
+			d = 0
 		}
+		direction[j] = number.Make[T](d, 0)
 	}
 }

@@ -4,9 +4,11 @@ package vec
 
 import (
 	"math"
+	"slices"
 
 	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/kernel"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/sample"
 )
 
 // Fill sets every element of v and returns v.
@@ -220,4 +222,86 @@ func Difference[T number.Scalar](dst, a, b []T) []T {
 	copy(dst, a)
 	kernel.Axpy(-1, b, dst)
 	return dst
+}
+
+// Count returns the numbers 0 to n-1.
+func Count(n int) []int32 {
+	numbers := make([]int32, n)
+	for i := range numbers {
+		numbers[i] = int32(i)
+	}
+	return numbers
+}
+
+// Pick returns the listed elements.
+func Pick[E any](v []E, list []int32) []E {
+	picked := make([]E, len(list))
+	for k, i := range list {
+		picked[k] = v[i]
+	}
+	return picked
+}
+
+// Vectors returns k zero vectors of length n.
+func Vectors[T number.Scalar](k, n int) [][]T {
+	all, vectors := make([]T, k*n), make([][]T, k)
+	for i := range vectors {
+		vectors[i] = all[i*n:][:n:n]
+	}
+	return vectors
+}
+
+// AppendAs appends v to dst, converted. A real To drops imaginary parts.
+func AppendAs[To, From number.Scalar](dst []To, v []From) []To {
+	dst = slices.Grow(dst, len(v))
+	out := dst[len(dst):][:len(v)]
+	for i, e := range v {
+		out[i] = number.Make[To](number.Parts(e))
+	}
+	return dst[:len(dst)+len(v)]
+}
+
+// Mask zeroes the elements of v where keep is 0.
+func Mask[T number.Scalar](v []T, keep []float64) {
+	for i, k := range keep {
+		if k == 0 {
+			v[i] = 0
+		}
+	}
+}
+
+// DropImaginary leaves the real parts.
+func DropImaginary[T number.Scalar](v []T) {
+	for i, e := range v {
+		re, _ := number.Parts(e)
+		v[i] = number.Make[T](re, 0)
+	}
+}
+
+// Random fills v with real numbers of mean 0 and variance 1, and returns it.
+func Random[T number.Scalar](v []T, rng *sample.Source) []T {
+	for i := range v {
+		v[i] = number.Make[T](math.Sqrt(12)*(rng.Float64()-0.5), 0)
+	}
+	return v
+}
+
+// RoundToSingle cuts double-precision values to the digits of float32, at any scale.
+func RoundToSingle[T number.Scalar](v []T) {
+	parts := number.View[float64](v)
+	for i, e := range parts {
+		fraction, exp := math.Frexp(e)
+		parts[i] = math.Ldexp(float64(float32(fraction)), exp)
+	}
+}
+
+// Inner returns aᴴb.
+func Inner[T number.Scalar](a, b []T) (sum T) {
+	if !number.IsComplex[T]() {
+		return kernel.Dot(a, b)
+	}
+	for i, e := range a {
+		sum += number.Conj(e) * b[i]
+	}
+	return sum
 }

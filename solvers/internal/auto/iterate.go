@@ -1,0 +1,170 @@
+package auto
+
+import (
+	"math"
+
+	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/drive"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/krylov"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/precond"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/problem"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/stop"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
+)
+
+// iterate runs LSMR, with whatever scaling leaves the answer the same.
+func (c *choice[T]) iterate(q *problem.Squares[T]) drive.Outcome {
+	p := c.p
+	if p.Noise > 0 { // LSMR's early iterates are regularised only in the problem's own scale
+		return c.lsmr(q, nil)
+	}
+	if mayNormaliseRows(q) {
+		normal := q.WithNormalRows()
+		out := c.lsmr(normal, c.columnScale(normal))
+		if out.Status != drive.LeastSquares && out.Status != drive.MaxIterations || limitReached(c.loop, out) || out.Stalled() && c.mayFactor() {
+			return out
+		}
+		p.Restart()
+		q.Evaluate()
+	}
+	return c.lsmr(q, c.columnScale(q))
+}
+
+const (
+	// Columns whose norms differ by more than tallSpread are scaled. In a wide matrix that
+	// spreads the singular values that equal λ, so it takes wideSpread.
+	tallSpread, wideSpread = 4, 100
+	// testedSpread is that for a scaling which needs a probe that the solve could do without.
+	testedSpread = 32
+	// distinct is how far above the rounding of the columns λ must lie for no x to be null.
+	distinct = 1e3
+)
+
+// columnScale returns nil, or factors for the columns that lead to the same solution.
+// Scaling dependent columns unequally puts a part of x in the null space, where only the
+// penalty acts on it.
+func (c *choice[T]) columnScale(q *problem.Squares[T]) []float64 {
+	p, spread := c.p, vec.Spread(q.Columns)
+	wide := p.Whole.Rows < float64(p.N)
+	if spread <= tallSpread || wide && (spread <= wideSpread || q.Damp == 0) {
+		return nil
+	}
+	// The guarantee sees that part in any case. The test of a tolerance sees it in columns
+	// that are small beside the penalty.
+	small := q.Damp / math.Sqrt(math.Sqrt(max(p.Given.Tol, p.Epsilon)))
+	if p.Given.Guaranteed {
+		small = q.Damp / (distinct * p.Epsilon)
+	}
+	_, largest := vec.Range(q.Columns)
+	if smallest, _ := vec.Range(q.Columns); largest <= small {
+		return q.Inverses
+	} else if p.Given.Guaranteed || largest > testedSpread*max(smallest, small) {
+		// What the test of a tolerance cannot see would do as a null space.
+		if f := c.floor(q, q.Inverses); f.Least > 0 && !f.Deficient && (p.Given.Guaranteed || q.Damp == 0 || f.Least > 16*q.Damp/largest) {
+			return q.Inverses
+		}
+	}
+	if p.Given.Guaranteed || q.Damp == 0 {
+		return nil
+	}
+	shared := p.Memory.Floats.Get(p.N)
+	for j, norm := range q.Columns {
+		shared[j] = 1 / min(norm, small)
+	}
+	return shared
+}
+
+// probeLimit is the most steps that a probe may take: no more than a factor would cost.
+func (c *choice[T]) probeLimit(q *problem.Squares[T]) int {
+	if c.mayFactor() {
+		return int(min(c.costs.direct, q.Pace().Limit, math.MaxInt32))
+	}
+	return int(min(q.Pace().Limit, math.MaxInt32))
+}
+
+// probeColumns returns the floor of the singular values with the columns times scale. One
+// within the rounding of the columns is a dependence that iteration cannot settle.
+func (c *choice[T]) probeColumns(q *problem.Squares[T], scale []float64) krylov.Floor {
+	p := c.p
+	_, terms := vec.Largest(q.Terms, scale)
+	_, size := vec.Largest(q.Sizes, scale)
+	f := krylov.Probe[T](q.B, p.M, q.Damp, scale, 8*p.Epsilon*terms, c.probeLimit(q), p.Given.Seed)
+	if !(f.Least > 4*p.Epsilon*size) {
+		return krylov.Floor{}
+	}
+	return f
+}
+
+// floor is probeColumns for q.Inverses, or for a nil scale with no scaling.
+func (c *choice[T]) floor(q *problem.Squares[T], scale []float64) krylov.Floor {
+	p, known := c.p, q.Spectrum()
+	if scale != nil {
+		return known.Scaled.Get(p.Team, func() krylov.Floor { return c.probeColumns(q, scale) })
+	}
+	if !q.Normalised && c.canProbeRows() && c.rowFloor() > 0 {
+		return krylov.Floor{Least: math.Hypot(q.Power*c.rowFloor(), q.Damp)}
+	}
+	f := known.Plain.Get(p.Team, func() krylov.Floor { return c.probeColumns(q, unscaled(q)) })
+	// Beside large columns, a direction among the small ones can pass for null.
+	if smallest, _ := vec.Range(q.Columns); f.Deficient && vec.Spread(q.Columns) > tallSpread &&
+		!(c.floor(q, q.Inverses).Least*smallest > distinct*p.Epsilon*f.Norm) {
+		return krylov.Floor{}
+	}
+	return f
+}
+
+// unscaled returns 1 for each column that is not left out.
+func unscaled[T matrix.Scalar](q *problem.Squares[T]) []float64 {
+	ones := vec.Fill(make([]float64, q.Of.N), 1)
+	vec.Mask(ones, q.Columns)
+	return ones
+}
+
+// watched is a criterion for LSMR that can tell how long it has yet to go.
+type watched interface {
+	drive.Criterion
+	krylov.Goal
+	StepsLeft(krylov.State) float64
+}
+
+// illConditioned is the κ from which auto aims lower than a given tolerance, in proportion:
+// the residual can then be far from least when the gradient is already small.
+const illConditioned = 1e3
+
+// lsmr runs that method with the columns times scale, which may be nil.
+func (c *choice[T]) lsmr(q *problem.Squares[T], scale []float64) drive.Outcome {
+	p := c.p
+	if !p.Given.Guaranteed {
+		test := stop.NewTolerance(stop.NewOptimality(q, true))
+		test.Caution = func(s krylov.State) float64 { return min(illConditioned*s.Least/s.Norm, 1) }
+		return c.watch(q, scale, test)
+	}
+	factors := scale
+	if scale == nil {
+		factors = unscaled(q)
+	}
+	test := stop.NewCertificate(q, factors, func() krylov.Floor { return c.floor(q, scale) })
+	test.Accuracy.Strict = c.mayFactor() || q.Normalised
+	out := c.watch(q, scale, test)
+	if f := test.Floor(); f.Least > 0 && !f.Deficient && q.Damp == 0 {
+		p.Findings.Rank = p.N - len(p.Findings.Constant)
+	}
+	return out
+}
+
+// firstSteps, or a sixteenth of the cost of a factor, show the rate of LSMR.
+const firstSteps = 3
+
+// watch runs LSMR until it ends, or a factor would be quicker.
+func (c *choice[T]) watch(q *problem.Squares[T], scale []float64, test watched) drive.Outcome {
+	var scaling krylov.Preconditioner[T]
+	if scale != nil {
+		scaling = precond.Diagonal[T](scale)
+	}
+	lsmr := q.LSMR(scaling, test)
+	c.loop.Begin(lsmrStage)
+	return c.loop.Run(drive.Plan{Stepper: lsmr, Criterion: test, Pace: q.Pace(), Quit: func(steps int, _ float64) bool {
+		s, direct := lsmr.State(), c.costs.direct
+		return c.mayFactor() && float64(s.Steps) >= max(firstSteps, direct/16) && (test.StepsLeft(s) > direct || float64(steps) > 2*direct)
+	}})
+}

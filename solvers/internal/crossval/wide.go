@@ -1,0 +1,54 @@
+package crossval
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/kaczmarz/kaczmarz/internal/dense"
+	"github.com/kaczmarz/kaczmarz/internal/number"
+	"github.com/kaczmarz/kaczmarz/kernel"
+	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/problem"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
+)
+
+// Wide validates by K = BBᴴ. On the other rows, (K + λ²I)y + βs = c with sᴴy = 0, where s
+// holds the roots of the weights and β is the intercept. The fit to a row is then Ky + βs.
+func Wide[T matrix.Scalar](q *problem.Squares[T], taus []float64, folds [][]int32) (errors [][]float64) {
+	p, m := q.Of, q.Of.M
+	_, largest := vec.Range(q.Rows)
+	scale := vec.Fill(make([]float64, m), 1/cmp.Or(largest, 1))
+	k, s := q.B.Transposed().Gram(scale, false), vec.AppendAs[T](nil, q.Roots())
+	for i := range m {
+		for j := range i {
+			k.Row(i)[j] = number.Conj(k.Row(j)[i])
+		}
+	}
+	for _, fold := range folds {
+		others := slices.DeleteFunc(vec.Count(m), func(i int32) bool {
+			_, held := slices.BinarySearch(fold, i)
+			return held
+		})
+		g, across := dense.NewMat[T](len(others), len(others)), make([][]T, len(fold))
+		for l, i := range others {
+			copy(g.Row(l), vec.Pick(k.Row(int(i)), others))
+		}
+		for l, i := range fold {
+			across[l] = vec.Pick(k.Row(int(i)), others)
+		}
+		norms, sOthers := make([]float64, len(taus)), vec.Pick(s, others)
+		solveEach(q, g, scale, taus, [][]T{vec.Pick(q.C, others), sOthers}, func(t int, vs [][]T) {
+			var beta T
+			if weight := kernel.Dot(sOthers, vs[1]); p.Given.Intercept && weight != 0 {
+				beta = kernel.Dot(sOthers, vs[0]) / weight
+				kernel.Axpy(-beta, vs[1], vs[0])
+			}
+			for l, i := range fold {
+				norms[t] = math.Hypot(norms[t], q.Unscale(number.Abs(q.C[i]-beta*s[i]-kernel.Dot(across[l], vs[0]))))
+			}
+		})
+		errors = append(errors, norms)
+	}
+	return errors
+}

@@ -1,0 +1,76 @@
+package operator
+
+import (
+	"github.com/kaczmarz/kaczmarz/internal/dense"
+	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/ranks"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
+)
+
+// Linear is a kind of operator: all that the methods which use gradients need of A.
+// Each process has one, for its own rows.
+type Linear[T matrix.Scalar] interface {
+	Shape() Shape
+	// Normal computes u = beta·u − SAx and z = AᴴSu for S = diag(s), and returns ‖u‖.
+	Normal(x []T, beta float64, s []float64, u, z []T) float64
+	// Survey is Normal. It also measures the rows of A and the columns of SA, and
+	// fails the team if A is not finite.
+	Survey(x []T, beta float64, s []float64, u, z []T, rowNorms, colNorms []float64)
+	// Residual computes r = b − Ax.
+	Residual(x, b, r []T)
+
+	// moments returns the mean of the rows with weights s[i]², not all 0,
+	// and the weighted deviation of each column from it.
+	moments(s []float64) (mean []T, deviations []float64)
+	// without returns A − 1·shift for a shift that is the mean in the exposed
+	// columns and perhaps in others, and what is left of the mean, or nil.
+	without(mean []T, exposed []int32) (_ Linear[T], rest []T)
+}
+
+// Shape is what plans go by. Over several processes, the counts add up.
+type Shape struct {
+	Rows    float64
+	Entries float64 // the values that a pass reads
+	Sparse  float64 // those of them that lie in compressed rows
+	Made    float64 // and those in dense rows that are computed, and so cannot be read by columns
+	Pass    float64 // the cost of Normal, in bytes of a dense matrix
+	Opaque  float64 // above 0 if there are no rows to read, only products
+}
+
+// Over returns the shape of the whole matrix.
+func (s Shape) Over(g *ranks.Group) Shape {
+	v := []float64{s.Rows, s.Entries, s.Sparse, s.Made, s.Pass, s.Opaque}
+	ranks.Sum(g, 0, v)
+	return Shape{v[0], v[1], v[2], v[3], v[4], v[5]}
+}
+
+// Shape implements Linear.
+func (o *Operator[T]) Shape() Shape {
+	s := Shape{Rows: float64(o.M), Entries: o.Entries, Pass: o.PassBytes()}
+	if o.sparse {
+		s.Sparse = o.Entries
+	} else if o.layout == computed {
+		s.Made = o.Entries
+	}
+	return s
+}
+
+// Gathers reports whether a row has to be gathered from all over the matrix.
+func (o *Operator[T]) Gathers() bool { return o.layout == byColumns }
+
+// Widen returns a as a matrix of the double-precision type W. It converts the values
+// as they are read.
+func Widen[W, T matrix.Scalar](a Linear[T]) Linear[W] {
+	o, ok := a.(*Operator[T])
+	switch {
+	case !ok:
+		return widenProducts[W](a.(*Products[T]))
+	case o.sparse:
+		return mapped(o, o.M, o.Entries, func(i int) int { return i }, func(_ int, c []int32, v []T, cols []int32, values []W) ([]int32, []W) {
+			return append(cols, c...), vec.AppendAs(values, v)
+		})
+	}
+	wide := packed(dense.Operand[W]{A: sourceOf[W](o)}).Use(o.team)
+	wide.layout = o.layout
+	return wide
+}

@@ -1,0 +1,115 @@
+package precond
+
+import (
+	"math"
+
+	"github.com/kaczmarz/kaczmarz/internal/dense"
+	"github.com/kaczmarz/kaczmarz/internal/number"
+	"github.com/kaczmarz/kaczmarz/internal/team"
+	"github.com/kaczmarz/kaczmarz/kernel"
+	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
+)
+
+// A Gram matrix loses the directions whose singular values lie below √ε. For each column
+// beyond the trusted ones, let z be that column less its best fit by them. Kz is small, and
+// computing it from K has an error of ε rather than √ε. The products of these vectors
+// mend R₁₂ and give the Schur complement anew, whose factor extends R by several more
+// digits. This repeats on what is left, until that is null to the rounding of the columns.
+
+// maxLevels is twice what a spectrum that reaches down to ε has been seen to need.
+const maxLevels = 16
+
+// deepen settles the columns beyond the rank, and reports whether it could.
+func (f *Factor[T]) deepen(t *team.Team, b Matrix[T]) bool {
+	for level := 0; f.Rank < len(f.order); level++ {
+		if level == maxLevels {
+			return false
+		}
+		zs := f.remainders(t)
+		hs, norms := f.products(b, zs)
+		fits := f.reduce(t, hs)
+		for i := range f.Rank {
+			for k, fit := range fits {
+				f.r.Row(i)[f.Rank+k] += fit[i]
+			}
+		}
+		noise, settled, slack := f.judge(zs, fits, norms)
+		if !f.extend(t, schur(t, zs, hs, fits, norms, noise), noise) && settled {
+			f.Null = newNullSpace(f.remainders(t), f.columns, slack)
+			break
+		}
+	}
+	return true
+}
+
+// remainders returns z for each column beyond the rank.
+func (f *Factor[T]) remainders(t *team.Team) [][]T {
+	count := len(f.order) - f.Rank
+	ys, zs := vec.Vectors[T](count, f.Rank), vec.Vectors[T](count, len(f.scale))
+	for i := range f.Rank {
+		for k, y := range ys {
+			y[i] = -f.r.Row(i)[f.Rank+k]
+		}
+	}
+	f.expand(t, ys, zs)
+	for k, j := range f.order[f.Rank:] {
+		zs[k][j] = number.Make[T](f.scale[j], 0)
+	}
+	return zs
+}
+
+// doubt is the size below which the new part of some Kz cannot be told from 0.
+type doubt struct {
+	total      float64
+	arithmetic float64 // the share of its square that is our rounding, not that of the data
+}
+
+// judge returns the doubt about each z, given ‖Kz‖ and the part of Kz that the trusted
+// columns fit. They are settled if another level could not lessen it. The slack is the
+// largest ‖Kz‖ beside the size of its terms.
+func (f *Factor[T]) judge(zs, fits [][]T, norms []float64) (noise []doubt, settled bool, slack float64) {
+	c, noise, settled := f.columns, make([]doubt, len(zs)), true
+	for k, z := range zs {
+		// A column that was computed from r others has about √r roundings in it.
+		sum, size := vec.WeightedNorms(z, c.Sizes)
+		terms, fit := vec.WeightedNorm(z, c.Terms), kernel.Norm(fits[k])
+		null, rounding := c.Rounding*(2*max(size, terms)+sum/2), 2*math.Sqrt(float64(len(zs)))*c.Epsilon*terms
+		ours := rounding*norms[k] + 2*f.Contraction*fit*fit
+		noise[k] = doubt{math.Sqrt(ours + null*null), ours / (ours + null*null)}
+		settled = settled && ours <= 4*(rounding+null)*(rounding+null) && f.Contraction*fit <= 4*c.Epsilon*max(size, terms)
+		slack = max(slack, math.Sqrt(max(norms[k]*norms[k]-fit*fit-ours, 0))/terms)
+	}
+	return noise, settled, max(slack, c.Epsilon)
+}
+
+// schur returns the Gram matrix of the parts of Kz that the trusted columns do not fit,
+// in units of their doubt.
+func schur[T matrix.Scalar](t *team.Team, zs, hs, fits [][]T, norms []float64, noise []doubt) dense.Mat[T] {
+	s, fitted := dense.Products(t, zs, hs), dense.Products(t, fits, fits)
+	for i := range zs {
+		row := s.Row(i)
+		row[i] = number.Make[T](norms[i]*norms[i], 0)
+		for j := i; j < len(row); j++ {
+			row[j] = number.Scale(1/noise[i].total/noise[j].total, row[j]-fitted.Row(i)[j])
+		}
+		vec.DropImaginary(row[i : i+1])
+	}
+	return s
+}
+
+// extend appends to R what stands clear in the factor of s, and reports whether anything does.
+func (f *Factor[T]) extend(t *team.Team, s dense.Mat[T], noise []doubt) bool {
+	rank, order := dense.Cholesky(t, s, 1)
+	rank, lowest := cutBack(t, s, rank, s.Rows, 1)
+	f.permuteTail(order)
+	var ours float64
+	for i := range rank {
+		for j := i; j < s.Cols; j++ {
+			f.r.Row(f.Rank + i)[f.Rank+j] = number.Scale(noise[order[j]].total, s.Row(i)[j])
+		}
+		ours = max(ours, noise[order[i]].arithmetic)
+	}
+	f.Rank, f.Contraction = f.Rank+rank, min(f.Contraction+trusted*ours/lowest, trusted)
+	return rank > 0
+}

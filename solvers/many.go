@@ -1,0 +1,125 @@
+package solvers
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+
+	"github.com/kaczmarz/kaczmarz/internal/team"
+	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/auto"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/drive"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/ranks"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
+)
+
+// SolveMany solves for each right-hand side. Result k is what Solve gives for bs[k], so it
+// is nil if that is bad input; but where they share the passes over A, it may differ from
+// that within its accuracy. Auto factors A once for all, if that pays, and Cyclic and VRK
+// in a fixed order share their reads of a large A. Otherwise several
+// solves run at a time. The error joins those of the single solves.
+func (s *Solver[T]) SolveMany(ctx context.Context, bs [][]T) ([]*Result[T], error) {
+	if length := s.convoyLength(); min(length, len(bs)) > 1 {
+		return s.solveInConvoys(ctx, bs, length)
+	}
+	results, errs, requests := make([]*Result[T], len(bs)), make([]error, len(bs)), make([]request[T], len(bs))
+	for k, b := range bs {
+		requests[k] = s.request(b, s.settings.X0)
+	}
+	broken := s.solveTogether(ctx, requests, results)
+	open := slices.DeleteFunc(vec.Count(len(bs)), func(k int32) bool { return results[k] != nil })
+	threads, factored := s.settings.Threads, s.facts.Factored.Load()
+	solve := func(k int32, t *team.Team) {
+		requests[k].factored = factored
+		results[k], errs[k] = s.solve(ctx, t, requests[k])
+	}
+
+	if s.settings.Group != nil || s.settings.kind == productsOnly { // these are called on the caller's goroutine
+		for _, k := range open {
+			if errs[k] = broken; broken == nil {
+				if solve(k, team.Start(threads)); errors.Is(errs[k], ranks.ErrBroken) {
+					broken = errs[k]
+				}
+			}
+		}
+	} else {
+		each := threads / max(len(open), 1)
+		if threads > 0 || len(open) >= runtime.GOMAXPROCS(0) {
+			each = max(each, 1)
+		}
+		t := team.Start(threads)
+		defer t.Stop()
+		t.Run(team.Func(func(l, _ int) { solve(open[l], team.StartWithin(each)) }), len(open))
+	}
+	return results, joinNumbered(errs)
+}
+
+// joinNumbered joins the errors of the right-hand sides, each with its number.
+func joinNumbered(errs []error) error {
+	for k, err := range errs {
+		if err != nil {
+			errs[k] = fmt.Errorf("right-hand side %d: %w", k+1, err)
+		}
+	}
+	return errors.Join(errs...)
+}
+
+// solveTogether fills in the results that the method can find in shared passes. Whatever
+// goes wrong, the single solves will meet and report; but a group cannot go on to those
+// after a failure, which it returns.
+func (s *Solver[T]) solveTogether(ctx context.Context, requests []request[T], results []*Result[T]) error {
+	o := &s.settings
+	sound := slices.IndexFunc(requests, func(r request[T]) bool { return r.invalid == nil })
+	if o.Group == nil && (o.method.many == nil || len(requests) < 2 || sound < 0) {
+		return nil
+	}
+	first := s.request(make([]T, o.m), o.X0)
+	if sound >= 0 {
+		first = requests[sound]
+	}
+	first.count = len(requests)
+	var list []int32
+	var found []*Result[T]
+	_, halt := s.attend(ctx, team.Start(o.Threads), first, func(c call[T]) {
+		invalid := make([]float64, len(requests))
+		for k, r := range requests {
+			if r.invalid != nil {
+				invalid[k] = 1
+			}
+		}
+		ranks.Sum(c.problem.Group, 0, invalid)
+		var bs [][]T
+		for k, r := range requests {
+			if invalid[k] == 0 {
+				list, bs = append(list, int32(k)), append(bs, r.b)
+			}
+		}
+		if o.method.many != nil && len(bs) >= 2 {
+			found = o.method.many(c, bs)
+		}
+	})
+	if halt != nil && o.Group != nil && !isInterruption(halt) {
+		return halt
+	}
+	for l := 0; l < len(found) && halt == nil; l++ {
+		results[list[l]] = found[l]
+		s.reportEnd(found[l])
+	}
+	return nil
+}
+
+// autoMany is the method.many of Auto.
+func autoMany[T matrix.Scalar](c call[T], bs [][]T) []*Result[T] {
+	results := make([]*Result[T], len(bs))
+	if len(c.settings.Exact) > 0 || c.settings.NoVerify {
+		return results
+	}
+	for k, a := range auto.Many(c.loop, c.problem, c.wishes(), bs) {
+		if a.X != nil {
+			results[k] = c.settings.newResult(a.X, a.Intercept, a.Status, a.Residual, []drive.Stage{a.Stage}, a.Findings)
+		}
+	}
+	return results
+}
