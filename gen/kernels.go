@@ -71,6 +71,7 @@ var tileKernels = []kernel{
 	{name: "toSingle", params: "dst *float32, " + convertArgs, form: realParts, emit: convert(single)},
 	{name: "toDouble", params: "dst *float64, " + convertArgs, form: realParts, emit: convert(double)},
 	{name: "transpose", params: "dst *T, dstStride int, src *T, srcStride int, count int", emit: transpose},
+	{name: "split", params: "dst *T, dstStrip int, plane int, a *T, stride int, strips int, count int", form: realParts, emit: split},
 	{name: "scatter", params: "dst *float64, a *float64, stride int, bytes int, count int, targets *int, weights *float64", form: doubles, emit: scatter},
 }
 

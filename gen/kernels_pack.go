@@ -171,3 +171,40 @@ func transpose(f *function) {
 		}
 	})
 }
+
+// split takes count lines of complex numbers to the strips of three real panels, which lie
+// plane bytes apart: the real parts, the imaginary parts, and their sums.
+func split(f *function) {
+	bytes := f.traits().vectorBytes
+	srcStrip, dstStrip, plane := f.arg("a"), f.arg("dst"), f.arg("plane")
+	f.repeat(f.reg(), "strips", func() {
+		src, dst := f.reg(), f.reg()
+		f.moveInt(src, srcStrip)
+		f.moveInt(dst, dstStrip)
+		f.repeat(f.reg(), "count", func() {
+			vs, next := f.vecs(2), f.vecs(2)
+			for offset := 0; offset < f.stripBytes(); offset += bytes {
+				for i, v := range vs { // the even lanes, and the odd ones
+					lanes := make([]mem, bytes/laneBytes)
+					for l := range lanes {
+						lanes[l] = mem{base: src, offset: 2*offset + (2*l+i)*laneBytes}
+					}
+					f.loadLanes(v, lanes)
+				}
+				for range log2(laneBytes / f.size()) {
+					f.interleave(f.precision, next[0], vs[0], vs[1])
+					f.interleaveHigh(f.precision, next[1], vs[0], vs[1])
+					vs, next = next, vs
+				}
+				f.vector(add, f.precision, next[0], vs[0], vs[1])
+				for i, v := range []vec{vs[0], vs[1], next[0]} {
+					f.store(mem{dst, plane, i, offset}, v, bytes)
+				}
+			}
+			f.addArg(src, "stride")
+			f.offsetInt(dst, dst, f.stripBytes())
+		})
+		f.offsetInt(srcStrip, srcStrip, 2*f.stripBytes())
+		f.addArg(dstStrip, "dstStrip")
+	})
+}

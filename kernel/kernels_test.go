@@ -44,6 +44,9 @@ func kernelCases[T Scalar]() []kernelCase[T] {
 			kernelCase[T]{storage + "Blocks", sparing(on((*trial[T]).blocks)), true},
 			kernelCase[T]{storage + "Project", on((*trial[T]).project), true})
 	}
+	if number.IsComplex[T]() {
+		cases = append(cases, kernelCase[T]{"Split", sparing((*trial[T]).split), true})
+	}
 	if !number.IsSingle[T]() {
 		cases = append(cases, kernelCase[T]{"Ragged", sparing((*trial[T]).ragged), true}, kernelCase[T]{"Scatter", sparing((*trial[T]).scatter), true})
 	}

@@ -118,7 +118,8 @@ func gram[W, T Scalar](a *Rows[T], g []T, ofRows bool) {
 	for lo := 0; lo < m; lo += tile.Depth {
 		panel := memory.Sub(0, 0, min(tile.Depth, m-lo), n)
 		tile.Pack(panel, b.From(lo, 0))
-		tile.LowerGram(sum, panel).Add()
+		p := tile.LowerGram(sum, panel)
+		p.Add()
 	}
 	lower := tile.Block[W]{Stored: tile.Store[W](sum.Data, stride)}
 	tile.Pack(tile.RowMajor(n, n, n, g), tile.Block[W]{Stored: lower.Stored, Transposed: true, Conjugate: true})

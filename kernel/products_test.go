@@ -131,6 +131,30 @@ func packAs[D, T Scalar](t *trial[T]) {
 	}
 }
 
+// split checks the three planes, for a complex T.
+func (t *trial[T]) split() {
+	if number.IsSingle[T]() {
+		splitAs[float32](t)
+	} else {
+		splitAs[float64](t)
+	}
+}
+
+func splitAs[P, T Scalar](t *trial[T]) {
+	var arena tile.Arena
+	defer arena.Release()
+	rows, plane := 1+t.n%4, tile.Padded[P](t.n+1)
+	src, dst := t.vector(rows*(t.n+1)), tile.Packed[P](&arena, rows, 3*plane)
+	dst.Data = place(t, dst.Data)
+	tile.PackSplit(dst.Sub(0, 0, rows, t.n+1), plane, tile.Block[T]{Stored: tile.Store[T](src, t.n+1)})
+	for at, v := range src {
+		re, im := number.Parts(v)
+		for k, want := range []sum{term(re), term(im), term(re).add(term(im))} {
+			t.check("a part", wide(*dst.At(at/(t.n+1), k*plane+at%(t.n+1))), want)
+		}
+	}
+}
+
 // ragged adds to a result that ends within a strip.
 func (t *trial[T]) ragged() {
 	var arena tile.Arena

@@ -36,8 +36,8 @@ func Cholesky[W number.Scalar](t *team.Team, g Mat[W], least float64) (rank int,
 	}
 
 	// A row has missed the swaps that came after it.
-	run(t, 8*float64(rank)*float64(rank), ceilDiv(rank, band), func(k, _ int) {
-		for i := k * band; i < min((k+1)*band, rank); i++ {
+	eachBand(t, rank, 2, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
 			permute(g.Row(i), f.swaps, i+1)
 		}
 	})
@@ -132,7 +132,7 @@ func (f *factoring[W]) eliminate(k, pending int) {
 func (f *factoring[W]) update(t *team.Team, k int) {
 	n := f.g.Rows - k
 	panel := f.panel.Sub(0, k, f.panel.Rows, n)
-	tasks := triangle(n, tile.BlockCols[W](panel.Rows), tile.Upper)
+	tasks := cut(n, tile.BlockCols[W](panel.Rows), tile.Upper)
 	run(t, float64(panel.Rows)*float64(n)*float64(n)/4, len(tasks), func(i, _ int) {
 		p := tile.Product[W, W]{C: f.g.Sub(k, k, n, n).panel(), A: panel, B: panel, Alpha: -1, Adjoint: true, Shape: tile.Upper}
 		p.AddBlock(tasks[i].top, tasks[i].bottom, tasks[i].left, tasks[i].right)

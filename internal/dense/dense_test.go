@@ -226,8 +226,8 @@ func testGram[W, T number.Scalar](t *testing.T, large ...[2]int) {
 func TestGram(t *testing.T) {
 	testGram[float64, float64](t, [2]int{4200, 21}, [2]int{2100, 37}, [2]int{270, 403})
 	testGram[float64, float32](t)
-	testGram[complex128, complex128](t, [2]int{530, 123})
-	testGram[complex128, complex64](t, [2]int{2100, 18})
+	testGram[complex128, complex128](t, [2]int{280, 123})
+	testGram[complex128, complex64](t, [2]int{2100, 18}, [2]int{splitRows + 3, splitCols + 1})
 }
 
 // Narrowing before the shift would lose every digit here, and one long sum most of them.

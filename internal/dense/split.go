@@ -49,6 +49,39 @@ func run(t *team.Team, work float64, blocks int, do func(block, worker int)) {
 	t.Check()
 }
 
+// band is the rows of a square matrix in one task.
+const band = 2 * tile.MaxWidth
+
+// eachBand calls do for the bands of an n×n matrix, which it goes over so many times.
+func eachBand(t *team.Team, n, times int, do func(lo, hi int)) {
+	const cost = 4 // of moving an entry, in multiplications
+	run(t, cost*float64(times)*float64(n)*float64(n), ceilDiv(n, band), func(k, _ int) { do(k*band, min((k+1)*band, n)) })
+}
+
+// task is a block of a product.
+type task struct {
+	shape                    tile.Shape
+	top, bottom, left, right int
+}
+
+// cut returns the bands of blocks of at most so many columns that cover a shape of side n.
+// Neighbours in the list read the same columns, which thus stay in a thread's cache.
+func cut(n, width int, shape tile.Shape) (tasks []task) {
+	for left := 0; left < n; left += width {
+		first, last, right := 0, n, min(left+width, n)
+		switch shape {
+		case tile.Lower:
+			first = left
+		case tile.Upper:
+			last = right
+		}
+		for top := first; top < last; top += band {
+			tasks = append(tasks, task{shape, top, min(top+band, last), left, right})
+		}
+	}
+	return tasks
+}
+
 // addParts adds the parts after the first to the first.
 func addParts[W number.Scalar](parts [][]W) {
 	for _, part := range parts[1:] {

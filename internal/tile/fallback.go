@@ -91,3 +91,14 @@ func scatterGo(dst, a *float64, stride, bytes, count int, targets *int, weights 
 		}
 	}
 }
+
+func splitGo[F number.Real](dst *F, dstStrip, plane int, a *F, stride, strips, count int) {
+	w, size := Width[F](), number.Size[F]()
+	for i := range count {
+		parts := unsafe.Slice(offset(a, i*stride), 2*strips*w)
+		for j := range strips * w {
+			out, re, im := offset(dst, stripOf[F](j)*dstStrip+(i*w+j&(w-1))*size), parts[2*j], parts[2*j+1]
+			*out, *offset(out, plane), *offset(out, 2*plane) = re, im, re+im
+		}
+	}
+}

@@ -192,6 +192,42 @@ func transposeC64AVX2(dst *complex64, dstStride int, src *complex64, srcStride i
 func transposeC128AVX2(dst *complex128, dstStride int, src *complex128, srcStride int, count int)
 
 //go:noinline
+func split[T Scalar](dst *T, dstStrip int, plane int, a *T, stride int, strips int, count int) {
+	switch {
+	case backend.Active == backend.AVX512:
+		if number.IsSingle[T]() {
+			splitF32AVX512((*float32)(unsafe.Pointer(dst)), dstStrip, plane, (*float32)(unsafe.Pointer(a)), stride, strips, count)
+		} else {
+			splitF64AVX512((*float64)(unsafe.Pointer(dst)), dstStrip, plane, (*float64)(unsafe.Pointer(a)), stride, strips, count)
+		}
+	case backend.Active == backend.AVX2:
+		if number.IsSingle[T]() {
+			splitF32AVX2((*float32)(unsafe.Pointer(dst)), dstStrip, plane, (*float32)(unsafe.Pointer(a)), stride, strips, count)
+		} else {
+			splitF64AVX2((*float64)(unsafe.Pointer(dst)), dstStrip, plane, (*float64)(unsafe.Pointer(a)), stride, strips, count)
+		}
+	default:
+		if number.IsSingle[T]() {
+			splitGo((*float32)(unsafe.Pointer(dst)), dstStrip, plane, (*float32)(unsafe.Pointer(a)), stride, strips, count)
+		} else {
+			splitGo((*float64)(unsafe.Pointer(dst)), dstStrip, plane, (*float64)(unsafe.Pointer(a)), stride, strips, count)
+		}
+	}
+}
+
+//go:noescape
+func splitF32AVX512(dst *float32, dstStrip int, plane int, a *float32, stride int, strips int, count int)
+
+//go:noescape
+func splitF64AVX512(dst *float64, dstStrip int, plane int, a *float64, stride int, strips int, count int)
+
+//go:noescape
+func splitF32AVX2(dst *float32, dstStrip int, plane int, a *float32, stride int, strips int, count int)
+
+//go:noescape
+func splitF64AVX2(dst *float64, dstStrip int, plane int, a *float64, stride int, strips int, count int)
+
+//go:noinline
 func scatter(dst *float64, a *float64, stride int, bytes int, count int, targets *int, weights *float64) {
 	switch {
 	case backend.Active == backend.AVX512:

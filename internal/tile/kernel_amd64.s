@@ -19211,6 +19211,190 @@ done2:
 	VZEROUPPER
 	RET
 
+// func splitF32AVX512(dst *float32, dstStrip int, plane int, a *float32, stride int, strips int, count int)
+// Requires: AVX, AVX512F
+TEXT ·splitF32AVX512(SB), NOSPLIT, $0-56
+	MOVQ a+24(FP), AX
+	MOVQ dst+0(FP), BX
+	MOVQ plane+16(FP), CX
+	MOVQ strips+40(FP), DX
+	SUBQ $+1, DX
+	JLT  done2
+
+loop1:
+	MOVQ AX, SI
+	MOVQ BX, DI
+	MOVQ count+48(FP), R8
+	SUBQ $+1, R8
+	JLT  done4
+
+loop3:
+	VMOVUPS      (SI), X0
+	VINSERTF32X4 $0x01, 32(SI), Z0, Z0
+	VINSERTF32X4 $0x02, 64(SI), Z0, Z0
+	VINSERTF32X4 $0x03, 96(SI), Z0, Z0
+	VMOVUPS      16(SI), X1
+	VINSERTF32X4 $0x01, 48(SI), Z1, Z1
+	VINSERTF32X4 $0x02, 80(SI), Z1, Z1
+	VINSERTF32X4 $0x03, 112(SI), Z1, Z1
+	VUNPCKLPS    Z1, Z0, Z2
+	VUNPCKHPS    Z1, Z0, Z3
+	VUNPCKLPS    Z3, Z2, Z0
+	VUNPCKHPS    Z3, Z2, Z1
+	VADDPS       Z1, Z0, Z2
+	VMOVUPS      Z0, (DI)
+	VMOVUPS      Z1, (DI)(CX*1)
+	VMOVUPS      Z2, (DI)(CX*2)
+	ADDQ         stride+32(FP), SI
+	ADDQ         $+64, DI
+	SUBQ         $+1, R8
+	JGE          loop3
+
+done4:
+	ADDQ $+128, AX
+	ADDQ dstStrip+8(FP), BX
+	SUBQ $+1, DX
+	JGE  loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func splitF64AVX512(dst *float64, dstStrip int, plane int, a *float64, stride int, strips int, count int)
+// Requires: AVX, AVX512F
+TEXT ·splitF64AVX512(SB), NOSPLIT, $0-56
+	MOVQ a+24(FP), AX
+	MOVQ dst+0(FP), BX
+	MOVQ plane+16(FP), CX
+	MOVQ strips+40(FP), DX
+	SUBQ $+1, DX
+	JLT  done2
+
+loop1:
+	MOVQ AX, SI
+	MOVQ BX, DI
+	MOVQ count+48(FP), R8
+	SUBQ $+1, R8
+	JLT  done4
+
+loop3:
+	VMOVUPS      (SI), X0
+	VINSERTF32X4 $0x01, 32(SI), Z0, Z0
+	VINSERTF32X4 $0x02, 64(SI), Z0, Z0
+	VINSERTF32X4 $0x03, 96(SI), Z0, Z0
+	VMOVUPS      16(SI), X1
+	VINSERTF32X4 $0x01, 48(SI), Z1, Z1
+	VINSERTF32X4 $0x02, 80(SI), Z1, Z1
+	VINSERTF32X4 $0x03, 112(SI), Z1, Z1
+	VUNPCKLPD    Z1, Z0, Z2
+	VUNPCKHPD    Z1, Z0, Z3
+	VADDPD       Z3, Z2, Z0
+	VMOVUPS      Z2, (DI)
+	VMOVUPS      Z3, (DI)(CX*1)
+	VMOVUPS      Z0, (DI)(CX*2)
+	ADDQ         stride+32(FP), SI
+	ADDQ         $+64, DI
+	SUBQ         $+1, R8
+	JGE          loop3
+
+done4:
+	ADDQ $+128, AX
+	ADDQ dstStrip+8(FP), BX
+	SUBQ $+1, DX
+	JGE  loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func splitF32AVX2(dst *float32, dstStrip int, plane int, a *float32, stride int, strips int, count int)
+// Requires: AVX
+TEXT ·splitF32AVX2(SB), NOSPLIT, $0-56
+	MOVQ a+24(FP), AX
+	MOVQ dst+0(FP), BX
+	MOVQ plane+16(FP), CX
+	MOVQ strips+40(FP), DX
+	SUBQ $+1, DX
+	JLT  done2
+
+loop1:
+	MOVQ AX, SI
+	MOVQ BX, DI
+	MOVQ count+48(FP), R8
+	SUBQ $+1, R8
+	JLT  done4
+
+loop3:
+	VMOVUPS     (SI), X0
+	VINSERTF128 $0x01, 32(SI), Y0, Y0
+	VMOVUPS     16(SI), X1
+	VINSERTF128 $0x01, 48(SI), Y1, Y1
+	VUNPCKLPS   Y1, Y0, Y2
+	VUNPCKHPS   Y1, Y0, Y3
+	VUNPCKLPS   Y3, Y2, Y0
+	VUNPCKHPS   Y3, Y2, Y1
+	VADDPS      Y1, Y0, Y2
+	VMOVUPS     Y0, (DI)
+	VMOVUPS     Y1, (DI)(CX*1)
+	VMOVUPS     Y2, (DI)(CX*2)
+	ADDQ        stride+32(FP), SI
+	ADDQ        $+32, DI
+	SUBQ        $+1, R8
+	JGE         loop3
+
+done4:
+	ADDQ $+64, AX
+	ADDQ dstStrip+8(FP), BX
+	SUBQ $+1, DX
+	JGE  loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func splitF64AVX2(dst *float64, dstStrip int, plane int, a *float64, stride int, strips int, count int)
+// Requires: AVX
+TEXT ·splitF64AVX2(SB), NOSPLIT, $0-56
+	MOVQ a+24(FP), AX
+	MOVQ dst+0(FP), BX
+	MOVQ plane+16(FP), CX
+	MOVQ strips+40(FP), DX
+	SUBQ $+1, DX
+	JLT  done2
+
+loop1:
+	MOVQ AX, SI
+	MOVQ BX, DI
+	MOVQ count+48(FP), R8
+	SUBQ $+1, R8
+	JLT  done4
+
+loop3:
+	VMOVUPS     (SI), X0
+	VINSERTF128 $0x01, 32(SI), Y0, Y0
+	VMOVUPS     16(SI), X1
+	VINSERTF128 $0x01, 48(SI), Y1, Y1
+	VUNPCKLPD   Y1, Y0, Y2
+	VUNPCKHPD   Y1, Y0, Y3
+	VADDPD      Y3, Y2, Y0
+	VMOVUPS     Y2, (DI)
+	VMOVUPS     Y3, (DI)(CX*1)
+	VMOVUPS     Y0, (DI)(CX*2)
+	ADDQ        stride+32(FP), SI
+	ADDQ        $+32, DI
+	SUBQ        $+1, R8
+	JGE         loop3
+
+done4:
+	ADDQ $+64, AX
+	ADDQ dstStrip+8(FP), BX
+	SUBQ $+1, DX
+	JGE  loop1
+
+done2:
+	VZEROUPPER
+	RET
+
 // func scatterF64AVX512(dst *float64, a *float64, stride int, bytes int, count int, targets *int, weights *float64)
 // Requires: AVX, AVX512F, MMX+
 TEXT ·scatterF64AVX512(SB), NOSPLIT, $0-56

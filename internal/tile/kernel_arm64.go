@@ -122,6 +122,30 @@ func transposeC64NEON(dst *complex64, dstStride int, src *complex64, srcStride i
 func transposeC128NEON(dst *complex128, dstStride int, src *complex128, srcStride int, count int)
 
 //go:noinline
+func split[T Scalar](dst *T, dstStrip int, plane int, a *T, stride int, strips int, count int) {
+	switch {
+	case backend.Active == backend.NEON:
+		if number.IsSingle[T]() {
+			splitF32NEON((*float32)(unsafe.Pointer(dst)), dstStrip, plane, (*float32)(unsafe.Pointer(a)), stride, strips, count)
+		} else {
+			splitF64NEON((*float64)(unsafe.Pointer(dst)), dstStrip, plane, (*float64)(unsafe.Pointer(a)), stride, strips, count)
+		}
+	default:
+		if number.IsSingle[T]() {
+			splitGo((*float32)(unsafe.Pointer(dst)), dstStrip, plane, (*float32)(unsafe.Pointer(a)), stride, strips, count)
+		} else {
+			splitGo((*float64)(unsafe.Pointer(dst)), dstStrip, plane, (*float64)(unsafe.Pointer(a)), stride, strips, count)
+		}
+	}
+}
+
+//go:noescape
+func splitF32NEON(dst *float32, dstStrip int, plane int, a *float32, stride int, strips int, count int)
+
+//go:noescape
+func splitF64NEON(dst *float64, dstStrip int, plane int, a *float64, stride int, strips int, count int)
+
+//go:noinline
 func scatter(dst *float64, a *float64, stride int, bytes int, count int, targets *int, weights *float64) {
 	switch {
 	case backend.Active == backend.NEON:

@@ -10680,6 +10680,116 @@ loop1:
 done2:
 	RET
 
+// func splitF32NEON(dst *float32, dstStrip int, plane int, a *float32, stride int, strips int, count int)
+TEXT ·splitF32NEON(SB), NOSPLIT, $0-56
+	MOVD a+24(FP), R0
+	MOVD dst+0(FP), R1
+	MOVD plane+16(FP), R2
+	MOVD strips+40(FP), R3
+	SUBS $1, R3
+	BLT done2
+
+loop1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD count+48(FP), R6
+	SUBS $1, R6
+	BLT done4
+
+loop3:
+	FMOVQ 0(R4), F0
+	FMOVQ 16(R4), F1
+	VZIP1 V1.S4, V0.S4, V2.S4
+	VZIP2 V1.S4, V0.S4, V3.S4
+	VZIP1 V3.S4, V2.S4, V0.S4
+	VZIP2 V3.S4, V2.S4, V1.S4
+	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
+	FMOVQ F0, 0(R5)
+	ADD R2<<0, R5, R16
+	FMOVQ F1, 0(R16)
+	ADD R2<<1, R5, R16
+	FMOVQ F2, 0(R16)
+	FMOVQ 32(R4), F0
+	FMOVQ 48(R4), F1
+	VZIP1 V1.S4, V0.S4, V2.S4
+	VZIP2 V1.S4, V0.S4, V3.S4
+	VZIP1 V3.S4, V2.S4, V0.S4
+	VZIP2 V3.S4, V2.S4, V1.S4
+	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
+	FMOVQ F0, 16(R5)
+	ADD R2<<0, R5, R16
+	FMOVQ F1, 16(R16)
+	ADD R2<<1, R5, R16
+	FMOVQ F2, 16(R16)
+	MOVD stride+32(FP), R16
+	ADD R16, R4
+	ADD $32, R5, R5
+	SUBS $1, R6
+	BGE loop3
+
+done4:
+	ADD $64, R0, R0
+	MOVD dstStrip+8(FP), R16
+	ADD R16, R1
+	SUBS $1, R3
+	BGE loop1
+
+done2:
+	RET
+
+// func splitF64NEON(dst *float64, dstStrip int, plane int, a *float64, stride int, strips int, count int)
+TEXT ·splitF64NEON(SB), NOSPLIT, $0-56
+	MOVD a+24(FP), R0
+	MOVD dst+0(FP), R1
+	MOVD plane+16(FP), R2
+	MOVD strips+40(FP), R3
+	SUBS $1, R3
+	BLT done2
+
+loop1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD count+48(FP), R6
+	SUBS $1, R6
+	BLT done4
+
+loop3:
+	FMOVQ 0(R4), F0
+	FMOVQ 16(R4), F1
+	VZIP1 V1.D2, V0.D2, V2.D2
+	VZIP2 V1.D2, V0.D2, V3.D2
+	WORD $0x4e63d440 // fadd v0.2d, v2.2d, v3.2d
+	FMOVQ F2, 0(R5)
+	ADD R2<<0, R5, R16
+	FMOVQ F3, 0(R16)
+	ADD R2<<1, R5, R16
+	FMOVQ F0, 0(R16)
+	FMOVQ 32(R4), F2
+	FMOVQ 48(R4), F3
+	VZIP1 V3.D2, V2.D2, V0.D2
+	VZIP2 V3.D2, V2.D2, V1.D2
+	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
+	FMOVQ F0, 16(R5)
+	ADD R2<<0, R5, R16
+	FMOVQ F1, 16(R16)
+	ADD R2<<1, R5, R16
+	FMOVQ F2, 16(R16)
+	MOVD stride+32(FP), R16
+	ADD R16, R4
+	ADD $32, R5, R5
+	SUBS $1, R6
+	BGE loop3
+
+done4:
+	ADD $64, R0, R0
+	MOVD dstStrip+8(FP), R16
+	ADD R16, R1
+	SUBS $1, R3
+	BGE loop1
+
+done2:
+	RET
+
 // func scatterF64NEON(dst *float64, a *float64, stride int, bytes int, count int, targets *int, weights *float64)
 TEXT ·scatterF64NEON(SB), NOSPLIT, $0-56
 	MOVD $0, R0

@@ -39,6 +39,15 @@ func transpose[T Scalar](dst *T, dstStride int, src *T, srcStride int, count int
 }
 
 //go:noinline
+func split[T Scalar](dst *T, dstStrip int, plane int, a *T, stride int, strips int, count int) {
+	if number.IsSingle[T]() {
+		splitGo((*float32)(unsafe.Pointer(dst)), dstStrip, plane, (*float32)(unsafe.Pointer(a)), stride, strips, count)
+	} else {
+		splitGo((*float64)(unsafe.Pointer(dst)), dstStrip, plane, (*float64)(unsafe.Pointer(a)), stride, strips, count)
+	}
+}
+
+//go:noinline
 func scatter(dst *float64, a *float64, stride int, bytes int, count int, targets *int, weights *float64) {
 	scatterGo(dst, a, stride, bytes, count, targets, weights)
 }

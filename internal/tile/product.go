@@ -53,8 +53,8 @@ type Product[W, T Scalar] struct {
 
 // LowerGram returns the product that adds the lower triangle of PᴴP to sum. There the
 // last, ragged columns of P are rows of tiles, which cost only what they hold.
-func LowerGram[W, T Scalar](sum Panel[W], p Panel[T]) *Product[W, T] {
-	return &Product[W, T]{C: sum, A: p, B: p, Alpha: 1, Adjoint: true, Shape: Lower}
+func LowerGram[W, T Scalar](sum Panel[W], p Panel[T]) Product[W, T] {
+	return Product[W, T]{C: sum, A: p, B: p, Alpha: 1, Adjoint: true, Shape: Lower}
 }
 
 // Span is a range of addresses, which is only ever prefetched.
