@@ -26,15 +26,19 @@ func (rep *report) advice() (lines []string) {
 	}
 	r := rep.request
 	stalled := rep.Status == solvers.MaxIterations && errors.Is(rep.shortfall, solvers.ErrStalled)
+	looser := "a looser --tol"
+	if r.tol == nil {
+		looser = "a --tol such as 1e-4, which asks only for a close fit"
+	}
 	switch {
 	case rep.Status == solvers.Timeout:
-		lines = append(lines, "a longer --timeout, or a looser --tol")
+		lines = append(lines, "a longer --timeout, or "+looser)
 	case stalled && rep.layout.isSingle():
-		lines = append(lines, "--precision double, or a looser --tol")
+		lines = append(lines, "--precision double, or "+looser)
 	case stalled:
-		lines = append(lines, "a looser --tol")
+		lines = append(lines, looser)
 	case rep.Status == solvers.MaxIterations:
-		lines = append(lines, "a higher --max-iter, or a looser --tol")
+		lines = append(lines, "a higher --max-iter, or "+looser)
 	}
 	if rep.Status != solvers.Interrupted && r.method == solvers.Quantile {
 		lines = append(lines, "a lower --quantile, if more of b is corrupt than this one allows")

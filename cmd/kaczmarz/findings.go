@@ -27,7 +27,11 @@ func (rep *report) describeRank() string {
 	if *rep.Rank == rep.Cols {
 		return units.Count(rep.Cols) + ", so the columns are independent"
 	}
-	return fmt.Sprintf("%s of %s, so many x fit as well, and this one has the least norm", units.Count(*rep.Rank), units.Counted(rep.Cols, "column"))
+	text := units.Count(*rep.Rank) + " of " + units.Counted(rep.Cols, "column")
+	if r := rep.request; rep.isSolved() && r.min == "" && r.max == "" && r.x0 == "" && r.l1 == 0 && r.tv == 0 {
+		text += ", so many x fit as well, and this one has the least norm"
+	}
+	return text
 }
 
 // addColumnFindings adds what the solve found out about A, whatever the b.
@@ -47,7 +51,7 @@ func (rep *report) addColumnFindings(s *sheet) {
 }
 
 // maxNamed is the most columns that one line of a summary names.
-const maxNamed = 12
+const maxNamed = 8
 
 // nameColumns lists columns of A, given by their numbers from 1.
 func (rep *report) nameColumns(columns []int) string {
@@ -80,9 +84,10 @@ func (o *outcome) describeTau() string {
 	return text
 }
 
-// warnings returns what a user should know before relying on x.
-func (o *outcome) warnings(single bool) (lines []string) {
-	if o.ErrorEstimate != nil && !(o.ErrorEstimate.re <= fewDigits) && o.isSolved() {
+// warnings returns what a user should know before relying on x, which is final if
+// more iterations would not improve it.
+func (o *outcome) warnings(single, final bool) (lines []string) {
+	if o.ErrorEstimate != nil && !(o.ErrorEstimate.re <= fewDigits) && final {
 		remedy := "nearly dependent columns are the usual cause; leave one out, or use a larger τ in ridge"
 		if single {
 			remedy = "--precision double gives more"

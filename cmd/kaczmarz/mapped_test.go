@@ -2,6 +2,7 @@ package main
 
 import (
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -25,6 +26,25 @@ func TestMappedMatrixIsNeitherCopiedNorScanned(t *testing.T) {
 	run(t, 0, "solve poisoned.npy column.npy --no-verify --tol 1e-3 -o out.npy --history h.csv").says("estimated")
 	run(t, exitBadInput, "solve poisoned.npy column.npy --tol 1e-3").complains("row 40000")
 	run(t, exitBadInput, "info poisoned.npy").complains("row 40000")
+}
+
+func TestFortranOrderIsNotTransposed(t *testing.T) {
+	enterFolder(t)
+	const size = 40000 * 64 * 8
+	run(t, 0, "convert gallery:randn:64x40000 wide.npy")
+	turn := strings.NewReplacer("False", "True ", "(64, 40000)", "(40000, 64)")
+	content := readFile(t, "wide.npy")
+	writeFile(t, "tall.npy", turn.Replace(content[:128])+content[128:])
+	if !strings.Contains(run(t, 0, "info tall.npy").says("40000×64").stdout, "mapped into memory") {
+		t.Skip("this system reads .npy files instead of mapping them")
+	}
+	for _, flags := range []string{"", "--method lsmr", "--method cyclic"} {
+		bytes := allocated(func() { run(t, 0, "solve tall.npy --exact ones -o out.npy "+flags) })
+		checkValues(t, "out.npy", slices.Repeat([]complex128{1}, 64)...)
+		if copied := bytes > size/2; copied != (flags == "--method cyclic") {
+			t.Errorf("%q: solving with a matrix of %d bytes allocated %d", flags, size, bytes)
+		}
+	}
 }
 
 func allocated(work func()) uint64 {

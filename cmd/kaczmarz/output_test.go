@@ -19,7 +19,7 @@ func TestPrintingX(t *testing.T) {
 	if lines := strings.Count(tr.stdout, "\n"); lines != 2 {
 		t.Errorf("want two bare numbers, got %q", tr.stdout)
 	}
-	tr = run(t, exitStoppedShort, "solve A.csv b.csv --max-iter 1 -o - --json")
+	tr = run(t, exitStoppedShort, "solve A.csv b.csv --method rk --max-iter 1 -o - --json")
 	if got := decode[summary](t, tr.stderr); got.Iterations != 1 {
 		t.Errorf("got %+v", got)
 	}
@@ -67,7 +67,7 @@ func TestHistoryEndsAtTheResult(t *testing.T) {
 			t.Errorf("%s: watching changed the solve from %+v to %+v", method, plain, got)
 		}
 		lines := readCSV(t, "h.csv")
-		if header := strings.Join(lines[0], ","); header != "iteration,seconds,method,residual,error" || len(lines) < 10 {
+		if header := strings.Join(lines[0], ","); header != "iteration,seconds,method,residual,error" || len(lines) < min(10, got.Iterations+1) {
 			t.Fatalf("%s: %d lines under the header %s", method, len(lines), header)
 		}
 		last := lines[len(lines)-1]

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"cmp"
 	"encoding/json"
 	"io"
@@ -95,7 +96,8 @@ func newReport[T matrix.Scalar](r *request, p *problem[T], s *solution[T]) *repo
 	outcomes := make([]outcome, len(s.results))
 	for k, name := range solutionNames(p) {
 		outcomes[k] = newOutcome(r, p, s.results[k])
-		outcomes[k].name = name
+		o := &outcomes[k]
+		o.name, o.Warnings = name, o.warnings(l.isSingle(), o.isSolved() || errors.Is(s.shortfall, solvers.ErrStalled))
 	}
 	if rep.outcome = slices.MaxFunc(outcomes, worse); len(outcomes) > 1 {
 		rep.Columns = outcomes
@@ -136,8 +138,7 @@ func newOutcome[T matrix.Scalar](r *request, p *problem[T], result *solvers.Resu
 	for _, at := range result.Path {
 		o.Path = append(o.Path, pathPoint{at.Tau, scalarOf(at.Error), scalarOf(at.StdErr)})
 	}
-	o.Warnings = o.warnings(number.IsSingle[T]())
-
+	
 	element := func(j int) scalar {
 		v := scalarOf(result.X[j])
 		v.complex = v.complex && !r.wantsRealX()

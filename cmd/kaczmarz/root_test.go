@@ -82,7 +82,7 @@ func TestUsageErrors(t *testing.T) {
 		"solve none.mtx --method rhk --power 0":   {"--power", "at least 1"},
 		"solve none.mtx --method rgrk --theta 2":  {"--theta", "2", "from 0 to 1"},
 		"solve none.mtx --method rk --eta 0.5":    {"--eta"},
-		"solve none.mtx --method lsmr --min 0":    {"--min"},
+		"solve none.mtx --method rek --min 0":    {"--min"},
 		"solve none.mtx --relax 0":                {"--relax", "above 0 and below 2"},
 		"solve none.mtx --method rk --relax 2":    {"--relax", "above 0 and below 2"},
 		"solve none.mtx --tol nan":                {"--tol", "a number"},

@@ -94,6 +94,8 @@ func (rep *report) addQuality(s *sheet) {
 	}
 	if rep.Path != nil {
 		s.line("tau", rep.describeTau())
+	} else if rep.request.choosesTau() {
+		s.line("tau", fmt.Sprintf("%.6g, not validated", *rep.Tau))
 	}
 }
 
