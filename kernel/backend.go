@@ -7,7 +7,7 @@ import "github.com/kaczmarz/kaczmarz/internal/backend"
 //
 // The error says that KACZMARZ_BACKEND names one that cannot run here. The
 // kernels then run in Go, and package solvers refuses to solve.
-func Backend() (string, error) { return backend.Active.String(), backend.Err }
+func Backend() (string, error) { return backend.Active.String(), backend.Err() }
 
 // Backends returns the back ends that can run here, best first.
 func Backends() []string { return backend.Names(backend.Supported()) }

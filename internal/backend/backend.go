@@ -20,9 +20,11 @@ const (
 
 func (k Kind) String() string { return [...]string{"go", "avx2", "avx512", "neon"}[k] }
 
-// Active is the back end that the dispatchers switch on; only tests change it. Err
-// says that KACZMARZ_BACKEND names one that cannot run here.
-var Active, Err = choose(os.Getenv("KACZMARZ_BACKEND"), Supported())
+// Active is the back end that the dispatchers switch on. Only tests change it.
+var Active, refusal = choose(os.Getenv("KACZMARZ_BACKEND"), Supported())
+
+// Err says that KACZMARZ_BACKEND names a back end that cannot run here, or is nil.
+func Err() error { return refusal }
 
 // choose returns the wanted back end, or the first of have if none is wanted.
 func choose(want string, have []Kind) (Kind, error) {

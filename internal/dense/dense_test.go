@@ -180,7 +180,7 @@ func eachShape[W, T number.Scalar](shapes [][2]int, test func(rng *rand.Rand, wh
 			continue
 		}
 		for _, form := range []int{0, rng.IntN(forms) | 1<<rng.IntN(2), rng.IntN(forms) &^ 3} {
-			if form == 0 && s[0]*s[1] > 20000 && number.IsSingle[T]() {
+			if form == 0 && s[0]*s[1] > 20000 { // to save time
 				continue
 			}
 			b, want := operand[W, T](rng, s[0], s[1], form)

@@ -303,9 +303,10 @@ func transposeStrip[T Scalar](dst []T, dstStride int, lines []T, stride, rows, c
 		transpose(&dst[0], dstStride*size, &lines[0], stride*size, lanes)
 		done = lanes * laneBytes / size
 	}
-	for c := range cols {
-		for r := done; r < rows; r++ {
-			dst[r*dstStride+c] = lines[c*stride+r]
+	for r := done; r < rows; r++ {
+		row, column := dst[r*dstStride:][:cols], lines[r:]
+		for c := range row {
+			row[c] = column[c*stride]
 		}
 	}
 }

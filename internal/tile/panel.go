@@ -67,6 +67,13 @@ func (p *Panel[T]) Sub(row, col, rows, cols int) Panel[T] {
 // can trust them.
 func (p *Panel[T]) need(cols int) { _ = p.At(p.Rows-1, cols-1) }
 
+// needDouble guards assembly that writes doubles.
+func needDouble[W Scalar]() {
+	if number.IsSingle[W]() {
+		panic("tile: a result must be in double precision")
+	}
+}
+
 // Arena lends memory, which it takes back all at once. The zero value is ready.
 type Arena struct{ lent []*[]float64 }
 

@@ -76,6 +76,7 @@ func (p *Product[W, T]) AddBlock(top, bottom, left, right int) {
 	if p.B.Rows == 0 || left >= right {
 		return
 	}
+	needDouble[W]()
 	p.B.need(Padded[T](p.B.Cols))
 	switch p.Shape {
 	case Lower:

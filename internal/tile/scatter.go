@@ -18,6 +18,7 @@ func Scatter[W Scalar](dst, src Panel[W], targets []int, weights []float64) {
 	if src.Rows == 0 || src.Cols == 0 {
 		return
 	}
+	needDouble[W]()
 	dst.need(src.Cols)
 	src.need(src.Cols)
 	_, _ = targets[src.Rows*Spread-1], weights[src.Rows*Spread-1]

@@ -88,9 +88,3 @@ func addParts[W number.Scalar](parts [][]W) {
 		kernel.Axpby(1, part, 1, parts[0])
 	}
 }
-
-// panel returns m as package tile sees it.
-func (m Mat[W]) panel() tile.Panel[W] { return tile.RowMajor(m.Rows, m.Cols, m.Stride, m.Data) }
-
-// block returns m ready for packing.
-func (m Mat[W]) block() tile.Block[W] { return tile.Block[W]{Stored: tile.Store[W](m.Data, m.Stride)} }
