@@ -112,9 +112,24 @@ func solve(t Task, loop func(*C.struct_task, *C.double) C.long) ([]float64, int,
 		pins.Pin(task.col)
 	}
 	solution := make([]float64, len(t.Exact))
-	steps := int(loop(&task, doubles(solution)))
-	return solution, steps, nil
+	steps := make(chan C.long)
+	oneThread() <- func() { steps <- loop(&task, doubles(solution)) }
+	return solution, int(<-steps), nil
 }
+
+// oneThread runs what it is sent, always on the same thread. OpenMP keeps helpers for
+// each thread that calls it, and lets them sleep between loops once they outnumber the
+// processors.
+var oneThread = sync.OnceValue(func() chan<- func() {
+	work := make(chan func())
+	go func() {
+		runtime.LockOSThread()
+		for do := range work {
+			do()
+		}
+	}()
+	return work
+})
 
 func doubles(v []float64) *C.double { return (*C.double)(unsafe.SliceData(v)) }
 
