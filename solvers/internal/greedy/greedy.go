@@ -1,7 +1,15 @@
 // Package greedy answers the question of the greedy row rules: which rows have
 // the largest weighted residual cᵢ = |bᵢ − aᵢx|·wᵢ? It has three ways, with the
 // same answers to rounding: scan the matrix, screen the rows with an 8-bit copy,
-// or keep the residual up to date through a column index.
+// or keep the residual up to date through a column index. They are [Scanner],
+// [Screener] and [Incremental].
+//
+// A Screener decides when screening pays, and leaves the rest to these:
+//
+//   - [Copy] is the matrix in 8 bits.
+//   - screen turns an x into queries for it, and has the proof of the bounds.
+//   - roster multiplies rows by those queries, and gives bounds on their residuals.
+//   - forecast lets several steps share that pass, after a rehearsal on a few rows.
 package greedy
 
 import (

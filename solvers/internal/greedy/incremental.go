@@ -9,6 +9,16 @@ import (
 	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
 )
 
+const (
+	// treeCost is what an update of the tree costs, in residuals scanned.
+	treeCost = 64
+	// Updates leave rounding errors of the size of the residuals that they worked
+	// on. R is recomputed when those have shrunk by mostFall, or after m steps, which
+	// repay it, but no fewer than leastSteps.
+	mostFall   = 256
+	leastSteps = 64
+)
+
 // Incremental keeps the residual of a sparse system up to date: a change in x[j]
 // touches only the rows with an entry in column j.
 type Incremental[T matrix.Scalar] struct {
@@ -16,11 +26,10 @@ type Incremental[T matrix.Scalar] struct {
 	adjoint *kernel.Rows[T]
 	tree    *maxTree // nil if a step touches so many rows that a vector scan of R is faster
 
-	// Updates leave rounding errors of the size of the residuals that they
-	// worked on. R is recomputed when those have shrunk, or have been many.
+	// Since R was recomputed:
 	fresh   bool
 	steps   int
-	peak    float64 // the largest cᵢ since then
+	peak    float64 // the largest cᵢ
 	squares float64 // (‖r‖/‖A‖_F)², kept beside the tree
 	heights float64 // the largest value of squares since it was recomputed
 }
@@ -43,7 +52,7 @@ func NewSparse[T matrix.Scalar](s System[T], adjoint *kernel.Rows[T], updates fl
 		return NewScanner(s)
 	}
 	t := &Incremental[T]{stored: stored[T]{s}, adjoint: adjoint}
-	if updates < float64(s.A.M)/64 { // an update of the tree costs as much as scanning 64 residuals
+	if updates < float64(s.A.M)/treeCost {
 		t.tree = newMaxTree(s.A.M)
 	}
 	return t
@@ -59,8 +68,8 @@ func (t *Incremental[T]) refresh() {
 
 // Largest implements Residuals.
 func (t *Incremental[T]) Largest() (row int, c float64) {
-	if t.steps++; t.fresh && t.steps < max(t.A.M, 64) {
-		if row, c = t.top(); c > t.peak/256 {
+	if t.steps++; t.fresh && t.steps < max(t.A.M, leastSteps) {
+		if row, c = t.top(); c > t.peak/mostFall {
 			t.peak = max(t.peak, c)
 			return row, c
 		}
