@@ -24,7 +24,7 @@ func (p Page) Check() error {
 }
 
 // Update replaces the page's tables. It leaves out the NumPy counts, which belong
-// to the data folder.
+// to the data folder, and the times, which belong to the machine.
 func (p Page) Update(r *Report) error {
 	before, after, err := p.split()
 	if err != nil {
@@ -33,7 +33,7 @@ func (p Page) Update(r *Report) error {
 	public := *r
 	public.Rows = slices.Clone(r.Rows)
 	for i := range public.Rows {
-		public.Rows[i].NumPy = 0
+		public.Rows[i].NumPy, public.Rows[i].Seconds = 0, 0
 	}
 	return os.WriteFile(string(p), []byte(before+beginMark+"\n"+public.Markdown()+"\n"+endMark+after), 0o644)
 }
