@@ -49,6 +49,7 @@ func Cases() []suite.Comparison {
 		textbook{source: problem.File("paper", "airfoil1_dual"), method: solvers.PRK, errorTol: 1e-3, target: 50}.comparison(),
 		textbook{source: problem.File("paper", "abtaha2"), method: solvers.PRK, errorTol: 1e-3, target: 2}.comparison(),
 		textbook{source: problem.Chessboard(8, 8), method: solvers.PRK, tau: 0.1, errorTol: 1e-3, target: 8}.comparison(),
+		ridgeNorms(small, 1.3),
 
 		consistent(small, 2),
 		consistent(tallest, 3),

@@ -51,6 +51,11 @@ func (o *outcome) contestant(task native.Task, solve func(native.Task) ([]float6
 	})
 }
 
+// of is the contestant that solves the task by package solvers.
+func (o *outcome) of(ctx context.Context, task native.Task) measure.Contestant {
+	return o.contestant(task, func(t native.Task) ([]float64, int, error) { return solveTask(ctx, t) })
+}
+
 func (c textbook) task(a *problem.Matrix, threads int) native.Task {
 	system := a.System(c.tau)
 	if c.steps != 0 {
@@ -69,7 +74,7 @@ func (c textbook) run(ctx context.Context, b *suite.Bench) ([]report.Row, error)
 	}
 	var ours, theirs outcome
 	task := c.task(a, b.Threads)
-	contestants := []measure.Contestant{ours.contestant(task, func(t native.Task) ([]float64, int, error) { return solveTask(ctx, t) })}
+	contestants := []measure.Contestant{ours.of(ctx, task)}
 	peer, against := textbookFor(b, a)
 	if peer != nil {
 		contestants = append(contestants, theirs.contestant(task, peer.Solve))

@@ -24,18 +24,15 @@ func (s Steps[T]) RidgePRK(estimate bool) drive.Plan {
 }
 
 // RidgePRKS is Algorithm 7: PRKS on the rows of M, with no Z-test. A row's norm is
-// computed when it is first sampled.
+// computed no later than when it is first sampled.
 func (s Steps[T]) RidgePRKS(eta float64, estimate bool) drive.Plan {
 	g, p := s.gram(estimate), s.Problem
 	if !estimate {
 		g.weights = p.Memory.Floats.Get(p.M)
 	}
+	weigh := g.sampledWeights()
 	return g.follow(rule.PRKS(eta, p.M, p.Deck(), func(omega []int) bool {
-		for _, i := range omega {
-			if g.weights[i] == 0 {
-				g.weights[i] = 1 / g.norm(i)
-			}
-		}
+		weigh(omega)
 		return true
 	}, &p.Rand))
 }
@@ -54,7 +51,6 @@ type gram[T matrix.Scalar] struct {
 	adjoint          *kernel.Rows[T]
 	sparseV, sparseZ *vec.Sparse[T]
 	at               []int32 // the indices of v
-	sums             [][]T   // m zeros for each worker, made when needed
 
 	v, z, row []T     // z is Aᴴv, and row is −conj(aᵢ)
 	power     float64 // they are stored times this
@@ -65,7 +61,6 @@ func (s Steps[T]) gram(estimate bool) *gram[T] {
 	g := &gram[T]{steps: s, d: d, a: p.A}
 	if p.A.IsCSR() {
 		g.adjoint, g.sparseV, g.sparseZ = p.Adjoint().Stored, vec.NewSparse[T](p.M), vec.NewSparse[T](p.N)
-		g.sums = make([][]T, p.Team.Size())
 	} else {
 		g.v, g.z, g.row = p.Memory.Vectors.Get(p.M), p.Memory.Vectors.Get(p.N), p.Memory.Vectors.Get(p.N)
 	}

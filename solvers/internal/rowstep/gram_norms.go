@@ -3,10 +3,7 @@ package rowstep
 import (
 	"math"
 
-	"github.com/kaczmarz/kaczmarz/internal/number"
-	"github.com/kaczmarz/kaczmarz/internal/team"
 	"github.com/kaczmarz/kaczmarz/kernel"
-	"github.com/kaczmarz/kaczmarz/solvers/internal/operator"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/problem"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
 )
@@ -20,57 +17,50 @@ func (g *gram[T]) estimatedWeights() []float64 {
 	return vec.Reciprocals(y2, y2)
 }
 
-// allWeights costs as much as m steps.
+// allWeights are the reciprocals of the exact norms.
 func (g *gram[T]) allWeights() []float64 {
-	norms := make([]float64, g.a.M)
-	if g.adjoint != nil {
-		t, lanes := g.a.Team(), operator.Lanes(g.a.PassBytes())
-		t.Run(team.Func(func(lane, worker int) {
-			for i, end := operator.Span(lane, lanes, g.a.M, 8); i < end && !t.Halted(); i++ {
-				norms[i] = g.sparseNorm(i, worker)
+	weights := make([]float64, g.a.M)
+	g.weighTogether(weights)
+	for i, w := range weights {
+		if w == 0 {
+			g.a.Team().Check()
+			weights[i] = 1 / g.expand(i)
+		}
+	}
+	return weights
+}
+
+// weighTogether sets the weights that can be had from one computation for all rows. It
+// leaves those at scales that need the care of expand.
+func (g *gram[T]) weighTogether(weights []float64) {
+	tau := g.d.tau
+	for i, squares := range g.a.OuterSquares(g.adjoint) {
+		// With d = ‖aᵢ‖² + τ, τ adds d² − (d − τ)² to the row's squares.
+		root := g.d.rows.Norms[i]
+		if d := root * root; problem.Rescaling[T](root, 1) == 0 && squares <= math.MaxFloat64 {
+			weights[i] = 1 / math.Sqrt(max(squares+tau*(2*d-tau), d*d))
+		}
+	}
+}
+
+// togetherGain is about how many times faster the weights come together than one by one.
+const togetherGain = 50
+
+// sampledWeights returns the function that gives a sample its weights: one by one,
+// until that has cost as much as all of them together would.
+func (g *gram[T]) sampledWeights() func(sample []int) {
+	credit := g.a.M / togetherGain
+	return func(sample []int) {
+		for _, i := range sample {
+			if g.weights[i] != 0 {
+				continue
 			}
-		}), lanes)
-	}
-	for i := range norms {
-		if norms[i] == 0 {
-			norms[i] = g.expand(i)
+			if credit--; credit == -1 {
+				g.weighTogether(g.weights)
+			}
+			if g.weights[i] == 0 {
+				g.weights[i] = 1 / g.expand(i)
+			}
 		}
 	}
-	return vec.Reciprocals(norms, norms)
-}
-
-// norm returns the norm of row i of M.
-func (g *gram[T]) norm(i int) float64 {
-	if g.adjoint != nil {
-		if norm := g.sparseNorm(i, 0); norm > 0 {
-			return norm
-		}
-	}
-	return g.expand(i)
-}
-
-// sparseNorm is faster than expand, as it makes no list of the entries. It returns
-// 0 at scales that need the care of expand.
-func (g *gram[T]) sparseNorm(i, worker int) float64 {
-	if problem.Rescaling[T](g.d.rows.Norms[i], 1) != 0 {
-		return 0
-	}
-	if g.sums[worker] == nil {
-		g.sums[worker] = make([]T, g.a.M)
-	}
-	v := g.sums[worker]
-	cols, values := g.a.Stored.Row(i)
-	v[i] = number.Make[T](g.d.tau, 0)
-	for k, j := range cols {
-		g.adjoint.AxpyConj(number.Conj(values[k]), int(j), v)
-	}
-	squares := vec.Drain(v, []int32{int32(i)})
-	for _, j := range cols {
-		rows, _ := g.adjoint.Row(int(j))
-		squares += vec.Drain(v, rows)
-	}
-	if !(squares <= math.MaxFloat64) {
-		return 0
-	}
-	return math.Sqrt(squares)
 }

@@ -59,20 +59,6 @@ func (s *Sparse[T]) Take() (indices []int32, values []T) {
 	return list[:n], values[:n]
 }
 
-// Drain clears v[indices[k]] for each k, and returns the sum of the squares that
-// it removed.
-func Drain[T number.Scalar](v []T, indices []int32) (squares float64) {
-	for _, i := range indices {
-		re, im := number.Parts(v[i])
-		if v[i] = 0; number.IsComplex[T]() {
-			squares += re*re + im*im
-		} else {
-			squares += re * re
-		}
-	}
-	return squares
-}
-
 // AddAt computes x[indices[k]] += alpha·values[k] for each k.
 func AddAt[T number.Scalar](alpha T, indices []int32, values, x []T) {
 	values = values[:len(indices)]
