@@ -7,6 +7,7 @@ import "C"
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/kaczmarz/kaczmarz/solvers"
 )
@@ -49,4 +50,18 @@ func withdraw(g solvers.Group, cause error) error {
 		return cause
 	}
 	return solvers.Refuse(g, cause)
+}
+
+// sameCount fails on every rank unless all have as many right-hand sides. Package
+// solvers cannot see that when it is given them one at a time.
+func sameCount(g solvers.Group, count int) error {
+	counts := make([]float64, g.Size())
+	counts[g.Rank()] = float64(count)
+	if err := g.Sum(counts); err != nil {
+		return err
+	}
+	if rank := slices.IndexFunc(counts, func(c float64) bool { return c != counts[0] }); rank >= 0 {
+		return fail(codeInput, fmt.Sprintf("rank %d: the number of right-hand sides is %.0f, but %.0f on rank 0", rank, counts[rank], counts[0]))
+	}
+	return nil
 }

@@ -191,7 +191,7 @@ typedef struct kaczmarz_options {
     double quantile;  /* quantile: the share of the rows to trust */
 
     int64_t factor_bytes;        /* a cap on auto's factor; negative: no factor */
-    const kaczmarz_group *group; /* for auto, lsmr, prk and prks */
+    const kaczmarz_group *group; /* for auto and lsmr, and to solve by prk and prks */
 } kaczmarz_options;
 
 /* What a solve found out about a column of A. It got the least-norm answer. */
@@ -299,7 +299,7 @@ KACZMARZ_API int kaczmarz_prepare_ridge_cv(const kaczmarz_matrix *a, kaczmarz_in
                                            const kaczmarz_options *options,
                                            kaczmarz_solver *solver, kaczmarz_error *error);
 
-/* Solves for one right-hand side, with the bits of the call that was prepared. */
+/* Solves for one right-hand side, as the call that was prepared does. */
 KACZMARZ_API int kaczmarz_run(kaczmarz_solver solver, const kaczmarz_request *request,
                               kaczmarz_result *result, kaczmarz_error *error);
 

@@ -131,16 +131,16 @@ func (s *typedSolver[T]) run(count int, p *C.kaczmarz_request, to *C.kaczmarz_re
 // solve returns a result and an error for each right-hand side. It may give up at
 // one that has no result.
 func (s *typedSolver[T]) solve(r *request[T]) ([]*solvers.Result[T], []error) {
-	results, errs := make([]*solvers.Result[T], r.count), make([]error, r.count)
 	bs := make([][]T, r.count)
 	for k := range bs {
 		bs[k] = share(r.b, k, r.count)
 	}
-	if r.count > 1 && r.x0 == nil && s.solveMany != nil {
-		shared, err := s.solveMany(r.ctx, bs)
-		copy(results, shared)
+	oneByOne := r.x0 != nil || s.solveMany == nil
+	if r.count > 1 && !oneByOne {
+		results, err := s.solveMany(r.ctx, bs)
 		return results, apportion(err, results)
 	}
+	results, errs := make([]*solvers.Result[T], r.count), make([]error, r.count)
 	for k, b := range bs {
 		results[k], errs[k] = s.solveOne(r.ctx, b, r.start(k))
 		if errs[k] != nil && r.count > 1 {
@@ -149,26 +149,27 @@ func (s *typedSolver[T]) solve(r *request[T]) ([]*solvers.Result[T], []error) {
 		if results[k] == nil {
 			break
 		}
+		if k == 0 && oneByOne && s.group != nil { // the first solve has shown that all ranks are here
+			if err := sameCount(s.group, r.count); err != nil {
+				results[0], errs[0] = nil, err
+				break
+			}
+		}
 	}
 	return results, errs
 }
 
-// apportion returns the part of SolveMany's error that belongs to each result. One
-// that is not a join of such parts belongs to all that failed.
+// apportion returns the part of SolveMany's error that belongs to each result. It
+// joins one for each that failed, in order.
 func apportion[T matrix.Scalar](err error, results []*solvers.Result[T]) []error {
-	var failed []int
-	for k, res := range results {
-		if res == nil || statuses[res.Status] >= C.KACZMARZ_STATUS_MAX_ITERATIONS {
-			failed = append(failed, k)
-		}
-	}
-	parts := slices.Repeat([]error{err}, len(failed))
-	if join, ok := err.(interface{ Unwrap() []error }); ok && len(join.Unwrap()) == len(failed) {
-		parts = join.Unwrap()
-	}
 	errs := make([]error, len(results))
-	for i, k := range failed {
-		errs[k] = parts[i]
+	if join, ok := err.(interface{ Unwrap() []error }); ok {
+		parts := join.Unwrap()
+		for k, res := range results {
+			if res == nil || statuses[res.Status] >= C.KACZMARZ_STATUS_MAX_ITERATIONS {
+				errs[k], parts = parts[0], parts[1:]
+			}
+		}
 	}
 	return errs
 }
