@@ -22,7 +22,8 @@ def stopped(function, *arguments, **options):
      ("method", "newton"), ("order", "sideways"), ("timeout", -1),
      # C would take these for the default, or wrap them around.
      ("max_iter", 0), ("relax", 0), ("timeout", 0), ("progress_every", 0),
-     ("max_iter", 2**64 + 1), ("seed", -1), ("screen_bytes", -1)],
+     ("max_iter", 2**64 + 1), ("seed", -1), ("screen_bytes", -1),
+     ("factor_bytes", -1), ("folds", 0), ("quantile", 0)],
 )
 def test_out_of_range(name, value):
     with pytest.raises(kaczmarz.OptionError, match=f"^{name}: .*{value}"):
@@ -32,7 +33,8 @@ def test_out_of_range(name, value):
 @pytest.mark.parametrize(
     "name, value",
     [("no_verify", True), ("estimate_norms", True), ("intercept", True),
-     ("weights", [1]), ("min", 0), ("max", 0), ("theta", 0)],
+     ("weights", [1]), ("theta", 0), ("l1", 1), ("folds", 3),
+     ("quantile", 0.5)],
 )
 def test_not_honoured(name, value):
     with pytest.raises(kaczmarz.OptionError, match=f"^{name}: "):
@@ -42,7 +44,7 @@ def test_not_honoured(name, value):
 @pytest.mark.parametrize(
     "name, value",
     [("maxiter", None), ("max_iter", 1.5), ("tol", "small"), ("method", 1),
-     ("progress", True)],
+     ("progress", True), ("shape", 4), ("comm", 0)],
 )
 def test_wrong_keyword_or_type(name, value):
     with pytest.raises(TypeError, match=name):
@@ -114,7 +116,7 @@ def test_progress_can_stop_the_solve(system):
         raise StopIteration
 
     A, b, _ = system
-    result = stopped(kaczmarz.solve, A, b, progress=stop)
+    result = stopped(kaczmarz.solve, A, b, method="rk", progress=stop)
     assert result.status == "interrupted"
     with pytest.raises(ZeroDivisionError):
         kaczmarz.solve(A, b, progress=lambda progress: 1 / 0)

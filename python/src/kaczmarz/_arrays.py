@@ -38,22 +38,20 @@ def borrow(address: int, length: int, dtype: ElementType) -> Vector:
     return np.frombuffer(memoryview(memory), dtype)
 
 
-def as_csr(value: Any) -> Any:
-    """Return None for a dense value. SciPy is never imported here."""
+def is_sparse(value: object) -> bool:
+    """SciPy is never imported here."""
     sparse = sys.modules.get("scipy.sparse")
-    if sparse is None or not sparse.issparse(value):
-        return None
-    return value.tocsr()
+    return sparse is not None and bool(sparse.issparse(value))
 
 
-def numbers(name: str, value: Operand) -> NDArray[Any]:
+def numbers(name: str, value: Any) -> NDArray[Any]:
     """Return the value as a dense array of its own numeric type."""
     if (frame := _frames.as_frame(value)) is not None:
         _frames.refuse_missing(name, frame)
         values = _frames.values(name, frame)
         return values if frame is value else values[:, 0]
-    if (csr := as_csr(value)) is not None:
-        value = csr.toarray()
+    if is_sparse(value):
+        value = value.toarray()
     if isinstance(value, np.ma.MaskedArray) and np.any(value.mask):
         raise InputError(f"{name} has masked values; fill or drop them")
     array = np.asarray(value)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from . import _abi, _frames
 from ._arrays import (
-    ElementType, Operand, as_csr, borrow, describe, numbers, vector,
+    ElementType, Operand, borrow, describe, is_sparse, numbers, vector,
 )
 from ._errors import InputError
 from ._result import Vector
@@ -51,7 +51,7 @@ class Matrix:
         self.frame = _frames.as_frame(a)
         self.raw = _abi.Matrix()
         self._arrays: list[NDArray[Any]] = []
-        csr = as_csr(a)
+        csr = a.tocsr() if is_sparse(a) else None
         if is_operator(a):
             values = np.empty(0, getattr(a, "dtype", None))
         elif self.frame is not None and a.ndim == 2:

@@ -87,7 +87,7 @@ def _solve_once(
 class Solver:
     """A problem prepared for many right-hand sides: a ridge one, given `tau`.
 
-    It keeps row norms, factors and workspaces, gives the same bits as `solve`
+    It keeps row norms, factors and workspaces, gives the same answers as `solve`
     and `ridge`, and without `comm` may be used from several threads. It holds
     a view of A, which must not change while the Solver is open. A complex b
     needs a complex A.

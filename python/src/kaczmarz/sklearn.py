@@ -11,6 +11,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import check_array, check_random_state, validation
 
 from . import _frames
+from ._arrays import numbers
 from ._errors import OptionError, StoppedShort
 from ._options import Options
 from ._result import Result
@@ -98,8 +99,7 @@ class Ridge(
                 _frames.values("X", frame)  # these name the column at fault
                 _frames.refuse_missing("X", frame)
             raise
-        if hasattr(y, "toarray"):
-            y = y.toarray()
+        y = numbers("y", y)
         targets = y.reshape(len(y), -1)
         options = self._options(_weights(sample_weight, len(y)))
         alphas = np.asarray(self.alpha, np.float64).reshape(-1)
