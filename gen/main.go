@@ -67,7 +67,7 @@ type library struct {
 var libraries = []library{
 	{"kernel", kernels},
 	{"internal/tile", tileKernels},
-	{"solvers/internal/frames", frameKernels},
+	{"solvers/internal/frames", frameKernels}, {"internal/tv", tvKernels},
 	{"solvers/internal/estimate", estimateKernels},
 }
 

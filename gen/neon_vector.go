@@ -35,8 +35,10 @@ func (t *neon) vector(op operation, p precision, dst, a, b vec) {
 		t.three("VFMLA", lanes(p), dst, a, b)
 		return
 	}
-	t.word([...]string{add: "fadd", sub: "fsub", mul: "fmul", greater: "fmax", lesser: "fmin"}[op]+pick(p, ".4s", ".2d"), dst, a, b)
+	t.word([...]string{add: "fadd", sub: "fsub", mul: "fmul", greater: "fmax", lesser: "fmin", divide: "fdiv"}[op]+pick(p, ".4s", ".2d"), dst, a, b)
 }
+
+func (t *neon) root(p precision, v vec) { t.word("fsqrt"+pick(p, ".4s", ".2d"), v, v) }
 
 func (t *neon) scalar(op operation, p precision, dst, a, b vec) {
 	t.emit("%s%s F%d, F%d, F%d", [...]string{add: "FADD", sub: "FSUB", mul: "FMUL"}[op], pick(p, "S", "D"), b, a, dst)

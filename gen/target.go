@@ -41,6 +41,7 @@ const (
 	fma     // dst += a·b
 	greater // of two vectors; with a NaN the result differs from target to target. Integers count as unsigned
 	lesser
+	divide
 )
 
 type condition int
@@ -127,6 +128,7 @@ type floats interface {
 	// fmaFrom is dst += a·(the vector at from), with tmp for the load if need be.
 	fmaFrom(p precision, dst, a vec, from mem, width int, tmp vec)
 	and(dst, a, b vec)
+	root(p precision, v vec)
 	broadcast(p precision, dst, src vec)
 	broadcastLane(p precision, dst, src vec, lane int) // of the lanes that doubles would have
 	interleave(p precision, dst, a, b vec)             // of broadcast values: a, b, a, b…

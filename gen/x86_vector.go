@@ -74,10 +74,12 @@ func (t *x86) store(to mem, src vec, width int) { t.mover(width)(sized(src, widt
 
 func (t *x86) vector(op operation, p precision, dst, a, b vec) {
 	pick(p,
-		[...]func(...avo.Op){add: t.c.VADDPS, sub: t.c.VSUBPS, mul: t.c.VMULPS, fma: t.c.VFMADD231PS, greater: t.c.VMAXPS, lesser: t.c.VMINPS},
-		[...]func(...avo.Op){add: t.c.VADDPD, sub: t.c.VSUBPD, mul: t.c.VMULPD, fma: t.c.VFMADD231PD, greater: t.c.VMAXPD, lesser: t.c.VMINPD},
+		[...]func(...avo.Op){add: t.c.VADDPS, sub: t.c.VSUBPS, mul: t.c.VMULPS, fma: t.c.VFMADD231PS, greater: t.c.VMAXPS, lesser: t.c.VMINPS, divide: t.c.VDIVPS},
+		[...]func(...avo.Op){add: t.c.VADDPD, sub: t.c.VSUBPD, mul: t.c.VMULPD, fma: t.c.VFMADD231PD, greater: t.c.VMAXPD, lesser: t.c.VMINPD, divide: t.c.VDIVPD},
 	)[op](t.full(b), t.full(a), t.full(dst))
 }
+
+func (t *x86) root(p precision, v vec) { pick(p, t.c.VSQRTPS, t.c.VSQRTPD)(t.full(v), t.full(v)) }
 
 func (t *x86) scalar(op operation, p precision, dst, a, b vec) {
 	pick(p,

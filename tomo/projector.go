@@ -1,8 +1,6 @@
 package tomo
 
 import (
-	"math"
-
 	"github.com/kaczmarz/kaczmarz/internal/team"
 	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/tomo/internal/rebin"
@@ -33,13 +31,11 @@ type projector struct {
 	stepTable         rebin.Table
 }
 
-var infinity = float32(math.Inf(1))
-
 func newProjector(s *scan, t *team.Team) *projector {
 	lines := (s.size + rebin.Lanes - 1) / rebin.Lanes * rebin.Lanes
 	p := &projector{
 		size: s.size, stride: lines | rebin.Lanes, // an odd number of cache lines spreads a column over the cache
-		box: box{-infinity, infinity}, team: t,
+		box: unbounded, team: t,
 		tables: make([]rebin.Table, t.Size()), sums: make([][]float32, min(max(s.size/bandLines, 1), maxBands)),
 		steps: rebin.Make(s.detectors), stepTable: rebin.NewTable(s.detectors),
 	}
@@ -125,7 +121,7 @@ func (p *projector) Do(band, worker int) {
 	if p.tables[worker] == nil {
 		p.tables[worker] = rebin.NewTable(p.size)
 	}
-	back, forth := rebin.Map{Min: p.box.min, Max: p.box.max}, rebin.Map{Min: -infinity, Max: infinity}
+	back, forth := rebin.Map{Min: p.box.min, Max: p.box.max}, rebin.Map{Min: unbounded.min, Max: unbounded.max}
 	sums := p.sums[band]
 	clear(sums)
 	for i := band * p.size / len(p.sums); i < (band+1)*p.size/len(p.sums); i++ {

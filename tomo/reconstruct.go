@@ -138,7 +138,12 @@ func checkMemory(m *measured, resultBytes int, withTV bool) error {
 // box holds the bounds of a pixel.
 type box struct{ min, max float32 }
 
+var unbounded = box{float32(math.Inf(-1)), float32(math.Inf(1))}
+
 func (b box) clip(x []float32) {
+	if b == unbounded {
+		return
+	}
 	for j, v := range x {
 		if v < b.min {
 			x[j] = b.min

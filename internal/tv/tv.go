@@ -1,6 +1,7 @@
 // Package tv is the proximal operator of total variation: the sum, over the pixels
 // of an image, of the length of the forward-difference gradient D, with no
-// difference across the edge. Images are stored row by row.
+// difference across the edge. Images are stored row by row. The kernels are
+// written by gen/kernels_tv.go.
 package tv
 
 import (
@@ -21,11 +22,15 @@ type Denoiser[F number.Real] struct {
 	rows, cols int
 	team       *team.Team
 	p, ahead   field[F]
-	zeros      []F
 }
 
-// field has the components along a row and down a column.
-type field[F number.Real] struct{ across, down []F }
+// field is an image of the components along a row, and then one of those down a
+// column. Each has a row of zeros above it. The last of a row's first components is 0
+// too, so every pixel has a neighbour before it in both directions.
+type field[F number.Real] []F
+
+func (d *Denoiser[F]) across(p field[F], i int) []F { return d.row(p, i+1) }
+func (d *Denoiser[F]) down(p field[F], i int) []F   { return d.row(p, d.rows+i+2) }
 
 // Problem is one use of a Denoiser.
 type Problem[F number.Real] struct {
@@ -37,20 +42,19 @@ type Problem[F number.Real] struct {
 
 // New returns a denoiser for images of one shape.
 func New[F number.Real](rows, cols int, t *team.Team) *Denoiser[F] {
-	image := func() []F { return make([]F, rows*cols) }
-	return &Denoiser[F]{rows, cols, t, field[F]{image(), image()}, field[F]{image(), image()}, make([]F, cols)}
+	return &Denoiser[F]{rows, cols, t, make([]F, 2*(rows+1)*cols), make([]F, 2*(rows+1)*cols)}
 }
 
 // Improve takes so many steps on the dual, and sets x to the image that goes with it.
 func (d *Denoiser[F]) Improve(x []F, problem Problem[F], steps int) {
-	from, t := &d.p, 1.0
+	from, t := d.p, 1.0
 	for range steps {
 		next := (1 + math.Sqrt(1+4*t*t)) / 2
 		d.eachRow(func(i int) { d.primal(x, &problem, from, i) })
-		d.eachRow(func(i int) { d.ascend(x, F(1/(8*problem.Weight)), F((t-1)/next), from, i) })
-		from, t = &d.ahead, next
+		d.eachRow(func(i int) { d.dual(x, 1/(8*problem.Weight), (t-1)/next, from, i) })
+		from, t = d.ahead, next
 	}
-	d.eachRow(func(i int) { d.primal(x, &problem, &d.p, i) })
+	d.eachRow(func(i int) { d.primal(x, &problem, d.p, i) })
 }
 
 // Variation returns TV(x), and the slack TV(x) − ⟨p, Dx⟩. For the x of Improve,
@@ -58,7 +62,7 @@ func (d *Denoiser[F]) Improve(x []F, problem Problem[F], steps int) {
 func (d *Denoiser[F]) Variation(x []F) (total, slack float64) {
 	for i := range d.rows {
 		row, below := d.row(x, i), d.row(x, min(i+1, d.rows-1))
-		across, down := d.row(d.p.across, i), d.row(d.p.down, i)
+		across, down := d.across(d.p, i), d.down(d.p, i)
 		for j, here := range row {
 			dx, dy := float64(row[min(j+1, len(row)-1)]-here), float64(below[j]-here)
 			length := math.Sqrt(dx*dx + dy*dy)
@@ -81,39 +85,20 @@ func (d *Denoiser[F]) eachRow(visit func(i int)) {
 }
 
 // primal sets row i of x to that of Settle(v − weight·Dᵀp).
-func (d *Denoiser[F]) primal(x []F, problem *Problem[F], p *field[F], i int) {
-	row, above := d.row(x, i), d.zeros
-	if i > 0 {
-		above = d.row(p.down, i-1)
-	}
-	n := len(row)
-	v, across, down, above := d.row(problem.V, i)[:n], d.row(p.across, i)[:n], d.row(p.down, i)[:n], above[:n]
-	weight, left := F(problem.Weight), F(0)
-	for j := range row {
-		row[j] = v[j] + weight*(across[j]-left+down[j]-above[j])
-		left = across[j]
-	}
+func (d *Denoiser[F]) primal(x []F, problem *Problem[F], p field[F], i int) {
+	row := d.row(x, i)
+	diverge(&row[0], &d.row(problem.V, i)[0], &d.across(p, i)[0], &d.down(p, i)[0], &d.down(p, i-1)[0], problem.Weight, d.cols*number.Size[F]())
 	problem.Settle(row, i*d.cols)
 }
 
-// ascend takes a projected gradient step from a field into p, on row i, and
+// dual takes a projected gradient step from a field into p, on row i, and
 // extrapolates it into ahead.
-func (d *Denoiser[F]) ascend(x []F, step, momentum F, from *field[F], i int) {
-	row := d.row(x, i)
-	n := len(row)
-	below := d.row(x, min(i+1, d.rows-1))[:n]
-	fromAcross, fromDown := d.row(from.across, i)[:n], d.row(from.down, i)[:n]
-	across, down := d.row(d.p.across, i)[:n], d.row(d.p.down, i)[:n]
-	aheadAcross, aheadDown := d.row(d.ahead.across, i)[:n], d.row(d.ahead.down, i)[:n]
-	right := row[n-1]
-	for j := n - 1; j >= 0; j-- {
-		a, b := fromAcross[j]+step*(right-row[j]), fromDown[j]+step*(below[j]-row[j])
-		right = row[j]
-		if squares := a*a + b*b; squares > 1 {
-			shrink := 1 / F(math.Sqrt(float64(squares)))
-			a, b = a*shrink, b*shrink
-		}
-		aheadAcross[j], aheadDown[j] = a+momentum*(a-across[j]), b+momentum*(b-down[j])
-		across[j], down[j] = a, b
+func (d *Denoiser[F]) dual(x []F, step, momentum float64, from field[F], i int) {
+	row, below, last, size := d.row(x, i), d.row(x, min(i+1, d.rows-1)), d.cols-1, number.Size[F]()
+	run := func(j, right, count int) {
+		ascend(&row[j], &row[right], &below[j], &d.across(from, i)[j], &d.across(d.p, i)[j], &d.across(d.ahead, i)[j],
+			len(from)/2*size, step, momentum, 1, count*size)
 	}
+	run(0, min(1, last), last)
+	run(last, last, 1)
 }

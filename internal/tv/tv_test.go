@@ -4,11 +4,14 @@ import (
 	"math"
 	"testing"
 
+	"github.com/kaczmarz/kaczmarz/internal/backend"
 	"github.com/kaczmarz/kaczmarz/internal/team"
 )
 
 // Across a straight edge, each side moves by the weight over its width.
-func TestAStepShrinks(t *testing.T) {
+func TestAStepShrinks(t *testing.T) { backend.Each(t, stepShrinks) }
+
+func stepShrinks(t *testing.T) {
 	workers := team.Start(2)
 	defer workers.Stop()
 	for _, c := range []struct {
@@ -44,4 +47,32 @@ func TestAStepShrinks(t *testing.T) {
 			t.Errorf("%d×%d: TV is %g, with a slack of %g", c.rows, c.cols, total, slack)
 		}
 	}
+}
+
+func TestBackEndsAndPrecisionsAgree(t *testing.T) {
+	workers := team.Start(1)
+	defer workers.Stop()
+	for cols := 1; cols < 40; cols++ {
+		var want []float64
+		backend.Each(t, func(t *testing.T) {
+			double, single := denoised[float64](cols, workers), denoised[float32](cols, workers)
+			if want == nil {
+				want = double
+			}
+			for k := range want {
+				if !(math.Abs(double[k]-want[k]) < 1e-13 && math.Abs(float64(single[k])-want[k]) < 1e-5) {
+					t.Fatalf("%d columns: pixel %d is %g and %g, not %g", cols, k, double[k], single[k], want[k])
+				}
+			}
+		})
+	}
+}
+
+func denoised[F float32 | float64](cols int, workers *team.Team) []F {
+	v, x := make([]F, 3*cols), make([]F, 3*cols)
+	for k := range v {
+		v[k] = F(math.Sin(float64(k * k)))
+	}
+	New[F](3, cols, workers).Improve(x, Problem[F]{V: v, Weight: 0.2, Settle: func([]F, int) {}}, 5)
+	return x
 }
