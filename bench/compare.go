@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/kaczmarz/kaczmarz/bench/internal/imaging"
 	"github.com/kaczmarz/kaczmarz/bench/internal/kernels"
 	"github.com/kaczmarz/kaczmarz/bench/internal/measure"
 	"github.com/kaczmarz/kaczmarz/bench/internal/native"
@@ -37,6 +38,14 @@ func workloadsCommand() *cobra.Command {
 		Plan: measure.Plan{Rounds: 5, Sample: 100 * time.Millisecond, Settle: native.Settle, Patience: 3 * time.Second}, Threads: runtime.GOMAXPROCS(0),
 	}, summary: workloads.WithMean}
 	cmd := comparison("workloads", "Time our Python package on real and correlated least squares, beside the fastest peers", f, workloads.Cases)
+	f.declareSolving(cmd)
+	f.declarePython(cmd)
+	return cmd
+}
+
+func imagingCommand() *cobra.Command {
+	f := &flags{Config: suite.Config{Plan: measure.Plan{Rounds: 3, Settle: native.Settle}, Threads: runtime.GOMAXPROCS(0)}}
+	cmd := comparison("imaging", "Time CT sweeps, L1, TV and many frames beside scikit-image and scikit-learn", f, imaging.Cases)
 	f.declareSolving(cmd)
 	f.declarePython(cmd)
 	return cmd

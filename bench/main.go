@@ -21,6 +21,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/kaczmarz/kaczmarz/bench/internal/child"
+	"github.com/kaczmarz/kaczmarz/bench/internal/imaging"
 	"github.com/kaczmarz/kaczmarz/bench/internal/kernels"
 	"github.com/kaczmarz/kaczmarz/bench/internal/reads"
 	"github.com/kaczmarz/kaczmarz/bench/internal/solves"
@@ -45,13 +46,13 @@ func rootCommand() *cobra.Command {
 		SilenceErrors:     true,
 		CompletionOptions: cobra.CompletionOptions{DisableDefaultCmd: true},
 	}
-	root.AddCommand(kernelsCommand(), solversCommand(), workloadsCommand(), readCommand(), paperCommand(), childCommand())
+	root.AddCommand(kernelsCommand(), solversCommand(), workloadsCommand(), imagingCommand(), readCommand(), paperCommand(), childCommand())
 	return root
 }
 
 func childCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: child.Command, Hidden: true}
-	for _, job := range slices.Concat(kernels.Jobs(), reads.Jobs(), solves.Jobs()) {
+	for _, job := range slices.Concat(imaging.Jobs(), kernels.Jobs(), reads.Jobs(), solves.Jobs()) {
 		cmd.AddCommand(&cobra.Command{Use: job.Role(), RunE: func(cmd *cobra.Command, _ []string) error {
 			return job.Serve(cmd.Context(), cmd.InOrStdin(), cmd.OutOrStdout())
 		}})

@@ -21,9 +21,9 @@ var frameKernels = []kernel{
 // depend on the others. A lone one prefetches ahead.
 func stepFrames(shrunk bool, names ...string) func(*function) {
 	return func(f *function) {
-		const scratch = 7 // two operands, z, and two for shrink
+		const scratch = 6 // two operands, and two for shrink
 		together := len(names)
-		for 2*f.parts*together+scratch > f.traits().vecs {
+		for (2*f.parts+1)*together+scratch > f.traits().vecs {
 			together /= 2
 		}
 		for first := 0; first < len(names); first += together {
@@ -49,9 +49,14 @@ func (f *function) stepTogether(shrunk bool, names []string, first int, prefetch
 			f.prefetch(p.of(pointers[len(pointers)-1]))
 		}
 		row, following := f.operand(f.loadVector(p.of(a), p.width)), f.operand(f.loadVector(p.of(next), p.width))
-		for k := range names {
+		// All loads come first. The frames tend to lie alike in their pages, and a
+		// load would then be taken to depend on the store to another frame.
+		zs := f.vecs(len(names))
+		for k, z := range zs {
+			f.load(z, p.of(pointers[k]), p.width)
+		}
+		for k, z := range zs {
 			f.scope(func() {
-				z := f.loadVector(p.of(pointers[k]), p.width)
 				for part, v := range row {
 					f.vector(fma, f.precision, z, alphas[k][part], v)
 				}

@@ -115,6 +115,24 @@ def ridge_cv(a: Array, b: Array, call: Call) -> Answer:
     return Answer(model.coef_, model.alpha_)
 
 
+def elastic_net(a: Array, b: Array, call: Call) -> Answer:
+    from sklearn.linear_model import ElasticNet
+    # Its objective is ours over 2m.
+    l1, l2 = call["penalty"] / (2 * len(b)), call["tau"] / len(b)
+    model = ElasticNet(
+        alpha=l1 + l2, l1_ratio=l1 / (l1 + l2),
+        fit_intercept=call["intercept"], precompute=call["variant"] == "gram")
+    return Answer(model.fit(a, b).coef_)
+
+
+def chambolle(a: Array, b: Array, call: Call) -> Answer:
+    from skimage.restoration import denoise_tv_chambolle
+    # Its objective is half of ours.
+    return Answer(denoise_tv_chambolle(
+        a, call["penalty"] / 2, eps=0,
+        max_num_iter=call["iterations"]).ravel())
+
+
 def wrapper(a: Array, b: Array, call: Call) -> Answer:
     import kaczmarz
     options = {name: call[name] for name in ("tol", "threads", "intercept")
@@ -133,4 +151,5 @@ def wrapper(a: Array, b: Array, call: Call) -> Answer:
 
 SOLVERS: dict[str, Any] = {
     f.__name__: f for f in (lsqr, lsmr, cg, cholesky, lu, splu, lstsq, nnls,
-                            lsq_linear, ridge, ridge_cv, wrapper)}
+                            lsq_linear, ridge, ridge_cv, elastic_net,
+                            chambolle, wrapper)}

@@ -18,6 +18,7 @@ import numpy as np
 import scipy.io
 import scipy.sparse
 
+import imaging
 from calls import SOLVERS, Answer, Array
 from reference import Reference, distance, iterate
 
@@ -117,6 +118,9 @@ class Server:
             self.a, self.b, call,
             lambda x: distance(x, want) <= call["goal"])[1]}
 
+    def sart(self, request: Message) -> Message:
+        return imaging.sart(request)
+
     def read(self, request: Message) -> Message:
         start = time.perf_counter_ns()
         a = scipy.io.mmread(request["path"])
@@ -135,7 +139,7 @@ def optional(name: str) -> ModuleType | None:
 
 def greeting() -> Message:
     optional("sklearn.linear_model")  # so that no timed call pays for it
-    names = "numpy", "scipy", "sklearn", "mpi4py", "kaczmarz"
+    names = "numpy", "scipy", "sklearn", "skimage", "mpi4py", "kaczmarz"
     threadpoolctl = optional("threadpoolctl")
     pools = threadpoolctl.threadpool_info() if threadpoolctl else []
     return {

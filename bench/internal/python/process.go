@@ -28,6 +28,7 @@ type Package string
 const (
 	SciPy    Package = "scipy"
 	Sklearn  Package = "sklearn"
+	Skimage  Package = "skimage"
 	MPI      Package = "mpi4py"
 	Kaczmarz Package = "kaczmarz"
 )
@@ -35,6 +36,7 @@ const (
 var installs = map[Package]string{
 	SciPy:    "apt-get install python3-scipy",
 	Sklearn:  "apt-get install python3-sklearn",
+	Skimage:  "apt-get install python3-skimage",
 	MPI:      "apt-get install python3-mpi4py",
 	Kaczmarz: "pip install --no-build-isolation ./python",
 }

@@ -12,18 +12,20 @@ type Solver string
 
 // The solvers.
 const (
-	LSQR      Solver = "lsqr"
-	LSMR      Solver = "lsmr"
-	CG        Solver = "cg"       // on the sparse normal equations
-	Cholesky  Solver = "cholesky" // on the dense normal equations
-	SparseLU  Solver = "splu"     // SuperLU, on the sparse normal equations
-	LU        Solver = "lu"       // of the first n rows
-	Lstsq     Solver = "lstsq"    // NumPy's, which is LAPACK's gelsd
-	NNLS      Solver = "nnls"
-	LsqLinear Solver = "lsq_linear" // with x ≥ 0
-	Ridge     Solver = "ridge"      // scikit-learn's
-	RidgeCV   Solver = "ridge_cv"   // scikit-learn's
-	Wrapper   Solver = "wrapper"    // this project's Python package
+	LSQR       Solver = "lsqr"
+	LSMR       Solver = "lsmr"
+	CG         Solver = "cg"       // on the sparse normal equations
+	Cholesky   Solver = "cholesky" // on the dense normal equations
+	SparseLU   Solver = "splu"     // SuperLU, on the sparse normal equations
+	LU         Solver = "lu"       // of the first n rows
+	Lstsq      Solver = "lstsq"    // NumPy's, which is LAPACK's gelsd
+	NNLS       Solver = "nnls"
+	LsqLinear  Solver = "lsq_linear"  // with x ≥ 0
+	Ridge      Solver = "ridge"       // scikit-learn's
+	RidgeCV    Solver = "ridge_cv"    // scikit-learn's
+	ElasticNet Solver = "elastic_net" // scikit-learn's
+	Chambolle  Solver = "chambolle"   // scikit-image's, which denoises the matrix as an image
+	Wrapper    Solver = "wrapper"     // this project's Python package
 )
 
 // Call is a solve of the loaded system.
@@ -35,7 +37,8 @@ type Call struct {
 	Limit      time.Duration `json:"limit"`      // if set, the call is abandoned after so long
 
 	Tau         float64   `json:"tau"`
-	Taus        []float64 `json:"taus"` // to choose Tau from
+	Taus        []float64 `json:"taus"`    // to choose Tau from
+	Penalty     float64   `json:"penalty"` // the weight of L1 or TV
 	Intercept   bool      `json:"intercept"`
 	NonNegative bool      `json:"nonnegative"`
 
@@ -71,6 +74,8 @@ type request struct {
 	Entries int     `json:"entries"`
 	Sparse  bool    `json:"sparse"`
 	Path    string  `json:"path"`
+	Angles  string  `json:"angles"`
+	Centre  float64 `json:"centre"`
 }
 
 type reply struct {

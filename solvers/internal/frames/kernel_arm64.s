@@ -282,21 +282,21 @@ loop1:
 	FMOVQ 0(R0), F8
 	FMOVQ 0(R1), F9
 	FMOVQ 0(R4), F10
+	FMOVQ 0(R5), F11
+	FMOVQ 0(R6), F12
+	FMOVQ 0(R7), F13
 	VFMLA V8.S4, V0.S4, V10.S4
 	FMOVQ F10, 0(R4)
 	VFMLA V9.S4, V10.S4, V4.S4
-	FMOVQ 0(R5), F10
-	VFMLA V8.S4, V1.S4, V10.S4
-	FMOVQ F10, 0(R5)
-	VFMLA V9.S4, V10.S4, V5.S4
-	FMOVQ 0(R6), F10
-	VFMLA V8.S4, V2.S4, V10.S4
-	FMOVQ F10, 0(R6)
-	VFMLA V9.S4, V10.S4, V6.S4
-	FMOVQ 0(R7), F10
-	VFMLA V8.S4, V3.S4, V10.S4
-	FMOVQ F10, 0(R7)
-	VFMLA V9.S4, V10.S4, V7.S4
+	VFMLA V8.S4, V1.S4, V11.S4
+	FMOVQ F11, 0(R5)
+	VFMLA V9.S4, V11.S4, V5.S4
+	VFMLA V8.S4, V2.S4, V12.S4
+	FMOVQ F12, 0(R6)
+	VFMLA V9.S4, V12.S4, V6.S4
+	VFMLA V8.S4, V3.S4, V13.S4
+	FMOVQ F13, 0(R7)
+	VFMLA V9.S4, V13.S4, V7.S4
 	ADD $16, R4, R4
 	ADD $16, R5, R5
 	ADD $16, R6, R6
@@ -314,21 +314,21 @@ rest2:
 	FMOVD 0(R0), F8
 	FMOVD 0(R1), F9
 	FMOVD 0(R4), F10
+	FMOVD 0(R5), F11
+	FMOVD 0(R6), F12
+	FMOVD 0(R7), F13
 	VFMLA V8.S4, V0.S4, V10.S4
 	FMOVD F10, 0(R4)
 	VFMLA V9.S4, V10.S4, V4.S4
-	FMOVD 0(R5), F10
-	VFMLA V8.S4, V1.S4, V10.S4
-	FMOVD F10, 0(R5)
-	VFMLA V9.S4, V10.S4, V5.S4
-	FMOVD 0(R6), F10
-	VFMLA V8.S4, V2.S4, V10.S4
-	FMOVD F10, 0(R6)
-	VFMLA V9.S4, V10.S4, V6.S4
-	FMOVD 0(R7), F10
-	VFMLA V8.S4, V3.S4, V10.S4
-	FMOVD F10, 0(R7)
-	VFMLA V9.S4, V10.S4, V7.S4
+	VFMLA V8.S4, V1.S4, V11.S4
+	FMOVD F11, 0(R5)
+	VFMLA V9.S4, V11.S4, V5.S4
+	VFMLA V8.S4, V2.S4, V12.S4
+	FMOVD F12, 0(R6)
+	VFMLA V9.S4, V12.S4, V6.S4
+	VFMLA V8.S4, V3.S4, V13.S4
+	FMOVD F13, 0(R7)
+	VFMLA V9.S4, V13.S4, V7.S4
 	ADD $8, R4, R4
 	ADD $8, R5, R5
 	ADD $8, R6, R6
@@ -342,21 +342,21 @@ skip4:
 	FMOVS 0(R0), F8
 	FMOVS 0(R1), F9
 	FMOVS 0(R4), F10
+	FMOVS 0(R5), F11
+	FMOVS 0(R6), F12
+	FMOVS 0(R7), F13
 	VFMLA V8.S4, V0.S4, V10.S4
 	FMOVS F10, 0(R4)
 	VFMLA V9.S4, V10.S4, V4.S4
-	FMOVS 0(R5), F10
-	VFMLA V8.S4, V1.S4, V10.S4
-	FMOVS F10, 0(R5)
-	VFMLA V9.S4, V10.S4, V5.S4
-	FMOVS 0(R6), F10
-	VFMLA V8.S4, V2.S4, V10.S4
-	FMOVS F10, 0(R6)
-	VFMLA V9.S4, V10.S4, V6.S4
-	FMOVS 0(R7), F10
-	VFMLA V8.S4, V3.S4, V10.S4
-	FMOVS F10, 0(R7)
-	VFMLA V9.S4, V10.S4, V7.S4
+	VFMLA V8.S4, V1.S4, V11.S4
+	FMOVS F11, 0(R5)
+	VFMLA V9.S4, V11.S4, V5.S4
+	VFMLA V8.S4, V2.S4, V12.S4
+	FMOVS F12, 0(R6)
+	VFMLA V9.S4, V12.S4, V6.S4
+	VFMLA V8.S4, V3.S4, V13.S4
+	FMOVS F13, 0(R7)
+	VFMLA V9.S4, V13.S4, V7.S4
 
 skip5:
 
@@ -416,21 +416,21 @@ loop1:
 	FMOVQ 0(R0), F8
 	FMOVQ 0(R1), F9
 	FMOVQ 0(R4), F10
+	FMOVQ 0(R5), F11
+	FMOVQ 0(R6), F12
+	FMOVQ 0(R7), F13
 	VFMLA V8.D2, V0.D2, V10.D2
 	FMOVQ F10, 0(R4)
 	VFMLA V9.D2, V10.D2, V4.D2
-	FMOVQ 0(R5), F10
-	VFMLA V8.D2, V1.D2, V10.D2
-	FMOVQ F10, 0(R5)
-	VFMLA V9.D2, V10.D2, V5.D2
-	FMOVQ 0(R6), F10
-	VFMLA V8.D2, V2.D2, V10.D2
-	FMOVQ F10, 0(R6)
-	VFMLA V9.D2, V10.D2, V6.D2
-	FMOVQ 0(R7), F10
-	VFMLA V8.D2, V3.D2, V10.D2
-	FMOVQ F10, 0(R7)
-	VFMLA V9.D2, V10.D2, V7.D2
+	VFMLA V8.D2, V1.D2, V11.D2
+	FMOVQ F11, 0(R5)
+	VFMLA V9.D2, V11.D2, V5.D2
+	VFMLA V8.D2, V2.D2, V12.D2
+	FMOVQ F12, 0(R6)
+	VFMLA V9.D2, V12.D2, V6.D2
+	VFMLA V8.D2, V3.D2, V13.D2
+	FMOVQ F13, 0(R7)
+	VFMLA V9.D2, V13.D2, V7.D2
 	ADD $16, R4, R4
 	ADD $16, R5, R5
 	ADD $16, R6, R6
@@ -448,21 +448,21 @@ rest2:
 	FMOVD 0(R0), F8
 	FMOVD 0(R1), F9
 	FMOVD 0(R4), F10
+	FMOVD 0(R5), F11
+	FMOVD 0(R6), F12
+	FMOVD 0(R7), F13
 	VFMLA V8.D2, V0.D2, V10.D2
 	FMOVD F10, 0(R4)
 	VFMLA V9.D2, V10.D2, V4.D2
-	FMOVD 0(R5), F10
-	VFMLA V8.D2, V1.D2, V10.D2
-	FMOVD F10, 0(R5)
-	VFMLA V9.D2, V10.D2, V5.D2
-	FMOVD 0(R6), F10
-	VFMLA V8.D2, V2.D2, V10.D2
-	FMOVD F10, 0(R6)
-	VFMLA V9.D2, V10.D2, V6.D2
-	FMOVD 0(R7), F10
-	VFMLA V8.D2, V3.D2, V10.D2
-	FMOVD F10, 0(R7)
-	VFMLA V9.D2, V10.D2, V7.D2
+	VFMLA V8.D2, V1.D2, V11.D2
+	FMOVD F11, 0(R5)
+	VFMLA V9.D2, V11.D2, V5.D2
+	VFMLA V8.D2, V2.D2, V12.D2
+	FMOVD F12, 0(R6)
+	VFMLA V9.D2, V12.D2, V6.D2
+	VFMLA V8.D2, V3.D2, V13.D2
+	FMOVD F13, 0(R7)
+	VFMLA V9.D2, V13.D2, V7.D2
 
 skip4:
 
@@ -540,29 +540,29 @@ loop1:
 	FMOVQ 0(R1), F18
 	VREV64 V18.S4, V19.S4
 	FMOVQ 0(R4), F20
+	FMOVQ 0(R5), F21
+	FMOVQ 0(R6), F22
+	FMOVQ 0(R7), F23
 	VFMLA V16.S4, V0.S4, V20.S4
 	VFMLA V17.S4, V1.S4, V20.S4
 	FMOVQ F20, 0(R4)
 	VFMLA V18.S4, V20.S4, V8.S4
 	VFMLA V19.S4, V20.S4, V9.S4
-	FMOVQ 0(R5), F20
-	VFMLA V16.S4, V2.S4, V20.S4
-	VFMLA V17.S4, V3.S4, V20.S4
-	FMOVQ F20, 0(R5)
-	VFMLA V18.S4, V20.S4, V10.S4
-	VFMLA V19.S4, V20.S4, V11.S4
-	FMOVQ 0(R6), F20
-	VFMLA V16.S4, V4.S4, V20.S4
-	VFMLA V17.S4, V5.S4, V20.S4
-	FMOVQ F20, 0(R6)
-	VFMLA V18.S4, V20.S4, V12.S4
-	VFMLA V19.S4, V20.S4, V13.S4
-	FMOVQ 0(R7), F20
-	VFMLA V16.S4, V6.S4, V20.S4
-	VFMLA V17.S4, V7.S4, V20.S4
-	FMOVQ F20, 0(R7)
-	VFMLA V18.S4, V20.S4, V14.S4
-	VFMLA V19.S4, V20.S4, V15.S4
+	VFMLA V16.S4, V2.S4, V21.S4
+	VFMLA V17.S4, V3.S4, V21.S4
+	FMOVQ F21, 0(R5)
+	VFMLA V18.S4, V21.S4, V10.S4
+	VFMLA V19.S4, V21.S4, V11.S4
+	VFMLA V16.S4, V4.S4, V22.S4
+	VFMLA V17.S4, V5.S4, V22.S4
+	FMOVQ F22, 0(R6)
+	VFMLA V18.S4, V22.S4, V12.S4
+	VFMLA V19.S4, V22.S4, V13.S4
+	VFMLA V16.S4, V6.S4, V23.S4
+	VFMLA V17.S4, V7.S4, V23.S4
+	FMOVQ F23, 0(R7)
+	VFMLA V18.S4, V23.S4, V14.S4
+	VFMLA V19.S4, V23.S4, V15.S4
 	ADD $16, R4, R4
 	ADD $16, R5, R5
 	ADD $16, R6, R6
@@ -582,29 +582,29 @@ rest2:
 	FMOVD 0(R1), F18
 	VREV64 V18.S4, V19.S4
 	FMOVD 0(R4), F20
+	FMOVD 0(R5), F21
+	FMOVD 0(R6), F22
+	FMOVD 0(R7), F23
 	VFMLA V16.S4, V0.S4, V20.S4
 	VFMLA V17.S4, V1.S4, V20.S4
 	FMOVD F20, 0(R4)
 	VFMLA V18.S4, V20.S4, V8.S4
 	VFMLA V19.S4, V20.S4, V9.S4
-	FMOVD 0(R5), F20
-	VFMLA V16.S4, V2.S4, V20.S4
-	VFMLA V17.S4, V3.S4, V20.S4
-	FMOVD F20, 0(R5)
-	VFMLA V18.S4, V20.S4, V10.S4
-	VFMLA V19.S4, V20.S4, V11.S4
-	FMOVD 0(R6), F20
-	VFMLA V16.S4, V4.S4, V20.S4
-	VFMLA V17.S4, V5.S4, V20.S4
-	FMOVD F20, 0(R6)
-	VFMLA V18.S4, V20.S4, V12.S4
-	VFMLA V19.S4, V20.S4, V13.S4
-	FMOVD 0(R7), F20
-	VFMLA V16.S4, V6.S4, V20.S4
-	VFMLA V17.S4, V7.S4, V20.S4
-	FMOVD F20, 0(R7)
-	VFMLA V18.S4, V20.S4, V14.S4
-	VFMLA V19.S4, V20.S4, V15.S4
+	VFMLA V16.S4, V2.S4, V21.S4
+	VFMLA V17.S4, V3.S4, V21.S4
+	FMOVD F21, 0(R5)
+	VFMLA V18.S4, V21.S4, V10.S4
+	VFMLA V19.S4, V21.S4, V11.S4
+	VFMLA V16.S4, V4.S4, V22.S4
+	VFMLA V17.S4, V5.S4, V22.S4
+	FMOVD F22, 0(R6)
+	VFMLA V18.S4, V22.S4, V12.S4
+	VFMLA V19.S4, V22.S4, V13.S4
+	VFMLA V16.S4, V6.S4, V23.S4
+	VFMLA V17.S4, V7.S4, V23.S4
+	FMOVD F23, 0(R7)
+	VFMLA V18.S4, V23.S4, V14.S4
+	VFMLA V19.S4, V23.S4, V15.S4
 
 skip4:
 
@@ -710,29 +710,29 @@ loop1:
 	FMOVQ 0(R1), F18
 	VEXT $8, V18.B16, V18.B16, V19.B16
 	FMOVQ 0(R4), F20
+	FMOVQ 0(R5), F21
+	FMOVQ 0(R6), F22
+	FMOVQ 0(R7), F23
 	VFMLA V16.D2, V0.D2, V20.D2
 	VFMLA V17.D2, V1.D2, V20.D2
 	FMOVQ F20, 0(R4)
 	VFMLA V18.D2, V20.D2, V8.D2
 	VFMLA V19.D2, V20.D2, V9.D2
-	FMOVQ 0(R5), F20
-	VFMLA V16.D2, V2.D2, V20.D2
-	VFMLA V17.D2, V3.D2, V20.D2
-	FMOVQ F20, 0(R5)
-	VFMLA V18.D2, V20.D2, V10.D2
-	VFMLA V19.D2, V20.D2, V11.D2
-	FMOVQ 0(R6), F20
-	VFMLA V16.D2, V4.D2, V20.D2
-	VFMLA V17.D2, V5.D2, V20.D2
-	FMOVQ F20, 0(R6)
-	VFMLA V18.D2, V20.D2, V12.D2
-	VFMLA V19.D2, V20.D2, V13.D2
-	FMOVQ 0(R7), F20
-	VFMLA V16.D2, V6.D2, V20.D2
-	VFMLA V17.D2, V7.D2, V20.D2
-	FMOVQ F20, 0(R7)
-	VFMLA V18.D2, V20.D2, V14.D2
-	VFMLA V19.D2, V20.D2, V15.D2
+	VFMLA V16.D2, V2.D2, V21.D2
+	VFMLA V17.D2, V3.D2, V21.D2
+	FMOVQ F21, 0(R5)
+	VFMLA V18.D2, V21.D2, V10.D2
+	VFMLA V19.D2, V21.D2, V11.D2
+	VFMLA V16.D2, V4.D2, V22.D2
+	VFMLA V17.D2, V5.D2, V22.D2
+	FMOVQ F22, 0(R6)
+	VFMLA V18.D2, V22.D2, V12.D2
+	VFMLA V19.D2, V22.D2, V13.D2
+	VFMLA V16.D2, V6.D2, V23.D2
+	VFMLA V17.D2, V7.D2, V23.D2
+	FMOVQ F23, 0(R7)
+	VFMLA V18.D2, V23.D2, V14.D2
+	VFMLA V19.D2, V23.D2, V15.D2
 	SUBS $16, R8
 	BGE loop1
 
@@ -1120,57 +1120,57 @@ loop1:
 	FMOVQ 0(R0), F8
 	FMOVQ 0(R1), F9
 	FMOVQ 0(R4), F10
+	FMOVQ 0(R5), F11
+	FMOVQ 0(R6), F12
+	FMOVQ 0(R7), F13
 	VFMLA V8.S4, V0.S4, V10.S4
 	FMOVQ F10, 0(R4)
-	FMOVQ 0(R3), F12
-	WORD $0x4e2cf54b // fmax v11.4s, v10.4s, v12.4s
-	FMOVQ 64(R3), F12
-	WORD $0x4eacf56b // fmin v11.4s, v11.4s, v12.4s
-	WORD $0x4eabd54a // fsub v10.4s, v10.4s, v11.4s
-	FMOVQ 128(R3), F12
-	WORD $0x4e2cf54a // fmax v10.4s, v10.4s, v12.4s
-	FMOVQ 192(R3), F12
-	WORD $0x4eacf54a // fmin v10.4s, v10.4s, v12.4s
+	FMOVQ 0(R3), F15
+	WORD $0x4e2ff54e // fmax v14.4s, v10.4s, v15.4s
+	FMOVQ 64(R3), F15
+	WORD $0x4eaff5ce // fmin v14.4s, v14.4s, v15.4s
+	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
+	FMOVQ 128(R3), F15
+	WORD $0x4e2ff54a // fmax v10.4s, v10.4s, v15.4s
+	FMOVQ 192(R3), F15
+	WORD $0x4eaff54a // fmin v10.4s, v10.4s, v15.4s
 	VFMLA V9.S4, V10.S4, V4.S4
-	FMOVQ 0(R5), F10
-	VFMLA V8.S4, V1.S4, V10.S4
-	FMOVQ F10, 0(R5)
-	FMOVQ 0(R3), F12
-	WORD $0x4e2cf54b // fmax v11.4s, v10.4s, v12.4s
-	FMOVQ 64(R3), F12
-	WORD $0x4eacf56b // fmin v11.4s, v11.4s, v12.4s
-	WORD $0x4eabd54a // fsub v10.4s, v10.4s, v11.4s
-	FMOVQ 128(R3), F12
-	WORD $0x4e2cf54a // fmax v10.4s, v10.4s, v12.4s
-	FMOVQ 192(R3), F12
-	WORD $0x4eacf54a // fmin v10.4s, v10.4s, v12.4s
-	VFMLA V9.S4, V10.S4, V5.S4
-	FMOVQ 0(R6), F10
-	VFMLA V8.S4, V2.S4, V10.S4
-	FMOVQ F10, 0(R6)
-	FMOVQ 0(R3), F12
-	WORD $0x4e2cf54b // fmax v11.4s, v10.4s, v12.4s
-	FMOVQ 64(R3), F12
-	WORD $0x4eacf56b // fmin v11.4s, v11.4s, v12.4s
-	WORD $0x4eabd54a // fsub v10.4s, v10.4s, v11.4s
-	FMOVQ 128(R3), F12
-	WORD $0x4e2cf54a // fmax v10.4s, v10.4s, v12.4s
-	FMOVQ 192(R3), F12
-	WORD $0x4eacf54a // fmin v10.4s, v10.4s, v12.4s
-	VFMLA V9.S4, V10.S4, V6.S4
-	FMOVQ 0(R7), F10
-	VFMLA V8.S4, V3.S4, V10.S4
-	FMOVQ F10, 0(R7)
-	FMOVQ 0(R3), F12
-	WORD $0x4e2cf54b // fmax v11.4s, v10.4s, v12.4s
-	FMOVQ 64(R3), F12
-	WORD $0x4eacf56b // fmin v11.4s, v11.4s, v12.4s
-	WORD $0x4eabd54a // fsub v10.4s, v10.4s, v11.4s
-	FMOVQ 128(R3), F12
-	WORD $0x4e2cf54a // fmax v10.4s, v10.4s, v12.4s
-	FMOVQ 192(R3), F12
-	WORD $0x4eacf54a // fmin v10.4s, v10.4s, v12.4s
-	VFMLA V9.S4, V10.S4, V7.S4
+	VFMLA V8.S4, V1.S4, V11.S4
+	FMOVQ F11, 0(R5)
+	FMOVQ 0(R3), F15
+	WORD $0x4e2ff56e // fmax v14.4s, v11.4s, v15.4s
+	FMOVQ 64(R3), F15
+	WORD $0x4eaff5ce // fmin v14.4s, v14.4s, v15.4s
+	WORD $0x4eaed56b // fsub v11.4s, v11.4s, v14.4s
+	FMOVQ 128(R3), F15
+	WORD $0x4e2ff56b // fmax v11.4s, v11.4s, v15.4s
+	FMOVQ 192(R3), F15
+	WORD $0x4eaff56b // fmin v11.4s, v11.4s, v15.4s
+	VFMLA V9.S4, V11.S4, V5.S4
+	VFMLA V8.S4, V2.S4, V12.S4
+	FMOVQ F12, 0(R6)
+	FMOVQ 0(R3), F15
+	WORD $0x4e2ff58e // fmax v14.4s, v12.4s, v15.4s
+	FMOVQ 64(R3), F15
+	WORD $0x4eaff5ce // fmin v14.4s, v14.4s, v15.4s
+	WORD $0x4eaed58c // fsub v12.4s, v12.4s, v14.4s
+	FMOVQ 128(R3), F15
+	WORD $0x4e2ff58c // fmax v12.4s, v12.4s, v15.4s
+	FMOVQ 192(R3), F15
+	WORD $0x4eaff58c // fmin v12.4s, v12.4s, v15.4s
+	VFMLA V9.S4, V12.S4, V6.S4
+	VFMLA V8.S4, V3.S4, V13.S4
+	FMOVQ F13, 0(R7)
+	FMOVQ 0(R3), F15
+	WORD $0x4e2ff5ae // fmax v14.4s, v13.4s, v15.4s
+	FMOVQ 64(R3), F15
+	WORD $0x4eaff5ce // fmin v14.4s, v14.4s, v15.4s
+	WORD $0x4eaed5ad // fsub v13.4s, v13.4s, v14.4s
+	FMOVQ 128(R3), F15
+	WORD $0x4e2ff5ad // fmax v13.4s, v13.4s, v15.4s
+	FMOVQ 192(R3), F15
+	WORD $0x4eaff5ad // fmin v13.4s, v13.4s, v15.4s
+	VFMLA V9.S4, V13.S4, V7.S4
 	ADD $16, R4, R4
 	ADD $16, R5, R5
 	ADD $16, R6, R6
@@ -1188,57 +1188,57 @@ rest2:
 	FMOVD 0(R0), F8
 	FMOVD 0(R1), F9
 	FMOVD 0(R4), F10
+	FMOVD 0(R5), F11
+	FMOVD 0(R6), F12
+	FMOVD 0(R7), F13
 	VFMLA V8.S4, V0.S4, V10.S4
 	FMOVD F10, 0(R4)
-	FMOVQ 0(R3), F12
-	WORD $0x4e2cf54b // fmax v11.4s, v10.4s, v12.4s
-	FMOVQ 64(R3), F12
-	WORD $0x4eacf56b // fmin v11.4s, v11.4s, v12.4s
-	WORD $0x4eabd54a // fsub v10.4s, v10.4s, v11.4s
-	FMOVQ 128(R3), F12
-	WORD $0x4e2cf54a // fmax v10.4s, v10.4s, v12.4s
-	FMOVQ 192(R3), F12
-	WORD $0x4eacf54a // fmin v10.4s, v10.4s, v12.4s
+	FMOVQ 0(R3), F15
+	WORD $0x4e2ff54e // fmax v14.4s, v10.4s, v15.4s
+	FMOVQ 64(R3), F15
+	WORD $0x4eaff5ce // fmin v14.4s, v14.4s, v15.4s
+	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
+	FMOVQ 128(R3), F15
+	WORD $0x4e2ff54a // fmax v10.4s, v10.4s, v15.4s
+	FMOVQ 192(R3), F15
+	WORD $0x4eaff54a // fmin v10.4s, v10.4s, v15.4s
 	VFMLA V9.S4, V10.S4, V4.S4
-	FMOVD 0(R5), F10
-	VFMLA V8.S4, V1.S4, V10.S4
-	FMOVD F10, 0(R5)
-	FMOVQ 0(R3), F12
-	WORD $0x4e2cf54b // fmax v11.4s, v10.4s, v12.4s
-	FMOVQ 64(R3), F12
-	WORD $0x4eacf56b // fmin v11.4s, v11.4s, v12.4s
-	WORD $0x4eabd54a // fsub v10.4s, v10.4s, v11.4s
-	FMOVQ 128(R3), F12
-	WORD $0x4e2cf54a // fmax v10.4s, v10.4s, v12.4s
-	FMOVQ 192(R3), F12
-	WORD $0x4eacf54a // fmin v10.4s, v10.4s, v12.4s
-	VFMLA V9.S4, V10.S4, V5.S4
-	FMOVD 0(R6), F10
-	VFMLA V8.S4, V2.S4, V10.S4
-	FMOVD F10, 0(R6)
-	FMOVQ 0(R3), F12
-	WORD $0x4e2cf54b // fmax v11.4s, v10.4s, v12.4s
-	FMOVQ 64(R3), F12
-	WORD $0x4eacf56b // fmin v11.4s, v11.4s, v12.4s
-	WORD $0x4eabd54a // fsub v10.4s, v10.4s, v11.4s
-	FMOVQ 128(R3), F12
-	WORD $0x4e2cf54a // fmax v10.4s, v10.4s, v12.4s
-	FMOVQ 192(R3), F12
-	WORD $0x4eacf54a // fmin v10.4s, v10.4s, v12.4s
-	VFMLA V9.S4, V10.S4, V6.S4
-	FMOVD 0(R7), F10
-	VFMLA V8.S4, V3.S4, V10.S4
-	FMOVD F10, 0(R7)
-	FMOVQ 0(R3), F12
-	WORD $0x4e2cf54b // fmax v11.4s, v10.4s, v12.4s
-	FMOVQ 64(R3), F12
-	WORD $0x4eacf56b // fmin v11.4s, v11.4s, v12.4s
-	WORD $0x4eabd54a // fsub v10.4s, v10.4s, v11.4s
-	FMOVQ 128(R3), F12
-	WORD $0x4e2cf54a // fmax v10.4s, v10.4s, v12.4s
-	FMOVQ 192(R3), F12
-	WORD $0x4eacf54a // fmin v10.4s, v10.4s, v12.4s
-	VFMLA V9.S4, V10.S4, V7.S4
+	VFMLA V8.S4, V1.S4, V11.S4
+	FMOVD F11, 0(R5)
+	FMOVQ 0(R3), F15
+	WORD $0x4e2ff56e // fmax v14.4s, v11.4s, v15.4s
+	FMOVQ 64(R3), F15
+	WORD $0x4eaff5ce // fmin v14.4s, v14.4s, v15.4s
+	WORD $0x4eaed56b // fsub v11.4s, v11.4s, v14.4s
+	FMOVQ 128(R3), F15
+	WORD $0x4e2ff56b // fmax v11.4s, v11.4s, v15.4s
+	FMOVQ 192(R3), F15
+	WORD $0x4eaff56b // fmin v11.4s, v11.4s, v15.4s
+	VFMLA V9.S4, V11.S4, V5.S4
+	VFMLA V8.S4, V2.S4, V12.S4
+	FMOVD F12, 0(R6)
+	FMOVQ 0(R3), F15
+	WORD $0x4e2ff58e // fmax v14.4s, v12.4s, v15.4s
+	FMOVQ 64(R3), F15
+	WORD $0x4eaff5ce // fmin v14.4s, v14.4s, v15.4s
+	WORD $0x4eaed58c // fsub v12.4s, v12.4s, v14.4s
+	FMOVQ 128(R3), F15
+	WORD $0x4e2ff58c // fmax v12.4s, v12.4s, v15.4s
+	FMOVQ 192(R3), F15
+	WORD $0x4eaff58c // fmin v12.4s, v12.4s, v15.4s
+	VFMLA V9.S4, V12.S4, V6.S4
+	VFMLA V8.S4, V3.S4, V13.S4
+	FMOVD F13, 0(R7)
+	FMOVQ 0(R3), F15
+	WORD $0x4e2ff5ae // fmax v14.4s, v13.4s, v15.4s
+	FMOVQ 64(R3), F15
+	WORD $0x4eaff5ce // fmin v14.4s, v14.4s, v15.4s
+	WORD $0x4eaed5ad // fsub v13.4s, v13.4s, v14.4s
+	FMOVQ 128(R3), F15
+	WORD $0x4e2ff5ad // fmax v13.4s, v13.4s, v15.4s
+	FMOVQ 192(R3), F15
+	WORD $0x4eaff5ad // fmin v13.4s, v13.4s, v15.4s
+	VFMLA V9.S4, V13.S4, V7.S4
 	ADD $8, R4, R4
 	ADD $8, R5, R5
 	ADD $8, R6, R6
@@ -1252,57 +1252,57 @@ skip4:
 	FMOVS 0(R0), F8
 	FMOVS 0(R1), F9
 	FMOVS 0(R4), F10
+	FMOVS 0(R5), F11
+	FMOVS 0(R6), F12
+	FMOVS 0(R7), F13
 	VFMLA V8.S4, V0.S4, V10.S4
 	FMOVS F10, 0(R4)
-	FMOVQ 0(R3), F12
-	WORD $0x4e2cf54b // fmax v11.4s, v10.4s, v12.4s
-	FMOVQ 64(R3), F12
-	WORD $0x4eacf56b // fmin v11.4s, v11.4s, v12.4s
-	WORD $0x4eabd54a // fsub v10.4s, v10.4s, v11.4s
-	FMOVQ 128(R3), F12
-	WORD $0x4e2cf54a // fmax v10.4s, v10.4s, v12.4s
-	FMOVQ 192(R3), F12
-	WORD $0x4eacf54a // fmin v10.4s, v10.4s, v12.4s
+	FMOVQ 0(R3), F15
+	WORD $0x4e2ff54e // fmax v14.4s, v10.4s, v15.4s
+	FMOVQ 64(R3), F15
+	WORD $0x4eaff5ce // fmin v14.4s, v14.4s, v15.4s
+	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
+	FMOVQ 128(R3), F15
+	WORD $0x4e2ff54a // fmax v10.4s, v10.4s, v15.4s
+	FMOVQ 192(R3), F15
+	WORD $0x4eaff54a // fmin v10.4s, v10.4s, v15.4s
 	VFMLA V9.S4, V10.S4, V4.S4
-	FMOVS 0(R5), F10
-	VFMLA V8.S4, V1.S4, V10.S4
-	FMOVS F10, 0(R5)
-	FMOVQ 0(R3), F12
-	WORD $0x4e2cf54b // fmax v11.4s, v10.4s, v12.4s
-	FMOVQ 64(R3), F12
-	WORD $0x4eacf56b // fmin v11.4s, v11.4s, v12.4s
-	WORD $0x4eabd54a // fsub v10.4s, v10.4s, v11.4s
-	FMOVQ 128(R3), F12
-	WORD $0x4e2cf54a // fmax v10.4s, v10.4s, v12.4s
-	FMOVQ 192(R3), F12
-	WORD $0x4eacf54a // fmin v10.4s, v10.4s, v12.4s
-	VFMLA V9.S4, V10.S4, V5.S4
-	FMOVS 0(R6), F10
-	VFMLA V8.S4, V2.S4, V10.S4
-	FMOVS F10, 0(R6)
-	FMOVQ 0(R3), F12
-	WORD $0x4e2cf54b // fmax v11.4s, v10.4s, v12.4s
-	FMOVQ 64(R3), F12
-	WORD $0x4eacf56b // fmin v11.4s, v11.4s, v12.4s
-	WORD $0x4eabd54a // fsub v10.4s, v10.4s, v11.4s
-	FMOVQ 128(R3), F12
-	WORD $0x4e2cf54a // fmax v10.4s, v10.4s, v12.4s
-	FMOVQ 192(R3), F12
-	WORD $0x4eacf54a // fmin v10.4s, v10.4s, v12.4s
-	VFMLA V9.S4, V10.S4, V6.S4
-	FMOVS 0(R7), F10
-	VFMLA V8.S4, V3.S4, V10.S4
-	FMOVS F10, 0(R7)
-	FMOVQ 0(R3), F12
-	WORD $0x4e2cf54b // fmax v11.4s, v10.4s, v12.4s
-	FMOVQ 64(R3), F12
-	WORD $0x4eacf56b // fmin v11.4s, v11.4s, v12.4s
-	WORD $0x4eabd54a // fsub v10.4s, v10.4s, v11.4s
-	FMOVQ 128(R3), F12
-	WORD $0x4e2cf54a // fmax v10.4s, v10.4s, v12.4s
-	FMOVQ 192(R3), F12
-	WORD $0x4eacf54a // fmin v10.4s, v10.4s, v12.4s
-	VFMLA V9.S4, V10.S4, V7.S4
+	VFMLA V8.S4, V1.S4, V11.S4
+	FMOVS F11, 0(R5)
+	FMOVQ 0(R3), F15
+	WORD $0x4e2ff56e // fmax v14.4s, v11.4s, v15.4s
+	FMOVQ 64(R3), F15
+	WORD $0x4eaff5ce // fmin v14.4s, v14.4s, v15.4s
+	WORD $0x4eaed56b // fsub v11.4s, v11.4s, v14.4s
+	FMOVQ 128(R3), F15
+	WORD $0x4e2ff56b // fmax v11.4s, v11.4s, v15.4s
+	FMOVQ 192(R3), F15
+	WORD $0x4eaff56b // fmin v11.4s, v11.4s, v15.4s
+	VFMLA V9.S4, V11.S4, V5.S4
+	VFMLA V8.S4, V2.S4, V12.S4
+	FMOVS F12, 0(R6)
+	FMOVQ 0(R3), F15
+	WORD $0x4e2ff58e // fmax v14.4s, v12.4s, v15.4s
+	FMOVQ 64(R3), F15
+	WORD $0x4eaff5ce // fmin v14.4s, v14.4s, v15.4s
+	WORD $0x4eaed58c // fsub v12.4s, v12.4s, v14.4s
+	FMOVQ 128(R3), F15
+	WORD $0x4e2ff58c // fmax v12.4s, v12.4s, v15.4s
+	FMOVQ 192(R3), F15
+	WORD $0x4eaff58c // fmin v12.4s, v12.4s, v15.4s
+	VFMLA V9.S4, V12.S4, V6.S4
+	VFMLA V8.S4, V3.S4, V13.S4
+	FMOVS F13, 0(R7)
+	FMOVQ 0(R3), F15
+	WORD $0x4e2ff5ae // fmax v14.4s, v13.4s, v15.4s
+	FMOVQ 64(R3), F15
+	WORD $0x4eaff5ce // fmin v14.4s, v14.4s, v15.4s
+	WORD $0x4eaed5ad // fsub v13.4s, v13.4s, v14.4s
+	FMOVQ 128(R3), F15
+	WORD $0x4e2ff5ad // fmax v13.4s, v13.4s, v15.4s
+	FMOVQ 192(R3), F15
+	WORD $0x4eaff5ad // fmin v13.4s, v13.4s, v15.4s
+	VFMLA V9.S4, V13.S4, V7.S4
 
 skip5:
 
@@ -1362,57 +1362,57 @@ loop1:
 	FMOVQ 0(R0), F8
 	FMOVQ 0(R1), F9
 	FMOVQ 0(R4), F10
+	FMOVQ 0(R5), F11
+	FMOVQ 0(R6), F12
+	FMOVQ 0(R7), F13
 	VFMLA V8.D2, V0.D2, V10.D2
 	FMOVQ F10, 0(R4)
-	FMOVQ 0(R3), F12
-	WORD $0x4e6cf54b // fmax v11.2d, v10.2d, v12.2d
-	FMOVQ 64(R3), F12
-	WORD $0x4eecf56b // fmin v11.2d, v11.2d, v12.2d
-	WORD $0x4eebd54a // fsub v10.2d, v10.2d, v11.2d
-	FMOVQ 128(R3), F12
-	WORD $0x4e6cf54a // fmax v10.2d, v10.2d, v12.2d
-	FMOVQ 192(R3), F12
-	WORD $0x4eecf54a // fmin v10.2d, v10.2d, v12.2d
+	FMOVQ 0(R3), F15
+	WORD $0x4e6ff54e // fmax v14.2d, v10.2d, v15.2d
+	FMOVQ 64(R3), F15
+	WORD $0x4eeff5ce // fmin v14.2d, v14.2d, v15.2d
+	WORD $0x4eeed54a // fsub v10.2d, v10.2d, v14.2d
+	FMOVQ 128(R3), F15
+	WORD $0x4e6ff54a // fmax v10.2d, v10.2d, v15.2d
+	FMOVQ 192(R3), F15
+	WORD $0x4eeff54a // fmin v10.2d, v10.2d, v15.2d
 	VFMLA V9.D2, V10.D2, V4.D2
-	FMOVQ 0(R5), F10
-	VFMLA V8.D2, V1.D2, V10.D2
-	FMOVQ F10, 0(R5)
-	FMOVQ 0(R3), F12
-	WORD $0x4e6cf54b // fmax v11.2d, v10.2d, v12.2d
-	FMOVQ 64(R3), F12
-	WORD $0x4eecf56b // fmin v11.2d, v11.2d, v12.2d
-	WORD $0x4eebd54a // fsub v10.2d, v10.2d, v11.2d
-	FMOVQ 128(R3), F12
-	WORD $0x4e6cf54a // fmax v10.2d, v10.2d, v12.2d
-	FMOVQ 192(R3), F12
-	WORD $0x4eecf54a // fmin v10.2d, v10.2d, v12.2d
-	VFMLA V9.D2, V10.D2, V5.D2
-	FMOVQ 0(R6), F10
-	VFMLA V8.D2, V2.D2, V10.D2
-	FMOVQ F10, 0(R6)
-	FMOVQ 0(R3), F12
-	WORD $0x4e6cf54b // fmax v11.2d, v10.2d, v12.2d
-	FMOVQ 64(R3), F12
-	WORD $0x4eecf56b // fmin v11.2d, v11.2d, v12.2d
-	WORD $0x4eebd54a // fsub v10.2d, v10.2d, v11.2d
-	FMOVQ 128(R3), F12
-	WORD $0x4e6cf54a // fmax v10.2d, v10.2d, v12.2d
-	FMOVQ 192(R3), F12
-	WORD $0x4eecf54a // fmin v10.2d, v10.2d, v12.2d
-	VFMLA V9.D2, V10.D2, V6.D2
-	FMOVQ 0(R7), F10
-	VFMLA V8.D2, V3.D2, V10.D2
-	FMOVQ F10, 0(R7)
-	FMOVQ 0(R3), F12
-	WORD $0x4e6cf54b // fmax v11.2d, v10.2d, v12.2d
-	FMOVQ 64(R3), F12
-	WORD $0x4eecf56b // fmin v11.2d, v11.2d, v12.2d
-	WORD $0x4eebd54a // fsub v10.2d, v10.2d, v11.2d
-	FMOVQ 128(R3), F12
-	WORD $0x4e6cf54a // fmax v10.2d, v10.2d, v12.2d
-	FMOVQ 192(R3), F12
-	WORD $0x4eecf54a // fmin v10.2d, v10.2d, v12.2d
-	VFMLA V9.D2, V10.D2, V7.D2
+	VFMLA V8.D2, V1.D2, V11.D2
+	FMOVQ F11, 0(R5)
+	FMOVQ 0(R3), F15
+	WORD $0x4e6ff56e // fmax v14.2d, v11.2d, v15.2d
+	FMOVQ 64(R3), F15
+	WORD $0x4eeff5ce // fmin v14.2d, v14.2d, v15.2d
+	WORD $0x4eeed56b // fsub v11.2d, v11.2d, v14.2d
+	FMOVQ 128(R3), F15
+	WORD $0x4e6ff56b // fmax v11.2d, v11.2d, v15.2d
+	FMOVQ 192(R3), F15
+	WORD $0x4eeff56b // fmin v11.2d, v11.2d, v15.2d
+	VFMLA V9.D2, V11.D2, V5.D2
+	VFMLA V8.D2, V2.D2, V12.D2
+	FMOVQ F12, 0(R6)
+	FMOVQ 0(R3), F15
+	WORD $0x4e6ff58e // fmax v14.2d, v12.2d, v15.2d
+	FMOVQ 64(R3), F15
+	WORD $0x4eeff5ce // fmin v14.2d, v14.2d, v15.2d
+	WORD $0x4eeed58c // fsub v12.2d, v12.2d, v14.2d
+	FMOVQ 128(R3), F15
+	WORD $0x4e6ff58c // fmax v12.2d, v12.2d, v15.2d
+	FMOVQ 192(R3), F15
+	WORD $0x4eeff58c // fmin v12.2d, v12.2d, v15.2d
+	VFMLA V9.D2, V12.D2, V6.D2
+	VFMLA V8.D2, V3.D2, V13.D2
+	FMOVQ F13, 0(R7)
+	FMOVQ 0(R3), F15
+	WORD $0x4e6ff5ae // fmax v14.2d, v13.2d, v15.2d
+	FMOVQ 64(R3), F15
+	WORD $0x4eeff5ce // fmin v14.2d, v14.2d, v15.2d
+	WORD $0x4eeed5ad // fsub v13.2d, v13.2d, v14.2d
+	FMOVQ 128(R3), F15
+	WORD $0x4e6ff5ad // fmax v13.2d, v13.2d, v15.2d
+	FMOVQ 192(R3), F15
+	WORD $0x4eeff5ad // fmin v13.2d, v13.2d, v15.2d
+	VFMLA V9.D2, V13.D2, V7.D2
 	ADD $16, R4, R4
 	ADD $16, R5, R5
 	ADD $16, R6, R6
@@ -1430,57 +1430,57 @@ rest2:
 	FMOVD 0(R0), F8
 	FMOVD 0(R1), F9
 	FMOVD 0(R4), F10
+	FMOVD 0(R5), F11
+	FMOVD 0(R6), F12
+	FMOVD 0(R7), F13
 	VFMLA V8.D2, V0.D2, V10.D2
 	FMOVD F10, 0(R4)
-	FMOVQ 0(R3), F12
-	WORD $0x4e6cf54b // fmax v11.2d, v10.2d, v12.2d
-	FMOVQ 64(R3), F12
-	WORD $0x4eecf56b // fmin v11.2d, v11.2d, v12.2d
-	WORD $0x4eebd54a // fsub v10.2d, v10.2d, v11.2d
-	FMOVQ 128(R3), F12
-	WORD $0x4e6cf54a // fmax v10.2d, v10.2d, v12.2d
-	FMOVQ 192(R3), F12
-	WORD $0x4eecf54a // fmin v10.2d, v10.2d, v12.2d
+	FMOVQ 0(R3), F15
+	WORD $0x4e6ff54e // fmax v14.2d, v10.2d, v15.2d
+	FMOVQ 64(R3), F15
+	WORD $0x4eeff5ce // fmin v14.2d, v14.2d, v15.2d
+	WORD $0x4eeed54a // fsub v10.2d, v10.2d, v14.2d
+	FMOVQ 128(R3), F15
+	WORD $0x4e6ff54a // fmax v10.2d, v10.2d, v15.2d
+	FMOVQ 192(R3), F15
+	WORD $0x4eeff54a // fmin v10.2d, v10.2d, v15.2d
 	VFMLA V9.D2, V10.D2, V4.D2
-	FMOVD 0(R5), F10
-	VFMLA V8.D2, V1.D2, V10.D2
-	FMOVD F10, 0(R5)
-	FMOVQ 0(R3), F12
-	WORD $0x4e6cf54b // fmax v11.2d, v10.2d, v12.2d
-	FMOVQ 64(R3), F12
-	WORD $0x4eecf56b // fmin v11.2d, v11.2d, v12.2d
-	WORD $0x4eebd54a // fsub v10.2d, v10.2d, v11.2d
-	FMOVQ 128(R3), F12
-	WORD $0x4e6cf54a // fmax v10.2d, v10.2d, v12.2d
-	FMOVQ 192(R3), F12
-	WORD $0x4eecf54a // fmin v10.2d, v10.2d, v12.2d
-	VFMLA V9.D2, V10.D2, V5.D2
-	FMOVD 0(R6), F10
-	VFMLA V8.D2, V2.D2, V10.D2
-	FMOVD F10, 0(R6)
-	FMOVQ 0(R3), F12
-	WORD $0x4e6cf54b // fmax v11.2d, v10.2d, v12.2d
-	FMOVQ 64(R3), F12
-	WORD $0x4eecf56b // fmin v11.2d, v11.2d, v12.2d
-	WORD $0x4eebd54a // fsub v10.2d, v10.2d, v11.2d
-	FMOVQ 128(R3), F12
-	WORD $0x4e6cf54a // fmax v10.2d, v10.2d, v12.2d
-	FMOVQ 192(R3), F12
-	WORD $0x4eecf54a // fmin v10.2d, v10.2d, v12.2d
-	VFMLA V9.D2, V10.D2, V6.D2
-	FMOVD 0(R7), F10
-	VFMLA V8.D2, V3.D2, V10.D2
-	FMOVD F10, 0(R7)
-	FMOVQ 0(R3), F12
-	WORD $0x4e6cf54b // fmax v11.2d, v10.2d, v12.2d
-	FMOVQ 64(R3), F12
-	WORD $0x4eecf56b // fmin v11.2d, v11.2d, v12.2d
-	WORD $0x4eebd54a // fsub v10.2d, v10.2d, v11.2d
-	FMOVQ 128(R3), F12
-	WORD $0x4e6cf54a // fmax v10.2d, v10.2d, v12.2d
-	FMOVQ 192(R3), F12
-	WORD $0x4eecf54a // fmin v10.2d, v10.2d, v12.2d
-	VFMLA V9.D2, V10.D2, V7.D2
+	VFMLA V8.D2, V1.D2, V11.D2
+	FMOVD F11, 0(R5)
+	FMOVQ 0(R3), F15
+	WORD $0x4e6ff56e // fmax v14.2d, v11.2d, v15.2d
+	FMOVQ 64(R3), F15
+	WORD $0x4eeff5ce // fmin v14.2d, v14.2d, v15.2d
+	WORD $0x4eeed56b // fsub v11.2d, v11.2d, v14.2d
+	FMOVQ 128(R3), F15
+	WORD $0x4e6ff56b // fmax v11.2d, v11.2d, v15.2d
+	FMOVQ 192(R3), F15
+	WORD $0x4eeff56b // fmin v11.2d, v11.2d, v15.2d
+	VFMLA V9.D2, V11.D2, V5.D2
+	VFMLA V8.D2, V2.D2, V12.D2
+	FMOVD F12, 0(R6)
+	FMOVQ 0(R3), F15
+	WORD $0x4e6ff58e // fmax v14.2d, v12.2d, v15.2d
+	FMOVQ 64(R3), F15
+	WORD $0x4eeff5ce // fmin v14.2d, v14.2d, v15.2d
+	WORD $0x4eeed58c // fsub v12.2d, v12.2d, v14.2d
+	FMOVQ 128(R3), F15
+	WORD $0x4e6ff58c // fmax v12.2d, v12.2d, v15.2d
+	FMOVQ 192(R3), F15
+	WORD $0x4eeff58c // fmin v12.2d, v12.2d, v15.2d
+	VFMLA V9.D2, V12.D2, V6.D2
+	VFMLA V8.D2, V3.D2, V13.D2
+	FMOVD F13, 0(R7)
+	FMOVQ 0(R3), F15
+	WORD $0x4e6ff5ae // fmax v14.2d, v13.2d, v15.2d
+	FMOVQ 64(R3), F15
+	WORD $0x4eeff5ce // fmin v14.2d, v14.2d, v15.2d
+	WORD $0x4eeed5ad // fsub v13.2d, v13.2d, v14.2d
+	FMOVQ 128(R3), F15
+	WORD $0x4e6ff5ad // fmax v13.2d, v13.2d, v15.2d
+	FMOVQ 192(R3), F15
+	WORD $0x4eeff5ad // fmin v13.2d, v13.2d, v15.2d
+	VFMLA V9.D2, V13.D2, V7.D2
 
 skip4:
 
@@ -1558,65 +1558,65 @@ loop1:
 	FMOVQ 0(R1), F18
 	VREV64 V18.S4, V19.S4
 	FMOVQ 0(R4), F20
+	FMOVQ 0(R5), F21
+	FMOVQ 0(R6), F22
+	FMOVQ 0(R7), F23
 	VFMLA V16.S4, V0.S4, V20.S4
 	VFMLA V17.S4, V1.S4, V20.S4
 	FMOVQ F20, 0(R4)
-	FMOVQ 0(R3), F22
-	WORD $0x4e36f695 // fmax v21.4s, v20.4s, v22.4s
-	FMOVQ 64(R3), F22
-	WORD $0x4eb6f6b5 // fmin v21.4s, v21.4s, v22.4s
-	WORD $0x4eb5d694 // fsub v20.4s, v20.4s, v21.4s
-	FMOVQ 128(R3), F22
-	WORD $0x4e36f694 // fmax v20.4s, v20.4s, v22.4s
-	FMOVQ 192(R3), F22
-	WORD $0x4eb6f694 // fmin v20.4s, v20.4s, v22.4s
+	FMOVQ 0(R3), F25
+	WORD $0x4e39f698 // fmax v24.4s, v20.4s, v25.4s
+	FMOVQ 64(R3), F25
+	WORD $0x4eb9f718 // fmin v24.4s, v24.4s, v25.4s
+	WORD $0x4eb8d694 // fsub v20.4s, v20.4s, v24.4s
+	FMOVQ 128(R3), F25
+	WORD $0x4e39f694 // fmax v20.4s, v20.4s, v25.4s
+	FMOVQ 192(R3), F25
+	WORD $0x4eb9f694 // fmin v20.4s, v20.4s, v25.4s
 	VFMLA V18.S4, V20.S4, V8.S4
 	VFMLA V19.S4, V20.S4, V9.S4
-	FMOVQ 0(R5), F20
-	VFMLA V16.S4, V2.S4, V20.S4
-	VFMLA V17.S4, V3.S4, V20.S4
-	FMOVQ F20, 0(R5)
-	FMOVQ 0(R3), F22
-	WORD $0x4e36f695 // fmax v21.4s, v20.4s, v22.4s
-	FMOVQ 64(R3), F22
-	WORD $0x4eb6f6b5 // fmin v21.4s, v21.4s, v22.4s
-	WORD $0x4eb5d694 // fsub v20.4s, v20.4s, v21.4s
-	FMOVQ 128(R3), F22
-	WORD $0x4e36f694 // fmax v20.4s, v20.4s, v22.4s
-	FMOVQ 192(R3), F22
-	WORD $0x4eb6f694 // fmin v20.4s, v20.4s, v22.4s
-	VFMLA V18.S4, V20.S4, V10.S4
-	VFMLA V19.S4, V20.S4, V11.S4
-	FMOVQ 0(R6), F20
-	VFMLA V16.S4, V4.S4, V20.S4
-	VFMLA V17.S4, V5.S4, V20.S4
-	FMOVQ F20, 0(R6)
-	FMOVQ 0(R3), F22
-	WORD $0x4e36f695 // fmax v21.4s, v20.4s, v22.4s
-	FMOVQ 64(R3), F22
-	WORD $0x4eb6f6b5 // fmin v21.4s, v21.4s, v22.4s
-	WORD $0x4eb5d694 // fsub v20.4s, v20.4s, v21.4s
-	FMOVQ 128(R3), F22
-	WORD $0x4e36f694 // fmax v20.4s, v20.4s, v22.4s
-	FMOVQ 192(R3), F22
-	WORD $0x4eb6f694 // fmin v20.4s, v20.4s, v22.4s
-	VFMLA V18.S4, V20.S4, V12.S4
-	VFMLA V19.S4, V20.S4, V13.S4
-	FMOVQ 0(R7), F20
-	VFMLA V16.S4, V6.S4, V20.S4
-	VFMLA V17.S4, V7.S4, V20.S4
-	FMOVQ F20, 0(R7)
-	FMOVQ 0(R3), F22
-	WORD $0x4e36f695 // fmax v21.4s, v20.4s, v22.4s
-	FMOVQ 64(R3), F22
-	WORD $0x4eb6f6b5 // fmin v21.4s, v21.4s, v22.4s
-	WORD $0x4eb5d694 // fsub v20.4s, v20.4s, v21.4s
-	FMOVQ 128(R3), F22
-	WORD $0x4e36f694 // fmax v20.4s, v20.4s, v22.4s
-	FMOVQ 192(R3), F22
-	WORD $0x4eb6f694 // fmin v20.4s, v20.4s, v22.4s
-	VFMLA V18.S4, V20.S4, V14.S4
-	VFMLA V19.S4, V20.S4, V15.S4
+	VFMLA V16.S4, V2.S4, V21.S4
+	VFMLA V17.S4, V3.S4, V21.S4
+	FMOVQ F21, 0(R5)
+	FMOVQ 0(R3), F25
+	WORD $0x4e39f6b8 // fmax v24.4s, v21.4s, v25.4s
+	FMOVQ 64(R3), F25
+	WORD $0x4eb9f718 // fmin v24.4s, v24.4s, v25.4s
+	WORD $0x4eb8d6b5 // fsub v21.4s, v21.4s, v24.4s
+	FMOVQ 128(R3), F25
+	WORD $0x4e39f6b5 // fmax v21.4s, v21.4s, v25.4s
+	FMOVQ 192(R3), F25
+	WORD $0x4eb9f6b5 // fmin v21.4s, v21.4s, v25.4s
+	VFMLA V18.S4, V21.S4, V10.S4
+	VFMLA V19.S4, V21.S4, V11.S4
+	VFMLA V16.S4, V4.S4, V22.S4
+	VFMLA V17.S4, V5.S4, V22.S4
+	FMOVQ F22, 0(R6)
+	FMOVQ 0(R3), F25
+	WORD $0x4e39f6d8 // fmax v24.4s, v22.4s, v25.4s
+	FMOVQ 64(R3), F25
+	WORD $0x4eb9f718 // fmin v24.4s, v24.4s, v25.4s
+	WORD $0x4eb8d6d6 // fsub v22.4s, v22.4s, v24.4s
+	FMOVQ 128(R3), F25
+	WORD $0x4e39f6d6 // fmax v22.4s, v22.4s, v25.4s
+	FMOVQ 192(R3), F25
+	WORD $0x4eb9f6d6 // fmin v22.4s, v22.4s, v25.4s
+	VFMLA V18.S4, V22.S4, V12.S4
+	VFMLA V19.S4, V22.S4, V13.S4
+	VFMLA V16.S4, V6.S4, V23.S4
+	VFMLA V17.S4, V7.S4, V23.S4
+	FMOVQ F23, 0(R7)
+	FMOVQ 0(R3), F25
+	WORD $0x4e39f6f8 // fmax v24.4s, v23.4s, v25.4s
+	FMOVQ 64(R3), F25
+	WORD $0x4eb9f718 // fmin v24.4s, v24.4s, v25.4s
+	WORD $0x4eb8d6f7 // fsub v23.4s, v23.4s, v24.4s
+	FMOVQ 128(R3), F25
+	WORD $0x4e39f6f7 // fmax v23.4s, v23.4s, v25.4s
+	FMOVQ 192(R3), F25
+	WORD $0x4eb9f6f7 // fmin v23.4s, v23.4s, v25.4s
+	VFMLA V18.S4, V23.S4, V14.S4
+	VFMLA V19.S4, V23.S4, V15.S4
 	ADD $16, R4, R4
 	ADD $16, R5, R5
 	ADD $16, R6, R6
@@ -1636,65 +1636,65 @@ rest2:
 	FMOVD 0(R1), F18
 	VREV64 V18.S4, V19.S4
 	FMOVD 0(R4), F20
+	FMOVD 0(R5), F21
+	FMOVD 0(R6), F22
+	FMOVD 0(R7), F23
 	VFMLA V16.S4, V0.S4, V20.S4
 	VFMLA V17.S4, V1.S4, V20.S4
 	FMOVD F20, 0(R4)
-	FMOVQ 0(R3), F22
-	WORD $0x4e36f695 // fmax v21.4s, v20.4s, v22.4s
-	FMOVQ 64(R3), F22
-	WORD $0x4eb6f6b5 // fmin v21.4s, v21.4s, v22.4s
-	WORD $0x4eb5d694 // fsub v20.4s, v20.4s, v21.4s
-	FMOVQ 128(R3), F22
-	WORD $0x4e36f694 // fmax v20.4s, v20.4s, v22.4s
-	FMOVQ 192(R3), F22
-	WORD $0x4eb6f694 // fmin v20.4s, v20.4s, v22.4s
+	FMOVQ 0(R3), F25
+	WORD $0x4e39f698 // fmax v24.4s, v20.4s, v25.4s
+	FMOVQ 64(R3), F25
+	WORD $0x4eb9f718 // fmin v24.4s, v24.4s, v25.4s
+	WORD $0x4eb8d694 // fsub v20.4s, v20.4s, v24.4s
+	FMOVQ 128(R3), F25
+	WORD $0x4e39f694 // fmax v20.4s, v20.4s, v25.4s
+	FMOVQ 192(R3), F25
+	WORD $0x4eb9f694 // fmin v20.4s, v20.4s, v25.4s
 	VFMLA V18.S4, V20.S4, V8.S4
 	VFMLA V19.S4, V20.S4, V9.S4
-	FMOVD 0(R5), F20
-	VFMLA V16.S4, V2.S4, V20.S4
-	VFMLA V17.S4, V3.S4, V20.S4
-	FMOVD F20, 0(R5)
-	FMOVQ 0(R3), F22
-	WORD $0x4e36f695 // fmax v21.4s, v20.4s, v22.4s
-	FMOVQ 64(R3), F22
-	WORD $0x4eb6f6b5 // fmin v21.4s, v21.4s, v22.4s
-	WORD $0x4eb5d694 // fsub v20.4s, v20.4s, v21.4s
-	FMOVQ 128(R3), F22
-	WORD $0x4e36f694 // fmax v20.4s, v20.4s, v22.4s
-	FMOVQ 192(R3), F22
-	WORD $0x4eb6f694 // fmin v20.4s, v20.4s, v22.4s
-	VFMLA V18.S4, V20.S4, V10.S4
-	VFMLA V19.S4, V20.S4, V11.S4
-	FMOVD 0(R6), F20
-	VFMLA V16.S4, V4.S4, V20.S4
-	VFMLA V17.S4, V5.S4, V20.S4
-	FMOVD F20, 0(R6)
-	FMOVQ 0(R3), F22
-	WORD $0x4e36f695 // fmax v21.4s, v20.4s, v22.4s
-	FMOVQ 64(R3), F22
-	WORD $0x4eb6f6b5 // fmin v21.4s, v21.4s, v22.4s
-	WORD $0x4eb5d694 // fsub v20.4s, v20.4s, v21.4s
-	FMOVQ 128(R3), F22
-	WORD $0x4e36f694 // fmax v20.4s, v20.4s, v22.4s
-	FMOVQ 192(R3), F22
-	WORD $0x4eb6f694 // fmin v20.4s, v20.4s, v22.4s
-	VFMLA V18.S4, V20.S4, V12.S4
-	VFMLA V19.S4, V20.S4, V13.S4
-	FMOVD 0(R7), F20
-	VFMLA V16.S4, V6.S4, V20.S4
-	VFMLA V17.S4, V7.S4, V20.S4
-	FMOVD F20, 0(R7)
-	FMOVQ 0(R3), F22
-	WORD $0x4e36f695 // fmax v21.4s, v20.4s, v22.4s
-	FMOVQ 64(R3), F22
-	WORD $0x4eb6f6b5 // fmin v21.4s, v21.4s, v22.4s
-	WORD $0x4eb5d694 // fsub v20.4s, v20.4s, v21.4s
-	FMOVQ 128(R3), F22
-	WORD $0x4e36f694 // fmax v20.4s, v20.4s, v22.4s
-	FMOVQ 192(R3), F22
-	WORD $0x4eb6f694 // fmin v20.4s, v20.4s, v22.4s
-	VFMLA V18.S4, V20.S4, V14.S4
-	VFMLA V19.S4, V20.S4, V15.S4
+	VFMLA V16.S4, V2.S4, V21.S4
+	VFMLA V17.S4, V3.S4, V21.S4
+	FMOVD F21, 0(R5)
+	FMOVQ 0(R3), F25
+	WORD $0x4e39f6b8 // fmax v24.4s, v21.4s, v25.4s
+	FMOVQ 64(R3), F25
+	WORD $0x4eb9f718 // fmin v24.4s, v24.4s, v25.4s
+	WORD $0x4eb8d6b5 // fsub v21.4s, v21.4s, v24.4s
+	FMOVQ 128(R3), F25
+	WORD $0x4e39f6b5 // fmax v21.4s, v21.4s, v25.4s
+	FMOVQ 192(R3), F25
+	WORD $0x4eb9f6b5 // fmin v21.4s, v21.4s, v25.4s
+	VFMLA V18.S4, V21.S4, V10.S4
+	VFMLA V19.S4, V21.S4, V11.S4
+	VFMLA V16.S4, V4.S4, V22.S4
+	VFMLA V17.S4, V5.S4, V22.S4
+	FMOVD F22, 0(R6)
+	FMOVQ 0(R3), F25
+	WORD $0x4e39f6d8 // fmax v24.4s, v22.4s, v25.4s
+	FMOVQ 64(R3), F25
+	WORD $0x4eb9f718 // fmin v24.4s, v24.4s, v25.4s
+	WORD $0x4eb8d6d6 // fsub v22.4s, v22.4s, v24.4s
+	FMOVQ 128(R3), F25
+	WORD $0x4e39f6d6 // fmax v22.4s, v22.4s, v25.4s
+	FMOVQ 192(R3), F25
+	WORD $0x4eb9f6d6 // fmin v22.4s, v22.4s, v25.4s
+	VFMLA V18.S4, V22.S4, V12.S4
+	VFMLA V19.S4, V22.S4, V13.S4
+	VFMLA V16.S4, V6.S4, V23.S4
+	VFMLA V17.S4, V7.S4, V23.S4
+	FMOVD F23, 0(R7)
+	FMOVQ 0(R3), F25
+	WORD $0x4e39f6f8 // fmax v24.4s, v23.4s, v25.4s
+	FMOVQ 64(R3), F25
+	WORD $0x4eb9f718 // fmin v24.4s, v24.4s, v25.4s
+	WORD $0x4eb8d6f7 // fsub v23.4s, v23.4s, v24.4s
+	FMOVQ 128(R3), F25
+	WORD $0x4e39f6f7 // fmax v23.4s, v23.4s, v25.4s
+	FMOVQ 192(R3), F25
+	WORD $0x4eb9f6f7 // fmin v23.4s, v23.4s, v25.4s
+	VFMLA V18.S4, V23.S4, V14.S4
+	VFMLA V19.S4, V23.S4, V15.S4
 
 skip4:
 
@@ -1800,65 +1800,65 @@ loop1:
 	FMOVQ 0(R1), F18
 	VEXT $8, V18.B16, V18.B16, V19.B16
 	FMOVQ 0(R4), F20
+	FMOVQ 0(R5), F21
+	FMOVQ 0(R6), F22
+	FMOVQ 0(R7), F23
 	VFMLA V16.D2, V0.D2, V20.D2
 	VFMLA V17.D2, V1.D2, V20.D2
 	FMOVQ F20, 0(R4)
-	FMOVQ 0(R3), F22
-	WORD $0x4e76f695 // fmax v21.2d, v20.2d, v22.2d
-	FMOVQ 64(R3), F22
-	WORD $0x4ef6f6b5 // fmin v21.2d, v21.2d, v22.2d
-	WORD $0x4ef5d694 // fsub v20.2d, v20.2d, v21.2d
-	FMOVQ 128(R3), F22
-	WORD $0x4e76f694 // fmax v20.2d, v20.2d, v22.2d
-	FMOVQ 192(R3), F22
-	WORD $0x4ef6f694 // fmin v20.2d, v20.2d, v22.2d
+	FMOVQ 0(R3), F25
+	WORD $0x4e79f698 // fmax v24.2d, v20.2d, v25.2d
+	FMOVQ 64(R3), F25
+	WORD $0x4ef9f718 // fmin v24.2d, v24.2d, v25.2d
+	WORD $0x4ef8d694 // fsub v20.2d, v20.2d, v24.2d
+	FMOVQ 128(R3), F25
+	WORD $0x4e79f694 // fmax v20.2d, v20.2d, v25.2d
+	FMOVQ 192(R3), F25
+	WORD $0x4ef9f694 // fmin v20.2d, v20.2d, v25.2d
 	VFMLA V18.D2, V20.D2, V8.D2
 	VFMLA V19.D2, V20.D2, V9.D2
-	FMOVQ 0(R5), F20
-	VFMLA V16.D2, V2.D2, V20.D2
-	VFMLA V17.D2, V3.D2, V20.D2
-	FMOVQ F20, 0(R5)
-	FMOVQ 0(R3), F22
-	WORD $0x4e76f695 // fmax v21.2d, v20.2d, v22.2d
-	FMOVQ 64(R3), F22
-	WORD $0x4ef6f6b5 // fmin v21.2d, v21.2d, v22.2d
-	WORD $0x4ef5d694 // fsub v20.2d, v20.2d, v21.2d
-	FMOVQ 128(R3), F22
-	WORD $0x4e76f694 // fmax v20.2d, v20.2d, v22.2d
-	FMOVQ 192(R3), F22
-	WORD $0x4ef6f694 // fmin v20.2d, v20.2d, v22.2d
-	VFMLA V18.D2, V20.D2, V10.D2
-	VFMLA V19.D2, V20.D2, V11.D2
-	FMOVQ 0(R6), F20
-	VFMLA V16.D2, V4.D2, V20.D2
-	VFMLA V17.D2, V5.D2, V20.D2
-	FMOVQ F20, 0(R6)
-	FMOVQ 0(R3), F22
-	WORD $0x4e76f695 // fmax v21.2d, v20.2d, v22.2d
-	FMOVQ 64(R3), F22
-	WORD $0x4ef6f6b5 // fmin v21.2d, v21.2d, v22.2d
-	WORD $0x4ef5d694 // fsub v20.2d, v20.2d, v21.2d
-	FMOVQ 128(R3), F22
-	WORD $0x4e76f694 // fmax v20.2d, v20.2d, v22.2d
-	FMOVQ 192(R3), F22
-	WORD $0x4ef6f694 // fmin v20.2d, v20.2d, v22.2d
-	VFMLA V18.D2, V20.D2, V12.D2
-	VFMLA V19.D2, V20.D2, V13.D2
-	FMOVQ 0(R7), F20
-	VFMLA V16.D2, V6.D2, V20.D2
-	VFMLA V17.D2, V7.D2, V20.D2
-	FMOVQ F20, 0(R7)
-	FMOVQ 0(R3), F22
-	WORD $0x4e76f695 // fmax v21.2d, v20.2d, v22.2d
-	FMOVQ 64(R3), F22
-	WORD $0x4ef6f6b5 // fmin v21.2d, v21.2d, v22.2d
-	WORD $0x4ef5d694 // fsub v20.2d, v20.2d, v21.2d
-	FMOVQ 128(R3), F22
-	WORD $0x4e76f694 // fmax v20.2d, v20.2d, v22.2d
-	FMOVQ 192(R3), F22
-	WORD $0x4ef6f694 // fmin v20.2d, v20.2d, v22.2d
-	VFMLA V18.D2, V20.D2, V14.D2
-	VFMLA V19.D2, V20.D2, V15.D2
+	VFMLA V16.D2, V2.D2, V21.D2
+	VFMLA V17.D2, V3.D2, V21.D2
+	FMOVQ F21, 0(R5)
+	FMOVQ 0(R3), F25
+	WORD $0x4e79f6b8 // fmax v24.2d, v21.2d, v25.2d
+	FMOVQ 64(R3), F25
+	WORD $0x4ef9f718 // fmin v24.2d, v24.2d, v25.2d
+	WORD $0x4ef8d6b5 // fsub v21.2d, v21.2d, v24.2d
+	FMOVQ 128(R3), F25
+	WORD $0x4e79f6b5 // fmax v21.2d, v21.2d, v25.2d
+	FMOVQ 192(R3), F25
+	WORD $0x4ef9f6b5 // fmin v21.2d, v21.2d, v25.2d
+	VFMLA V18.D2, V21.D2, V10.D2
+	VFMLA V19.D2, V21.D2, V11.D2
+	VFMLA V16.D2, V4.D2, V22.D2
+	VFMLA V17.D2, V5.D2, V22.D2
+	FMOVQ F22, 0(R6)
+	FMOVQ 0(R3), F25
+	WORD $0x4e79f6d8 // fmax v24.2d, v22.2d, v25.2d
+	FMOVQ 64(R3), F25
+	WORD $0x4ef9f718 // fmin v24.2d, v24.2d, v25.2d
+	WORD $0x4ef8d6d6 // fsub v22.2d, v22.2d, v24.2d
+	FMOVQ 128(R3), F25
+	WORD $0x4e79f6d6 // fmax v22.2d, v22.2d, v25.2d
+	FMOVQ 192(R3), F25
+	WORD $0x4ef9f6d6 // fmin v22.2d, v22.2d, v25.2d
+	VFMLA V18.D2, V22.D2, V12.D2
+	VFMLA V19.D2, V22.D2, V13.D2
+	VFMLA V16.D2, V6.D2, V23.D2
+	VFMLA V17.D2, V7.D2, V23.D2
+	FMOVQ F23, 0(R7)
+	FMOVQ 0(R3), F25
+	WORD $0x4e79f6f8 // fmax v24.2d, v23.2d, v25.2d
+	FMOVQ 64(R3), F25
+	WORD $0x4ef9f718 // fmin v24.2d, v24.2d, v25.2d
+	WORD $0x4ef8d6f7 // fsub v23.2d, v23.2d, v24.2d
+	FMOVQ 128(R3), F25
+	WORD $0x4e79f6f7 // fmax v23.2d, v23.2d, v25.2d
+	FMOVQ 192(R3), F25
+	WORD $0x4ef9f6f7 // fmin v23.2d, v23.2d, v25.2d
+	VFMLA V18.D2, V23.D2, V14.D2
+	VFMLA V19.D2, V23.D2, V15.D2
 	SUBS $16, R8
 	BGE loop1
 

@@ -2,6 +2,7 @@ package rowstep
 
 import (
 	"iter"
+	"math"
 
 	"github.com/kaczmarz/kaczmarz/internal/team"
 	"github.com/kaczmarz/kaczmarz/matrix"
@@ -61,13 +62,18 @@ func stepAll[T matrix.Scalar](ready []*frame[T]) {
 }
 
 // orderedPace is the pace of steps in an order. A window that spans a sweep has a
-// steady signal, so that the solves of a convoy ask for their checks together.
+// steady signal, which needs few checks beside those that it asks for; and the solves
+// of a convoy ask for theirs together.
 func (s Steps[T]) orderedPace(window int) drive.Pace {
 	p := s.Problem
 	if s.Convoy != nil {
 		p.A.Between = func() { s.Convoy.yield(nil) }
 	}
-	return pace(p, window, p.M, 2*p.A.RowBytes())
+	pace := pace(p, window, p.M, 2*p.A.RowBytes())
+	if window == p.M && !pace.Eager {
+		pace.PassSteps = 2 * min(p.M, math.MaxInt/32)
+	}
+	return pace
 }
 
 // Cyclic is Sweep with the rows' norms known, and also serves in a convoy.

@@ -59,14 +59,17 @@ func (d *dual[T]) plan(pace drive.Pace, step drive.Step) drive.Plan {
 // its squared norm, with or without bounds and L1.
 func (d *dual[T]) check() drive.Verdict {
 	p, u := d.p, d.p.Buffer()
-	copy(u, p.Y)
-	p.A.Normal(d.zero, 1, d.ones, u, d.z)
+	if copy(u, p.Y); kernel.Norm(u) != 0 {
+		p.A.Normal(d.zero, 1, d.ones, u, d.z)
+	}
 	d.settle()
 	copy(d.c, p.B)
 	vec.AddScaled(-d.tau, p.Y, d.c)
 	d.tracker.Forget()
 
-	p.A.Scan(p.X, d.c, d.ones, u)
+	if copy(u, d.c); kernel.Norm(p.X) != 0 {
+		p.A.Scan(p.X, d.c, d.ones, u)
+	}
 	excess := stop.ResidualExcess(p, u, d.rows.Weights)
 	vec.AddScaled(d.tau, p.Y, u)
 	p.Residual = kernel.Norm(u)

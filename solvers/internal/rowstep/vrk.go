@@ -10,14 +10,14 @@ import (
 // probability ∝ ‖aᵢ‖² + τ.
 func (s Steps[T]) VRK(order rule.Sequence) drive.Plan {
 	d := s.dual()
-	p, pace := d.p, s.orderedPace(d.p.M)
+	window := d.p.M
 	if order == nil {
-		order, pace.Window = rule.RK(d.rows.Table(), &p.Rand), randomWindow
+		order, window = rule.RK(d.rows.Table(), &d.p.Rand), randomWindow
 	}
 	f := s.frame(order, d.rows.Weights)
 	f.settle(nil, true)
 	d.z, d.settle = f.z, func() { f.settle(nil, true) }
-	plan := d.plan(pace, nil)
+	plan := d.plan(s.orderedPace(window), nil)
 	plan.Stepper = f
 	return plan
 }
