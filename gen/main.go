@@ -67,7 +67,8 @@ type library struct {
 var libraries = []library{
 	{"kernel", kernels},
 	{"internal/tile", tileKernels},
-	{"solvers/internal/frames", frameKernels}, {"internal/tv", tvKernels},
+	{"solvers/internal/frames", frameKernels},
+	{"internal/tv", tvKernels},
 	{"solvers/internal/estimate", estimateKernels},
 }
 

@@ -113,7 +113,7 @@ func (s *Solver[T]) solveTogether(ctx context.Context, requests []request[T], re
 // autoMany is the method.many of Auto.
 func autoMany[T matrix.Scalar](c call[T], bs [][]T) []*Result[T] {
 	results := make([]*Result[T], len(bs))
-	if len(c.settings.Exact) > 0 || c.settings.NoVerify {
+	if len(c.settings.Exact) > 0 || c.settings.NoVerify || c.settings.given&(hasL1|hasTV) != 0 {
 		return results
 	}
 	for k, a := range auto.Many(c.loop, c.problem, c.wishes(), bs) {

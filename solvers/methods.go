@@ -94,7 +94,7 @@ func solveMethods[T matrix.Scalar]() []method[T] {
 
 func ridgeMethods[T matrix.Scalar]() []method[T] {
 	return []method[T]{
-		{Auto, fitOptions | zeroTau | byGradients, func(c call[T]) drive.Outcome { return auto.LeastSquares(c.loop, c.problem, c.wishes()) }, autoMany[T]},
+		{Auto, fitOptions | zeroTau | byGradients | hasL1 | hasTV, func(c call[T]) drive.Outcome { return auto.LeastSquares(c.loop, c.problem, c.wishes()) }, autoMany[T]},
 		{PRK, dualRule | hasEstimateNorms, planned(func(c call[T]) drive.Plan { return c.steps.RidgePRK(c.settings.EstimateNorms) }), nil},
 		{PRKS, dualRule | hasEstimateNorms | hasEta, planned(func(c call[T]) drive.Plan {
 			return c.steps.RidgePRKS(c.settings.Eta, c.settings.EstimateNorms)

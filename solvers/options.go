@@ -44,6 +44,8 @@ const (
 	Sketch            Method = "sketch"             // the same with that of a random sketch
 	ActiveSet         Method = "active-set"         // Newton steps on the columns that bounds leave free
 	ProjectedGradient Method = "projected-gradient" // under bounds, where no factor fits or pays
+	CoordinateDescent Method = "coordinate-descent" // L1, on the Gram matrix
+	ProximalGradient  Method = "proximal-gradient"  // TV, and L1 without that matrix
 )
 
 // Order is the order in which Cyclic or VRK visits the rows.

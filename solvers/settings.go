@@ -241,7 +241,7 @@ func (s *settings[T]) checkVectors() (err error) {
 	if len(s.Weights) > 0 {
 		err = cmp.Or(err, checkVector("Weights", s.Weights, s.m, "row"), checkWeights(s.Weights, s.Group == nil))
 	}
-	return cmp.Or(err, checkBounds(s.Min, s.Max, s.n))
+	return cmp.Or(err, checkBounds(s.Min, s.Max, s.n), s.checkImage())
 }
 
 func checkWeights(weights []float64, alone bool) error {

@@ -33,13 +33,13 @@ func settle[T matrix.Scalar](z complex128, threshold float64, o *Options[T], j i
 
 // penaltyCases are options for seven columns.
 func penaltyCases[T matrix.Scalar]() map[string]Options[T] {
-	cases := map[string]Options[T]{"L1": {L1: 6}}
-	if !number.IsComplex[T]() {
-		cases["min"] = Options[T]{Min: []float64{0}}
-		cases["all"] = Options[T]{L1: 2, Min: []float64{-0.1}, Max: []float64{0.15}}
-		cases["each"] = Options[T]{L1: 2, Min: []float64{0.05, math.Inf(-1), 0, 0, -1, 0, 0.3}}
+	return map[string]Options[T]{
+		"L1":   {L1: 6},
+		"real": {L1: 6, Real: true},
+		"min":  {Min: []float64{0}},
+		"all":  {L1: 2, Min: []float64{-0.1}, Max: []float64{0.15}},
+		"each": {L1: 2, Min: []float64{0.05, math.Inf(-1), 0, 0, -1, 0, 0.3}},
 	}
-	return cases
 }
 
 func TestVRKTakesTheDualStep(t *testing.T) {
@@ -93,6 +93,7 @@ func TestConvoysGiveTheSingleResults(t *testing.T) {
 	}{
 		"cyclic":   {a, false, Options[complex64]{Method: Cyclic, MaxIter: 100}},
 		"vrk":      {a, true, Options[complex64]{Method: VRK, Order: OrderSymmetric, Progress: func(Progress) {}}},
+		"bounded":  {a, true, Options[complex64]{Method: VRK, Order: OrderGiven, MaxIter: 150, Min: []float64{0}, L1: 0.001}},
 		"computed": {computed, true, Options[complex64]{Method: VRK, Order: OrderGiven, MaxIter: 80, Intercept: true}},
 	} {
 		var first []*Result[complex64]

@@ -22,6 +22,7 @@ type Denoiser[F number.Real] struct {
 	rows, cols int
 	team       *team.Team
 	p, ahead   field[F]
+	t          float64 // sets the momentum
 }
 
 // field is an image of the components along a row, and then one of those down a
@@ -42,17 +43,25 @@ type Problem[F number.Real] struct {
 
 // New returns a denoiser for images of one shape.
 func New[F number.Real](rows, cols int, t *team.Team) *Denoiser[F] {
-	return &Denoiser[F]{rows, cols, t, make([]F, 2*(rows+1)*cols), make([]F, 2*(rows+1)*cols)}
+	return &Denoiser[F]{rows, cols, t, make([]F, 2*(rows+1)*cols), make([]F, 2*(rows+1)*cols), 1}
 }
 
 // Improve takes so many steps on the dual, and sets x to the image that goes with it.
 func (d *Denoiser[F]) Improve(x []F, problem Problem[F], steps int) {
-	from, t := d.p, 1.0
+	d.t = 1
+	d.Resume(x, problem, steps)
+}
+
+// Resume is Improve for the same problem again. It keeps the momentum.
+func (d *Denoiser[F]) Resume(x []F, problem Problem[F], steps int) {
 	for range steps {
-		next := (1 + math.Sqrt(1+4*t*t)) / 2
+		from, t := d.ahead, d.t
+		if t == 1 {
+			from = d.p
+		}
+		d.t = (1 + math.Sqrt(1+4*t*t)) / 2
 		d.eachRow(func(i int) { d.primal(x, &problem, from, i) })
-		d.eachRow(func(i int) { d.dual(x, 1/(8*problem.Weight), (t-1)/next, from, i) })
-		from, t = d.ahead, next
+		d.eachRow(func(i int) { d.dual(x, 1/(8*problem.Weight), (t-1)/d.t, from, i) })
 	}
 	d.eachRow(func(i int) { d.primal(x, &problem, d.p, i) })
 }

@@ -70,6 +70,9 @@ func LeastSquares[T matrix.Scalar](loop *drive.Loop, p *problem.Problem[T], w Wi
 
 func (c *choice[T]) leastSquares() drive.Outcome {
 	p := c.p
+	if p.Given.L1 > 0 || p.Given.TV > 0 {
+		return c.penalised()
+	}
 	fitted := p.Given.Intercept || p.Given.Weighted
 	if c.factorAtOnce() || !fitted && c.looksHard() {
 		return c.direct(nil)

@@ -102,12 +102,13 @@ type Plan struct {
 type Pace struct {
 	// Window steps have their sizes averaged into one signal, by which checks are
 	// timed. With 0 the stepper asks for its checks.
-	Window    int
-	Limit     float64 // the steps to allow by default
-	WarmUp    int     // the steps before the rate is judged; 0 for never
-	StepBytes float64 // the cost of a step
-	PassSteps int     // the steps that cost as much as a check
-	Eager     bool    // steps past the goal do harm
+	Window     int
+	Limit      float64 // the steps to allow by default
+	WarmUp     int     // the steps before the rate is judged; 0 for never
+	StepBytes  float64 // the cost of a step
+	PassSteps  int     // the steps that cost as much as a check
+	FreeChecks bool    // every step asks for a check, which then does not put off Quit
+	Eager      bool    // steps past the goal do harm
 }
 
 // Status says why a solve ended, in the words of solvers.Status.

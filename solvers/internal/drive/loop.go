@@ -93,7 +93,7 @@ func (l *Loop) Run(p Plan) Outcome {
 			miss, reach = l.Target.Excess()
 		}
 		whole := checks.observe(st)
-		if whole && p.Quit != nil && !st.Due && p.Quit(steps, checks.signal) && miss >= 1 {
+		if whole && p.Quit != nil && (!st.Due || p.Pace.FreeChecks) && p.Quit(steps, checks.signal) && miss >= 1 {
 			return l.Stall(p.Cause)
 		}
 		due = st.Due || whole && checks.due(steps)

@@ -8,6 +8,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/kaczmarz/kaczmarz/internal/dense"
 	"github.com/kaczmarz/kaczmarz/internal/memory"
 	"github.com/kaczmarz/kaczmarz/internal/team"
 	"github.com/kaczmarz/kaczmarz/kernel"
@@ -43,6 +44,7 @@ type Facts[T matrix.Scalar] struct {
 type Spectrum[T matrix.Scalar] struct {
 	Tall, Wide, Sketch Lazy[*precond.Factor[T]]
 	Plain, Scaled      Lazy[krylov.Floor] // without and with the columns normalised
+	Gram               Lazy[dense.Mat[T]] // whole, for L1
 }
 
 // Sizes describes the rows of a matrix, each with √τ appended in a ridge problem.

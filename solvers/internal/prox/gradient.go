@@ -1,4 +1,4 @@
-// Package prox minimises within bounds, which LSMR cannot keep.
+// Package prox minimises within bounds and under the penalties L1 and TV, which LSMR cannot.
 package prox
 
 import (
@@ -10,28 +10,45 @@ import (
 	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
 )
 
-// fista is Beck and Teboulle's accelerated projected gradient method with the columns
+// fista is Beck and Teboulle's accelerated proximal gradient method with the columns
 // normalised, restarted whenever the momentum points uphill (O'Donoghue and Candès).
 // The gradient is linear in x, so one read of A per step gives both the gradient at
 // the extrapolated point and the true residual of x.
 type fista[T matrix.Scalar] struct {
-	q          *problem.Squares[T]
-	y, gy      []T // the extrapolated point, and its gradient
-	oldX, oldG []T
-	d, work    []T
-	curvature  float64 // a bound on it, so far
-	run        float64 // steps since a restart
+	q                 *problem.Squares[T]
+	prox              Prox[T]
+	columns, inverses []float64 // the norms that are taken for the columns'
+	y, gy             []T       // the extrapolated point, and its gradient
+	oldX, oldG        []T
+	d, work           []T
+	curvature         float64 // a bound on it, so far
+	run               float64 // steps since a restart
 }
 
 // Gradient returns the projected gradient method, from the last evaluation of q.
 func Gradient[T matrix.Scalar](q *problem.Squares[T]) drive.Plan {
+	return accelerate(q, bounds[T]{q.Of.Box}, q.Columns, q.Inverses, stop.NewOptimality(q, true).Judge)
+}
+
+// Prox is a penalty: Apply moves x to the minimiser of the penalty's half, times the step,
+// plus half the squared distance from x with the columns normalised.
+type Prox[T matrix.Scalar] interface{ Apply(x []T, step float64) }
+
+type bounds[T matrix.Scalar] struct{ box *vec.Box[T] }
+
+func (b bounds[T]) Apply(x []T, _ float64) { b.box.Clamp(x) }
+
+func accelerate[T matrix.Scalar](q *problem.Squares[T], prox Prox[T], columns, inverses []float64, test drive.Test) drive.Plan {
 	p := q.Of
 	vector := func() []T { return p.Memory.Vectors.Get(p.N) }
-	f := &fista[T]{q: q, y: p.Memory.Vectors.Clone(p.X), gy: p.Memory.Vectors.Clone(q.G), oldX: vector(), oldG: vector(), d: vector(), work: vector()}
+	f := &fista[T]{
+		q: q, prox: prox, columns: columns, inverses: inverses,
+		y: p.Memory.Vectors.Clone(p.X), gy: p.Memory.Vectors.Clone(q.G), oldX: vector(), oldG: vector(), d: vector(), work: vector(),
+	}
 	f.curvature = f.firstCurvature()
 	return drive.Plan{
-		Stepper: f, Criterion: drive.Test(stop.NewOptimality(q, true).Judge),
-		Pace:  drive.Pace{Limit: 1e5, WarmUp: 1000, StepBytes: p.Whole.Pass},
+		Stepper: f, Criterion: test,
+		Pace:  drive.Pace{Limit: 1e5, WarmUp: 1000, StepBytes: p.Whole.Pass, FreeChecks: true},
 		Cause: "the problem is ill-conditioned, or the tolerance below the rounding error; if b is noisy, stop at the noise level",
 	}
 }
@@ -43,17 +60,17 @@ func (f *fista[T]) Advance(int, float64) drive.Stride {
 	q, x, d := f.q, f.q.Of.X, f.d
 	copy(f.oldX, x)
 	copy(f.oldG, q.G)
-	vec.Multiply(x, q.Inverses, f.gy)
-	vec.Multiply(x, q.Inverses, x)
+	vec.Multiply(x, f.inverses, f.gy)
+	vec.Multiply(x, f.inverses, x)
 	kernel.Axpby(1, f.y, 1/f.curvature, x)
-	q.Of.Box.Clamp(x)
+	f.prox.Apply(x, 1/f.curvature)
 	q.Evaluate()
 
-	length := vec.WeightedNorm(vec.Difference(d, x, f.y), q.Columns)
+	length := vec.WeightedNorm(vec.Difference(d, x, f.y), f.columns)
 	met := vec.Ratio(vec.RealInner(d, vec.Difference(f.work, f.gy, q.G)), length*length)
 	moved := kernel.Norm(vec.Difference(f.work, x, f.oldX))
-	vec.Multiply(d, q.Columns, d)
-	vec.Multiply(d, q.Columns, d)
+	vec.Multiply(d, f.columns, d)
+	vec.Multiply(d, f.columns, d)
 	if f.run++; met > f.curvature || vec.RealInner(d, f.work) < 0 {
 		// Normalised columns have no curvature above n; more is rounding.
 		f.curvature, f.run = max(f.curvature, min(headroom*met, float64(len(x)))), 0
@@ -71,16 +88,16 @@ func (f *fista[T]) Advance(int, float64) drive.Stride {
 func (f *fista[T]) firstCurvature() float64 {
 	q, v, z := f.q, f.d, f.work
 	u, estimate := q.Of.Memory.Vectors.Get(len(q.U)), 1.0
-	vec.Multiply(z, q.Inverses, q.G)
+	vec.Multiply(z, f.inverses, q.G)
 	for range 3 {
 		norm := kernel.Norm(z)
 		if norm == 0 {
 			break
 		}
 		vec.Divide(z, norm)
-		vec.Multiply(v, q.Inverses, z)
+		vec.Multiply(v, f.inverses, z)
 		q.B.Normal(v, 0, u, z)
-		vec.Multiply(z, q.Inverses, z)
+		vec.Multiply(z, f.inverses, z)
 		estimate = max(estimate, headroom*kernel.Norm(z))
 	}
 	return estimate

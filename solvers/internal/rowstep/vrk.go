@@ -1,6 +1,8 @@
 package rowstep
 
 import (
+	"math"
+
 	"github.com/kaczmarz/kaczmarz/solvers/internal/drive"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/rule"
 )
@@ -18,9 +20,19 @@ func (s Steps[T]) VRK(order rule.Sequence) drive.Plan {
 	f.settle(nil, true)
 	d.z, d.settle = f.z, func() { f.settle(nil, true) }
 	plan := d.plan(s.orderedPace(window), nil)
-	plan.Stepper = f
+	if plan.Stepper = f; f.settles() {
+		plan.Pace.Limit += patientBytes / max(plan.Pace.StepBytes, leastStepBytes)
+		plan.Pace.WarmUp = max(plan.Pace.WarmUp, int(min(plan.Pace.Limit/warmUpShare, math.MaxInt/4)))
+	}
 	return plan
 }
 
-// randomWindow rows that are drawn at random show the size of the residual.
-const randomWindow = 32
+const (
+	// randomWindow rows that are drawn at random show the size of the residual.
+	randomWindow = 32
+
+	// Under bounds or L1 the residual stands still while the zeros settle, and a small
+	// matrix may need a million sweeps. It gets some seconds' worth of steps, and its rate
+	// is judged late.
+	patientBytes, leastStepBytes, warmUpShare = 1e11, 2048, 256
+)
