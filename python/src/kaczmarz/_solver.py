@@ -87,10 +87,11 @@ def _solve_once(
 class Solver:
     """A problem prepared for many right-hand sides: a ridge one, given `tau`.
 
-    It keeps row norms, factors and workspaces, gives the same answers as `solve`
-    and `ridge`, and without `comm` may be used from several threads. It holds
-    a view of A, which must not change while the Solver is open. A complex b
-    needs a complex A.
+    It keeps row norms, factors and workspaces, and without `comm` may be used
+    from several threads. It gives the same bits as `solve` and `ridge`, except
+    that once "auto" has paid for a factor, later solves start with it. It
+    holds a view of A, which must not change while the Solver is open. A
+    complex b needs a complex A.
     """
 
     def __init__(
