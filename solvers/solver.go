@@ -39,6 +39,7 @@ func Ridge[T matrix.Scalar](ctx context.Context, a matrix.Matrix[T], b []T, tau 
 // safe for concurrent use. It gives the same results as [Solve] and [Ridge], except
 // that once Auto has paid for a factor, later solves use it from their first step.
 type Solver[T matrix.Scalar] struct {
+	readable[T]
 	a        matrix.Matrix[T]
 	settings settings[T]
 	facts    *facts.Facts[T]
@@ -46,6 +47,9 @@ type Solver[T matrix.Scalar] struct {
 	mu   sync.Mutex
 	idle []*problem.Workspace[T]
 }
+
+// readable lets a caller read the options of a Solver, with their defaults, as its fields.
+type readable[T matrix.Scalar] struct{ Options[T] }
 
 // New prepares [Solve]. It checks the options; A is first read by a solve. The
 // slices in the options must not change while the Solver is in use.
@@ -68,7 +72,7 @@ func prepare[T matrix.Scalar](a matrix.Matrix[T], s settings[T], opts *Options[T
 	if err := s.complete(a); err != nil {
 		return nil, err
 	}
-	return &Solver[T]{a: a, settings: s, facts: new(facts.Facts[T])}, nil
+	return &Solver[T]{readable: readable[T]{s.Options}, a: a, settings: s, facts: new(facts.Facts[T])}, nil
 }
 
 // Solve solves for one right-hand side.

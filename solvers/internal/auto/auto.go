@@ -121,7 +121,7 @@ const hardPasses = 64
 
 // looksHard reports whether a few rows show that a factor will pay.
 func (c *choice[T]) looksHard() bool {
-	return c.p.Given.Guaranteed && c.mayFactor() && c.costs.direct <= hardPasses && c.canProbeRows() && c.rowFloor() == 0
+	return c.p.Given.Guaranteed && c.mayFactor() && c.costs.direct <= hardPasses && canProbeRows(c.p) && c.rowFloor() == 0
 }
 
 // limitReached reports whether a stage ended for the caller's limit.

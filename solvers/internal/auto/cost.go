@@ -29,7 +29,7 @@ const (
 	activeBytes = 4
 	// refinePasses are the survey and the check, with a factor in double precision;
 	// singlePasses those that one in single precision adds, to test it and to make up for it.
-	refinePasses, singlePasses = 2.5, 3.5
+	refinePasses, singlePasses = 2.5, 4.5
 
 	// A sketch has sketchRows for each column, and costs sketchPasses to make and to refine
 	// with: each step divides the error by √sketchRows.
@@ -88,6 +88,11 @@ func newCosts[T matrix.Scalar](p *problem.Problem[T], limit int64) (c costs) {
 		ratio = 4 * tallRatio
 	}
 	c.iterative = 2 + 2*math.Log(1/max(p.Given.Tol, p.Epsilon))/math.Log(ratio)
+	if p.Given.Guaranteed && p.Given.Tau == 0 && !canProbeRows(p) { // LSMR probes too, and twice as far for a null space
+		if c.iterative *= 2; shape.Rows < n {
+			c.iterative *= 1.5
+		}
+	}
 	if p.Given.Bounded() {
 		c.direct, c.iterative = c.direct+activeBytes*n*n*n/shape.Pass, boundedPasses
 	}
@@ -102,8 +107,7 @@ func newSide[T matrix.Scalar](p *problem.Problem[T], k, length float64, byProduc
 	}
 	s := side{cholesky: k*k*k/3*flop + squareBytes*bytes/8*k*k/shape.Pass, single: math.Inf(1), sketch: math.Inf(1)}
 	fits := func(squares float64) bool {
-		here := facts.Fits(squares*bytes*k*k, limit)
-		return p.Group.Max(map[bool]float64{false: 1}[here]) == 0
+		return p.Group.All(facts.Fits(squares*bytes*k*k, limit))
 	}
 	s.fits = fits(squares)
 	dense := (shape.Entries - shape.Sparse) * k * flop
@@ -114,6 +118,9 @@ func newSide[T matrix.Scalar](p *problem.Problem[T], k, length float64, byProduc
 	s.double = s.cholesky + refinePasses + packPasses + dense + pairBytes*shape.Sparse*shape.Sparse/length/2/shape.Pass
 	if shape.Sparse == 0 {
 		look := singleShare*dense*lookRows*k/length + s.cholesky
+		if p.Epsilon > number.Epsilon[float64]() {
+			look = 0
+		}
 		s.single = s.double - (1-singleShare)*dense + singlePasses + look
 	}
 	sketch := s.cholesky + sketchRows*k*k*k*flop + sketchPasses

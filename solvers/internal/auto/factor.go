@@ -58,16 +58,16 @@ func gramFactor[W matrix.Scalar](t *team.Team, b precond.Matrix[W], columns prec
 	return precond.NewFactor(t, b, columns, false)
 }
 
-// A Gram matrix in single precision resolves pivots down to about singlePivot, with the columns
-// normalised. It pays if that is so for singleShareOfRank of them.
-const singlePivot, singleShareOfRank = 2e-5, 0.9
+// A Gram matrix in single precision pays if, with the columns normalised, leadingShare of its
+// pivots lie above leadingPivot. A spectrum that falls evenly then ends above its rounding.
+const leadingPivot, leadingShare = 2e-4, 0.7
 
 // singleWillDo looks at evenly spaced rows. Columns that are zero in those say nothing.
-// Over several processes only data in single precision is given the benefit of the doubt.
+// Data that is in single precision has the benefit of the doubt.
 func singleWillDo[W matrix.Scalar](q *problem.Squares[W]) bool {
 	p := q.Of
-	if p.Group != nil {
-		return p.Epsilon > number.Epsilon[W]()
+	if single := p.Epsilon > number.Epsilon[W](); single || p.Group != nil {
+		return single
 	}
 	list := make([]int32, min(int(lookRows*float64(p.N)), p.M))
 	for k := range list {
@@ -78,10 +78,10 @@ func singleWillDo[W matrix.Scalar](q *problem.Squares[W]) bool {
 	kernel.Axpby(math.Sqrt(float64(p.M)/float64(len(list))), scale, 0, scale)
 	g, seen := q.B.Subset(list).Gram(scale, true), 0.0
 	for j, inverse := range q.Inverses {
-		if g.Row(j)[j] += number.Make[W]((q.Damp*inverse)*(q.Damp*inverse), 0); number.Abs(g.Row(j)[j]) > singlePivot {
+		if g.Row(j)[j] += number.Make[W]((q.Damp*inverse)*(q.Damp*inverse), 0); number.Abs(g.Row(j)[j]) > leadingPivot {
 			seen++
 		}
 	}
-	rank, _ := dense.Cholesky(p.Team, g, singlePivot)
-	return float64(rank) >= singleShareOfRank*seen
+	rank, _ := dense.Cholesky(p.Team, g, leadingPivot)
+	return float64(rank) >= leadingShare*seen
 }

@@ -101,7 +101,7 @@ func (c *choice[T]) floor(q *problem.Squares[T], scale []float64) krylov.Floor {
 	if scale != nil {
 		return known.Scaled.Get(p.Team, func() krylov.Floor { return c.probeColumns(q, scale) })
 	}
-	if !q.Normalised && c.canProbeRows() && c.rowFloor() > 0 {
+	if !q.Normalised && canProbeRows(c.p) && c.rowFloor() > 0 {
 		return krylov.Floor{Least: math.Hypot(q.Power*c.rowFloor(), q.Damp)}
 	}
 	f := known.Plain.Get(p.Team, func() krylov.Floor { return c.probeColumns(q, unscaled(q)) })
@@ -152,7 +152,7 @@ func (c *choice[T]) lsmr(q *problem.Squares[T], scale []float64) drive.Outcome {
 	return out
 }
 
-// firstSteps, or a sixteenth of the cost of a factor, show the rate of LSMR.
+// firstSteps, or a thirtieth of the cost of a factor, show the rate of LSMR.
 const firstSteps = 3
 
 // watch runs LSMR until it ends, or a factor would be quicker.
@@ -165,6 +165,6 @@ func (c *choice[T]) watch(q *problem.Squares[T], scale []float64, test watched) 
 	c.loop.Begin(lsmrStage)
 	return c.loop.Run(drive.Plan{Stepper: lsmr, Criterion: test, Pace: q.Pace(), Quit: func(steps int, _ float64) bool {
 		s, direct := lsmr.State(), c.costs.direct
-		return c.mayFactor() && float64(s.Steps) >= max(firstSteps, direct/16) && (test.StepsLeft(s) > direct || float64(steps) > 2*direct)
+		return c.mayFactor() && float64(s.Steps) >= max(firstSteps, direct/32) && (test.StepsLeft(s) > direct || float64(steps) > 2*direct)
 	}})
 }

@@ -1,6 +1,7 @@
 package auto
 
 import (
+	"math"
 	"slices"
 
 	"github.com/kaczmarz/kaczmarz/internal/number"
@@ -36,6 +37,7 @@ func Many[T matrix.Scalar](loop *drive.Loop, p *problem.Problem[T], w Wishes, bs
 		return answers
 	}
 	p.Facts.Factored.Store(true)
+	c.costs.tall.single = math.Inf(1) // one more pass for each would cost far more than it saves
 	if !c.costs.isWide {
 		problem.InDouble(p, manyIn[float64](c.costs.tall, bs, answers), manyIn[complex128](c.costs.tall, bs, answers))
 	}
@@ -93,7 +95,7 @@ func solveBlock[W, T matrix.Scalar](q *problem.Squares[W], model *refine.Tall[W]
 		for k, b := range bs {
 			vec.Subtract(vec.AppendAs(cs[k][:0], b), means[k])
 		}
-		plain := operator.Fit(p.Linear, p.N, vec.Fill(make([]float64, p.M), 1), nil, false, p.Group, p.Team)
+		plain := operator.Fit(p.Linear, p.N, operator.Form[W]{S: vec.Fill(make([]float64, p.M), 1)}, p.Group, p.Team)
 		plain.Block(xs, cs, vec.Vectors[W](len(bs), p.N), residuals)
 	}
 	for k, a := range found {

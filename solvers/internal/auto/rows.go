@@ -7,6 +7,7 @@ import (
 	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/matrix"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/drive"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/problem"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/rowstep"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/rule"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/stop"
@@ -126,8 +127,7 @@ func (c *choice[T]) newProbe() *rowstep.Probe[T] {
 }
 
 // canProbeRows reports whether the matrix is tall, with rows that are quick to get.
-func (c *choice[T]) canProbeRows() bool {
-	p := c.p
+func canProbeRows[T matrix.Scalar](p *problem.Problem[T]) bool {
 	return p.Whole.Rows >= tallRatio*float64(p.N) && p.Whole.Opaque == 0 && (p.Whole.Sparse == 0 || !p.Given.Intercept && !p.Given.Weighted)
 }
 

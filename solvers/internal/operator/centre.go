@@ -17,6 +17,7 @@ import (
 type Centre[T matrix.Scalar] struct {
 	Mean       []T
 	Deviations []float64 // of each column from its mean; 0 if it is constant to its own rounding
+	varying    []float64 // 0 for a constant column that the mean has to cancel, or else 1
 	Total      float64   // the norm of the roots of the weights
 	// Coarseness is the error of Mean in units of its rounding: more than 1 if products had to sum it.
 	Coarseness float64
@@ -25,7 +26,7 @@ type Centre[T matrix.Scalar] struct {
 // NewCentre reads a. The weights are s[i]², and epsilon is that of the data.
 func NewCentre[T matrix.Scalar](a Linear[T], n int, s []float64, epsilon float64, g *ranks.Group) *Centre[T] {
 	own := kernel.Norm(s)
-	c := &Centre[T]{make([]T, n), make([]float64, n), g.Norm(own), 1}
+	c := &Centre[T]{make([]T, n), make([]float64, n), vec.Fill(make([]float64, n), 1), g.Norm(own), 1}
 	if shape := a.Shape().Over(g); shape.Opaque > 0 {
 		c.Coarseness += math.Sqrt(shape.Rows)
 	}
@@ -41,8 +42,8 @@ func NewCentre[T matrix.Scalar](a Linear[T], n int, s []float64, epsilon float64
 		g.Norms(c.Deviations)
 	}
 	for j, mean := range c.Mean {
-		if c.Deviations[j] <= epsilon*c.Coarseness*number.Abs(mean) {
-			c.Deviations[j] = 0
+		if c.Deviations[j] <= epsilon*c.Coarseness*number.Abs(mean) && mean != 0 {
+			c.Deviations[j], c.varying[j] = 0, 0
 		}
 	}
 	return c
@@ -62,12 +63,13 @@ func MeanOver[T matrix.Scalar](g *ranks.Group, own float64, means []T) {
 	kernel.Axpy(1, origin, means)
 }
 
-// exposure is the ratio of a column's mean to its deviation from which the mean is
-// taken off each entry. Below it, taking it off the products instead costs about a digit.
-const exposure = 16
+// From this ratio of a column's mean to its deviation, the mean is taken off each entry.
+// Below it, taking it off the products instead is quicker, and costs about one digit; or
+// three, if a method can make up for that.
+const exposure, boldExposure = 16, 1024
 
 // exposed lists the columns whose means would drown the others' values or their own.
-func (c *Centre[T]) exposed() (columns []int32) {
+func (c *Centre[T]) exposed(exposure float64) (columns []int32) {
 	_, widest := vec.Range(c.Deviations)
 	for j, mean := range c.Mean {
 		if number.Abs(mean) > exposure*cmp.Or(c.Deviations[j], widest) {

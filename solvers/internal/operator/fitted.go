@@ -27,21 +27,31 @@ type Fitted[T matrix.Scalar] struct {
 	team   *team.Team
 }
 
-// Fit returns S(A − 1μ), for n columns. The centre may be nil.
-func Fit[T matrix.Scalar](a Linear[T], n int, s []float64, centre *Centre[T], isReal bool, g *ranks.Group, t *team.Team) *Fitted[T] {
-	b := &Fitted[T]{raw: a, a: a, n: n, s: s, centre: centre, real: isReal && number.IsComplex[T](), group: g, team: t}
-	if centre != nil {
-		b.a, b.rest = a.without(centre.Mean, centre.exposed())
+// Form is what makes B of A.
+type Form[T matrix.Scalar] struct {
+	S      []float64
+	Centre *Centre[T] // nil for none
+	Real   bool
+	Bold   bool // Normal may lose three digits to a mean, for speed. A is dense
+}
+
+// Fit returns B, for n columns.
+func Fit[T matrix.Scalar](a Linear[T], n int, f Form[T], g *ranks.Group, t *team.Team) *Fitted[T] {
+	b := &Fitted[T]{raw: a, a: a, n: n, s: f.S, centre: f.Centre, real: f.Real && number.IsComplex[T](), group: g, team: t}
+	if f.Bold && f.Centre != nil {
+		b.a, b.rest = a.without(f.Centre.Mean, f.Centre.exposed(boldExposure))
+	} else if f.Centre != nil {
+		b.a, b.rest = a.without(f.Centre.Mean, f.Centre.exposed(exposure))
 	}
 	if b.rest != nil {
-		b.sT = vec.AppendAs(make([]T, 0, len(s)), s)
+		b.sT = vec.AppendAs(make([]T, 0, len(f.S)), f.S)
 	}
 	return b
 }
 
 // Subset returns the listed rows of B, which are this process's. A must have rows.
 func (b *Fitted[T]) Subset(list []int32) *Fitted[T] {
-	return Fit[T](b.raw.(*Operator[T]).Subset(list), b.n, vec.Pick(b.s, list), b.centre, b.real, nil, b.team)
+	return Fit[T](b.raw.(*Operator[T]).Subset(list), b.n, Form[T]{S: vec.Pick(b.s, list), Centre: b.centre, Real: b.real}, nil, b.team)
 }
 
 // Rest returns the norm of the part of μ that is taken off the products.
@@ -96,7 +106,7 @@ func (b *Fitted[T]) restrict(z []T) {
 		vec.DropImaginary(z)
 	}
 	if b.centre != nil {
-		vec.Mask(z, b.centre.Deviations)
+		vec.Mask(z, b.centre.varying)
 	}
 }
 
@@ -120,9 +130,10 @@ func (b *Fitted[T]) operand() (_ dense.Operand[T], _ layout, ok bool) {
 const fewVectors = 2
 
 // Block is Normal for many vectors, with u = cs[k] − B·xs[k] left unstored: it sets
-// gs[k] = Bᴴu and norms[k] = ‖u‖. A nil xs or cs stands for zeros.
+// gs[k] = Bᴴu and norms[k] = ‖u‖. A nil xs or cs stands for zeros. Like Gram, it takes
+// all of μ off the entries of a dense A.
 func (b *Fitted[T]) Block(xs, cs, gs [][]T, norms []float64) {
-	if operand, _, ok := b.operand(); ok && len(gs) > fewVectors {
+	if operand, _, ok := b.operand(); ok && (len(gs) > fewVectors || b.centre != nil) {
 		dense.Normal(b.team, operand, xs, cs, gs, norms)
 		for _, g := range gs {
 			b.restrict(g)

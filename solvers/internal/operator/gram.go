@@ -46,7 +46,7 @@ func (b *Fitted[T]) Gram(scale []float64, single bool) dense.Mat[T] {
 func (b *Fitted[T]) masked(scale []float64) []float64 {
 	if b.centre != nil {
 		scale = slices.Clone(scale)
-		vec.Mask(scale, b.centre.Deviations)
+		vec.Mask(scale, b.centre.varying)
 	}
 	return scale
 }
@@ -129,8 +129,8 @@ func (b *Fitted[T]) Sketch(rows int, seed uint64) *Fitted[T] {
 		return nil
 	}
 	for i := 0; b.centre != nil && i < rows; i++ {
-		vec.Mask(sketch.Row(i), b.centre.Deviations)
+		vec.Mask(sketch.Row(i), b.centre.varying)
 	}
 	a, _ := matrix.NewStrided(rows, b.n, sketch.Stride, sketch.Data) // the sizes are those of a matrix
-	return Fit[T](New(a).Use(b.team), b.n, vec.Fill(make([]float64, rows), 1), nil, b.real, nil, b.team)
+	return Fit[T](New(a).Use(b.team), b.n, Form[T]{S: vec.Fill(make([]float64, rows), 1), Real: b.real}, nil, b.team)
 }

@@ -2,123 +2,178 @@ package operator
 
 import (
 	"math"
+	"slices"
 
 	"github.com/kaczmarz/kaczmarz/internal/number"
+	"github.com/kaczmarz/kaczmarz/kernel"
+	"github.com/kaczmarz/kaczmarz/matrix"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
 )
 
-// tally is the sums over one column, or over its real or imaginary parts.
-type tally struct {
-	sum          twofold // of w·a. An error in the mean would look like a direction of its own
-	origin       float64 // the value in the heaviest row
-	squares, far float64 // of w·|a − origin|², and of w·|a − origin| for when they are out of range
-	covered      float64 // of w, over the stored values of a sparse column
-	count        int     // of those
+// The mean of a column is summed with its rounding errors, since an error in it would look
+// like a direction of its own. Its spread is measured from its value in the heaviest row,
+// so that a large offset costs no accuracy and a constant column shows exactly.
+
+// spread is that of one column about an origin, in weights of which the largest is 1.
+type spread struct {
+	squares, far float64 // Σ w·|a − origin|², and Σ w·|a − origin| for when that is out of range
 }
 
-// moments implements Linear in one read of the matrix. It measures the spread from one row, so
-// that a large offset costs no accuracy and a constant column shows exactly.
+func (s *spread) add(w, distance float64) {
+	s.squares += w * distance * distance
+	s.far += w * distance
+}
+
+// deviation is that from a mean so far from the origin, for a total weight.
+func (s *spread) deviation(shift, weight float64) float64 {
+	if s.far < 0x1p-450 || s.far > 0x1p450 { // a rough size will do
+		return s.far / weight
+	}
+	// The heaviest row alone gives a least deviation, which rounding cannot cancel.
+	return math.Sqrt(max(s.squares/weight-shift*shift, shift*shift/weight))
+}
+
+// moments implements Linear, in one read of the matrix.
 func (o *Operator[T]) moments(s []float64) (mean []T, deviations []float64) {
 	heaviest, top := vec.Largest(s, nil)
-	parts := 1
-	if number.IsComplex[T]() {
-		parts = 2
+	if top != 1 {
+		s = slices.Clone(s)
+		vec.Divide(s, top)
 	}
-	width, lanes := parts*o.N, o.normalLanes()
-	tallies := make([]tally, lanes*width)
-	cols, values := o.row(heaviest, 0)
-	for k, v := range values {
-		if o.sparse {
-			k = int(cols[k])
-		}
-		re, im := number.Parts(v)
-		tallies[parts*k+parts-1].origin = im
-		tallies[parts*k].origin = re
-	}
-	for lane := 1; lane < lanes; lane++ {
-		copy(tallies[lane*width:], tallies[:width])
-	}
-	o.eachRowIn(lanes, func(lane, i int, cols []int32, values []T) {
-		if !o.sparse {
-			cols = nil
-		}
-		if w, own := (s[i]/top)*(s[i]/top), tallies[lane*width:][:width]; number.IsSingle[T]() {
-			tallyRow(own, w, cols, number.View[float32](values))
-		} else {
-			tallyRow(own, w, cols, number.View[float64](values))
-		}
-	})
-
 	var total twofold
-	weighted := 0
 	for _, root := range s {
-		if w := (root / top) * (root / top); w > 0 {
-			total.add(w)
-			weighted++
-		}
+		total.add(root * root)
 	}
-	weight, means, deviations := total.hi+total.lo, make([]float64, width+1), make([]float64, o.N)
-	for k := range width {
-		t := tallies[k]
-		for lane := 1; lane < lanes; lane++ {
-			t.merge(&tallies[lane*width+k])
-		}
-		if o.sparse && t.count < weighted { // the zeros
-			w := max(weight-t.covered, 0)
-			t.squares, t.far = t.squares+w*t.origin*t.origin, t.far+w*math.Abs(t.origin)
-		}
-		var deviation float64
-		means[k], deviation = t.moments(weight)
-		deviations[k/parts] = math.Hypot(deviations[k/parts], deviation)
-	}
-	for j := range o.N {
-		mean = append(mean, number.Make[T](means[parts*j], means[parts*j+1]))
+	origin := make([]T, o.N)
+	if cols, values := o.row(heaviest, 0); o.sparse {
+		vec.AddAt(1, cols, values, origin)
+		mean, deviations = o.sparseMoments(s, total.hi+total.lo, origin)
+	} else {
+		copy(origin, values)
+		mean, deviations = o.denseMoments(s, total.hi+total.lo, origin)
 	}
 	if vec.FirstNonFinite(mean) >= 0 || vec.FirstNonFinite(deviations) >= 0 {
 		o.CheckedNorms() // centring would spread a NaN over its column, and hide where it was
 	}
+	for j, deviation := range deviations {
+		if deviation == 0 {
+			mean[j] = origin[j]
+		}
+	}
 	return mean, deviations
 }
 
-// tallyRow adds a row of weight w, whose values are split into their parts. Dense rows have no cols.
-func tallyRow[F number.Real](tallies []tally, w float64, cols []int32, values []F) {
-	if cols == nil {
-		for k := range tallies[:len(values)] {
-			tallies[k].add(w, float64(values[k]))
+func meanOf[T matrix.Scalar](sum twofolds, weight float64) T {
+	return number.Make[T]((sum[0].hi+sum[0].lo)/weight, (sum[1].hi+sum[1].lo)/weight)
+}
+
+func (o *Operator[T]) sparseMoments(s []float64, weight float64, origin []T) (mean []T, deviations []float64) {
+	type column struct {
+		sum     twofolds
+		spread  spread
+		covered float64 // the weight of the stored values
+		count   int
+	}
+	columns, weighted := make([]column, o.N), 0
+	o.EachRow(func(i int, cols []int32, values []T) {
+		w := s[i] * s[i]
+		if w == 0 {
+			return
 		}
-		return
+		weighted++
+		for k, j := range cols {
+			c := &columns[j]
+			re, im := number.Parts(values[k])
+			if c.sum[0].add(float64(w * re)); number.IsComplex[T]() {
+				c.sum[1].add(float64(w * im))
+			}
+			c.spread.add(w, number.Abs(values[k]-origin[j]))
+			c.covered, c.count = c.covered+w, c.count+1
+		}
+	})
+	mean, deviations = make([]T, o.N), make([]float64, o.N)
+	for j, c := range columns {
+		if c.count < weighted { // the zeros
+			c.spread.add(max(weight-c.covered, 0), number.Abs(origin[j]))
+		}
+		mean[j] = meanOf[T](c.sum, weight)
+		deviations[j] = c.spread.deviation(number.Abs(mean[j]-origin[j]), weight)
 	}
-	for k, j := range cols {
-		for part, parts := 0, len(values)/len(cols); part < parts && w > 0; part++ {
-			t := &tallies[parts*int(j)+part]
-			t.add(w, float64(values[parts*k+part]))
-			t.covered, t.count = t.covered+w, t.count+1
+	return mean, deviations
+}
+
+// groupRows are summed plainly, with an error below the rounding of the mean.
+const groupRows = 16
+
+// denseLane sums the columns of some dense rows, with the vector kernels.
+type denseLane[T matrix.Scalar] struct {
+	sum, lost, squares []T // the first two conjugated; the last about the origin
+	group, old, zero   []T
+	shifted            buffer[T]
+}
+
+func (l *denseLane[T]) add(s []float64, rows *kernel.Rows[T], origin []T) {
+	var roots [groupRows]T
+	for lo := 0; lo < len(s); lo += groupRows {
+		hi := min(lo+groupRows, len(s))
+		part := rows.Slice(lo, hi)
+		clear(l.group)
+		part.Normal(l.zero, 1, s[lo:hi], vec.AppendAs(roots[:0], s[lo:hi]), l.group)
+		copy(l.old, l.sum) // Kahan's sum
+		kernel.Axpy(1, l.group, l.sum)
+		kernel.Axpy(-1, l.sum, l.old)
+		kernel.Axpy(1, l.group, l.old)
+		kernel.Axpy(1, l.old, l.lost)
+
+		values, shifted := l.shifted.dense(hi-lo, len(origin))
+		for i := range hi - lo {
+			_, row := part.Row(i)
+			kernel.Axpy(-1, origin, append(values[i*len(row):][:0], row...))
+		}
+		shifted.AddSquares(s[lo:hi], l.squares)
+	}
+}
+
+// denseMoments gives a deviation of 0 to a column with a mean of 0 whose squares all vanish.
+func (o *Operator[T]) denseMoments(s []float64, weight float64, origin []T) (mean []T, deviations []float64) {
+	lanes := make([]denseLane[T], o.normalLanes())
+	for k := range lanes {
+		v := vec.Vectors[T](6, o.N)
+		lanes[k] = denseLane[T]{sum: v[0], lost: v[1], squares: v[2], group: v[3], old: v[4], zero: v[5]}
+	}
+	o.run(visitorFunc[T](func(lane, lo, hi int, rows kernel.Rows[T]) { lanes[lane].add(s[lo:hi], &rows, origin) }), len(lanes), false)
+
+	mean, deviations = make([]T, o.N), make([]float64, o.N)
+	spreads, doubtful := make([]spread, o.N), []int(nil)
+	for j := range o.N {
+		var sum twofolds
+		var squares float64
+		for k := range lanes {
+			for _, v := range [...]T{lanes[k].sum[j], lanes[k].lost[j]} {
+				re, im := number.Parts(v)
+				sum[0].add(re)
+				sum[1].add(-im)
+			}
+			re, im := number.Parts(lanes[k].squares[j])
+			squares += re + im
+		}
+		mean[j] = meanOf[T](sum, weight)
+		step := number.Epsilon[T]() * number.Abs(origin[j]) // the least by which a value can differ
+		if squares > leastSquare[T]() && squares <= math.MaxFloat64 {
+			spreads[j] = spread{squares, 1}
+		} else if squares != 0 || step*step <= leastSquare[T]() && (origin[j] != 0 || mean[j] != 0) {
+			doubtful = append(doubtful, j)
 		}
 	}
-}
-
-func (t *tally) add(w, a float64) {
-	t.sum.add(float64(w * a))
-	a = math.Abs(a - t.origin)
-	t.squares += w * a * a
-	t.far += w * a
-}
-
-func (t *tally) merge(other *tally) {
-	t.sum.addScaled(1, other.sum)
-	t.squares, t.far, t.covered, t.count = t.squares+other.squares, t.far+other.far, t.covered+other.covered, t.count+other.count
-}
-
-// moments is for a total weight in which the heaviest row counts 1.
-func (t *tally) moments(weight float64) (mean, deviation float64) {
-	if t.far == 0 {
-		return t.origin, 0
+	if doubtful != nil {
+		o.EachRow(func(i int, _ []int32, values []T) {
+			for _, j := range doubtful {
+				spreads[j].add(s[i]*s[i], number.Abs(values[j]-origin[j]))
+			}
+		})
 	}
-	mean = (t.sum.hi + t.sum.lo) / weight
-	if t.far < 0x1p-450 || t.far > 0x1p450 { // a rough size will do
-		return mean, t.far / weight
+	for j := range deviations {
+		deviations[j] = spreads[j].deviation(number.Abs(mean[j]-origin[j]), weight)
 	}
-	// The heaviest row alone gives a least deviation, which rounding cannot cancel.
-	shift := mean - t.origin
-	return mean, math.Sqrt(max(t.squares/weight-shift*shift, shift*shift/weight))
+	return mean, deviations
 }

@@ -46,28 +46,29 @@ func (p *normal[T]) visit(lane, lo, hi int, rows kernel.Rows[T]) {
 // addSquares also notes whether a column that sums to 0 may be other than zero.
 func (p *normal[T]) addSquares(lane int, s []float64, rows *kernel.Rows[T]) {
 	squares := p.squares[lane]
-	for i, s := range s {
+	rows.AddSquares(s, squares)
+	p.blank[lane] = slices.DeleteFunc(p.blank[lane], func(j int32) bool { return squares[j] != 0 })
+	for i := 0; i < len(s) && (len(p.blank[lane]) > 0 || rows.IsSparse()); i++ {
 		cols, values := rows.Row(i)
-		if !rows.IsSparse() {
-			kernel.AddSquares(s, values, squares)
-		}
-		for k, j := range cols {
-			re, im := number.Parts(values[k])
-			if squares[j] += number.Make[T]((s*re)*(s*re), (s*im)*(s*im)); squares[j] == 0 && values[k] != 0 && s != 0 {
-				p.vanished.Store(true)
-			}
-		}
-	}
-	blank := slices.DeleteFunc(p.blank[lane], func(j int32) bool { return squares[j] != 0 })
-	for i := 0; i < len(s) && len(blank) > 0 && !rows.IsSparse(); i++ {
-		_, values := rows.Row(i)
-		for _, j := range blank {
+		for _, j := range p.blank[lane] {
 			if values[j] != 0 && s[i] != 0 {
 				p.vanished.Store(true)
 			}
 		}
+		for k, j := range cols {
+			if squares[j] == 0 && values[k] != 0 && s[i] != 0 {
+				p.vanished.Store(true)
+			}
+		}
 	}
-	p.blank[lane] = blank
+}
+
+// leastSquare is the least sum of squares in which underflow has lost nothing that matters.
+func leastSquare[T matrix.Scalar]() float64 {
+	if number.IsSingle[T]() {
+		return 0x1p-80
+	}
+	return 0x1p-900
 }
 
 // normalLanes is lower than for a scan where rows are few or short, since each
@@ -110,10 +111,6 @@ func (o *Operator[T]) Survey(x []T, beta float64, s []float64, u, z []T, rowNorm
 		p.blank[lane] = vec.Count(o.N)
 	}
 	o.Normal(x, beta, s, u, z)
-	lowest := 0x1p-900
-	if number.IsSingle[T]() {
-		lowest = 0x1p-80
-	}
 	var doubtful []int32
 	for j := range colNorms {
 		var sum float64
@@ -121,7 +118,7 @@ func (o *Operator[T]) Survey(x []T, beta float64, s []float64, u, z []T, rowNorm
 			re, im := number.Parts(squares[j])
 			sum += re + im
 		}
-		if colNorms[j] = math.Sqrt(sum); !(sum > lowest && sum <= math.MaxFloat64) && (sum != 0 || p.vanished.Load()) {
+		if colNorms[j] = math.Sqrt(sum); !(sum > leastSquare[T]() && sum <= math.MaxFloat64) && (sum != 0 || p.vanished.Load()) {
 			colNorms[j], doubtful = 0, append(doubtful, int32(j))
 		}
 	}

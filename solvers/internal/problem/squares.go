@@ -106,7 +106,10 @@ func (q *Squares[T]) survey() {
 	if p.Fit != nil {
 		centre = p.Fit.Centre
 	}
-	q.B, q.Damp = operator.Fit(p.Linear, p.N, q.s, centre, p.Box != nil, p.Group, p.Team), q.Power*math.Sqrt(p.Given.Tau)
+	// The guarantee measures what rounding does to x, and has finer means if that is too much.
+	bold := p.Given.Guaranteed && !number.IsSingle[T]() && q.isDense() && p.Whole.Rows >= float64(p.N)
+	form := operator.Form[T]{S: q.s, Centre: centre, Real: p.Box != nil, Bold: bold}
+	q.B, q.Damp = operator.Fit(p.Linear, p.N, form, p.Group, p.Team), q.Power*math.Sqrt(p.Given.Tau)
 	q.Terms, q.CNorm = p.Memory.Floats.Get(p.N), p.Norm(q.C)
 	copy(q.U, q.C)
 	q.B.Survey(p.X, q.U, q.G, q.norms, q.Terms)
@@ -117,6 +120,9 @@ func (q *Squares[T]) survey() {
 	}
 	q.Columns, q.Sizes = p.Memory.Floats.Clone(q.Terms), p.Memory.Floats.Clone(q.Terms)
 	for j := 0; centre != nil && j < p.N; j++ {
+		if centre.Mean[j] == 0 { // the survey has measured it
+			continue
+		}
 		if q.Columns[j] = q.Power * centre.Total * centre.Deviations[j]; q.Columns[j] == 0 {
 			q.Terms[j], q.Sizes[j] = 0, 0
 		} else {
@@ -196,9 +202,15 @@ func (q *Squares[T]) Pace() drive.Pace {
 	return drive.Pace{Limit: 100*min(q.Of.Whole.Rows, float64(q.Of.N)) + 1e4, StepBytes: q.Of.Whole.Pass}
 }
 
+func (q *Squares[T]) isDense() bool { return q.Of.Whole.Sparse+q.Of.Whole.Opaque == 0 }
+
 // Tall describes the columns of B for a factor of BᴴB + λ²I.
 func (q *Squares[T]) Tall() precond.Columns {
-	return precond.Columns{Terms: q.Terms, Sizes: q.Sizes, Damp: q.Damp, Length: q.Of.Whole.Rows, Rounding: q.Of.Epsilon, Epsilon: q.Epsilon()}
+	terms := q.Terms
+	if q.isDense() { // see operator.Fitted.Block
+		terms = q.Columns
+	}
+	return precond.Columns{Terms: terms, Sizes: q.Sizes, Damp: q.Damp, Length: q.Of.Whole.Rows, Rounding: q.Of.Epsilon, Epsilon: q.Epsilon()}
 }
 
 // Wide describes the columns of Bᴴ for a factor of BBᴴ + λ²I.

@@ -101,6 +101,14 @@ func (g *Group) Add(value float64) (sum float64) {
 // Max returns the largest value.
 func (g *Group) Max(value float64) float64 { return slices.Max(g.Gather(value)) }
 
+// All reports whether something holds on every process.
+func (g *Group) All(holds bool) bool {
+	if holds {
+		return g.Add(0) == 0
+	}
+	return g.Add(1) == 0
+}
+
 // Leader returns the first process with the largest value, or with a NaN.
 func (g *Group) Leader(value float64) int {
 	values := g.Gather(value)

@@ -19,7 +19,7 @@ func Noise[T matrix.Scalar](q *problem.Squares[T], gains precond.Gains, x []T, c
 	p := q.Of
 	grain := q.Epsilon() / math.Sqrt(p.Whole.Rows)
 	if p.Fit != nil { // the weights and the centred b were rounded
-		hidden = grain * gains.Residual * cNorm
+		hidden = grain * gains.Residual * (cNorm + uNorm)
 	} else if q.Normalised { // and unless the system is consistent, they matter
 		hidden = gains.Residual * (grain*cNorm + uNorm)
 	}

@@ -140,7 +140,10 @@ type bounded[T matrix.Scalar] struct {
 
 func (b bounded[T]) Check(steps int, final bool) drive.Verdict {
 	p, v := b.p, b.residual.Check(steps, final)
-	if v.Excess > 1 || p.Reference == 0 {
+	if v.Excess > 1 {
+		return v
+	} else if p.Reference == 0 {
+		p.Findings.ErrorEstimate = p.Epsilon
 		return v
 	}
 	least := b.least()

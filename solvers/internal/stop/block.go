@@ -24,7 +24,7 @@ func NewBlockTest[T matrix.Scalar](q *problem.Squares[T]) BlockTest {
 	p := q.Of
 	smallest, largest := p.Group.Range(q.Rows)
 	t := BlockTest{p.Given.Tol, NewAccuracy(q).Goal() / 16, q.Damp, p.Epsilon, p.Given.Guaranteed, smallest, vec.Ratio(largest, smallest)}
-	if p.Group.Max(float64(slices.Index(q.Rows, 0))) >= 0 {
+	if !p.Group.All(!slices.Contains(q.Rows, 0)) {
 		t.leastRow = 0
 	}
 	return t

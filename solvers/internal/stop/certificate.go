@@ -87,7 +87,7 @@ func (c *Certificate[T]) Check(_ int, final bool) drive.Verdict {
 	// The errors of r, and of the sums in the gradient, are independent from row to row.
 	grain := q.Epsilon() / math.Sqrt(p.Whole.Rows)
 	if c.floor.Least > 0 || q.Damp > 0 {
-		e.Noise = grain * (q.CNorm + vec.WeightedNorm(p.X, q.Terms)) * min(c.widest/c.floor.Least, 1/q.Damp)
+		e.Noise = grain * (q.CNorm + vec.WeightedNorm(p.X, q.Terms)) * min(vec.Ratio(c.widest, c.floor.Least), 1/q.Damp)
 		e.Noise += c.bound(grain*max(c.norm, c.floor.Norm)*q.UNorm, math.Inf(1))
 	}
 	if c.cycled && c.find != nil && e.Noise > c.Accuracy.Goal()/2*kernel.Norm(p.X) { // τ is too small after all
