@@ -73,15 +73,11 @@ func (c *choice[T]) leastSquares() drive.Outcome {
 	if p.Given.L1 > 0 || p.Given.TV > 0 {
 		return c.penalised()
 	}
-	fitted := p.Given.Intercept || p.Given.Weighted
-	if c.factorAtOnce() || !fitted && c.looksHard() {
+	if c.factorAtOnce() || c.looksHard() {
 		return c.direct(nil)
 	}
 	c.loop.Begin(lsmrStage)
 	q := problem.NewSquares(p)
-	if fitted && c.looksHard() {
-		return c.direct(q)
-	}
 	if c.loop.Iterations > 0 && p.Residual > p.Reference { // the row steps did harm
 		p.Restart()
 		q.Evaluate()

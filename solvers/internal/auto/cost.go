@@ -29,7 +29,7 @@ const (
 	activeBytes = 4
 	// refinePasses are the survey and the check, with a factor in double precision;
 	// singlePasses those that one in single precision adds, to test it and to make up for it.
-	refinePasses, singlePasses = 2.5, 4.5
+	refinePasses, singlePasses = 2.5, 6.5
 
 	// A sketch has sketchRows for each column, and costs sketchPasses to make and to refine
 	// with: each step divides the error by √sketchRows.
@@ -118,9 +118,6 @@ func newSide[T matrix.Scalar](p *problem.Problem[T], k, length float64, byProduc
 	s.double = s.cholesky + refinePasses + packPasses + dense + pairBytes*shape.Sparse*shape.Sparse/length/2/shape.Pass
 	if shape.Sparse == 0 {
 		look := singleShare*dense*lookRows*k/length + s.cholesky
-		if p.Epsilon > number.Epsilon[float64]() {
-			look = 0
-		}
 		s.single = s.double - (1-singleShare)*dense + singlePasses + look
 	}
 	sketch := s.cholesky + sketchRows*k*k*k*flop + sketchPasses

@@ -123,7 +123,7 @@ func (b *beside[T]) Do(block, _ int) {
 
 func (c *choice[T]) newProbe() *rowstep.Probe[T] {
 	p := c.p
-	return rowstep.NewProbe(p.Reduced(), patience(p.M, p.N, 0), p.Given.Seed)
+	return rowstep.NewProbe(p.Likeness(), patience(p.M, p.N, 0), p.Given.Seed)
 }
 
 // canProbeRows reports whether the matrix is tall, with rows that are quick to get.

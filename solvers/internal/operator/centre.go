@@ -134,3 +134,19 @@ func (o *Operator[T]) Centred(s []float64, mean []T) *Operator[T] {
 	}
 	return c
 }
+
+// Differences returns, without reading a dense A, a matrix whose singular values are below
+// those of S(A − 1μ) for the mean μ, and as even: each row less another, halved.
+func (o *Operator[T]) Differences(s []float64) *Operator[T] {
+	const golden = 0.381966 // so that no period in the order of the rows pairs like with like
+	others := make([]buffer[T], o.team.Size())
+	return made(o.M, o.N, o.team, func(i, worker int, row []T) {
+		k := int((int64(i) + int64(golden*float64(o.M))) % int64(o.M))
+		scale := min(s[i], s[k]) / 2
+		other, _ := others[worker].dense(1, o.N)
+		o.operand.Rows(i, i+1, worker, row)
+		o.operand.Rows(k, k+1, worker, other)
+		kernel.Axpy(-1, other, row)
+		kernel.Axpby(scale, row, 0, row)
+	})
+}

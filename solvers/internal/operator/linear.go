@@ -44,6 +44,9 @@ func (s Shape) Over(g *ranks.Group) Shape {
 	return Shape{v[0], v[1], v[2], v[3], v[4], v[5]}
 }
 
+// gatherPasses is the cost of a pass that gathers its rows from columns.
+const gatherPasses = 2.5
+
 // Shape implements Linear.
 func (o *Operator[T]) Shape() Shape {
 	s := Shape{Rows: float64(o.M), Entries: o.Entries, Pass: o.PassBytes()}
@@ -51,6 +54,8 @@ func (o *Operator[T]) Shape() Shape {
 		s.Sparse = o.Entries
 	} else if o.layout == computed {
 		s.Made = o.Entries
+	} else if o.layout == byColumns {
+		s.Pass *= gatherPasses
 	}
 	return s
 }

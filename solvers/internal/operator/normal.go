@@ -20,7 +20,8 @@ type normal[T matrix.Scalar] struct {
 	squares [][]T // of the columns, for each lane
 	// blank lists, for each lane of a dense matrix, the columns whose squares are still 0.
 	blank    [MaxLanes][]int32
-	vanished atomic.Bool // the square of some entry has
+	filled   []atomic.Bool // by column: some lane has taken it off that list
+	vanished atomic.Bool   // the square of some entry has
 
 	pass   *pass[T]
 	uNorms [MaxLanes]float64
@@ -47,7 +48,12 @@ func (p *normal[T]) visit(lane, lo, hi int, rows kernel.Rows[T]) {
 func (p *normal[T]) addSquares(lane int, s []float64, rows *kernel.Rows[T]) {
 	squares := p.squares[lane]
 	rows.AddSquares(s, squares)
-	p.blank[lane] = slices.DeleteFunc(p.blank[lane], func(j int32) bool { return squares[j] != 0 })
+	p.blank[lane] = slices.DeleteFunc(p.blank[lane], func(j int32) bool {
+		if squares[j] != 0 {
+			p.filled[j].Store(true)
+		}
+		return p.filled[j].Load()
+	})
 	for i := 0; i < len(s) && (len(p.blank[lane]) > 0 || rows.IsSparse()); i++ {
 		cols, values := rows.Row(i)
 		for _, j := range p.blank[lane] {
@@ -110,6 +116,7 @@ func (o *Operator[T]) Survey(x []T, beta float64, s []float64, u, z []T, rowNorm
 	for lane := 0; lane < len(p.squares) && !o.sparse; lane++ {
 		p.blank[lane] = vec.Count(o.N)
 	}
+	p.filled = make([]atomic.Bool, len(p.blank[0]))
 	o.Normal(x, beta, s, u, z)
 	var doubtful []int32
 	for j := range colNorms {

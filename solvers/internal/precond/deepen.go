@@ -36,7 +36,7 @@ func (f *Factor[T]) deepen(t *team.Team, b Matrix[T]) bool {
 		}
 		noise, settled, slack := f.judge(zs, fits, norms)
 		if !f.extend(t, schur(t, zs, hs, fits, norms, noise), noise) && settled {
-			f.Null = newNullSpace(f.remainders(t), f.columns, slack)
+			f.Null = newNullSpace(f.remainders(t), f.columns, slack, typical(f.reduce(t, f.gradientNoise())))
 			break
 		}
 	}

@@ -256,12 +256,18 @@ type Gains struct {
 	Scaled   float64 // in Kx, of the same
 }
 
-func (f *Factor[T]) gains(t *team.Team) (g Gains) {
-	xs, gs := vec.Vectors[T](probes, len(f.scale)), random[T](len(f.scale))
-	f.expand(t, random[T](f.Rank), xs)
-	for _, v := range gs {
-		vec.Multiply(v, f.columns.Terms, v)
+// gradientNoise returns the probes, times the size of each column.
+func (f *Factor[T]) gradientNoise() [][]T {
+	gs := random[T](len(f.scale))
+	for _, g := range gs {
+		vec.Multiply(g, f.columns.Terms, g)
 	}
+	return gs
+}
+
+func (f *Factor[T]) gains(t *team.Team) (g Gains) {
+	xs, gs := vec.Vectors[T](probes, len(f.scale)), f.gradientNoise()
+	f.expand(t, random[T](f.Rank), xs)
 	g.Scaled = kernel.Norm(f.Solve(t, gs...)) / math.Sqrt(probes)
 	for k := range probes {
 		f.Null.Remove(xs[k])

@@ -26,8 +26,12 @@ type NullSpace[T matrix.Scalar] struct {
 	touched []float64 // 1 where some vector of the basis is not 0
 }
 
-// newNullSpace takes over vectors z that span it, with ‖Kz‖ up to slack times their terms.
-func newNullSpace[T matrix.Scalar](zs [][]T, c Columns, slack float64) NullSpace[T] {
+// leadingShare of the terms of Kz shows that a column takes part in z, whatever the noise.
+const leadingShare = 0.1
+
+// newNullSpace takes over vectors z that span it, with ‖Kz‖ up to slack times their terms. That
+// leaves up to gain times as much noise in each term.
+func newNullSpace[T matrix.Scalar](zs [][]T, c Columns, slack, gain float64) NullSpace[T] {
 	s, dependent := NullSpace[T]{Slack: slack, basis: zs, touched: make([]float64, len(c.Terms))}, make([]bool, len(c.Terms))
 	for _, z := range zs {
 		// Noise in the place of a tiny column would be a large part of z. Removing it
@@ -37,7 +41,7 @@ func newNullSpace[T matrix.Scalar](zs [][]T, c Columns, slack float64) NullSpace
 			if share := number.Abs(v) * c.Terms[j] / terms; share <= 4*c.Epsilon {
 				z[j] = 0
 			} else {
-				s.touched[j], dependent[j] = 1, dependent[j] || share > math.Sqrt(slack)
+				s.touched[j], dependent[j] = 1, dependent[j] || share > min(max(math.Sqrt(slack), slack*gain), leadingShare)
 			}
 		}
 	}

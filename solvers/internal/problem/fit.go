@@ -20,10 +20,7 @@ func (p *Problem[T]) enterFit() {
 		return
 	}
 	p.Fit = p.Facts.Fit.Get(p.Team, func() *facts.Fit[T] {
-		f := &facts.Fit[T]{S: vec.Fill(make([]float64, p.M), 1)}
-		for i, w := range p.Given.Weights {
-			f.S[i] = math.Sqrt(w)
-		}
+		f := &facts.Fit[T]{S: p.roots()}
 		if p.Group.Max(kernel.Norm(f.S)) == 0 {
 			p.Team.Fail(fault.Input("Weights are all 0; at least one must be positive"))
 		}
@@ -65,18 +62,31 @@ func (p *Problem[T]) Flatten() {
 	if !p.Facts.Rows.Known() {
 		p.A.CheckedNorms() // a weight of 0 would turn an infinity into a NaN
 	}
-	p.A = p.Reduced()
+	var mean []T
+	if p.Fit.Centre != nil {
+		mean = p.Fit.Centre.Mean
+	}
+	p.A = p.A.Centred(p.Fit.S, mean)
 	p.Whole = p.A.Shape()
 }
 
-// Reduced returns the rows of S(A − 1μ), once the fit is entered.
-func (p *Problem[T]) Reduced() *operator.Operator[T] {
-	rows := p.Linear.(*operator.Operator[T])
+// Likeness returns rows that are at most as well conditioned as those of S(A − 1μ), and
+// need no pass over A. With a fit, A must be dense.
+func (p *Problem[T]) Likeness() *operator.Operator[T] {
 	switch {
-	case p.Fit == nil:
-		return rows
-	case p.Fit.Centre == nil:
-		return rows.Centred(p.Fit.S, nil)
+	case p.Given.Intercept:
+		return p.A.Differences(p.roots())
+	case p.Given.Weighted:
+		return p.A.Centred(p.roots(), nil)
 	}
-	return rows.Centred(p.Fit.S, p.Fit.Centre.Mean)
+	return p.A
+}
+
+// roots returns those of the weights.
+func (p *Problem[T]) roots() []float64 {
+	s := vec.Fill(make([]float64, p.M), 1)
+	for i, w := range p.Given.Weights {
+		s[i] = math.Sqrt(w)
+	}
+	return s
 }

@@ -25,7 +25,7 @@ type Probe[T matrix.Scalar] struct {
 	steps, halvedAt int
 	halved          float64 // ‖z‖ when it last fell by √2
 	slowest         int     // the most steps that this took
-	over            bool
+	over, failed    bool
 	lightest        float64 // 1/norm for the smallest row met
 }
 
@@ -57,11 +57,12 @@ func (p *Probe[T]) Advance() {
 	if norm <= p.halved/math.Sqrt2 {
 		p.slowest, p.halved, p.halvedAt = max(p.slowest, p.steps-p.halvedAt), norm, p.steps
 	}
-	p.over = norm <= krylov.Vanished || p.steps-p.halvedAt > p.patience
+	p.failed = !(norm <= krylov.Vanished) && p.steps-p.halvedAt > p.patience
+	p.over = p.failed || norm <= krylov.Vanished
 }
 
 // Failed reports whether it has given up.
-func (p *Probe[T]) Failed() bool { return p.over && p.steps > p.halvedAt }
+func (p *Probe[T]) Failed() bool { return p.failed }
 
 // Finish returns a low estimate of the least singular value of A, or 0 if the probe gives up.
 func (p *Probe[T]) Finish() float64 {

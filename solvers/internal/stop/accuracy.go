@@ -49,8 +49,8 @@ func (e Estimate) Relative(xNorm, epsilon float64) float64 {
 }
 
 // Accuracy is the criterion that x itself is right. A method gives it an Estimate after
-// each evaluation. It also holds x to the tests of the tolerance, so that a status
-// means what it always does.
+// each evaluation. The tests of the tolerance choose the status, and must hold too if
+// one was given.
 type Accuracy[T matrix.Scalar] struct {
 	Thorough bool // steps are so cheap that they go on to the rounding error
 	Strict   bool // another method could do better, so the conditioning is no excuse
@@ -105,6 +105,9 @@ func (a *Accuracy[T]) Judge(e Estimate, spent, final bool) drive.Verdict {
 		return short
 	}
 	v := a.test.Judge()
+	if p.Given.Guaranteed && p.Given.Tau > 0 && estimate <= goal { // there is only one status to choose from
+		return v.Or(0, drive.Converged)
+	}
 	if !spent || v.Excess <= 1 && !p.Given.Guaranteed {
 		return v
 	}

@@ -131,7 +131,8 @@ func (c *Certificate[T]) Reached(s krylov.State) (done bool, residual float64) {
 	if c.floor.Least > 0 && !c.floor.Deficient || c.find != nil { // there is no null space to grow along
 		epsilon *= epsilon
 	}
-	c.cycled = near && (c.left <= c.Accuracy.Goal()/2*kernel.Norm(p.X) || math.IsInf(c.left, 0) || s.Flat(epsilon) ||
+	right := c.left <= c.Accuracy.Goal()/2*kernel.Norm(p.X)
+	c.cycled = right && c.q.Damp > 0 || near && (right || math.IsInf(c.left, 0) || s.Flat(epsilon) ||
 		s.Residual <= number.Epsilon[T]()*s.FirstResidual)
 	return c.cycled, p.Relative() * vec.Ratio(s.Residual, s.FirstResidual)
 }

@@ -151,15 +151,19 @@ func MeanAndDeviation(v []float64, list []int) (mean, deviation float64) {
 // WeightedMean returns Σ s[i]²·v[i] / Σ s[i]², exactly so if v is constant.
 func WeightedMean[T number.Scalar](v []T, s []float64) T {
 	heaviest, top := Largest(s, nil)
+	run := 1 + int(math.Sqrt(float64(len(v))))
 	origin := complex(number.Parts(v[heaviest]))
-	var sum complex128
-	var total float64
-	for i, e := range v {
-		w := (s[i] / top) * (s[i] / top)
-		sum += number.Scale(w, complex(number.Parts(e))-origin)
-		total += w
+	var sum, total complex128
+	for lo := 0; lo < len(v); lo += run { // so that rounding grows only slowly with the length
+		var part, weight complex128
+		for i, e := range v[lo:min(lo+run, len(v))] {
+			w := (s[lo+i] / top) * (s[lo+i] / top)
+			part += number.Scale(w, complex(number.Parts(e))-origin)
+			weight += complex(w, 0)
+		}
+		sum, total = sum+part, total+weight
 	}
-	return number.Make[T](number.Parts(origin + number.Scale(1/total, sum)))
+	return number.Make[T](number.Parts(origin + sum/total))
 }
 
 // Subtract takes c from every element.

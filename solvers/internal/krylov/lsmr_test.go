@@ -1,0 +1,57 @@
+package krylov
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/kaczmarz/kaczmarz/kernel"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
+)
+
+// diagonal is a square Operator.
+type diagonal []float64
+
+func (d diagonal) Normal(x []float64, beta float64, u, z []float64) float64 {
+	for i, e := range d {
+		u[i] = beta*u[i] - e*x[i]
+		z[i] = e * u[i]
+	}
+	return kernel.Norm(u)
+}
+
+func (diagonal) Norm(u []float64) float64 { return kernel.Norm(u) }
+
+type never struct{}
+
+func (never) Reached(State) (bool, float64) { return false, 0 }
+
+func TestLSMREndsInAStepForEachSingularValue(t *testing.T) {
+	d, c, x := diagonal{1, 2, 2, 3}, []float64{2, 5, 10, 10}, make([]float64, 4)
+	l := New(System[float64]{B: d, Damp: 1, X: x, U: slices.Clone(c), G: []float64{2, 10, 20, 30}}, nil, never{}, func(n int) []float64 { return make([]float64, n) })
+	for range 3 {
+		l.Advance(1, 0)
+	}
+	// Each element is d·c/(d² + 1), and leaves c²/(d² + 1) of the objective.
+	if kernel.Axpy(-1, []float64{1, 2, 4, 3}, x); kernel.Norm(x) > 1e-14 || math.Abs(l.State().Residual-math.Sqrt(37)) > 1e-13 {
+		t.Errorf("the error is %v, in the state %+v", x, l.State())
+	}
+}
+
+func TestAProbeTellsASmallSingularValueFromNone(t *testing.T) {
+	for _, last := range []float64{0.5, 1e-10, 0} {
+		d := make(diagonal, 200)
+		for i := range d {
+			d[i] = 1 + float64(i)/100
+		}
+		d[77] = last
+		f := Probe[float64](d, 200, 0, vec.Fill(make([]float64, 200), 1), 1e-15, 1000, 1)
+		if want := cmp.Or(last, 1); f.Deficient != (last == 0) || f.Least < want*0.99 || f.Least > want*1.2 {
+			t.Errorf("beside %g it found %+v", last, f)
+		}
+		if f := Probe[float64](d, 200, 0, vec.Fill(make([]float64, 200), 1), 1e-15, 3, 1); f.Least != 0 {
+			t.Errorf("three steps found %+v", f)
+		}
+	}
+}
