@@ -1,11 +1,13 @@
 package solvers
 
 import (
+	"errors"
 	"math"
 	"math/cmplx"
 	"slices"
 	"testing"
 
+	"github.com/kaczmarz/kaczmarz/gallery"
 	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/internal/shareddata"
 	"github.com/kaczmarz/kaczmarz/matrix"
@@ -167,5 +169,27 @@ func TestRidgeOnUJIInSinglePrecision(t *testing.T) {
 	double := must(Ridge(t.Context(), must(matrix.NewDense(m, 520, vec.AppendAs[float64](nil, a))), vec.AppendAs[float64](nil, b), 1, &Options[float64]{Intercept: true}))
 	if e := relativeError(widen(single.X), widen(double.X)); !(e <= min(1e-3, 10*single.ErrorEstimate)) || len(single.Constant) != 55 {
 		t.Errorf("the error is %g, estimated as %g, with %d constant columns", e, single.ErrorEstimate, len(single.Constant))
+	}
+}
+
+// Where the singular values run down into the rounding, no x is exact. It must still be one
+// that fits, of a modest size, and come with its due warning.
+func TestASpectrumWithNoEndGivesASaneX(t *testing.T) {
+	for _, condition := range []float64{1e14, 1e15, 1e17, 1e20} {
+		for _, n := range []int{10, 100} {
+			a, want := must(gallery.Correlated[float64](200, n, condition, 1)), slices.Repeat([]float64{1}, n)
+			res, err := Solve(t.Context(), a, must(matrix.Mul(a, want)), nil)
+			e := relativeError(widen(res.X), widen(want))
+			if err != nil && (condition < 1e15 || !errors.Is(err, ErrStalled)) || res.Residual > 1e-13 || e > 1 || res.ErrorEstimate < 1e-7 {
+				t.Errorf("κ %g, n %d: rank %d, residual %g and error %g, estimated as %g, after %v; %v", condition, n, res.Rank, res.Residual, e, res.ErrorEstimate, res.Stages, err)
+			}
+		}
+	}
+}
+
+func TestAnExactStartTakesNoStep(t *testing.T) {
+	a, want := must(gallery.Randn[float64](60, 8, 1)), narrow[float64](gaussian[float64](seeded(1), 8))
+	if res := must(Solve(t.Context(), a, must(matrix.Mul(a, want)), &Options[float64]{X0: want})); res.Iterations != 0 || !slices.Equal(res.X, want) {
+		t.Errorf("got %+v", res)
 	}
 }

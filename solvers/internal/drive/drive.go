@@ -109,6 +109,7 @@ type Pace struct {
 	PassSteps  int     // the steps that cost as much as a check
 	FreeChecks bool    // every step asks for a check, which then does not put off Quit
 	Eager      bool    // steps past the goal do harm
+	Leaps      bool    // one step may be the whole solve, so a stop that Progress asks for comes before it
 }
 
 // Status says why a solve ended, in the words of solvers.Status.

@@ -83,7 +83,11 @@ func (l *Loop) Run(p Plan) Outcome {
 		}
 
 		l.Residual = checks.estimate()
-		st := p.Stepper.Advance(min(checks.room(), limit-l.Iterations, l.report(p.Pace.StepBytes)), reach)
+		room := min(checks.room(), limit-l.Iterations, l.report(p.Pace.StepBytes))
+		if p.Pace.Leaps && l.Context.Err() != nil {
+			continue
+		}
+		st := p.Stepper.Advance(room, reach)
 		l.Iterations, steps = l.Iterations+st.Steps, steps+st.Steps
 		l.Stages[len(l.Stages)-1].Iterations += st.Steps
 		if l.Longest = max(l.Longest, st.Travel); !number.IsFinite(st.Travel) {

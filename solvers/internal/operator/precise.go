@@ -84,6 +84,7 @@ func (b *Fitted[T]) Precise(x, u, z []T) {
 		residual[i][0].hi, residual[i][1].hi = number.Parts(u[i])
 		for part := range dot {
 			residual[i][part].addScaled(-b.s[i], dot[part])
+			residual[i][part] = residual[i][part].tidy()
 		}
 	})
 	if b.centre != nil { // the second round takes off what rounding left of the first
@@ -93,7 +94,7 @@ func (b *Fitted[T]) Precise(x, u, z []T) {
 
 	sums := make([]twofolds, lanes*b.n)
 	o.eachRowIn(lanes, func(lane, i int, cols []int32, values []T) {
-		r := twofolds{residual[i][0].tidy(), residual[i][1].tidy()}
+		r := residual[i]
 		u[i] = number.Make[T](r[0].hi, r[1].hi)
 		var re, im twofold
 		re.addScaled(b.s[i], r[0])
@@ -133,6 +134,7 @@ func (b *Fitted[T]) centreTwofolds(r []twofolds) {
 		share := (sum.hi + sum.lo) / (unit * norm) / (unit * norm)
 		for i, s := range b.s {
 			r[i][part].addProduct(-unit*s, share)
+			r[i][part] = r[i][part].tidy()
 		}
 	}
 }

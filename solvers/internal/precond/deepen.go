@@ -17,8 +17,9 @@ import (
 // mend R₁₂ and give the Schur complement anew, whose factor extends R by several more
 // digits. This repeats on what is left, until that is null to the rounding of the columns.
 
-// maxLevels is twice what a spectrum that reaches down to ε has been seen to need.
-const maxLevels = 16
+// maxLevels ends a search that rounding keeps from settling. Each level goes about half of
+// the remaining way to ε, in digits.
+const maxLevels = 24
 
 // deepen settles the columns beyond the rank, and reports whether it could.
 func (f *Factor[T]) deepen(t *team.Team, b Matrix[T]) bool {

@@ -136,23 +136,31 @@ func (f *Factor[T]) permuteTail(list []int) {
 }
 
 // cutBack returns how many of the k leading columns of a Cholesky factor stand clear of
-// errors of the size least, and the least eigenvalue that they then have. The pivots
-// alone can all be large when that is tiny. Unless all of the width stands, the cut
-// keeps a margin, but it spares a first pivot above least.
+// errors of the size least, and the least eigenvalue that they then have. Unless all of
+// the width does, the cut keeps a margin, if that leaves anything.
 func cutBack[T matrix.Scalar](t *team.Team, r dense.Mat[T], k, width int, least float64) (rank int, lowest float64) {
-	pivot := func(i int) float64 { return number.Abs(r.Row(i)[i]) * number.Abs(r.Row(i)[i]) }
-	for k > 0 {
-		goal := least
-		if k < width && k > 1 {
-			goal *= margin
-		}
-		if lowest = leastEigenvalue(t, r.Sub(0, 0, k, k)); lowest > goal {
+	if k == width && k > 0 {
+		if lowest = leastEigenvalue(t, r.Sub(0, 0, k, k)); lowest > least {
 			return k, lowest
 		}
-		// The least eigenvalue goes roughly as the last pivot.
-		wanted, most := pivot(k-1)*2*margin*least/lowest, k/2
-		for k--; k > most && !(pivot(k-1) > wanted); k-- {
-			continue
+	}
+	if rank, lowest = above(t, r, k, margin*least); rank > 0 {
+		return rank, lowest
+	}
+	return above(t, r, k, least)
+}
+
+// above is cutBack with no margin. The pivots alone can all be large when the least
+// eigenvalue is tiny, but it goes roughly as the last of them.
+func above[T matrix.Scalar](t *team.Team, r dense.Mat[T], k int, least float64) (rank int, lowest float64) {
+	pivot := func(i int) float64 { return number.Abs(r.Row(i)[i]) * number.Abs(r.Row(i)[i]) }
+	for k > 0 {
+		if lowest = leastEigenvalue(t, r.Sub(0, 0, k, k)); lowest > least {
+			return k, lowest
+		}
+		wanted, half := pivot(k-1)*2*least/lowest, k/2
+		for k--; k > half && !(pivot(k-1) > wanted); {
+			k--
 		}
 	}
 	return 0, math.Inf(1)

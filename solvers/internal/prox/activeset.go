@@ -64,7 +64,7 @@ func (a *ActiveSet[T]) Correct() stop.Estimate {
 	}
 	gains := t.gains(a.scale, q.Terms)
 	e := refine.Shown(p.X, a.delta, t.length(func(j int) float64 { return re(a.delta[j]) / a.scale[j] }), a.contraction, gains.Residual)
-	if e.Noise, e.Hidden = refine.Noise(q, gains, p.X, q.CNorm, q.UNorm); !settled {
+	if e.Noise, e.Hidden = refine.Noise(q, gains, a.contraction, p.X, q.CNorm, q.UNorm); !settled {
 		e.Seen = max(e.Seen, kernel.Norm(p.X))
 	}
 	return e

@@ -34,6 +34,9 @@ type refinement[T matrix.Scalar] struct {
 	stale    bool
 }
 
+// exactStart is how far above the rounding the correction of a start may be that needs none.
+const exactStart = 16
+
 // maxSteps is far more than a model that gains half a digit a step needs.
 const maxSteps = 200
 
@@ -41,7 +44,7 @@ const maxSteps = 200
 // digits if the test is thorough, or when rounding would keep x from its goal.
 func Plan[T matrix.Scalar](q *problem.Squares[T], model Model, test *stop.Accuracy[T], sharpens bool) drive.Plan {
 	r := &refinement[T]{q: q, model: model, test: test, sharpens: sharpens}
-	return drive.Plan{Stepper: r, Criterion: r, Pace: drive.Pace{Limit: maxSteps, StepBytes: q.Of.Whole.Pass}}
+	return drive.Plan{Stepper: r, Criterion: r, Pace: drive.Pace{Limit: maxSteps, StepBytes: q.Of.Whole.Pass, Leaps: true}}
 }
 
 func (r *refinement[T]) Advance(int, float64) drive.Stride {
@@ -64,7 +67,7 @@ func (r *refinement[T]) Check(steps int, final bool) drive.Verdict {
 		q.Evaluate()
 	}
 	e, goal := r.model.Correct(), r.test.Goal()*kernel.Norm(p.X)
-	spent := (r.stale || e.Seen == 0) && r.test.Spent(e)
+	spent := r.stale && r.test.Spent(e) || steps == 0 && !q.Precise && e.Seen <= min(exactStart*e.Noise, goal)
 	if spent && r.sharpens && !q.Precise && e.Seen+e.Noise > goal {
 		q.Precise, r.stale = true, true
 		r.test.Reset()

@@ -13,9 +13,9 @@ import (
 )
 
 // Noise returns the part of a correction to x that the rounding in one evaluation of q
-// explains, and the error that is in the problem itself, given the gains of the columns
-// that x may use. Rounding errors are independent from row to row.
-func Noise[T matrix.Scalar](q *problem.Squares[T], gains precond.Gains, x []T, cNorm, uNorm float64) (noise, hidden float64) {
+// explains, and the error that is in the problem itself, given the gains and the
+// contraction of a model. Rounding errors are independent from row to row.
+func Noise[T matrix.Scalar](q *problem.Squares[T], gains precond.Gains, contraction float64, x []T, cNorm, uNorm float64) (noise, hidden float64) {
 	p := q.Of
 	grain := q.Epsilon() / math.Sqrt(p.Whole.Rows)
 	if p.Fit != nil { // the weights and the centred b were rounded
@@ -25,8 +25,11 @@ func Noise[T matrix.Scalar](q *problem.Squares[T], gains precond.Gains, x []T, c
 	}
 	if noise = grain * (gains.Residual*(cNorm+vec.WeightedNorm(x, q.Terms)) + gains.Gradient*uNorm); q.Precise {
 		noise *= 16 * number.Epsilon[T]()
+	} else { // a long sum of equal terms has the same error each time
+		hidden += number.Epsilon[T]() * math.Sqrt(p.Whole.Rows) * kernel.Norm(x)
 	}
-	return noise + p.Epsilon/2*kernel.Norm(x), hidden
+	// The rounding of x itself shows in a correction too, and in its energy.
+	return noise + p.Epsilon/2*(kernel.Norm(x)+contraction*gains.Residual*vec.WeightedNorm(x, q.Columns)), hidden
 }
 
 // Shown returns what a correction shows about x. Its energy is ‖K·delta‖, of which a model
@@ -75,7 +78,7 @@ func (t *Tall[T]) estimate(x, delta []T, energy, cNorm, uNorm float64) stop.Esti
 	p, f := t.q.Of, t.factor
 	f.Null.Remove(delta)
 	e := Shown(x, delta, energy, t.contraction, f.Gains.Residual)
-	e.Noise, e.Hidden = Noise(t.q, f.Gains, x, cNorm, uNorm)
+	e.Noise, e.Hidden = Noise(t.q, f.Gains, t.contraction, x, cNorm, uNorm)
 	// Which columns stand for the others matters as much as their dependence is inexact.
 	e.Hidden += f.Drift(p.Team, x) + f.Null.Slack*f.Gains.Gradient*uNorm/math.Sqrt(p.Whole.Rows)
 	return e

@@ -30,6 +30,9 @@ const (
 	// ownDigits is the relative error that each element is taken to, if it can be, so that
 	// a small one beside a huge one is right too.
 	ownDigits = 1e-3
+	// lastChances are the steps without a gain that an x short of its goal is given. Near the
+	// limit of the precision the error falls unevenly.
+	lastChances = 3
 	// meaningless is the relative error from which x is no answer, whatever the conditioning.
 	meaningless = 0.1
 )
@@ -85,6 +88,9 @@ func (a *Accuracy[T]) Spent(e Estimate) bool {
 		a.idle = 0
 	}
 	a.best = min(a.best, e.Seen)
+	if e.Seen > a.Goal()*kernel.Norm(a.test.q.Of.X) {
+		return e.Seen <= e.Noise || a.idle >= max(a.Patience, lastChances)
+	}
 	return e.Seen <= e.Noise || a.idle >= a.Patience
 }
 
