@@ -85,6 +85,20 @@ func TestFactorMemory(t *testing.T) {
 	}
 }
 
+func TestPenalties(t *testing.T) {
+	enterFolder(t)
+	writeFile(t, "I.csv", "1,0\n0,1\n")
+	for _, method := range []string{"auto", "vrk --order given"} { // x = max(b − λ/2, 0)/(1 + τ)
+		run(t, 0, "ridge I.csv x.csv --tau 1 --l1 3 -o out.csv --method "+method).says("nonzero 1 of 2")
+		checkValues(t, "out.csv", 0, 0.25)
+	}
+	run(t, 0, "ridge I.csv x.csv --tau 0 --tv 0.5 --shape 1x2 -o out.csv") // each moves by μ/2
+	checkValues(t, "out.csv", 1.25, 1.75)
+	run(t, exitUsage, "ridge I.csv x.csv --tau 0 --tv 1 --shape 2x2").complains("does not fit the 2 values")
+	run(t, exitUsage, "ridge gallery:randn:2x2 x.csv --tau 0 --tv 1").complains("--tv", "add --shape")
+	run(t, 0, "ridge gallery:tomo:6 --tau 0 --tv 0.1 --min 0 -o out.png")
+}
+
 func TestQuantileSetsCorruptRowsAside(t *testing.T) {
 	enterFolder(t)
 	var table strings.Builder

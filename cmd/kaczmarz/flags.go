@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -119,6 +120,8 @@ func (r *request) check() error {
 		return errNoShapeForTV
 	case r.errorTol != 0 && r.exact == "" && !strings.HasPrefix(r.a, "gallery:tomo:"):
 		return usagef("--error-tol measures against a known solution; add --exact ones or --exact FILE")
+	case r.target != "" && r.b != "" && slices.Contains(r.oneHot, everyText):
+		return usagef("both %s and --target %s give b; leave one out, or write --one-hot=%[1]s to recode that column", r.b, r.target)
 	case r.target != "" && r.b != "":
 		return usagef("both %s and --target %s give b; leave one out", r.b, r.target)
 	case r.target != "" && isGallery(r.a):

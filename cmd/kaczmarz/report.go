@@ -1,9 +1,9 @@
 package main
 
 import (
-	"errors"
 	"cmp"
 	"encoding/json"
+	"errors"
 	"io"
 	"math"
 	"slices"
@@ -138,7 +138,7 @@ func newOutcome[T matrix.Scalar](r *request, p *problem[T], result *solvers.Resu
 	for _, at := range result.Path {
 		o.Path = append(o.Path, pathPoint{at.Tau, scalarOf(at.Error), scalarOf(at.StdErr)})
 	}
-	
+
 	element := func(j int) scalar {
 		v := scalarOf(result.X[j])
 		v.complex = v.complex && !r.wantsRealX()

@@ -59,14 +59,14 @@ func writeSummary(w io.Writer, rep *report) error {
 }
 
 func (o *outcome) describeStages() string {
-	if len(o.Stages) <= 1 {
+	if len(o.Stages) == 0 {
 		return fmt.Sprintf("%s for %s", o.Method, units.Counted(o.Iterations, "iteration"))
 	}
-	parts := make([]string, len(o.Stages))
-	for i, s := range o.Stages {
-		parts[i] = fmt.Sprintf("%s for %s", s.Method, units.Count(s.Iterations))
+	text, last := "", o.Stages[len(o.Stages)-1]
+	for _, s := range o.Stages[:len(o.Stages)-1] {
+		text += fmt.Sprintf("%s for %s, then ", s.Method, units.Count(s.Iterations))
 	}
-	return strings.Join(parts, ", then ") + " iterations"
+	return fmt.Sprintf("%s%s for %s", text, last.Method, units.Counted(last.Iterations, "iteration"))
 }
 
 func (rep *report) addQuality(s *sheet) {

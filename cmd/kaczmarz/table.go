@@ -19,13 +19,13 @@ type tableFlags struct {
 	dropIncomplete          bool
 }
 
-// everyText is the value of a bare --one-hot.
-const everyText = "*"
+// everyText is the value of a bare --one-hot, which the help shows as a switch.
+const everyText = "true"
 
 func (f *tableFlags) defineTableFlags(cmd *cobra.Command) {
 	defineList(cmd, "--columns COLS", &f.columns, "read only these columns of a table: names, numbers or ranges, as in age,3,5-8")
 	defineList(cmd, "--ignore COLS", &f.ignore, "leave these columns of a table out")
-	defineList(cmd, "--one-hot COLS", &f.oneHot, "recode a table's text columns, or those named, as a column of 0 and 1 for each value")
+	defineList(cmd, "--one-hot bool", &f.oneHot, "recode a table's text columns, or with --one-hot=COLS those, as a column of 0 and 1 for each value")
 	cmd.Flags().Lookup("one-hot").NoOptDefVal = everyText
 	cmd.Flags().BoolVar(&f.dropIncomplete, "drop-incomplete", false, "drop the rows of a table that lack a value in a column that is used")
 }
@@ -64,7 +64,7 @@ func (f *tableFlags) apply(t *matrixio.Table) {
 	for _, name := range f.oneHot {
 		if name == everyText {
 			t.OneHot = true
-		} else {
+		} else if name != "false" {
 			t.Categories = append(t.Categories, name)
 		}
 	}

@@ -34,6 +34,7 @@ func TestEachRefusalNamesTheFlagThatHelps(t *testing.T) {
 	if got := run(t, 0, line+" --json").summary(); got.DroppedRows != 2 || len(got.Notes) != 3 {
 		t.Errorf("got %+v", got)
 	}
+	run(t, 0, "info flats.csv --columns weight --one-hot=weight").says("columns weight=1, weight=2")
 	run(t, exitUsage, "info A.mtx --one-hot").complains("--one-hot works on tables")
 	run(t, exitUsage, "info gallery:randn:2x2 --columns 1").complains("--columns works on tables")
 	run(t, exitUsage, "info flats.csv --columns a,,b").complains("--columns")
