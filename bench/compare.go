@@ -13,13 +13,14 @@ import (
 	"github.com/kaczmarz/kaczmarz/bench/internal/measure"
 	"github.com/kaczmarz/kaczmarz/bench/internal/native"
 	"github.com/kaczmarz/kaczmarz/bench/internal/reads"
+	"github.com/kaczmarz/kaczmarz/bench/internal/report"
 	"github.com/kaczmarz/kaczmarz/bench/internal/solves"
 	"github.com/kaczmarz/kaczmarz/bench/internal/suite"
 	"github.com/kaczmarz/kaczmarz/bench/internal/workloads"
 )
 
 func kernelsCommand() *cobra.Command {
-	f := &flags{Config: suite.Config{Plan: measure.Plan{Rounds: 151, Sample: 2 * time.Millisecond}, Threads: 1}, summary: kernels.WithMeans}
+	f := &flags{Config: suite.Config{Plan: measure.Plan{Rounds: 151, Sample: 2 * time.Millisecond}, Threads: 1}, meanOf: kernels.MeanOf}
 	return comparison("kernels", "Time the kernels beside OpenBLAS, vek and gonum", f, kernels.Cases)
 }
 
@@ -36,7 +37,7 @@ func solversCommand() *cobra.Command {
 func workloadsCommand() *cobra.Command {
 	f := &flags{Config: suite.Config{
 		Plan: measure.Plan{Rounds: 5, Sample: 100 * time.Millisecond, Settle: native.Settle, Patience: 3 * time.Second}, Threads: runtime.GOMAXPROCS(0),
-	}, summary: workloads.WithMean}
+	}, meanOf: workloads.MeanOf}
 	cmd := comparison("workloads", "Time our Python package on real and correlated least squares, beside the fastest peers", f, workloads.Cases)
 	f.declareSolving(cmd)
 	f.declarePython(cmd)
@@ -69,8 +70,8 @@ func comparison(name, summary string, f *flags, cases func() []suite.Comparison)
 	cmd := &cobra.Command{Use: name, Short: summary, RunE: func(cmd *cobra.Command, _ []string) error {
 		return execute(cmd, f, cases(), func(b *suite.Bench, cases []suite.Comparison) (document, error) {
 			result, err := suite.Compare(cmd.Context(), b, cases, cmd.ErrOrStderr())
-			if f.summary != nil {
-				result.Rows = f.summary(result.Rows)
+			if f.meanOf != nil {
+				result.Rows = report.WithMeans(result.Rows, f.meanOf)
 			}
 			if chart != "" {
 				err = errors.Join(err, result.SaveChart(chart))

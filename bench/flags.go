@@ -21,7 +21,7 @@ type flags struct {
 	suite.Config
 	only       string
 	list, json bool
-	summary    func([]report.Row) []report.Row // if set, adds rows that sum up the others
+	meanOf     func(name string) report.Mean // if set, says which mean a case counts in
 }
 
 func (f *flags) declareSelection(cmd *cobra.Command, rounds string) {

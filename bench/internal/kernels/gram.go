@@ -3,7 +3,7 @@ package kernels
 import (
 	"context"
 	"fmt"
-	"math"
+	"path"
 	"runtime"
 	"strings"
 	"time"
@@ -79,28 +79,14 @@ func gramCase[W, T number.Scalar](m, n int) suite.Comparison {
 	}}
 }
 
-// WithMeans adds the geometric mean of the Gram cases of each type and back end, where
-// every shape has a ratio.
-func WithMeans(rows []report.Row) []report.Row {
-	var groups []string
-	logs := map[string][]float64{}
-	for _, row := range rows {
-		if strings.Contains(row.Case, "gram/") && row.Ratio > 0 {
-			group := row.Case[:strings.LastIndex(row.Case, "/")]
-			if logs[group] = append(logs[group], math.Log(row.Ratio)); len(logs[group]) == len(gramShapes) {
-				groups = append(groups, group)
-			}
-		}
+// MeanOf puts the Gram cases of each type and back end together.
+func MeanOf(name string) report.Mean {
+	if !strings.Contains(name, "gram/") {
+		return report.Mean{}
 	}
-	for _, group := range groups {
-		sum, target := 0.0, 1.4
-		for _, v := range logs[group] {
-			sum += v
-		}
-		if strings.HasPrefix(group, "avx2/") {
-			target = 1
-		}
-		rows = append(rows, report.Ratio(group, "OpenBLAS, in geometric mean", math.Exp(sum/float64(len(gramShapes))), target))
+	mean := report.Mean{Name: path.Dir(name), Against: "OpenBLAS", Cases: len(gramShapes), Target: 1.4}
+	if strings.HasPrefix(name, "avx2/") {
+		mean.Target = 1
 	}
-	return rows
+	return mean
 }

@@ -7,10 +7,10 @@ import (
 	"runtime/debug"
 	"time"
 
-	"github.com/kaczmarz/kaczmarz/bench/internal/memory"
 	"github.com/kaczmarz/kaczmarz/bench/internal/problem"
 	"github.com/kaczmarz/kaczmarz/bench/internal/report"
 	"github.com/kaczmarz/kaczmarz/bench/internal/suite"
+	"github.com/kaczmarz/kaczmarz/internal/memory"
 	"github.com/kaczmarz/kaczmarz/solvers"
 )
 
@@ -74,19 +74,12 @@ func (s subject) admit(b *suite.Bench, large bool) (bool, error) {
 		b.Lacks(s.Name + " needs --large")
 		return false, nil
 	}
-	if s.bytes == 0 {
-		return true, nil
-	}
-	available, err := memory.Available()
-	switch needed := s.bytes + s.bytes/4; { // the solvers' 8-bit copy, and room to spare
-	case err != nil:
-		b.Lacks(fmt.Sprintf("%s may not fit: %v", s.Name, err))
-	case needed > available:
+	// The solvers' 8-bit copy takes an eighth more, and as much again is to spare.
+	if needed, available := s.bytes+s.bytes/4, memory.Available(); needed > available {
 		b.Lacks(fmt.Sprintf("%s needs %s of memory, and %s are available", s.Name, report.Bytes.Format(float64(needed)), report.Bytes.Format(float64(available))))
-	default:
-		return true, nil
+		return false, nil
 	}
-	return false, nil
+	return true, nil
 }
 
 // run takes the means over the seeds, which choose both a random matrix and the

@@ -23,16 +23,18 @@ func (p *Process) Share(a *problem.Matrix, b []float64) error {
 }
 
 // thisHostOnly keeps Open MPI to shared memory and the loopback interface.
-var thisHostOnly = []string{"--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"}
+var thisHostOnly = []string{
+	"OMPI_MCA_plm=isolated", "OMPI_MCA_pml=ob1", "OMPI_MCA_osc=sm", "OMPI_MCA_btl=self,vader",
+	"OMPI_MCA_btl_vader_single_copy_mechanism=none", "OMPI_MCA_oob_tcp_if_include=lo", "PMIX_MCA_ptl_tcp_if_include=lo",
+}
 
 // SolveOnRanks solves the shared system, which has so many columns, in new
 // processes of one thread each. It returns x and the time of the solve alone.
 func (p *Process) SolveOnRanks(ctx context.Context, ranks, cols int) ([]float64, time.Duration, error) {
-	cmd := exec.CommandContext(ctx, "mpirun", thisHostOnly...)
-	cmd.Args = append(cmd.Args, "--bind-to", "none", "--host", "localhost:"+strconv.Itoa(ranks), "-np", strconv.Itoa(ranks),
+	cmd := exec.CommandContext(ctx, "mpirun", "--bind-to", "none", "--oversubscribe", "-np", strconv.Itoa(ranks),
 		p.cmd.Path, "-m", "mpi4py", filepath.Join(p.folder, "ranks.py"), p.folder, strconv.Itoa(cols))
 	var complaint bytes.Buffer
-	cmd.Env, cmd.Stderr = withThreads(1), &complaint
+	cmd.Env, cmd.Stderr = append(withThreads(1), thisHostOnly...), &complaint
 	output, err := cmd.Output()
 	if err != nil {
 		return nil, 0, fmt.Errorf("mpirun: %w: %s", err, bytes.TrimSpace(complaint.Bytes()))

@@ -57,11 +57,6 @@ func Cost(against string, unit Unit, ours, base measure.Summary, limit float64) 
 	return r.judged(r.Ratio <= limit)
 }
 
-// Ratio is the row for a speed-up that sums up others.
-func Ratio(name, against string, ratio, target float64) Row {
-	return Row{Case: name, Against: against, Unit: Seconds, Ratio: ratio, Target: target}.judged(ratio >= target)
-}
-
 // Alone is the row for a time of ours whose peer is missing.
 func Alone(ours measure.Summary) Row { return Row{Against: "no peer", Unit: Seconds, Ours: ours} }
 

@@ -25,11 +25,14 @@ var (
 	bvls     = peer{name: "SciPy lsq_linear, bvls", solver: python.LsqLinear, variant: "bvls"}
 )
 
-// The targets of workloads 1 to 13.
+// ordinary is the number of the workloads, from the first, that share these targets.
 const (
-	ordinary     = 13
-	eachTarget   = 1.2
-	meanTarget   = 2
+	ordinary   = 13
+	eachTarget = 1.2
+	meanTarget = 2
+)
+
+const (
 	versusGelsd  = 8
 	boundsTarget = 5
 )

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"regexp"
+	"strconv"
 	"strings"
 
 	"github.com/kaczmarz/kaczmarz/bench/internal/report"
@@ -76,21 +76,10 @@ func (e *entrant) describe(quantity string) string {
 	return strings.TrimSuffix(fmt.Sprintf("%s %.1e, %s", quantity, e.Miss, e.Note), ", ")
 }
 
-var numbered = regexp.MustCompile(`^\d\d/`)
-
-// WithMean adds the geometric mean of workloads 1 to 13, each against its fastest
-// peer, if all of them have a ratio.
-func WithMean(rows []report.Row) []report.Row {
-	var logs float64
-	var count int
-	for k, row := range rows {
-		first := k == 0 || rows[k-1].Case != row.Case
-		if first && row.Ratio > 0 && numbered.MatchString(row.Case) && row.Case[:2] <= fmt.Sprint(ordinary) {
-			logs, count = logs+math.Log(row.Ratio), count+1
-		}
+// MeanOf puts the ordinary workloads together.
+func MeanOf(name string) report.Mean {
+	if number, err := strconv.Atoi(name[:2]); err != nil || number > ordinary {
+		return report.Mean{}
 	}
-	if count < ordinary {
-		return rows
-	}
-	return append(rows, report.Ratio("01 to 13", "the fastest peers, in geometric mean", math.Exp(logs/ordinary), meanTarget))
+	return report.Mean{Name: fmt.Sprintf("01 to %d", ordinary), Against: "the fastest peers", Cases: ordinary, Target: meanTarget}
 }
