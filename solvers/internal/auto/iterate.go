@@ -165,6 +165,13 @@ func (c *choice[T]) watch(q *problem.Squares[T], scale []float64, test watched) 
 	c.loop.Begin(lsmrStage)
 	return c.loop.Run(drive.Plan{Stepper: lsmr, Criterion: test, Pace: q.Pace(), Quit: func(steps int, _ float64) bool {
 		s, direct := lsmr.State(), c.costs.direct
-		return c.mayFactor() && float64(s.Steps) >= max(firstSteps, direct/32) && (test.StepsLeft(s) > direct || float64(steps) > 2*direct)
+		if !c.mayFactor() || float64(s.Steps) < max(firstSteps, direct/32) {
+			return false
+		}
+		left := test.StepsLeft(s)
+		if q.Of.Given.Guaranteed && q.Damp == 0 && scale == nil && !(canProbeRows(q.Of) && c.rowFloor() > 0) { // a probe as long is to come
+			left = 2*left + float64(steps)
+		}
+		return left > direct || float64(steps) > 2*direct
 	}})
 }

@@ -20,6 +20,7 @@ type Probe[T matrix.Scalar] struct {
 	rng      sample.Source
 	z        []T
 	batch    []kernel.Step[T]
+	weights  []float64 // of the rows met so far, if they are likely to come back
 	patience int
 
 	steps, halvedAt int
@@ -33,6 +34,9 @@ type Probe[T matrix.Scalar] struct {
 func NewProbe[T matrix.Scalar](a *operator.Operator[T], patience int, seed uint64) *Probe[T] {
 	p := &Probe[T]{a: a, rng: sample.NewSource(^seed), batch: make([]kernel.Step[T], window(a.M, a.N)), patience: patience}
 	p.z = vec.Random(make([]T, a.N), &p.rng)
+	if comeBack(a.M, a.N) {
+		p.weights = make([]float64, a.M)
+	}
 	p.halved = kernel.Norm(p.z)
 	return p
 }
@@ -44,13 +48,17 @@ func (p *Probe[T]) Advance() {
 		return
 	}
 	for k := range p.batch {
-		p.batch[k] = kernel.Step[T]{Row: p.rng.IntN(p.a.M)}
+		if p.batch[k] = (kernel.Step[T]{Row: p.rng.IntN(p.a.M)}); p.weights != nil {
+			p.batch[k].Weight = p.weights[p.batch[k].Row]
+		}
 	}
 	for queue := p.batch; len(queue) > 0; {
 		queue = queue[p.a.Project(queue, 1, math.Inf(1), p.z):]
 	}
 	for _, step := range p.batch {
-		p.lightest = max(p.lightest, step.Weight)
+		if p.lightest = max(p.lightest, step.Weight); p.weights != nil {
+			p.weights[step.Row] = step.Weight
+		}
 	}
 	p.steps += len(p.batch)
 	norm := kernel.Norm(p.z)

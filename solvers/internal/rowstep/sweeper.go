@@ -24,13 +24,16 @@ type sweeper[T matrix.Scalar] struct {
 // needs no row's norm before it reads that row.
 func (s Steps[T]) Sweep(next rule.Sequence, weights []float64) drive.Plan {
 	p := s.Problem
-	learns := weights == nil && p.M/16 <= p.N // the rows are likely to come back
+	learns := weights == nil && comeBack(p.M, p.N)
 	if learns {
 		weights = p.Memory.Floats.Get(p.M)
 	}
 	stepper := &sweeper[T]{p: p, relax: s.Relax, next: next, weights: weights, learns: learns, batch: make([]kernel.Step[T], window(p.M, p.N))}
 	return s.plan(stepper, pace(p, len(stepper.batch), p.M, 2*p.A.RowBytes()))
 }
+
+// comeBack reports whether a solve, of some tens of n steps, is likely to meet rows twice.
+func comeBack(m, n int) bool { return m/16 <= n }
 
 // window is how many steps make a batch: enough to average their sizes and to prefetch,
 // and few beside the n in which the error falls.

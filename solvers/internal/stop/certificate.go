@@ -140,11 +140,5 @@ func (c *Certificate[T]) Reached(s krylov.State) (done bool, residual float64) {
 // tauReach is how much further the bound from τ is worth following, to spare a probe.
 const tauReach = 1e4
 
-// StepsLeft foretells how many more steps the solve needs, with those of a probe to come.
-func (c *Certificate[T]) StepsLeft(s krylov.State) float64 {
-	left := s.StepsTo(c.goals(s))
-	if c.find != nil && c.q.Damp == 0 {
-		return 2*left + float64(s.Steps)
-	}
-	return left
-}
+// StepsLeft foretells how many more steps the cycle needs.
+func (c *Certificate[T]) StepsLeft(s krylov.State) float64 { return s.StepsTo(c.goals(s)) }
