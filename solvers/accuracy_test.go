@@ -202,6 +202,9 @@ func judgeTrial[T matrix.Scalar](t *testing.T, seed int) string {
 	if want.least < 16*epsilon { // the rank is a matter of rounding, and the exact solution one of noise
 		return "no exact solution"
 	}
+	if norm(want.x) < 1e-22*norm(c.b) { // what the reference's own rounding leaves of 0
+		clear(want.x)
+	}
 	e, promise := vec.Ratio(norm(minus(x, want.x)), max(norm(x), norm(want.x))), map[bool]float64{true: 1e-3, false: 1e-6}[number.IsSingle[T]()]
 	if e > promise && e <= 10*res.ErrorEstimate && e <= 100*svdError[T](c.regression, want.x) {
 		return "as right as the conditioning allows"
@@ -212,7 +215,7 @@ func judgeTrial[T matrix.Scalar](t *testing.T, seed int) string {
 		return "wrong"
 	}
 	if rank := want.rank / map[bool]int{true: 1, false: 2}[c.real]; res.Rank >= 0 && res.Rank != rank {
-		t.Errorf("%s: the rank is %d, not %d", c.name, rank, res.Rank)
+		t.Errorf("%s: the rank is given as %d, and is %d", c.name, res.Rank, rank)
 	}
 	return "right"
 }

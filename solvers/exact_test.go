@@ -194,7 +194,9 @@ func (r regression) solve(complexData bool, near []complex128) (e exact) {
 	}
 	var x []dd
 	if x, e.rank, e.least = leastNorm(columns, sizes, c); r.lower != nil {
-		x = r.withinBounds(columns, sizes, c, near)
+		var least float64
+		x, least = r.withinBounds(columns, sizes, c, near)
+		e.least = min(e.least, least)
 	}
 	e.x = make([]complex128, len(r.a[0]))
 	for j := range n {
@@ -203,8 +205,8 @@ func (r regression) solve(complexData bool, near []complex128) (e exact) {
 	return e
 }
 
-// withinBounds is Lawson and Hanson's method.
-func (r regression) withinBounds(columns [][]dd, sizes []float64, c []dd, near []complex128) []dd {
+// withinBounds is Lawson and Hanson's method. The least remainder is that of its free columns.
+func (r regression) withinBounds(columns [][]dd, sizes []float64, c []dd, near []complex128) (x []dd, least float64) {
 	x, free := make([]dd, len(columns)), make([]bool, len(columns))
 	for j, v := range near {
 		x[j], free[j] = dd{hi: real(v)}, real(v) > r.lower[j] && real(v) < r.upper[j]
@@ -223,7 +225,8 @@ func (r regression) withinBounds(columns [][]dd, sizes []float64, c []dd, near [
 				open[j] = make([]dd, len(c))
 			}
 		}
-		step, _, _ := leastNorm(open, sizes, residual())
+		var step []dd
+		step, _, least = leastNorm(open, sizes, residual())
 		share, blocker := dd{hi: 1}, -1
 		for j, d := range step {
 			if bound := map[bool]float64{true: r.lower[j], false: r.upper[j]}[d.hi < 0]; free[j] && d.hi != 0 && !math.IsInf(bound, 0) {
@@ -248,5 +251,5 @@ func (r regression) withinBounds(columns [][]dd, sizes []float64, c []dd, near [
 		}
 		free[best] = true
 	}
-	return x
+	return x, least
 }

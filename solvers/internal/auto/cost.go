@@ -34,8 +34,10 @@ const (
 	// A sketch has sketchRows for each column, and costs sketchPasses to make and to refine
 	// with: each step divides the error by √sketchRows.
 	sketchRows, sketchPasses = 12, 24
-	// lookRows for each column tell whether single precision will do.
+	// lookRows for each column show roughly how the singular values fall.
 	lookRows = 1.5
+	// deepGrams is the cost, in Gram matrices, of settling half of the columns from A itself.
+	deepGrams = 3
 	// squares of the size of the factor are in memory at once, at most.
 	squares = 6
 
@@ -61,6 +63,7 @@ type side struct {
 	fits                   bool
 	cholesky               float64
 	double, single, sketch float64 // with the refinement; +Inf if there is no such way
+	deep                   float64 // double, if much of the spectrum lies below what a Gram matrix shows
 }
 
 // costs are those of the ways to solve a problem, in passes.
@@ -117,11 +120,11 @@ func newSide[T matrix.Scalar](p *problem.Problem[T], k, length float64, byProduc
 	}
 	s.double = s.cholesky + refinePasses + packPasses + dense + pairBytes*shape.Sparse*shape.Sparse/length/2/shape.Pass
 	if shape.Sparse == 0 {
-		look := singleShare*dense*lookRows*k/length + s.cholesky
+		look := dense*lookRows*k/length + s.cholesky
 		s.single = s.double - (1-singleShare)*dense + singlePasses + look
 	}
 	sketch := s.cholesky + sketchRows*k*k*k*flop + sketchPasses
-	if sketch < s.double && k == float64(p.N) && p.Group == nil && !p.Given.Bounded() && fits(squares+sketchRows) {
+	if s.deep = s.double + deepGrams*dense; sketch < s.deep && k == float64(p.N) && p.Group == nil && !p.Given.Bounded() && fits(squares+sketchRows) {
 		s.sketch = sketch
 	}
 	return s

@@ -45,7 +45,8 @@ func TestEachFactorSolvesAndASurerOneTakesOver(t *testing.T) {
 	}{
 		{100, side{double: 3, single: 1, sketch: 2}, choleskyStage, 4},
 		{1e6, side{double: 3, single: 1, sketch: 2}, sketchStage, 30},
-		{1e6, side{double: 2, single: 1, sketch: 3}, choleskyStage, 3},
+		{1e4, side{double: 2, single: 1, sketch: 3}, choleskyStage, 3},
+		{1e11, side{double: 2, single: 1, sketch: 3}, sketchStage, 40},
 	} {
 		a, _ := gallery.Correlated[float64](m, n, c.condition, 1)
 		want := vec.Fill(make([]float64, n), 1)
@@ -59,6 +60,6 @@ func TestEachFactorSolvesAndASurerOneTakesOver(t *testing.T) {
 		if out.Err != nil || len(loop.Stages) != 1 || loop.Stages[0].Name != c.stage || loop.Iterations > c.steps || p.Findings.Rank != n-1 {
 			t.Errorf("%+v: %v after %v, with %+v", c, out, loop.Stages, p.Findings)
 		}
-		fixture.Near(t, p.X, want, 1e-8)
+		fixture.Near(t, p.X, want, max(1e-8, 1e-15*c.condition))
 	}
 }

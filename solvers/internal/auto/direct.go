@@ -69,6 +69,8 @@ func (f factoring[W]) solve(q *problem.Squares[W]) drive.Outcome {
 const (
 	// tinyEntries make passes so cheap that refinement goes on to the rounding error of x.
 	tinyEntries = 1 << 14
+	// sharpEntries take a twentieth of a second to read with twice the digits.
+	sharpEntries = 1 << 22
 	// affordableBytes, about a second, may go to a second factor if the first falls short.
 	affordableBytes = 2e10
 	// sketchPatience allows for the swings that momentum gives the error.
@@ -96,7 +98,7 @@ func (f factoring[W]) refine(q *problem.Squares[W]) drive.Outcome {
 		}
 	} else if factor := sketchFactor(q, tall); factor != nil {
 		test := stop.NewAccuracy(q)
-		test.Strict, test.Patience = true, sketchPatience
+		test.Strict, test.Patience = q.Normalised, sketchPatience
 		if out := f.run(sketchStage, q, factor, refine.NewTall(q, factor, 1.0/sketchRows), test); !out.Stalled() {
 			return out
 		}
@@ -126,7 +128,13 @@ func (f factoring[W]) run(stage string, q *problem.Squares[W], factor *precond.F
 	}
 	note(q, factor)
 	_, wide := model.(*refine.Wide[W])
-	return f.loop.Run(refine.Plan(q, model, test, p.Given.Guaranteed && p.Whole.Opaque == 0 && !wide))
+	sharpening := refine.Never
+	if p.Given.Guaranteed && p.Whole.Opaque == 0 && !wide {
+		if sharpening = refine.Freely; p.Whole.Entries > sharpEntries {
+			sharpening = refine.IfNeeded
+		}
+	}
+	return f.loop.Run(refine.Plan(q, model, test, sharpening))
 }
 
 // note records what a factor shows about the columns. In a wide matrix all are dependent.

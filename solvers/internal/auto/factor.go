@@ -31,7 +31,7 @@ func wideFactor[W matrix.Scalar](q *problem.Squares[W], cost side) *precond.Fact
 // sketchFactor is nil too where a Gram matrix costs less.
 func sketchFactor[W matrix.Scalar](q *problem.Squares[W], cost side) *precond.Factor[W] {
 	p := q.Of
-	if cost.sketch >= cost.double {
+	if math.IsInf(cost.sketch, 1) || cost.sketch >= cost.double && look(q) != steep {
 		return nil
 	}
 	return q.Spectrum().Sketch.Get(p.Team, func() *precond.Factor[W] {
@@ -58,30 +58,59 @@ func gramFactor[W matrix.Scalar](t *team.Team, b precond.Matrix[W], columns prec
 	return precond.NewFactor(t, b, columns, false)
 }
 
-// A Gram matrix in single precision pays if, with the columns normalised, leadingShare of its
-// pivots lie above leadingPivot. A spectrum that falls evenly then ends above its rounding.
-const leadingPivot, leadingShare = 2e-4, 0.7
-
-// singleWillDo looks at evenly spaced rows. Columns that are zero in those say nothing.
-// Data that is in single precision has the benefit of the doubt.
+// singleWillDo gives data that is in single precision the benefit of the doubt.
 func singleWillDo[W matrix.Scalar](q *problem.Squares[W]) bool {
 	p := q.Of
-	if single := p.Epsilon > number.Epsilon[W](); single || p.Group != nil {
-		return single
-	}
-	list := make([]int32, min(int(lookRows*float64(p.N)), p.M))
-	for k := range list {
-		i, _ := operator.Span(k, len(list), p.M, 1)
-		list[k] = int32(i)
-	}
-	scale := slices.Clone(q.Inverses)
-	kernel.Axpby(math.Sqrt(float64(p.M)/float64(len(list))), scale, 0, scale)
-	g, seen := q.B.Subset(list).Gram(scale, true), 0.0
-	for j, inverse := range q.Inverses {
-		if g.Row(j)[j] += number.Make[W]((q.Damp*inverse)*(q.Damp*inverse), 0); number.Abs(g.Row(j)[j]) > leadingPivot {
-			seen++
+	return p.Epsilon > number.Epsilon[W]() || p.Group == nil && look(q) == gentle
+}
+
+// How the singular values fall.
+const (
+	gentle   = iota // a Gram matrix in single precision shows nearly all of them
+	moderate        // one in double precision does, but for some that are 0
+	steep           // they run on below what that shows
+)
+
+const (
+	// With the columns normalised, a spectrum that falls evenly ends above the rounding of
+	// single precision if leadingShare of the pivots lie above leadingPivot.
+	leadingPivot, leadingShare = 2e-4, 0.7
+	// It runs on below lastPivot if trailingShare of them lie between that and trailingPivot.
+	// Columns that are dependent in the rows looked at leave none there.
+	trailingPivot, lastPivot, trailingShare = 1e-9, 1e-14, 0.1
+)
+
+// look factors a few evenly spaced rows. Columns that are zero in those say nothing.
+func look[W matrix.Scalar](q *problem.Squares[W]) int {
+	p := q.Of
+	return q.Spectrum().Fall.Get(p.Team, func() int {
+		list := make([]int32, min(int(lookRows*float64(p.N)), p.M))
+		for k := range list {
+			i, _ := operator.Span(k, len(list), p.M, 1)
+			list[k] = int32(i)
 		}
-	}
-	rank, _ := dense.Cholesky(p.Team, g, leadingPivot)
-	return float64(rank) >= leadingShare*seen
+		scale := slices.Clone(q.Inverses)
+		kernel.Axpby(math.Sqrt(float64(p.M)/float64(len(list))), scale, 0, scale)
+		g := q.B.Subset(list).Gram(scale, false)
+		above := func(k int, least float64) (count float64) {
+			for j := range k {
+				if number.Abs(g.Row(j)[j]) > least {
+					count++
+				}
+			}
+			return count
+		}
+		for j, inverse := range q.Inverses {
+			g.Row(j)[j] += number.Make[W]((q.Damp*inverse)*(q.Damp*inverse), 0)
+		}
+		seen := above(p.N, leadingPivot)
+		rank, _ := dense.Cholesky(p.Team, g, lastPivot)
+		switch {
+		case above(rank, math.Sqrt(leadingPivot)) >= leadingShare*seen:
+			return gentle
+		case float64(rank) < seen && float64(rank)-above(rank, math.Sqrt(trailingPivot)) >= trailingShare*seen:
+			return steep
+		}
+		return moderate
+	})
 }

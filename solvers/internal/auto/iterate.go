@@ -162,6 +162,9 @@ func (c *choice[T]) watch(q *problem.Squares[T], scale []float64, test watched) 
 		scaling = precond.Diagonal[T](scale)
 	}
 	lsmr := q.LSMR(scaling, test)
+	if scale != nil && q.Damp > 0 && q.Of.Given.Guaranteed {
+		lsmr.Unscale(scale)
+	}
 	c.loop.Begin(lsmrStage)
 	return c.loop.Run(drive.Plan{Stepper: lsmr, Criterion: test, Pace: q.Pace(), Quit: func(steps int, _ float64) bool {
 		s, direct := lsmr.State(), c.costs.direct

@@ -43,6 +43,7 @@ type Facts[T matrix.Scalar] struct {
 // Spectrum is what is known about the singular values of a matrix.
 type Spectrum[T matrix.Scalar] struct {
 	Tall, Wide, Sketch Lazy[*precond.Factor[T]]
+	Fall               Lazy[int]          // how they fall, as auto classes it
 	Plain, Scaled      Lazy[krylov.Floor] // without and with the columns normalised
 	Gram               Lazy[dense.Mat[T]] // whole, for L1
 }

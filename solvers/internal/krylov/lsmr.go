@@ -8,6 +8,7 @@ import (
 	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/matrix"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/drive"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
 )
 
 // Operator is a matrix B, known by its products.
@@ -38,6 +39,7 @@ type State struct {
 	Residual, Gradient float64 // ‖r‖ and ‖Kᴴr‖
 	FirstResidual      float64
 	FirstGradient      float64 // relative to FirstResidual
+	Unscaled           float64 // ‖P⁻ᴴKᴴr‖, the gradient in x, after a call of Unscale
 	Norm, Least        float64 // estimates of K's extreme singular values, from within
 }
 
@@ -57,6 +59,9 @@ type LSMR[T matrix.Scalar] struct {
 	scalars recurrence
 	h, hBar []T // times P
 	running bool
+
+	slope    []T       // the direction of Kᴴr
+	inverses []float64 // of a diagonal P
 }
 
 // New returns LSMR, with memory from vector. The preconditioner may be nil.
@@ -65,6 +70,11 @@ func New[T matrix.Scalar](s System[T], p Preconditioner[T], goal Goal, vector fu
 	return &LSMR[T]{system: s, goal: goal, h: vector(n), hBar: vector(n), process: bidiagonal[T]{
 		b: s.B, damp: s.Damp, p: p, u: s.U, lower: vector(n), v: vector(n), pv: vector(n), z: vector(n), negated: vector(n),
 	}}
+}
+
+// Unscale makes the State follow the gradient in x, for P = diag(scale).
+func (l *LSMR[T]) Unscale(scale []float64) {
+	l.slope, l.inverses = make([]T, len(scale)), vec.Reciprocals(make([]float64, len(scale)), scale)
 }
 
 // State returns what is known after the latest step.
@@ -77,6 +87,7 @@ func (l *LSMR[T]) Advance(int, float64) (st drive.Stride) {
 		k.start(l.system.X, l.system.G)
 		l.state, *s = State{FirstResidual: k.beta, FirstGradient: k.alpha}, newRecurrence(k.alpha, k.beta)
 		copy(l.h, k.pv)
+		copy(l.slope, k.v)
 		clear(l.hBar)
 	}
 	if k.alpha != 0 {
@@ -85,10 +96,14 @@ func (l *LSMR[T]) Advance(int, float64) (st drive.Stride) {
 		kernel.Axpby(1, l.h, -toHBar, l.hBar)
 		kernel.Axpby(toX, l.hBar, 1, l.system.X)
 		kernel.Axpby(1, k.pv, -toH, l.h)
+		if l.slope != nil {
+			kernel.Axpby(s.cBar, k.v, -s.sBar, l.slope)
+		}
 		st.Steps, st.Travel = 1, drive.Far
 	}
 	l.state.Steps += st.Steps
 	l.state.Residual, l.state.Gradient, l.state.Norm, l.state.Least = s.residual, s.gradient(), s.operatorLength, s.leastRhoBar
+	l.state.Unscaled = s.gradient() * vec.WeightedNorm(l.slope, l.inverses)
 	st.Due, st.Residual = l.goal.Reached(l.state)
 	l.running = !st.Due
 	return st

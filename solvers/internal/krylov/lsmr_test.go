@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/kaczmarz/kaczmarz/kernel"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/precond"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
 )
 
@@ -36,6 +37,19 @@ func TestLSMREndsInAStepForEachSingularValue(t *testing.T) {
 	// Each element is d·c/(d² + 1), and leaves c²/(d² + 1) of the objective.
 	if kernel.Axpy(-1, []float64{1, 2, 4, 3}, x); kernel.Norm(x) > 1e-14 || math.Abs(l.State().Residual-math.Sqrt(37)) > 1e-13 {
 		t.Errorf("the error is %v, in the state %+v", x, l.State())
+	}
+}
+
+func TestTheRecurrenceFollowsTheUnscaledGradient(t *testing.T) {
+	d, c, scale, x := diagonal{1, 2, 5, 30}, []float64{2, 5, 10, 10}, []float64{1, 3, 0.5, 0.1}, make([]float64, 4)
+	l := New(System[float64]{B: d, X: x, U: slices.Clone(c), G: []float64{2, 10, 50, 300}}, precond.Diagonal[float64](scale), never{}, func(n int) []float64 { return make([]float64, n) })
+	l.Unscale(scale)
+	for step := range 3 {
+		l.Advance(1, 0)
+		g := make([]float64, 4)
+		if d.Normal(x, 1, slices.Clone(c), g); math.Abs(l.State().Unscaled/kernel.Norm(g)-1) > 1e-12 {
+			t.Errorf("after step %d it is %g, not %g", step+1, l.State().Unscaled, kernel.Norm(g))
+		}
 	}
 }
 

@@ -21,9 +21,14 @@ import (
 // the remaining way to ε, in digits.
 const maxLevels = 24
 
+// lastLooks bound the columns that are taken one at a time, just above the rounding.
+const lastLooks = 4
+
 // deepen settles the columns beyond the rank, and reports whether it could.
 func (f *Factor[T]) deepen(t *team.Team, b Matrix[T]) bool {
-	for level := 0; f.Rank < len(f.order); level++ {
+	// The errors in a sum of repeated terms grow with their number.
+	repeats := min(f.columns.Length/8, panelRows/8+math.Sqrt(f.columns.Length))
+	for level, looks := 0, 0; f.Rank < len(f.order); level++ {
 		if level == maxLevels {
 			return false
 		}
@@ -35,8 +40,15 @@ func (f *Factor[T]) deepen(t *team.Team, b Matrix[T]) bool {
 				f.r.Row(i)[f.Rank+k] += fit[i]
 			}
 		}
-		noise, settled, slack := f.judge(zs, fits, norms)
-		if !f.extend(t, schur(t, zs, hs, fits, norms, noise), noise) && settled {
+		s := schur(t, zs, hs, fits, norms)
+		noise, settled, slack := f.judge(zs, fits, norms, repeats)
+		if f.extend(t, s, noise, len(zs)) {
+			continue
+		}
+		// The first pivot comes from a norm, and is free of those errors.
+		if noise, _, _ = f.judge(zs, fits, norms, 0); looks < lastLooks && f.extend(t, s, noise, 1) {
+			looks++
+		} else if settled {
 			f.Null = newNullSpace(f.remainders(t), f.columns, slack, typical(f.reduce(t, f.gradientNoise())))
 			break
 		}
@@ -69,13 +81,13 @@ type doubt struct {
 // judge returns the doubt about each z, given ‖Kz‖ and the part of Kz that the trusted
 // columns fit. They are settled if another level could not lessen it. The slack is the
 // largest ‖Kz‖ beside the size of its terms.
-func (f *Factor[T]) judge(zs, fits [][]T, norms []float64) (noise []doubt, settled bool, slack float64) {
+func (f *Factor[T]) judge(zs, fits [][]T, norms []float64, repeats float64) (noise []doubt, settled bool, slack float64) {
 	c, noise, settled := f.columns, make([]doubt, len(zs)), true
 	for k, z := range zs {
 		// A column that was computed from r others has about √r roundings in it.
 		sum, size := vec.WeightedNorms(z, c.Sizes)
 		terms, fit := vec.WeightedNorm(z, c.Terms), kernel.Norm(fits[k])
-		null, rounding := c.Rounding*(2*max(size, terms)+sum/2), 2*math.Sqrt(float64(len(zs)))*c.Epsilon*terms
+		null, rounding := c.Rounding*(2*max(size, terms)+sum/2), (2*math.Sqrt(float64(len(zs)))+repeats)*c.Epsilon*terms
 		ours := rounding*norms[k] + 2*f.Contraction*fit*fit
 		noise[k] = doubt{math.Sqrt(ours + null*null), ours / (ours + null*null)}
 		settled = settled && ours <= 4*(rounding+null)*(rounding+null) && f.Contraction*fit <= 4*c.Epsilon*max(size, terms)
@@ -84,33 +96,42 @@ func (f *Factor[T]) judge(zs, fits [][]T, norms []float64) (noise []doubt, settl
 	return noise, settled, max(slack, c.Epsilon)
 }
 
-// schur returns the Gram matrix of the parts of Kz that the trusted columns do not fit,
-// in units of their doubt.
-func schur[T matrix.Scalar](t *team.Team, zs, hs, fits [][]T, norms []float64, noise []doubt) dense.Mat[T] {
-	s, fitted := dense.Products(t, zs, hs), dense.Products(t, fits, fits)
-	for i := range zs {
-		row := s.Row(i)
-		row[i] = number.Make[T](norms[i]*norms[i], 0)
-		for j := i; j < len(row); j++ {
-			row[j] = number.Scale(1/noise[i].total/noise[j].total, row[j]-fitted.Row(i)[j])
-		}
-		vec.DropImaginary(row[i : i+1])
+// schur returns the Gram matrix of the parts of Kz that the trusted columns do not fit.
+func schur[T matrix.Scalar](t *team.Team, zs, hs, fits [][]T, norms []float64) dense.Mat[T] {
+	s := dense.Products(t, zs, hs)
+	for i, norm := range norms {
+		s.Row(i)[i] = number.Make[T](norm*norm, 0)
+	}
+	fitted := dense.Products(t, fits, fits)
+	for i := range norms {
+		kernel.Axpy(-1, fitted.Row(i), s.Row(i))
+		vec.DropImaginary(s.Row(i)[i : i+1])
 	}
 	return s
 }
 
-// extend appends to R what stands clear in the factor of s, and reports whether anything does.
-func (f *Factor[T]) extend(t *team.Team, s dense.Mat[T], noise []doubt) bool {
-	rank, order := dense.Cholesky(t, s, 1)
-	rank, lowest := cutBack(t, s, rank, s.Rows, 1)
+// extend appends to R up to so many columns that stand clear of their doubt in the factor of
+// s, and reports whether any does.
+func (f *Factor[T]) extend(t *team.Team, s dense.Mat[T], noise []doubt, most int) bool {
+	r := dense.NewMat[T](s.Rows, s.Cols)
+	for i := range s.Rows {
+		for j := i; j < s.Cols; j++ {
+			r.Row(i)[j] = number.Scale(1/noise[i].total/noise[j].total, s.Row(i)[j])
+		}
+	}
+	rank, order := dense.Cholesky(t, r, 1)
+	rank, lowest := cutBack(t, r, min(rank, most), r.Rows, 1)
+	if rank == 0 {
+		return false
+	}
 	f.permuteTail(order)
 	var ours float64
 	for i := range rank {
-		for j := i; j < s.Cols; j++ {
-			f.r.Row(f.Rank + i)[f.Rank+j] = number.Scale(noise[order[j]].total, s.Row(i)[j])
+		for j := i; j < r.Cols; j++ {
+			f.r.Row(f.Rank + i)[f.Rank+j] = number.Scale(noise[order[j]].total, r.Row(i)[j])
 		}
 		ours = max(ours, noise[order[i]].arithmetic)
 	}
 	f.Rank, f.Contraction = f.Rank+rank, min(f.Contraction+trusted*ours/lowest, trusted)
-	return rank > 0
+	return true
 }

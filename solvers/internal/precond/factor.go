@@ -166,8 +166,13 @@ func above[T matrix.Scalar](t *team.Team, r dense.Mat[T], k int, least float64) 
 	return 0, math.Inf(1)
 }
 
-// leastEigenvalue estimates that of RᴴR by inverse iteration.
+// leastEigenvalue estimates that of RᴴR.
 func leastEigenvalue[T matrix.Scalar](t *team.Team, r dense.Mat[T]) float64 {
+	return 1 / kernel.SquaredNorm(weakest(t, r))
+}
+
+// weakest returns R⁻ᴴv for the unit vector v that R shrinks most, by inverse iteration.
+func weakest[T matrix.Scalar](t *team.Team, r dense.Mat[T]) []T {
 	rng := sample.NewSource(0)
 	v := [][]T{vec.Random(make([]T, r.Rows), &rng)}
 	for range 2 {
@@ -177,12 +182,12 @@ func leastEigenvalue[T matrix.Scalar](t *team.Team, r dense.Mat[T]) float64 {
 	}
 	vec.Divide(v[0], kernel.Norm(v[0]))
 	dense.SolveAdjoint(t, r, v)
-	return 1 / kernel.SquaredNorm(v[0])
+	return v[0]
 }
 
-// probes are the random vectors by which a Frobenius norm is estimated. Four fall short
-// of it by a factor of ten once in five thousand times.
-const probes = 4
+// probes are the random vectors by which a Frobenius norm is estimated. Eight fall short
+// of it by a factor of four once in five thousand times.
+const probes = 8
 
 // random returns the probes, of length n.
 func random[T matrix.Scalar](n int) [][]T {
@@ -201,16 +206,23 @@ func typical[T matrix.Scalar](vs [][]T) (norm float64) {
 	return norm
 }
 
-// measure estimates ‖PᴴKᴴKP − I‖_F, in one pass over b.
+// measure estimates ‖PᴴKᴴKP − I‖, in one pass over b. A direction that only rounding keeps
+// from being null is most likely the weakest, so that is one of the probes.
 func (f *Factor[T]) measure(t *team.Team, b Matrix[T]) float64 {
-	xs := vec.Vectors[T](probes, len(f.scale))
-	f.expand(t, random[T](f.Rank), xs)
-	hs, _ := f.products(b, xs)
-	ys := f.reduce(t, hs)
-	for k, y := range random[T](f.Rank) {
-		kernel.Axpy(-1, y, ys[k])
+	if f.Rank == 0 {
+		return 0
 	}
-	return typical(ys)
+	ys, starts, xs := random[T](f.Rank), random[T](f.Rank), vec.Vectors[T](probes, len(f.scale))
+	starts[0] = weakest(t, f.r.Sub(0, 0, f.Rank, f.Rank))
+	vec.Divide(starts[0], kernel.Norm(starts[0]))
+	copy(ys[0], starts[0])
+	f.expand(t, ys, xs)
+	hs, _ := f.products(b, xs)
+	misses := f.reduce(t, hs)
+	for k, y := range starts {
+		kernel.Axpy(-1, y, misses[k])
+	}
+	return max(kernel.Norm(misses[0]), typical(misses[1:]))
 }
 
 // products returns KᴴKx and ‖Kx‖ for each x.

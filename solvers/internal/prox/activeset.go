@@ -67,7 +67,41 @@ func (a *ActiveSet[T]) Correct() stop.Estimate {
 	if e.Noise, e.Hidden = refine.Noise(q, gains, a.contraction, p.X, q.CNorm, q.UNorm); !settled {
 		e.Seen = max(e.Seen, kernel.Norm(p.X))
 	}
+	byGradient, byResidual := a.doubt(gains.Scaled)
+	e.Seen, e.Hidden = e.Seen+byGradient, e.Hidden+byResidual
 	return e
+}
+
+// doubt returns how far x could move if held columns are pressed against their bounds by
+// rounding alone: by that of the gradient's sums, or by that of the residual. The free
+// columns amplify the first by up to gain.
+func (a *ActiveSet[T]) doubt(gain float64) (byGradient, byResidual float64) {
+	q, p, t := a.q, a.q.Of, a.triangle
+	inResidual := q.Epsilon() * (q.CNorm + vec.WeightedNorm(p.X, q.Terms)) / math.Sqrt(p.Whole.Rows)
+	inGradient := q.Epsilon() * math.Sqrt(p.Whole.Rows) * q.UNorm
+	if q.Precise {
+		inGradient *= number.Epsilon[T]()
+	}
+	terms := func(j int) float64 { return a.scale[j] * q.Terms[j] }
+	lower, upper := p.Box.Bounds()
+	for k := t.free; k < len(t.order); k++ {
+		j, rest := t.order[k], t.rest(k)
+		pressure := math.Abs(a.slope[j])
+		if lower[j] == upper[j] || pressure > inResidual*rest+inGradient*terms(j)*(1+gain) || !a.isIndependent(k) {
+			continue
+		}
+		way := t.way(k, func(j int) float64 { return a.scale[j] }) / rest
+		byGradient = max(byGradient, (inGradient*t.way(k, terms)-pressure)/rest*way)
+		byResidual = max(byResidual, (inResidual-pressure/rest)*way)
+	}
+	return byGradient, byResidual
+}
+
+// isIndependent reports whether a held column adds to the free ones, beyond their own rounding.
+func (a *ActiveSet[T]) isIndependent(k int) bool {
+	q, t := a.q, a.triangle
+	sizes := t.way(k, func(j int) float64 { return a.scale[j] * max(q.Sizes[j], q.Terms[j]) })
+	return t.rest(k) > (4+math.Sqrt(float64(t.free)))*q.Of.Epsilon*sizes
 }
 
 func re[T matrix.Scalar](v T) float64 {
@@ -111,10 +145,9 @@ func (a *ActiveSet[T]) newtonStep() (moved, blocked bool) {
 }
 
 // freeBest frees the held column that would lower the objective most, and returns it, or −1.
-// A column that the free ones span, to its own rounding, can add nothing.
 func (a *ActiveSet[T]) freeBest(refused []bool) int {
-	t, p := a.triangle, a.q.Of
-	lower, upper := p.Box.Bounds()
+	t := a.triangle
+	lower, upper := a.q.Of.Box.Bounds()
 	for {
 		best, most := -1, 0.0
 		for k := t.free; k < len(t.order); k++ {
@@ -129,8 +162,7 @@ func (a *ActiveSet[T]) freeBest(refused []bool) int {
 			return -1
 		}
 		j := t.order[best]
-		terms := t.terms(best, func(j int) float64 { return a.scale[j] * max(a.q.Sizes[j], a.q.Terms[j]) })
-		if t.rest(best) > (4+math.Sqrt(float64(t.free)))*p.Epsilon*terms {
+		if a.isIndependent(best) {
 			t.release(best)
 			return j
 		}

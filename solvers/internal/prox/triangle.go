@@ -75,8 +75,8 @@ func (t *triangle) length(element func(j int) float64) float64 {
 // rest returns the norm of the part of a held column that the free ones do not span.
 func (t *triangle) rest(k int) float64 { return kernel.Norm(t.columns[k][t.free:]) }
 
-// terms returns the size of what cancels in that part, for columns of these sizes.
-func (t *triangle) terms(k int, size func(j int) float64) float64 {
+// way returns the norm of the z for which Rz is that part, with each element times a size.
+func (t *triangle) way(k int, size func(j int) float64) float64 {
 	total := size(t.order[k])
 	for l, share := range t.backward(slices.Clone(t.columns[k][:t.free])) {
 		total = math.Hypot(total, share*size(t.order[l]))
@@ -126,7 +126,7 @@ func (t *triangle) release(k int) {
 
 // gains is precond.Factor.Gains for the free columns, from the same number of probes.
 func (t *triangle) gains(scale, terms []float64) (g precond.Gains) {
-	const probes = 4
+	const probes = 8
 	rng := sample.NewSource(1)
 	norm := func(step []float64) float64 {
 		for k := range step {
@@ -138,7 +138,8 @@ func (t *triangle) gains(scale, terms []float64) (g precond.Gains) {
 		gradient := vec.Random(make([]float64, len(scale)), &rng)
 		vec.Multiply(gradient, terms, gradient)
 		vec.Multiply(gradient, scale, gradient)
-		_, step := t.solve(gradient)
+		y, step := t.solve(gradient)
+		g.Scaled = math.Hypot(g.Scaled, kernel.Norm(y)/math.Sqrt(probes))
 		g.Gradient = math.Hypot(g.Gradient, norm(step))
 		g.Residual = math.Hypot(g.Residual, norm(t.backward(vec.Random(step, &rng))))
 	}

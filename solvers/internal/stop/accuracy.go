@@ -51,6 +51,10 @@ func (e Estimate) Relative(xNorm, epsilon float64) float64 {
 	return min(vec.Ratio(e.Seen+e.Noise+e.Hidden, xNorm)+epsilon, math.MaxFloat32)
 }
 
+// IsRounding reports whether rounding explains what is seen. Noise is a low guess at the
+// error of an orthogonal factorisation, of which the promise allows a hundred times.
+func (e Estimate) IsRounding() bool { return e.Seen <= 30*(e.Noise+e.Hidden) }
+
 // Accuracy is the criterion that x itself is right. A method gives it an Estimate after
 // each evaluation. The tests of the tolerance choose the status, and must hold too if
 // one was given.
@@ -120,7 +124,7 @@ func (a *Accuracy[T]) Judge(e Estimate, spent, final bool) drive.Verdict {
 	if p.Given.Guaranteed {
 		// No method in this precision does better than the rounding that the data amplifies.
 		// A solution that is itself of that size has no digits to lose.
-		inherent := !a.Strict && e.Seen <= 10*(e.Noise+e.Hidden+p.Epsilon*xNorm) &&
+		inherent := !a.Strict && e.IsRounding() &&
 			(estimate <= meaningless || vec.WeightedNorm(p.X, q.Columns) <= aboveRounding*p.Epsilon*q.CNorm)
 		if estimate <= Promise(p.Epsilon) || inherent {
 			return v.Or(0, a.test.status())

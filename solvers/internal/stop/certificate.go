@@ -28,7 +28,7 @@ type Certificate[T matrix.Scalar] struct {
 	stale, cycled bool
 	before, move  []T     // x at the last check, and the way since
 	solvedExcess  float64 // there
-	perGradient   float64 // ‖g‖ for each of ‖Pᴴg‖, there
+	perGradient   float64 // ‖g‖ for each of ‖Pᴴg‖, lately
 	left          float64 // the bound on the error that the recurrence ended with
 	norm          float64 // ‖K‖
 }
@@ -122,6 +122,9 @@ func (c *Certificate[T]) goals(s krylov.State) (residual, gradient float64) {
 // Reached implements krylov.Goal.
 func (c *Certificate[T]) Reached(s krylov.State) (done bool, residual float64) {
 	p, epsilon := c.q.Of, number.Epsilon[T]()
+	if s.Unscaled > 0 {
+		c.perGradient = s.Unscaled / s.Gradient
+	}
 	least, flattest := c.goals(s)
 	near := s.Residual <= least || s.Gradient <= flattest*s.Residual || s.Flat(epsilon)
 	if near {
