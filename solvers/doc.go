@@ -1,8 +1,10 @@
 // Package solvers solves linear systems, least-squares problems and ridge
-// regressions by Kaczmarz methods and LSMR.
+// regressions by Kaczmarz methods, LSMR and factors of Gram matrices.
 //
-// [Solve] and [Ridge] with nil options choose a method from the data. [New] and
-// [NewRidge] prepare a [Solver] for many right-hand sides.
+// [Solve] and [Ridge] with nil options choose a method from the data, and succeed only
+// if x itself is right; see [Options].Tol. [RidgeCV] also chooses τ. [New] and [NewRidge]
+// prepare a [Solver] for many right-hand sides, and a [Group] spreads the rows of A over
+// several processes.
 //
 // A call has one of three outcomes:
 //
@@ -10,7 +12,7 @@
 //     and holds, or [Options].NoVerify asked for an estimate.
 //   - A result and an error that wraps [ErrStoppedShort]: the last iterate.
 //   - No result: an [*OptionError], an error that wraps [ErrInput], or the
-//     error of kernel.Backend.
+//     error of kernel.Backend or of a Group.
 //
 // The package prints nothing, changes none of its inputs and leaves no goroutine
 // behind. Positions in its messages count from 1, but those from a matrix.Func

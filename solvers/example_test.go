@@ -5,7 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"log"
+	"slices"
 
+	"github.com/kaczmarz/kaczmarz/gallery"
 	"github.com/kaczmarz/kaczmarz/matrix"
 	"github.com/kaczmarz/kaczmarz/solvers"
 )
@@ -87,4 +89,13 @@ func ExampleSolver_SolveMany() {
 	// Output:
 	// [(1.0+2.0i) (1.0+1.0i)]
 	// [(5.0+1.0i) (2.0+1.0i)]
+}
+
+func ExampleRidgeCV() {
+	a, _ := gallery.Randn[float64](60, 40, 1)
+	b, _ := matrix.Mul(a, slices.Repeat([]float64{1}, 40))
+	_, _ = gallery.AddNoise(b, 0.5, 1)
+	res, err := solvers.RidgeCV(context.Background(), a, b, []float64{0.01, 10, 10000}, nil)
+	fmt.Println(res.Tau, len(res.Path), err)
+	// Output: 10 3 <nil>
 }

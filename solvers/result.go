@@ -35,7 +35,8 @@ type Result[T matrix.Scalar] struct {
 	Error float64
 
 	// ErrorEstimate estimates ‖X − x*‖/‖X‖ for the exact solution x*. It is 0 if there
-	// is none: only Auto makes one, and always when no tolerance is given.
+	// is none. Auto makes one when it factors, and for every success under the promise
+	// of [Options].Tol.
 	ErrorEstimate float64
 	// Rank is the number of columns that are independent beyond their own rounding,
 	// after any centring. It is −1 where it is unknown, as it is for a τ above 0.

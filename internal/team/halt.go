@@ -2,6 +2,7 @@ package team
 
 import (
 	"context"
+	"sync/atomic"
 	"time"
 )
 
@@ -10,11 +11,21 @@ import (
 
 type unwinding struct{ cause error }
 
+type halt struct {
+	cause atomic.Pointer[error]
+	done  chan struct{}
+}
+
+// Alone calls work, from a block of a job, with a team of one that halts with t.
+func (t *Team) Alone(work func(*Team)) {
+	_ = Catch(func() { work(&Team{size: 1, halt: t.halt}) }) // t's own Run unwinds for the same cause
+}
+
 // Halt ends the team's work for good. Any goroutine may call it; the first cause
 // counts.
 func (t *Team) Halt(cause error) {
-	if t.halt.CompareAndSwap(nil, &cause) {
-		close(t.halted)
+	if t.halt.cause.CompareAndSwap(nil, &cause) {
+		close(t.halt.done)
 	}
 }
 
@@ -22,17 +33,17 @@ func (t *Team) Halt(cause error) {
 func (t *Team) Await(done <-chan struct{}) {
 	select {
 	case <-done:
-	case <-t.halted:
+	case <-t.halt.done:
 		t.Check()
 	}
 }
 
 // Halted tells a block that lasts more than a few milliseconds to return early.
-func (t *Team) Halted() bool { return t.halt.Load() != nil }
+func (t *Team) Halted() bool { return t.halt.cause.Load() != nil }
 
 // Check unwinds to Catch after a Halt. It is for the team's caller, outside Run.
 func (t *Team) Check() {
-	if cause := t.halt.Load(); cause != nil {
+	if cause := t.halt.cause.Load(); cause != nil {
 		panic(unwinding{*cause})
 	}
 }

@@ -36,8 +36,7 @@ type Team struct {
 	stopped atomic.Bool
 	exited  sync.WaitGroup
 	guest   bool // its caller is already counted as busy
-	halt    atomic.Pointer[error]
-	halted  chan struct{}
+	halt    *halt
 
 	job      Job
 	_        [64]byte      // helpers spin on the next word
@@ -48,7 +47,7 @@ type Team struct {
 
 // Start returns a team of up to size goroutines, or for 0 of the idle processors.
 func Start(size int) *Team {
-	t := &Team{size: size, polite: size == 0, halted: make(chan struct{})}
+	t := &Team{size: size, polite: size == 0, halt: &halt{done: make(chan struct{})}}
 	if t.polite {
 		t.size = runtime.GOMAXPROCS(0)
 	}

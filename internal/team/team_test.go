@@ -1,6 +1,7 @@
 package team
 
 import (
+	"errors"
 	"runtime"
 	"sync"
 	"sync/atomic"
@@ -53,5 +54,25 @@ func TestDefaultTeamsTakeOnlyIdleProcessors(t *testing.T) {
 	second.Stop()
 	if first.Run(new(counter), 9); first.started != 1 {
 		t.Errorf("%d helpers started for one idle processor", first.started)
+	}
+}
+
+func TestAHaltUnwindsFromAnyDepth(t *testing.T) {
+	for size := 1; size <= 2; size++ {
+		workers, cause := Start(size), errors.New("enough")
+		var begun, ended atomic.Int32
+		err := Catch(func() {
+			workers.Run(Func(func(int, int) {
+				begun.Add(1)
+				workers.Alone(func(inner *Team) {
+					inner.Run(Func(func(int, int) { workers.Halt(cause) }), 1)
+					ended.Add(1)
+				})
+			}), 100)
+			ended.Add(1)
+		})
+		if workers.Stop(); !errors.Is(err, cause) || int(begun.Load()) > size || ended.Load() > 0 {
+			t.Errorf("%v after %d blocks began and %d ended", err, begun.Load(), ended.Load())
+		}
 	}
 }

@@ -16,18 +16,17 @@ import (
 func (c *choice[T]) iterate(q *problem.Squares[T]) drive.Outcome {
 	p := c.p
 	if p.Noise > 0 { // LSMR's early iterates are regularised only in the problem's own scale
-		return c.lsmr(q, nil)
+		return c.toTolerance(q, nil)
 	}
 	if mayNormaliseRows(q) {
-		normal := q.WithNormalRows()
-		out := c.lsmr(normal, c.columnScale(normal))
+		out := c.lsmr(q.WithNormalRows())
 		if out.Status != drive.LeastSquares && out.Status != drive.MaxIterations || limitReached(c.loop, out) || out.Stalled() && c.mayFactor() {
 			return out
 		}
 		p.Restart()
 		q.Evaluate()
 	}
-	return c.lsmr(q, c.columnScale(q))
+	return c.lsmr(q)
 }
 
 const (
@@ -36,35 +35,45 @@ const (
 	tallSpread, wideSpread = 4, 100
 	// testedSpread is that for a scaling which needs a probe that the solve could do without.
 	testedSpread = 32
-	// distinct is how far above the rounding of the columns λ must lie for no x to be null.
+	// distinct is how far above rounding a singular value must lie for a probe not to miss it.
 	distinct = 1e3
 )
 
-// columnScale returns nil, or factors for the columns that lead to the same solution.
-// Scaling dependent columns unequally puts a part of x in the null space, where only the
-// penalty acts on it.
-func (c *choice[T]) columnScale(q *problem.Squares[T]) []float64 {
+// lsmr normalises the columns if it may. Scaling dependent columns unequally puts a part of
+// x in the null space, where only the penalty acts on it.
+func (c *choice[T]) lsmr(q *problem.Squares[T]) drive.Outcome {
 	p, spread := c.p, vec.Spread(q.Columns)
-	wide := p.Whole.Rows < float64(p.N)
-	if spread <= tallSpread || wide && (spread <= wideSpread || q.Damp == 0) {
-		return nil
+	scales := spread > tallSpread && (p.Whole.Rows >= float64(p.N) || spread > wideSpread && q.Damp > 0)
+	switch {
+	case !p.Given.Guaranteed && scales:
+		return c.toTolerance(q, c.safeScale(q))
+	case !p.Given.Guaranteed:
+		return c.toTolerance(q, nil)
+	case scales:
+		// The probe that bounds the error also shows a null space, if the penalty leaves one.
+		if out := c.toPromise(q, q.Inverses); !out.Stalled() || c.mayFactor() || !q.Spectrum().Scaled.Known() || !c.floor(q, q.Inverses).Deficient {
+			return out
+		}
+		p.Restart()
+		q.Evaluate()
 	}
-	// The guarantee sees that part in any case. The test of a tolerance sees it in columns
-	// that are small beside the penalty.
+	return c.toPromise(q, nil)
+}
+
+// safeScale returns nil, or a scaling whose part in the null space the test of a tolerance
+// would see. It does in columns that are small beside the penalty; larger ones share one
+// scale unless they are independent.
+func (c *choice[T]) safeScale(q *problem.Squares[T]) []float64 {
+	p := c.p
 	small := q.Damp / math.Sqrt(math.Sqrt(max(p.Given.Tol, p.Epsilon)))
-	if p.Given.Guaranteed {
-		small = q.Damp / (distinct * p.Epsilon)
-	}
-	_, largest := vec.Range(q.Columns)
-	if smallest, _ := vec.Range(q.Columns); largest <= small {
-		return q.Inverses
-	} else if p.Given.Guaranteed || largest > testedSpread*max(smallest, small) {
-		// What the test of a tolerance cannot see would do as a null space.
-		if f := c.floor(q, q.Inverses); f.Least > 0 && !f.Deficient && (p.Given.Guaranteed || q.Damp == 0 || f.Least > 16*q.Damp/largest) {
+	smallest, largest := vec.Range(q.Columns)
+	if largest > testedSpread*max(smallest, small) {
+		// A dependence among the large columns would leave a singular value as small as this.
+		if f := c.floor(q, q.Inverses); !f.Deficient && f.Least > 2*q.Damp/max(smallest, small) {
 			return q.Inverses
 		}
 	}
-	if p.Given.Guaranteed || q.Damp == 0 {
+	if small <= smallest {
 		return nil
 	}
 	shared := p.Memory.Floats.Get(p.N)
@@ -131,19 +140,25 @@ type watched interface {
 // the residual can then be far from least when the gradient is already small.
 const illConditioned = 1e3
 
-// lsmr runs that method with the columns times scale, which may be nil.
-func (c *choice[T]) lsmr(q *problem.Squares[T], scale []float64) drive.Outcome {
-	p := c.p
-	if !p.Given.Guaranteed {
-		test := stop.NewTolerance(stop.NewOptimality(q, true))
-		test.Caution = func(s krylov.State) float64 { return min(illConditioned*s.Least/s.Norm, 1) }
-		return c.watch(q, scale, test)
-	}
-	factors := scale
+// toTolerance and toPromise run LSMR with the columns times scale, which may be nil.
+
+func (c *choice[T]) toTolerance(q *problem.Squares[T], scale []float64) drive.Outcome {
+	test := stop.NewTolerance(stop.NewOptimality(q, true))
+	test.Caution = func(s krylov.State) float64 { return min(illConditioned*s.Least/s.Norm, 1) }
+	return c.watch(q, scale, test)
+}
+
+func (c *choice[T]) toPromise(q *problem.Squares[T], scale []float64) drive.Outcome {
+	p, factors := c.p, scale
 	if scale == nil {
 		factors = unscaled(q)
 	}
-	test := stop.NewCertificate(q, factors, func() krylov.Floor { return c.floor(q, scale) })
+	test := stop.NewCertificate(q, factors, func() krylov.Floor {
+		if f := c.floor(q, scale); scale == nil || !f.Deficient {
+			return f
+		}
+		return krylov.Floor{}
+	})
 	test.Accuracy.Strict = c.mayFactor() || q.Normalised
 	out := c.watch(q, scale, test)
 	if f := test.Floor(); f.Least > 0 && !f.Deficient && q.Damp == 0 {
@@ -172,7 +187,7 @@ func (c *choice[T]) watch(q *problem.Squares[T], scale []float64, test watched) 
 			return false
 		}
 		left := test.StepsLeft(s)
-		if q.Of.Given.Guaranteed && q.Damp == 0 && scale == nil && !(canProbeRows(q.Of) && c.rowFloor() > 0) { // a probe as long is to come
+		if q.Of.Given.Guaranteed && q.Damp == 0 && (scale != nil || !canProbeRows(q.Of) || c.rowFloor() == 0) { // a probe as long is to come
 			left = 2*left + float64(steps)
 		}
 		return left > direct || float64(steps) > 2*direct

@@ -59,9 +59,7 @@ func Range[T matrix.Scalar](q *problem.Squares[T]) (taus []float64) {
 func solveEach[T matrix.Scalar](q *problem.Squares[T], g dense.Mat[T], scale, taus []float64, rights [][]T, use func(k int, vs [][]T)) {
 	t, n := q.Of.Team, g.Rows
 	copies := make([]dense.Mat[T], t.Size())
-	t.Run(team.Func(func(k, worker int) {
-		own := team.StartWithin(1)
-		defer own.Stop()
+	solve := func(k, worker int, own *team.Team) {
 		if copies[worker].Data == nil {
 			copies[worker] = dense.NewMat[T](n, n)
 		}
@@ -85,5 +83,6 @@ func solveEach[T matrix.Scalar](q *problem.Squares[T], g dense.Mat[T], scale, ta
 			}
 		}
 		use(k, vs)
-	}), len(taus))
+	}
+	t.Run(team.Func(func(k, worker int) { t.Alone(func(own *team.Team) { solve(k, worker, own) }) }), len(taus))
 }

@@ -51,7 +51,7 @@ const gatherPasses = 2.5
 func (o *Operator[T]) Shape() Shape {
 	s := Shape{Rows: float64(o.M), Entries: o.Entries, Pass: o.PassBytes()}
 	if o.sparse {
-		s.Sparse = o.Entries
+		s.Sparse = max(o.Entries, min(s.Rows, 1)) // so that 0 means that all rows are dense
 	} else if o.layout == computed {
 		s.Made = o.Entries
 	} else if o.layout == byColumns {

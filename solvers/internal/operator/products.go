@@ -128,7 +128,15 @@ func (p *Products[T]) moments(s []float64) (mean []T, deviations []float64) {
 	vec.Divide(s, kernel.Norm(s))
 	unit := vec.AppendAs(make([]T, 0, p.m), s)
 	mean, deviations = make([]T, p.n), make([]float64, p.n)
-	p.Normal(make([]T, p.n), 1, s, unit, mean)
+	// A sum of equal terms can have an error that grows with their number. Two random shares
+	// of it have errors that grow with the root.
+	rng, rest := sample.NewSource(0), make([]T, p.n)
+	share := vec.Random(make([]T, p.m), &rng)
+	vec.Multiply(share, s, share)
+	kernel.Axpby(0.5, unit, 0.25, share)
+	p.Normal(make([]T, p.n), 1, s, share, mean)
+	p.Normal(make([]T, p.n), 1, s, vec.Difference(make([]T, p.m), unit, share), rest)
+	kernel.Axpy(1, rest, mean)
 	vec.Conj(mean)
 	estimate(deviations, p.m, func(dst, random []T) {
 		kernel.Axpy(-kernel.Dot(unit, random), unit, random)

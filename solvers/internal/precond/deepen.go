@@ -49,7 +49,7 @@ func (f *Factor[T]) deepen(t *team.Team, b Matrix[T]) bool {
 		if noise, _, _ = f.judge(zs, fits, norms, 0); looks < lastLooks && f.extend(t, s, noise, 1) {
 			looks++
 		} else if settled {
-			f.Null = newNullSpace(f.remainders(t), f.columns, slack, typical(f.reduce(t, f.gradientNoise())))
+			f.Null = newNullSpace(t, f.remainders(t), f.columns, slack, typical(f.reduce(t, f.gradientNoise())))
 			break
 		}
 	}

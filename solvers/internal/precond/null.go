@@ -31,7 +31,7 @@ const leadingShare = 0.1
 
 // newNullSpace takes over vectors z that span it, with ‖Kz‖ up to slack times their terms. That
 // leaves up to gain times as much noise in each term.
-func newNullSpace[T matrix.Scalar](zs [][]T, c Columns, slack, gain float64) NullSpace[T] {
+func newNullSpace[T matrix.Scalar](t *team.Team, zs [][]T, c Columns, slack, gain float64) NullSpace[T] {
 	s, dependent := NullSpace[T]{Slack: slack, basis: zs, touched: make([]float64, len(c.Terms))}, make([]bool, len(c.Terms))
 	for _, z := range zs {
 		// Noise in the place of a tiny column would be a large part of z. Removing it
@@ -50,7 +50,7 @@ func newNullSpace[T matrix.Scalar](zs [][]T, c Columns, slack, gain float64) Nul
 			s.Dependent = append(s.Dependent, j)
 		}
 	}
-	orthonormalise(zs)
+	orthonormalise(t, zs)
 	for _, q := range zs {
 		s.Leak = math.Hypot(s.Leak, slack*vec.WeightedNorm(q, c.Terms))
 	}
@@ -59,22 +59,25 @@ func newNullSpace[T matrix.Scalar](zs [][]T, c Columns, slack, gain float64) Nul
 
 // orthonormalise is modified Gram–Schmidt, twice over, and longest vector first. That
 // order keeps the errors in each element small beside that element in all of them.
-func orthonormalise[T matrix.Scalar](vs [][]T) {
+func orthonormalise[T matrix.Scalar](t *team.Team, vs [][]T) {
+	const blockVectors = 32 // are worth handing to another processor
+	norms := make([]float64, len(vs))
+	for k, v := range vs {
+		norms[k] = kernel.Norm(v)
+	}
 	for k := range vs {
-		longest, top := k, 0.0
-		for l := k; l < len(vs); l++ {
-			if norm := kernel.Norm(vs[l]); norm > top {
-				longest, top = l, norm
-			}
-		}
-		vs[k], vs[longest] = vs[longest], vs[k]
+		longest, _ := vec.Largest(norms[k:], nil)
+		vs[k], vs[k+longest] = vs[k+longest], vs[k]
 		for _, q := range vs[:k] {
 			remove(q, vs[k])
 		}
 		vec.Divide(vs[k], cmp.Or(kernel.Norm(vs[k]), 1))
-		for _, v := range vs[k+1:] {
-			remove(vs[k], v)
-		}
+		t.Run(team.Func(func(block, _ int) {
+			for l := k + 1 + block*blockVectors; l < min(k+1+(block+1)*blockVectors, len(vs)); l++ {
+				remove(vs[k], vs[l])
+				norms[l] = kernel.Norm(vs[l])
+			}
+		}), (len(vs)-k-1)/blockVectors+1)
 	}
 }
 

@@ -18,6 +18,7 @@ type Wide[T matrix.Scalar] struct {
 	q        *problem.Squares[T]
 	adjoint  operator.Transposed[T]
 	factor   *precond.Factor[T]
+	sizes    []float64 // of the rows, before centring
 	y, delta []T
 	dx       []T
 }
@@ -25,7 +26,7 @@ type Wide[T matrix.Scalar] struct {
 // NewWide returns the model. With a damping, x must start at 0.
 func NewWide[T matrix.Scalar](q *problem.Squares[T], f *precond.Factor[T]) *Wide[T] {
 	p := q.Of
-	return &Wide[T]{q, q.B.Transposed(), f, p.Memory.Vectors.Get(p.M), p.Memory.Vectors.Get(p.M), p.Memory.Vectors.Get(p.N)}
+	return &Wide[T]{q, q.B.Transposed(), f, q.Wide().Sizes, p.Memory.Vectors.Get(p.M), p.Memory.Vectors.Get(p.M), p.Memory.Vectors.Get(p.N)}
 }
 
 // Correct implements Model. The energy of a correction to y bounds the length of that to x.
@@ -39,7 +40,7 @@ func (w *Wide[T]) Correct() (e stop.Estimate) {
 	// A product with a row of B has an error of about ε times its norm and a typical element of x.
 	root, xNorm := math.Sqrt(float64(p.N)), kernel.Norm(p.X)
 	e.Noise = ((2*q.Epsilon()+p.Epsilon/2)*f.Gains.Scaled*xNorm + q.Epsilon()*f.Gains.Residual*q.UNorm) / root
-	e.Hidden = q.Epsilon()*vec.WeightedNorm(w.y, q.Rows) + f.Null.Leak*f.Gains.Residual*(f.Gains.Residual*q.UNorm+xNorm)/root
+	e.Hidden = q.Epsilon()*(vec.WeightedNorm(w.y, w.sizes)+f.Gains.Residual*q.CNorm/math.Sqrt(p.Whole.Rows)) + f.Null.Leak*f.Gains.Residual*(f.Gains.Residual*q.UNorm+xNorm)/root
 	return e
 }
 
