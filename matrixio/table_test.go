@@ -114,6 +114,7 @@ var tableErrors = map[string][2]string{
 	"empty first cell":               {",1,2\n3,4,5\n", "line 1, column 1: the cell is empty"},
 	"empty last cell":                {"1,2,\n3,4,5\n", "line 1, column 3: the cell is empty"},
 	"empty column":                   {"x,y,z\n1,2,\n3,4,\n", `line 2, column 3 ("z"): the cell is empty`},
+	"empty column under units":       {"x,y,z\nm,s,\n1,2,\n3,4,\n", `line 3, column 3 ("z"): the cell is empty`},
 	"empty cell in one column":       {"b\n1\n\"\"\n2\n", "line 3, column 1"},
 	"missing first value":            {"NA\n1\n", `line 1, column 1: "NA"`},
 	"missing first row":              {"NaN NaN\n1 2\n", `line 1, column 1: "NaN" is not a finite number`},

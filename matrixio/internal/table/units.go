@@ -57,10 +57,11 @@ func isUnitsBelow(p, above, data profile, separator byte) bool {
 	if above.numbers > 0 || above.width < data.width || above.cells != p.cells || p.numbers > 0 || p.width == 0 {
 		return false
 	}
-	if separator != spaces && p.line == above.line+1 && p.width < above.width && p.width < data.width {
+	narrower := separator != spaces && p.line == above.line+1 && p.width < above.width
+	if narrower && p.width < data.width {
 		return true
 	}
-	telling := false // single letters make names as well as units
+	telling := narrower // otherwise single letters make names as well as units
 	row := split(p.text, separator)
 	for c, ok := row.next(); ok; c, ok = row.next() {
 		if len(c.text) > 0 && !bracketed.Match(c.text) && (p.cells == 1 || !isUnit(c.text)) {
