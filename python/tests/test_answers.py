@@ -87,5 +87,5 @@ def test_prepared_solver_gives_the_same_bits(rng, system, tau):
 
 def test_warm_start(system):
     A, b, x = system
-    assert kaczmarz.Solver(A, tol=1e-8).solve(b, x0=x).iterations == 0
-    assert kaczmarz.solve(A, b, x0=x, tol=1e-8).iterations == 0
+    assert kaczmarz.Solver(A).solve(b, x0=x).iterations == 0
+    assert kaczmarz.solve(A, b, x0=x).iterations == 0

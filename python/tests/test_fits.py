@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from sklearn.linear_model import Ridge
+from skimage.restoration import denoise_tv_chambolle
+from sklearn.linear_model import ElasticNet, Ridge
 
 import kaczmarz
 
@@ -59,6 +60,23 @@ def test_real_x_from_complex_data(option, x):
     result = kaczmarz.solve([[1, 1j], [1j, 1]], [2 - 1j, -1 + 2j], **option)
     assert result.x.dtype == float
     assert_allclose(result.x, x, atol=1e-7)
+
+
+def test_l1_matches_elastic_net(noisy):
+    A, b = noisy
+    m, tau, l1 = len(b), 3, 80
+    alpha = (l1 / 2 + tau) / m
+    want = ElasticNet(alpha, l1_ratio=l1 / 2 / m / alpha, tol=1e-12).fit(A, b)
+    x = kaczmarz.ridge(A, b, tau, l1=l1, intercept=True).x
+    assert_allclose(x, want.coef_, atol=1e-5)
+    assert 0 < np.count_nonzero(x) == np.count_nonzero(want.coef_) < 30
+
+
+def test_tv_matches_chambolle(rng):
+    image = rng.random((5, 8))
+    want = denoise_tv_chambolle(image, 0.1, eps=0, max_num_iter=3000)
+    x = kaczmarz.ridge(np.eye(40), image.ravel(), 0, tv=0.2, shape=(5, 8)).x
+    assert_allclose(x, want.ravel(), atol=1e-3)
 
 
 def test_quantile(rng):

@@ -116,7 +116,7 @@ def test_progress_can_stop_the_solve(system):
         raise StopIteration
 
     A, b, _ = system
-    result = stopped(kaczmarz.solve, A, b, method="rk", progress=stop)
+    result = stopped(kaczmarz.solve, A, b, progress=stop)
     assert result.status == "interrupted"
     with pytest.raises(ZeroDivisionError):
         kaczmarz.solve(A, b, progress=lambda progress: 1 / 0)
