@@ -98,7 +98,7 @@ func boundByUnits(t *testing.T, all map[string][]string) {
 	var names, loops []string
 	for _, k := range kernels {
 		for _, e := range k.elements() {
-			if k.narrow || k.name == "argMax" { // these have no sweep
+			if k.narrow || k.name == "argMax" || len(arm64().routes(k)) == 0 { // these have no sweep, or no NEON
 				continue
 			}
 			found := all[k.name+e.suffix]
