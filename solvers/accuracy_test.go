@@ -212,7 +212,9 @@ func judgeTrial[T matrix.Scalar](t *testing.T, seed int) string {
 	if e > promise && e <= 10*res.ErrorEstimate && e <= 100*svdError[T](c.regression, want.x) {
 		return "as right as the conditioning allows"
 	}
-	if e > promise || e > max(10*res.ErrorEstimate, 16*epsilon) || !(res.ErrorEstimate > 0) {
+	// Of many minimisers within bounds, the reference need not have found the nearest.
+	unique := c.lower == nil || want.rank == len(x)
+	if e > promise || unique && e > max(10*res.ErrorEstimate, 16*epsilon) || !(res.ErrorEstimate > 0) {
 		t.Errorf("%s: %s after %v with error %.1e, estimated as %.1e; that of the SVD is %.1e, and the least remainder %.1e",
 			c.name, res.Status, res.Stages, e, res.ErrorEstimate, svdError[T](c.regression, want.x), want.least)
 		return "wrong"

@@ -51,8 +51,11 @@ func (f factoring[W]) solve(q *problem.Squares[W]) drive.Outcome {
 		return drive.Outcome{Status: drive.Converged}
 	}
 	out := f.refine(q)
-	doubtful := float64(p.Findings.Rank) < min(p.Whole.Rows, float64(p.N)) || out.Status == drive.LeastSquares && p.Relative() <= p.Given.Tol
-	if !(out.Stalled() || out.Err == nil && doubtful) || !mayNormaliseRows(q) {
+	// A converged x has passed the test of normalised rows, but for those that underflowed.
+	deficient := float64(p.Findings.Rank) < min(p.Whole.Rows, float64(p.N))
+	doubtful := out.Stalled() || out.Status == drive.LeastSquares && (deficient || p.Relative() <= p.Given.Tol) ||
+		out.Status == drive.Converged && deficient && q.Power != 1
+	if !doubtful || !mayNormaliseRows(q) {
 		return out
 	}
 	x, residual, findings := slices.Clone(p.X), p.Residual, p.Findings

@@ -93,7 +93,7 @@ func (f *Factor[T]) judge(zs, fits [][]T, norms []float64, repeats float64) (noi
 		settled = settled && ours <= 4*(rounding+null)*(rounding+null) && f.Contraction*fit <= 4*c.Epsilon*max(size, terms)
 		slack = max(slack, math.Sqrt(max(norms[k]*norms[k]-fit*fit-ours, 0))/terms)
 	}
-	return noise, settled, max(slack, c.Epsilon)
+	return noise, settled, max(slack, tidied*c.Epsilon)
 }
 
 // schur returns the Gram matrix of the parts of Kz that the trusted columns do not fit.

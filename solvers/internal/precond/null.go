@@ -26,6 +26,9 @@ type NullSpace[T matrix.Scalar] struct {
 	touched []float64 // 1 where some vector of the basis is not 0
 }
 
+// tidied is the size, in ε, of the terms of Kz that are taken for noise.
+const tidied = 4
+
 // leadingShare of the terms of Kz shows that a column takes part in z, whatever the noise.
 const leadingShare = 0.1
 
@@ -38,7 +41,7 @@ func newNullSpace[T matrix.Scalar](t *team.Team, zs [][]T, c Columns, slack, gai
 		// changes Kz by no more than rounding.
 		terms := vec.WeightedNorm(z, c.Terms)
 		for j, v := range z {
-			if share := number.Abs(v) * c.Terms[j] / terms; share <= 4*c.Epsilon {
+			if share := number.Abs(v) * c.Terms[j] / terms; share <= tidied*c.Epsilon {
 				z[j] = 0
 			} else {
 				s.touched[j], dependent[j] = 1, dependent[j] || share > min(max(math.Sqrt(slack), slack*gain), leadingShare)

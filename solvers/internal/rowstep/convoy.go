@@ -32,7 +32,8 @@ func Travel[T matrix.Scalar](count int, solve func(k int, place *Convoy[T])) {
 	for left := count; left > 0; {
 		ready := make([]*frame[T], 0, left)
 		for k, resume := range resumes {
-			if alive := true; resume != nil && waiting[k] == nil {
+			if resume != nil && waiting[k] == nil {
+				var alive bool
 				if waiting[k], alive = resume(); !alive {
 					resumes[k], left = nil, left-1
 				}

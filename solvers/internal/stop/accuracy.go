@@ -123,8 +123,9 @@ func (a *Accuracy[T]) Judge(e Estimate, spent, final bool) drive.Verdict {
 	}
 	if p.Given.Guaranteed {
 		// No method in this precision does better than the rounding that the data amplifies.
-		// A solution that is itself of that size has no digits to lose.
-		inherent := !a.Strict && e.IsRounding() &&
+		// A solution that is itself of that size has no digits to lose. Of an operator we know
+		// too little to say so.
+		inherent := !a.Strict && p.Whole.Opaque == 0 && e.IsRounding() &&
 			(estimate <= meaningless || vec.WeightedNorm(p.X, q.Columns) <= aboveRounding*p.Epsilon*q.CNorm)
 		if estimate <= Promise(p.Epsilon) || inherent {
 			return v.Or(0, a.test.status())
