@@ -16,9 +16,13 @@ var frameKernels = []kernel{
 	{name: "shrunkFour", params: fourFrame, emit: stepFrames(true, "z0", "z1", "z2", "z3")},
 }
 
-// stepFrames computes z += alphas[k]·conj(a) and sums[k] = Σ next[j]·x[j] for each
+// stepFrames computes z += alphas[2k]·conj(a) and sums[2k] = Σ next[j]·x[j] for each
 // z, where x is z, or z shrunk. Each z has one set of sums, so that its bits do not
 // depend on the others. A lone one prefetches ahead.
+//
+// A shrunk x is real, so a complex z then holds two frames, and its parts are treated
+// apart: z += alphas[2k]∘a + alphas[2k+1]∘swap(a), and the two sums are of x∘next and
+// x∘swap(next).
 func stepFrames(shrunk bool, names ...string) func(*function) {
 	return func(f *function) {
 		const scratch = 6 // two operands, and two for shrink
@@ -33,19 +37,27 @@ func stepFrames(shrunk bool, names ...string) func(*function) {
 }
 
 func (f *function) stepTogether(shrunk bool, names []string, first int, prefetch bool) {
-	a, next, scalars, limits := f.arg("a"), f.arg("next"), f.arg("alphas"), f.arg("limits")
-	scalar := func(k int) mem { return mem{base: scalars, offset: (first + k) * f.size()} }
+	a, next, scalars := f.arg("a"), f.arg("next"), f.arg("alphas")
+	scalar := func(k, half int) mem { return mem{base: scalars, offset: (2*(first+k) + half) * f.size()} }
+	paired := shrunk && f.parts == 2
 	var pointers []reg
 	var alphas []factor
 	for k, name := range names {
-		pointers, alphas = append(pointers, f.arg(name)), append(alphas, f.factor(f.loadNumber(scalar(k)), true))
+		if pointers = append(pointers, f.arg(name)); paired {
+			alphas = append(alphas, factor{f.repeated(scalar(k, 0)), f.repeated(scalar(k, 1))})
+		} else {
+			alphas = append(alphas, f.factor(f.loadNumber(scalar(k, 0)), true))
+		}
 	}
-	sums := f.product(len(names))
+	sums, shrink := f.product(len(names)), func(vec) {}
+	if shrunk {
+		shrink = f.shrinker(len(names) + 2*f.parts)
+	}
 	if pointers = append(pointers, a, next); prefetch {
 		pointers = append(pointers, f.arg("ahead"))
 	}
-	f.sweep(sweep{length: "bytes", pointers: pointers, unroll: 1, stores: true}, func(p piece) {
-		if prefetch && p.width == f.traits().vectorBytes {
+	f.sweep(sweep{length: "bytes", pointers: pointers, unroll: 2, stores: true}, func(p piece) {
+		if prefetch && p.startsLine() && p.width == f.traits().vectorBytes {
 			f.prefetch(p.of(pointers[len(pointers)-1]))
 		}
 		row, following := f.operand(f.loadVector(p.of(a), p.width)), f.operand(f.loadVector(p.of(next), p.width))
@@ -56,38 +68,64 @@ func (f *function) stepTogether(shrunk bool, names []string, first int, prefetch
 			f.load(z, p.of(pointers[k]), p.width)
 		}
 		for k, z := range zs {
-			f.scope(func() {
-				for part, v := range row {
-					f.vector(fma, f.precision, z, alphas[k][part], v)
-				}
-				if f.store(p.of(pointers[k]), z, p.width); shrunk {
-					f.shrink(z, limits)
-				}
-				for part, v := range following {
-					f.vector(fma, f.precision, sums[k][part], z, v)
-				}
-			})
+			for part, v := range row {
+				f.vector(fma, f.precision, z, alphas[k][part], v)
+			}
+			f.store(p.of(pointers[k]), z, p.width)
+			f.scope(func() { shrink(z) })
+			for part, v := range following {
+				f.vector(fma, f.precision, sums[k][part], z, v)
+			}
 		}
 	})
 	f.comment("Add up the lanes.")
 	f.loadArg(scalars, "sums")
 	for k := range names {
-		f.storeNumber(scalar(k), f.total(sums[k:k+1]))
+		if !paired {
+			f.storeNumber(scalar(k, 0), f.total(sums[k:k+1]))
+			continue
+		}
+		for half, v := range sums[k] {
+			f.scope(func() { f.foldToPair(f.precision, v, f.vec()) })
+			f.store(scalar(k, half), v, f.size())
+		}
 	}
 }
 
-// shrink computes z −= clip(z, −t, t), and then clips z to lower and upper. The
-// limits are a cache line of each of −t, t, lower and upper.
-func (f *function) shrink(z vec, limits reg) {
-	tmp := f.vec()
-	against := func(op operation, dst, v vec, line int) {
-		f.scope(func() {
-			f.vector(op, f.precision, dst, v, f.loadVector(mem{base: limits, offset: line * cacheLine}, f.traits().vectorBytes))
-		})
+// repeated returns a vector of copies of a complex number.
+func (f *function) repeated(from mem) vec {
+	v := f.vec()
+	f.scope(func() {
+		n := f.loadNumber(from)
+		for _, part := range n {
+			f.broadcast(f.precision, part, part)
+		}
+		f.interleave(f.precision, v, n[0], n[1])
+	})
+	return v
+}
+
+// shrinker returns what computes z −= clip(z, −t, t), and then clips z to lower and upper.
+// The limits are a cache line of each of those four. They stay in registers if that
+// leaves so many for the loop.
+func (f *function) shrinker(needed int) func(z vec) {
+	limits := f.arg("limits")
+	limit := func(line int) vec {
+		return f.loadVector(mem{base: limits, offset: line * cacheLine}, f.traits().vectorBytes)
 	}
-	against(greater, tmp, z, 0)
-	against(lesser, tmp, tmp, 1)
-	f.vector(sub, f.precision, z, z, tmp)
-	against(greater, z, z, 2)
-	against(lesser, z, z, 3)
+	if f.usedVecs+needed+5 <= f.traits().vecs {
+		held := [...]vec{limit(0), limit(1), limit(2), limit(3)}
+		limit = func(line int) vec { return held[line] }
+	}
+	against := func(op operation, dst, v vec, line int) {
+		f.scope(func() { f.vector(op, f.precision, dst, v, limit(line)) })
+	}
+	return func(z vec) {
+		tmp := f.vec()
+		against(greater, tmp, z, 0)
+		against(lesser, tmp, tmp, 1)
+		f.vector(sub, f.precision, z, z, tmp)
+		against(greater, z, z, 2)
+		against(lesser, z, z, 3)
+	}
 }

@@ -38,19 +38,19 @@ func (s *Solver[T]) convoyLength() int {
 func (s *Solver[T]) solveInConvoys(ctx context.Context, bs [][]T, length int) ([]*Result[T], error) {
 	t := team.Start(s.settings.Threads)
 	defer t.Stop()
-	unit := 1
-	if len(bs) >= frames.Width*t.Size() && length >= frames.Width {
-		unit = frames.Width
+	unit := 2 * frames.Width // fills a kernel, even with pairs
+	for unit > max(min(len(bs)/t.Size(), length), 1) {
+		unit /= 2
 	}
 	rounds := (len(bs)-1)/(length*t.Size()) + 1
 	convoys := min(rounds*t.Size(), len(bs))
 	results, errs := make([]*Result[T], len(bs)), make([]error, len(bs))
 	t.Run(team.Func(func(convoy, _ int) {
 		lo, hi := operator.Span(convoy, convoys, len(bs), unit)
-		rowstep.Travel(hi-lo, func(k int, place *rowstep.Convoy[T]) {
-			r := s.request(bs[lo+k], s.settings.X0)
+		rowstep.Travel(lo, hi, func(k int, place *rowstep.Convoy[T]) {
+			r := s.request(bs[k], s.settings.X0)
 			r.convoy = place
-			results[lo+k], errs[lo+k] = s.solve(ctx, team.StartWithin(1), r)
+			results[k], errs[k] = s.solve(ctx, team.StartWithin(1), r)
 		})
 	}), convoys)
 	return results, joinNumbered(errs)

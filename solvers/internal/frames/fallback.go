@@ -19,29 +19,36 @@ func plainOneGo[T Scalar](a, next *T, bytes int, alphas, sums, _, z0, _ *T) {
 
 func shrunkOneGo[T Scalar](a, next *T, bytes int, alphas, sums, limits, z0, _ *T) {
 	n, line := bytes/number.Size[T](), lineBytes/number.Size[T]()
-	row, following, z, alpha := unsafe.Slice(a, n), unsafe.Slice(next, n), unsafe.Slice(z0, n), *alphas
+	row, following, z, alpha := unsafe.Slice(a, n), unsafe.Slice(next, n), unsafe.Slice(z0, n), unsafe.Slice(alphas, 2)
 	limit := func(k int) float64 {
 		re, _ := number.Parts(unsafe.Slice(limits, 4*line)[k*line])
 		return re
 	}
 	threshold, lower, upper := limit(1), limit(2), limit(3)
-	var sum T
+	shrink := func(z float64) float64 { return min(max(z-min(max(z, -threshold), threshold), lower), upper) }
+	// Each of these has a value for the frame in the real parts, and one for that in the others.
+	straight0, straight1 := number.Parts(alpha[0])
+	crossed0, crossed1 := number.Parts(alpha[1])
+	var re0, im0, re1, im1 float64
 	for j := range z {
-		z[j] += alpha * number.Conj(row[j])
-		x, _ := number.Parts(z[j])
-		sum += number.Scale(min(max(x-min(max(x, -threshold), threshold), lower), upper), following[j])
+		ar, ai := number.Parts(row[j])
+		z[j] += number.Make[T](straight0*ar+crossed0*ai, straight1*ai+crossed1*ar)
+		x0, x1 := number.Parts(z[j])
+		x0, x1 = shrink(x0), shrink(x1)
+		nr, ni := number.Parts(following[j])
+		re0, im0, re1, im1 = re0+x0*nr, im0+x0*ni, re1+x1*nr, im1+x1*ni
 	}
-	*sums = sum
+	*sums, unsafe.Slice(sums, 2)[1] = number.Make[T](re0, im1), number.Make[T](im0, re1)
 }
 
 func plainFourGo[T Scalar](a, next *T, bytes int, alphas, sums, _, z0, z1, z2, z3 *T) {
 	for k, z := range [Width]*T{z0, z1, z2, z3} {
-		plainOneGo(a, next, bytes, &unsafe.Slice(alphas, Width)[k], &unsafe.Slice(sums, Width)[k], nil, z, nil)
+		plainOneGo(a, next, bytes, &unsafe.Slice(alphas, 2*Width)[2*k], &unsafe.Slice(sums, 2*Width)[2*k], nil, z, nil)
 	}
 }
 
 func shrunkFourGo[T Scalar](a, next *T, bytes int, alphas, sums, limits, z0, z1, z2, z3 *T) {
 	for k, z := range [Width]*T{z0, z1, z2, z3} {
-		shrunkOneGo(a, next, bytes, &unsafe.Slice(alphas, Width)[k], &unsafe.Slice(sums, Width)[k], limits, z, nil)
+		shrunkOneGo(a, next, bytes, &unsafe.Slice(alphas, 2*Width)[2*k], &unsafe.Slice(sums, 2*Width)[2*k], limits, z, nil)
 	}
 }

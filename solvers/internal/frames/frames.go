@@ -11,7 +11,7 @@ import (
 // Scalar is the set of element types.
 type Scalar = number.Scalar
 
-// Width is the number of frames that share a read.
+// Width is the number of vectors that share a read.
 const Width = 4
 
 // lineBytes is the room of one limit: the widest vector.
@@ -26,30 +26,56 @@ func NewLimits[T Scalar](threshold, lower, upper float64) Limits[T] {
 	var limits Limits[T]
 	for _, limit := range [...]float64{-threshold, threshold, lower, upper} {
 		for range lineBytes / number.Size[T]() {
-			limits = append(limits, number.Make[T](limit, 0))
+			limits = append(limits, number.Make[T](limit, limit))
 		}
 	}
 	return limits
 }
 
-// Step computes, for each of one or Width frames,
+// Paired reports whether a vector under these limits holds two frames: as x is real, one
+// needs only the real parts of a complex z, and another can have the imaginary ones.
+func (l Limits[T]) Paired() bool { return l != nil && number.IsComplex[T]() }
+
+// Values holds a number for each frame of each vector. Without pairs the second is unused.
+type Values[T Scalar] [Width][2]T
+
+// Step computes, for each frame in one or Width vectors,
 //
-//	zs[k] += alphas[k]·conj(a);  sums[k] = Σ next[j]·x[j]
+//	z += alpha·conj(a);  sum = Σ next[j]·x[j]
 //
-// where x is the new zs[k] under the limits, or as it is for nil. A frame has the same
+// where x is the new z under the limits, or as it is for nil. A vector has the same
 // bits alone as with others. A lone one prefetches the row ahead.
-func Step[T Scalar](a, next, ahead []T, zs [][]T, limits Limits[T], alphas, sums *[Width]T) {
+func Step[T Scalar](a, next, ahead []T, zs [][]T, limits Limits[T], alphas Values[T]) (sums Values[T]) {
+	if limits.Paired() {
+		for k, pair := range alphas {
+			re0, im0 := number.Parts(pair[0])
+			re1, im1 := number.Parts(pair[1])
+			alphas[k] = [2]T{number.Make[T](re0, im1), number.Make[T](im0, re1)}
+		}
+	}
+	step(a, next, ahead, zs, limits, &alphas[0][0], &sums[0][0])
+	if limits.Paired() {
+		for k, pair := range sums {
+			re0, im1 := number.Parts(pair[0])
+			im0, re1 := number.Parts(pair[1])
+			sums[k] = [2]T{number.Make[T](re0, im0), number.Make[T](re1, im1)}
+		}
+	}
+	return sums
+}
+
+func step[T Scalar](a, next, ahead []T, zs [][]T, limits Limits[T], alphas, sums *T) {
 	n := len(a)
 	at := func(v []T) *T { return &v[:n][0] }
 	bytes, table := n*number.Size[T](), unsafe.SliceData(limits)
 	switch {
 	case len(zs) == 1 && limits == nil:
-		plainOne(at(a), at(next), bytes, &alphas[0], &sums[0], nil, at(zs[0]), at(ahead))
+		plainOne(at(a), at(next), bytes, alphas, sums, nil, at(zs[0]), at(ahead))
 	case len(zs) == 1:
-		shrunkOne(at(a), at(next), bytes, &alphas[0], &sums[0], table, at(zs[0]), at(ahead))
+		shrunkOne(at(a), at(next), bytes, alphas, sums, table, at(zs[0]), at(ahead))
 	case limits == nil:
-		plainFour(at(a), at(next), bytes, &alphas[0], &sums[0], nil, at(zs[0]), at(zs[1]), at(zs[2]), at(zs[3]))
+		plainFour(at(a), at(next), bytes, alphas, sums, nil, at(zs[0]), at(zs[1]), at(zs[2]), at(zs[3]))
 	default:
-		shrunkFour(at(a), at(next), bytes, &alphas[0], &sums[0], table, at(zs[0]), at(zs[1]), at(zs[2]), at(zs[3]))
+		shrunkFour(at(a), at(next), bytes, alphas, sums, table, at(zs[0]), at(zs[1]), at(zs[2]), at(zs[3]))
 	}
 }

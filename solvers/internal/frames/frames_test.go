@@ -32,33 +32,41 @@ func testStep[T Scalar](t *testing.T) {
 	wide := func(v T) complex128 { return complex(number.Parts(v)) }
 	for n := 1; n < 50; n++ {
 		for _, limits := range []Limits[T]{nil, NewLimits[T](0.25, -0.5, math.Inf(1)), NewLimits[T](0, 0.125, 1)} {
-			a, next, alphas := vector(n), vector(n), [Width]T(vector(Width))
+			a, next := vector(n), vector(n)
+			var alphas Values[T]
 			var before, zs [Width][]T
 			for k := range zs {
-				before[k] = vector(n + 1) // the last must not change
+				alphas[k], before[k] = [2]T(vector(2)), vector(n+1) // the last must not change
 				zs[k] = slices.Clone(before[k])
 			}
-			var sums [Width]T
-			Step(a, next, next, zs[:], limits, &alphas, &sums)
+			sums := Step(a, next, next, zs[:], limits, alphas)
 			for k, z := range zs {
-				var want complex128
+				var want [2]complex128
 				for j := range a {
-					x := wide(before[k][j]) + wide(alphas[k])*cmplx.Conj(wide(a[j]))
+					x := wide(before[k][j]) + wide(alphas[k][0])*cmplx.Conj(wide(a[j]))
+					if limits.Paired() {
+						x = complex(real(x), imag(wide(before[k][j]))+real(wide(alphas[k][1])*cmplx.Conj(wide(a[j]))))
+					}
 					if cmplx.Abs(wide(z[j])-x) > 50*number.Epsilon[T]() {
 						t.Fatalf("%T, n = %d: z[%d] is %v, not %v", z, n, j, z[j], x)
 					}
-					if line := len(limits) / 4; limits != nil {
-						shrunk := math.Copysign(max(math.Abs(real(x))-real(wide(limits[line])), 0), real(x))
-						x = complex(min(max(shrunk, real(wide(limits[2*line]))), real(wide(limits[3*line]))), 0)
+					if limits == nil {
+						want[0] += wide(next[j]) * x
+						continue
 					}
-					want += wide(next[j]) * x
+					limit := func(line int) float64 { return real(wide(limits[line*len(limits)/4])) }
+					for half, part := range []float64{real(x), imag(x)} {
+						part = math.Copysign(max(math.Abs(part)-limit(1), 0), part)
+						want[half] += wide(next[j]) * complex(min(max(part, limit(2)), limit(3)), 0)
+					}
 				}
-				if !(cmplx.Abs(wide(sums[k])-want) < 1000*number.Epsilon[T]()) || z[n] != before[k][n] {
-					t.Fatalf("%T, n = %d: sum %d is %v, not %v", z, n, k, sums[k], want)
+				for half := range map[bool]int{false: 1, true: 2}[limits.Paired()] {
+					if !(cmplx.Abs(wide(sums[k][half])-want[half]) < 1000*number.Epsilon[T]()) || z[n] != before[k][n] {
+						t.Fatalf("%T, n = %d: the sums of %d are %v, not %v", z, n, k, sums[k], want)
+					}
 				}
-				var alone [Width]T
-				if Step(a, next, next, before[k:k+1], limits, &[Width]T{alphas[k]}, &alone); alone[0] != sums[k] || !slices.Equal(before[k], z) {
-					t.Fatalf("%T, n = %d: frame %d has other bits alone", z, n, k)
+				if alone := Step(a, next, next, before[k:k+1], limits, Values[T]{alphas[k]}); alone[0] != sums[k] || !slices.Equal(before[k], z) {
+					t.Fatalf("%T, n = %d: vector %d has other bits alone", z, n, k)
 				}
 			}
 		}

@@ -10,86 +10,109 @@ TEXT ·plainOneF32AVX512(SB), NOSPLIT, $0-64
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z0+48(FP), SI
+	MOVQ         z0+48(FP), DX
 	VMOVSS       (CX), X0
 	VBROADCASTSS X0, Z0
 	VXORPS       X1, X1, X1
-	MOVQ         ahead+56(FP), DI
-	MOVQ         bytes+16(FP), R8
-	SUBQ         $+64, R8
+	MOVQ         ahead+56(FP), SI
+	MOVQ         bytes+16(FP), DI
+	SUBQ         $+128, DI
 	JLT          rest2
 
 loop1:
-	PREFETCHT0  (DI)
+	PREFETCHT0  (SI)
 	VMOVUPS     (AX), Z2
 	VMOVUPS     (BX), Z3
-	VMOVUPS     (SI), Z4
+	VMOVUPS     (DX), Z4
 	VFMADD231PS Z2, Z0, Z4
-	VMOVUPS     Z4, (SI)
+	VMOVUPS     Z4, (DX)
 	VFMADD231PS Z3, Z4, Z1
-	ADDQ        $+64, SI
-	ADDQ        $+64, AX
-	ADDQ        $+64, BX
-	ADDQ        $+64, DI
-	SUBQ        $+64, R8
+	PREFETCHT0  64(SI)
+	VMOVUPS     64(AX), Z2
+	VMOVUPS     64(BX), Z3
+	VMOVUPS     64(DX), Z4
+	VFMADD231PS Z2, Z0, Z4
+	VMOVUPS     Z4, 64(DX)
+	VFMADD231PS Z3, Z4, Z1
+	ADDQ        $+128, DX
+	ADDQ        $+128, AX
+	ADDQ        $+128, BX
+	ADDQ        $+128, SI
+	SUBQ        $+128, DI
 	JGE         loop1
 
 rest2:
-	TESTQ       $+63, R8
+	TESTQ       $+127, DI
 	JEQ         done3
-	TESTQ       $+32, R8
+	TESTQ       $+64, DI
 	JEQ         skip4
-	VMOVUPS     (AX), Y2
-	VMOVUPS     (BX), Y3
-	VMOVUPS     (SI), Y4
+	PREFETCHT0  (SI)
+	VMOVUPS     (AX), Z2
+	VMOVUPS     (BX), Z3
+	VMOVUPS     (DX), Z4
 	VFMADD231PS Z2, Z0, Z4
-	VMOVUPS     Y4, (SI)
+	VMOVUPS     Z4, (DX)
 	VFMADD231PS Z3, Z4, Z1
-	ADDQ        $+32, SI
-	ADDQ        $+32, AX
-	ADDQ        $+32, BX
-	ADDQ        $+32, DI
+	ADDQ        $+64, DX
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	ADDQ        $+64, SI
 
 skip4:
-	TESTQ       $+16, R8
+	TESTQ       $+63, DI
+	JEQ         done3
+	TESTQ       $+32, DI
 	JEQ         skip5
-	VMOVUPS     (AX), X2
-	VMOVUPS     (BX), X3
-	VMOVUPS     (SI), X4
+	VMOVUPS     (AX), Y2
+	VMOVUPS     (BX), Y3
+	VMOVUPS     (DX), Y4
 	VFMADD231PS Z2, Z0, Z4
-	VMOVUPS     X4, (SI)
+	VMOVUPS     Y4, (DX)
 	VFMADD231PS Z3, Z4, Z1
-	ADDQ        $+16, SI
-	ADDQ        $+16, AX
-	ADDQ        $+16, BX
-	ADDQ        $+16, DI
+	ADDQ        $+32, DX
+	ADDQ        $+32, AX
+	ADDQ        $+32, BX
+	ADDQ        $+32, SI
 
 skip5:
-	TESTQ       $+8, R8
+	TESTQ       $+16, DI
 	JEQ         skip6
-	VMOVSD      (AX), X2
-	VMOVSD      (BX), X3
-	VMOVSD      (SI), X4
+	VMOVUPS     (AX), X2
+	VMOVUPS     (BX), X3
+	VMOVUPS     (DX), X4
 	VFMADD231PS Z2, Z0, Z4
-	VMOVSD      X4, (SI)
+	VMOVUPS     X4, (DX)
 	VFMADD231PS Z3, Z4, Z1
-	ADDQ        $+8, SI
-	ADDQ        $+8, AX
-	ADDQ        $+8, BX
-	ADDQ        $+8, DI
+	ADDQ        $+16, DX
+	ADDQ        $+16, AX
+	ADDQ        $+16, BX
+	ADDQ        $+16, SI
 
 skip6:
-	TESTQ       $+4, R8
+	TESTQ       $+8, DI
 	JEQ         skip7
-	VMOVSS      (AX), X2
-	VMOVSS      (BX), X3
-	VMOVSS      (SI), X4
+	VMOVSD      (AX), X2
+	VMOVSD      (BX), X3
+	VMOVSD      (DX), X4
 	VFMADD231PS Z2, Z0, Z4
-	VMOVSS      X4, (SI)
+	VMOVSD      X4, (DX)
 	VFMADD231PS Z3, Z4, Z1
+	ADDQ        $+8, DX
+	ADDQ        $+8, AX
+	ADDQ        $+8, BX
+	ADDQ        $+8, SI
 
 skip7:
+	TESTQ       $+4, DI
+	JEQ         skip8
+	VMOVSS      (AX), X2
+	VMOVSS      (BX), X3
+	VMOVSS      (DX), X4
+	VFMADD231PS Z2, Z0, Z4
+	VMOVSS      X4, (DX)
+	VFMADD231PS Z3, Z4, Z1
+
+skip8:
 done3:
 	// Add up the lanes.
 	MOVQ          sums+32(FP), CX
@@ -111,72 +134,95 @@ TEXT ·plainOneF64AVX512(SB), NOSPLIT, $0-64
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z0+48(FP), SI
+	MOVQ         z0+48(FP), DX
 	VMOVSD       (CX), X0
 	VBROADCASTSD X0, Z0
 	VXORPS       X1, X1, X1
-	MOVQ         ahead+56(FP), DI
-	MOVQ         bytes+16(FP), R8
-	SUBQ         $+64, R8
+	MOVQ         ahead+56(FP), SI
+	MOVQ         bytes+16(FP), DI
+	SUBQ         $+128, DI
 	JLT          rest2
 
 loop1:
-	PREFETCHT0  (DI)
+	PREFETCHT0  (SI)
 	VMOVUPS     (AX), Z2
 	VMOVUPS     (BX), Z3
-	VMOVUPS     (SI), Z4
+	VMOVUPS     (DX), Z4
 	VFMADD231PD Z2, Z0, Z4
-	VMOVUPS     Z4, (SI)
+	VMOVUPS     Z4, (DX)
 	VFMADD231PD Z3, Z4, Z1
-	ADDQ        $+64, SI
-	ADDQ        $+64, AX
-	ADDQ        $+64, BX
-	ADDQ        $+64, DI
-	SUBQ        $+64, R8
+	PREFETCHT0  64(SI)
+	VMOVUPS     64(AX), Z2
+	VMOVUPS     64(BX), Z3
+	VMOVUPS     64(DX), Z4
+	VFMADD231PD Z2, Z0, Z4
+	VMOVUPS     Z4, 64(DX)
+	VFMADD231PD Z3, Z4, Z1
+	ADDQ        $+128, DX
+	ADDQ        $+128, AX
+	ADDQ        $+128, BX
+	ADDQ        $+128, SI
+	SUBQ        $+128, DI
 	JGE         loop1
 
 rest2:
-	TESTQ       $+63, R8
+	TESTQ       $+127, DI
 	JEQ         done3
-	TESTQ       $+32, R8
+	TESTQ       $+64, DI
 	JEQ         skip4
-	VMOVUPS     (AX), Y2
-	VMOVUPS     (BX), Y3
-	VMOVUPS     (SI), Y4
+	PREFETCHT0  (SI)
+	VMOVUPS     (AX), Z2
+	VMOVUPS     (BX), Z3
+	VMOVUPS     (DX), Z4
 	VFMADD231PD Z2, Z0, Z4
-	VMOVUPS     Y4, (SI)
+	VMOVUPS     Z4, (DX)
 	VFMADD231PD Z3, Z4, Z1
-	ADDQ        $+32, SI
-	ADDQ        $+32, AX
-	ADDQ        $+32, BX
-	ADDQ        $+32, DI
+	ADDQ        $+64, DX
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	ADDQ        $+64, SI
 
 skip4:
-	TESTQ       $+16, R8
+	TESTQ       $+63, DI
+	JEQ         done3
+	TESTQ       $+32, DI
 	JEQ         skip5
-	VMOVUPS     (AX), X2
-	VMOVUPS     (BX), X3
-	VMOVUPS     (SI), X4
+	VMOVUPS     (AX), Y2
+	VMOVUPS     (BX), Y3
+	VMOVUPS     (DX), Y4
 	VFMADD231PD Z2, Z0, Z4
-	VMOVUPS     X4, (SI)
+	VMOVUPS     Y4, (DX)
 	VFMADD231PD Z3, Z4, Z1
-	ADDQ        $+16, SI
-	ADDQ        $+16, AX
-	ADDQ        $+16, BX
-	ADDQ        $+16, DI
+	ADDQ        $+32, DX
+	ADDQ        $+32, AX
+	ADDQ        $+32, BX
+	ADDQ        $+32, SI
 
 skip5:
-	TESTQ       $+8, R8
+	TESTQ       $+16, DI
 	JEQ         skip6
-	VMOVSD      (AX), X2
-	VMOVSD      (BX), X3
-	VMOVSD      (SI), X4
+	VMOVUPS     (AX), X2
+	VMOVUPS     (BX), X3
+	VMOVUPS     (DX), X4
 	VFMADD231PD Z2, Z0, Z4
-	VMOVSD      X4, (SI)
+	VMOVUPS     X4, (DX)
 	VFMADD231PD Z3, Z4, Z1
+	ADDQ        $+16, DX
+	ADDQ        $+16, AX
+	ADDQ        $+16, BX
+	ADDQ        $+16, SI
 
 skip6:
+	TESTQ       $+8, DI
+	JEQ         skip7
+	VMOVSD      (AX), X2
+	VMOVSD      (BX), X3
+	VMOVSD      (DX), X4
+	VFMADD231PD Z2, Z0, Z4
+	VMOVSD      X4, (DX)
+	VFMADD231PD Z3, Z4, Z1
+
+skip7:
 done3:
 	// Add up the lanes.
 	MOVQ          sums+32(FP), CX
@@ -196,8 +242,7 @@ TEXT ·plainOneC64AVX512(SB), NOSPLIT, $0-64
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z0+48(FP), SI
+	MOVQ         z0+48(FP), DX
 	VMOVSS       (CX), X0
 	VMOVSS       4(CX), X1
 	VBROADCASTSS X0, Z0
@@ -207,83 +252,115 @@ TEXT ·plainOneC64AVX512(SB), NOSPLIT, $0-64
 	VUNPCKLPS    Z2, Z0, Z0
 	VXORPS       X2, X2, X2
 	VXORPS       X3, X3, X3
-	MOVQ         ahead+56(FP), DI
-	MOVQ         bytes+16(FP), R8
-	SUBQ         $+64, R8
+	MOVQ         ahead+56(FP), SI
+	MOVQ         bytes+16(FP), DI
+	SUBQ         $+128, DI
 	JLT          rest2
 
 loop1:
-	PREFETCHT0  (DI)
+	PREFETCHT0  (SI)
 	VMOVUPS     (AX), Z4
 	VPERMILPS   $0xb1, Z4, Z5
 	VMOVUPS     (BX), Z6
 	VPERMILPS   $0xb1, Z6, Z7
-	VMOVUPS     (SI), Z8
+	VMOVUPS     (DX), Z8
 	VFMADD231PS Z4, Z0, Z8
 	VFMADD231PS Z5, Z1, Z8
-	VMOVUPS     Z8, (SI)
+	VMOVUPS     Z8, (DX)
 	VFMADD231PS Z6, Z8, Z2
 	VFMADD231PS Z7, Z8, Z3
-	ADDQ        $+64, SI
-	ADDQ        $+64, AX
-	ADDQ        $+64, BX
-	ADDQ        $+64, DI
-	SUBQ        $+64, R8
+	PREFETCHT0  64(SI)
+	VMOVUPS     64(AX), Z4
+	VPERMILPS   $0xb1, Z4, Z5
+	VMOVUPS     64(BX), Z6
+	VPERMILPS   $0xb1, Z6, Z7
+	VMOVUPS     64(DX), Z8
+	VFMADD231PS Z4, Z0, Z8
+	VFMADD231PS Z5, Z1, Z8
+	VMOVUPS     Z8, 64(DX)
+	VFMADD231PS Z6, Z8, Z2
+	VFMADD231PS Z7, Z8, Z3
+	ADDQ        $+128, DX
+	ADDQ        $+128, AX
+	ADDQ        $+128, BX
+	ADDQ        $+128, SI
+	SUBQ        $+128, DI
 	JGE         loop1
 
 rest2:
-	TESTQ       $+63, R8
+	TESTQ       $+127, DI
 	JEQ         done3
-	TESTQ       $+32, R8
+	TESTQ       $+64, DI
 	JEQ         skip4
+	PREFETCHT0  (SI)
+	VMOVUPS     (AX), Z4
+	VPERMILPS   $0xb1, Z4, Z5
+	VMOVUPS     (BX), Z6
+	VPERMILPS   $0xb1, Z6, Z7
+	VMOVUPS     (DX), Z8
+	VFMADD231PS Z4, Z0, Z8
+	VFMADD231PS Z5, Z1, Z8
+	VMOVUPS     Z8, (DX)
+	VFMADD231PS Z6, Z8, Z2
+	VFMADD231PS Z7, Z8, Z3
+	ADDQ        $+64, DX
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	ADDQ        $+64, SI
+
+skip4:
+	TESTQ       $+63, DI
+	JEQ         done3
+	TESTQ       $+32, DI
+	JEQ         skip5
 	VMOVUPS     (AX), Y4
 	VPERMILPS   $0xb1, Z4, Z5
 	VMOVUPS     (BX), Y6
 	VPERMILPS   $0xb1, Z6, Z7
-	VMOVUPS     (SI), Y8
+	VMOVUPS     (DX), Y8
 	VFMADD231PS Z4, Z0, Z8
 	VFMADD231PS Z5, Z1, Z8
-	VMOVUPS     Y8, (SI)
+	VMOVUPS     Y8, (DX)
 	VFMADD231PS Z6, Z8, Z2
 	VFMADD231PS Z7, Z8, Z3
-	ADDQ        $+32, SI
+	ADDQ        $+32, DX
 	ADDQ        $+32, AX
 	ADDQ        $+32, BX
-	ADDQ        $+32, DI
+	ADDQ        $+32, SI
 
-skip4:
-	TESTQ       $+16, R8
-	JEQ         skip5
+skip5:
+	TESTQ       $+16, DI
+	JEQ         skip6
 	VMOVUPS     (AX), X4
 	VPERMILPS   $0xb1, Z4, Z5
 	VMOVUPS     (BX), X6
 	VPERMILPS   $0xb1, Z6, Z7
-	VMOVUPS     (SI), X8
+	VMOVUPS     (DX), X8
 	VFMADD231PS Z4, Z0, Z8
 	VFMADD231PS Z5, Z1, Z8
-	VMOVUPS     X8, (SI)
+	VMOVUPS     X8, (DX)
 	VFMADD231PS Z6, Z8, Z2
 	VFMADD231PS Z7, Z8, Z3
-	ADDQ        $+16, SI
+	ADDQ        $+16, DX
 	ADDQ        $+16, AX
 	ADDQ        $+16, BX
-	ADDQ        $+16, DI
+	ADDQ        $+16, SI
 
-skip5:
-	TESTQ       $+8, R8
-	JEQ         skip6
+skip6:
+	TESTQ       $+8, DI
+	JEQ         skip7
 	VMOVSD      (AX), X4
 	VPERMILPS   $0xb1, Z4, Z5
 	VMOVSD      (BX), X6
 	VPERMILPS   $0xb1, Z6, Z7
-	VMOVSD      (SI), X8
+	VMOVSD      (DX), X8
 	VFMADD231PS Z4, Z0, Z8
 	VFMADD231PS Z5, Z1, Z8
-	VMOVSD      X8, (SI)
+	VMOVSD      X8, (DX)
 	VFMADD231PS Z6, Z8, Z2
 	VFMADD231PS Z7, Z8, Z3
 
-skip6:
+skip7:
 done3:
 	// Add up the lanes.
 	MOVQ          sums+32(FP), CX
@@ -314,8 +391,7 @@ TEXT ·plainOneC128AVX512(SB), NOSPLIT, $0-64
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z0+48(FP), SI
+	MOVQ         z0+48(FP), DX
 	VMOVSD       (CX), X0
 	VMOVSD       8(CX), X1
 	VBROADCASTSD X0, Z0
@@ -325,65 +401,97 @@ TEXT ·plainOneC128AVX512(SB), NOSPLIT, $0-64
 	VUNPCKLPD    Z2, Z0, Z0
 	VXORPS       X2, X2, X2
 	VXORPS       X3, X3, X3
-	MOVQ         ahead+56(FP), DI
-	MOVQ         bytes+16(FP), R8
-	SUBQ         $+64, R8
+	MOVQ         ahead+56(FP), SI
+	MOVQ         bytes+16(FP), DI
+	SUBQ         $+128, DI
 	JLT          rest2
 
 loop1:
-	PREFETCHT0  (DI)
+	PREFETCHT0  (SI)
 	VMOVUPS     (AX), Z4
 	VPERMILPD   $0x55, Z4, Z5
 	VMOVUPS     (BX), Z6
 	VPERMILPD   $0x55, Z6, Z7
-	VMOVUPS     (SI), Z8
+	VMOVUPS     (DX), Z8
 	VFMADD231PD Z4, Z0, Z8
 	VFMADD231PD Z5, Z1, Z8
-	VMOVUPS     Z8, (SI)
+	VMOVUPS     Z8, (DX)
 	VFMADD231PD Z6, Z8, Z2
 	VFMADD231PD Z7, Z8, Z3
-	ADDQ        $+64, SI
-	ADDQ        $+64, AX
-	ADDQ        $+64, BX
-	ADDQ        $+64, DI
-	SUBQ        $+64, R8
+	PREFETCHT0  64(SI)
+	VMOVUPS     64(AX), Z4
+	VPERMILPD   $0x55, Z4, Z5
+	VMOVUPS     64(BX), Z6
+	VPERMILPD   $0x55, Z6, Z7
+	VMOVUPS     64(DX), Z8
+	VFMADD231PD Z4, Z0, Z8
+	VFMADD231PD Z5, Z1, Z8
+	VMOVUPS     Z8, 64(DX)
+	VFMADD231PD Z6, Z8, Z2
+	VFMADD231PD Z7, Z8, Z3
+	ADDQ        $+128, DX
+	ADDQ        $+128, AX
+	ADDQ        $+128, BX
+	ADDQ        $+128, SI
+	SUBQ        $+128, DI
 	JGE         loop1
 
 rest2:
-	TESTQ       $+63, R8
+	TESTQ       $+127, DI
 	JEQ         done3
-	TESTQ       $+32, R8
+	TESTQ       $+64, DI
 	JEQ         skip4
+	PREFETCHT0  (SI)
+	VMOVUPS     (AX), Z4
+	VPERMILPD   $0x55, Z4, Z5
+	VMOVUPS     (BX), Z6
+	VPERMILPD   $0x55, Z6, Z7
+	VMOVUPS     (DX), Z8
+	VFMADD231PD Z4, Z0, Z8
+	VFMADD231PD Z5, Z1, Z8
+	VMOVUPS     Z8, (DX)
+	VFMADD231PD Z6, Z8, Z2
+	VFMADD231PD Z7, Z8, Z3
+	ADDQ        $+64, DX
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	ADDQ        $+64, SI
+
+skip4:
+	TESTQ       $+63, DI
+	JEQ         done3
+	TESTQ       $+32, DI
+	JEQ         skip5
 	VMOVUPS     (AX), Y4
 	VPERMILPD   $0x55, Z4, Z5
 	VMOVUPS     (BX), Y6
 	VPERMILPD   $0x55, Z6, Z7
-	VMOVUPS     (SI), Y8
+	VMOVUPS     (DX), Y8
 	VFMADD231PD Z4, Z0, Z8
 	VFMADD231PD Z5, Z1, Z8
-	VMOVUPS     Y8, (SI)
+	VMOVUPS     Y8, (DX)
 	VFMADD231PD Z6, Z8, Z2
 	VFMADD231PD Z7, Z8, Z3
-	ADDQ        $+32, SI
+	ADDQ        $+32, DX
 	ADDQ        $+32, AX
 	ADDQ        $+32, BX
-	ADDQ        $+32, DI
+	ADDQ        $+32, SI
 
-skip4:
-	TESTQ       $+16, R8
-	JEQ         skip5
+skip5:
+	TESTQ       $+16, DI
+	JEQ         skip6
 	VMOVUPS     (AX), X4
 	VPERMILPD   $0x55, Z4, Z5
 	VMOVUPS     (BX), X6
 	VPERMILPD   $0x55, Z6, Z7
-	VMOVUPS     (SI), X8
+	VMOVUPS     (DX), X8
 	VFMADD231PD Z4, Z0, Z8
 	VFMADD231PD Z5, Z1, Z8
-	VMOVUPS     X8, (SI)
+	VMOVUPS     X8, (DX)
 	VFMADD231PD Z6, Z8, Z2
 	VFMADD231PD Z7, Z8, Z3
 
-skip5:
+skip6:
 done3:
 	// Add up the lanes.
 	MOVQ          sums+32(FP), CX
@@ -410,72 +518,94 @@ TEXT ·plainOneF32AVX2(SB), NOSPLIT, $0-64
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z0+48(FP), SI
+	MOVQ         z0+48(FP), DX
 	VMOVSS       (CX), X0
 	VBROADCASTSS X0, Y0
 	VXORPS       X1, X1, X1
-	MOVQ         ahead+56(FP), DI
-	MOVQ         bytes+16(FP), R8
-	SUBQ         $+32, R8
+	MOVQ         ahead+56(FP), SI
+	MOVQ         bytes+16(FP), DI
+	SUBQ         $+64, DI
 	JLT          rest2
 
 loop1:
-	PREFETCHT0  (DI)
+	PREFETCHT0  (SI)
 	VMOVUPS     (AX), Y2
 	VMOVUPS     (BX), Y3
-	VMOVUPS     (SI), Y4
+	VMOVUPS     (DX), Y4
 	VFMADD231PS Y2, Y0, Y4
-	VMOVUPS     Y4, (SI)
+	VMOVUPS     Y4, (DX)
 	VFMADD231PS Y3, Y4, Y1
-	ADDQ        $+32, SI
-	ADDQ        $+32, AX
-	ADDQ        $+32, BX
-	ADDQ        $+32, DI
-	SUBQ        $+32, R8
+	VMOVUPS     32(AX), Y2
+	VMOVUPS     32(BX), Y3
+	VMOVUPS     32(DX), Y4
+	VFMADD231PS Y2, Y0, Y4
+	VMOVUPS     Y4, 32(DX)
+	VFMADD231PS Y3, Y4, Y1
+	ADDQ        $+64, DX
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	ADDQ        $+64, SI
+	SUBQ        $+64, DI
 	JGE         loop1
 
 rest2:
-	TESTQ       $+31, R8
+	TESTQ       $+63, DI
 	JEQ         done3
-	TESTQ       $+16, R8
+	TESTQ       $+32, DI
 	JEQ         skip4
-	VMOVUPS     (AX), X2
-	VMOVUPS     (BX), X3
-	VMOVUPS     (SI), X4
+	PREFETCHT0  (SI)
+	VMOVUPS     (AX), Y2
+	VMOVUPS     (BX), Y3
+	VMOVUPS     (DX), Y4
 	VFMADD231PS Y2, Y0, Y4
-	VMOVUPS     X4, (SI)
+	VMOVUPS     Y4, (DX)
 	VFMADD231PS Y3, Y4, Y1
-	ADDQ        $+16, SI
-	ADDQ        $+16, AX
-	ADDQ        $+16, BX
-	ADDQ        $+16, DI
+	ADDQ        $+32, DX
+	ADDQ        $+32, AX
+	ADDQ        $+32, BX
+	ADDQ        $+32, SI
 
 skip4:
-	TESTQ       $+8, R8
+	TESTQ       $+31, DI
+	JEQ         done3
+	TESTQ       $+16, DI
 	JEQ         skip5
-	VMOVSD      (AX), X2
-	VMOVSD      (BX), X3
-	VMOVSD      (SI), X4
+	VMOVUPS     (AX), X2
+	VMOVUPS     (BX), X3
+	VMOVUPS     (DX), X4
 	VFMADD231PS Y2, Y0, Y4
-	VMOVSD      X4, (SI)
+	VMOVUPS     X4, (DX)
 	VFMADD231PS Y3, Y4, Y1
-	ADDQ        $+8, SI
-	ADDQ        $+8, AX
-	ADDQ        $+8, BX
-	ADDQ        $+8, DI
+	ADDQ        $+16, DX
+	ADDQ        $+16, AX
+	ADDQ        $+16, BX
+	ADDQ        $+16, SI
 
 skip5:
-	TESTQ       $+4, R8
+	TESTQ       $+8, DI
 	JEQ         skip6
-	VMOVSS      (AX), X2
-	VMOVSS      (BX), X3
-	VMOVSS      (SI), X4
+	VMOVSD      (AX), X2
+	VMOVSD      (BX), X3
+	VMOVSD      (DX), X4
 	VFMADD231PS Y2, Y0, Y4
-	VMOVSS      X4, (SI)
+	VMOVSD      X4, (DX)
 	VFMADD231PS Y3, Y4, Y1
+	ADDQ        $+8, DX
+	ADDQ        $+8, AX
+	ADDQ        $+8, BX
+	ADDQ        $+8, SI
 
 skip6:
+	TESTQ       $+4, DI
+	JEQ         skip7
+	VMOVSS      (AX), X2
+	VMOVSS      (BX), X3
+	VMOVSS      (DX), X4
+	VFMADD231PS Y2, Y0, Y4
+	VMOVSS      X4, (DX)
+	VFMADD231PS Y3, Y4, Y1
+
+skip7:
 done3:
 	// Add up the lanes.
 	MOVQ         sums+32(FP), CX
@@ -495,58 +625,80 @@ TEXT ·plainOneF64AVX2(SB), NOSPLIT, $0-64
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z0+48(FP), SI
+	MOVQ         z0+48(FP), DX
 	VMOVSD       (CX), X0
 	VBROADCASTSD X0, Y0
 	VXORPS       X1, X1, X1
-	MOVQ         ahead+56(FP), DI
-	MOVQ         bytes+16(FP), R8
-	SUBQ         $+32, R8
+	MOVQ         ahead+56(FP), SI
+	MOVQ         bytes+16(FP), DI
+	SUBQ         $+64, DI
 	JLT          rest2
 
 loop1:
-	PREFETCHT0  (DI)
+	PREFETCHT0  (SI)
 	VMOVUPS     (AX), Y2
 	VMOVUPS     (BX), Y3
-	VMOVUPS     (SI), Y4
+	VMOVUPS     (DX), Y4
 	VFMADD231PD Y2, Y0, Y4
-	VMOVUPS     Y4, (SI)
+	VMOVUPS     Y4, (DX)
 	VFMADD231PD Y3, Y4, Y1
-	ADDQ        $+32, SI
-	ADDQ        $+32, AX
-	ADDQ        $+32, BX
-	ADDQ        $+32, DI
-	SUBQ        $+32, R8
+	VMOVUPS     32(AX), Y2
+	VMOVUPS     32(BX), Y3
+	VMOVUPS     32(DX), Y4
+	VFMADD231PD Y2, Y0, Y4
+	VMOVUPS     Y4, 32(DX)
+	VFMADD231PD Y3, Y4, Y1
+	ADDQ        $+64, DX
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	ADDQ        $+64, SI
+	SUBQ        $+64, DI
 	JGE         loop1
 
 rest2:
-	TESTQ       $+31, R8
+	TESTQ       $+63, DI
 	JEQ         done3
-	TESTQ       $+16, R8
+	TESTQ       $+32, DI
 	JEQ         skip4
-	VMOVUPS     (AX), X2
-	VMOVUPS     (BX), X3
-	VMOVUPS     (SI), X4
+	PREFETCHT0  (SI)
+	VMOVUPS     (AX), Y2
+	VMOVUPS     (BX), Y3
+	VMOVUPS     (DX), Y4
 	VFMADD231PD Y2, Y0, Y4
-	VMOVUPS     X4, (SI)
+	VMOVUPS     Y4, (DX)
 	VFMADD231PD Y3, Y4, Y1
-	ADDQ        $+16, SI
-	ADDQ        $+16, AX
-	ADDQ        $+16, BX
-	ADDQ        $+16, DI
+	ADDQ        $+32, DX
+	ADDQ        $+32, AX
+	ADDQ        $+32, BX
+	ADDQ        $+32, SI
 
 skip4:
-	TESTQ       $+8, R8
+	TESTQ       $+31, DI
+	JEQ         done3
+	TESTQ       $+16, DI
 	JEQ         skip5
-	VMOVSD      (AX), X2
-	VMOVSD      (BX), X3
-	VMOVSD      (SI), X4
+	VMOVUPS     (AX), X2
+	VMOVUPS     (BX), X3
+	VMOVUPS     (DX), X4
 	VFMADD231PD Y2, Y0, Y4
-	VMOVSD      X4, (SI)
+	VMOVUPS     X4, (DX)
 	VFMADD231PD Y3, Y4, Y1
+	ADDQ        $+16, DX
+	ADDQ        $+16, AX
+	ADDQ        $+16, BX
+	ADDQ        $+16, SI
 
 skip5:
+	TESTQ       $+8, DI
+	JEQ         skip6
+	VMOVSD      (AX), X2
+	VMOVSD      (BX), X3
+	VMOVSD      (DX), X4
+	VFMADD231PD Y2, Y0, Y4
+	VMOVSD      X4, (DX)
+	VFMADD231PD Y3, Y4, Y1
+
+skip6:
 done3:
 	// Add up the lanes.
 	MOVQ         sums+32(FP), CX
@@ -564,8 +716,7 @@ TEXT ·plainOneC64AVX2(SB), NOSPLIT, $0-64
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z0+48(FP), SI
+	MOVQ         z0+48(FP), DX
 	VMOVSS       (CX), X0
 	VMOVSS       4(CX), X1
 	VBROADCASTSS X0, Y0
@@ -575,65 +726,96 @@ TEXT ·plainOneC64AVX2(SB), NOSPLIT, $0-64
 	VUNPCKLPS    Y2, Y0, Y0
 	VXORPS       X2, X2, X2
 	VXORPS       X3, X3, X3
-	MOVQ         ahead+56(FP), DI
-	MOVQ         bytes+16(FP), R8
-	SUBQ         $+32, R8
+	MOVQ         ahead+56(FP), SI
+	MOVQ         bytes+16(FP), DI
+	SUBQ         $+64, DI
 	JLT          rest2
 
 loop1:
-	PREFETCHT0  (DI)
+	PREFETCHT0  (SI)
 	VMOVUPS     (AX), Y4
 	VPERMILPS   $0xb1, Y4, Y5
 	VMOVUPS     (BX), Y6
 	VPERMILPS   $0xb1, Y6, Y7
-	VMOVUPS     (SI), Y8
+	VMOVUPS     (DX), Y8
 	VFMADD231PS Y4, Y0, Y8
 	VFMADD231PS Y5, Y1, Y8
-	VMOVUPS     Y8, (SI)
+	VMOVUPS     Y8, (DX)
 	VFMADD231PS Y6, Y8, Y2
 	VFMADD231PS Y7, Y8, Y3
-	ADDQ        $+32, SI
-	ADDQ        $+32, AX
-	ADDQ        $+32, BX
-	ADDQ        $+32, DI
-	SUBQ        $+32, R8
+	VMOVUPS     32(AX), Y4
+	VPERMILPS   $0xb1, Y4, Y5
+	VMOVUPS     32(BX), Y6
+	VPERMILPS   $0xb1, Y6, Y7
+	VMOVUPS     32(DX), Y8
+	VFMADD231PS Y4, Y0, Y8
+	VFMADD231PS Y5, Y1, Y8
+	VMOVUPS     Y8, 32(DX)
+	VFMADD231PS Y6, Y8, Y2
+	VFMADD231PS Y7, Y8, Y3
+	ADDQ        $+64, DX
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	ADDQ        $+64, SI
+	SUBQ        $+64, DI
 	JGE         loop1
 
 rest2:
-	TESTQ       $+31, R8
+	TESTQ       $+63, DI
 	JEQ         done3
-	TESTQ       $+16, R8
+	TESTQ       $+32, DI
 	JEQ         skip4
+	PREFETCHT0  (SI)
+	VMOVUPS     (AX), Y4
+	VPERMILPS   $0xb1, Y4, Y5
+	VMOVUPS     (BX), Y6
+	VPERMILPS   $0xb1, Y6, Y7
+	VMOVUPS     (DX), Y8
+	VFMADD231PS Y4, Y0, Y8
+	VFMADD231PS Y5, Y1, Y8
+	VMOVUPS     Y8, (DX)
+	VFMADD231PS Y6, Y8, Y2
+	VFMADD231PS Y7, Y8, Y3
+	ADDQ        $+32, DX
+	ADDQ        $+32, AX
+	ADDQ        $+32, BX
+	ADDQ        $+32, SI
+
+skip4:
+	TESTQ       $+31, DI
+	JEQ         done3
+	TESTQ       $+16, DI
+	JEQ         skip5
 	VMOVUPS     (AX), X4
 	VPERMILPS   $0xb1, Y4, Y5
 	VMOVUPS     (BX), X6
 	VPERMILPS   $0xb1, Y6, Y7
-	VMOVUPS     (SI), X8
+	VMOVUPS     (DX), X8
 	VFMADD231PS Y4, Y0, Y8
 	VFMADD231PS Y5, Y1, Y8
-	VMOVUPS     X8, (SI)
+	VMOVUPS     X8, (DX)
 	VFMADD231PS Y6, Y8, Y2
 	VFMADD231PS Y7, Y8, Y3
-	ADDQ        $+16, SI
+	ADDQ        $+16, DX
 	ADDQ        $+16, AX
 	ADDQ        $+16, BX
-	ADDQ        $+16, DI
+	ADDQ        $+16, SI
 
-skip4:
-	TESTQ       $+8, R8
-	JEQ         skip5
+skip5:
+	TESTQ       $+8, DI
+	JEQ         skip6
 	VMOVSD      (AX), X4
 	VPERMILPS   $0xb1, Y4, Y5
 	VMOVSD      (BX), X6
 	VPERMILPS   $0xb1, Y6, Y7
-	VMOVSD      (SI), X8
+	VMOVSD      (DX), X8
 	VFMADD231PS Y4, Y0, Y8
 	VFMADD231PS Y5, Y1, Y8
-	VMOVSD      X8, (SI)
+	VMOVSD      X8, (DX)
 	VFMADD231PS Y6, Y8, Y2
 	VFMADD231PS Y7, Y8, Y3
 
-skip5:
+skip6:
 done3:
 	// Add up the lanes.
 	MOVQ         sums+32(FP), CX
@@ -660,8 +842,7 @@ TEXT ·plainOneC128AVX2(SB), NOSPLIT, $0-64
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z0+48(FP), SI
+	MOVQ         z0+48(FP), DX
 	VMOVSD       (CX), X0
 	VMOVSD       8(CX), X1
 	VBROADCASTSD X0, Y0
@@ -671,47 +852,78 @@ TEXT ·plainOneC128AVX2(SB), NOSPLIT, $0-64
 	VUNPCKLPD    Y2, Y0, Y0
 	VXORPS       X2, X2, X2
 	VXORPS       X3, X3, X3
-	MOVQ         ahead+56(FP), DI
-	MOVQ         bytes+16(FP), R8
-	SUBQ         $+32, R8
+	MOVQ         ahead+56(FP), SI
+	MOVQ         bytes+16(FP), DI
+	SUBQ         $+64, DI
 	JLT          rest2
 
 loop1:
-	PREFETCHT0  (DI)
+	PREFETCHT0  (SI)
 	VMOVUPS     (AX), Y4
 	VPERMILPD   $0x55, Y4, Y5
 	VMOVUPS     (BX), Y6
 	VPERMILPD   $0x55, Y6, Y7
-	VMOVUPS     (SI), Y8
+	VMOVUPS     (DX), Y8
 	VFMADD231PD Y4, Y0, Y8
 	VFMADD231PD Y5, Y1, Y8
-	VMOVUPS     Y8, (SI)
+	VMOVUPS     Y8, (DX)
 	VFMADD231PD Y6, Y8, Y2
 	VFMADD231PD Y7, Y8, Y3
-	ADDQ        $+32, SI
-	ADDQ        $+32, AX
-	ADDQ        $+32, BX
-	ADDQ        $+32, DI
-	SUBQ        $+32, R8
+	VMOVUPS     32(AX), Y4
+	VPERMILPD   $0x55, Y4, Y5
+	VMOVUPS     32(BX), Y6
+	VPERMILPD   $0x55, Y6, Y7
+	VMOVUPS     32(DX), Y8
+	VFMADD231PD Y4, Y0, Y8
+	VFMADD231PD Y5, Y1, Y8
+	VMOVUPS     Y8, 32(DX)
+	VFMADD231PD Y6, Y8, Y2
+	VFMADD231PD Y7, Y8, Y3
+	ADDQ        $+64, DX
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	ADDQ        $+64, SI
+	SUBQ        $+64, DI
 	JGE         loop1
 
 rest2:
-	TESTQ       $+31, R8
+	TESTQ       $+63, DI
 	JEQ         done3
-	TESTQ       $+16, R8
+	TESTQ       $+32, DI
 	JEQ         skip4
+	PREFETCHT0  (SI)
+	VMOVUPS     (AX), Y4
+	VPERMILPD   $0x55, Y4, Y5
+	VMOVUPS     (BX), Y6
+	VPERMILPD   $0x55, Y6, Y7
+	VMOVUPS     (DX), Y8
+	VFMADD231PD Y4, Y0, Y8
+	VFMADD231PD Y5, Y1, Y8
+	VMOVUPS     Y8, (DX)
+	VFMADD231PD Y6, Y8, Y2
+	VFMADD231PD Y7, Y8, Y3
+	ADDQ        $+32, DX
+	ADDQ        $+32, AX
+	ADDQ        $+32, BX
+	ADDQ        $+32, SI
+
+skip4:
+	TESTQ       $+31, DI
+	JEQ         done3
+	TESTQ       $+16, DI
+	JEQ         skip5
 	VMOVUPS     (AX), X4
 	VPERMILPD   $0x55, Y4, Y5
 	VMOVUPS     (BX), X6
 	VPERMILPD   $0x55, Y6, Y7
-	VMOVUPS     (SI), X8
+	VMOVUPS     (DX), X8
 	VFMADD231PD Y4, Y0, Y8
 	VFMADD231PD Y5, Y1, Y8
-	VMOVUPS     X8, (SI)
+	VMOVUPS     X8, (DX)
 	VFMADD231PD Y6, Y8, Y2
 	VFMADD231PD Y7, Y8, Y3
 
-skip4:
+skip5:
 done3:
 	// Add up the lanes.
 	MOVQ         sums+32(FP), CX
@@ -734,164 +946,211 @@ TEXT ·plainFourF32AVX512(SB), NOSPLIT, $0-80
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z0+48(FP), SI
+	MOVQ         z0+48(FP), DX
 	VMOVSS       (CX), X0
 	VBROADCASTSS X0, Z0
-	MOVQ         z1+56(FP), DI
-	VMOVSS       4(CX), X1
+	MOVQ         z1+56(FP), SI
+	VMOVSS       8(CX), X1
 	VBROADCASTSS X1, Z1
-	MOVQ         z2+64(FP), R8
-	VMOVSS       8(CX), X2
+	MOVQ         z2+64(FP), DI
+	VMOVSS       16(CX), X2
 	VBROADCASTSS X2, Z2
-	MOVQ         z3+72(FP), R9
-	VMOVSS       12(CX), X3
+	MOVQ         z3+72(FP), R8
+	VMOVSS       24(CX), X3
 	VBROADCASTSS X3, Z3
 	VXORPS       X4, X4, X4
 	VXORPS       X5, X5, X5
 	VXORPS       X6, X6, X6
 	VXORPS       X7, X7, X7
-	MOVQ         bytes+16(FP), R10
-	SUBQ         $+64, R10
+	MOVQ         bytes+16(FP), R9
+	SUBQ         $+128, R9
 	JLT          rest2
 
 loop1:
 	VMOVUPS     (AX), Z8
 	VMOVUPS     (BX), Z9
-	VMOVUPS     (SI), Z10
-	VMOVUPS     (DI), Z11
-	VMOVUPS     (R8), Z12
-	VMOVUPS     (R9), Z13
+	VMOVUPS     (DX), Z10
+	VMOVUPS     (SI), Z11
+	VMOVUPS     (DI), Z12
+	VMOVUPS     (R8), Z13
 	VFMADD231PS Z8, Z0, Z10
-	VMOVUPS     Z10, (SI)
+	VMOVUPS     Z10, (DX)
 	VFMADD231PS Z9, Z10, Z4
 	VFMADD231PS Z8, Z1, Z11
-	VMOVUPS     Z11, (DI)
+	VMOVUPS     Z11, (SI)
 	VFMADD231PS Z9, Z11, Z5
 	VFMADD231PS Z8, Z2, Z12
-	VMOVUPS     Z12, (R8)
+	VMOVUPS     Z12, (DI)
 	VFMADD231PS Z9, Z12, Z6
 	VFMADD231PS Z8, Z3, Z13
-	VMOVUPS     Z13, (R9)
+	VMOVUPS     Z13, (R8)
 	VFMADD231PS Z9, Z13, Z7
-	ADDQ        $+64, SI
-	ADDQ        $+64, DI
-	ADDQ        $+64, R8
-	ADDQ        $+64, R9
-	ADDQ        $+64, AX
-	ADDQ        $+64, BX
-	SUBQ        $+64, R10
+	VMOVUPS     64(AX), Z8
+	VMOVUPS     64(BX), Z9
+	VMOVUPS     64(DX), Z10
+	VMOVUPS     64(SI), Z11
+	VMOVUPS     64(DI), Z12
+	VMOVUPS     64(R8), Z13
+	VFMADD231PS Z8, Z0, Z10
+	VMOVUPS     Z10, 64(DX)
+	VFMADD231PS Z9, Z10, Z4
+	VFMADD231PS Z8, Z1, Z11
+	VMOVUPS     Z11, 64(SI)
+	VFMADD231PS Z9, Z11, Z5
+	VFMADD231PS Z8, Z2, Z12
+	VMOVUPS     Z12, 64(DI)
+	VFMADD231PS Z9, Z12, Z6
+	VFMADD231PS Z8, Z3, Z13
+	VMOVUPS     Z13, 64(R8)
+	VFMADD231PS Z9, Z13, Z7
+	ADDQ        $+128, DX
+	ADDQ        $+128, SI
+	ADDQ        $+128, DI
+	ADDQ        $+128, R8
+	ADDQ        $+128, AX
+	ADDQ        $+128, BX
+	SUBQ        $+128, R9
 	JGE         loop1
 
 rest2:
-	TESTQ       $+63, R10
+	TESTQ       $+127, R9
 	JEQ         done3
-	TESTQ       $+32, R10
+	TESTQ       $+64, R9
 	JEQ         skip4
-	VMOVUPS     (AX), Y8
-	VMOVUPS     (BX), Y9
-	VMOVUPS     (SI), Y10
-	VMOVUPS     (DI), Y11
-	VMOVUPS     (R8), Y12
-	VMOVUPS     (R9), Y13
+	VMOVUPS     (AX), Z8
+	VMOVUPS     (BX), Z9
+	VMOVUPS     (DX), Z10
+	VMOVUPS     (SI), Z11
+	VMOVUPS     (DI), Z12
+	VMOVUPS     (R8), Z13
 	VFMADD231PS Z8, Z0, Z10
-	VMOVUPS     Y10, (SI)
+	VMOVUPS     Z10, (DX)
 	VFMADD231PS Z9, Z10, Z4
 	VFMADD231PS Z8, Z1, Z11
-	VMOVUPS     Y11, (DI)
+	VMOVUPS     Z11, (SI)
 	VFMADD231PS Z9, Z11, Z5
 	VFMADD231PS Z8, Z2, Z12
-	VMOVUPS     Y12, (R8)
+	VMOVUPS     Z12, (DI)
 	VFMADD231PS Z9, Z12, Z6
 	VFMADD231PS Z8, Z3, Z13
-	VMOVUPS     Y13, (R9)
+	VMOVUPS     Z13, (R8)
 	VFMADD231PS Z9, Z13, Z7
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, DI
+	ADDQ        $+64, R8
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+
+skip4:
+	TESTQ       $+63, R9
+	JEQ         done3
+	TESTQ       $+32, R9
+	JEQ         skip5
+	VMOVUPS     (AX), Y8
+	VMOVUPS     (BX), Y9
+	VMOVUPS     (DX), Y10
+	VMOVUPS     (SI), Y11
+	VMOVUPS     (DI), Y12
+	VMOVUPS     (R8), Y13
+	VFMADD231PS Z8, Z0, Z10
+	VMOVUPS     Y10, (DX)
+	VFMADD231PS Z9, Z10, Z4
+	VFMADD231PS Z8, Z1, Z11
+	VMOVUPS     Y11, (SI)
+	VFMADD231PS Z9, Z11, Z5
+	VFMADD231PS Z8, Z2, Z12
+	VMOVUPS     Y12, (DI)
+	VFMADD231PS Z9, Z12, Z6
+	VFMADD231PS Z8, Z3, Z13
+	VMOVUPS     Y13, (R8)
+	VFMADD231PS Z9, Z13, Z7
+	ADDQ        $+32, DX
 	ADDQ        $+32, SI
 	ADDQ        $+32, DI
 	ADDQ        $+32, R8
-	ADDQ        $+32, R9
 	ADDQ        $+32, AX
 	ADDQ        $+32, BX
 
-skip4:
-	TESTQ       $+16, R10
-	JEQ         skip5
+skip5:
+	TESTQ       $+16, R9
+	JEQ         skip6
 	VMOVUPS     (AX), X8
 	VMOVUPS     (BX), X9
-	VMOVUPS     (SI), X10
-	VMOVUPS     (DI), X11
-	VMOVUPS     (R8), X12
-	VMOVUPS     (R9), X13
+	VMOVUPS     (DX), X10
+	VMOVUPS     (SI), X11
+	VMOVUPS     (DI), X12
+	VMOVUPS     (R8), X13
 	VFMADD231PS Z8, Z0, Z10
-	VMOVUPS     X10, (SI)
+	VMOVUPS     X10, (DX)
 	VFMADD231PS Z9, Z10, Z4
 	VFMADD231PS Z8, Z1, Z11
-	VMOVUPS     X11, (DI)
+	VMOVUPS     X11, (SI)
 	VFMADD231PS Z9, Z11, Z5
 	VFMADD231PS Z8, Z2, Z12
-	VMOVUPS     X12, (R8)
+	VMOVUPS     X12, (DI)
 	VFMADD231PS Z9, Z12, Z6
 	VFMADD231PS Z8, Z3, Z13
-	VMOVUPS     X13, (R9)
+	VMOVUPS     X13, (R8)
 	VFMADD231PS Z9, Z13, Z7
+	ADDQ        $+16, DX
 	ADDQ        $+16, SI
 	ADDQ        $+16, DI
 	ADDQ        $+16, R8
-	ADDQ        $+16, R9
 	ADDQ        $+16, AX
 	ADDQ        $+16, BX
 
-skip5:
-	TESTQ       $+8, R10
-	JEQ         skip6
+skip6:
+	TESTQ       $+8, R9
+	JEQ         skip7
 	VMOVSD      (AX), X8
 	VMOVSD      (BX), X9
-	VMOVSD      (SI), X10
-	VMOVSD      (DI), X11
-	VMOVSD      (R8), X12
-	VMOVSD      (R9), X13
+	VMOVSD      (DX), X10
+	VMOVSD      (SI), X11
+	VMOVSD      (DI), X12
+	VMOVSD      (R8), X13
 	VFMADD231PS Z8, Z0, Z10
-	VMOVSD      X10, (SI)
+	VMOVSD      X10, (DX)
 	VFMADD231PS Z9, Z10, Z4
 	VFMADD231PS Z8, Z1, Z11
-	VMOVSD      X11, (DI)
+	VMOVSD      X11, (SI)
 	VFMADD231PS Z9, Z11, Z5
 	VFMADD231PS Z8, Z2, Z12
-	VMOVSD      X12, (R8)
+	VMOVSD      X12, (DI)
 	VFMADD231PS Z9, Z12, Z6
 	VFMADD231PS Z8, Z3, Z13
-	VMOVSD      X13, (R9)
+	VMOVSD      X13, (R8)
 	VFMADD231PS Z9, Z13, Z7
+	ADDQ        $+8, DX
 	ADDQ        $+8, SI
 	ADDQ        $+8, DI
 	ADDQ        $+8, R8
-	ADDQ        $+8, R9
 	ADDQ        $+8, AX
 	ADDQ        $+8, BX
 
-skip6:
-	TESTQ       $+4, R10
-	JEQ         skip7
+skip7:
+	TESTQ       $+4, R9
+	JEQ         skip8
 	VMOVSS      (AX), X8
 	VMOVSS      (BX), X9
-	VMOVSS      (SI), X10
-	VMOVSS      (DI), X11
-	VMOVSS      (R8), X12
-	VMOVSS      (R9), X13
+	VMOVSS      (DX), X10
+	VMOVSS      (SI), X11
+	VMOVSS      (DI), X12
+	VMOVSS      (R8), X13
 	VFMADD231PS Z8, Z0, Z10
-	VMOVSS      X10, (SI)
+	VMOVSS      X10, (DX)
 	VFMADD231PS Z9, Z10, Z4
 	VFMADD231PS Z8, Z1, Z11
-	VMOVSS      X11, (DI)
+	VMOVSS      X11, (SI)
 	VFMADD231PS Z9, Z11, Z5
 	VFMADD231PS Z8, Z2, Z12
-	VMOVSS      X12, (R8)
+	VMOVSS      X12, (DI)
 	VFMADD231PS Z9, Z12, Z6
 	VFMADD231PS Z8, Z3, Z13
-	VMOVSS      X13, (R9)
+	VMOVSS      X13, (R8)
 	VFMADD231PS Z9, Z13, Z7
 
-skip7:
+skip8:
 done3:
 	// Add up the lanes.
 	MOVQ          sums+32(FP), CX
@@ -912,7 +1171,7 @@ done3:
 	VADDPS        X8, X5, X5
 	VMOVSHDUP     X5, X8
 	VADDSS        X8, X5, X5
-	VMOVSS        X5, 4(CX)
+	VMOVSS        X5, 8(CX)
 	VEXTRACTF64X4 $0x01, Z6, Y8
 	VADDPS        Y8, Y6, Y6
 	VEXTRACTF32X4 $0x01, Y6, X8
@@ -921,7 +1180,7 @@ done3:
 	VADDPS        X8, X6, X6
 	VMOVSHDUP     X6, X8
 	VADDSS        X8, X6, X6
-	VMOVSS        X6, 8(CX)
+	VMOVSS        X6, 16(CX)
 	VEXTRACTF64X4 $0x01, Z7, Y8
 	VADDPS        Y8, Y7, Y7
 	VEXTRACTF32X4 $0x01, Y7, X8
@@ -930,7 +1189,7 @@ done3:
 	VADDPS        X8, X7, X7
 	VMOVSHDUP     X7, X8
 	VADDSS        X8, X7, X7
-	VMOVSS        X7, 12(CX)
+	VMOVSS        X7, 24(CX)
 	VZEROUPPER
 	RET
 
@@ -940,136 +1199,183 @@ TEXT ·plainFourF64AVX512(SB), NOSPLIT, $0-80
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z0+48(FP), SI
+	MOVQ         z0+48(FP), DX
 	VMOVSD       (CX), X0
 	VBROADCASTSD X0, Z0
-	MOVQ         z1+56(FP), DI
-	VMOVSD       8(CX), X1
+	MOVQ         z1+56(FP), SI
+	VMOVSD       16(CX), X1
 	VBROADCASTSD X1, Z1
-	MOVQ         z2+64(FP), R8
-	VMOVSD       16(CX), X2
+	MOVQ         z2+64(FP), DI
+	VMOVSD       32(CX), X2
 	VBROADCASTSD X2, Z2
-	MOVQ         z3+72(FP), R9
-	VMOVSD       24(CX), X3
+	MOVQ         z3+72(FP), R8
+	VMOVSD       48(CX), X3
 	VBROADCASTSD X3, Z3
 	VXORPS       X4, X4, X4
 	VXORPS       X5, X5, X5
 	VXORPS       X6, X6, X6
 	VXORPS       X7, X7, X7
-	MOVQ         bytes+16(FP), R10
-	SUBQ         $+64, R10
+	MOVQ         bytes+16(FP), R9
+	SUBQ         $+128, R9
 	JLT          rest2
 
 loop1:
 	VMOVUPS     (AX), Z8
 	VMOVUPS     (BX), Z9
-	VMOVUPS     (SI), Z10
-	VMOVUPS     (DI), Z11
-	VMOVUPS     (R8), Z12
-	VMOVUPS     (R9), Z13
+	VMOVUPS     (DX), Z10
+	VMOVUPS     (SI), Z11
+	VMOVUPS     (DI), Z12
+	VMOVUPS     (R8), Z13
 	VFMADD231PD Z8, Z0, Z10
-	VMOVUPS     Z10, (SI)
+	VMOVUPS     Z10, (DX)
 	VFMADD231PD Z9, Z10, Z4
 	VFMADD231PD Z8, Z1, Z11
-	VMOVUPS     Z11, (DI)
+	VMOVUPS     Z11, (SI)
 	VFMADD231PD Z9, Z11, Z5
 	VFMADD231PD Z8, Z2, Z12
-	VMOVUPS     Z12, (R8)
+	VMOVUPS     Z12, (DI)
 	VFMADD231PD Z9, Z12, Z6
 	VFMADD231PD Z8, Z3, Z13
-	VMOVUPS     Z13, (R9)
+	VMOVUPS     Z13, (R8)
 	VFMADD231PD Z9, Z13, Z7
-	ADDQ        $+64, SI
-	ADDQ        $+64, DI
-	ADDQ        $+64, R8
-	ADDQ        $+64, R9
-	ADDQ        $+64, AX
-	ADDQ        $+64, BX
-	SUBQ        $+64, R10
+	VMOVUPS     64(AX), Z8
+	VMOVUPS     64(BX), Z9
+	VMOVUPS     64(DX), Z10
+	VMOVUPS     64(SI), Z11
+	VMOVUPS     64(DI), Z12
+	VMOVUPS     64(R8), Z13
+	VFMADD231PD Z8, Z0, Z10
+	VMOVUPS     Z10, 64(DX)
+	VFMADD231PD Z9, Z10, Z4
+	VFMADD231PD Z8, Z1, Z11
+	VMOVUPS     Z11, 64(SI)
+	VFMADD231PD Z9, Z11, Z5
+	VFMADD231PD Z8, Z2, Z12
+	VMOVUPS     Z12, 64(DI)
+	VFMADD231PD Z9, Z12, Z6
+	VFMADD231PD Z8, Z3, Z13
+	VMOVUPS     Z13, 64(R8)
+	VFMADD231PD Z9, Z13, Z7
+	ADDQ        $+128, DX
+	ADDQ        $+128, SI
+	ADDQ        $+128, DI
+	ADDQ        $+128, R8
+	ADDQ        $+128, AX
+	ADDQ        $+128, BX
+	SUBQ        $+128, R9
 	JGE         loop1
 
 rest2:
-	TESTQ       $+63, R10
+	TESTQ       $+127, R9
 	JEQ         done3
-	TESTQ       $+32, R10
+	TESTQ       $+64, R9
 	JEQ         skip4
-	VMOVUPS     (AX), Y8
-	VMOVUPS     (BX), Y9
-	VMOVUPS     (SI), Y10
-	VMOVUPS     (DI), Y11
-	VMOVUPS     (R8), Y12
-	VMOVUPS     (R9), Y13
+	VMOVUPS     (AX), Z8
+	VMOVUPS     (BX), Z9
+	VMOVUPS     (DX), Z10
+	VMOVUPS     (SI), Z11
+	VMOVUPS     (DI), Z12
+	VMOVUPS     (R8), Z13
 	VFMADD231PD Z8, Z0, Z10
-	VMOVUPS     Y10, (SI)
+	VMOVUPS     Z10, (DX)
 	VFMADD231PD Z9, Z10, Z4
 	VFMADD231PD Z8, Z1, Z11
-	VMOVUPS     Y11, (DI)
+	VMOVUPS     Z11, (SI)
 	VFMADD231PD Z9, Z11, Z5
 	VFMADD231PD Z8, Z2, Z12
-	VMOVUPS     Y12, (R8)
+	VMOVUPS     Z12, (DI)
 	VFMADD231PD Z9, Z12, Z6
 	VFMADD231PD Z8, Z3, Z13
-	VMOVUPS     Y13, (R9)
+	VMOVUPS     Z13, (R8)
 	VFMADD231PD Z9, Z13, Z7
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, DI
+	ADDQ        $+64, R8
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+
+skip4:
+	TESTQ       $+63, R9
+	JEQ         done3
+	TESTQ       $+32, R9
+	JEQ         skip5
+	VMOVUPS     (AX), Y8
+	VMOVUPS     (BX), Y9
+	VMOVUPS     (DX), Y10
+	VMOVUPS     (SI), Y11
+	VMOVUPS     (DI), Y12
+	VMOVUPS     (R8), Y13
+	VFMADD231PD Z8, Z0, Z10
+	VMOVUPS     Y10, (DX)
+	VFMADD231PD Z9, Z10, Z4
+	VFMADD231PD Z8, Z1, Z11
+	VMOVUPS     Y11, (SI)
+	VFMADD231PD Z9, Z11, Z5
+	VFMADD231PD Z8, Z2, Z12
+	VMOVUPS     Y12, (DI)
+	VFMADD231PD Z9, Z12, Z6
+	VFMADD231PD Z8, Z3, Z13
+	VMOVUPS     Y13, (R8)
+	VFMADD231PD Z9, Z13, Z7
+	ADDQ        $+32, DX
 	ADDQ        $+32, SI
 	ADDQ        $+32, DI
 	ADDQ        $+32, R8
-	ADDQ        $+32, R9
 	ADDQ        $+32, AX
 	ADDQ        $+32, BX
 
-skip4:
-	TESTQ       $+16, R10
-	JEQ         skip5
+skip5:
+	TESTQ       $+16, R9
+	JEQ         skip6
 	VMOVUPS     (AX), X8
 	VMOVUPS     (BX), X9
-	VMOVUPS     (SI), X10
-	VMOVUPS     (DI), X11
-	VMOVUPS     (R8), X12
-	VMOVUPS     (R9), X13
+	VMOVUPS     (DX), X10
+	VMOVUPS     (SI), X11
+	VMOVUPS     (DI), X12
+	VMOVUPS     (R8), X13
 	VFMADD231PD Z8, Z0, Z10
-	VMOVUPS     X10, (SI)
+	VMOVUPS     X10, (DX)
 	VFMADD231PD Z9, Z10, Z4
 	VFMADD231PD Z8, Z1, Z11
-	VMOVUPS     X11, (DI)
+	VMOVUPS     X11, (SI)
 	VFMADD231PD Z9, Z11, Z5
 	VFMADD231PD Z8, Z2, Z12
-	VMOVUPS     X12, (R8)
+	VMOVUPS     X12, (DI)
 	VFMADD231PD Z9, Z12, Z6
 	VFMADD231PD Z8, Z3, Z13
-	VMOVUPS     X13, (R9)
+	VMOVUPS     X13, (R8)
 	VFMADD231PD Z9, Z13, Z7
+	ADDQ        $+16, DX
 	ADDQ        $+16, SI
 	ADDQ        $+16, DI
 	ADDQ        $+16, R8
-	ADDQ        $+16, R9
 	ADDQ        $+16, AX
 	ADDQ        $+16, BX
 
-skip5:
-	TESTQ       $+8, R10
-	JEQ         skip6
+skip6:
+	TESTQ       $+8, R9
+	JEQ         skip7
 	VMOVSD      (AX), X8
 	VMOVSD      (BX), X9
-	VMOVSD      (SI), X10
-	VMOVSD      (DI), X11
-	VMOVSD      (R8), X12
-	VMOVSD      (R9), X13
+	VMOVSD      (DX), X10
+	VMOVSD      (SI), X11
+	VMOVSD      (DI), X12
+	VMOVSD      (R8), X13
 	VFMADD231PD Z8, Z0, Z10
-	VMOVSD      X10, (SI)
+	VMOVSD      X10, (DX)
 	VFMADD231PD Z9, Z10, Z4
 	VFMADD231PD Z8, Z1, Z11
-	VMOVSD      X11, (DI)
+	VMOVSD      X11, (SI)
 	VFMADD231PD Z9, Z11, Z5
 	VFMADD231PD Z8, Z2, Z12
-	VMOVSD      X12, (R8)
+	VMOVSD      X12, (DI)
 	VFMADD231PD Z9, Z12, Z6
 	VFMADD231PD Z8, Z3, Z13
-	VMOVSD      X13, (R9)
+	VMOVSD      X13, (R8)
 	VFMADD231PD Z9, Z13, Z7
 
-skip6:
+skip7:
 done3:
 	// Add up the lanes.
 	MOVQ          sums+32(FP), CX
@@ -1086,21 +1392,21 @@ done3:
 	VADDPD        X8, X5, X5
 	VUNPCKHPD     X5, X5, X8
 	VADDSD        X8, X5, X5
-	VMOVSD        X5, 8(CX)
+	VMOVSD        X5, 16(CX)
 	VEXTRACTF64X4 $0x01, Z6, Y8
 	VADDPD        Y8, Y6, Y6
 	VEXTRACTF32X4 $0x01, Y6, X8
 	VADDPD        X8, X6, X6
 	VUNPCKHPD     X6, X6, X8
 	VADDSD        X8, X6, X6
-	VMOVSD        X6, 16(CX)
+	VMOVSD        X6, 32(CX)
 	VEXTRACTF64X4 $0x01, Z7, Y8
 	VADDPD        Y8, Y7, Y7
 	VEXTRACTF32X4 $0x01, Y7, X8
 	VADDPD        X8, X7, X7
 	VUNPCKHPD     X7, X7, X8
 	VADDSD        X8, X7, X7
-	VMOVSD        X7, 24(CX)
+	VMOVSD        X7, 48(CX)
 	VZEROUPPER
 	RET
 
@@ -1110,8 +1416,7 @@ TEXT ·plainFourC64AVX512(SB), NOSPLIT, $0-80
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z0+48(FP), SI
+	MOVQ         z0+48(FP), DX
 	VMOVSS       (CX), X0
 	VMOVSS       4(CX), X1
 	VBROADCASTSS X0, Z0
@@ -1119,25 +1424,25 @@ TEXT ·plainFourC64AVX512(SB), NOSPLIT, $0-80
 	VXORPS       X2, X2, X2
 	VSUBPS       Z0, Z2, Z2
 	VUNPCKLPS    Z2, Z0, Z0
-	MOVQ         z1+56(FP), DI
-	VMOVSS       8(CX), X2
-	VMOVSS       12(CX), X3
+	MOVQ         z1+56(FP), SI
+	VMOVSS       16(CX), X2
+	VMOVSS       20(CX), X3
 	VBROADCASTSS X2, Z2
 	VBROADCASTSS X3, Z3
 	VXORPS       X4, X4, X4
 	VSUBPS       Z2, Z4, Z4
 	VUNPCKLPS    Z4, Z2, Z2
-	MOVQ         z2+64(FP), R8
-	VMOVSS       16(CX), X4
-	VMOVSS       20(CX), X5
+	MOVQ         z2+64(FP), DI
+	VMOVSS       32(CX), X4
+	VMOVSS       36(CX), X5
 	VBROADCASTSS X4, Z4
 	VBROADCASTSS X5, Z5
 	VXORPS       X6, X6, X6
 	VSUBPS       Z4, Z6, Z6
 	VUNPCKLPS    Z6, Z4, Z4
-	MOVQ         z3+72(FP), R9
-	VMOVSS       24(CX), X6
-	VMOVSS       28(CX), X7
+	MOVQ         z3+72(FP), R8
+	VMOVSS       48(CX), X6
+	VMOVSS       52(CX), X7
 	VBROADCASTSS X6, Z6
 	VBROADCASTSS X7, Z7
 	VXORPS       X8, X8, X8
@@ -1151,8 +1456,8 @@ TEXT ·plainFourC64AVX512(SB), NOSPLIT, $0-80
 	VXORPS       X13, X13, X13
 	VXORPS       X14, X14, X14
 	VXORPS       X15, X15, X15
-	MOVQ         bytes+16(FP), R10
-	SUBQ         $+64, R10
+	MOVQ         bytes+16(FP), R9
+	SUBQ         $+128, R9
 	JLT          rest2
 
 loop1:
@@ -1160,150 +1465,218 @@ loop1:
 	VPERMILPS   $0xb1, Z16, Z17
 	VMOVUPS     (BX), Z18
 	VPERMILPS   $0xb1, Z18, Z19
-	VMOVUPS     (SI), Z20
-	VMOVUPS     (DI), Z21
-	VMOVUPS     (R8), Z22
-	VMOVUPS     (R9), Z23
+	VMOVUPS     (DX), Z20
+	VMOVUPS     (SI), Z21
+	VMOVUPS     (DI), Z22
+	VMOVUPS     (R8), Z23
 	VFMADD231PS Z16, Z0, Z20
 	VFMADD231PS Z17, Z1, Z20
-	VMOVUPS     Z20, (SI)
+	VMOVUPS     Z20, (DX)
 	VFMADD231PS Z18, Z20, Z8
 	VFMADD231PS Z19, Z20, Z9
 	VFMADD231PS Z16, Z2, Z21
 	VFMADD231PS Z17, Z3, Z21
-	VMOVUPS     Z21, (DI)
+	VMOVUPS     Z21, (SI)
 	VFMADD231PS Z18, Z21, Z10
 	VFMADD231PS Z19, Z21, Z11
 	VFMADD231PS Z16, Z4, Z22
 	VFMADD231PS Z17, Z5, Z22
-	VMOVUPS     Z22, (R8)
+	VMOVUPS     Z22, (DI)
 	VFMADD231PS Z18, Z22, Z12
 	VFMADD231PS Z19, Z22, Z13
 	VFMADD231PS Z16, Z6, Z23
 	VFMADD231PS Z17, Z7, Z23
-	VMOVUPS     Z23, (R9)
+	VMOVUPS     Z23, (R8)
 	VFMADD231PS Z18, Z23, Z14
 	VFMADD231PS Z19, Z23, Z15
-	ADDQ        $+64, SI
-	ADDQ        $+64, DI
-	ADDQ        $+64, R8
-	ADDQ        $+64, R9
-	ADDQ        $+64, AX
-	ADDQ        $+64, BX
-	SUBQ        $+64, R10
+	VMOVUPS     64(AX), Z16
+	VPERMILPS   $0xb1, Z16, Z17
+	VMOVUPS     64(BX), Z18
+	VPERMILPS   $0xb1, Z18, Z19
+	VMOVUPS     64(DX), Z20
+	VMOVUPS     64(SI), Z21
+	VMOVUPS     64(DI), Z22
+	VMOVUPS     64(R8), Z23
+	VFMADD231PS Z16, Z0, Z20
+	VFMADD231PS Z17, Z1, Z20
+	VMOVUPS     Z20, 64(DX)
+	VFMADD231PS Z18, Z20, Z8
+	VFMADD231PS Z19, Z20, Z9
+	VFMADD231PS Z16, Z2, Z21
+	VFMADD231PS Z17, Z3, Z21
+	VMOVUPS     Z21, 64(SI)
+	VFMADD231PS Z18, Z21, Z10
+	VFMADD231PS Z19, Z21, Z11
+	VFMADD231PS Z16, Z4, Z22
+	VFMADD231PS Z17, Z5, Z22
+	VMOVUPS     Z22, 64(DI)
+	VFMADD231PS Z18, Z22, Z12
+	VFMADD231PS Z19, Z22, Z13
+	VFMADD231PS Z16, Z6, Z23
+	VFMADD231PS Z17, Z7, Z23
+	VMOVUPS     Z23, 64(R8)
+	VFMADD231PS Z18, Z23, Z14
+	VFMADD231PS Z19, Z23, Z15
+	ADDQ        $+128, DX
+	ADDQ        $+128, SI
+	ADDQ        $+128, DI
+	ADDQ        $+128, R8
+	ADDQ        $+128, AX
+	ADDQ        $+128, BX
+	SUBQ        $+128, R9
 	JGE         loop1
 
 rest2:
-	TESTQ       $+63, R10
+	TESTQ       $+127, R9
 	JEQ         done3
-	TESTQ       $+32, R10
+	TESTQ       $+64, R9
 	JEQ         skip4
+	VMOVUPS     (AX), Z16
+	VPERMILPS   $0xb1, Z16, Z17
+	VMOVUPS     (BX), Z18
+	VPERMILPS   $0xb1, Z18, Z19
+	VMOVUPS     (DX), Z20
+	VMOVUPS     (SI), Z21
+	VMOVUPS     (DI), Z22
+	VMOVUPS     (R8), Z23
+	VFMADD231PS Z16, Z0, Z20
+	VFMADD231PS Z17, Z1, Z20
+	VMOVUPS     Z20, (DX)
+	VFMADD231PS Z18, Z20, Z8
+	VFMADD231PS Z19, Z20, Z9
+	VFMADD231PS Z16, Z2, Z21
+	VFMADD231PS Z17, Z3, Z21
+	VMOVUPS     Z21, (SI)
+	VFMADD231PS Z18, Z21, Z10
+	VFMADD231PS Z19, Z21, Z11
+	VFMADD231PS Z16, Z4, Z22
+	VFMADD231PS Z17, Z5, Z22
+	VMOVUPS     Z22, (DI)
+	VFMADD231PS Z18, Z22, Z12
+	VFMADD231PS Z19, Z22, Z13
+	VFMADD231PS Z16, Z6, Z23
+	VFMADD231PS Z17, Z7, Z23
+	VMOVUPS     Z23, (R8)
+	VFMADD231PS Z18, Z23, Z14
+	VFMADD231PS Z19, Z23, Z15
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, DI
+	ADDQ        $+64, R8
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+
+skip4:
+	TESTQ       $+63, R9
+	JEQ         done3
+	TESTQ       $+32, R9
+	JEQ         skip5
 	VMOVUPS     (AX), Y16
 	VPERMILPS   $0xb1, Z16, Z17
 	VMOVUPS     (BX), Y18
 	VPERMILPS   $0xb1, Z18, Z19
-	VMOVUPS     (SI), Y20
-	VMOVUPS     (DI), Y21
-	VMOVUPS     (R8), Y22
-	VMOVUPS     (R9), Y23
+	VMOVUPS     (DX), Y20
+	VMOVUPS     (SI), Y21
+	VMOVUPS     (DI), Y22
+	VMOVUPS     (R8), Y23
 	VFMADD231PS Z16, Z0, Z20
 	VFMADD231PS Z17, Z1, Z20
-	VMOVUPS     Y20, (SI)
+	VMOVUPS     Y20, (DX)
 	VFMADD231PS Z18, Z20, Z8
 	VFMADD231PS Z19, Z20, Z9
 	VFMADD231PS Z16, Z2, Z21
 	VFMADD231PS Z17, Z3, Z21
-	VMOVUPS     Y21, (DI)
+	VMOVUPS     Y21, (SI)
 	VFMADD231PS Z18, Z21, Z10
 	VFMADD231PS Z19, Z21, Z11
 	VFMADD231PS Z16, Z4, Z22
 	VFMADD231PS Z17, Z5, Z22
-	VMOVUPS     Y22, (R8)
+	VMOVUPS     Y22, (DI)
 	VFMADD231PS Z18, Z22, Z12
 	VFMADD231PS Z19, Z22, Z13
 	VFMADD231PS Z16, Z6, Z23
 	VFMADD231PS Z17, Z7, Z23
-	VMOVUPS     Y23, (R9)
+	VMOVUPS     Y23, (R8)
 	VFMADD231PS Z18, Z23, Z14
 	VFMADD231PS Z19, Z23, Z15
+	ADDQ        $+32, DX
 	ADDQ        $+32, SI
 	ADDQ        $+32, DI
 	ADDQ        $+32, R8
-	ADDQ        $+32, R9
 	ADDQ        $+32, AX
 	ADDQ        $+32, BX
 
-skip4:
-	TESTQ       $+16, R10
-	JEQ         skip5
+skip5:
+	TESTQ       $+16, R9
+	JEQ         skip6
 	VMOVUPS     (AX), X16
 	VPERMILPS   $0xb1, Z16, Z17
 	VMOVUPS     (BX), X18
 	VPERMILPS   $0xb1, Z18, Z19
-	VMOVUPS     (SI), X20
-	VMOVUPS     (DI), X21
-	VMOVUPS     (R8), X22
-	VMOVUPS     (R9), X23
+	VMOVUPS     (DX), X20
+	VMOVUPS     (SI), X21
+	VMOVUPS     (DI), X22
+	VMOVUPS     (R8), X23
 	VFMADD231PS Z16, Z0, Z20
 	VFMADD231PS Z17, Z1, Z20
-	VMOVUPS     X20, (SI)
+	VMOVUPS     X20, (DX)
 	VFMADD231PS Z18, Z20, Z8
 	VFMADD231PS Z19, Z20, Z9
 	VFMADD231PS Z16, Z2, Z21
 	VFMADD231PS Z17, Z3, Z21
-	VMOVUPS     X21, (DI)
+	VMOVUPS     X21, (SI)
 	VFMADD231PS Z18, Z21, Z10
 	VFMADD231PS Z19, Z21, Z11
 	VFMADD231PS Z16, Z4, Z22
 	VFMADD231PS Z17, Z5, Z22
-	VMOVUPS     X22, (R8)
+	VMOVUPS     X22, (DI)
 	VFMADD231PS Z18, Z22, Z12
 	VFMADD231PS Z19, Z22, Z13
 	VFMADD231PS Z16, Z6, Z23
 	VFMADD231PS Z17, Z7, Z23
-	VMOVUPS     X23, (R9)
+	VMOVUPS     X23, (R8)
 	VFMADD231PS Z18, Z23, Z14
 	VFMADD231PS Z19, Z23, Z15
+	ADDQ        $+16, DX
 	ADDQ        $+16, SI
 	ADDQ        $+16, DI
 	ADDQ        $+16, R8
-	ADDQ        $+16, R9
 	ADDQ        $+16, AX
 	ADDQ        $+16, BX
 
-skip5:
-	TESTQ       $+8, R10
-	JEQ         skip6
+skip6:
+	TESTQ       $+8, R9
+	JEQ         skip7
 	VMOVSD      (AX), X16
 	VPERMILPS   $0xb1, Z16, Z17
 	VMOVSD      (BX), X18
 	VPERMILPS   $0xb1, Z18, Z19
-	VMOVSD      (SI), X20
-	VMOVSD      (DI), X21
-	VMOVSD      (R8), X22
-	VMOVSD      (R9), X23
+	VMOVSD      (DX), X20
+	VMOVSD      (SI), X21
+	VMOVSD      (DI), X22
+	VMOVSD      (R8), X23
 	VFMADD231PS Z16, Z0, Z20
 	VFMADD231PS Z17, Z1, Z20
-	VMOVSD      X20, (SI)
+	VMOVSD      X20, (DX)
 	VFMADD231PS Z18, Z20, Z8
 	VFMADD231PS Z19, Z20, Z9
 	VFMADD231PS Z16, Z2, Z21
 	VFMADD231PS Z17, Z3, Z21
-	VMOVSD      X21, (DI)
+	VMOVSD      X21, (SI)
 	VFMADD231PS Z18, Z21, Z10
 	VFMADD231PS Z19, Z21, Z11
 	VFMADD231PS Z16, Z4, Z22
 	VFMADD231PS Z17, Z5, Z22
-	VMOVSD      X22, (R8)
+	VMOVSD      X22, (DI)
 	VFMADD231PS Z18, Z22, Z12
 	VFMADD231PS Z19, Z22, Z13
 	VFMADD231PS Z16, Z6, Z23
 	VFMADD231PS Z17, Z7, Z23
-	VMOVSD      X23, (R9)
+	VMOVSD      X23, (R8)
 	VFMADD231PS Z18, Z23, Z14
 	VFMADD231PS Z19, Z23, Z15
 
-skip6:
+skip7:
 done3:
 	// Add up the lanes.
 	MOVQ          sums+32(FP), CX
@@ -1341,8 +1714,8 @@ done3:
 	VSUBSS        X16, X10, X10
 	VMOVSHDUP     X11, X16
 	VADDSS        X16, X11, X11
-	VMOVSS        X10, 8(CX)
-	VMOVSS        X11, 12(CX)
+	VMOVSS        X10, 16(CX)
+	VMOVSS        X11, 20(CX)
 	VEXTRACTF64X4 $0x01, Z12, Y16
 	VADDPS        Y16, Y12, Y12
 	VEXTRACTF32X4 $0x01, Y12, X16
@@ -1359,8 +1732,8 @@ done3:
 	VSUBSS        X16, X12, X12
 	VMOVSHDUP     X13, X16
 	VADDSS        X16, X13, X13
-	VMOVSS        X12, 16(CX)
-	VMOVSS        X13, 20(CX)
+	VMOVSS        X12, 32(CX)
+	VMOVSS        X13, 36(CX)
 	VEXTRACTF64X4 $0x01, Z14, Y16
 	VADDPS        Y16, Y14, Y14
 	VEXTRACTF32X4 $0x01, Y14, X16
@@ -1377,8 +1750,8 @@ done3:
 	VSUBSS        X16, X14, X14
 	VMOVSHDUP     X15, X16
 	VADDSS        X16, X15, X15
-	VMOVSS        X14, 24(CX)
-	VMOVSS        X15, 28(CX)
+	VMOVSS        X14, 48(CX)
+	VMOVSS        X15, 52(CX)
 	VZEROUPPER
 	RET
 
@@ -1388,8 +1761,7 @@ TEXT ·plainFourC128AVX512(SB), NOSPLIT, $0-80
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z0+48(FP), SI
+	MOVQ         z0+48(FP), DX
 	VMOVSD       (CX), X0
 	VMOVSD       8(CX), X1
 	VBROADCASTSD X0, Z0
@@ -1397,25 +1769,25 @@ TEXT ·plainFourC128AVX512(SB), NOSPLIT, $0-80
 	VXORPS       X2, X2, X2
 	VSUBPD       Z0, Z2, Z2
 	VUNPCKLPD    Z2, Z0, Z0
-	MOVQ         z1+56(FP), DI
-	VMOVSD       16(CX), X2
-	VMOVSD       24(CX), X3
+	MOVQ         z1+56(FP), SI
+	VMOVSD       32(CX), X2
+	VMOVSD       40(CX), X3
 	VBROADCASTSD X2, Z2
 	VBROADCASTSD X3, Z3
 	VXORPS       X4, X4, X4
 	VSUBPD       Z2, Z4, Z4
 	VUNPCKLPD    Z4, Z2, Z2
-	MOVQ         z2+64(FP), R8
-	VMOVSD       32(CX), X4
-	VMOVSD       40(CX), X5
+	MOVQ         z2+64(FP), DI
+	VMOVSD       64(CX), X4
+	VMOVSD       72(CX), X5
 	VBROADCASTSD X4, Z4
 	VBROADCASTSD X5, Z5
 	VXORPS       X6, X6, X6
 	VSUBPD       Z4, Z6, Z6
 	VUNPCKLPD    Z6, Z4, Z4
-	MOVQ         z3+72(FP), R9
-	VMOVSD       48(CX), X6
-	VMOVSD       56(CX), X7
+	MOVQ         z3+72(FP), R8
+	VMOVSD       96(CX), X6
+	VMOVSD       104(CX), X7
 	VBROADCASTSD X6, Z6
 	VBROADCASTSD X7, Z7
 	VXORPS       X8, X8, X8
@@ -1429,8 +1801,8 @@ TEXT ·plainFourC128AVX512(SB), NOSPLIT, $0-80
 	VXORPS       X13, X13, X13
 	VXORPS       X14, X14, X14
 	VXORPS       X15, X15, X15
-	MOVQ         bytes+16(FP), R10
-	SUBQ         $+64, R10
+	MOVQ         bytes+16(FP), R9
+	SUBQ         $+128, R9
 	JLT          rest2
 
 loop1:
@@ -1438,112 +1810,180 @@ loop1:
 	VPERMILPD   $0x55, Z16, Z17
 	VMOVUPS     (BX), Z18
 	VPERMILPD   $0x55, Z18, Z19
-	VMOVUPS     (SI), Z20
-	VMOVUPS     (DI), Z21
-	VMOVUPS     (R8), Z22
-	VMOVUPS     (R9), Z23
+	VMOVUPS     (DX), Z20
+	VMOVUPS     (SI), Z21
+	VMOVUPS     (DI), Z22
+	VMOVUPS     (R8), Z23
 	VFMADD231PD Z16, Z0, Z20
 	VFMADD231PD Z17, Z1, Z20
-	VMOVUPS     Z20, (SI)
+	VMOVUPS     Z20, (DX)
 	VFMADD231PD Z18, Z20, Z8
 	VFMADD231PD Z19, Z20, Z9
 	VFMADD231PD Z16, Z2, Z21
 	VFMADD231PD Z17, Z3, Z21
-	VMOVUPS     Z21, (DI)
+	VMOVUPS     Z21, (SI)
 	VFMADD231PD Z18, Z21, Z10
 	VFMADD231PD Z19, Z21, Z11
 	VFMADD231PD Z16, Z4, Z22
 	VFMADD231PD Z17, Z5, Z22
-	VMOVUPS     Z22, (R8)
+	VMOVUPS     Z22, (DI)
 	VFMADD231PD Z18, Z22, Z12
 	VFMADD231PD Z19, Z22, Z13
 	VFMADD231PD Z16, Z6, Z23
 	VFMADD231PD Z17, Z7, Z23
-	VMOVUPS     Z23, (R9)
+	VMOVUPS     Z23, (R8)
 	VFMADD231PD Z18, Z23, Z14
 	VFMADD231PD Z19, Z23, Z15
-	ADDQ        $+64, SI
-	ADDQ        $+64, DI
-	ADDQ        $+64, R8
-	ADDQ        $+64, R9
-	ADDQ        $+64, AX
-	ADDQ        $+64, BX
-	SUBQ        $+64, R10
+	VMOVUPS     64(AX), Z16
+	VPERMILPD   $0x55, Z16, Z17
+	VMOVUPS     64(BX), Z18
+	VPERMILPD   $0x55, Z18, Z19
+	VMOVUPS     64(DX), Z20
+	VMOVUPS     64(SI), Z21
+	VMOVUPS     64(DI), Z22
+	VMOVUPS     64(R8), Z23
+	VFMADD231PD Z16, Z0, Z20
+	VFMADD231PD Z17, Z1, Z20
+	VMOVUPS     Z20, 64(DX)
+	VFMADD231PD Z18, Z20, Z8
+	VFMADD231PD Z19, Z20, Z9
+	VFMADD231PD Z16, Z2, Z21
+	VFMADD231PD Z17, Z3, Z21
+	VMOVUPS     Z21, 64(SI)
+	VFMADD231PD Z18, Z21, Z10
+	VFMADD231PD Z19, Z21, Z11
+	VFMADD231PD Z16, Z4, Z22
+	VFMADD231PD Z17, Z5, Z22
+	VMOVUPS     Z22, 64(DI)
+	VFMADD231PD Z18, Z22, Z12
+	VFMADD231PD Z19, Z22, Z13
+	VFMADD231PD Z16, Z6, Z23
+	VFMADD231PD Z17, Z7, Z23
+	VMOVUPS     Z23, 64(R8)
+	VFMADD231PD Z18, Z23, Z14
+	VFMADD231PD Z19, Z23, Z15
+	ADDQ        $+128, DX
+	ADDQ        $+128, SI
+	ADDQ        $+128, DI
+	ADDQ        $+128, R8
+	ADDQ        $+128, AX
+	ADDQ        $+128, BX
+	SUBQ        $+128, R9
 	JGE         loop1
 
 rest2:
-	TESTQ       $+63, R10
+	TESTQ       $+127, R9
 	JEQ         done3
-	TESTQ       $+32, R10
+	TESTQ       $+64, R9
 	JEQ         skip4
+	VMOVUPS     (AX), Z16
+	VPERMILPD   $0x55, Z16, Z17
+	VMOVUPS     (BX), Z18
+	VPERMILPD   $0x55, Z18, Z19
+	VMOVUPS     (DX), Z20
+	VMOVUPS     (SI), Z21
+	VMOVUPS     (DI), Z22
+	VMOVUPS     (R8), Z23
+	VFMADD231PD Z16, Z0, Z20
+	VFMADD231PD Z17, Z1, Z20
+	VMOVUPS     Z20, (DX)
+	VFMADD231PD Z18, Z20, Z8
+	VFMADD231PD Z19, Z20, Z9
+	VFMADD231PD Z16, Z2, Z21
+	VFMADD231PD Z17, Z3, Z21
+	VMOVUPS     Z21, (SI)
+	VFMADD231PD Z18, Z21, Z10
+	VFMADD231PD Z19, Z21, Z11
+	VFMADD231PD Z16, Z4, Z22
+	VFMADD231PD Z17, Z5, Z22
+	VMOVUPS     Z22, (DI)
+	VFMADD231PD Z18, Z22, Z12
+	VFMADD231PD Z19, Z22, Z13
+	VFMADD231PD Z16, Z6, Z23
+	VFMADD231PD Z17, Z7, Z23
+	VMOVUPS     Z23, (R8)
+	VFMADD231PD Z18, Z23, Z14
+	VFMADD231PD Z19, Z23, Z15
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, DI
+	ADDQ        $+64, R8
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+
+skip4:
+	TESTQ       $+63, R9
+	JEQ         done3
+	TESTQ       $+32, R9
+	JEQ         skip5
 	VMOVUPS     (AX), Y16
 	VPERMILPD   $0x55, Z16, Z17
 	VMOVUPS     (BX), Y18
 	VPERMILPD   $0x55, Z18, Z19
-	VMOVUPS     (SI), Y20
-	VMOVUPS     (DI), Y21
-	VMOVUPS     (R8), Y22
-	VMOVUPS     (R9), Y23
+	VMOVUPS     (DX), Y20
+	VMOVUPS     (SI), Y21
+	VMOVUPS     (DI), Y22
+	VMOVUPS     (R8), Y23
 	VFMADD231PD Z16, Z0, Z20
 	VFMADD231PD Z17, Z1, Z20
-	VMOVUPS     Y20, (SI)
+	VMOVUPS     Y20, (DX)
 	VFMADD231PD Z18, Z20, Z8
 	VFMADD231PD Z19, Z20, Z9
 	VFMADD231PD Z16, Z2, Z21
 	VFMADD231PD Z17, Z3, Z21
-	VMOVUPS     Y21, (DI)
+	VMOVUPS     Y21, (SI)
 	VFMADD231PD Z18, Z21, Z10
 	VFMADD231PD Z19, Z21, Z11
 	VFMADD231PD Z16, Z4, Z22
 	VFMADD231PD Z17, Z5, Z22
-	VMOVUPS     Y22, (R8)
+	VMOVUPS     Y22, (DI)
 	VFMADD231PD Z18, Z22, Z12
 	VFMADD231PD Z19, Z22, Z13
 	VFMADD231PD Z16, Z6, Z23
 	VFMADD231PD Z17, Z7, Z23
-	VMOVUPS     Y23, (R9)
+	VMOVUPS     Y23, (R8)
 	VFMADD231PD Z18, Z23, Z14
 	VFMADD231PD Z19, Z23, Z15
+	ADDQ        $+32, DX
 	ADDQ        $+32, SI
 	ADDQ        $+32, DI
 	ADDQ        $+32, R8
-	ADDQ        $+32, R9
 	ADDQ        $+32, AX
 	ADDQ        $+32, BX
 
-skip4:
-	TESTQ       $+16, R10
-	JEQ         skip5
+skip5:
+	TESTQ       $+16, R9
+	JEQ         skip6
 	VMOVUPS     (AX), X16
 	VPERMILPD   $0x55, Z16, Z17
 	VMOVUPS     (BX), X18
 	VPERMILPD   $0x55, Z18, Z19
-	VMOVUPS     (SI), X20
-	VMOVUPS     (DI), X21
-	VMOVUPS     (R8), X22
-	VMOVUPS     (R9), X23
+	VMOVUPS     (DX), X20
+	VMOVUPS     (SI), X21
+	VMOVUPS     (DI), X22
+	VMOVUPS     (R8), X23
 	VFMADD231PD Z16, Z0, Z20
 	VFMADD231PD Z17, Z1, Z20
-	VMOVUPS     X20, (SI)
+	VMOVUPS     X20, (DX)
 	VFMADD231PD Z18, Z20, Z8
 	VFMADD231PD Z19, Z20, Z9
 	VFMADD231PD Z16, Z2, Z21
 	VFMADD231PD Z17, Z3, Z21
-	VMOVUPS     X21, (DI)
+	VMOVUPS     X21, (SI)
 	VFMADD231PD Z18, Z21, Z10
 	VFMADD231PD Z19, Z21, Z11
 	VFMADD231PD Z16, Z4, Z22
 	VFMADD231PD Z17, Z5, Z22
-	VMOVUPS     X22, (R8)
+	VMOVUPS     X22, (DI)
 	VFMADD231PD Z18, Z22, Z12
 	VFMADD231PD Z19, Z22, Z13
 	VFMADD231PD Z16, Z6, Z23
 	VFMADD231PD Z17, Z7, Z23
-	VMOVUPS     X23, (R9)
+	VMOVUPS     X23, (R8)
 	VFMADD231PD Z18, Z23, Z14
 	VFMADD231PD Z19, Z23, Z15
 
-skip5:
+skip6:
 done3:
 	// Add up the lanes.
 	MOVQ          sums+32(FP), CX
@@ -1573,8 +2013,8 @@ done3:
 	VSUBSD        X16, X10, X10
 	VUNPCKHPD     X11, X11, X16
 	VADDSD        X16, X11, X11
-	VMOVSD        X10, 16(CX)
-	VMOVSD        X11, 24(CX)
+	VMOVSD        X10, 32(CX)
+	VMOVSD        X11, 40(CX)
 	VEXTRACTF64X4 $0x01, Z12, Y16
 	VADDPD        Y16, Y12, Y12
 	VEXTRACTF32X4 $0x01, Y12, X16
@@ -1587,8 +2027,8 @@ done3:
 	VSUBSD        X16, X12, X12
 	VUNPCKHPD     X13, X13, X16
 	VADDSD        X16, X13, X13
-	VMOVSD        X12, 32(CX)
-	VMOVSD        X13, 40(CX)
+	VMOVSD        X12, 64(CX)
+	VMOVSD        X13, 72(CX)
 	VEXTRACTF64X4 $0x01, Z14, Y16
 	VADDPD        Y16, Y14, Y14
 	VEXTRACTF32X4 $0x01, Y14, X16
@@ -1601,8 +2041,8 @@ done3:
 	VSUBSD        X16, X14, X14
 	VUNPCKHPD     X15, X15, X16
 	VADDSD        X16, X15, X15
-	VMOVSD        X14, 48(CX)
-	VMOVSD        X15, 56(CX)
+	VMOVSD        X14, 96(CX)
+	VMOVSD        X15, 104(CX)
 	VZEROUPPER
 	RET
 
@@ -1612,90 +2052,119 @@ TEXT ·plainFourF32AVX2(SB), NOSPLIT, $0-80
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z0+48(FP), SI
+	MOVQ         z0+48(FP), DX
 	VMOVSS       (CX), X0
 	VBROADCASTSS X0, Y0
-	MOVQ         z1+56(FP), DI
-	VMOVSS       4(CX), X1
+	MOVQ         z1+56(FP), SI
+	VMOVSS       8(CX), X1
 	VBROADCASTSS X1, Y1
 	VXORPS       X2, X2, X2
 	VXORPS       X3, X3, X3
-	MOVQ         bytes+16(FP), R8
-	SUBQ         $+32, R8
+	MOVQ         bytes+16(FP), DI
+	SUBQ         $+64, DI
 	JLT          rest2
 
 loop1:
 	VMOVUPS     (AX), Y4
 	VMOVUPS     (BX), Y5
-	VMOVUPS     (SI), Y6
-	VMOVUPS     (DI), Y7
+	VMOVUPS     (DX), Y6
+	VMOVUPS     (SI), Y7
 	VFMADD231PS Y4, Y0, Y6
-	VMOVUPS     Y6, (SI)
+	VMOVUPS     Y6, (DX)
 	VFMADD231PS Y5, Y6, Y2
 	VFMADD231PS Y4, Y1, Y7
-	VMOVUPS     Y7, (DI)
+	VMOVUPS     Y7, (SI)
 	VFMADD231PS Y5, Y7, Y3
-	ADDQ        $+32, SI
-	ADDQ        $+32, DI
-	ADDQ        $+32, AX
-	ADDQ        $+32, BX
-	SUBQ        $+32, R8
+	VMOVUPS     32(AX), Y4
+	VMOVUPS     32(BX), Y5
+	VMOVUPS     32(DX), Y6
+	VMOVUPS     32(SI), Y7
+	VFMADD231PS Y4, Y0, Y6
+	VMOVUPS     Y6, 32(DX)
+	VFMADD231PS Y5, Y6, Y2
+	VFMADD231PS Y4, Y1, Y7
+	VMOVUPS     Y7, 32(SI)
+	VFMADD231PS Y5, Y7, Y3
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	SUBQ        $+64, DI
 	JGE         loop1
 
 rest2:
-	TESTQ       $+31, R8
+	TESTQ       $+63, DI
 	JEQ         done3
-	TESTQ       $+16, R8
+	TESTQ       $+32, DI
 	JEQ         skip4
-	VMOVUPS     (AX), X4
-	VMOVUPS     (BX), X5
-	VMOVUPS     (SI), X6
-	VMOVUPS     (DI), X7
+	VMOVUPS     (AX), Y4
+	VMOVUPS     (BX), Y5
+	VMOVUPS     (DX), Y6
+	VMOVUPS     (SI), Y7
 	VFMADD231PS Y4, Y0, Y6
-	VMOVUPS     X6, (SI)
+	VMOVUPS     Y6, (DX)
 	VFMADD231PS Y5, Y6, Y2
 	VFMADD231PS Y4, Y1, Y7
-	VMOVUPS     X7, (DI)
+	VMOVUPS     Y7, (SI)
 	VFMADD231PS Y5, Y7, Y3
+	ADDQ        $+32, DX
+	ADDQ        $+32, SI
+	ADDQ        $+32, AX
+	ADDQ        $+32, BX
+
+skip4:
+	TESTQ       $+31, DI
+	JEQ         done3
+	TESTQ       $+16, DI
+	JEQ         skip5
+	VMOVUPS     (AX), X4
+	VMOVUPS     (BX), X5
+	VMOVUPS     (DX), X6
+	VMOVUPS     (SI), X7
+	VFMADD231PS Y4, Y0, Y6
+	VMOVUPS     X6, (DX)
+	VFMADD231PS Y5, Y6, Y2
+	VFMADD231PS Y4, Y1, Y7
+	VMOVUPS     X7, (SI)
+	VFMADD231PS Y5, Y7, Y3
+	ADDQ        $+16, DX
 	ADDQ        $+16, SI
-	ADDQ        $+16, DI
 	ADDQ        $+16, AX
 	ADDQ        $+16, BX
 
-skip4:
-	TESTQ       $+8, R8
-	JEQ         skip5
+skip5:
+	TESTQ       $+8, DI
+	JEQ         skip6
 	VMOVSD      (AX), X4
 	VMOVSD      (BX), X5
-	VMOVSD      (SI), X6
-	VMOVSD      (DI), X7
+	VMOVSD      (DX), X6
+	VMOVSD      (SI), X7
 	VFMADD231PS Y4, Y0, Y6
-	VMOVSD      X6, (SI)
+	VMOVSD      X6, (DX)
 	VFMADD231PS Y5, Y6, Y2
 	VFMADD231PS Y4, Y1, Y7
-	VMOVSD      X7, (DI)
+	VMOVSD      X7, (SI)
 	VFMADD231PS Y5, Y7, Y3
+	ADDQ        $+8, DX
 	ADDQ        $+8, SI
-	ADDQ        $+8, DI
 	ADDQ        $+8, AX
 	ADDQ        $+8, BX
 
-skip5:
-	TESTQ       $+4, R8
-	JEQ         skip6
+skip6:
+	TESTQ       $+4, DI
+	JEQ         skip7
 	VMOVSS      (AX), X4
 	VMOVSS      (BX), X5
-	VMOVSS      (SI), X6
-	VMOVSS      (DI), X7
+	VMOVSS      (DX), X6
+	VMOVSS      (SI), X7
 	VFMADD231PS Y4, Y0, Y6
-	VMOVSS      X6, (SI)
+	VMOVSS      X6, (DX)
 	VFMADD231PS Y5, Y6, Y2
 	VFMADD231PS Y4, Y1, Y7
-	VMOVSS      X7, (DI)
+	VMOVSS      X7, (SI)
 	VFMADD231PS Y5, Y7, Y3
 
-skip6:
+skip7:
 done3:
 	// Add up the lanes.
 	MOVQ         sums+32(FP), CX
@@ -1712,95 +2181,124 @@ done3:
 	VADDPS       X4, X3, X3
 	VMOVSHDUP    X3, X4
 	VADDSS       X4, X3, X3
-	VMOVSS       X3, 4(CX)
+	VMOVSS       X3, 8(CX)
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z2+64(FP), SI
-	VMOVSS       8(CX), X0
+	MOVQ         z2+64(FP), DX
+	VMOVSS       16(CX), X0
 	VBROADCASTSS X0, Y0
-	MOVQ         z3+72(FP), DI
-	VMOVSS       12(CX), X1
+	MOVQ         z3+72(FP), SI
+	VMOVSS       24(CX), X1
 	VBROADCASTSS X1, Y1
 	VXORPS       X2, X2, X2
 	VXORPS       X3, X3, X3
-	MOVQ         bytes+16(FP), R8
-	SUBQ         $+32, R8
-	JLT          rest8
+	MOVQ         bytes+16(FP), DI
+	SUBQ         $+64, DI
+	JLT          rest9
 
-loop7:
+loop8:
 	VMOVUPS     (AX), Y4
 	VMOVUPS     (BX), Y5
-	VMOVUPS     (SI), Y6
-	VMOVUPS     (DI), Y7
+	VMOVUPS     (DX), Y6
+	VMOVUPS     (SI), Y7
 	VFMADD231PS Y4, Y0, Y6
-	VMOVUPS     Y6, (SI)
+	VMOVUPS     Y6, (DX)
 	VFMADD231PS Y5, Y6, Y2
 	VFMADD231PS Y4, Y1, Y7
-	VMOVUPS     Y7, (DI)
+	VMOVUPS     Y7, (SI)
 	VFMADD231PS Y5, Y7, Y3
+	VMOVUPS     32(AX), Y4
+	VMOVUPS     32(BX), Y5
+	VMOVUPS     32(DX), Y6
+	VMOVUPS     32(SI), Y7
+	VFMADD231PS Y4, Y0, Y6
+	VMOVUPS     Y6, 32(DX)
+	VFMADD231PS Y5, Y6, Y2
+	VFMADD231PS Y4, Y1, Y7
+	VMOVUPS     Y7, 32(SI)
+	VFMADD231PS Y5, Y7, Y3
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	SUBQ        $+64, DI
+	JGE         loop8
+
+rest9:
+	TESTQ       $+63, DI
+	JEQ         done10
+	TESTQ       $+32, DI
+	JEQ         skip11
+	VMOVUPS     (AX), Y4
+	VMOVUPS     (BX), Y5
+	VMOVUPS     (DX), Y6
+	VMOVUPS     (SI), Y7
+	VFMADD231PS Y4, Y0, Y6
+	VMOVUPS     Y6, (DX)
+	VFMADD231PS Y5, Y6, Y2
+	VFMADD231PS Y4, Y1, Y7
+	VMOVUPS     Y7, (SI)
+	VFMADD231PS Y5, Y7, Y3
+	ADDQ        $+32, DX
 	ADDQ        $+32, SI
-	ADDQ        $+32, DI
 	ADDQ        $+32, AX
 	ADDQ        $+32, BX
-	SUBQ        $+32, R8
-	JGE         loop7
 
-rest8:
-	TESTQ       $+31, R8
-	JEQ         done9
-	TESTQ       $+16, R8
-	JEQ         skip10
+skip11:
+	TESTQ       $+31, DI
+	JEQ         done10
+	TESTQ       $+16, DI
+	JEQ         skip12
 	VMOVUPS     (AX), X4
 	VMOVUPS     (BX), X5
-	VMOVUPS     (SI), X6
-	VMOVUPS     (DI), X7
+	VMOVUPS     (DX), X6
+	VMOVUPS     (SI), X7
 	VFMADD231PS Y4, Y0, Y6
-	VMOVUPS     X6, (SI)
+	VMOVUPS     X6, (DX)
 	VFMADD231PS Y5, Y6, Y2
 	VFMADD231PS Y4, Y1, Y7
-	VMOVUPS     X7, (DI)
+	VMOVUPS     X7, (SI)
 	VFMADD231PS Y5, Y7, Y3
+	ADDQ        $+16, DX
 	ADDQ        $+16, SI
-	ADDQ        $+16, DI
 	ADDQ        $+16, AX
 	ADDQ        $+16, BX
 
-skip10:
-	TESTQ       $+8, R8
-	JEQ         skip11
+skip12:
+	TESTQ       $+8, DI
+	JEQ         skip13
 	VMOVSD      (AX), X4
 	VMOVSD      (BX), X5
-	VMOVSD      (SI), X6
-	VMOVSD      (DI), X7
+	VMOVSD      (DX), X6
+	VMOVSD      (SI), X7
 	VFMADD231PS Y4, Y0, Y6
-	VMOVSD      X6, (SI)
+	VMOVSD      X6, (DX)
 	VFMADD231PS Y5, Y6, Y2
 	VFMADD231PS Y4, Y1, Y7
-	VMOVSD      X7, (DI)
+	VMOVSD      X7, (SI)
 	VFMADD231PS Y5, Y7, Y3
+	ADDQ        $+8, DX
 	ADDQ        $+8, SI
-	ADDQ        $+8, DI
 	ADDQ        $+8, AX
 	ADDQ        $+8, BX
 
-skip11:
-	TESTQ       $+4, R8
-	JEQ         skip12
+skip13:
+	TESTQ       $+4, DI
+	JEQ         skip14
 	VMOVSS      (AX), X4
 	VMOVSS      (BX), X5
-	VMOVSS      (SI), X6
-	VMOVSS      (DI), X7
+	VMOVSS      (DX), X6
+	VMOVSS      (SI), X7
 	VFMADD231PS Y4, Y0, Y6
-	VMOVSS      X6, (SI)
+	VMOVSS      X6, (DX)
 	VFMADD231PS Y5, Y6, Y2
 	VFMADD231PS Y4, Y1, Y7
-	VMOVSS      X7, (DI)
+	VMOVSS      X7, (SI)
 	VFMADD231PS Y5, Y7, Y3
 
-skip12:
-done9:
+skip14:
+done10:
 	// Add up the lanes.
 	MOVQ         sums+32(FP), CX
 	VEXTRACTF128 $0x01, Y2, X4
@@ -1809,14 +2307,14 @@ done9:
 	VADDPS       X4, X2, X2
 	VMOVSHDUP    X2, X4
 	VADDSS       X4, X2, X2
-	VMOVSS       X2, 8(CX)
+	VMOVSS       X2, 16(CX)
 	VEXTRACTF128 $0x01, Y3, X4
 	VADDPS       X4, X3, X3
 	VUNPCKHPD    X3, X3, X4
 	VADDPS       X4, X3, X3
 	VMOVSHDUP    X3, X4
 	VADDSS       X4, X3, X3
-	VMOVSS       X3, 12(CX)
+	VMOVSS       X3, 24(CX)
 	VZEROUPPER
 	RET
 
@@ -1826,72 +2324,101 @@ TEXT ·plainFourF64AVX2(SB), NOSPLIT, $0-80
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z0+48(FP), SI
+	MOVQ         z0+48(FP), DX
 	VMOVSD       (CX), X0
 	VBROADCASTSD X0, Y0
-	MOVQ         z1+56(FP), DI
-	VMOVSD       8(CX), X1
+	MOVQ         z1+56(FP), SI
+	VMOVSD       16(CX), X1
 	VBROADCASTSD X1, Y1
 	VXORPS       X2, X2, X2
 	VXORPS       X3, X3, X3
-	MOVQ         bytes+16(FP), R8
-	SUBQ         $+32, R8
+	MOVQ         bytes+16(FP), DI
+	SUBQ         $+64, DI
 	JLT          rest2
 
 loop1:
 	VMOVUPS     (AX), Y4
 	VMOVUPS     (BX), Y5
-	VMOVUPS     (SI), Y6
-	VMOVUPS     (DI), Y7
+	VMOVUPS     (DX), Y6
+	VMOVUPS     (SI), Y7
 	VFMADD231PD Y4, Y0, Y6
-	VMOVUPS     Y6, (SI)
+	VMOVUPS     Y6, (DX)
 	VFMADD231PD Y5, Y6, Y2
 	VFMADD231PD Y4, Y1, Y7
-	VMOVUPS     Y7, (DI)
+	VMOVUPS     Y7, (SI)
 	VFMADD231PD Y5, Y7, Y3
-	ADDQ        $+32, SI
-	ADDQ        $+32, DI
-	ADDQ        $+32, AX
-	ADDQ        $+32, BX
-	SUBQ        $+32, R8
+	VMOVUPS     32(AX), Y4
+	VMOVUPS     32(BX), Y5
+	VMOVUPS     32(DX), Y6
+	VMOVUPS     32(SI), Y7
+	VFMADD231PD Y4, Y0, Y6
+	VMOVUPS     Y6, 32(DX)
+	VFMADD231PD Y5, Y6, Y2
+	VFMADD231PD Y4, Y1, Y7
+	VMOVUPS     Y7, 32(SI)
+	VFMADD231PD Y5, Y7, Y3
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	SUBQ        $+64, DI
 	JGE         loop1
 
 rest2:
-	TESTQ       $+31, R8
+	TESTQ       $+63, DI
 	JEQ         done3
-	TESTQ       $+16, R8
+	TESTQ       $+32, DI
 	JEQ         skip4
-	VMOVUPS     (AX), X4
-	VMOVUPS     (BX), X5
-	VMOVUPS     (SI), X6
-	VMOVUPS     (DI), X7
+	VMOVUPS     (AX), Y4
+	VMOVUPS     (BX), Y5
+	VMOVUPS     (DX), Y6
+	VMOVUPS     (SI), Y7
 	VFMADD231PD Y4, Y0, Y6
-	VMOVUPS     X6, (SI)
+	VMOVUPS     Y6, (DX)
 	VFMADD231PD Y5, Y6, Y2
 	VFMADD231PD Y4, Y1, Y7
-	VMOVUPS     X7, (DI)
+	VMOVUPS     Y7, (SI)
 	VFMADD231PD Y5, Y7, Y3
+	ADDQ        $+32, DX
+	ADDQ        $+32, SI
+	ADDQ        $+32, AX
+	ADDQ        $+32, BX
+
+skip4:
+	TESTQ       $+31, DI
+	JEQ         done3
+	TESTQ       $+16, DI
+	JEQ         skip5
+	VMOVUPS     (AX), X4
+	VMOVUPS     (BX), X5
+	VMOVUPS     (DX), X6
+	VMOVUPS     (SI), X7
+	VFMADD231PD Y4, Y0, Y6
+	VMOVUPS     X6, (DX)
+	VFMADD231PD Y5, Y6, Y2
+	VFMADD231PD Y4, Y1, Y7
+	VMOVUPS     X7, (SI)
+	VFMADD231PD Y5, Y7, Y3
+	ADDQ        $+16, DX
 	ADDQ        $+16, SI
-	ADDQ        $+16, DI
 	ADDQ        $+16, AX
 	ADDQ        $+16, BX
 
-skip4:
-	TESTQ       $+8, R8
-	JEQ         skip5
+skip5:
+	TESTQ       $+8, DI
+	JEQ         skip6
 	VMOVSD      (AX), X4
 	VMOVSD      (BX), X5
-	VMOVSD      (SI), X6
-	VMOVSD      (DI), X7
+	VMOVSD      (DX), X6
+	VMOVSD      (SI), X7
 	VFMADD231PD Y4, Y0, Y6
-	VMOVSD      X6, (SI)
+	VMOVSD      X6, (DX)
 	VFMADD231PD Y5, Y6, Y2
 	VFMADD231PD Y4, Y1, Y7
-	VMOVSD      X7, (DI)
+	VMOVSD      X7, (SI)
 	VFMADD231PD Y5, Y7, Y3
 
-skip5:
+skip6:
 done3:
 	// Add up the lanes.
 	MOVQ         sums+32(FP), CX
@@ -1904,89 +2431,118 @@ done3:
 	VADDPD       X4, X3, X3
 	VUNPCKHPD    X3, X3, X4
 	VADDSD       X4, X3, X3
-	VMOVSD       X3, 8(CX)
+	VMOVSD       X3, 16(CX)
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z2+64(FP), SI
-	VMOVSD       16(CX), X0
+	MOVQ         z2+64(FP), DX
+	VMOVSD       32(CX), X0
 	VBROADCASTSD X0, Y0
-	MOVQ         z3+72(FP), DI
-	VMOVSD       24(CX), X1
+	MOVQ         z3+72(FP), SI
+	VMOVSD       48(CX), X1
 	VBROADCASTSD X1, Y1
 	VXORPS       X2, X2, X2
 	VXORPS       X3, X3, X3
-	MOVQ         bytes+16(FP), R8
-	SUBQ         $+32, R8
-	JLT          rest7
+	MOVQ         bytes+16(FP), DI
+	SUBQ         $+64, DI
+	JLT          rest8
 
-loop6:
+loop7:
 	VMOVUPS     (AX), Y4
 	VMOVUPS     (BX), Y5
-	VMOVUPS     (SI), Y6
-	VMOVUPS     (DI), Y7
+	VMOVUPS     (DX), Y6
+	VMOVUPS     (SI), Y7
 	VFMADD231PD Y4, Y0, Y6
-	VMOVUPS     Y6, (SI)
+	VMOVUPS     Y6, (DX)
 	VFMADD231PD Y5, Y6, Y2
 	VFMADD231PD Y4, Y1, Y7
-	VMOVUPS     Y7, (DI)
+	VMOVUPS     Y7, (SI)
 	VFMADD231PD Y5, Y7, Y3
+	VMOVUPS     32(AX), Y4
+	VMOVUPS     32(BX), Y5
+	VMOVUPS     32(DX), Y6
+	VMOVUPS     32(SI), Y7
+	VFMADD231PD Y4, Y0, Y6
+	VMOVUPS     Y6, 32(DX)
+	VFMADD231PD Y5, Y6, Y2
+	VFMADD231PD Y4, Y1, Y7
+	VMOVUPS     Y7, 32(SI)
+	VFMADD231PD Y5, Y7, Y3
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	SUBQ        $+64, DI
+	JGE         loop7
+
+rest8:
+	TESTQ       $+63, DI
+	JEQ         done9
+	TESTQ       $+32, DI
+	JEQ         skip10
+	VMOVUPS     (AX), Y4
+	VMOVUPS     (BX), Y5
+	VMOVUPS     (DX), Y6
+	VMOVUPS     (SI), Y7
+	VFMADD231PD Y4, Y0, Y6
+	VMOVUPS     Y6, (DX)
+	VFMADD231PD Y5, Y6, Y2
+	VFMADD231PD Y4, Y1, Y7
+	VMOVUPS     Y7, (SI)
+	VFMADD231PD Y5, Y7, Y3
+	ADDQ        $+32, DX
 	ADDQ        $+32, SI
-	ADDQ        $+32, DI
 	ADDQ        $+32, AX
 	ADDQ        $+32, BX
-	SUBQ        $+32, R8
-	JGE         loop6
 
-rest7:
-	TESTQ       $+31, R8
-	JEQ         done8
-	TESTQ       $+16, R8
-	JEQ         skip9
+skip10:
+	TESTQ       $+31, DI
+	JEQ         done9
+	TESTQ       $+16, DI
+	JEQ         skip11
 	VMOVUPS     (AX), X4
 	VMOVUPS     (BX), X5
-	VMOVUPS     (SI), X6
-	VMOVUPS     (DI), X7
+	VMOVUPS     (DX), X6
+	VMOVUPS     (SI), X7
 	VFMADD231PD Y4, Y0, Y6
-	VMOVUPS     X6, (SI)
+	VMOVUPS     X6, (DX)
 	VFMADD231PD Y5, Y6, Y2
 	VFMADD231PD Y4, Y1, Y7
-	VMOVUPS     X7, (DI)
+	VMOVUPS     X7, (SI)
 	VFMADD231PD Y5, Y7, Y3
+	ADDQ        $+16, DX
 	ADDQ        $+16, SI
-	ADDQ        $+16, DI
 	ADDQ        $+16, AX
 	ADDQ        $+16, BX
 
-skip9:
-	TESTQ       $+8, R8
-	JEQ         skip10
+skip11:
+	TESTQ       $+8, DI
+	JEQ         skip12
 	VMOVSD      (AX), X4
 	VMOVSD      (BX), X5
-	VMOVSD      (SI), X6
-	VMOVSD      (DI), X7
+	VMOVSD      (DX), X6
+	VMOVSD      (SI), X7
 	VFMADD231PD Y4, Y0, Y6
-	VMOVSD      X6, (SI)
+	VMOVSD      X6, (DX)
 	VFMADD231PD Y5, Y6, Y2
 	VFMADD231PD Y4, Y1, Y7
-	VMOVSD      X7, (DI)
+	VMOVSD      X7, (SI)
 	VFMADD231PD Y5, Y7, Y3
 
-skip10:
-done8:
+skip12:
+done9:
 	// Add up the lanes.
 	MOVQ         sums+32(FP), CX
 	VEXTRACTF128 $0x01, Y2, X4
 	VADDPD       X4, X2, X2
 	VUNPCKHPD    X2, X2, X4
 	VADDSD       X4, X2, X2
-	VMOVSD       X2, 16(CX)
+	VMOVSD       X2, 32(CX)
 	VEXTRACTF128 $0x01, Y3, X4
 	VADDPD       X4, X3, X3
 	VUNPCKHPD    X3, X3, X4
 	VADDSD       X4, X3, X3
-	VMOVSD       X3, 24(CX)
+	VMOVSD       X3, 48(CX)
 	VZEROUPPER
 	RET
 
@@ -1996,8 +2552,7 @@ TEXT ·plainFourC64AVX2(SB), NOSPLIT, $0-80
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z0+48(FP), SI
+	MOVQ         z0+48(FP), DX
 	VMOVSS       (CX), X0
 	VMOVSS       4(CX), X1
 	VBROADCASTSS X0, Y0
@@ -2005,9 +2560,9 @@ TEXT ·plainFourC64AVX2(SB), NOSPLIT, $0-80
 	VXORPS       X2, X2, X2
 	VSUBPS       Y0, Y2, Y2
 	VUNPCKLPS    Y2, Y0, Y0
-	MOVQ         z1+56(FP), DI
-	VMOVSS       8(CX), X2
-	VMOVSS       12(CX), X3
+	MOVQ         z1+56(FP), SI
+	VMOVSS       16(CX), X2
+	VMOVSS       20(CX), X3
 	VBROADCASTSS X2, Y2
 	VBROADCASTSS X3, Y3
 	VXORPS       X4, X4, X4
@@ -2017,8 +2572,8 @@ TEXT ·plainFourC64AVX2(SB), NOSPLIT, $0-80
 	VXORPS       X5, X5, X5
 	VXORPS       X6, X6, X6
 	VXORPS       X7, X7, X7
-	MOVQ         bytes+16(FP), R8
-	SUBQ         $+32, R8
+	MOVQ         bytes+16(FP), DI
+	SUBQ         $+64, DI
 	JLT          rest2
 
 loop1:
@@ -2026,72 +2581,114 @@ loop1:
 	VPERMILPS   $0xb1, Y8, Y9
 	VMOVUPS     (BX), Y10
 	VPERMILPS   $0xb1, Y10, Y11
-	VMOVUPS     (SI), Y12
-	VMOVUPS     (DI), Y13
+	VMOVUPS     (DX), Y12
+	VMOVUPS     (SI), Y13
 	VFMADD231PS Y8, Y0, Y12
 	VFMADD231PS Y9, Y1, Y12
-	VMOVUPS     Y12, (SI)
+	VMOVUPS     Y12, (DX)
 	VFMADD231PS Y10, Y12, Y4
 	VFMADD231PS Y11, Y12, Y5
 	VFMADD231PS Y8, Y2, Y13
 	VFMADD231PS Y9, Y3, Y13
-	VMOVUPS     Y13, (DI)
+	VMOVUPS     Y13, (SI)
 	VFMADD231PS Y10, Y13, Y6
 	VFMADD231PS Y11, Y13, Y7
-	ADDQ        $+32, SI
-	ADDQ        $+32, DI
-	ADDQ        $+32, AX
-	ADDQ        $+32, BX
-	SUBQ        $+32, R8
+	VMOVUPS     32(AX), Y8
+	VPERMILPS   $0xb1, Y8, Y9
+	VMOVUPS     32(BX), Y10
+	VPERMILPS   $0xb1, Y10, Y11
+	VMOVUPS     32(DX), Y12
+	VMOVUPS     32(SI), Y13
+	VFMADD231PS Y8, Y0, Y12
+	VFMADD231PS Y9, Y1, Y12
+	VMOVUPS     Y12, 32(DX)
+	VFMADD231PS Y10, Y12, Y4
+	VFMADD231PS Y11, Y12, Y5
+	VFMADD231PS Y8, Y2, Y13
+	VFMADD231PS Y9, Y3, Y13
+	VMOVUPS     Y13, 32(SI)
+	VFMADD231PS Y10, Y13, Y6
+	VFMADD231PS Y11, Y13, Y7
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	SUBQ        $+64, DI
 	JGE         loop1
 
 rest2:
-	TESTQ       $+31, R8
+	TESTQ       $+63, DI
 	JEQ         done3
-	TESTQ       $+16, R8
+	TESTQ       $+32, DI
 	JEQ         skip4
+	VMOVUPS     (AX), Y8
+	VPERMILPS   $0xb1, Y8, Y9
+	VMOVUPS     (BX), Y10
+	VPERMILPS   $0xb1, Y10, Y11
+	VMOVUPS     (DX), Y12
+	VMOVUPS     (SI), Y13
+	VFMADD231PS Y8, Y0, Y12
+	VFMADD231PS Y9, Y1, Y12
+	VMOVUPS     Y12, (DX)
+	VFMADD231PS Y10, Y12, Y4
+	VFMADD231PS Y11, Y12, Y5
+	VFMADD231PS Y8, Y2, Y13
+	VFMADD231PS Y9, Y3, Y13
+	VMOVUPS     Y13, (SI)
+	VFMADD231PS Y10, Y13, Y6
+	VFMADD231PS Y11, Y13, Y7
+	ADDQ        $+32, DX
+	ADDQ        $+32, SI
+	ADDQ        $+32, AX
+	ADDQ        $+32, BX
+
+skip4:
+	TESTQ       $+31, DI
+	JEQ         done3
+	TESTQ       $+16, DI
+	JEQ         skip5
 	VMOVUPS     (AX), X8
 	VPERMILPS   $0xb1, Y8, Y9
 	VMOVUPS     (BX), X10
 	VPERMILPS   $0xb1, Y10, Y11
-	VMOVUPS     (SI), X12
-	VMOVUPS     (DI), X13
+	VMOVUPS     (DX), X12
+	VMOVUPS     (SI), X13
 	VFMADD231PS Y8, Y0, Y12
 	VFMADD231PS Y9, Y1, Y12
-	VMOVUPS     X12, (SI)
+	VMOVUPS     X12, (DX)
 	VFMADD231PS Y10, Y12, Y4
 	VFMADD231PS Y11, Y12, Y5
 	VFMADD231PS Y8, Y2, Y13
 	VFMADD231PS Y9, Y3, Y13
-	VMOVUPS     X13, (DI)
+	VMOVUPS     X13, (SI)
 	VFMADD231PS Y10, Y13, Y6
 	VFMADD231PS Y11, Y13, Y7
+	ADDQ        $+16, DX
 	ADDQ        $+16, SI
-	ADDQ        $+16, DI
 	ADDQ        $+16, AX
 	ADDQ        $+16, BX
 
-skip4:
-	TESTQ       $+8, R8
-	JEQ         skip5
+skip5:
+	TESTQ       $+8, DI
+	JEQ         skip6
 	VMOVSD      (AX), X8
 	VPERMILPS   $0xb1, Y8, Y9
 	VMOVSD      (BX), X10
 	VPERMILPS   $0xb1, Y10, Y11
-	VMOVSD      (SI), X12
-	VMOVSD      (DI), X13
+	VMOVSD      (DX), X12
+	VMOVSD      (SI), X13
 	VFMADD231PS Y8, Y0, Y12
 	VFMADD231PS Y9, Y1, Y12
-	VMOVSD      X12, (SI)
+	VMOVSD      X12, (DX)
 	VFMADD231PS Y10, Y12, Y4
 	VFMADD231PS Y11, Y12, Y5
 	VFMADD231PS Y8, Y2, Y13
 	VFMADD231PS Y9, Y3, Y13
-	VMOVSD      X13, (DI)
+	VMOVSD      X13, (SI)
 	VFMADD231PS Y10, Y13, Y6
 	VFMADD231PS Y11, Y13, Y7
 
-skip5:
+skip6:
 done3:
 	// Add up the lanes.
 	MOVQ         sums+32(FP), CX
@@ -2121,23 +2718,22 @@ done3:
 	VSUBSS       X8, X6, X6
 	VMOVSHDUP    X7, X8
 	VADDSS       X8, X7, X7
-	VMOVSS       X6, 8(CX)
-	VMOVSS       X7, 12(CX)
+	VMOVSS       X6, 16(CX)
+	VMOVSS       X7, 20(CX)
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z2+64(FP), SI
-	VMOVSS       16(CX), X0
-	VMOVSS       20(CX), X1
+	MOVQ         z2+64(FP), DX
+	VMOVSS       32(CX), X0
+	VMOVSS       36(CX), X1
 	VBROADCASTSS X0, Y0
 	VBROADCASTSS X1, Y1
 	VXORPS       X2, X2, X2
 	VSUBPS       Y0, Y2, Y2
 	VUNPCKLPS    Y2, Y0, Y0
-	MOVQ         z3+72(FP), DI
-	VMOVSS       24(CX), X2
-	VMOVSS       28(CX), X3
+	MOVQ         z3+72(FP), SI
+	VMOVSS       48(CX), X2
+	VMOVSS       52(CX), X3
 	VBROADCASTSS X2, Y2
 	VBROADCASTSS X3, Y3
 	VXORPS       X4, X4, X4
@@ -2147,82 +2743,124 @@ done3:
 	VXORPS       X5, X5, X5
 	VXORPS       X6, X6, X6
 	VXORPS       X7, X7, X7
-	MOVQ         bytes+16(FP), R8
-	SUBQ         $+32, R8
-	JLT          rest7
+	MOVQ         bytes+16(FP), DI
+	SUBQ         $+64, DI
+	JLT          rest8
 
-loop6:
+loop7:
 	VMOVUPS     (AX), Y8
 	VPERMILPS   $0xb1, Y8, Y9
 	VMOVUPS     (BX), Y10
 	VPERMILPS   $0xb1, Y10, Y11
-	VMOVUPS     (SI), Y12
-	VMOVUPS     (DI), Y13
+	VMOVUPS     (DX), Y12
+	VMOVUPS     (SI), Y13
 	VFMADD231PS Y8, Y0, Y12
 	VFMADD231PS Y9, Y1, Y12
-	VMOVUPS     Y12, (SI)
+	VMOVUPS     Y12, (DX)
 	VFMADD231PS Y10, Y12, Y4
 	VFMADD231PS Y11, Y12, Y5
 	VFMADD231PS Y8, Y2, Y13
 	VFMADD231PS Y9, Y3, Y13
-	VMOVUPS     Y13, (DI)
+	VMOVUPS     Y13, (SI)
 	VFMADD231PS Y10, Y13, Y6
 	VFMADD231PS Y11, Y13, Y7
+	VMOVUPS     32(AX), Y8
+	VPERMILPS   $0xb1, Y8, Y9
+	VMOVUPS     32(BX), Y10
+	VPERMILPS   $0xb1, Y10, Y11
+	VMOVUPS     32(DX), Y12
+	VMOVUPS     32(SI), Y13
+	VFMADD231PS Y8, Y0, Y12
+	VFMADD231PS Y9, Y1, Y12
+	VMOVUPS     Y12, 32(DX)
+	VFMADD231PS Y10, Y12, Y4
+	VFMADD231PS Y11, Y12, Y5
+	VFMADD231PS Y8, Y2, Y13
+	VFMADD231PS Y9, Y3, Y13
+	VMOVUPS     Y13, 32(SI)
+	VFMADD231PS Y10, Y13, Y6
+	VFMADD231PS Y11, Y13, Y7
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	SUBQ        $+64, DI
+	JGE         loop7
+
+rest8:
+	TESTQ       $+63, DI
+	JEQ         done9
+	TESTQ       $+32, DI
+	JEQ         skip10
+	VMOVUPS     (AX), Y8
+	VPERMILPS   $0xb1, Y8, Y9
+	VMOVUPS     (BX), Y10
+	VPERMILPS   $0xb1, Y10, Y11
+	VMOVUPS     (DX), Y12
+	VMOVUPS     (SI), Y13
+	VFMADD231PS Y8, Y0, Y12
+	VFMADD231PS Y9, Y1, Y12
+	VMOVUPS     Y12, (DX)
+	VFMADD231PS Y10, Y12, Y4
+	VFMADD231PS Y11, Y12, Y5
+	VFMADD231PS Y8, Y2, Y13
+	VFMADD231PS Y9, Y3, Y13
+	VMOVUPS     Y13, (SI)
+	VFMADD231PS Y10, Y13, Y6
+	VFMADD231PS Y11, Y13, Y7
+	ADDQ        $+32, DX
 	ADDQ        $+32, SI
-	ADDQ        $+32, DI
 	ADDQ        $+32, AX
 	ADDQ        $+32, BX
-	SUBQ        $+32, R8
-	JGE         loop6
 
-rest7:
-	TESTQ       $+31, R8
-	JEQ         done8
-	TESTQ       $+16, R8
-	JEQ         skip9
+skip10:
+	TESTQ       $+31, DI
+	JEQ         done9
+	TESTQ       $+16, DI
+	JEQ         skip11
 	VMOVUPS     (AX), X8
 	VPERMILPS   $0xb1, Y8, Y9
 	VMOVUPS     (BX), X10
 	VPERMILPS   $0xb1, Y10, Y11
-	VMOVUPS     (SI), X12
-	VMOVUPS     (DI), X13
+	VMOVUPS     (DX), X12
+	VMOVUPS     (SI), X13
 	VFMADD231PS Y8, Y0, Y12
 	VFMADD231PS Y9, Y1, Y12
-	VMOVUPS     X12, (SI)
+	VMOVUPS     X12, (DX)
 	VFMADD231PS Y10, Y12, Y4
 	VFMADD231PS Y11, Y12, Y5
 	VFMADD231PS Y8, Y2, Y13
 	VFMADD231PS Y9, Y3, Y13
-	VMOVUPS     X13, (DI)
+	VMOVUPS     X13, (SI)
 	VFMADD231PS Y10, Y13, Y6
 	VFMADD231PS Y11, Y13, Y7
+	ADDQ        $+16, DX
 	ADDQ        $+16, SI
-	ADDQ        $+16, DI
 	ADDQ        $+16, AX
 	ADDQ        $+16, BX
 
-skip9:
-	TESTQ       $+8, R8
-	JEQ         skip10
+skip11:
+	TESTQ       $+8, DI
+	JEQ         skip12
 	VMOVSD      (AX), X8
 	VPERMILPS   $0xb1, Y8, Y9
 	VMOVSD      (BX), X10
 	VPERMILPS   $0xb1, Y10, Y11
-	VMOVSD      (SI), X12
-	VMOVSD      (DI), X13
+	VMOVSD      (DX), X12
+	VMOVSD      (SI), X13
 	VFMADD231PS Y8, Y0, Y12
 	VFMADD231PS Y9, Y1, Y12
-	VMOVSD      X12, (SI)
+	VMOVSD      X12, (DX)
 	VFMADD231PS Y10, Y12, Y4
 	VFMADD231PS Y11, Y12, Y5
 	VFMADD231PS Y8, Y2, Y13
 	VFMADD231PS Y9, Y3, Y13
-	VMOVSD      X13, (DI)
+	VMOVSD      X13, (SI)
 	VFMADD231PS Y10, Y13, Y6
 	VFMADD231PS Y11, Y13, Y7
 
-skip10:
-done8:
+skip12:
+done9:
 	// Add up the lanes.
 	MOVQ         sums+32(FP), CX
 	VEXTRACTF128 $0x01, Y4, X8
@@ -2237,8 +2875,8 @@ done8:
 	VSUBSS       X8, X4, X4
 	VMOVSHDUP    X5, X8
 	VADDSS       X8, X5, X5
-	VMOVSS       X4, 16(CX)
-	VMOVSS       X5, 20(CX)
+	VMOVSS       X4, 32(CX)
+	VMOVSS       X5, 36(CX)
 	VEXTRACTF128 $0x01, Y6, X8
 	VADDPS       X8, X6, X6
 	VUNPCKHPD    X6, X6, X8
@@ -2251,8 +2889,8 @@ done8:
 	VSUBSS       X8, X6, X6
 	VMOVSHDUP    X7, X8
 	VADDSS       X8, X7, X7
-	VMOVSS       X6, 24(CX)
-	VMOVSS       X7, 28(CX)
+	VMOVSS       X6, 48(CX)
+	VMOVSS       X7, 52(CX)
 	VZEROUPPER
 	RET
 
@@ -2262,8 +2900,7 @@ TEXT ·plainFourC128AVX2(SB), NOSPLIT, $0-80
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z0+48(FP), SI
+	MOVQ         z0+48(FP), DX
 	VMOVSD       (CX), X0
 	VMOVSD       8(CX), X1
 	VBROADCASTSD X0, Y0
@@ -2271,9 +2908,9 @@ TEXT ·plainFourC128AVX2(SB), NOSPLIT, $0-80
 	VXORPS       X2, X2, X2
 	VSUBPD       Y0, Y2, Y2
 	VUNPCKLPD    Y2, Y0, Y0
-	MOVQ         z1+56(FP), DI
-	VMOVSD       16(CX), X2
-	VMOVSD       24(CX), X3
+	MOVQ         z1+56(FP), SI
+	VMOVSD       32(CX), X2
+	VMOVSD       40(CX), X3
 	VBROADCASTSD X2, Y2
 	VBROADCASTSD X3, Y3
 	VXORPS       X4, X4, X4
@@ -2283,8 +2920,8 @@ TEXT ·plainFourC128AVX2(SB), NOSPLIT, $0-80
 	VXORPS       X5, X5, X5
 	VXORPS       X6, X6, X6
 	VXORPS       X7, X7, X7
-	MOVQ         bytes+16(FP), R8
-	SUBQ         $+32, R8
+	MOVQ         bytes+16(FP), DI
+	SUBQ         $+64, DI
 	JLT          rest2
 
 loop1:
@@ -2292,48 +2929,90 @@ loop1:
 	VPERMILPD   $0x55, Y8, Y9
 	VMOVUPS     (BX), Y10
 	VPERMILPD   $0x55, Y10, Y11
-	VMOVUPS     (SI), Y12
-	VMOVUPS     (DI), Y13
+	VMOVUPS     (DX), Y12
+	VMOVUPS     (SI), Y13
 	VFMADD231PD Y8, Y0, Y12
 	VFMADD231PD Y9, Y1, Y12
-	VMOVUPS     Y12, (SI)
+	VMOVUPS     Y12, (DX)
 	VFMADD231PD Y10, Y12, Y4
 	VFMADD231PD Y11, Y12, Y5
 	VFMADD231PD Y8, Y2, Y13
 	VFMADD231PD Y9, Y3, Y13
-	VMOVUPS     Y13, (DI)
+	VMOVUPS     Y13, (SI)
 	VFMADD231PD Y10, Y13, Y6
 	VFMADD231PD Y11, Y13, Y7
-	ADDQ        $+32, SI
-	ADDQ        $+32, DI
-	ADDQ        $+32, AX
-	ADDQ        $+32, BX
-	SUBQ        $+32, R8
+	VMOVUPS     32(AX), Y8
+	VPERMILPD   $0x55, Y8, Y9
+	VMOVUPS     32(BX), Y10
+	VPERMILPD   $0x55, Y10, Y11
+	VMOVUPS     32(DX), Y12
+	VMOVUPS     32(SI), Y13
+	VFMADD231PD Y8, Y0, Y12
+	VFMADD231PD Y9, Y1, Y12
+	VMOVUPS     Y12, 32(DX)
+	VFMADD231PD Y10, Y12, Y4
+	VFMADD231PD Y11, Y12, Y5
+	VFMADD231PD Y8, Y2, Y13
+	VFMADD231PD Y9, Y3, Y13
+	VMOVUPS     Y13, 32(SI)
+	VFMADD231PD Y10, Y13, Y6
+	VFMADD231PD Y11, Y13, Y7
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	SUBQ        $+64, DI
 	JGE         loop1
 
 rest2:
-	TESTQ       $+31, R8
+	TESTQ       $+63, DI
 	JEQ         done3
-	TESTQ       $+16, R8
+	TESTQ       $+32, DI
 	JEQ         skip4
+	VMOVUPS     (AX), Y8
+	VPERMILPD   $0x55, Y8, Y9
+	VMOVUPS     (BX), Y10
+	VPERMILPD   $0x55, Y10, Y11
+	VMOVUPS     (DX), Y12
+	VMOVUPS     (SI), Y13
+	VFMADD231PD Y8, Y0, Y12
+	VFMADD231PD Y9, Y1, Y12
+	VMOVUPS     Y12, (DX)
+	VFMADD231PD Y10, Y12, Y4
+	VFMADD231PD Y11, Y12, Y5
+	VFMADD231PD Y8, Y2, Y13
+	VFMADD231PD Y9, Y3, Y13
+	VMOVUPS     Y13, (SI)
+	VFMADD231PD Y10, Y13, Y6
+	VFMADD231PD Y11, Y13, Y7
+	ADDQ        $+32, DX
+	ADDQ        $+32, SI
+	ADDQ        $+32, AX
+	ADDQ        $+32, BX
+
+skip4:
+	TESTQ       $+31, DI
+	JEQ         done3
+	TESTQ       $+16, DI
+	JEQ         skip5
 	VMOVUPS     (AX), X8
 	VPERMILPD   $0x55, Y8, Y9
 	VMOVUPS     (BX), X10
 	VPERMILPD   $0x55, Y10, Y11
-	VMOVUPS     (SI), X12
-	VMOVUPS     (DI), X13
+	VMOVUPS     (DX), X12
+	VMOVUPS     (SI), X13
 	VFMADD231PD Y8, Y0, Y12
 	VFMADD231PD Y9, Y1, Y12
-	VMOVUPS     X12, (SI)
+	VMOVUPS     X12, (DX)
 	VFMADD231PD Y10, Y12, Y4
 	VFMADD231PD Y11, Y12, Y5
 	VFMADD231PD Y8, Y2, Y13
 	VFMADD231PD Y9, Y3, Y13
-	VMOVUPS     X13, (DI)
+	VMOVUPS     X13, (SI)
 	VFMADD231PD Y10, Y13, Y6
 	VFMADD231PD Y11, Y13, Y7
 
-skip4:
+skip5:
 done3:
 	// Add up the lanes.
 	MOVQ         sums+32(FP), CX
@@ -2355,23 +3034,22 @@ done3:
 	VSUBSD       X8, X6, X6
 	VUNPCKHPD    X7, X7, X8
 	VADDSD       X8, X7, X7
-	VMOVSD       X6, 16(CX)
-	VMOVSD       X7, 24(CX)
+	VMOVSD       X6, 32(CX)
+	VMOVSD       X7, 40(CX)
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z2+64(FP), SI
-	VMOVSD       32(CX), X0
-	VMOVSD       40(CX), X1
+	MOVQ         z2+64(FP), DX
+	VMOVSD       64(CX), X0
+	VMOVSD       72(CX), X1
 	VBROADCASTSD X0, Y0
 	VBROADCASTSD X1, Y1
 	VXORPS       X2, X2, X2
 	VSUBPD       Y0, Y2, Y2
 	VUNPCKLPD    Y2, Y0, Y0
-	MOVQ         z3+72(FP), DI
-	VMOVSD       48(CX), X2
-	VMOVSD       56(CX), X3
+	MOVQ         z3+72(FP), SI
+	VMOVSD       96(CX), X2
+	VMOVSD       104(CX), X3
 	VBROADCASTSD X2, Y2
 	VBROADCASTSD X3, Y3
 	VXORPS       X4, X4, X4
@@ -2381,58 +3059,100 @@ done3:
 	VXORPS       X5, X5, X5
 	VXORPS       X6, X6, X6
 	VXORPS       X7, X7, X7
-	MOVQ         bytes+16(FP), R8
-	SUBQ         $+32, R8
-	JLT          rest6
+	MOVQ         bytes+16(FP), DI
+	SUBQ         $+64, DI
+	JLT          rest7
 
-loop5:
+loop6:
 	VMOVUPS     (AX), Y8
 	VPERMILPD   $0x55, Y8, Y9
 	VMOVUPS     (BX), Y10
 	VPERMILPD   $0x55, Y10, Y11
-	VMOVUPS     (SI), Y12
-	VMOVUPS     (DI), Y13
+	VMOVUPS     (DX), Y12
+	VMOVUPS     (SI), Y13
 	VFMADD231PD Y8, Y0, Y12
 	VFMADD231PD Y9, Y1, Y12
-	VMOVUPS     Y12, (SI)
+	VMOVUPS     Y12, (DX)
 	VFMADD231PD Y10, Y12, Y4
 	VFMADD231PD Y11, Y12, Y5
 	VFMADD231PD Y8, Y2, Y13
 	VFMADD231PD Y9, Y3, Y13
-	VMOVUPS     Y13, (DI)
+	VMOVUPS     Y13, (SI)
 	VFMADD231PD Y10, Y13, Y6
 	VFMADD231PD Y11, Y13, Y7
+	VMOVUPS     32(AX), Y8
+	VPERMILPD   $0x55, Y8, Y9
+	VMOVUPS     32(BX), Y10
+	VPERMILPD   $0x55, Y10, Y11
+	VMOVUPS     32(DX), Y12
+	VMOVUPS     32(SI), Y13
+	VFMADD231PD Y8, Y0, Y12
+	VFMADD231PD Y9, Y1, Y12
+	VMOVUPS     Y12, 32(DX)
+	VFMADD231PD Y10, Y12, Y4
+	VFMADD231PD Y11, Y12, Y5
+	VFMADD231PD Y8, Y2, Y13
+	VFMADD231PD Y9, Y3, Y13
+	VMOVUPS     Y13, 32(SI)
+	VFMADD231PD Y10, Y13, Y6
+	VFMADD231PD Y11, Y13, Y7
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	SUBQ        $+64, DI
+	JGE         loop6
+
+rest7:
+	TESTQ       $+63, DI
+	JEQ         done8
+	TESTQ       $+32, DI
+	JEQ         skip9
+	VMOVUPS     (AX), Y8
+	VPERMILPD   $0x55, Y8, Y9
+	VMOVUPS     (BX), Y10
+	VPERMILPD   $0x55, Y10, Y11
+	VMOVUPS     (DX), Y12
+	VMOVUPS     (SI), Y13
+	VFMADD231PD Y8, Y0, Y12
+	VFMADD231PD Y9, Y1, Y12
+	VMOVUPS     Y12, (DX)
+	VFMADD231PD Y10, Y12, Y4
+	VFMADD231PD Y11, Y12, Y5
+	VFMADD231PD Y8, Y2, Y13
+	VFMADD231PD Y9, Y3, Y13
+	VMOVUPS     Y13, (SI)
+	VFMADD231PD Y10, Y13, Y6
+	VFMADD231PD Y11, Y13, Y7
+	ADDQ        $+32, DX
 	ADDQ        $+32, SI
-	ADDQ        $+32, DI
 	ADDQ        $+32, AX
 	ADDQ        $+32, BX
-	SUBQ        $+32, R8
-	JGE         loop5
 
-rest6:
-	TESTQ       $+31, R8
-	JEQ         done7
-	TESTQ       $+16, R8
-	JEQ         skip8
+skip9:
+	TESTQ       $+31, DI
+	JEQ         done8
+	TESTQ       $+16, DI
+	JEQ         skip10
 	VMOVUPS     (AX), X8
 	VPERMILPD   $0x55, Y8, Y9
 	VMOVUPS     (BX), X10
 	VPERMILPD   $0x55, Y10, Y11
-	VMOVUPS     (SI), X12
-	VMOVUPS     (DI), X13
+	VMOVUPS     (DX), X12
+	VMOVUPS     (SI), X13
 	VFMADD231PD Y8, Y0, Y12
 	VFMADD231PD Y9, Y1, Y12
-	VMOVUPS     X12, (SI)
+	VMOVUPS     X12, (DX)
 	VFMADD231PD Y10, Y12, Y4
 	VFMADD231PD Y11, Y12, Y5
 	VFMADD231PD Y8, Y2, Y13
 	VFMADD231PD Y9, Y3, Y13
-	VMOVUPS     X13, (DI)
+	VMOVUPS     X13, (SI)
 	VFMADD231PD Y10, Y13, Y6
 	VFMADD231PD Y11, Y13, Y7
 
-skip8:
-done7:
+skip10:
+done8:
 	// Add up the lanes.
 	MOVQ         sums+32(FP), CX
 	VEXTRACTF128 $0x01, Y4, X8
@@ -2443,8 +3163,8 @@ done7:
 	VSUBSD       X8, X4, X4
 	VUNPCKHPD    X5, X5, X8
 	VADDSD       X8, X5, X5
-	VMOVSD       X4, 32(CX)
-	VMOVSD       X5, 40(CX)
+	VMOVSD       X4, 64(CX)
+	VMOVSD       X5, 72(CX)
 	VEXTRACTF128 $0x01, Y6, X8
 	VADDPD       X8, X6, X6
 	VEXTRACTF128 $0x01, Y7, X8
@@ -2453,8 +3173,8 @@ done7:
 	VSUBSD       X8, X6, X6
 	VUNPCKHPD    X7, X7, X8
 	VADDSD       X8, X7, X7
-	VMOVSD       X6, 48(CX)
-	VMOVSD       X7, 56(CX)
+	VMOVSD       X6, 96(CX)
+	VMOVSD       X7, 104(CX)
 	VZEROUPPER
 	RET
 
@@ -2464,142 +3184,160 @@ TEXT ·shrunkOneF32AVX512(SB), NOSPLIT, $0-64
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z0+48(FP), SI
+	MOVQ         z0+48(FP), DX
 	VMOVSS       (CX), X0
 	VBROADCASTSS X0, Z0
 	VXORPS       X1, X1, X1
+	MOVQ         limits+40(FP), SI
+	VMOVUPS      (SI), Z2
+	VMOVUPS      64(SI), Z3
+	VMOVUPS      128(SI), Z4
+	VMOVUPS      192(SI), Z5
 	MOVQ         ahead+56(FP), DI
 	MOVQ         bytes+16(FP), R8
-	SUBQ         $+64, R8
+	SUBQ         $+128, R8
 	JLT          rest2
 
 loop1:
 	PREFETCHT0  (DI)
-	VMOVUPS     (AX), Z2
-	VMOVUPS     (BX), Z3
-	VMOVUPS     (SI), Z4
-	VFMADD231PS Z2, Z0, Z4
-	VMOVUPS     Z4, (SI)
-	VMOVUPS     (DX), Z6
-	VMAXPS      Z6, Z4, Z5
-	VMOVUPS     64(DX), Z6
-	VMINPS      Z6, Z5, Z5
-	VSUBPS      Z5, Z4, Z4
-	VMOVUPS     128(DX), Z6
-	VMAXPS      Z6, Z4, Z4
-	VMOVUPS     192(DX), Z6
-	VMINPS      Z6, Z4, Z4
-	VFMADD231PS Z3, Z4, Z1
-	ADDQ        $+64, SI
-	ADDQ        $+64, AX
-	ADDQ        $+64, BX
-	ADDQ        $+64, DI
-	SUBQ        $+64, R8
+	VMOVUPS     (AX), Z6
+	VMOVUPS     (BX), Z7
+	VMOVUPS     (DX), Z8
+	VFMADD231PS Z6, Z0, Z8
+	VMOVUPS     Z8, (DX)
+	VMAXPS      Z2, Z8, Z9
+	VMINPS      Z3, Z9, Z9
+	VSUBPS      Z9, Z8, Z8
+	VMAXPS      Z4, Z8, Z8
+	VMINPS      Z5, Z8, Z8
+	VFMADD231PS Z7, Z8, Z1
+	PREFETCHT0  64(DI)
+	VMOVUPS     64(AX), Z6
+	VMOVUPS     64(BX), Z7
+	VMOVUPS     64(DX), Z8
+	VFMADD231PS Z6, Z0, Z8
+	VMOVUPS     Z8, 64(DX)
+	VMAXPS      Z2, Z8, Z9
+	VMINPS      Z3, Z9, Z9
+	VSUBPS      Z9, Z8, Z8
+	VMAXPS      Z4, Z8, Z8
+	VMINPS      Z5, Z8, Z8
+	VFMADD231PS Z7, Z8, Z1
+	ADDQ        $+128, DX
+	ADDQ        $+128, AX
+	ADDQ        $+128, BX
+	ADDQ        $+128, DI
+	SUBQ        $+128, R8
 	JGE         loop1
 
 rest2:
+	TESTQ       $+127, R8
+	JEQ         done3
+	TESTQ       $+64, R8
+	JEQ         skip4
+	PREFETCHT0  (DI)
+	VMOVUPS     (AX), Z6
+	VMOVUPS     (BX), Z7
+	VMOVUPS     (DX), Z8
+	VFMADD231PS Z6, Z0, Z8
+	VMOVUPS     Z8, (DX)
+	VMAXPS      Z2, Z8, Z9
+	VMINPS      Z3, Z9, Z9
+	VSUBPS      Z9, Z8, Z8
+	VMAXPS      Z4, Z8, Z8
+	VMINPS      Z5, Z8, Z8
+	VFMADD231PS Z7, Z8, Z1
+	ADDQ        $+64, DX
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	ADDQ        $+64, DI
+
+skip4:
 	TESTQ       $+63, R8
 	JEQ         done3
 	TESTQ       $+32, R8
-	JEQ         skip4
-	VMOVUPS     (AX), Y2
-	VMOVUPS     (BX), Y3
-	VMOVUPS     (SI), Y4
-	VFMADD231PS Z2, Z0, Z4
-	VMOVUPS     Y4, (SI)
-	VMOVUPS     (DX), Z6
-	VMAXPS      Z6, Z4, Z5
-	VMOVUPS     64(DX), Z6
-	VMINPS      Z6, Z5, Z5
-	VSUBPS      Z5, Z4, Z4
-	VMOVUPS     128(DX), Z6
-	VMAXPS      Z6, Z4, Z4
-	VMOVUPS     192(DX), Z6
-	VMINPS      Z6, Z4, Z4
-	VFMADD231PS Z3, Z4, Z1
-	ADDQ        $+32, SI
+	JEQ         skip5
+	VMOVUPS     (AX), Y6
+	VMOVUPS     (BX), Y7
+	VMOVUPS     (DX), Y8
+	VFMADD231PS Z6, Z0, Z8
+	VMOVUPS     Y8, (DX)
+	VMAXPS      Z2, Z8, Z9
+	VMINPS      Z3, Z9, Z9
+	VSUBPS      Z9, Z8, Z8
+	VMAXPS      Z4, Z8, Z8
+	VMINPS      Z5, Z8, Z8
+	VFMADD231PS Z7, Z8, Z1
+	ADDQ        $+32, DX
 	ADDQ        $+32, AX
 	ADDQ        $+32, BX
 	ADDQ        $+32, DI
 
-skip4:
+skip5:
 	TESTQ       $+16, R8
-	JEQ         skip5
-	VMOVUPS     (AX), X2
-	VMOVUPS     (BX), X3
-	VMOVUPS     (SI), X4
-	VFMADD231PS Z2, Z0, Z4
-	VMOVUPS     X4, (SI)
-	VMOVUPS     (DX), Z6
-	VMAXPS      Z6, Z4, Z5
-	VMOVUPS     64(DX), Z6
-	VMINPS      Z6, Z5, Z5
-	VSUBPS      Z5, Z4, Z4
-	VMOVUPS     128(DX), Z6
-	VMAXPS      Z6, Z4, Z4
-	VMOVUPS     192(DX), Z6
-	VMINPS      Z6, Z4, Z4
-	VFMADD231PS Z3, Z4, Z1
-	ADDQ        $+16, SI
+	JEQ         skip6
+	VMOVUPS     (AX), X6
+	VMOVUPS     (BX), X7
+	VMOVUPS     (DX), X8
+	VFMADD231PS Z6, Z0, Z8
+	VMOVUPS     X8, (DX)
+	VMAXPS      Z2, Z8, Z9
+	VMINPS      Z3, Z9, Z9
+	VSUBPS      Z9, Z8, Z8
+	VMAXPS      Z4, Z8, Z8
+	VMINPS      Z5, Z8, Z8
+	VFMADD231PS Z7, Z8, Z1
+	ADDQ        $+16, DX
 	ADDQ        $+16, AX
 	ADDQ        $+16, BX
 	ADDQ        $+16, DI
 
-skip5:
+skip6:
 	TESTQ       $+8, R8
-	JEQ         skip6
-	VMOVSD      (AX), X2
-	VMOVSD      (BX), X3
-	VMOVSD      (SI), X4
-	VFMADD231PS Z2, Z0, Z4
-	VMOVSD      X4, (SI)
-	VMOVUPS     (DX), Z6
-	VMAXPS      Z6, Z4, Z5
-	VMOVUPS     64(DX), Z6
-	VMINPS      Z6, Z5, Z5
-	VSUBPS      Z5, Z4, Z4
-	VMOVUPS     128(DX), Z6
-	VMAXPS      Z6, Z4, Z4
-	VMOVUPS     192(DX), Z6
-	VMINPS      Z6, Z4, Z4
-	VFMADD231PS Z3, Z4, Z1
-	ADDQ        $+8, SI
+	JEQ         skip7
+	VMOVSD      (AX), X6
+	VMOVSD      (BX), X7
+	VMOVSD      (DX), X8
+	VFMADD231PS Z6, Z0, Z8
+	VMOVSD      X8, (DX)
+	VMAXPS      Z2, Z8, Z9
+	VMINPS      Z3, Z9, Z9
+	VSUBPS      Z9, Z8, Z8
+	VMAXPS      Z4, Z8, Z8
+	VMINPS      Z5, Z8, Z8
+	VFMADD231PS Z7, Z8, Z1
+	ADDQ        $+8, DX
 	ADDQ        $+8, AX
 	ADDQ        $+8, BX
 	ADDQ        $+8, DI
 
-skip6:
-	TESTQ       $+4, R8
-	JEQ         skip7
-	VMOVSS      (AX), X2
-	VMOVSS      (BX), X3
-	VMOVSS      (SI), X4
-	VFMADD231PS Z2, Z0, Z4
-	VMOVSS      X4, (SI)
-	VMOVUPS     (DX), Z6
-	VMAXPS      Z6, Z4, Z5
-	VMOVUPS     64(DX), Z6
-	VMINPS      Z6, Z5, Z5
-	VSUBPS      Z5, Z4, Z4
-	VMOVUPS     128(DX), Z6
-	VMAXPS      Z6, Z4, Z4
-	VMOVUPS     192(DX), Z6
-	VMINPS      Z6, Z4, Z4
-	VFMADD231PS Z3, Z4, Z1
-
 skip7:
+	TESTQ       $+4, R8
+	JEQ         skip8
+	VMOVSS      (AX), X6
+	VMOVSS      (BX), X7
+	VMOVSS      (DX), X8
+	VFMADD231PS Z6, Z0, Z8
+	VMOVSS      X8, (DX)
+	VMAXPS      Z2, Z8, Z9
+	VMINPS      Z3, Z9, Z9
+	VSUBPS      Z9, Z8, Z8
+	VMAXPS      Z4, Z8, Z8
+	VMINPS      Z5, Z8, Z8
+	VFMADD231PS Z7, Z8, Z1
+
+skip8:
 done3:
 	// Add up the lanes.
 	MOVQ          sums+32(FP), CX
-	VEXTRACTF64X4 $0x01, Z1, Y2
-	VADDPS        Y2, Y1, Y1
-	VEXTRACTF32X4 $0x01, Y1, X2
-	VADDPS        X2, X1, X1
-	VUNPCKHPD     X1, X1, X2
-	VADDPS        X2, X1, X1
-	VMOVSHDUP     X1, X2
-	VADDSS        X2, X1, X1
+	VEXTRACTF64X4 $0x01, Z1, Y6
+	VADDPS        Y6, Y1, Y1
+	VEXTRACTF32X4 $0x01, Y1, X6
+	VADDPS        X6, X1, X1
+	VUNPCKHPD     X1, X1, X6
+	VADDPS        X6, X1, X1
+	VMOVSHDUP     X1, X6
+	VADDSS        X6, X1, X1
 	VMOVSS        X1, (CX)
 	VZEROUPPER
 	RET
@@ -2610,117 +3348,139 @@ TEXT ·shrunkOneF64AVX512(SB), NOSPLIT, $0-64
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z0+48(FP), SI
+	MOVQ         z0+48(FP), DX
 	VMOVSD       (CX), X0
 	VBROADCASTSD X0, Z0
 	VXORPS       X1, X1, X1
+	MOVQ         limits+40(FP), SI
+	VMOVUPS      (SI), Z2
+	VMOVUPS      64(SI), Z3
+	VMOVUPS      128(SI), Z4
+	VMOVUPS      192(SI), Z5
 	MOVQ         ahead+56(FP), DI
 	MOVQ         bytes+16(FP), R8
-	SUBQ         $+64, R8
+	SUBQ         $+128, R8
 	JLT          rest2
 
 loop1:
 	PREFETCHT0  (DI)
-	VMOVUPS     (AX), Z2
-	VMOVUPS     (BX), Z3
-	VMOVUPS     (SI), Z4
-	VFMADD231PD Z2, Z0, Z4
-	VMOVUPS     Z4, (SI)
-	VMOVUPS     (DX), Z6
-	VMAXPD      Z6, Z4, Z5
-	VMOVUPS     64(DX), Z6
-	VMINPD      Z6, Z5, Z5
-	VSUBPD      Z5, Z4, Z4
-	VMOVUPS     128(DX), Z6
-	VMAXPD      Z6, Z4, Z4
-	VMOVUPS     192(DX), Z6
-	VMINPD      Z6, Z4, Z4
-	VFMADD231PD Z3, Z4, Z1
-	ADDQ        $+64, SI
-	ADDQ        $+64, AX
-	ADDQ        $+64, BX
-	ADDQ        $+64, DI
-	SUBQ        $+64, R8
+	VMOVUPS     (AX), Z6
+	VMOVUPS     (BX), Z7
+	VMOVUPS     (DX), Z8
+	VFMADD231PD Z6, Z0, Z8
+	VMOVUPS     Z8, (DX)
+	VMAXPD      Z2, Z8, Z9
+	VMINPD      Z3, Z9, Z9
+	VSUBPD      Z9, Z8, Z8
+	VMAXPD      Z4, Z8, Z8
+	VMINPD      Z5, Z8, Z8
+	VFMADD231PD Z7, Z8, Z1
+	PREFETCHT0  64(DI)
+	VMOVUPS     64(AX), Z6
+	VMOVUPS     64(BX), Z7
+	VMOVUPS     64(DX), Z8
+	VFMADD231PD Z6, Z0, Z8
+	VMOVUPS     Z8, 64(DX)
+	VMAXPD      Z2, Z8, Z9
+	VMINPD      Z3, Z9, Z9
+	VSUBPD      Z9, Z8, Z8
+	VMAXPD      Z4, Z8, Z8
+	VMINPD      Z5, Z8, Z8
+	VFMADD231PD Z7, Z8, Z1
+	ADDQ        $+128, DX
+	ADDQ        $+128, AX
+	ADDQ        $+128, BX
+	ADDQ        $+128, DI
+	SUBQ        $+128, R8
 	JGE         loop1
 
 rest2:
+	TESTQ       $+127, R8
+	JEQ         done3
+	TESTQ       $+64, R8
+	JEQ         skip4
+	PREFETCHT0  (DI)
+	VMOVUPS     (AX), Z6
+	VMOVUPS     (BX), Z7
+	VMOVUPS     (DX), Z8
+	VFMADD231PD Z6, Z0, Z8
+	VMOVUPS     Z8, (DX)
+	VMAXPD      Z2, Z8, Z9
+	VMINPD      Z3, Z9, Z9
+	VSUBPD      Z9, Z8, Z8
+	VMAXPD      Z4, Z8, Z8
+	VMINPD      Z5, Z8, Z8
+	VFMADD231PD Z7, Z8, Z1
+	ADDQ        $+64, DX
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	ADDQ        $+64, DI
+
+skip4:
 	TESTQ       $+63, R8
 	JEQ         done3
 	TESTQ       $+32, R8
-	JEQ         skip4
-	VMOVUPS     (AX), Y2
-	VMOVUPS     (BX), Y3
-	VMOVUPS     (SI), Y4
-	VFMADD231PD Z2, Z0, Z4
-	VMOVUPS     Y4, (SI)
-	VMOVUPS     (DX), Z6
-	VMAXPD      Z6, Z4, Z5
-	VMOVUPS     64(DX), Z6
-	VMINPD      Z6, Z5, Z5
-	VSUBPD      Z5, Z4, Z4
-	VMOVUPS     128(DX), Z6
-	VMAXPD      Z6, Z4, Z4
-	VMOVUPS     192(DX), Z6
-	VMINPD      Z6, Z4, Z4
-	VFMADD231PD Z3, Z4, Z1
-	ADDQ        $+32, SI
+	JEQ         skip5
+	VMOVUPS     (AX), Y6
+	VMOVUPS     (BX), Y7
+	VMOVUPS     (DX), Y8
+	VFMADD231PD Z6, Z0, Z8
+	VMOVUPS     Y8, (DX)
+	VMAXPD      Z2, Z8, Z9
+	VMINPD      Z3, Z9, Z9
+	VSUBPD      Z9, Z8, Z8
+	VMAXPD      Z4, Z8, Z8
+	VMINPD      Z5, Z8, Z8
+	VFMADD231PD Z7, Z8, Z1
+	ADDQ        $+32, DX
 	ADDQ        $+32, AX
 	ADDQ        $+32, BX
 	ADDQ        $+32, DI
 
-skip4:
+skip5:
 	TESTQ       $+16, R8
-	JEQ         skip5
-	VMOVUPS     (AX), X2
-	VMOVUPS     (BX), X3
-	VMOVUPS     (SI), X4
-	VFMADD231PD Z2, Z0, Z4
-	VMOVUPS     X4, (SI)
-	VMOVUPS     (DX), Z6
-	VMAXPD      Z6, Z4, Z5
-	VMOVUPS     64(DX), Z6
-	VMINPD      Z6, Z5, Z5
-	VSUBPD      Z5, Z4, Z4
-	VMOVUPS     128(DX), Z6
-	VMAXPD      Z6, Z4, Z4
-	VMOVUPS     192(DX), Z6
-	VMINPD      Z6, Z4, Z4
-	VFMADD231PD Z3, Z4, Z1
-	ADDQ        $+16, SI
+	JEQ         skip6
+	VMOVUPS     (AX), X6
+	VMOVUPS     (BX), X7
+	VMOVUPS     (DX), X8
+	VFMADD231PD Z6, Z0, Z8
+	VMOVUPS     X8, (DX)
+	VMAXPD      Z2, Z8, Z9
+	VMINPD      Z3, Z9, Z9
+	VSUBPD      Z9, Z8, Z8
+	VMAXPD      Z4, Z8, Z8
+	VMINPD      Z5, Z8, Z8
+	VFMADD231PD Z7, Z8, Z1
+	ADDQ        $+16, DX
 	ADDQ        $+16, AX
 	ADDQ        $+16, BX
 	ADDQ        $+16, DI
 
-skip5:
-	TESTQ       $+8, R8
-	JEQ         skip6
-	VMOVSD      (AX), X2
-	VMOVSD      (BX), X3
-	VMOVSD      (SI), X4
-	VFMADD231PD Z2, Z0, Z4
-	VMOVSD      X4, (SI)
-	VMOVUPS     (DX), Z6
-	VMAXPD      Z6, Z4, Z5
-	VMOVUPS     64(DX), Z6
-	VMINPD      Z6, Z5, Z5
-	VSUBPD      Z5, Z4, Z4
-	VMOVUPS     128(DX), Z6
-	VMAXPD      Z6, Z4, Z4
-	VMOVUPS     192(DX), Z6
-	VMINPD      Z6, Z4, Z4
-	VFMADD231PD Z3, Z4, Z1
-
 skip6:
+	TESTQ       $+8, R8
+	JEQ         skip7
+	VMOVSD      (AX), X6
+	VMOVSD      (BX), X7
+	VMOVSD      (DX), X8
+	VFMADD231PD Z6, Z0, Z8
+	VMOVSD      X8, (DX)
+	VMAXPD      Z2, Z8, Z9
+	VMINPD      Z3, Z9, Z9
+	VSUBPD      Z9, Z8, Z8
+	VMAXPD      Z4, Z8, Z8
+	VMINPD      Z5, Z8, Z8
+	VFMADD231PD Z7, Z8, Z1
+
+skip7:
 done3:
 	// Add up the lanes.
 	MOVQ          sums+32(FP), CX
-	VEXTRACTF64X4 $0x01, Z1, Y2
-	VADDPD        Y2, Y1, Y1
-	VEXTRACTF32X4 $0x01, Y1, X2
-	VADDPD        X2, X1, X1
-	VUNPCKHPD     X1, X1, X2
-	VADDSD        X2, X1, X1
+	VEXTRACTF64X4 $0x01, Z1, Y6
+	VADDPD        Y6, Y1, Y1
+	VEXTRACTF32X4 $0x01, Y1, X6
+	VADDPD        X6, X1, X1
+	VUNPCKHPD     X1, X1, X6
+	VADDSD        X6, X1, X1
 	VMOVSD        X1, (CX)
 	VZEROUPPER
 	RET
@@ -2731,151 +3491,180 @@ TEXT ·shrunkOneC64AVX512(SB), NOSPLIT, $0-64
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z0+48(FP), SI
-	VMOVSS       (CX), X0
-	VMOVSS       4(CX), X1
-	VBROADCASTSS X0, Z0
+	MOVQ         z0+48(FP), DX
+	VMOVSS       (CX), X1
+	VMOVSS       4(CX), X2
 	VBROADCASTSS X1, Z1
-	VXORPS       X2, X2, X2
-	VSUBPS       Z0, Z2, Z2
-	VUNPCKLPS    Z2, Z0, Z0
+	VBROADCASTSS X2, Z2
+	VUNPCKLPS    Z2, Z1, Z0
+	VMOVSS       8(CX), X2
+	VMOVSS       12(CX), X3
+	VBROADCASTSS X2, Z2
+	VBROADCASTSS X3, Z3
+	VUNPCKLPS    Z3, Z2, Z1
 	VXORPS       X2, X2, X2
 	VXORPS       X3, X3, X3
+	MOVQ         limits+40(FP), SI
+	VMOVUPS      (SI), Z4
+	VMOVUPS      64(SI), Z5
+	VMOVUPS      128(SI), Z6
+	VMOVUPS      192(SI), Z7
 	MOVQ         ahead+56(FP), DI
 	MOVQ         bytes+16(FP), R8
-	SUBQ         $+64, R8
+	SUBQ         $+128, R8
 	JLT          rest2
 
 loop1:
 	PREFETCHT0  (DI)
-	VMOVUPS     (AX), Z4
-	VPERMILPS   $0xb1, Z4, Z5
-	VMOVUPS     (BX), Z6
-	VPERMILPS   $0xb1, Z6, Z7
-	VMOVUPS     (SI), Z8
-	VFMADD231PS Z4, Z0, Z8
-	VFMADD231PS Z5, Z1, Z8
-	VMOVUPS     Z8, (SI)
-	VMOVUPS     (DX), Z10
-	VMAXPS      Z10, Z8, Z9
-	VMOVUPS     64(DX), Z10
-	VMINPS      Z10, Z9, Z9
-	VSUBPS      Z9, Z8, Z8
-	VMOVUPS     128(DX), Z10
-	VMAXPS      Z10, Z8, Z8
-	VMOVUPS     192(DX), Z10
-	VMINPS      Z10, Z8, Z8
-	VFMADD231PS Z6, Z8, Z2
-	VFMADD231PS Z7, Z8, Z3
-	ADDQ        $+64, SI
-	ADDQ        $+64, AX
-	ADDQ        $+64, BX
-	ADDQ        $+64, DI
-	SUBQ        $+64, R8
+	VMOVUPS     (AX), Z8
+	VPERMILPS   $0xb1, Z8, Z9
+	VMOVUPS     (BX), Z10
+	VPERMILPS   $0xb1, Z10, Z11
+	VMOVUPS     (DX), Z12
+	VFMADD231PS Z8, Z0, Z12
+	VFMADD231PS Z9, Z1, Z12
+	VMOVUPS     Z12, (DX)
+	VMAXPS      Z4, Z12, Z13
+	VMINPS      Z5, Z13, Z13
+	VSUBPS      Z13, Z12, Z12
+	VMAXPS      Z6, Z12, Z12
+	VMINPS      Z7, Z12, Z12
+	VFMADD231PS Z10, Z12, Z2
+	VFMADD231PS Z11, Z12, Z3
+	PREFETCHT0  64(DI)
+	VMOVUPS     64(AX), Z8
+	VPERMILPS   $0xb1, Z8, Z9
+	VMOVUPS     64(BX), Z10
+	VPERMILPS   $0xb1, Z10, Z11
+	VMOVUPS     64(DX), Z12
+	VFMADD231PS Z8, Z0, Z12
+	VFMADD231PS Z9, Z1, Z12
+	VMOVUPS     Z12, 64(DX)
+	VMAXPS      Z4, Z12, Z13
+	VMINPS      Z5, Z13, Z13
+	VSUBPS      Z13, Z12, Z12
+	VMAXPS      Z6, Z12, Z12
+	VMINPS      Z7, Z12, Z12
+	VFMADD231PS Z10, Z12, Z2
+	VFMADD231PS Z11, Z12, Z3
+	ADDQ        $+128, DX
+	ADDQ        $+128, AX
+	ADDQ        $+128, BX
+	ADDQ        $+128, DI
+	SUBQ        $+128, R8
 	JGE         loop1
 
 rest2:
+	TESTQ       $+127, R8
+	JEQ         done3
+	TESTQ       $+64, R8
+	JEQ         skip4
+	PREFETCHT0  (DI)
+	VMOVUPS     (AX), Z8
+	VPERMILPS   $0xb1, Z8, Z9
+	VMOVUPS     (BX), Z10
+	VPERMILPS   $0xb1, Z10, Z11
+	VMOVUPS     (DX), Z12
+	VFMADD231PS Z8, Z0, Z12
+	VFMADD231PS Z9, Z1, Z12
+	VMOVUPS     Z12, (DX)
+	VMAXPS      Z4, Z12, Z13
+	VMINPS      Z5, Z13, Z13
+	VSUBPS      Z13, Z12, Z12
+	VMAXPS      Z6, Z12, Z12
+	VMINPS      Z7, Z12, Z12
+	VFMADD231PS Z10, Z12, Z2
+	VFMADD231PS Z11, Z12, Z3
+	ADDQ        $+64, DX
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	ADDQ        $+64, DI
+
+skip4:
 	TESTQ       $+63, R8
 	JEQ         done3
 	TESTQ       $+32, R8
-	JEQ         skip4
-	VMOVUPS     (AX), Y4
-	VPERMILPS   $0xb1, Z4, Z5
-	VMOVUPS     (BX), Y6
-	VPERMILPS   $0xb1, Z6, Z7
-	VMOVUPS     (SI), Y8
-	VFMADD231PS Z4, Z0, Z8
-	VFMADD231PS Z5, Z1, Z8
-	VMOVUPS     Y8, (SI)
-	VMOVUPS     (DX), Z10
-	VMAXPS      Z10, Z8, Z9
-	VMOVUPS     64(DX), Z10
-	VMINPS      Z10, Z9, Z9
-	VSUBPS      Z9, Z8, Z8
-	VMOVUPS     128(DX), Z10
-	VMAXPS      Z10, Z8, Z8
-	VMOVUPS     192(DX), Z10
-	VMINPS      Z10, Z8, Z8
-	VFMADD231PS Z6, Z8, Z2
-	VFMADD231PS Z7, Z8, Z3
-	ADDQ        $+32, SI
+	JEQ         skip5
+	VMOVUPS     (AX), Y8
+	VPERMILPS   $0xb1, Z8, Z9
+	VMOVUPS     (BX), Y10
+	VPERMILPS   $0xb1, Z10, Z11
+	VMOVUPS     (DX), Y12
+	VFMADD231PS Z8, Z0, Z12
+	VFMADD231PS Z9, Z1, Z12
+	VMOVUPS     Y12, (DX)
+	VMAXPS      Z4, Z12, Z13
+	VMINPS      Z5, Z13, Z13
+	VSUBPS      Z13, Z12, Z12
+	VMAXPS      Z6, Z12, Z12
+	VMINPS      Z7, Z12, Z12
+	VFMADD231PS Z10, Z12, Z2
+	VFMADD231PS Z11, Z12, Z3
+	ADDQ        $+32, DX
 	ADDQ        $+32, AX
 	ADDQ        $+32, BX
 	ADDQ        $+32, DI
 
-skip4:
+skip5:
 	TESTQ       $+16, R8
-	JEQ         skip5
-	VMOVUPS     (AX), X4
-	VPERMILPS   $0xb1, Z4, Z5
-	VMOVUPS     (BX), X6
-	VPERMILPS   $0xb1, Z6, Z7
-	VMOVUPS     (SI), X8
-	VFMADD231PS Z4, Z0, Z8
-	VFMADD231PS Z5, Z1, Z8
-	VMOVUPS     X8, (SI)
-	VMOVUPS     (DX), Z10
-	VMAXPS      Z10, Z8, Z9
-	VMOVUPS     64(DX), Z10
-	VMINPS      Z10, Z9, Z9
-	VSUBPS      Z9, Z8, Z8
-	VMOVUPS     128(DX), Z10
-	VMAXPS      Z10, Z8, Z8
-	VMOVUPS     192(DX), Z10
-	VMINPS      Z10, Z8, Z8
-	VFMADD231PS Z6, Z8, Z2
-	VFMADD231PS Z7, Z8, Z3
-	ADDQ        $+16, SI
+	JEQ         skip6
+	VMOVUPS     (AX), X8
+	VPERMILPS   $0xb1, Z8, Z9
+	VMOVUPS     (BX), X10
+	VPERMILPS   $0xb1, Z10, Z11
+	VMOVUPS     (DX), X12
+	VFMADD231PS Z8, Z0, Z12
+	VFMADD231PS Z9, Z1, Z12
+	VMOVUPS     X12, (DX)
+	VMAXPS      Z4, Z12, Z13
+	VMINPS      Z5, Z13, Z13
+	VSUBPS      Z13, Z12, Z12
+	VMAXPS      Z6, Z12, Z12
+	VMINPS      Z7, Z12, Z12
+	VFMADD231PS Z10, Z12, Z2
+	VFMADD231PS Z11, Z12, Z3
+	ADDQ        $+16, DX
 	ADDQ        $+16, AX
 	ADDQ        $+16, BX
 	ADDQ        $+16, DI
 
-skip5:
-	TESTQ       $+8, R8
-	JEQ         skip6
-	VMOVSD      (AX), X4
-	VPERMILPS   $0xb1, Z4, Z5
-	VMOVSD      (BX), X6
-	VPERMILPS   $0xb1, Z6, Z7
-	VMOVSD      (SI), X8
-	VFMADD231PS Z4, Z0, Z8
-	VFMADD231PS Z5, Z1, Z8
-	VMOVSD      X8, (SI)
-	VMOVUPS     (DX), Z10
-	VMAXPS      Z10, Z8, Z9
-	VMOVUPS     64(DX), Z10
-	VMINPS      Z10, Z9, Z9
-	VSUBPS      Z9, Z8, Z8
-	VMOVUPS     128(DX), Z10
-	VMAXPS      Z10, Z8, Z8
-	VMOVUPS     192(DX), Z10
-	VMINPS      Z10, Z8, Z8
-	VFMADD231PS Z6, Z8, Z2
-	VFMADD231PS Z7, Z8, Z3
-
 skip6:
+	TESTQ       $+8, R8
+	JEQ         skip7
+	VMOVSD      (AX), X8
+	VPERMILPS   $0xb1, Z8, Z9
+	VMOVSD      (BX), X10
+	VPERMILPS   $0xb1, Z10, Z11
+	VMOVSD      (DX), X12
+	VFMADD231PS Z8, Z0, Z12
+	VFMADD231PS Z9, Z1, Z12
+	VMOVSD      X12, (DX)
+	VMAXPS      Z4, Z12, Z13
+	VMINPS      Z5, Z13, Z13
+	VSUBPS      Z13, Z12, Z12
+	VMAXPS      Z6, Z12, Z12
+	VMINPS      Z7, Z12, Z12
+	VFMADD231PS Z10, Z12, Z2
+	VFMADD231PS Z11, Z12, Z3
+
+skip7:
 done3:
 	// Add up the lanes.
 	MOVQ          sums+32(FP), CX
-	VEXTRACTF64X4 $0x01, Z2, Y4
-	VADDPS        Y4, Y2, Y2
-	VEXTRACTF32X4 $0x01, Y2, X4
-	VADDPS        X4, X2, X2
-	VUNPCKHPD     X2, X2, X4
-	VADDPS        X4, X2, X2
-	VEXTRACTF64X4 $0x01, Z3, Y4
-	VADDPS        Y4, Y3, Y3
-	VEXTRACTF32X4 $0x01, Y3, X4
-	VADDPS        X4, X3, X3
-	VUNPCKHPD     X3, X3, X4
-	VADDPS        X4, X3, X3
-	VMOVSHDUP     X2, X4
-	VSUBSS        X4, X2, X2
-	VMOVSHDUP     X3, X4
-	VADDSS        X4, X3, X3
-	VMOVSS        X2, (CX)
-	VMOVSS        X3, 4(CX)
+	VEXTRACTF64X4 $0x01, Z2, Y8
+	VADDPS        Y8, Y2, Y2
+	VEXTRACTF32X4 $0x01, Y2, X8
+	VADDPS        X8, X2, X2
+	VUNPCKHPD     X2, X2, X8
+	VADDPS        X8, X2, X2
+	VMOVSD        X2, (CX)
+	VEXTRACTF64X4 $0x01, Z3, Y8
+	VADDPS        Y8, Y3, Y3
+	VEXTRACTF32X4 $0x01, Y3, X8
+	VADDPS        X8, X3, X3
+	VUNPCKHPD     X3, X3, X8
+	VADDPS        X8, X3, X3
+	VMOVSD        X3, 8(CX)
 	VZEROUPPER
 	RET
 
@@ -2885,17 +3674,171 @@ TEXT ·shrunkOneC128AVX512(SB), NOSPLIT, $0-64
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z0+48(FP), SI
-	VMOVSD       (CX), X0
-	VMOVSD       8(CX), X1
-	VBROADCASTSD X0, Z0
+	MOVQ         z0+48(FP), DX
+	VMOVSD       (CX), X1
+	VMOVSD       8(CX), X2
 	VBROADCASTSD X1, Z1
-	VXORPS       X2, X2, X2
-	VSUBPD       Z0, Z2, Z2
-	VUNPCKLPD    Z2, Z0, Z0
+	VBROADCASTSD X2, Z2
+	VUNPCKLPD    Z2, Z1, Z0
+	VMOVSD       16(CX), X2
+	VMOVSD       24(CX), X3
+	VBROADCASTSD X2, Z2
+	VBROADCASTSD X3, Z3
+	VUNPCKLPD    Z3, Z2, Z1
 	VXORPS       X2, X2, X2
 	VXORPS       X3, X3, X3
+	MOVQ         limits+40(FP), SI
+	VMOVUPS      (SI), Z4
+	VMOVUPS      64(SI), Z5
+	VMOVUPS      128(SI), Z6
+	VMOVUPS      192(SI), Z7
+	MOVQ         ahead+56(FP), DI
+	MOVQ         bytes+16(FP), R8
+	SUBQ         $+128, R8
+	JLT          rest2
+
+loop1:
+	PREFETCHT0  (DI)
+	VMOVUPS     (AX), Z8
+	VPERMILPD   $0x55, Z8, Z9
+	VMOVUPS     (BX), Z10
+	VPERMILPD   $0x55, Z10, Z11
+	VMOVUPS     (DX), Z12
+	VFMADD231PD Z8, Z0, Z12
+	VFMADD231PD Z9, Z1, Z12
+	VMOVUPS     Z12, (DX)
+	VMAXPD      Z4, Z12, Z13
+	VMINPD      Z5, Z13, Z13
+	VSUBPD      Z13, Z12, Z12
+	VMAXPD      Z6, Z12, Z12
+	VMINPD      Z7, Z12, Z12
+	VFMADD231PD Z10, Z12, Z2
+	VFMADD231PD Z11, Z12, Z3
+	PREFETCHT0  64(DI)
+	VMOVUPS     64(AX), Z8
+	VPERMILPD   $0x55, Z8, Z9
+	VMOVUPS     64(BX), Z10
+	VPERMILPD   $0x55, Z10, Z11
+	VMOVUPS     64(DX), Z12
+	VFMADD231PD Z8, Z0, Z12
+	VFMADD231PD Z9, Z1, Z12
+	VMOVUPS     Z12, 64(DX)
+	VMAXPD      Z4, Z12, Z13
+	VMINPD      Z5, Z13, Z13
+	VSUBPD      Z13, Z12, Z12
+	VMAXPD      Z6, Z12, Z12
+	VMINPD      Z7, Z12, Z12
+	VFMADD231PD Z10, Z12, Z2
+	VFMADD231PD Z11, Z12, Z3
+	ADDQ        $+128, DX
+	ADDQ        $+128, AX
+	ADDQ        $+128, BX
+	ADDQ        $+128, DI
+	SUBQ        $+128, R8
+	JGE         loop1
+
+rest2:
+	TESTQ       $+127, R8
+	JEQ         done3
+	TESTQ       $+64, R8
+	JEQ         skip4
+	PREFETCHT0  (DI)
+	VMOVUPS     (AX), Z8
+	VPERMILPD   $0x55, Z8, Z9
+	VMOVUPS     (BX), Z10
+	VPERMILPD   $0x55, Z10, Z11
+	VMOVUPS     (DX), Z12
+	VFMADD231PD Z8, Z0, Z12
+	VFMADD231PD Z9, Z1, Z12
+	VMOVUPS     Z12, (DX)
+	VMAXPD      Z4, Z12, Z13
+	VMINPD      Z5, Z13, Z13
+	VSUBPD      Z13, Z12, Z12
+	VMAXPD      Z6, Z12, Z12
+	VMINPD      Z7, Z12, Z12
+	VFMADD231PD Z10, Z12, Z2
+	VFMADD231PD Z11, Z12, Z3
+	ADDQ        $+64, DX
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	ADDQ        $+64, DI
+
+skip4:
+	TESTQ       $+63, R8
+	JEQ         done3
+	TESTQ       $+32, R8
+	JEQ         skip5
+	VMOVUPS     (AX), Y8
+	VPERMILPD   $0x55, Z8, Z9
+	VMOVUPS     (BX), Y10
+	VPERMILPD   $0x55, Z10, Z11
+	VMOVUPS     (DX), Y12
+	VFMADD231PD Z8, Z0, Z12
+	VFMADD231PD Z9, Z1, Z12
+	VMOVUPS     Y12, (DX)
+	VMAXPD      Z4, Z12, Z13
+	VMINPD      Z5, Z13, Z13
+	VSUBPD      Z13, Z12, Z12
+	VMAXPD      Z6, Z12, Z12
+	VMINPD      Z7, Z12, Z12
+	VFMADD231PD Z10, Z12, Z2
+	VFMADD231PD Z11, Z12, Z3
+	ADDQ        $+32, DX
+	ADDQ        $+32, AX
+	ADDQ        $+32, BX
+	ADDQ        $+32, DI
+
+skip5:
+	TESTQ       $+16, R8
+	JEQ         skip6
+	VMOVUPS     (AX), X8
+	VPERMILPD   $0x55, Z8, Z9
+	VMOVUPS     (BX), X10
+	VPERMILPD   $0x55, Z10, Z11
+	VMOVUPS     (DX), X12
+	VFMADD231PD Z8, Z0, Z12
+	VFMADD231PD Z9, Z1, Z12
+	VMOVUPS     X12, (DX)
+	VMAXPD      Z4, Z12, Z13
+	VMINPD      Z5, Z13, Z13
+	VSUBPD      Z13, Z12, Z12
+	VMAXPD      Z6, Z12, Z12
+	VMINPD      Z7, Z12, Z12
+	VFMADD231PD Z10, Z12, Z2
+	VFMADD231PD Z11, Z12, Z3
+
+skip6:
+done3:
+	// Add up the lanes.
+	MOVQ          sums+32(FP), CX
+	VEXTRACTF64X4 $0x01, Z2, Y8
+	VADDPD        Y8, Y2, Y2
+	VEXTRACTF32X4 $0x01, Y2, X8
+	VADDPD        X8, X2, X2
+	VMOVUPS       X2, (CX)
+	VEXTRACTF64X4 $0x01, Z3, Y8
+	VADDPD        Y8, Y3, Y3
+	VEXTRACTF32X4 $0x01, Y3, X8
+	VADDPD        X8, X3, X3
+	VMOVUPS       X3, 16(CX)
+	VZEROUPPER
+	RET
+
+// func shrunkOneF32AVX2(a *float32, next *float32, bytes int, alphas *float32, sums *float32, limits *float32, z0 *float32, ahead *float32)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·shrunkOneF32AVX2(SB), NOSPLIT, $0-64
+	MOVQ         a+0(FP), AX
+	MOVQ         next+8(FP), BX
+	MOVQ         alphas+24(FP), CX
+	MOVQ         z0+48(FP), DX
+	VMOVSS       (CX), X0
+	VBROADCASTSS X0, Y0
+	VXORPS       X1, X1, X1
+	MOVQ         limits+40(FP), SI
+	VMOVUPS      (SI), Y2
+	VMOVUPS      64(SI), Y3
+	VMOVUPS      128(SI), Y4
+	VMOVUPS      192(SI), Y5
 	MOVQ         ahead+56(FP), DI
 	MOVQ         bytes+16(FP), R8
 	SUBQ         $+64, R8
@@ -2903,26 +3846,29 @@ TEXT ·shrunkOneC128AVX512(SB), NOSPLIT, $0-64
 
 loop1:
 	PREFETCHT0  (DI)
-	VMOVUPS     (AX), Z4
-	VPERMILPD   $0x55, Z4, Z5
-	VMOVUPS     (BX), Z6
-	VPERMILPD   $0x55, Z6, Z7
-	VMOVUPS     (SI), Z8
-	VFMADD231PD Z4, Z0, Z8
-	VFMADD231PD Z5, Z1, Z8
-	VMOVUPS     Z8, (SI)
-	VMOVUPS     (DX), Z10
-	VMAXPD      Z10, Z8, Z9
-	VMOVUPS     64(DX), Z10
-	VMINPD      Z10, Z9, Z9
-	VSUBPD      Z9, Z8, Z8
-	VMOVUPS     128(DX), Z10
-	VMAXPD      Z10, Z8, Z8
-	VMOVUPS     192(DX), Z10
-	VMINPD      Z10, Z8, Z8
-	VFMADD231PD Z6, Z8, Z2
-	VFMADD231PD Z7, Z8, Z3
-	ADDQ        $+64, SI
+	VMOVUPS     (AX), Y6
+	VMOVUPS     (BX), Y7
+	VMOVUPS     (DX), Y8
+	VFMADD231PS Y6, Y0, Y8
+	VMOVUPS     Y8, (DX)
+	VMAXPS      Y2, Y8, Y9
+	VMINPS      Y3, Y9, Y9
+	VSUBPS      Y9, Y8, Y8
+	VMAXPS      Y4, Y8, Y8
+	VMINPS      Y5, Y8, Y8
+	VFMADD231PS Y7, Y8, Y1
+	VMOVUPS     32(AX), Y6
+	VMOVUPS     32(BX), Y7
+	VMOVUPS     32(DX), Y8
+	VFMADD231PS Y6, Y0, Y8
+	VMOVUPS     Y8, 32(DX)
+	VMAXPS      Y2, Y8, Y9
+	VMINPS      Y3, Y9, Y9
+	VSUBPS      Y9, Y8, Y8
+	VMAXPS      Y4, Y8, Y8
+	VMINPS      Y5, Y8, Y8
+	VFMADD231PS Y7, Y8, Y1
+	ADDQ        $+64, DX
 	ADDQ        $+64, AX
 	ADDQ        $+64, BX
 	ADDQ        $+64, DI
@@ -2934,191 +3880,88 @@ rest2:
 	JEQ         done3
 	TESTQ       $+32, R8
 	JEQ         skip4
-	VMOVUPS     (AX), Y4
-	VPERMILPD   $0x55, Z4, Z5
-	VMOVUPS     (BX), Y6
-	VPERMILPD   $0x55, Z6, Z7
-	VMOVUPS     (SI), Y8
-	VFMADD231PD Z4, Z0, Z8
-	VFMADD231PD Z5, Z1, Z8
-	VMOVUPS     Y8, (SI)
-	VMOVUPS     (DX), Z10
-	VMAXPD      Z10, Z8, Z9
-	VMOVUPS     64(DX), Z10
-	VMINPD      Z10, Z9, Z9
-	VSUBPD      Z9, Z8, Z8
-	VMOVUPS     128(DX), Z10
-	VMAXPD      Z10, Z8, Z8
-	VMOVUPS     192(DX), Z10
-	VMINPD      Z10, Z8, Z8
-	VFMADD231PD Z6, Z8, Z2
-	VFMADD231PD Z7, Z8, Z3
-	ADDQ        $+32, SI
+	PREFETCHT0  (DI)
+	VMOVUPS     (AX), Y6
+	VMOVUPS     (BX), Y7
+	VMOVUPS     (DX), Y8
+	VFMADD231PS Y6, Y0, Y8
+	VMOVUPS     Y8, (DX)
+	VMAXPS      Y2, Y8, Y9
+	VMINPS      Y3, Y9, Y9
+	VSUBPS      Y9, Y8, Y8
+	VMAXPS      Y4, Y8, Y8
+	VMINPS      Y5, Y8, Y8
+	VFMADD231PS Y7, Y8, Y1
+	ADDQ        $+32, DX
 	ADDQ        $+32, AX
 	ADDQ        $+32, BX
 	ADDQ        $+32, DI
 
 skip4:
-	TESTQ       $+16, R8
-	JEQ         skip5
-	VMOVUPS     (AX), X4
-	VPERMILPD   $0x55, Z4, Z5
-	VMOVUPS     (BX), X6
-	VPERMILPD   $0x55, Z6, Z7
-	VMOVUPS     (SI), X8
-	VFMADD231PD Z4, Z0, Z8
-	VFMADD231PD Z5, Z1, Z8
-	VMOVUPS     X8, (SI)
-	VMOVUPS     (DX), Z10
-	VMAXPD      Z10, Z8, Z9
-	VMOVUPS     64(DX), Z10
-	VMINPD      Z10, Z9, Z9
-	VSUBPD      Z9, Z8, Z8
-	VMOVUPS     128(DX), Z10
-	VMAXPD      Z10, Z8, Z8
-	VMOVUPS     192(DX), Z10
-	VMINPD      Z10, Z8, Z8
-	VFMADD231PD Z6, Z8, Z2
-	VFMADD231PD Z7, Z8, Z3
-
-skip5:
-done3:
-	// Add up the lanes.
-	MOVQ          sums+32(FP), CX
-	VEXTRACTF64X4 $0x01, Z2, Y4
-	VADDPD        Y4, Y2, Y2
-	VEXTRACTF32X4 $0x01, Y2, X4
-	VADDPD        X4, X2, X2
-	VEXTRACTF64X4 $0x01, Z3, Y4
-	VADDPD        Y4, Y3, Y3
-	VEXTRACTF32X4 $0x01, Y3, X4
-	VADDPD        X4, X3, X3
-	VUNPCKHPD     X2, X2, X4
-	VSUBSD        X4, X2, X2
-	VUNPCKHPD     X3, X3, X4
-	VADDSD        X4, X3, X3
-	VMOVSD        X2, (CX)
-	VMOVSD        X3, 8(CX)
-	VZEROUPPER
-	RET
-
-// func shrunkOneF32AVX2(a *float32, next *float32, bytes int, alphas *float32, sums *float32, limits *float32, z0 *float32, ahead *float32)
-// Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·shrunkOneF32AVX2(SB), NOSPLIT, $0-64
-	MOVQ         a+0(FP), AX
-	MOVQ         next+8(FP), BX
-	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z0+48(FP), SI
-	VMOVSS       (CX), X0
-	VBROADCASTSS X0, Y0
-	VXORPS       X1, X1, X1
-	MOVQ         ahead+56(FP), DI
-	MOVQ         bytes+16(FP), R8
-	SUBQ         $+32, R8
-	JLT          rest2
-
-loop1:
-	PREFETCHT0  (DI)
-	VMOVUPS     (AX), Y2
-	VMOVUPS     (BX), Y3
-	VMOVUPS     (SI), Y4
-	VFMADD231PS Y2, Y0, Y4
-	VMOVUPS     Y4, (SI)
-	VMOVUPS     (DX), Y6
-	VMAXPS      Y6, Y4, Y5
-	VMOVUPS     64(DX), Y6
-	VMINPS      Y6, Y5, Y5
-	VSUBPS      Y5, Y4, Y4
-	VMOVUPS     128(DX), Y6
-	VMAXPS      Y6, Y4, Y4
-	VMOVUPS     192(DX), Y6
-	VMINPS      Y6, Y4, Y4
-	VFMADD231PS Y3, Y4, Y1
-	ADDQ        $+32, SI
-	ADDQ        $+32, AX
-	ADDQ        $+32, BX
-	ADDQ        $+32, DI
-	SUBQ        $+32, R8
-	JGE         loop1
-
-rest2:
 	TESTQ       $+31, R8
 	JEQ         done3
 	TESTQ       $+16, R8
-	JEQ         skip4
-	VMOVUPS     (AX), X2
-	VMOVUPS     (BX), X3
-	VMOVUPS     (SI), X4
-	VFMADD231PS Y2, Y0, Y4
-	VMOVUPS     X4, (SI)
-	VMOVUPS     (DX), Y6
-	VMAXPS      Y6, Y4, Y5
-	VMOVUPS     64(DX), Y6
-	VMINPS      Y6, Y5, Y5
-	VSUBPS      Y5, Y4, Y4
-	VMOVUPS     128(DX), Y6
-	VMAXPS      Y6, Y4, Y4
-	VMOVUPS     192(DX), Y6
-	VMINPS      Y6, Y4, Y4
-	VFMADD231PS Y3, Y4, Y1
-	ADDQ        $+16, SI
+	JEQ         skip5
+	VMOVUPS     (AX), X6
+	VMOVUPS     (BX), X7
+	VMOVUPS     (DX), X8
+	VFMADD231PS Y6, Y0, Y8
+	VMOVUPS     X8, (DX)
+	VMAXPS      Y2, Y8, Y9
+	VMINPS      Y3, Y9, Y9
+	VSUBPS      Y9, Y8, Y8
+	VMAXPS      Y4, Y8, Y8
+	VMINPS      Y5, Y8, Y8
+	VFMADD231PS Y7, Y8, Y1
+	ADDQ        $+16, DX
 	ADDQ        $+16, AX
 	ADDQ        $+16, BX
 	ADDQ        $+16, DI
 
-skip4:
+skip5:
 	TESTQ       $+8, R8
-	JEQ         skip5
-	VMOVSD      (AX), X2
-	VMOVSD      (BX), X3
-	VMOVSD      (SI), X4
-	VFMADD231PS Y2, Y0, Y4
-	VMOVSD      X4, (SI)
-	VMOVUPS     (DX), Y6
-	VMAXPS      Y6, Y4, Y5
-	VMOVUPS     64(DX), Y6
-	VMINPS      Y6, Y5, Y5
-	VSUBPS      Y5, Y4, Y4
-	VMOVUPS     128(DX), Y6
-	VMAXPS      Y6, Y4, Y4
-	VMOVUPS     192(DX), Y6
-	VMINPS      Y6, Y4, Y4
-	VFMADD231PS Y3, Y4, Y1
-	ADDQ        $+8, SI
+	JEQ         skip6
+	VMOVSD      (AX), X6
+	VMOVSD      (BX), X7
+	VMOVSD      (DX), X8
+	VFMADD231PS Y6, Y0, Y8
+	VMOVSD      X8, (DX)
+	VMAXPS      Y2, Y8, Y9
+	VMINPS      Y3, Y9, Y9
+	VSUBPS      Y9, Y8, Y8
+	VMAXPS      Y4, Y8, Y8
+	VMINPS      Y5, Y8, Y8
+	VFMADD231PS Y7, Y8, Y1
+	ADDQ        $+8, DX
 	ADDQ        $+8, AX
 	ADDQ        $+8, BX
 	ADDQ        $+8, DI
 
-skip5:
-	TESTQ       $+4, R8
-	JEQ         skip6
-	VMOVSS      (AX), X2
-	VMOVSS      (BX), X3
-	VMOVSS      (SI), X4
-	VFMADD231PS Y2, Y0, Y4
-	VMOVSS      X4, (SI)
-	VMOVUPS     (DX), Y6
-	VMAXPS      Y6, Y4, Y5
-	VMOVUPS     64(DX), Y6
-	VMINPS      Y6, Y5, Y5
-	VSUBPS      Y5, Y4, Y4
-	VMOVUPS     128(DX), Y6
-	VMAXPS      Y6, Y4, Y4
-	VMOVUPS     192(DX), Y6
-	VMINPS      Y6, Y4, Y4
-	VFMADD231PS Y3, Y4, Y1
-
 skip6:
+	TESTQ       $+4, R8
+	JEQ         skip7
+	VMOVSS      (AX), X6
+	VMOVSS      (BX), X7
+	VMOVSS      (DX), X8
+	VFMADD231PS Y6, Y0, Y8
+	VMOVSS      X8, (DX)
+	VMAXPS      Y2, Y8, Y9
+	VMINPS      Y3, Y9, Y9
+	VSUBPS      Y9, Y8, Y8
+	VMAXPS      Y4, Y8, Y8
+	VMINPS      Y5, Y8, Y8
+	VFMADD231PS Y7, Y8, Y1
+
+skip7:
 done3:
 	// Add up the lanes.
 	MOVQ         sums+32(FP), CX
-	VEXTRACTF128 $0x01, Y1, X2
-	VADDPS       X2, X1, X1
-	VUNPCKHPD    X1, X1, X2
-	VADDPS       X2, X1, X1
-	VMOVSHDUP    X1, X2
-	VADDSS       X2, X1, X1
+	VEXTRACTF128 $0x01, Y1, X6
+	VADDPS       X6, X1, X1
+	VUNPCKHPD    X1, X1, X6
+	VADDPS       X6, X1, X1
+	VMOVSHDUP    X1, X6
+	VADDSS       X6, X1, X1
 	VMOVSS       X1, (CX)
 	VZEROUPPER
 	RET
@@ -3129,92 +3972,117 @@ TEXT ·shrunkOneF64AVX2(SB), NOSPLIT, $0-64
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z0+48(FP), SI
+	MOVQ         z0+48(FP), DX
 	VMOVSD       (CX), X0
 	VBROADCASTSD X0, Y0
 	VXORPS       X1, X1, X1
+	MOVQ         limits+40(FP), SI
+	VMOVUPS      (SI), Y2
+	VMOVUPS      64(SI), Y3
+	VMOVUPS      128(SI), Y4
+	VMOVUPS      192(SI), Y5
 	MOVQ         ahead+56(FP), DI
 	MOVQ         bytes+16(FP), R8
-	SUBQ         $+32, R8
+	SUBQ         $+64, R8
 	JLT          rest2
 
 loop1:
 	PREFETCHT0  (DI)
-	VMOVUPS     (AX), Y2
-	VMOVUPS     (BX), Y3
-	VMOVUPS     (SI), Y4
-	VFMADD231PD Y2, Y0, Y4
-	VMOVUPS     Y4, (SI)
-	VMOVUPS     (DX), Y6
-	VMAXPD      Y6, Y4, Y5
-	VMOVUPS     64(DX), Y6
-	VMINPD      Y6, Y5, Y5
-	VSUBPD      Y5, Y4, Y4
-	VMOVUPS     128(DX), Y6
-	VMAXPD      Y6, Y4, Y4
-	VMOVUPS     192(DX), Y6
-	VMINPD      Y6, Y4, Y4
-	VFMADD231PD Y3, Y4, Y1
-	ADDQ        $+32, SI
-	ADDQ        $+32, AX
-	ADDQ        $+32, BX
-	ADDQ        $+32, DI
-	SUBQ        $+32, R8
+	VMOVUPS     (AX), Y6
+	VMOVUPS     (BX), Y7
+	VMOVUPS     (DX), Y8
+	VFMADD231PD Y6, Y0, Y8
+	VMOVUPS     Y8, (DX)
+	VMAXPD      Y2, Y8, Y9
+	VMINPD      Y3, Y9, Y9
+	VSUBPD      Y9, Y8, Y8
+	VMAXPD      Y4, Y8, Y8
+	VMINPD      Y5, Y8, Y8
+	VFMADD231PD Y7, Y8, Y1
+	VMOVUPS     32(AX), Y6
+	VMOVUPS     32(BX), Y7
+	VMOVUPS     32(DX), Y8
+	VFMADD231PD Y6, Y0, Y8
+	VMOVUPS     Y8, 32(DX)
+	VMAXPD      Y2, Y8, Y9
+	VMINPD      Y3, Y9, Y9
+	VSUBPD      Y9, Y8, Y8
+	VMAXPD      Y4, Y8, Y8
+	VMINPD      Y5, Y8, Y8
+	VFMADD231PD Y7, Y8, Y1
+	ADDQ        $+64, DX
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	ADDQ        $+64, DI
+	SUBQ        $+64, R8
 	JGE         loop1
 
 rest2:
+	TESTQ       $+63, R8
+	JEQ         done3
+	TESTQ       $+32, R8
+	JEQ         skip4
+	PREFETCHT0  (DI)
+	VMOVUPS     (AX), Y6
+	VMOVUPS     (BX), Y7
+	VMOVUPS     (DX), Y8
+	VFMADD231PD Y6, Y0, Y8
+	VMOVUPS     Y8, (DX)
+	VMAXPD      Y2, Y8, Y9
+	VMINPD      Y3, Y9, Y9
+	VSUBPD      Y9, Y8, Y8
+	VMAXPD      Y4, Y8, Y8
+	VMINPD      Y5, Y8, Y8
+	VFMADD231PD Y7, Y8, Y1
+	ADDQ        $+32, DX
+	ADDQ        $+32, AX
+	ADDQ        $+32, BX
+	ADDQ        $+32, DI
+
+skip4:
 	TESTQ       $+31, R8
 	JEQ         done3
 	TESTQ       $+16, R8
-	JEQ         skip4
-	VMOVUPS     (AX), X2
-	VMOVUPS     (BX), X3
-	VMOVUPS     (SI), X4
-	VFMADD231PD Y2, Y0, Y4
-	VMOVUPS     X4, (SI)
-	VMOVUPS     (DX), Y6
-	VMAXPD      Y6, Y4, Y5
-	VMOVUPS     64(DX), Y6
-	VMINPD      Y6, Y5, Y5
-	VSUBPD      Y5, Y4, Y4
-	VMOVUPS     128(DX), Y6
-	VMAXPD      Y6, Y4, Y4
-	VMOVUPS     192(DX), Y6
-	VMINPD      Y6, Y4, Y4
-	VFMADD231PD Y3, Y4, Y1
-	ADDQ        $+16, SI
+	JEQ         skip5
+	VMOVUPS     (AX), X6
+	VMOVUPS     (BX), X7
+	VMOVUPS     (DX), X8
+	VFMADD231PD Y6, Y0, Y8
+	VMOVUPS     X8, (DX)
+	VMAXPD      Y2, Y8, Y9
+	VMINPD      Y3, Y9, Y9
+	VSUBPD      Y9, Y8, Y8
+	VMAXPD      Y4, Y8, Y8
+	VMINPD      Y5, Y8, Y8
+	VFMADD231PD Y7, Y8, Y1
+	ADDQ        $+16, DX
 	ADDQ        $+16, AX
 	ADDQ        $+16, BX
 	ADDQ        $+16, DI
 
-skip4:
-	TESTQ       $+8, R8
-	JEQ         skip5
-	VMOVSD      (AX), X2
-	VMOVSD      (BX), X3
-	VMOVSD      (SI), X4
-	VFMADD231PD Y2, Y0, Y4
-	VMOVSD      X4, (SI)
-	VMOVUPS     (DX), Y6
-	VMAXPD      Y6, Y4, Y5
-	VMOVUPS     64(DX), Y6
-	VMINPD      Y6, Y5, Y5
-	VSUBPD      Y5, Y4, Y4
-	VMOVUPS     128(DX), Y6
-	VMAXPD      Y6, Y4, Y4
-	VMOVUPS     192(DX), Y6
-	VMINPD      Y6, Y4, Y4
-	VFMADD231PD Y3, Y4, Y1
-
 skip5:
+	TESTQ       $+8, R8
+	JEQ         skip6
+	VMOVSD      (AX), X6
+	VMOVSD      (BX), X7
+	VMOVSD      (DX), X8
+	VFMADD231PD Y6, Y0, Y8
+	VMOVSD      X8, (DX)
+	VMAXPD      Y2, Y8, Y9
+	VMINPD      Y3, Y9, Y9
+	VSUBPD      Y9, Y8, Y8
+	VMAXPD      Y4, Y8, Y8
+	VMINPD      Y5, Y8, Y8
+	VFMADD231PD Y7, Y8, Y1
+
+skip6:
 done3:
 	// Add up the lanes.
 	MOVQ         sums+32(FP), CX
-	VEXTRACTF128 $0x01, Y1, X2
-	VADDPD       X2, X1, X1
-	VUNPCKHPD    X1, X1, X2
-	VADDSD       X2, X1, X1
+	VEXTRACTF128 $0x01, Y1, X6
+	VADDPD       X6, X1, X1
+	VUNPCKHPD    X1, X1, X6
+	VADDSD       X6, X1, X1
 	VMOVSD       X1, (CX)
 	VZEROUPPER
 	RET
@@ -3225,120 +4093,152 @@ TEXT ·shrunkOneC64AVX2(SB), NOSPLIT, $0-64
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z0+48(FP), SI
-	VMOVSS       (CX), X0
-	VMOVSS       4(CX), X1
-	VBROADCASTSS X0, Y0
+	MOVQ         z0+48(FP), DX
+	VMOVSS       (CX), X1
+	VMOVSS       4(CX), X2
 	VBROADCASTSS X1, Y1
-	VXORPS       X2, X2, X2
-	VSUBPS       Y0, Y2, Y2
-	VUNPCKLPS    Y2, Y0, Y0
+	VBROADCASTSS X2, Y2
+	VUNPCKLPS    Y2, Y1, Y0
+	VMOVSS       8(CX), X2
+	VMOVSS       12(CX), X3
+	VBROADCASTSS X2, Y2
+	VBROADCASTSS X3, Y3
+	VUNPCKLPS    Y3, Y2, Y1
 	VXORPS       X2, X2, X2
 	VXORPS       X3, X3, X3
+	MOVQ         limits+40(FP), SI
+	VMOVUPS      (SI), Y4
+	VMOVUPS      64(SI), Y5
+	VMOVUPS      128(SI), Y6
+	VMOVUPS      192(SI), Y7
 	MOVQ         ahead+56(FP), DI
 	MOVQ         bytes+16(FP), R8
-	SUBQ         $+32, R8
+	SUBQ         $+64, R8
 	JLT          rest2
 
 loop1:
 	PREFETCHT0  (DI)
-	VMOVUPS     (AX), Y4
-	VPERMILPS   $0xb1, Y4, Y5
-	VMOVUPS     (BX), Y6
-	VPERMILPS   $0xb1, Y6, Y7
-	VMOVUPS     (SI), Y8
-	VFMADD231PS Y4, Y0, Y8
-	VFMADD231PS Y5, Y1, Y8
-	VMOVUPS     Y8, (SI)
-	VMOVUPS     (DX), Y10
-	VMAXPS      Y10, Y8, Y9
-	VMOVUPS     64(DX), Y10
-	VMINPS      Y10, Y9, Y9
-	VSUBPS      Y9, Y8, Y8
-	VMOVUPS     128(DX), Y10
-	VMAXPS      Y10, Y8, Y8
-	VMOVUPS     192(DX), Y10
-	VMINPS      Y10, Y8, Y8
-	VFMADD231PS Y6, Y8, Y2
-	VFMADD231PS Y7, Y8, Y3
-	ADDQ        $+32, SI
-	ADDQ        $+32, AX
-	ADDQ        $+32, BX
-	ADDQ        $+32, DI
-	SUBQ        $+32, R8
+	VMOVUPS     (AX), Y8
+	VPERMILPS   $0xb1, Y8, Y9
+	VMOVUPS     (BX), Y10
+	VPERMILPS   $0xb1, Y10, Y11
+	VMOVUPS     (DX), Y12
+	VFMADD231PS Y8, Y0, Y12
+	VFMADD231PS Y9, Y1, Y12
+	VMOVUPS     Y12, (DX)
+	VMAXPS      Y4, Y12, Y13
+	VMINPS      Y5, Y13, Y13
+	VSUBPS      Y13, Y12, Y12
+	VMAXPS      Y6, Y12, Y12
+	VMINPS      Y7, Y12, Y12
+	VFMADD231PS Y10, Y12, Y2
+	VFMADD231PS Y11, Y12, Y3
+	VMOVUPS     32(AX), Y8
+	VPERMILPS   $0xb1, Y8, Y9
+	VMOVUPS     32(BX), Y10
+	VPERMILPS   $0xb1, Y10, Y11
+	VMOVUPS     32(DX), Y12
+	VFMADD231PS Y8, Y0, Y12
+	VFMADD231PS Y9, Y1, Y12
+	VMOVUPS     Y12, 32(DX)
+	VMAXPS      Y4, Y12, Y13
+	VMINPS      Y5, Y13, Y13
+	VSUBPS      Y13, Y12, Y12
+	VMAXPS      Y6, Y12, Y12
+	VMINPS      Y7, Y12, Y12
+	VFMADD231PS Y10, Y12, Y2
+	VFMADD231PS Y11, Y12, Y3
+	ADDQ        $+64, DX
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	ADDQ        $+64, DI
+	SUBQ        $+64, R8
 	JGE         loop1
 
 rest2:
+	TESTQ       $+63, R8
+	JEQ         done3
+	TESTQ       $+32, R8
+	JEQ         skip4
+	PREFETCHT0  (DI)
+	VMOVUPS     (AX), Y8
+	VPERMILPS   $0xb1, Y8, Y9
+	VMOVUPS     (BX), Y10
+	VPERMILPS   $0xb1, Y10, Y11
+	VMOVUPS     (DX), Y12
+	VFMADD231PS Y8, Y0, Y12
+	VFMADD231PS Y9, Y1, Y12
+	VMOVUPS     Y12, (DX)
+	VMAXPS      Y4, Y12, Y13
+	VMINPS      Y5, Y13, Y13
+	VSUBPS      Y13, Y12, Y12
+	VMAXPS      Y6, Y12, Y12
+	VMINPS      Y7, Y12, Y12
+	VFMADD231PS Y10, Y12, Y2
+	VFMADD231PS Y11, Y12, Y3
+	ADDQ        $+32, DX
+	ADDQ        $+32, AX
+	ADDQ        $+32, BX
+	ADDQ        $+32, DI
+
+skip4:
 	TESTQ       $+31, R8
 	JEQ         done3
 	TESTQ       $+16, R8
-	JEQ         skip4
-	VMOVUPS     (AX), X4
-	VPERMILPS   $0xb1, Y4, Y5
-	VMOVUPS     (BX), X6
-	VPERMILPS   $0xb1, Y6, Y7
-	VMOVUPS     (SI), X8
-	VFMADD231PS Y4, Y0, Y8
-	VFMADD231PS Y5, Y1, Y8
-	VMOVUPS     X8, (SI)
-	VMOVUPS     (DX), Y10
-	VMAXPS      Y10, Y8, Y9
-	VMOVUPS     64(DX), Y10
-	VMINPS      Y10, Y9, Y9
-	VSUBPS      Y9, Y8, Y8
-	VMOVUPS     128(DX), Y10
-	VMAXPS      Y10, Y8, Y8
-	VMOVUPS     192(DX), Y10
-	VMINPS      Y10, Y8, Y8
-	VFMADD231PS Y6, Y8, Y2
-	VFMADD231PS Y7, Y8, Y3
-	ADDQ        $+16, SI
+	JEQ         skip5
+	VMOVUPS     (AX), X8
+	VPERMILPS   $0xb1, Y8, Y9
+	VMOVUPS     (BX), X10
+	VPERMILPS   $0xb1, Y10, Y11
+	VMOVUPS     (DX), X12
+	VFMADD231PS Y8, Y0, Y12
+	VFMADD231PS Y9, Y1, Y12
+	VMOVUPS     X12, (DX)
+	VMAXPS      Y4, Y12, Y13
+	VMINPS      Y5, Y13, Y13
+	VSUBPS      Y13, Y12, Y12
+	VMAXPS      Y6, Y12, Y12
+	VMINPS      Y7, Y12, Y12
+	VFMADD231PS Y10, Y12, Y2
+	VFMADD231PS Y11, Y12, Y3
+	ADDQ        $+16, DX
 	ADDQ        $+16, AX
 	ADDQ        $+16, BX
 	ADDQ        $+16, DI
 
-skip4:
-	TESTQ       $+8, R8
-	JEQ         skip5
-	VMOVSD      (AX), X4
-	VPERMILPS   $0xb1, Y4, Y5
-	VMOVSD      (BX), X6
-	VPERMILPS   $0xb1, Y6, Y7
-	VMOVSD      (SI), X8
-	VFMADD231PS Y4, Y0, Y8
-	VFMADD231PS Y5, Y1, Y8
-	VMOVSD      X8, (SI)
-	VMOVUPS     (DX), Y10
-	VMAXPS      Y10, Y8, Y9
-	VMOVUPS     64(DX), Y10
-	VMINPS      Y10, Y9, Y9
-	VSUBPS      Y9, Y8, Y8
-	VMOVUPS     128(DX), Y10
-	VMAXPS      Y10, Y8, Y8
-	VMOVUPS     192(DX), Y10
-	VMINPS      Y10, Y8, Y8
-	VFMADD231PS Y6, Y8, Y2
-	VFMADD231PS Y7, Y8, Y3
-
 skip5:
+	TESTQ       $+8, R8
+	JEQ         skip6
+	VMOVSD      (AX), X8
+	VPERMILPS   $0xb1, Y8, Y9
+	VMOVSD      (BX), X10
+	VPERMILPS   $0xb1, Y10, Y11
+	VMOVSD      (DX), X12
+	VFMADD231PS Y8, Y0, Y12
+	VFMADD231PS Y9, Y1, Y12
+	VMOVSD      X12, (DX)
+	VMAXPS      Y4, Y12, Y13
+	VMINPS      Y5, Y13, Y13
+	VSUBPS      Y13, Y12, Y12
+	VMAXPS      Y6, Y12, Y12
+	VMINPS      Y7, Y12, Y12
+	VFMADD231PS Y10, Y12, Y2
+	VFMADD231PS Y11, Y12, Y3
+
+skip6:
 done3:
 	// Add up the lanes.
 	MOVQ         sums+32(FP), CX
-	VEXTRACTF128 $0x01, Y2, X4
-	VADDPS       X4, X2, X2
-	VUNPCKHPD    X2, X2, X4
-	VADDPS       X4, X2, X2
-	VEXTRACTF128 $0x01, Y3, X4
-	VADDPS       X4, X3, X3
-	VUNPCKHPD    X3, X3, X4
-	VADDPS       X4, X3, X3
-	VMOVSHDUP    X2, X4
-	VSUBSS       X4, X2, X2
-	VMOVSHDUP    X3, X4
-	VADDSS       X4, X3, X3
-	VMOVSS       X2, (CX)
-	VMOVSS       X3, 4(CX)
+	VEXTRACTF128 $0x01, Y2, X8
+	VADDPS       X8, X2, X2
+	VUNPCKHPD    X2, X2, X8
+	VADDPS       X8, X2, X2
+	VMOVSD       X2, (CX)
+	VEXTRACTF128 $0x01, Y3, X8
+	VADDPS       X8, X3, X3
+	VUNPCKHPD    X3, X3, X8
+	VADDPS       X8, X3, X3
+	VMOVSD       X3, 8(CX)
 	VZEROUPPER
 	RET
 
@@ -3348,89 +4248,125 @@ TEXT ·shrunkOneC128AVX2(SB), NOSPLIT, $0-64
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z0+48(FP), SI
-	VMOVSD       (CX), X0
-	VMOVSD       8(CX), X1
-	VBROADCASTSD X0, Y0
+	MOVQ         z0+48(FP), DX
+	VMOVSD       (CX), X1
+	VMOVSD       8(CX), X2
 	VBROADCASTSD X1, Y1
-	VXORPS       X2, X2, X2
-	VSUBPD       Y0, Y2, Y2
-	VUNPCKLPD    Y2, Y0, Y0
+	VBROADCASTSD X2, Y2
+	VUNPCKLPD    Y2, Y1, Y0
+	VMOVSD       16(CX), X2
+	VMOVSD       24(CX), X3
+	VBROADCASTSD X2, Y2
+	VBROADCASTSD X3, Y3
+	VUNPCKLPD    Y3, Y2, Y1
 	VXORPS       X2, X2, X2
 	VXORPS       X3, X3, X3
+	MOVQ         limits+40(FP), SI
+	VMOVUPS      (SI), Y4
+	VMOVUPS      64(SI), Y5
+	VMOVUPS      128(SI), Y6
+	VMOVUPS      192(SI), Y7
 	MOVQ         ahead+56(FP), DI
 	MOVQ         bytes+16(FP), R8
-	SUBQ         $+32, R8
+	SUBQ         $+64, R8
 	JLT          rest2
 
 loop1:
 	PREFETCHT0  (DI)
-	VMOVUPS     (AX), Y4
-	VPERMILPD   $0x55, Y4, Y5
-	VMOVUPS     (BX), Y6
-	VPERMILPD   $0x55, Y6, Y7
-	VMOVUPS     (SI), Y8
-	VFMADD231PD Y4, Y0, Y8
-	VFMADD231PD Y5, Y1, Y8
-	VMOVUPS     Y8, (SI)
-	VMOVUPS     (DX), Y10
-	VMAXPD      Y10, Y8, Y9
-	VMOVUPS     64(DX), Y10
-	VMINPD      Y10, Y9, Y9
-	VSUBPD      Y9, Y8, Y8
-	VMOVUPS     128(DX), Y10
-	VMAXPD      Y10, Y8, Y8
-	VMOVUPS     192(DX), Y10
-	VMINPD      Y10, Y8, Y8
-	VFMADD231PD Y6, Y8, Y2
-	VFMADD231PD Y7, Y8, Y3
-	ADDQ        $+32, SI
-	ADDQ        $+32, AX
-	ADDQ        $+32, BX
-	ADDQ        $+32, DI
-	SUBQ        $+32, R8
+	VMOVUPS     (AX), Y8
+	VPERMILPD   $0x55, Y8, Y9
+	VMOVUPS     (BX), Y10
+	VPERMILPD   $0x55, Y10, Y11
+	VMOVUPS     (DX), Y12
+	VFMADD231PD Y8, Y0, Y12
+	VFMADD231PD Y9, Y1, Y12
+	VMOVUPS     Y12, (DX)
+	VMAXPD      Y4, Y12, Y13
+	VMINPD      Y5, Y13, Y13
+	VSUBPD      Y13, Y12, Y12
+	VMAXPD      Y6, Y12, Y12
+	VMINPD      Y7, Y12, Y12
+	VFMADD231PD Y10, Y12, Y2
+	VFMADD231PD Y11, Y12, Y3
+	VMOVUPS     32(AX), Y8
+	VPERMILPD   $0x55, Y8, Y9
+	VMOVUPS     32(BX), Y10
+	VPERMILPD   $0x55, Y10, Y11
+	VMOVUPS     32(DX), Y12
+	VFMADD231PD Y8, Y0, Y12
+	VFMADD231PD Y9, Y1, Y12
+	VMOVUPS     Y12, 32(DX)
+	VMAXPD      Y4, Y12, Y13
+	VMINPD      Y5, Y13, Y13
+	VSUBPD      Y13, Y12, Y12
+	VMAXPD      Y6, Y12, Y12
+	VMINPD      Y7, Y12, Y12
+	VFMADD231PD Y10, Y12, Y2
+	VFMADD231PD Y11, Y12, Y3
+	ADDQ        $+64, DX
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	ADDQ        $+64, DI
+	SUBQ        $+64, R8
 	JGE         loop1
 
 rest2:
+	TESTQ       $+63, R8
+	JEQ         done3
+	TESTQ       $+32, R8
+	JEQ         skip4
+	PREFETCHT0  (DI)
+	VMOVUPS     (AX), Y8
+	VPERMILPD   $0x55, Y8, Y9
+	VMOVUPS     (BX), Y10
+	VPERMILPD   $0x55, Y10, Y11
+	VMOVUPS     (DX), Y12
+	VFMADD231PD Y8, Y0, Y12
+	VFMADD231PD Y9, Y1, Y12
+	VMOVUPS     Y12, (DX)
+	VMAXPD      Y4, Y12, Y13
+	VMINPD      Y5, Y13, Y13
+	VSUBPD      Y13, Y12, Y12
+	VMAXPD      Y6, Y12, Y12
+	VMINPD      Y7, Y12, Y12
+	VFMADD231PD Y10, Y12, Y2
+	VFMADD231PD Y11, Y12, Y3
+	ADDQ        $+32, DX
+	ADDQ        $+32, AX
+	ADDQ        $+32, BX
+	ADDQ        $+32, DI
+
+skip4:
 	TESTQ       $+31, R8
 	JEQ         done3
 	TESTQ       $+16, R8
-	JEQ         skip4
-	VMOVUPS     (AX), X4
-	VPERMILPD   $0x55, Y4, Y5
-	VMOVUPS     (BX), X6
-	VPERMILPD   $0x55, Y6, Y7
-	VMOVUPS     (SI), X8
-	VFMADD231PD Y4, Y0, Y8
-	VFMADD231PD Y5, Y1, Y8
-	VMOVUPS     X8, (SI)
-	VMOVUPS     (DX), Y10
-	VMAXPD      Y10, Y8, Y9
-	VMOVUPS     64(DX), Y10
-	VMINPD      Y10, Y9, Y9
-	VSUBPD      Y9, Y8, Y8
-	VMOVUPS     128(DX), Y10
-	VMAXPD      Y10, Y8, Y8
-	VMOVUPS     192(DX), Y10
-	VMINPD      Y10, Y8, Y8
-	VFMADD231PD Y6, Y8, Y2
-	VFMADD231PD Y7, Y8, Y3
+	JEQ         skip5
+	VMOVUPS     (AX), X8
+	VPERMILPD   $0x55, Y8, Y9
+	VMOVUPS     (BX), X10
+	VPERMILPD   $0x55, Y10, Y11
+	VMOVUPS     (DX), X12
+	VFMADD231PD Y8, Y0, Y12
+	VFMADD231PD Y9, Y1, Y12
+	VMOVUPS     X12, (DX)
+	VMAXPD      Y4, Y12, Y13
+	VMINPD      Y5, Y13, Y13
+	VSUBPD      Y13, Y12, Y12
+	VMAXPD      Y6, Y12, Y12
+	VMINPD      Y7, Y12, Y12
+	VFMADD231PD Y10, Y12, Y2
+	VFMADD231PD Y11, Y12, Y3
 
-skip4:
+skip5:
 done3:
 	// Add up the lanes.
 	MOVQ         sums+32(FP), CX
-	VEXTRACTF128 $0x01, Y2, X4
-	VADDPD       X4, X2, X2
-	VEXTRACTF128 $0x01, Y3, X4
-	VADDPD       X4, X3, X3
-	VUNPCKHPD    X2, X2, X4
-	VSUBSD       X4, X2, X2
-	VUNPCKHPD    X3, X3, X4
-	VADDSD       X4, X3, X3
-	VMOVSD       X2, (CX)
-	VMOVSD       X3, 8(CX)
+	VEXTRACTF128 $0x01, Y2, X8
+	VADDPD       X8, X2, X2
+	VMOVUPS      X2, (CX)
+	VEXTRACTF128 $0x01, Y3, X8
+	VADDPD       X8, X3, X3
+	VMOVUPS      X3, 16(CX)
 	VZEROUPPER
 	RET
 
@@ -3440,383 +4376,395 @@ TEXT ·shrunkFourF32AVX512(SB), NOSPLIT, $0-80
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z0+48(FP), SI
+	MOVQ         z0+48(FP), DX
 	VMOVSS       (CX), X0
 	VBROADCASTSS X0, Z0
-	MOVQ         z1+56(FP), DI
-	VMOVSS       4(CX), X1
+	MOVQ         z1+56(FP), SI
+	VMOVSS       8(CX), X1
 	VBROADCASTSS X1, Z1
-	MOVQ         z2+64(FP), R8
-	VMOVSS       8(CX), X2
+	MOVQ         z2+64(FP), DI
+	VMOVSS       16(CX), X2
 	VBROADCASTSS X2, Z2
-	MOVQ         z3+72(FP), R9
-	VMOVSS       12(CX), X3
+	MOVQ         z3+72(FP), R8
+	VMOVSS       24(CX), X3
 	VBROADCASTSS X3, Z3
 	VXORPS       X4, X4, X4
 	VXORPS       X5, X5, X5
 	VXORPS       X6, X6, X6
 	VXORPS       X7, X7, X7
+	MOVQ         limits+40(FP), R9
+	VMOVUPS      (R9), Z8
+	VMOVUPS      64(R9), Z9
+	VMOVUPS      128(R9), Z10
+	VMOVUPS      192(R9), Z11
 	MOVQ         bytes+16(FP), R10
-	SUBQ         $+64, R10
+	SUBQ         $+128, R10
 	JLT          rest2
 
 loop1:
-	VMOVUPS     (AX), Z8
-	VMOVUPS     (BX), Z9
-	VMOVUPS     (SI), Z10
-	VMOVUPS     (DI), Z11
-	VMOVUPS     (R8), Z12
-	VMOVUPS     (R9), Z13
-	VFMADD231PS Z8, Z0, Z10
-	VMOVUPS     Z10, (SI)
-	VMOVUPS     (DX), Z15
-	VMAXPS      Z15, Z10, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPS      Z15, Z14, Z14
-	VSUBPS      Z14, Z10, Z10
-	VMOVUPS     128(DX), Z15
-	VMAXPS      Z15, Z10, Z10
-	VMOVUPS     192(DX), Z15
-	VMINPS      Z15, Z10, Z10
-	VFMADD231PS Z9, Z10, Z4
-	VFMADD231PS Z8, Z1, Z11
-	VMOVUPS     Z11, (DI)
-	VMOVUPS     (DX), Z15
-	VMAXPS      Z15, Z11, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPS      Z15, Z14, Z14
-	VSUBPS      Z14, Z11, Z11
-	VMOVUPS     128(DX), Z15
-	VMAXPS      Z15, Z11, Z11
-	VMOVUPS     192(DX), Z15
-	VMINPS      Z15, Z11, Z11
-	VFMADD231PS Z9, Z11, Z5
-	VFMADD231PS Z8, Z2, Z12
-	VMOVUPS     Z12, (R8)
-	VMOVUPS     (DX), Z15
-	VMAXPS      Z15, Z12, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPS      Z15, Z14, Z14
-	VSUBPS      Z14, Z12, Z12
-	VMOVUPS     128(DX), Z15
-	VMAXPS      Z15, Z12, Z12
-	VMOVUPS     192(DX), Z15
-	VMINPS      Z15, Z12, Z12
-	VFMADD231PS Z9, Z12, Z6
-	VFMADD231PS Z8, Z3, Z13
-	VMOVUPS     Z13, (R9)
-	VMOVUPS     (DX), Z15
-	VMAXPS      Z15, Z13, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPS      Z15, Z14, Z14
-	VSUBPS      Z14, Z13, Z13
-	VMOVUPS     128(DX), Z15
-	VMAXPS      Z15, Z13, Z13
-	VMOVUPS     192(DX), Z15
-	VMINPS      Z15, Z13, Z13
-	VFMADD231PS Z9, Z13, Z7
-	ADDQ        $+64, SI
-	ADDQ        $+64, DI
-	ADDQ        $+64, R8
-	ADDQ        $+64, R9
-	ADDQ        $+64, AX
-	ADDQ        $+64, BX
-	SUBQ        $+64, R10
+	VMOVUPS     (AX), Z12
+	VMOVUPS     (BX), Z13
+	VMOVUPS     (DX), Z14
+	VMOVUPS     (SI), Z15
+	VMOVUPS     (DI), Z16
+	VMOVUPS     (R8), Z17
+	VFMADD231PS Z12, Z0, Z14
+	VMOVUPS     Z14, (DX)
+	VMAXPS      Z8, Z14, Z18
+	VMINPS      Z9, Z18, Z18
+	VSUBPS      Z18, Z14, Z14
+	VMAXPS      Z10, Z14, Z14
+	VMINPS      Z11, Z14, Z14
+	VFMADD231PS Z13, Z14, Z4
+	VFMADD231PS Z12, Z1, Z15
+	VMOVUPS     Z15, (SI)
+	VMAXPS      Z8, Z15, Z18
+	VMINPS      Z9, Z18, Z18
+	VSUBPS      Z18, Z15, Z15
+	VMAXPS      Z10, Z15, Z15
+	VMINPS      Z11, Z15, Z15
+	VFMADD231PS Z13, Z15, Z5
+	VFMADD231PS Z12, Z2, Z16
+	VMOVUPS     Z16, (DI)
+	VMAXPS      Z8, Z16, Z18
+	VMINPS      Z9, Z18, Z18
+	VSUBPS      Z18, Z16, Z16
+	VMAXPS      Z10, Z16, Z16
+	VMINPS      Z11, Z16, Z16
+	VFMADD231PS Z13, Z16, Z6
+	VFMADD231PS Z12, Z3, Z17
+	VMOVUPS     Z17, (R8)
+	VMAXPS      Z8, Z17, Z18
+	VMINPS      Z9, Z18, Z18
+	VSUBPS      Z18, Z17, Z17
+	VMAXPS      Z10, Z17, Z17
+	VMINPS      Z11, Z17, Z17
+	VFMADD231PS Z13, Z17, Z7
+	VMOVUPS     64(AX), Z12
+	VMOVUPS     64(BX), Z13
+	VMOVUPS     64(DX), Z14
+	VMOVUPS     64(SI), Z15
+	VMOVUPS     64(DI), Z16
+	VMOVUPS     64(R8), Z17
+	VFMADD231PS Z12, Z0, Z14
+	VMOVUPS     Z14, 64(DX)
+	VMAXPS      Z8, Z14, Z18
+	VMINPS      Z9, Z18, Z18
+	VSUBPS      Z18, Z14, Z14
+	VMAXPS      Z10, Z14, Z14
+	VMINPS      Z11, Z14, Z14
+	VFMADD231PS Z13, Z14, Z4
+	VFMADD231PS Z12, Z1, Z15
+	VMOVUPS     Z15, 64(SI)
+	VMAXPS      Z8, Z15, Z18
+	VMINPS      Z9, Z18, Z18
+	VSUBPS      Z18, Z15, Z15
+	VMAXPS      Z10, Z15, Z15
+	VMINPS      Z11, Z15, Z15
+	VFMADD231PS Z13, Z15, Z5
+	VFMADD231PS Z12, Z2, Z16
+	VMOVUPS     Z16, 64(DI)
+	VMAXPS      Z8, Z16, Z18
+	VMINPS      Z9, Z18, Z18
+	VSUBPS      Z18, Z16, Z16
+	VMAXPS      Z10, Z16, Z16
+	VMINPS      Z11, Z16, Z16
+	VFMADD231PS Z13, Z16, Z6
+	VFMADD231PS Z12, Z3, Z17
+	VMOVUPS     Z17, 64(R8)
+	VMAXPS      Z8, Z17, Z18
+	VMINPS      Z9, Z18, Z18
+	VSUBPS      Z18, Z17, Z17
+	VMAXPS      Z10, Z17, Z17
+	VMINPS      Z11, Z17, Z17
+	VFMADD231PS Z13, Z17, Z7
+	ADDQ        $+128, DX
+	ADDQ        $+128, SI
+	ADDQ        $+128, DI
+	ADDQ        $+128, R8
+	ADDQ        $+128, AX
+	ADDQ        $+128, BX
+	SUBQ        $+128, R10
 	JGE         loop1
 
 rest2:
+	TESTQ       $+127, R10
+	JEQ         done3
+	TESTQ       $+64, R10
+	JEQ         skip4
+	VMOVUPS     (AX), Z12
+	VMOVUPS     (BX), Z13
+	VMOVUPS     (DX), Z14
+	VMOVUPS     (SI), Z15
+	VMOVUPS     (DI), Z16
+	VMOVUPS     (R8), Z17
+	VFMADD231PS Z12, Z0, Z14
+	VMOVUPS     Z14, (DX)
+	VMAXPS      Z8, Z14, Z18
+	VMINPS      Z9, Z18, Z18
+	VSUBPS      Z18, Z14, Z14
+	VMAXPS      Z10, Z14, Z14
+	VMINPS      Z11, Z14, Z14
+	VFMADD231PS Z13, Z14, Z4
+	VFMADD231PS Z12, Z1, Z15
+	VMOVUPS     Z15, (SI)
+	VMAXPS      Z8, Z15, Z18
+	VMINPS      Z9, Z18, Z18
+	VSUBPS      Z18, Z15, Z15
+	VMAXPS      Z10, Z15, Z15
+	VMINPS      Z11, Z15, Z15
+	VFMADD231PS Z13, Z15, Z5
+	VFMADD231PS Z12, Z2, Z16
+	VMOVUPS     Z16, (DI)
+	VMAXPS      Z8, Z16, Z18
+	VMINPS      Z9, Z18, Z18
+	VSUBPS      Z18, Z16, Z16
+	VMAXPS      Z10, Z16, Z16
+	VMINPS      Z11, Z16, Z16
+	VFMADD231PS Z13, Z16, Z6
+	VFMADD231PS Z12, Z3, Z17
+	VMOVUPS     Z17, (R8)
+	VMAXPS      Z8, Z17, Z18
+	VMINPS      Z9, Z18, Z18
+	VSUBPS      Z18, Z17, Z17
+	VMAXPS      Z10, Z17, Z17
+	VMINPS      Z11, Z17, Z17
+	VFMADD231PS Z13, Z17, Z7
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, DI
+	ADDQ        $+64, R8
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+
+skip4:
 	TESTQ       $+63, R10
 	JEQ         done3
 	TESTQ       $+32, R10
-	JEQ         skip4
-	VMOVUPS     (AX), Y8
-	VMOVUPS     (BX), Y9
-	VMOVUPS     (SI), Y10
-	VMOVUPS     (DI), Y11
-	VMOVUPS     (R8), Y12
-	VMOVUPS     (R9), Y13
-	VFMADD231PS Z8, Z0, Z10
-	VMOVUPS     Y10, (SI)
-	VMOVUPS     (DX), Z15
-	VMAXPS      Z15, Z10, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPS      Z15, Z14, Z14
-	VSUBPS      Z14, Z10, Z10
-	VMOVUPS     128(DX), Z15
-	VMAXPS      Z15, Z10, Z10
-	VMOVUPS     192(DX), Z15
-	VMINPS      Z15, Z10, Z10
-	VFMADD231PS Z9, Z10, Z4
-	VFMADD231PS Z8, Z1, Z11
-	VMOVUPS     Y11, (DI)
-	VMOVUPS     (DX), Z15
-	VMAXPS      Z15, Z11, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPS      Z15, Z14, Z14
-	VSUBPS      Z14, Z11, Z11
-	VMOVUPS     128(DX), Z15
-	VMAXPS      Z15, Z11, Z11
-	VMOVUPS     192(DX), Z15
-	VMINPS      Z15, Z11, Z11
-	VFMADD231PS Z9, Z11, Z5
-	VFMADD231PS Z8, Z2, Z12
-	VMOVUPS     Y12, (R8)
-	VMOVUPS     (DX), Z15
-	VMAXPS      Z15, Z12, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPS      Z15, Z14, Z14
-	VSUBPS      Z14, Z12, Z12
-	VMOVUPS     128(DX), Z15
-	VMAXPS      Z15, Z12, Z12
-	VMOVUPS     192(DX), Z15
-	VMINPS      Z15, Z12, Z12
-	VFMADD231PS Z9, Z12, Z6
-	VFMADD231PS Z8, Z3, Z13
-	VMOVUPS     Y13, (R9)
-	VMOVUPS     (DX), Z15
-	VMAXPS      Z15, Z13, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPS      Z15, Z14, Z14
-	VSUBPS      Z14, Z13, Z13
-	VMOVUPS     128(DX), Z15
-	VMAXPS      Z15, Z13, Z13
-	VMOVUPS     192(DX), Z15
-	VMINPS      Z15, Z13, Z13
-	VFMADD231PS Z9, Z13, Z7
+	JEQ         skip5
+	VMOVUPS     (AX), Y12
+	VMOVUPS     (BX), Y13
+	VMOVUPS     (DX), Y14
+	VMOVUPS     (SI), Y15
+	VMOVUPS     (DI), Y16
+	VMOVUPS     (R8), Y17
+	VFMADD231PS Z12, Z0, Z14
+	VMOVUPS     Y14, (DX)
+	VMAXPS      Z8, Z14, Z18
+	VMINPS      Z9, Z18, Z18
+	VSUBPS      Z18, Z14, Z14
+	VMAXPS      Z10, Z14, Z14
+	VMINPS      Z11, Z14, Z14
+	VFMADD231PS Z13, Z14, Z4
+	VFMADD231PS Z12, Z1, Z15
+	VMOVUPS     Y15, (SI)
+	VMAXPS      Z8, Z15, Z18
+	VMINPS      Z9, Z18, Z18
+	VSUBPS      Z18, Z15, Z15
+	VMAXPS      Z10, Z15, Z15
+	VMINPS      Z11, Z15, Z15
+	VFMADD231PS Z13, Z15, Z5
+	VFMADD231PS Z12, Z2, Z16
+	VMOVUPS     Y16, (DI)
+	VMAXPS      Z8, Z16, Z18
+	VMINPS      Z9, Z18, Z18
+	VSUBPS      Z18, Z16, Z16
+	VMAXPS      Z10, Z16, Z16
+	VMINPS      Z11, Z16, Z16
+	VFMADD231PS Z13, Z16, Z6
+	VFMADD231PS Z12, Z3, Z17
+	VMOVUPS     Y17, (R8)
+	VMAXPS      Z8, Z17, Z18
+	VMINPS      Z9, Z18, Z18
+	VSUBPS      Z18, Z17, Z17
+	VMAXPS      Z10, Z17, Z17
+	VMINPS      Z11, Z17, Z17
+	VFMADD231PS Z13, Z17, Z7
+	ADDQ        $+32, DX
 	ADDQ        $+32, SI
 	ADDQ        $+32, DI
 	ADDQ        $+32, R8
-	ADDQ        $+32, R9
 	ADDQ        $+32, AX
 	ADDQ        $+32, BX
 
-skip4:
+skip5:
 	TESTQ       $+16, R10
-	JEQ         skip5
-	VMOVUPS     (AX), X8
-	VMOVUPS     (BX), X9
-	VMOVUPS     (SI), X10
-	VMOVUPS     (DI), X11
-	VMOVUPS     (R8), X12
-	VMOVUPS     (R9), X13
-	VFMADD231PS Z8, Z0, Z10
-	VMOVUPS     X10, (SI)
-	VMOVUPS     (DX), Z15
-	VMAXPS      Z15, Z10, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPS      Z15, Z14, Z14
-	VSUBPS      Z14, Z10, Z10
-	VMOVUPS     128(DX), Z15
-	VMAXPS      Z15, Z10, Z10
-	VMOVUPS     192(DX), Z15
-	VMINPS      Z15, Z10, Z10
-	VFMADD231PS Z9, Z10, Z4
-	VFMADD231PS Z8, Z1, Z11
-	VMOVUPS     X11, (DI)
-	VMOVUPS     (DX), Z15
-	VMAXPS      Z15, Z11, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPS      Z15, Z14, Z14
-	VSUBPS      Z14, Z11, Z11
-	VMOVUPS     128(DX), Z15
-	VMAXPS      Z15, Z11, Z11
-	VMOVUPS     192(DX), Z15
-	VMINPS      Z15, Z11, Z11
-	VFMADD231PS Z9, Z11, Z5
-	VFMADD231PS Z8, Z2, Z12
-	VMOVUPS     X12, (R8)
-	VMOVUPS     (DX), Z15
-	VMAXPS      Z15, Z12, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPS      Z15, Z14, Z14
-	VSUBPS      Z14, Z12, Z12
-	VMOVUPS     128(DX), Z15
-	VMAXPS      Z15, Z12, Z12
-	VMOVUPS     192(DX), Z15
-	VMINPS      Z15, Z12, Z12
-	VFMADD231PS Z9, Z12, Z6
-	VFMADD231PS Z8, Z3, Z13
-	VMOVUPS     X13, (R9)
-	VMOVUPS     (DX), Z15
-	VMAXPS      Z15, Z13, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPS      Z15, Z14, Z14
-	VSUBPS      Z14, Z13, Z13
-	VMOVUPS     128(DX), Z15
-	VMAXPS      Z15, Z13, Z13
-	VMOVUPS     192(DX), Z15
-	VMINPS      Z15, Z13, Z13
-	VFMADD231PS Z9, Z13, Z7
+	JEQ         skip6
+	VMOVUPS     (AX), X12
+	VMOVUPS     (BX), X13
+	VMOVUPS     (DX), X14
+	VMOVUPS     (SI), X15
+	VMOVUPS     (DI), X16
+	VMOVUPS     (R8), X17
+	VFMADD231PS Z12, Z0, Z14
+	VMOVUPS     X14, (DX)
+	VMAXPS      Z8, Z14, Z18
+	VMINPS      Z9, Z18, Z18
+	VSUBPS      Z18, Z14, Z14
+	VMAXPS      Z10, Z14, Z14
+	VMINPS      Z11, Z14, Z14
+	VFMADD231PS Z13, Z14, Z4
+	VFMADD231PS Z12, Z1, Z15
+	VMOVUPS     X15, (SI)
+	VMAXPS      Z8, Z15, Z18
+	VMINPS      Z9, Z18, Z18
+	VSUBPS      Z18, Z15, Z15
+	VMAXPS      Z10, Z15, Z15
+	VMINPS      Z11, Z15, Z15
+	VFMADD231PS Z13, Z15, Z5
+	VFMADD231PS Z12, Z2, Z16
+	VMOVUPS     X16, (DI)
+	VMAXPS      Z8, Z16, Z18
+	VMINPS      Z9, Z18, Z18
+	VSUBPS      Z18, Z16, Z16
+	VMAXPS      Z10, Z16, Z16
+	VMINPS      Z11, Z16, Z16
+	VFMADD231PS Z13, Z16, Z6
+	VFMADD231PS Z12, Z3, Z17
+	VMOVUPS     X17, (R8)
+	VMAXPS      Z8, Z17, Z18
+	VMINPS      Z9, Z18, Z18
+	VSUBPS      Z18, Z17, Z17
+	VMAXPS      Z10, Z17, Z17
+	VMINPS      Z11, Z17, Z17
+	VFMADD231PS Z13, Z17, Z7
+	ADDQ        $+16, DX
 	ADDQ        $+16, SI
 	ADDQ        $+16, DI
 	ADDQ        $+16, R8
-	ADDQ        $+16, R9
 	ADDQ        $+16, AX
 	ADDQ        $+16, BX
 
-skip5:
+skip6:
 	TESTQ       $+8, R10
-	JEQ         skip6
-	VMOVSD      (AX), X8
-	VMOVSD      (BX), X9
-	VMOVSD      (SI), X10
-	VMOVSD      (DI), X11
-	VMOVSD      (R8), X12
-	VMOVSD      (R9), X13
-	VFMADD231PS Z8, Z0, Z10
-	VMOVSD      X10, (SI)
-	VMOVUPS     (DX), Z15
-	VMAXPS      Z15, Z10, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPS      Z15, Z14, Z14
-	VSUBPS      Z14, Z10, Z10
-	VMOVUPS     128(DX), Z15
-	VMAXPS      Z15, Z10, Z10
-	VMOVUPS     192(DX), Z15
-	VMINPS      Z15, Z10, Z10
-	VFMADD231PS Z9, Z10, Z4
-	VFMADD231PS Z8, Z1, Z11
-	VMOVSD      X11, (DI)
-	VMOVUPS     (DX), Z15
-	VMAXPS      Z15, Z11, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPS      Z15, Z14, Z14
-	VSUBPS      Z14, Z11, Z11
-	VMOVUPS     128(DX), Z15
-	VMAXPS      Z15, Z11, Z11
-	VMOVUPS     192(DX), Z15
-	VMINPS      Z15, Z11, Z11
-	VFMADD231PS Z9, Z11, Z5
-	VFMADD231PS Z8, Z2, Z12
-	VMOVSD      X12, (R8)
-	VMOVUPS     (DX), Z15
-	VMAXPS      Z15, Z12, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPS      Z15, Z14, Z14
-	VSUBPS      Z14, Z12, Z12
-	VMOVUPS     128(DX), Z15
-	VMAXPS      Z15, Z12, Z12
-	VMOVUPS     192(DX), Z15
-	VMINPS      Z15, Z12, Z12
-	VFMADD231PS Z9, Z12, Z6
-	VFMADD231PS Z8, Z3, Z13
-	VMOVSD      X13, (R9)
-	VMOVUPS     (DX), Z15
-	VMAXPS      Z15, Z13, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPS      Z15, Z14, Z14
-	VSUBPS      Z14, Z13, Z13
-	VMOVUPS     128(DX), Z15
-	VMAXPS      Z15, Z13, Z13
-	VMOVUPS     192(DX), Z15
-	VMINPS      Z15, Z13, Z13
-	VFMADD231PS Z9, Z13, Z7
+	JEQ         skip7
+	VMOVSD      (AX), X12
+	VMOVSD      (BX), X13
+	VMOVSD      (DX), X14
+	VMOVSD      (SI), X15
+	VMOVSD      (DI), X16
+	VMOVSD      (R8), X17
+	VFMADD231PS Z12, Z0, Z14
+	VMOVSD      X14, (DX)
+	VMAXPS      Z8, Z14, Z18
+	VMINPS      Z9, Z18, Z18
+	VSUBPS      Z18, Z14, Z14
+	VMAXPS      Z10, Z14, Z14
+	VMINPS      Z11, Z14, Z14
+	VFMADD231PS Z13, Z14, Z4
+	VFMADD231PS Z12, Z1, Z15
+	VMOVSD      X15, (SI)
+	VMAXPS      Z8, Z15, Z18
+	VMINPS      Z9, Z18, Z18
+	VSUBPS      Z18, Z15, Z15
+	VMAXPS      Z10, Z15, Z15
+	VMINPS      Z11, Z15, Z15
+	VFMADD231PS Z13, Z15, Z5
+	VFMADD231PS Z12, Z2, Z16
+	VMOVSD      X16, (DI)
+	VMAXPS      Z8, Z16, Z18
+	VMINPS      Z9, Z18, Z18
+	VSUBPS      Z18, Z16, Z16
+	VMAXPS      Z10, Z16, Z16
+	VMINPS      Z11, Z16, Z16
+	VFMADD231PS Z13, Z16, Z6
+	VFMADD231PS Z12, Z3, Z17
+	VMOVSD      X17, (R8)
+	VMAXPS      Z8, Z17, Z18
+	VMINPS      Z9, Z18, Z18
+	VSUBPS      Z18, Z17, Z17
+	VMAXPS      Z10, Z17, Z17
+	VMINPS      Z11, Z17, Z17
+	VFMADD231PS Z13, Z17, Z7
+	ADDQ        $+8, DX
 	ADDQ        $+8, SI
 	ADDQ        $+8, DI
 	ADDQ        $+8, R8
-	ADDQ        $+8, R9
 	ADDQ        $+8, AX
 	ADDQ        $+8, BX
 
-skip6:
-	TESTQ       $+4, R10
-	JEQ         skip7
-	VMOVSS      (AX), X8
-	VMOVSS      (BX), X9
-	VMOVSS      (SI), X10
-	VMOVSS      (DI), X11
-	VMOVSS      (R8), X12
-	VMOVSS      (R9), X13
-	VFMADD231PS Z8, Z0, Z10
-	VMOVSS      X10, (SI)
-	VMOVUPS     (DX), Z15
-	VMAXPS      Z15, Z10, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPS      Z15, Z14, Z14
-	VSUBPS      Z14, Z10, Z10
-	VMOVUPS     128(DX), Z15
-	VMAXPS      Z15, Z10, Z10
-	VMOVUPS     192(DX), Z15
-	VMINPS      Z15, Z10, Z10
-	VFMADD231PS Z9, Z10, Z4
-	VFMADD231PS Z8, Z1, Z11
-	VMOVSS      X11, (DI)
-	VMOVUPS     (DX), Z15
-	VMAXPS      Z15, Z11, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPS      Z15, Z14, Z14
-	VSUBPS      Z14, Z11, Z11
-	VMOVUPS     128(DX), Z15
-	VMAXPS      Z15, Z11, Z11
-	VMOVUPS     192(DX), Z15
-	VMINPS      Z15, Z11, Z11
-	VFMADD231PS Z9, Z11, Z5
-	VFMADD231PS Z8, Z2, Z12
-	VMOVSS      X12, (R8)
-	VMOVUPS     (DX), Z15
-	VMAXPS      Z15, Z12, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPS      Z15, Z14, Z14
-	VSUBPS      Z14, Z12, Z12
-	VMOVUPS     128(DX), Z15
-	VMAXPS      Z15, Z12, Z12
-	VMOVUPS     192(DX), Z15
-	VMINPS      Z15, Z12, Z12
-	VFMADD231PS Z9, Z12, Z6
-	VFMADD231PS Z8, Z3, Z13
-	VMOVSS      X13, (R9)
-	VMOVUPS     (DX), Z15
-	VMAXPS      Z15, Z13, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPS      Z15, Z14, Z14
-	VSUBPS      Z14, Z13, Z13
-	VMOVUPS     128(DX), Z15
-	VMAXPS      Z15, Z13, Z13
-	VMOVUPS     192(DX), Z15
-	VMINPS      Z15, Z13, Z13
-	VFMADD231PS Z9, Z13, Z7
-
 skip7:
+	TESTQ       $+4, R10
+	JEQ         skip8
+	VMOVSS      (AX), X12
+	VMOVSS      (BX), X13
+	VMOVSS      (DX), X14
+	VMOVSS      (SI), X15
+	VMOVSS      (DI), X16
+	VMOVSS      (R8), X17
+	VFMADD231PS Z12, Z0, Z14
+	VMOVSS      X14, (DX)
+	VMAXPS      Z8, Z14, Z18
+	VMINPS      Z9, Z18, Z18
+	VSUBPS      Z18, Z14, Z14
+	VMAXPS      Z10, Z14, Z14
+	VMINPS      Z11, Z14, Z14
+	VFMADD231PS Z13, Z14, Z4
+	VFMADD231PS Z12, Z1, Z15
+	VMOVSS      X15, (SI)
+	VMAXPS      Z8, Z15, Z18
+	VMINPS      Z9, Z18, Z18
+	VSUBPS      Z18, Z15, Z15
+	VMAXPS      Z10, Z15, Z15
+	VMINPS      Z11, Z15, Z15
+	VFMADD231PS Z13, Z15, Z5
+	VFMADD231PS Z12, Z2, Z16
+	VMOVSS      X16, (DI)
+	VMAXPS      Z8, Z16, Z18
+	VMINPS      Z9, Z18, Z18
+	VSUBPS      Z18, Z16, Z16
+	VMAXPS      Z10, Z16, Z16
+	VMINPS      Z11, Z16, Z16
+	VFMADD231PS Z13, Z16, Z6
+	VFMADD231PS Z12, Z3, Z17
+	VMOVSS      X17, (R8)
+	VMAXPS      Z8, Z17, Z18
+	VMINPS      Z9, Z18, Z18
+	VSUBPS      Z18, Z17, Z17
+	VMAXPS      Z10, Z17, Z17
+	VMINPS      Z11, Z17, Z17
+	VFMADD231PS Z13, Z17, Z7
+
+skip8:
 done3:
 	// Add up the lanes.
 	MOVQ          sums+32(FP), CX
-	VEXTRACTF64X4 $0x01, Z4, Y8
-	VADDPS        Y8, Y4, Y4
-	VEXTRACTF32X4 $0x01, Y4, X8
-	VADDPS        X8, X4, X4
-	VUNPCKHPD     X4, X4, X8
-	VADDPS        X8, X4, X4
-	VMOVSHDUP     X4, X8
-	VADDSS        X8, X4, X4
+	VEXTRACTF64X4 $0x01, Z4, Y12
+	VADDPS        Y12, Y4, Y4
+	VEXTRACTF32X4 $0x01, Y4, X12
+	VADDPS        X12, X4, X4
+	VUNPCKHPD     X4, X4, X12
+	VADDPS        X12, X4, X4
+	VMOVSHDUP     X4, X12
+	VADDSS        X12, X4, X4
 	VMOVSS        X4, (CX)
-	VEXTRACTF64X4 $0x01, Z5, Y8
-	VADDPS        Y8, Y5, Y5
-	VEXTRACTF32X4 $0x01, Y5, X8
-	VADDPS        X8, X5, X5
-	VUNPCKHPD     X5, X5, X8
-	VADDPS        X8, X5, X5
-	VMOVSHDUP     X5, X8
-	VADDSS        X8, X5, X5
-	VMOVSS        X5, 4(CX)
-	VEXTRACTF64X4 $0x01, Z6, Y8
-	VADDPS        Y8, Y6, Y6
-	VEXTRACTF32X4 $0x01, Y6, X8
-	VADDPS        X8, X6, X6
-	VUNPCKHPD     X6, X6, X8
-	VADDPS        X8, X6, X6
-	VMOVSHDUP     X6, X8
-	VADDSS        X8, X6, X6
-	VMOVSS        X6, 8(CX)
-	VEXTRACTF64X4 $0x01, Z7, Y8
-	VADDPS        Y8, Y7, Y7
-	VEXTRACTF32X4 $0x01, Y7, X8
-	VADDPS        X8, X7, X7
-	VUNPCKHPD     X7, X7, X8
-	VADDPS        X8, X7, X7
-	VMOVSHDUP     X7, X8
-	VADDSS        X8, X7, X7
-	VMOVSS        X7, 12(CX)
+	VEXTRACTF64X4 $0x01, Z5, Y12
+	VADDPS        Y12, Y5, Y5
+	VEXTRACTF32X4 $0x01, Y5, X12
+	VADDPS        X12, X5, X5
+	VUNPCKHPD     X5, X5, X12
+	VADDPS        X12, X5, X5
+	VMOVSHDUP     X5, X12
+	VADDSS        X12, X5, X5
+	VMOVSS        X5, 8(CX)
+	VEXTRACTF64X4 $0x01, Z6, Y12
+	VADDPS        Y12, Y6, Y6
+	VEXTRACTF32X4 $0x01, Y6, X12
+	VADDPS        X12, X6, X6
+	VUNPCKHPD     X6, X6, X12
+	VADDPS        X12, X6, X6
+	VMOVSHDUP     X6, X12
+	VADDSS        X12, X6, X6
+	VMOVSS        X6, 16(CX)
+	VEXTRACTF64X4 $0x01, Z7, Y12
+	VADDPS        Y12, Y7, Y7
+	VEXTRACTF32X4 $0x01, Y7, X12
+	VADDPS        X12, X7, X7
+	VUNPCKHPD     X7, X7, X12
+	VADDPS        X12, X7, X7
+	VMOVSHDUP     X7, X12
+	VADDSS        X12, X7, X7
+	VMOVSS        X7, 24(CX)
 	VZEROUPPER
 	RET
 
@@ -3826,311 +4774,339 @@ TEXT ·shrunkFourF64AVX512(SB), NOSPLIT, $0-80
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z0+48(FP), SI
+	MOVQ         z0+48(FP), DX
 	VMOVSD       (CX), X0
 	VBROADCASTSD X0, Z0
-	MOVQ         z1+56(FP), DI
-	VMOVSD       8(CX), X1
+	MOVQ         z1+56(FP), SI
+	VMOVSD       16(CX), X1
 	VBROADCASTSD X1, Z1
-	MOVQ         z2+64(FP), R8
-	VMOVSD       16(CX), X2
+	MOVQ         z2+64(FP), DI
+	VMOVSD       32(CX), X2
 	VBROADCASTSD X2, Z2
-	MOVQ         z3+72(FP), R9
-	VMOVSD       24(CX), X3
+	MOVQ         z3+72(FP), R8
+	VMOVSD       48(CX), X3
 	VBROADCASTSD X3, Z3
 	VXORPS       X4, X4, X4
 	VXORPS       X5, X5, X5
 	VXORPS       X6, X6, X6
 	VXORPS       X7, X7, X7
+	MOVQ         limits+40(FP), R9
+	VMOVUPS      (R9), Z8
+	VMOVUPS      64(R9), Z9
+	VMOVUPS      128(R9), Z10
+	VMOVUPS      192(R9), Z11
 	MOVQ         bytes+16(FP), R10
-	SUBQ         $+64, R10
+	SUBQ         $+128, R10
 	JLT          rest2
 
 loop1:
-	VMOVUPS     (AX), Z8
-	VMOVUPS     (BX), Z9
-	VMOVUPS     (SI), Z10
-	VMOVUPS     (DI), Z11
-	VMOVUPS     (R8), Z12
-	VMOVUPS     (R9), Z13
-	VFMADD231PD Z8, Z0, Z10
-	VMOVUPS     Z10, (SI)
-	VMOVUPS     (DX), Z15
-	VMAXPD      Z15, Z10, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPD      Z15, Z14, Z14
-	VSUBPD      Z14, Z10, Z10
-	VMOVUPS     128(DX), Z15
-	VMAXPD      Z15, Z10, Z10
-	VMOVUPS     192(DX), Z15
-	VMINPD      Z15, Z10, Z10
-	VFMADD231PD Z9, Z10, Z4
-	VFMADD231PD Z8, Z1, Z11
-	VMOVUPS     Z11, (DI)
-	VMOVUPS     (DX), Z15
-	VMAXPD      Z15, Z11, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPD      Z15, Z14, Z14
-	VSUBPD      Z14, Z11, Z11
-	VMOVUPS     128(DX), Z15
-	VMAXPD      Z15, Z11, Z11
-	VMOVUPS     192(DX), Z15
-	VMINPD      Z15, Z11, Z11
-	VFMADD231PD Z9, Z11, Z5
-	VFMADD231PD Z8, Z2, Z12
-	VMOVUPS     Z12, (R8)
-	VMOVUPS     (DX), Z15
-	VMAXPD      Z15, Z12, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPD      Z15, Z14, Z14
-	VSUBPD      Z14, Z12, Z12
-	VMOVUPS     128(DX), Z15
-	VMAXPD      Z15, Z12, Z12
-	VMOVUPS     192(DX), Z15
-	VMINPD      Z15, Z12, Z12
-	VFMADD231PD Z9, Z12, Z6
-	VFMADD231PD Z8, Z3, Z13
-	VMOVUPS     Z13, (R9)
-	VMOVUPS     (DX), Z15
-	VMAXPD      Z15, Z13, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPD      Z15, Z14, Z14
-	VSUBPD      Z14, Z13, Z13
-	VMOVUPS     128(DX), Z15
-	VMAXPD      Z15, Z13, Z13
-	VMOVUPS     192(DX), Z15
-	VMINPD      Z15, Z13, Z13
-	VFMADD231PD Z9, Z13, Z7
-	ADDQ        $+64, SI
-	ADDQ        $+64, DI
-	ADDQ        $+64, R8
-	ADDQ        $+64, R9
-	ADDQ        $+64, AX
-	ADDQ        $+64, BX
-	SUBQ        $+64, R10
+	VMOVUPS     (AX), Z12
+	VMOVUPS     (BX), Z13
+	VMOVUPS     (DX), Z14
+	VMOVUPS     (SI), Z15
+	VMOVUPS     (DI), Z16
+	VMOVUPS     (R8), Z17
+	VFMADD231PD Z12, Z0, Z14
+	VMOVUPS     Z14, (DX)
+	VMAXPD      Z8, Z14, Z18
+	VMINPD      Z9, Z18, Z18
+	VSUBPD      Z18, Z14, Z14
+	VMAXPD      Z10, Z14, Z14
+	VMINPD      Z11, Z14, Z14
+	VFMADD231PD Z13, Z14, Z4
+	VFMADD231PD Z12, Z1, Z15
+	VMOVUPS     Z15, (SI)
+	VMAXPD      Z8, Z15, Z18
+	VMINPD      Z9, Z18, Z18
+	VSUBPD      Z18, Z15, Z15
+	VMAXPD      Z10, Z15, Z15
+	VMINPD      Z11, Z15, Z15
+	VFMADD231PD Z13, Z15, Z5
+	VFMADD231PD Z12, Z2, Z16
+	VMOVUPS     Z16, (DI)
+	VMAXPD      Z8, Z16, Z18
+	VMINPD      Z9, Z18, Z18
+	VSUBPD      Z18, Z16, Z16
+	VMAXPD      Z10, Z16, Z16
+	VMINPD      Z11, Z16, Z16
+	VFMADD231PD Z13, Z16, Z6
+	VFMADD231PD Z12, Z3, Z17
+	VMOVUPS     Z17, (R8)
+	VMAXPD      Z8, Z17, Z18
+	VMINPD      Z9, Z18, Z18
+	VSUBPD      Z18, Z17, Z17
+	VMAXPD      Z10, Z17, Z17
+	VMINPD      Z11, Z17, Z17
+	VFMADD231PD Z13, Z17, Z7
+	VMOVUPS     64(AX), Z12
+	VMOVUPS     64(BX), Z13
+	VMOVUPS     64(DX), Z14
+	VMOVUPS     64(SI), Z15
+	VMOVUPS     64(DI), Z16
+	VMOVUPS     64(R8), Z17
+	VFMADD231PD Z12, Z0, Z14
+	VMOVUPS     Z14, 64(DX)
+	VMAXPD      Z8, Z14, Z18
+	VMINPD      Z9, Z18, Z18
+	VSUBPD      Z18, Z14, Z14
+	VMAXPD      Z10, Z14, Z14
+	VMINPD      Z11, Z14, Z14
+	VFMADD231PD Z13, Z14, Z4
+	VFMADD231PD Z12, Z1, Z15
+	VMOVUPS     Z15, 64(SI)
+	VMAXPD      Z8, Z15, Z18
+	VMINPD      Z9, Z18, Z18
+	VSUBPD      Z18, Z15, Z15
+	VMAXPD      Z10, Z15, Z15
+	VMINPD      Z11, Z15, Z15
+	VFMADD231PD Z13, Z15, Z5
+	VFMADD231PD Z12, Z2, Z16
+	VMOVUPS     Z16, 64(DI)
+	VMAXPD      Z8, Z16, Z18
+	VMINPD      Z9, Z18, Z18
+	VSUBPD      Z18, Z16, Z16
+	VMAXPD      Z10, Z16, Z16
+	VMINPD      Z11, Z16, Z16
+	VFMADD231PD Z13, Z16, Z6
+	VFMADD231PD Z12, Z3, Z17
+	VMOVUPS     Z17, 64(R8)
+	VMAXPD      Z8, Z17, Z18
+	VMINPD      Z9, Z18, Z18
+	VSUBPD      Z18, Z17, Z17
+	VMAXPD      Z10, Z17, Z17
+	VMINPD      Z11, Z17, Z17
+	VFMADD231PD Z13, Z17, Z7
+	ADDQ        $+128, DX
+	ADDQ        $+128, SI
+	ADDQ        $+128, DI
+	ADDQ        $+128, R8
+	ADDQ        $+128, AX
+	ADDQ        $+128, BX
+	SUBQ        $+128, R10
 	JGE         loop1
 
 rest2:
+	TESTQ       $+127, R10
+	JEQ         done3
+	TESTQ       $+64, R10
+	JEQ         skip4
+	VMOVUPS     (AX), Z12
+	VMOVUPS     (BX), Z13
+	VMOVUPS     (DX), Z14
+	VMOVUPS     (SI), Z15
+	VMOVUPS     (DI), Z16
+	VMOVUPS     (R8), Z17
+	VFMADD231PD Z12, Z0, Z14
+	VMOVUPS     Z14, (DX)
+	VMAXPD      Z8, Z14, Z18
+	VMINPD      Z9, Z18, Z18
+	VSUBPD      Z18, Z14, Z14
+	VMAXPD      Z10, Z14, Z14
+	VMINPD      Z11, Z14, Z14
+	VFMADD231PD Z13, Z14, Z4
+	VFMADD231PD Z12, Z1, Z15
+	VMOVUPS     Z15, (SI)
+	VMAXPD      Z8, Z15, Z18
+	VMINPD      Z9, Z18, Z18
+	VSUBPD      Z18, Z15, Z15
+	VMAXPD      Z10, Z15, Z15
+	VMINPD      Z11, Z15, Z15
+	VFMADD231PD Z13, Z15, Z5
+	VFMADD231PD Z12, Z2, Z16
+	VMOVUPS     Z16, (DI)
+	VMAXPD      Z8, Z16, Z18
+	VMINPD      Z9, Z18, Z18
+	VSUBPD      Z18, Z16, Z16
+	VMAXPD      Z10, Z16, Z16
+	VMINPD      Z11, Z16, Z16
+	VFMADD231PD Z13, Z16, Z6
+	VFMADD231PD Z12, Z3, Z17
+	VMOVUPS     Z17, (R8)
+	VMAXPD      Z8, Z17, Z18
+	VMINPD      Z9, Z18, Z18
+	VSUBPD      Z18, Z17, Z17
+	VMAXPD      Z10, Z17, Z17
+	VMINPD      Z11, Z17, Z17
+	VFMADD231PD Z13, Z17, Z7
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, DI
+	ADDQ        $+64, R8
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+
+skip4:
 	TESTQ       $+63, R10
 	JEQ         done3
 	TESTQ       $+32, R10
-	JEQ         skip4
-	VMOVUPS     (AX), Y8
-	VMOVUPS     (BX), Y9
-	VMOVUPS     (SI), Y10
-	VMOVUPS     (DI), Y11
-	VMOVUPS     (R8), Y12
-	VMOVUPS     (R9), Y13
-	VFMADD231PD Z8, Z0, Z10
-	VMOVUPS     Y10, (SI)
-	VMOVUPS     (DX), Z15
-	VMAXPD      Z15, Z10, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPD      Z15, Z14, Z14
-	VSUBPD      Z14, Z10, Z10
-	VMOVUPS     128(DX), Z15
-	VMAXPD      Z15, Z10, Z10
-	VMOVUPS     192(DX), Z15
-	VMINPD      Z15, Z10, Z10
-	VFMADD231PD Z9, Z10, Z4
-	VFMADD231PD Z8, Z1, Z11
-	VMOVUPS     Y11, (DI)
-	VMOVUPS     (DX), Z15
-	VMAXPD      Z15, Z11, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPD      Z15, Z14, Z14
-	VSUBPD      Z14, Z11, Z11
-	VMOVUPS     128(DX), Z15
-	VMAXPD      Z15, Z11, Z11
-	VMOVUPS     192(DX), Z15
-	VMINPD      Z15, Z11, Z11
-	VFMADD231PD Z9, Z11, Z5
-	VFMADD231PD Z8, Z2, Z12
-	VMOVUPS     Y12, (R8)
-	VMOVUPS     (DX), Z15
-	VMAXPD      Z15, Z12, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPD      Z15, Z14, Z14
-	VSUBPD      Z14, Z12, Z12
-	VMOVUPS     128(DX), Z15
-	VMAXPD      Z15, Z12, Z12
-	VMOVUPS     192(DX), Z15
-	VMINPD      Z15, Z12, Z12
-	VFMADD231PD Z9, Z12, Z6
-	VFMADD231PD Z8, Z3, Z13
-	VMOVUPS     Y13, (R9)
-	VMOVUPS     (DX), Z15
-	VMAXPD      Z15, Z13, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPD      Z15, Z14, Z14
-	VSUBPD      Z14, Z13, Z13
-	VMOVUPS     128(DX), Z15
-	VMAXPD      Z15, Z13, Z13
-	VMOVUPS     192(DX), Z15
-	VMINPD      Z15, Z13, Z13
-	VFMADD231PD Z9, Z13, Z7
+	JEQ         skip5
+	VMOVUPS     (AX), Y12
+	VMOVUPS     (BX), Y13
+	VMOVUPS     (DX), Y14
+	VMOVUPS     (SI), Y15
+	VMOVUPS     (DI), Y16
+	VMOVUPS     (R8), Y17
+	VFMADD231PD Z12, Z0, Z14
+	VMOVUPS     Y14, (DX)
+	VMAXPD      Z8, Z14, Z18
+	VMINPD      Z9, Z18, Z18
+	VSUBPD      Z18, Z14, Z14
+	VMAXPD      Z10, Z14, Z14
+	VMINPD      Z11, Z14, Z14
+	VFMADD231PD Z13, Z14, Z4
+	VFMADD231PD Z12, Z1, Z15
+	VMOVUPS     Y15, (SI)
+	VMAXPD      Z8, Z15, Z18
+	VMINPD      Z9, Z18, Z18
+	VSUBPD      Z18, Z15, Z15
+	VMAXPD      Z10, Z15, Z15
+	VMINPD      Z11, Z15, Z15
+	VFMADD231PD Z13, Z15, Z5
+	VFMADD231PD Z12, Z2, Z16
+	VMOVUPS     Y16, (DI)
+	VMAXPD      Z8, Z16, Z18
+	VMINPD      Z9, Z18, Z18
+	VSUBPD      Z18, Z16, Z16
+	VMAXPD      Z10, Z16, Z16
+	VMINPD      Z11, Z16, Z16
+	VFMADD231PD Z13, Z16, Z6
+	VFMADD231PD Z12, Z3, Z17
+	VMOVUPS     Y17, (R8)
+	VMAXPD      Z8, Z17, Z18
+	VMINPD      Z9, Z18, Z18
+	VSUBPD      Z18, Z17, Z17
+	VMAXPD      Z10, Z17, Z17
+	VMINPD      Z11, Z17, Z17
+	VFMADD231PD Z13, Z17, Z7
+	ADDQ        $+32, DX
 	ADDQ        $+32, SI
 	ADDQ        $+32, DI
 	ADDQ        $+32, R8
-	ADDQ        $+32, R9
 	ADDQ        $+32, AX
 	ADDQ        $+32, BX
 
-skip4:
+skip5:
 	TESTQ       $+16, R10
-	JEQ         skip5
-	VMOVUPS     (AX), X8
-	VMOVUPS     (BX), X9
-	VMOVUPS     (SI), X10
-	VMOVUPS     (DI), X11
-	VMOVUPS     (R8), X12
-	VMOVUPS     (R9), X13
-	VFMADD231PD Z8, Z0, Z10
-	VMOVUPS     X10, (SI)
-	VMOVUPS     (DX), Z15
-	VMAXPD      Z15, Z10, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPD      Z15, Z14, Z14
-	VSUBPD      Z14, Z10, Z10
-	VMOVUPS     128(DX), Z15
-	VMAXPD      Z15, Z10, Z10
-	VMOVUPS     192(DX), Z15
-	VMINPD      Z15, Z10, Z10
-	VFMADD231PD Z9, Z10, Z4
-	VFMADD231PD Z8, Z1, Z11
-	VMOVUPS     X11, (DI)
-	VMOVUPS     (DX), Z15
-	VMAXPD      Z15, Z11, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPD      Z15, Z14, Z14
-	VSUBPD      Z14, Z11, Z11
-	VMOVUPS     128(DX), Z15
-	VMAXPD      Z15, Z11, Z11
-	VMOVUPS     192(DX), Z15
-	VMINPD      Z15, Z11, Z11
-	VFMADD231PD Z9, Z11, Z5
-	VFMADD231PD Z8, Z2, Z12
-	VMOVUPS     X12, (R8)
-	VMOVUPS     (DX), Z15
-	VMAXPD      Z15, Z12, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPD      Z15, Z14, Z14
-	VSUBPD      Z14, Z12, Z12
-	VMOVUPS     128(DX), Z15
-	VMAXPD      Z15, Z12, Z12
-	VMOVUPS     192(DX), Z15
-	VMINPD      Z15, Z12, Z12
-	VFMADD231PD Z9, Z12, Z6
-	VFMADD231PD Z8, Z3, Z13
-	VMOVUPS     X13, (R9)
-	VMOVUPS     (DX), Z15
-	VMAXPD      Z15, Z13, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPD      Z15, Z14, Z14
-	VSUBPD      Z14, Z13, Z13
-	VMOVUPS     128(DX), Z15
-	VMAXPD      Z15, Z13, Z13
-	VMOVUPS     192(DX), Z15
-	VMINPD      Z15, Z13, Z13
-	VFMADD231PD Z9, Z13, Z7
+	JEQ         skip6
+	VMOVUPS     (AX), X12
+	VMOVUPS     (BX), X13
+	VMOVUPS     (DX), X14
+	VMOVUPS     (SI), X15
+	VMOVUPS     (DI), X16
+	VMOVUPS     (R8), X17
+	VFMADD231PD Z12, Z0, Z14
+	VMOVUPS     X14, (DX)
+	VMAXPD      Z8, Z14, Z18
+	VMINPD      Z9, Z18, Z18
+	VSUBPD      Z18, Z14, Z14
+	VMAXPD      Z10, Z14, Z14
+	VMINPD      Z11, Z14, Z14
+	VFMADD231PD Z13, Z14, Z4
+	VFMADD231PD Z12, Z1, Z15
+	VMOVUPS     X15, (SI)
+	VMAXPD      Z8, Z15, Z18
+	VMINPD      Z9, Z18, Z18
+	VSUBPD      Z18, Z15, Z15
+	VMAXPD      Z10, Z15, Z15
+	VMINPD      Z11, Z15, Z15
+	VFMADD231PD Z13, Z15, Z5
+	VFMADD231PD Z12, Z2, Z16
+	VMOVUPS     X16, (DI)
+	VMAXPD      Z8, Z16, Z18
+	VMINPD      Z9, Z18, Z18
+	VSUBPD      Z18, Z16, Z16
+	VMAXPD      Z10, Z16, Z16
+	VMINPD      Z11, Z16, Z16
+	VFMADD231PD Z13, Z16, Z6
+	VFMADD231PD Z12, Z3, Z17
+	VMOVUPS     X17, (R8)
+	VMAXPD      Z8, Z17, Z18
+	VMINPD      Z9, Z18, Z18
+	VSUBPD      Z18, Z17, Z17
+	VMAXPD      Z10, Z17, Z17
+	VMINPD      Z11, Z17, Z17
+	VFMADD231PD Z13, Z17, Z7
+	ADDQ        $+16, DX
 	ADDQ        $+16, SI
 	ADDQ        $+16, DI
 	ADDQ        $+16, R8
-	ADDQ        $+16, R9
 	ADDQ        $+16, AX
 	ADDQ        $+16, BX
 
-skip5:
-	TESTQ       $+8, R10
-	JEQ         skip6
-	VMOVSD      (AX), X8
-	VMOVSD      (BX), X9
-	VMOVSD      (SI), X10
-	VMOVSD      (DI), X11
-	VMOVSD      (R8), X12
-	VMOVSD      (R9), X13
-	VFMADD231PD Z8, Z0, Z10
-	VMOVSD      X10, (SI)
-	VMOVUPS     (DX), Z15
-	VMAXPD      Z15, Z10, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPD      Z15, Z14, Z14
-	VSUBPD      Z14, Z10, Z10
-	VMOVUPS     128(DX), Z15
-	VMAXPD      Z15, Z10, Z10
-	VMOVUPS     192(DX), Z15
-	VMINPD      Z15, Z10, Z10
-	VFMADD231PD Z9, Z10, Z4
-	VFMADD231PD Z8, Z1, Z11
-	VMOVSD      X11, (DI)
-	VMOVUPS     (DX), Z15
-	VMAXPD      Z15, Z11, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPD      Z15, Z14, Z14
-	VSUBPD      Z14, Z11, Z11
-	VMOVUPS     128(DX), Z15
-	VMAXPD      Z15, Z11, Z11
-	VMOVUPS     192(DX), Z15
-	VMINPD      Z15, Z11, Z11
-	VFMADD231PD Z9, Z11, Z5
-	VFMADD231PD Z8, Z2, Z12
-	VMOVSD      X12, (R8)
-	VMOVUPS     (DX), Z15
-	VMAXPD      Z15, Z12, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPD      Z15, Z14, Z14
-	VSUBPD      Z14, Z12, Z12
-	VMOVUPS     128(DX), Z15
-	VMAXPD      Z15, Z12, Z12
-	VMOVUPS     192(DX), Z15
-	VMINPD      Z15, Z12, Z12
-	VFMADD231PD Z9, Z12, Z6
-	VFMADD231PD Z8, Z3, Z13
-	VMOVSD      X13, (R9)
-	VMOVUPS     (DX), Z15
-	VMAXPD      Z15, Z13, Z14
-	VMOVUPS     64(DX), Z15
-	VMINPD      Z15, Z14, Z14
-	VSUBPD      Z14, Z13, Z13
-	VMOVUPS     128(DX), Z15
-	VMAXPD      Z15, Z13, Z13
-	VMOVUPS     192(DX), Z15
-	VMINPD      Z15, Z13, Z13
-	VFMADD231PD Z9, Z13, Z7
-
 skip6:
+	TESTQ       $+8, R10
+	JEQ         skip7
+	VMOVSD      (AX), X12
+	VMOVSD      (BX), X13
+	VMOVSD      (DX), X14
+	VMOVSD      (SI), X15
+	VMOVSD      (DI), X16
+	VMOVSD      (R8), X17
+	VFMADD231PD Z12, Z0, Z14
+	VMOVSD      X14, (DX)
+	VMAXPD      Z8, Z14, Z18
+	VMINPD      Z9, Z18, Z18
+	VSUBPD      Z18, Z14, Z14
+	VMAXPD      Z10, Z14, Z14
+	VMINPD      Z11, Z14, Z14
+	VFMADD231PD Z13, Z14, Z4
+	VFMADD231PD Z12, Z1, Z15
+	VMOVSD      X15, (SI)
+	VMAXPD      Z8, Z15, Z18
+	VMINPD      Z9, Z18, Z18
+	VSUBPD      Z18, Z15, Z15
+	VMAXPD      Z10, Z15, Z15
+	VMINPD      Z11, Z15, Z15
+	VFMADD231PD Z13, Z15, Z5
+	VFMADD231PD Z12, Z2, Z16
+	VMOVSD      X16, (DI)
+	VMAXPD      Z8, Z16, Z18
+	VMINPD      Z9, Z18, Z18
+	VSUBPD      Z18, Z16, Z16
+	VMAXPD      Z10, Z16, Z16
+	VMINPD      Z11, Z16, Z16
+	VFMADD231PD Z13, Z16, Z6
+	VFMADD231PD Z12, Z3, Z17
+	VMOVSD      X17, (R8)
+	VMAXPD      Z8, Z17, Z18
+	VMINPD      Z9, Z18, Z18
+	VSUBPD      Z18, Z17, Z17
+	VMAXPD      Z10, Z17, Z17
+	VMINPD      Z11, Z17, Z17
+	VFMADD231PD Z13, Z17, Z7
+
+skip7:
 done3:
 	// Add up the lanes.
 	MOVQ          sums+32(FP), CX
-	VEXTRACTF64X4 $0x01, Z4, Y8
-	VADDPD        Y8, Y4, Y4
-	VEXTRACTF32X4 $0x01, Y4, X8
-	VADDPD        X8, X4, X4
-	VUNPCKHPD     X4, X4, X8
-	VADDSD        X8, X4, X4
+	VEXTRACTF64X4 $0x01, Z4, Y12
+	VADDPD        Y12, Y4, Y4
+	VEXTRACTF32X4 $0x01, Y4, X12
+	VADDPD        X12, X4, X4
+	VUNPCKHPD     X4, X4, X12
+	VADDSD        X12, X4, X4
 	VMOVSD        X4, (CX)
-	VEXTRACTF64X4 $0x01, Z5, Y8
-	VADDPD        Y8, Y5, Y5
-	VEXTRACTF32X4 $0x01, Y5, X8
-	VADDPD        X8, X5, X5
-	VUNPCKHPD     X5, X5, X8
-	VADDSD        X8, X5, X5
-	VMOVSD        X5, 8(CX)
-	VEXTRACTF64X4 $0x01, Z6, Y8
-	VADDPD        Y8, Y6, Y6
-	VEXTRACTF32X4 $0x01, Y6, X8
-	VADDPD        X8, X6, X6
-	VUNPCKHPD     X6, X6, X8
-	VADDSD        X8, X6, X6
-	VMOVSD        X6, 16(CX)
-	VEXTRACTF64X4 $0x01, Z7, Y8
-	VADDPD        Y8, Y7, Y7
-	VEXTRACTF32X4 $0x01, Y7, X8
-	VADDPD        X8, X7, X7
-	VUNPCKHPD     X7, X7, X8
-	VADDSD        X8, X7, X7
-	VMOVSD        X7, 24(CX)
+	VEXTRACTF64X4 $0x01, Z5, Y12
+	VADDPD        Y12, Y5, Y5
+	VEXTRACTF32X4 $0x01, Y5, X12
+	VADDPD        X12, X5, X5
+	VUNPCKHPD     X5, X5, X12
+	VADDSD        X12, X5, X5
+	VMOVSD        X5, 16(CX)
+	VEXTRACTF64X4 $0x01, Z6, Y12
+	VADDPD        Y12, Y6, Y6
+	VEXTRACTF32X4 $0x01, Y6, X12
+	VADDPD        X12, X6, X6
+	VUNPCKHPD     X6, X6, X12
+	VADDSD        X12, X6, X6
+	VMOVSD        X6, 32(CX)
+	VEXTRACTF64X4 $0x01, Z7, Y12
+	VADDPD        Y12, Y7, Y7
+	VEXTRACTF32X4 $0x01, Y7, X12
+	VADDPD        X12, X7, X7
+	VUNPCKHPD     X7, X7, X12
+	VADDSD        X12, X7, X7
+	VMOVSD        X7, 48(CX)
 	VZEROUPPER
 	RET
 
@@ -4140,39 +5116,50 @@ TEXT ·shrunkFourC64AVX512(SB), NOSPLIT, $0-80
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z0+48(FP), SI
-	VMOVSS       (CX), X0
-	VMOVSS       4(CX), X1
-	VBROADCASTSS X0, Z0
+	MOVQ         z0+48(FP), DX
+	VMOVSS       (CX), X1
+	VMOVSS       4(CX), X2
 	VBROADCASTSS X1, Z1
-	VXORPS       X2, X2, X2
-	VSUBPS       Z0, Z2, Z2
-	VUNPCKLPS    Z2, Z0, Z0
-	MOVQ         z1+56(FP), DI
+	VBROADCASTSS X2, Z2
+	VUNPCKLPS    Z2, Z1, Z0
 	VMOVSS       8(CX), X2
 	VMOVSS       12(CX), X3
 	VBROADCASTSS X2, Z2
 	VBROADCASTSS X3, Z3
-	VXORPS       X4, X4, X4
-	VSUBPS       Z2, Z4, Z4
-	VUNPCKLPS    Z4, Z2, Z2
-	MOVQ         z2+64(FP), R8
-	VMOVSS       16(CX), X4
-	VMOVSS       20(CX), X5
+	VUNPCKLPS    Z3, Z2, Z1
+	MOVQ         z1+56(FP), SI
+	VMOVSS       16(CX), X3
+	VMOVSS       20(CX), X4
+	VBROADCASTSS X3, Z3
+	VBROADCASTSS X4, Z4
+	VUNPCKLPS    Z4, Z3, Z2
+	VMOVSS       24(CX), X4
+	VMOVSS       28(CX), X5
 	VBROADCASTSS X4, Z4
 	VBROADCASTSS X5, Z5
-	VXORPS       X6, X6, X6
-	VSUBPS       Z4, Z6, Z6
-	VUNPCKLPS    Z6, Z4, Z4
-	MOVQ         z3+72(FP), R9
-	VMOVSS       24(CX), X6
-	VMOVSS       28(CX), X7
+	VUNPCKLPS    Z5, Z4, Z3
+	MOVQ         z2+64(FP), DI
+	VMOVSS       32(CX), X5
+	VMOVSS       36(CX), X6
+	VBROADCASTSS X5, Z5
+	VBROADCASTSS X6, Z6
+	VUNPCKLPS    Z6, Z5, Z4
+	VMOVSS       40(CX), X6
+	VMOVSS       44(CX), X7
 	VBROADCASTSS X6, Z6
 	VBROADCASTSS X7, Z7
-	VXORPS       X8, X8, X8
-	VSUBPS       Z6, Z8, Z8
-	VUNPCKLPS    Z8, Z6, Z6
+	VUNPCKLPS    Z7, Z6, Z5
+	MOVQ         z3+72(FP), R8
+	VMOVSS       48(CX), X7
+	VMOVSS       52(CX), X8
+	VBROADCASTSS X7, Z7
+	VBROADCASTSS X8, Z8
+	VUNPCKLPS    Z8, Z7, Z6
+	VMOVSS       56(CX), X8
+	VMOVSS       60(CX), X9
+	VBROADCASTSS X8, Z8
+	VBROADCASTSS X9, Z9
+	VUNPCKLPS    Z9, Z8, Z7
 	VXORPS       X8, X8, X8
 	VXORPS       X9, X9, X9
 	VXORPS       X10, X10, X10
@@ -4181,378 +5168,411 @@ TEXT ·shrunkFourC64AVX512(SB), NOSPLIT, $0-80
 	VXORPS       X13, X13, X13
 	VXORPS       X14, X14, X14
 	VXORPS       X15, X15, X15
+	MOVQ         limits+40(FP), R9
+	VMOVUPS      (R9), Z16
+	VMOVUPS      64(R9), Z17
+	VMOVUPS      128(R9), Z18
+	VMOVUPS      192(R9), Z19
 	MOVQ         bytes+16(FP), R10
-	SUBQ         $+64, R10
+	SUBQ         $+128, R10
 	JLT          rest2
 
 loop1:
-	VMOVUPS     (AX), Z16
-	VPERMILPS   $0xb1, Z16, Z17
-	VMOVUPS     (BX), Z18
-	VPERMILPS   $0xb1, Z18, Z19
-	VMOVUPS     (SI), Z20
-	VMOVUPS     (DI), Z21
-	VMOVUPS     (R8), Z22
-	VMOVUPS     (R9), Z23
-	VFMADD231PS Z16, Z0, Z20
-	VFMADD231PS Z17, Z1, Z20
-	VMOVUPS     Z20, (SI)
-	VMOVUPS     (DX), Z25
-	VMAXPS      Z25, Z20, Z24
-	VMOVUPS     64(DX), Z25
-	VMINPS      Z25, Z24, Z24
-	VSUBPS      Z24, Z20, Z20
-	VMOVUPS     128(DX), Z25
-	VMAXPS      Z25, Z20, Z20
-	VMOVUPS     192(DX), Z25
-	VMINPS      Z25, Z20, Z20
-	VFMADD231PS Z18, Z20, Z8
-	VFMADD231PS Z19, Z20, Z9
-	VFMADD231PS Z16, Z2, Z21
-	VFMADD231PS Z17, Z3, Z21
-	VMOVUPS     Z21, (DI)
-	VMOVUPS     (DX), Z25
-	VMAXPS      Z25, Z21, Z24
-	VMOVUPS     64(DX), Z25
-	VMINPS      Z25, Z24, Z24
-	VSUBPS      Z24, Z21, Z21
-	VMOVUPS     128(DX), Z25
-	VMAXPS      Z25, Z21, Z21
-	VMOVUPS     192(DX), Z25
-	VMINPS      Z25, Z21, Z21
-	VFMADD231PS Z18, Z21, Z10
-	VFMADD231PS Z19, Z21, Z11
-	VFMADD231PS Z16, Z4, Z22
-	VFMADD231PS Z17, Z5, Z22
-	VMOVUPS     Z22, (R8)
-	VMOVUPS     (DX), Z25
-	VMAXPS      Z25, Z22, Z24
-	VMOVUPS     64(DX), Z25
-	VMINPS      Z25, Z24, Z24
-	VSUBPS      Z24, Z22, Z22
-	VMOVUPS     128(DX), Z25
-	VMAXPS      Z25, Z22, Z22
-	VMOVUPS     192(DX), Z25
-	VMINPS      Z25, Z22, Z22
-	VFMADD231PS Z18, Z22, Z12
-	VFMADD231PS Z19, Z22, Z13
-	VFMADD231PS Z16, Z6, Z23
-	VFMADD231PS Z17, Z7, Z23
-	VMOVUPS     Z23, (R9)
-	VMOVUPS     (DX), Z25
-	VMAXPS      Z25, Z23, Z24
-	VMOVUPS     64(DX), Z25
-	VMINPS      Z25, Z24, Z24
-	VSUBPS      Z24, Z23, Z23
-	VMOVUPS     128(DX), Z25
-	VMAXPS      Z25, Z23, Z23
-	VMOVUPS     192(DX), Z25
-	VMINPS      Z25, Z23, Z23
-	VFMADD231PS Z18, Z23, Z14
-	VFMADD231PS Z19, Z23, Z15
-	ADDQ        $+64, SI
-	ADDQ        $+64, DI
-	ADDQ        $+64, R8
-	ADDQ        $+64, R9
-	ADDQ        $+64, AX
-	ADDQ        $+64, BX
-	SUBQ        $+64, R10
+	VMOVUPS     (AX), Z20
+	VPERMILPS   $0xb1, Z20, Z21
+	VMOVUPS     (BX), Z22
+	VPERMILPS   $0xb1, Z22, Z23
+	VMOVUPS     (DX), Z24
+	VMOVUPS     (SI), Z25
+	VMOVUPS     (DI), Z26
+	VMOVUPS     (R8), Z27
+	VFMADD231PS Z20, Z0, Z24
+	VFMADD231PS Z21, Z1, Z24
+	VMOVUPS     Z24, (DX)
+	VMAXPS      Z16, Z24, Z28
+	VMINPS      Z17, Z28, Z28
+	VSUBPS      Z28, Z24, Z24
+	VMAXPS      Z18, Z24, Z24
+	VMINPS      Z19, Z24, Z24
+	VFMADD231PS Z22, Z24, Z8
+	VFMADD231PS Z23, Z24, Z9
+	VFMADD231PS Z20, Z2, Z25
+	VFMADD231PS Z21, Z3, Z25
+	VMOVUPS     Z25, (SI)
+	VMAXPS      Z16, Z25, Z28
+	VMINPS      Z17, Z28, Z28
+	VSUBPS      Z28, Z25, Z25
+	VMAXPS      Z18, Z25, Z25
+	VMINPS      Z19, Z25, Z25
+	VFMADD231PS Z22, Z25, Z10
+	VFMADD231PS Z23, Z25, Z11
+	VFMADD231PS Z20, Z4, Z26
+	VFMADD231PS Z21, Z5, Z26
+	VMOVUPS     Z26, (DI)
+	VMAXPS      Z16, Z26, Z28
+	VMINPS      Z17, Z28, Z28
+	VSUBPS      Z28, Z26, Z26
+	VMAXPS      Z18, Z26, Z26
+	VMINPS      Z19, Z26, Z26
+	VFMADD231PS Z22, Z26, Z12
+	VFMADD231PS Z23, Z26, Z13
+	VFMADD231PS Z20, Z6, Z27
+	VFMADD231PS Z21, Z7, Z27
+	VMOVUPS     Z27, (R8)
+	VMAXPS      Z16, Z27, Z28
+	VMINPS      Z17, Z28, Z28
+	VSUBPS      Z28, Z27, Z27
+	VMAXPS      Z18, Z27, Z27
+	VMINPS      Z19, Z27, Z27
+	VFMADD231PS Z22, Z27, Z14
+	VFMADD231PS Z23, Z27, Z15
+	VMOVUPS     64(AX), Z20
+	VPERMILPS   $0xb1, Z20, Z21
+	VMOVUPS     64(BX), Z22
+	VPERMILPS   $0xb1, Z22, Z23
+	VMOVUPS     64(DX), Z24
+	VMOVUPS     64(SI), Z25
+	VMOVUPS     64(DI), Z26
+	VMOVUPS     64(R8), Z27
+	VFMADD231PS Z20, Z0, Z24
+	VFMADD231PS Z21, Z1, Z24
+	VMOVUPS     Z24, 64(DX)
+	VMAXPS      Z16, Z24, Z28
+	VMINPS      Z17, Z28, Z28
+	VSUBPS      Z28, Z24, Z24
+	VMAXPS      Z18, Z24, Z24
+	VMINPS      Z19, Z24, Z24
+	VFMADD231PS Z22, Z24, Z8
+	VFMADD231PS Z23, Z24, Z9
+	VFMADD231PS Z20, Z2, Z25
+	VFMADD231PS Z21, Z3, Z25
+	VMOVUPS     Z25, 64(SI)
+	VMAXPS      Z16, Z25, Z28
+	VMINPS      Z17, Z28, Z28
+	VSUBPS      Z28, Z25, Z25
+	VMAXPS      Z18, Z25, Z25
+	VMINPS      Z19, Z25, Z25
+	VFMADD231PS Z22, Z25, Z10
+	VFMADD231PS Z23, Z25, Z11
+	VFMADD231PS Z20, Z4, Z26
+	VFMADD231PS Z21, Z5, Z26
+	VMOVUPS     Z26, 64(DI)
+	VMAXPS      Z16, Z26, Z28
+	VMINPS      Z17, Z28, Z28
+	VSUBPS      Z28, Z26, Z26
+	VMAXPS      Z18, Z26, Z26
+	VMINPS      Z19, Z26, Z26
+	VFMADD231PS Z22, Z26, Z12
+	VFMADD231PS Z23, Z26, Z13
+	VFMADD231PS Z20, Z6, Z27
+	VFMADD231PS Z21, Z7, Z27
+	VMOVUPS     Z27, 64(R8)
+	VMAXPS      Z16, Z27, Z28
+	VMINPS      Z17, Z28, Z28
+	VSUBPS      Z28, Z27, Z27
+	VMAXPS      Z18, Z27, Z27
+	VMINPS      Z19, Z27, Z27
+	VFMADD231PS Z22, Z27, Z14
+	VFMADD231PS Z23, Z27, Z15
+	ADDQ        $+128, DX
+	ADDQ        $+128, SI
+	ADDQ        $+128, DI
+	ADDQ        $+128, R8
+	ADDQ        $+128, AX
+	ADDQ        $+128, BX
+	SUBQ        $+128, R10
 	JGE         loop1
 
 rest2:
+	TESTQ       $+127, R10
+	JEQ         done3
+	TESTQ       $+64, R10
+	JEQ         skip4
+	VMOVUPS     (AX), Z20
+	VPERMILPS   $0xb1, Z20, Z21
+	VMOVUPS     (BX), Z22
+	VPERMILPS   $0xb1, Z22, Z23
+	VMOVUPS     (DX), Z24
+	VMOVUPS     (SI), Z25
+	VMOVUPS     (DI), Z26
+	VMOVUPS     (R8), Z27
+	VFMADD231PS Z20, Z0, Z24
+	VFMADD231PS Z21, Z1, Z24
+	VMOVUPS     Z24, (DX)
+	VMAXPS      Z16, Z24, Z28
+	VMINPS      Z17, Z28, Z28
+	VSUBPS      Z28, Z24, Z24
+	VMAXPS      Z18, Z24, Z24
+	VMINPS      Z19, Z24, Z24
+	VFMADD231PS Z22, Z24, Z8
+	VFMADD231PS Z23, Z24, Z9
+	VFMADD231PS Z20, Z2, Z25
+	VFMADD231PS Z21, Z3, Z25
+	VMOVUPS     Z25, (SI)
+	VMAXPS      Z16, Z25, Z28
+	VMINPS      Z17, Z28, Z28
+	VSUBPS      Z28, Z25, Z25
+	VMAXPS      Z18, Z25, Z25
+	VMINPS      Z19, Z25, Z25
+	VFMADD231PS Z22, Z25, Z10
+	VFMADD231PS Z23, Z25, Z11
+	VFMADD231PS Z20, Z4, Z26
+	VFMADD231PS Z21, Z5, Z26
+	VMOVUPS     Z26, (DI)
+	VMAXPS      Z16, Z26, Z28
+	VMINPS      Z17, Z28, Z28
+	VSUBPS      Z28, Z26, Z26
+	VMAXPS      Z18, Z26, Z26
+	VMINPS      Z19, Z26, Z26
+	VFMADD231PS Z22, Z26, Z12
+	VFMADD231PS Z23, Z26, Z13
+	VFMADD231PS Z20, Z6, Z27
+	VFMADD231PS Z21, Z7, Z27
+	VMOVUPS     Z27, (R8)
+	VMAXPS      Z16, Z27, Z28
+	VMINPS      Z17, Z28, Z28
+	VSUBPS      Z28, Z27, Z27
+	VMAXPS      Z18, Z27, Z27
+	VMINPS      Z19, Z27, Z27
+	VFMADD231PS Z22, Z27, Z14
+	VFMADD231PS Z23, Z27, Z15
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, DI
+	ADDQ        $+64, R8
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+
+skip4:
 	TESTQ       $+63, R10
 	JEQ         done3
 	TESTQ       $+32, R10
-	JEQ         skip4
-	VMOVUPS     (AX), Y16
-	VPERMILPS   $0xb1, Z16, Z17
-	VMOVUPS     (BX), Y18
-	VPERMILPS   $0xb1, Z18, Z19
-	VMOVUPS     (SI), Y20
-	VMOVUPS     (DI), Y21
-	VMOVUPS     (R8), Y22
-	VMOVUPS     (R9), Y23
-	VFMADD231PS Z16, Z0, Z20
-	VFMADD231PS Z17, Z1, Z20
-	VMOVUPS     Y20, (SI)
-	VMOVUPS     (DX), Z25
-	VMAXPS      Z25, Z20, Z24
-	VMOVUPS     64(DX), Z25
-	VMINPS      Z25, Z24, Z24
-	VSUBPS      Z24, Z20, Z20
-	VMOVUPS     128(DX), Z25
-	VMAXPS      Z25, Z20, Z20
-	VMOVUPS     192(DX), Z25
-	VMINPS      Z25, Z20, Z20
-	VFMADD231PS Z18, Z20, Z8
-	VFMADD231PS Z19, Z20, Z9
-	VFMADD231PS Z16, Z2, Z21
-	VFMADD231PS Z17, Z3, Z21
-	VMOVUPS     Y21, (DI)
-	VMOVUPS     (DX), Z25
-	VMAXPS      Z25, Z21, Z24
-	VMOVUPS     64(DX), Z25
-	VMINPS      Z25, Z24, Z24
-	VSUBPS      Z24, Z21, Z21
-	VMOVUPS     128(DX), Z25
-	VMAXPS      Z25, Z21, Z21
-	VMOVUPS     192(DX), Z25
-	VMINPS      Z25, Z21, Z21
-	VFMADD231PS Z18, Z21, Z10
-	VFMADD231PS Z19, Z21, Z11
-	VFMADD231PS Z16, Z4, Z22
-	VFMADD231PS Z17, Z5, Z22
-	VMOVUPS     Y22, (R8)
-	VMOVUPS     (DX), Z25
-	VMAXPS      Z25, Z22, Z24
-	VMOVUPS     64(DX), Z25
-	VMINPS      Z25, Z24, Z24
-	VSUBPS      Z24, Z22, Z22
-	VMOVUPS     128(DX), Z25
-	VMAXPS      Z25, Z22, Z22
-	VMOVUPS     192(DX), Z25
-	VMINPS      Z25, Z22, Z22
-	VFMADD231PS Z18, Z22, Z12
-	VFMADD231PS Z19, Z22, Z13
-	VFMADD231PS Z16, Z6, Z23
-	VFMADD231PS Z17, Z7, Z23
-	VMOVUPS     Y23, (R9)
-	VMOVUPS     (DX), Z25
-	VMAXPS      Z25, Z23, Z24
-	VMOVUPS     64(DX), Z25
-	VMINPS      Z25, Z24, Z24
-	VSUBPS      Z24, Z23, Z23
-	VMOVUPS     128(DX), Z25
-	VMAXPS      Z25, Z23, Z23
-	VMOVUPS     192(DX), Z25
-	VMINPS      Z25, Z23, Z23
-	VFMADD231PS Z18, Z23, Z14
-	VFMADD231PS Z19, Z23, Z15
+	JEQ         skip5
+	VMOVUPS     (AX), Y20
+	VPERMILPS   $0xb1, Z20, Z21
+	VMOVUPS     (BX), Y22
+	VPERMILPS   $0xb1, Z22, Z23
+	VMOVUPS     (DX), Y24
+	VMOVUPS     (SI), Y25
+	VMOVUPS     (DI), Y26
+	VMOVUPS     (R8), Y27
+	VFMADD231PS Z20, Z0, Z24
+	VFMADD231PS Z21, Z1, Z24
+	VMOVUPS     Y24, (DX)
+	VMAXPS      Z16, Z24, Z28
+	VMINPS      Z17, Z28, Z28
+	VSUBPS      Z28, Z24, Z24
+	VMAXPS      Z18, Z24, Z24
+	VMINPS      Z19, Z24, Z24
+	VFMADD231PS Z22, Z24, Z8
+	VFMADD231PS Z23, Z24, Z9
+	VFMADD231PS Z20, Z2, Z25
+	VFMADD231PS Z21, Z3, Z25
+	VMOVUPS     Y25, (SI)
+	VMAXPS      Z16, Z25, Z28
+	VMINPS      Z17, Z28, Z28
+	VSUBPS      Z28, Z25, Z25
+	VMAXPS      Z18, Z25, Z25
+	VMINPS      Z19, Z25, Z25
+	VFMADD231PS Z22, Z25, Z10
+	VFMADD231PS Z23, Z25, Z11
+	VFMADD231PS Z20, Z4, Z26
+	VFMADD231PS Z21, Z5, Z26
+	VMOVUPS     Y26, (DI)
+	VMAXPS      Z16, Z26, Z28
+	VMINPS      Z17, Z28, Z28
+	VSUBPS      Z28, Z26, Z26
+	VMAXPS      Z18, Z26, Z26
+	VMINPS      Z19, Z26, Z26
+	VFMADD231PS Z22, Z26, Z12
+	VFMADD231PS Z23, Z26, Z13
+	VFMADD231PS Z20, Z6, Z27
+	VFMADD231PS Z21, Z7, Z27
+	VMOVUPS     Y27, (R8)
+	VMAXPS      Z16, Z27, Z28
+	VMINPS      Z17, Z28, Z28
+	VSUBPS      Z28, Z27, Z27
+	VMAXPS      Z18, Z27, Z27
+	VMINPS      Z19, Z27, Z27
+	VFMADD231PS Z22, Z27, Z14
+	VFMADD231PS Z23, Z27, Z15
+	ADDQ        $+32, DX
 	ADDQ        $+32, SI
 	ADDQ        $+32, DI
 	ADDQ        $+32, R8
-	ADDQ        $+32, R9
 	ADDQ        $+32, AX
 	ADDQ        $+32, BX
 
-skip4:
+skip5:
 	TESTQ       $+16, R10
-	JEQ         skip5
-	VMOVUPS     (AX), X16
-	VPERMILPS   $0xb1, Z16, Z17
-	VMOVUPS     (BX), X18
-	VPERMILPS   $0xb1, Z18, Z19
-	VMOVUPS     (SI), X20
-	VMOVUPS     (DI), X21
-	VMOVUPS     (R8), X22
-	VMOVUPS     (R9), X23
-	VFMADD231PS Z16, Z0, Z20
-	VFMADD231PS Z17, Z1, Z20
-	VMOVUPS     X20, (SI)
-	VMOVUPS     (DX), Z25
-	VMAXPS      Z25, Z20, Z24
-	VMOVUPS     64(DX), Z25
-	VMINPS      Z25, Z24, Z24
-	VSUBPS      Z24, Z20, Z20
-	VMOVUPS     128(DX), Z25
-	VMAXPS      Z25, Z20, Z20
-	VMOVUPS     192(DX), Z25
-	VMINPS      Z25, Z20, Z20
-	VFMADD231PS Z18, Z20, Z8
-	VFMADD231PS Z19, Z20, Z9
-	VFMADD231PS Z16, Z2, Z21
-	VFMADD231PS Z17, Z3, Z21
-	VMOVUPS     X21, (DI)
-	VMOVUPS     (DX), Z25
-	VMAXPS      Z25, Z21, Z24
-	VMOVUPS     64(DX), Z25
-	VMINPS      Z25, Z24, Z24
-	VSUBPS      Z24, Z21, Z21
-	VMOVUPS     128(DX), Z25
-	VMAXPS      Z25, Z21, Z21
-	VMOVUPS     192(DX), Z25
-	VMINPS      Z25, Z21, Z21
-	VFMADD231PS Z18, Z21, Z10
-	VFMADD231PS Z19, Z21, Z11
-	VFMADD231PS Z16, Z4, Z22
-	VFMADD231PS Z17, Z5, Z22
-	VMOVUPS     X22, (R8)
-	VMOVUPS     (DX), Z25
-	VMAXPS      Z25, Z22, Z24
-	VMOVUPS     64(DX), Z25
-	VMINPS      Z25, Z24, Z24
-	VSUBPS      Z24, Z22, Z22
-	VMOVUPS     128(DX), Z25
-	VMAXPS      Z25, Z22, Z22
-	VMOVUPS     192(DX), Z25
-	VMINPS      Z25, Z22, Z22
-	VFMADD231PS Z18, Z22, Z12
-	VFMADD231PS Z19, Z22, Z13
-	VFMADD231PS Z16, Z6, Z23
-	VFMADD231PS Z17, Z7, Z23
-	VMOVUPS     X23, (R9)
-	VMOVUPS     (DX), Z25
-	VMAXPS      Z25, Z23, Z24
-	VMOVUPS     64(DX), Z25
-	VMINPS      Z25, Z24, Z24
-	VSUBPS      Z24, Z23, Z23
-	VMOVUPS     128(DX), Z25
-	VMAXPS      Z25, Z23, Z23
-	VMOVUPS     192(DX), Z25
-	VMINPS      Z25, Z23, Z23
-	VFMADD231PS Z18, Z23, Z14
-	VFMADD231PS Z19, Z23, Z15
+	JEQ         skip6
+	VMOVUPS     (AX), X20
+	VPERMILPS   $0xb1, Z20, Z21
+	VMOVUPS     (BX), X22
+	VPERMILPS   $0xb1, Z22, Z23
+	VMOVUPS     (DX), X24
+	VMOVUPS     (SI), X25
+	VMOVUPS     (DI), X26
+	VMOVUPS     (R8), X27
+	VFMADD231PS Z20, Z0, Z24
+	VFMADD231PS Z21, Z1, Z24
+	VMOVUPS     X24, (DX)
+	VMAXPS      Z16, Z24, Z28
+	VMINPS      Z17, Z28, Z28
+	VSUBPS      Z28, Z24, Z24
+	VMAXPS      Z18, Z24, Z24
+	VMINPS      Z19, Z24, Z24
+	VFMADD231PS Z22, Z24, Z8
+	VFMADD231PS Z23, Z24, Z9
+	VFMADD231PS Z20, Z2, Z25
+	VFMADD231PS Z21, Z3, Z25
+	VMOVUPS     X25, (SI)
+	VMAXPS      Z16, Z25, Z28
+	VMINPS      Z17, Z28, Z28
+	VSUBPS      Z28, Z25, Z25
+	VMAXPS      Z18, Z25, Z25
+	VMINPS      Z19, Z25, Z25
+	VFMADD231PS Z22, Z25, Z10
+	VFMADD231PS Z23, Z25, Z11
+	VFMADD231PS Z20, Z4, Z26
+	VFMADD231PS Z21, Z5, Z26
+	VMOVUPS     X26, (DI)
+	VMAXPS      Z16, Z26, Z28
+	VMINPS      Z17, Z28, Z28
+	VSUBPS      Z28, Z26, Z26
+	VMAXPS      Z18, Z26, Z26
+	VMINPS      Z19, Z26, Z26
+	VFMADD231PS Z22, Z26, Z12
+	VFMADD231PS Z23, Z26, Z13
+	VFMADD231PS Z20, Z6, Z27
+	VFMADD231PS Z21, Z7, Z27
+	VMOVUPS     X27, (R8)
+	VMAXPS      Z16, Z27, Z28
+	VMINPS      Z17, Z28, Z28
+	VSUBPS      Z28, Z27, Z27
+	VMAXPS      Z18, Z27, Z27
+	VMINPS      Z19, Z27, Z27
+	VFMADD231PS Z22, Z27, Z14
+	VFMADD231PS Z23, Z27, Z15
+	ADDQ        $+16, DX
 	ADDQ        $+16, SI
 	ADDQ        $+16, DI
 	ADDQ        $+16, R8
-	ADDQ        $+16, R9
 	ADDQ        $+16, AX
 	ADDQ        $+16, BX
 
-skip5:
-	TESTQ       $+8, R10
-	JEQ         skip6
-	VMOVSD      (AX), X16
-	VPERMILPS   $0xb1, Z16, Z17
-	VMOVSD      (BX), X18
-	VPERMILPS   $0xb1, Z18, Z19
-	VMOVSD      (SI), X20
-	VMOVSD      (DI), X21
-	VMOVSD      (R8), X22
-	VMOVSD      (R9), X23
-	VFMADD231PS Z16, Z0, Z20
-	VFMADD231PS Z17, Z1, Z20
-	VMOVSD      X20, (SI)
-	VMOVUPS     (DX), Z25
-	VMAXPS      Z25, Z20, Z24
-	VMOVUPS     64(DX), Z25
-	VMINPS      Z25, Z24, Z24
-	VSUBPS      Z24, Z20, Z20
-	VMOVUPS     128(DX), Z25
-	VMAXPS      Z25, Z20, Z20
-	VMOVUPS     192(DX), Z25
-	VMINPS      Z25, Z20, Z20
-	VFMADD231PS Z18, Z20, Z8
-	VFMADD231PS Z19, Z20, Z9
-	VFMADD231PS Z16, Z2, Z21
-	VFMADD231PS Z17, Z3, Z21
-	VMOVSD      X21, (DI)
-	VMOVUPS     (DX), Z25
-	VMAXPS      Z25, Z21, Z24
-	VMOVUPS     64(DX), Z25
-	VMINPS      Z25, Z24, Z24
-	VSUBPS      Z24, Z21, Z21
-	VMOVUPS     128(DX), Z25
-	VMAXPS      Z25, Z21, Z21
-	VMOVUPS     192(DX), Z25
-	VMINPS      Z25, Z21, Z21
-	VFMADD231PS Z18, Z21, Z10
-	VFMADD231PS Z19, Z21, Z11
-	VFMADD231PS Z16, Z4, Z22
-	VFMADD231PS Z17, Z5, Z22
-	VMOVSD      X22, (R8)
-	VMOVUPS     (DX), Z25
-	VMAXPS      Z25, Z22, Z24
-	VMOVUPS     64(DX), Z25
-	VMINPS      Z25, Z24, Z24
-	VSUBPS      Z24, Z22, Z22
-	VMOVUPS     128(DX), Z25
-	VMAXPS      Z25, Z22, Z22
-	VMOVUPS     192(DX), Z25
-	VMINPS      Z25, Z22, Z22
-	VFMADD231PS Z18, Z22, Z12
-	VFMADD231PS Z19, Z22, Z13
-	VFMADD231PS Z16, Z6, Z23
-	VFMADD231PS Z17, Z7, Z23
-	VMOVSD      X23, (R9)
-	VMOVUPS     (DX), Z25
-	VMAXPS      Z25, Z23, Z24
-	VMOVUPS     64(DX), Z25
-	VMINPS      Z25, Z24, Z24
-	VSUBPS      Z24, Z23, Z23
-	VMOVUPS     128(DX), Z25
-	VMAXPS      Z25, Z23, Z23
-	VMOVUPS     192(DX), Z25
-	VMINPS      Z25, Z23, Z23
-	VFMADD231PS Z18, Z23, Z14
-	VFMADD231PS Z19, Z23, Z15
-
 skip6:
+	TESTQ       $+8, R10
+	JEQ         skip7
+	VMOVSD      (AX), X20
+	VPERMILPS   $0xb1, Z20, Z21
+	VMOVSD      (BX), X22
+	VPERMILPS   $0xb1, Z22, Z23
+	VMOVSD      (DX), X24
+	VMOVSD      (SI), X25
+	VMOVSD      (DI), X26
+	VMOVSD      (R8), X27
+	VFMADD231PS Z20, Z0, Z24
+	VFMADD231PS Z21, Z1, Z24
+	VMOVSD      X24, (DX)
+	VMAXPS      Z16, Z24, Z28
+	VMINPS      Z17, Z28, Z28
+	VSUBPS      Z28, Z24, Z24
+	VMAXPS      Z18, Z24, Z24
+	VMINPS      Z19, Z24, Z24
+	VFMADD231PS Z22, Z24, Z8
+	VFMADD231PS Z23, Z24, Z9
+	VFMADD231PS Z20, Z2, Z25
+	VFMADD231PS Z21, Z3, Z25
+	VMOVSD      X25, (SI)
+	VMAXPS      Z16, Z25, Z28
+	VMINPS      Z17, Z28, Z28
+	VSUBPS      Z28, Z25, Z25
+	VMAXPS      Z18, Z25, Z25
+	VMINPS      Z19, Z25, Z25
+	VFMADD231PS Z22, Z25, Z10
+	VFMADD231PS Z23, Z25, Z11
+	VFMADD231PS Z20, Z4, Z26
+	VFMADD231PS Z21, Z5, Z26
+	VMOVSD      X26, (DI)
+	VMAXPS      Z16, Z26, Z28
+	VMINPS      Z17, Z28, Z28
+	VSUBPS      Z28, Z26, Z26
+	VMAXPS      Z18, Z26, Z26
+	VMINPS      Z19, Z26, Z26
+	VFMADD231PS Z22, Z26, Z12
+	VFMADD231PS Z23, Z26, Z13
+	VFMADD231PS Z20, Z6, Z27
+	VFMADD231PS Z21, Z7, Z27
+	VMOVSD      X27, (R8)
+	VMAXPS      Z16, Z27, Z28
+	VMINPS      Z17, Z28, Z28
+	VSUBPS      Z28, Z27, Z27
+	VMAXPS      Z18, Z27, Z27
+	VMINPS      Z19, Z27, Z27
+	VFMADD231PS Z22, Z27, Z14
+	VFMADD231PS Z23, Z27, Z15
+
+skip7:
 done3:
 	// Add up the lanes.
 	MOVQ          sums+32(FP), CX
-	VEXTRACTF64X4 $0x01, Z8, Y16
-	VADDPS        Y16, Y8, Y8
-	VEXTRACTF32X4 $0x01, Y8, X16
-	VADDPS        X16, X8, X8
-	VUNPCKHPD     X8, X8, X16
-	VADDPS        X16, X8, X8
-	VEXTRACTF64X4 $0x01, Z9, Y16
-	VADDPS        Y16, Y9, Y9
-	VEXTRACTF32X4 $0x01, Y9, X16
-	VADDPS        X16, X9, X9
-	VUNPCKHPD     X9, X9, X16
-	VADDPS        X16, X9, X9
-	VMOVSHDUP     X8, X16
-	VSUBSS        X16, X8, X8
-	VMOVSHDUP     X9, X16
-	VADDSS        X16, X9, X9
-	VMOVSS        X8, (CX)
-	VMOVSS        X9, 4(CX)
-	VEXTRACTF64X4 $0x01, Z10, Y16
-	VADDPS        Y16, Y10, Y10
-	VEXTRACTF32X4 $0x01, Y10, X16
-	VADDPS        X16, X10, X10
-	VUNPCKHPD     X10, X10, X16
-	VADDPS        X16, X10, X10
-	VEXTRACTF64X4 $0x01, Z11, Y16
-	VADDPS        Y16, Y11, Y11
-	VEXTRACTF32X4 $0x01, Y11, X16
-	VADDPS        X16, X11, X11
-	VUNPCKHPD     X11, X11, X16
-	VADDPS        X16, X11, X11
-	VMOVSHDUP     X10, X16
-	VSUBSS        X16, X10, X10
-	VMOVSHDUP     X11, X16
-	VADDSS        X16, X11, X11
-	VMOVSS        X10, 8(CX)
-	VMOVSS        X11, 12(CX)
-	VEXTRACTF64X4 $0x01, Z12, Y16
-	VADDPS        Y16, Y12, Y12
-	VEXTRACTF32X4 $0x01, Y12, X16
-	VADDPS        X16, X12, X12
-	VUNPCKHPD     X12, X12, X16
-	VADDPS        X16, X12, X12
-	VEXTRACTF64X4 $0x01, Z13, Y16
-	VADDPS        Y16, Y13, Y13
-	VEXTRACTF32X4 $0x01, Y13, X16
-	VADDPS        X16, X13, X13
-	VUNPCKHPD     X13, X13, X16
-	VADDPS        X16, X13, X13
-	VMOVSHDUP     X12, X16
-	VSUBSS        X16, X12, X12
-	VMOVSHDUP     X13, X16
-	VADDSS        X16, X13, X13
-	VMOVSS        X12, 16(CX)
-	VMOVSS        X13, 20(CX)
-	VEXTRACTF64X4 $0x01, Z14, Y16
-	VADDPS        Y16, Y14, Y14
-	VEXTRACTF32X4 $0x01, Y14, X16
-	VADDPS        X16, X14, X14
-	VUNPCKHPD     X14, X14, X16
-	VADDPS        X16, X14, X14
-	VEXTRACTF64X4 $0x01, Z15, Y16
-	VADDPS        Y16, Y15, Y15
-	VEXTRACTF32X4 $0x01, Y15, X16
-	VADDPS        X16, X15, X15
-	VUNPCKHPD     X15, X15, X16
-	VADDPS        X16, X15, X15
-	VMOVSHDUP     X14, X16
-	VSUBSS        X16, X14, X14
-	VMOVSHDUP     X15, X16
-	VADDSS        X16, X15, X15
-	VMOVSS        X14, 24(CX)
-	VMOVSS        X15, 28(CX)
+	VEXTRACTF64X4 $0x01, Z8, Y20
+	VADDPS        Y20, Y8, Y8
+	VEXTRACTF32X4 $0x01, Y8, X20
+	VADDPS        X20, X8, X8
+	VUNPCKHPD     X8, X8, X20
+	VADDPS        X20, X8, X8
+	VMOVSD        X8, (CX)
+	VEXTRACTF64X4 $0x01, Z9, Y20
+	VADDPS        Y20, Y9, Y9
+	VEXTRACTF32X4 $0x01, Y9, X20
+	VADDPS        X20, X9, X9
+	VUNPCKHPD     X9, X9, X20
+	VADDPS        X20, X9, X9
+	VMOVSD        X9, 8(CX)
+	VEXTRACTF64X4 $0x01, Z10, Y20
+	VADDPS        Y20, Y10, Y10
+	VEXTRACTF32X4 $0x01, Y10, X20
+	VADDPS        X20, X10, X10
+	VUNPCKHPD     X10, X10, X20
+	VADDPS        X20, X10, X10
+	VMOVSD        X10, 16(CX)
+	VEXTRACTF64X4 $0x01, Z11, Y20
+	VADDPS        Y20, Y11, Y11
+	VEXTRACTF32X4 $0x01, Y11, X20
+	VADDPS        X20, X11, X11
+	VUNPCKHPD     X11, X11, X20
+	VADDPS        X20, X11, X11
+	VMOVSD        X11, 24(CX)
+	VEXTRACTF64X4 $0x01, Z12, Y20
+	VADDPS        Y20, Y12, Y12
+	VEXTRACTF32X4 $0x01, Y12, X20
+	VADDPS        X20, X12, X12
+	VUNPCKHPD     X12, X12, X20
+	VADDPS        X20, X12, X12
+	VMOVSD        X12, 32(CX)
+	VEXTRACTF64X4 $0x01, Z13, Y20
+	VADDPS        Y20, Y13, Y13
+	VEXTRACTF32X4 $0x01, Y13, X20
+	VADDPS        X20, X13, X13
+	VUNPCKHPD     X13, X13, X20
+	VADDPS        X20, X13, X13
+	VMOVSD        X13, 40(CX)
+	VEXTRACTF64X4 $0x01, Z14, Y20
+	VADDPS        Y20, Y14, Y14
+	VEXTRACTF32X4 $0x01, Y14, X20
+	VADDPS        X20, X14, X14
+	VUNPCKHPD     X14, X14, X20
+	VADDPS        X20, X14, X14
+	VMOVSD        X14, 48(CX)
+	VEXTRACTF64X4 $0x01, Z15, Y20
+	VADDPS        Y20, Y15, Y15
+	VEXTRACTF32X4 $0x01, Y15, X20
+	VADDPS        X20, X15, X15
+	VUNPCKHPD     X15, X15, X20
+	VADDPS        X20, X15, X15
+	VMOVSD        X15, 56(CX)
 	VZEROUPPER
 	RET
 
@@ -4562,39 +5582,50 @@ TEXT ·shrunkFourC128AVX512(SB), NOSPLIT, $0-80
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z0+48(FP), SI
-	VMOVSD       (CX), X0
-	VMOVSD       8(CX), X1
-	VBROADCASTSD X0, Z0
+	MOVQ         z0+48(FP), DX
+	VMOVSD       (CX), X1
+	VMOVSD       8(CX), X2
 	VBROADCASTSD X1, Z1
-	VXORPS       X2, X2, X2
-	VSUBPD       Z0, Z2, Z2
-	VUNPCKLPD    Z2, Z0, Z0
-	MOVQ         z1+56(FP), DI
+	VBROADCASTSD X2, Z2
+	VUNPCKLPD    Z2, Z1, Z0
 	VMOVSD       16(CX), X2
 	VMOVSD       24(CX), X3
 	VBROADCASTSD X2, Z2
 	VBROADCASTSD X3, Z3
-	VXORPS       X4, X4, X4
-	VSUBPD       Z2, Z4, Z4
-	VUNPCKLPD    Z4, Z2, Z2
-	MOVQ         z2+64(FP), R8
-	VMOVSD       32(CX), X4
-	VMOVSD       40(CX), X5
+	VUNPCKLPD    Z3, Z2, Z1
+	MOVQ         z1+56(FP), SI
+	VMOVSD       32(CX), X3
+	VMOVSD       40(CX), X4
+	VBROADCASTSD X3, Z3
+	VBROADCASTSD X4, Z4
+	VUNPCKLPD    Z4, Z3, Z2
+	VMOVSD       48(CX), X4
+	VMOVSD       56(CX), X5
 	VBROADCASTSD X4, Z4
 	VBROADCASTSD X5, Z5
-	VXORPS       X6, X6, X6
-	VSUBPD       Z4, Z6, Z6
-	VUNPCKLPD    Z6, Z4, Z4
-	MOVQ         z3+72(FP), R9
-	VMOVSD       48(CX), X6
-	VMOVSD       56(CX), X7
+	VUNPCKLPD    Z5, Z4, Z3
+	MOVQ         z2+64(FP), DI
+	VMOVSD       64(CX), X5
+	VMOVSD       72(CX), X6
+	VBROADCASTSD X5, Z5
+	VBROADCASTSD X6, Z6
+	VUNPCKLPD    Z6, Z5, Z4
+	VMOVSD       80(CX), X6
+	VMOVSD       88(CX), X7
 	VBROADCASTSD X6, Z6
 	VBROADCASTSD X7, Z7
-	VXORPS       X8, X8, X8
-	VSUBPD       Z6, Z8, Z8
-	VUNPCKLPD    Z8, Z6, Z6
+	VUNPCKLPD    Z7, Z6, Z5
+	MOVQ         z3+72(FP), R8
+	VMOVSD       96(CX), X7
+	VMOVSD       104(CX), X8
+	VBROADCASTSD X7, Z7
+	VBROADCASTSD X8, Z8
+	VUNPCKLPD    Z8, Z7, Z6
+	VMOVSD       112(CX), X8
+	VMOVSD       120(CX), X9
+	VBROADCASTSD X8, Z8
+	VBROADCASTSD X9, Z9
+	VUNPCKLPD    Z9, Z8, Z7
 	VXORPS       X8, X8, X8
 	VXORPS       X9, X9, X9
 	VXORPS       X10, X10, X10
@@ -4603,288 +5634,337 @@ TEXT ·shrunkFourC128AVX512(SB), NOSPLIT, $0-80
 	VXORPS       X13, X13, X13
 	VXORPS       X14, X14, X14
 	VXORPS       X15, X15, X15
+	MOVQ         limits+40(FP), R9
+	VMOVUPS      (R9), Z16
+	VMOVUPS      64(R9), Z17
+	VMOVUPS      128(R9), Z18
+	VMOVUPS      192(R9), Z19
 	MOVQ         bytes+16(FP), R10
-	SUBQ         $+64, R10
+	SUBQ         $+128, R10
 	JLT          rest2
 
 loop1:
-	VMOVUPS     (AX), Z16
-	VPERMILPD   $0x55, Z16, Z17
-	VMOVUPS     (BX), Z18
-	VPERMILPD   $0x55, Z18, Z19
-	VMOVUPS     (SI), Z20
-	VMOVUPS     (DI), Z21
-	VMOVUPS     (R8), Z22
-	VMOVUPS     (R9), Z23
-	VFMADD231PD Z16, Z0, Z20
-	VFMADD231PD Z17, Z1, Z20
-	VMOVUPS     Z20, (SI)
-	VMOVUPS     (DX), Z25
-	VMAXPD      Z25, Z20, Z24
-	VMOVUPS     64(DX), Z25
-	VMINPD      Z25, Z24, Z24
-	VSUBPD      Z24, Z20, Z20
-	VMOVUPS     128(DX), Z25
-	VMAXPD      Z25, Z20, Z20
-	VMOVUPS     192(DX), Z25
-	VMINPD      Z25, Z20, Z20
-	VFMADD231PD Z18, Z20, Z8
-	VFMADD231PD Z19, Z20, Z9
-	VFMADD231PD Z16, Z2, Z21
-	VFMADD231PD Z17, Z3, Z21
-	VMOVUPS     Z21, (DI)
-	VMOVUPS     (DX), Z25
-	VMAXPD      Z25, Z21, Z24
-	VMOVUPS     64(DX), Z25
-	VMINPD      Z25, Z24, Z24
-	VSUBPD      Z24, Z21, Z21
-	VMOVUPS     128(DX), Z25
-	VMAXPD      Z25, Z21, Z21
-	VMOVUPS     192(DX), Z25
-	VMINPD      Z25, Z21, Z21
-	VFMADD231PD Z18, Z21, Z10
-	VFMADD231PD Z19, Z21, Z11
-	VFMADD231PD Z16, Z4, Z22
-	VFMADD231PD Z17, Z5, Z22
-	VMOVUPS     Z22, (R8)
-	VMOVUPS     (DX), Z25
-	VMAXPD      Z25, Z22, Z24
-	VMOVUPS     64(DX), Z25
-	VMINPD      Z25, Z24, Z24
-	VSUBPD      Z24, Z22, Z22
-	VMOVUPS     128(DX), Z25
-	VMAXPD      Z25, Z22, Z22
-	VMOVUPS     192(DX), Z25
-	VMINPD      Z25, Z22, Z22
-	VFMADD231PD Z18, Z22, Z12
-	VFMADD231PD Z19, Z22, Z13
-	VFMADD231PD Z16, Z6, Z23
-	VFMADD231PD Z17, Z7, Z23
-	VMOVUPS     Z23, (R9)
-	VMOVUPS     (DX), Z25
-	VMAXPD      Z25, Z23, Z24
-	VMOVUPS     64(DX), Z25
-	VMINPD      Z25, Z24, Z24
-	VSUBPD      Z24, Z23, Z23
-	VMOVUPS     128(DX), Z25
-	VMAXPD      Z25, Z23, Z23
-	VMOVUPS     192(DX), Z25
-	VMINPD      Z25, Z23, Z23
-	VFMADD231PD Z18, Z23, Z14
-	VFMADD231PD Z19, Z23, Z15
-	ADDQ        $+64, SI
-	ADDQ        $+64, DI
-	ADDQ        $+64, R8
-	ADDQ        $+64, R9
-	ADDQ        $+64, AX
-	ADDQ        $+64, BX
-	SUBQ        $+64, R10
+	VMOVUPS     (AX), Z20
+	VPERMILPD   $0x55, Z20, Z21
+	VMOVUPS     (BX), Z22
+	VPERMILPD   $0x55, Z22, Z23
+	VMOVUPS     (DX), Z24
+	VMOVUPS     (SI), Z25
+	VMOVUPS     (DI), Z26
+	VMOVUPS     (R8), Z27
+	VFMADD231PD Z20, Z0, Z24
+	VFMADD231PD Z21, Z1, Z24
+	VMOVUPS     Z24, (DX)
+	VMAXPD      Z16, Z24, Z28
+	VMINPD      Z17, Z28, Z28
+	VSUBPD      Z28, Z24, Z24
+	VMAXPD      Z18, Z24, Z24
+	VMINPD      Z19, Z24, Z24
+	VFMADD231PD Z22, Z24, Z8
+	VFMADD231PD Z23, Z24, Z9
+	VFMADD231PD Z20, Z2, Z25
+	VFMADD231PD Z21, Z3, Z25
+	VMOVUPS     Z25, (SI)
+	VMAXPD      Z16, Z25, Z28
+	VMINPD      Z17, Z28, Z28
+	VSUBPD      Z28, Z25, Z25
+	VMAXPD      Z18, Z25, Z25
+	VMINPD      Z19, Z25, Z25
+	VFMADD231PD Z22, Z25, Z10
+	VFMADD231PD Z23, Z25, Z11
+	VFMADD231PD Z20, Z4, Z26
+	VFMADD231PD Z21, Z5, Z26
+	VMOVUPS     Z26, (DI)
+	VMAXPD      Z16, Z26, Z28
+	VMINPD      Z17, Z28, Z28
+	VSUBPD      Z28, Z26, Z26
+	VMAXPD      Z18, Z26, Z26
+	VMINPD      Z19, Z26, Z26
+	VFMADD231PD Z22, Z26, Z12
+	VFMADD231PD Z23, Z26, Z13
+	VFMADD231PD Z20, Z6, Z27
+	VFMADD231PD Z21, Z7, Z27
+	VMOVUPS     Z27, (R8)
+	VMAXPD      Z16, Z27, Z28
+	VMINPD      Z17, Z28, Z28
+	VSUBPD      Z28, Z27, Z27
+	VMAXPD      Z18, Z27, Z27
+	VMINPD      Z19, Z27, Z27
+	VFMADD231PD Z22, Z27, Z14
+	VFMADD231PD Z23, Z27, Z15
+	VMOVUPS     64(AX), Z20
+	VPERMILPD   $0x55, Z20, Z21
+	VMOVUPS     64(BX), Z22
+	VPERMILPD   $0x55, Z22, Z23
+	VMOVUPS     64(DX), Z24
+	VMOVUPS     64(SI), Z25
+	VMOVUPS     64(DI), Z26
+	VMOVUPS     64(R8), Z27
+	VFMADD231PD Z20, Z0, Z24
+	VFMADD231PD Z21, Z1, Z24
+	VMOVUPS     Z24, 64(DX)
+	VMAXPD      Z16, Z24, Z28
+	VMINPD      Z17, Z28, Z28
+	VSUBPD      Z28, Z24, Z24
+	VMAXPD      Z18, Z24, Z24
+	VMINPD      Z19, Z24, Z24
+	VFMADD231PD Z22, Z24, Z8
+	VFMADD231PD Z23, Z24, Z9
+	VFMADD231PD Z20, Z2, Z25
+	VFMADD231PD Z21, Z3, Z25
+	VMOVUPS     Z25, 64(SI)
+	VMAXPD      Z16, Z25, Z28
+	VMINPD      Z17, Z28, Z28
+	VSUBPD      Z28, Z25, Z25
+	VMAXPD      Z18, Z25, Z25
+	VMINPD      Z19, Z25, Z25
+	VFMADD231PD Z22, Z25, Z10
+	VFMADD231PD Z23, Z25, Z11
+	VFMADD231PD Z20, Z4, Z26
+	VFMADD231PD Z21, Z5, Z26
+	VMOVUPS     Z26, 64(DI)
+	VMAXPD      Z16, Z26, Z28
+	VMINPD      Z17, Z28, Z28
+	VSUBPD      Z28, Z26, Z26
+	VMAXPD      Z18, Z26, Z26
+	VMINPD      Z19, Z26, Z26
+	VFMADD231PD Z22, Z26, Z12
+	VFMADD231PD Z23, Z26, Z13
+	VFMADD231PD Z20, Z6, Z27
+	VFMADD231PD Z21, Z7, Z27
+	VMOVUPS     Z27, 64(R8)
+	VMAXPD      Z16, Z27, Z28
+	VMINPD      Z17, Z28, Z28
+	VSUBPD      Z28, Z27, Z27
+	VMAXPD      Z18, Z27, Z27
+	VMINPD      Z19, Z27, Z27
+	VFMADD231PD Z22, Z27, Z14
+	VFMADD231PD Z23, Z27, Z15
+	ADDQ        $+128, DX
+	ADDQ        $+128, SI
+	ADDQ        $+128, DI
+	ADDQ        $+128, R8
+	ADDQ        $+128, AX
+	ADDQ        $+128, BX
+	SUBQ        $+128, R10
 	JGE         loop1
 
 rest2:
+	TESTQ       $+127, R10
+	JEQ         done3
+	TESTQ       $+64, R10
+	JEQ         skip4
+	VMOVUPS     (AX), Z20
+	VPERMILPD   $0x55, Z20, Z21
+	VMOVUPS     (BX), Z22
+	VPERMILPD   $0x55, Z22, Z23
+	VMOVUPS     (DX), Z24
+	VMOVUPS     (SI), Z25
+	VMOVUPS     (DI), Z26
+	VMOVUPS     (R8), Z27
+	VFMADD231PD Z20, Z0, Z24
+	VFMADD231PD Z21, Z1, Z24
+	VMOVUPS     Z24, (DX)
+	VMAXPD      Z16, Z24, Z28
+	VMINPD      Z17, Z28, Z28
+	VSUBPD      Z28, Z24, Z24
+	VMAXPD      Z18, Z24, Z24
+	VMINPD      Z19, Z24, Z24
+	VFMADD231PD Z22, Z24, Z8
+	VFMADD231PD Z23, Z24, Z9
+	VFMADD231PD Z20, Z2, Z25
+	VFMADD231PD Z21, Z3, Z25
+	VMOVUPS     Z25, (SI)
+	VMAXPD      Z16, Z25, Z28
+	VMINPD      Z17, Z28, Z28
+	VSUBPD      Z28, Z25, Z25
+	VMAXPD      Z18, Z25, Z25
+	VMINPD      Z19, Z25, Z25
+	VFMADD231PD Z22, Z25, Z10
+	VFMADD231PD Z23, Z25, Z11
+	VFMADD231PD Z20, Z4, Z26
+	VFMADD231PD Z21, Z5, Z26
+	VMOVUPS     Z26, (DI)
+	VMAXPD      Z16, Z26, Z28
+	VMINPD      Z17, Z28, Z28
+	VSUBPD      Z28, Z26, Z26
+	VMAXPD      Z18, Z26, Z26
+	VMINPD      Z19, Z26, Z26
+	VFMADD231PD Z22, Z26, Z12
+	VFMADD231PD Z23, Z26, Z13
+	VFMADD231PD Z20, Z6, Z27
+	VFMADD231PD Z21, Z7, Z27
+	VMOVUPS     Z27, (R8)
+	VMAXPD      Z16, Z27, Z28
+	VMINPD      Z17, Z28, Z28
+	VSUBPD      Z28, Z27, Z27
+	VMAXPD      Z18, Z27, Z27
+	VMINPD      Z19, Z27, Z27
+	VFMADD231PD Z22, Z27, Z14
+	VFMADD231PD Z23, Z27, Z15
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, DI
+	ADDQ        $+64, R8
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+
+skip4:
 	TESTQ       $+63, R10
 	JEQ         done3
 	TESTQ       $+32, R10
-	JEQ         skip4
-	VMOVUPS     (AX), Y16
-	VPERMILPD   $0x55, Z16, Z17
-	VMOVUPS     (BX), Y18
-	VPERMILPD   $0x55, Z18, Z19
-	VMOVUPS     (SI), Y20
-	VMOVUPS     (DI), Y21
-	VMOVUPS     (R8), Y22
-	VMOVUPS     (R9), Y23
-	VFMADD231PD Z16, Z0, Z20
-	VFMADD231PD Z17, Z1, Z20
-	VMOVUPS     Y20, (SI)
-	VMOVUPS     (DX), Z25
-	VMAXPD      Z25, Z20, Z24
-	VMOVUPS     64(DX), Z25
-	VMINPD      Z25, Z24, Z24
-	VSUBPD      Z24, Z20, Z20
-	VMOVUPS     128(DX), Z25
-	VMAXPD      Z25, Z20, Z20
-	VMOVUPS     192(DX), Z25
-	VMINPD      Z25, Z20, Z20
-	VFMADD231PD Z18, Z20, Z8
-	VFMADD231PD Z19, Z20, Z9
-	VFMADD231PD Z16, Z2, Z21
-	VFMADD231PD Z17, Z3, Z21
-	VMOVUPS     Y21, (DI)
-	VMOVUPS     (DX), Z25
-	VMAXPD      Z25, Z21, Z24
-	VMOVUPS     64(DX), Z25
-	VMINPD      Z25, Z24, Z24
-	VSUBPD      Z24, Z21, Z21
-	VMOVUPS     128(DX), Z25
-	VMAXPD      Z25, Z21, Z21
-	VMOVUPS     192(DX), Z25
-	VMINPD      Z25, Z21, Z21
-	VFMADD231PD Z18, Z21, Z10
-	VFMADD231PD Z19, Z21, Z11
-	VFMADD231PD Z16, Z4, Z22
-	VFMADD231PD Z17, Z5, Z22
-	VMOVUPS     Y22, (R8)
-	VMOVUPS     (DX), Z25
-	VMAXPD      Z25, Z22, Z24
-	VMOVUPS     64(DX), Z25
-	VMINPD      Z25, Z24, Z24
-	VSUBPD      Z24, Z22, Z22
-	VMOVUPS     128(DX), Z25
-	VMAXPD      Z25, Z22, Z22
-	VMOVUPS     192(DX), Z25
-	VMINPD      Z25, Z22, Z22
-	VFMADD231PD Z18, Z22, Z12
-	VFMADD231PD Z19, Z22, Z13
-	VFMADD231PD Z16, Z6, Z23
-	VFMADD231PD Z17, Z7, Z23
-	VMOVUPS     Y23, (R9)
-	VMOVUPS     (DX), Z25
-	VMAXPD      Z25, Z23, Z24
-	VMOVUPS     64(DX), Z25
-	VMINPD      Z25, Z24, Z24
-	VSUBPD      Z24, Z23, Z23
-	VMOVUPS     128(DX), Z25
-	VMAXPD      Z25, Z23, Z23
-	VMOVUPS     192(DX), Z25
-	VMINPD      Z25, Z23, Z23
-	VFMADD231PD Z18, Z23, Z14
-	VFMADD231PD Z19, Z23, Z15
+	JEQ         skip5
+	VMOVUPS     (AX), Y20
+	VPERMILPD   $0x55, Z20, Z21
+	VMOVUPS     (BX), Y22
+	VPERMILPD   $0x55, Z22, Z23
+	VMOVUPS     (DX), Y24
+	VMOVUPS     (SI), Y25
+	VMOVUPS     (DI), Y26
+	VMOVUPS     (R8), Y27
+	VFMADD231PD Z20, Z0, Z24
+	VFMADD231PD Z21, Z1, Z24
+	VMOVUPS     Y24, (DX)
+	VMAXPD      Z16, Z24, Z28
+	VMINPD      Z17, Z28, Z28
+	VSUBPD      Z28, Z24, Z24
+	VMAXPD      Z18, Z24, Z24
+	VMINPD      Z19, Z24, Z24
+	VFMADD231PD Z22, Z24, Z8
+	VFMADD231PD Z23, Z24, Z9
+	VFMADD231PD Z20, Z2, Z25
+	VFMADD231PD Z21, Z3, Z25
+	VMOVUPS     Y25, (SI)
+	VMAXPD      Z16, Z25, Z28
+	VMINPD      Z17, Z28, Z28
+	VSUBPD      Z28, Z25, Z25
+	VMAXPD      Z18, Z25, Z25
+	VMINPD      Z19, Z25, Z25
+	VFMADD231PD Z22, Z25, Z10
+	VFMADD231PD Z23, Z25, Z11
+	VFMADD231PD Z20, Z4, Z26
+	VFMADD231PD Z21, Z5, Z26
+	VMOVUPS     Y26, (DI)
+	VMAXPD      Z16, Z26, Z28
+	VMINPD      Z17, Z28, Z28
+	VSUBPD      Z28, Z26, Z26
+	VMAXPD      Z18, Z26, Z26
+	VMINPD      Z19, Z26, Z26
+	VFMADD231PD Z22, Z26, Z12
+	VFMADD231PD Z23, Z26, Z13
+	VFMADD231PD Z20, Z6, Z27
+	VFMADD231PD Z21, Z7, Z27
+	VMOVUPS     Y27, (R8)
+	VMAXPD      Z16, Z27, Z28
+	VMINPD      Z17, Z28, Z28
+	VSUBPD      Z28, Z27, Z27
+	VMAXPD      Z18, Z27, Z27
+	VMINPD      Z19, Z27, Z27
+	VFMADD231PD Z22, Z27, Z14
+	VFMADD231PD Z23, Z27, Z15
+	ADDQ        $+32, DX
 	ADDQ        $+32, SI
 	ADDQ        $+32, DI
 	ADDQ        $+32, R8
-	ADDQ        $+32, R9
 	ADDQ        $+32, AX
 	ADDQ        $+32, BX
 
-skip4:
-	TESTQ       $+16, R10
-	JEQ         skip5
-	VMOVUPS     (AX), X16
-	VPERMILPD   $0x55, Z16, Z17
-	VMOVUPS     (BX), X18
-	VPERMILPD   $0x55, Z18, Z19
-	VMOVUPS     (SI), X20
-	VMOVUPS     (DI), X21
-	VMOVUPS     (R8), X22
-	VMOVUPS     (R9), X23
-	VFMADD231PD Z16, Z0, Z20
-	VFMADD231PD Z17, Z1, Z20
-	VMOVUPS     X20, (SI)
-	VMOVUPS     (DX), Z25
-	VMAXPD      Z25, Z20, Z24
-	VMOVUPS     64(DX), Z25
-	VMINPD      Z25, Z24, Z24
-	VSUBPD      Z24, Z20, Z20
-	VMOVUPS     128(DX), Z25
-	VMAXPD      Z25, Z20, Z20
-	VMOVUPS     192(DX), Z25
-	VMINPD      Z25, Z20, Z20
-	VFMADD231PD Z18, Z20, Z8
-	VFMADD231PD Z19, Z20, Z9
-	VFMADD231PD Z16, Z2, Z21
-	VFMADD231PD Z17, Z3, Z21
-	VMOVUPS     X21, (DI)
-	VMOVUPS     (DX), Z25
-	VMAXPD      Z25, Z21, Z24
-	VMOVUPS     64(DX), Z25
-	VMINPD      Z25, Z24, Z24
-	VSUBPD      Z24, Z21, Z21
-	VMOVUPS     128(DX), Z25
-	VMAXPD      Z25, Z21, Z21
-	VMOVUPS     192(DX), Z25
-	VMINPD      Z25, Z21, Z21
-	VFMADD231PD Z18, Z21, Z10
-	VFMADD231PD Z19, Z21, Z11
-	VFMADD231PD Z16, Z4, Z22
-	VFMADD231PD Z17, Z5, Z22
-	VMOVUPS     X22, (R8)
-	VMOVUPS     (DX), Z25
-	VMAXPD      Z25, Z22, Z24
-	VMOVUPS     64(DX), Z25
-	VMINPD      Z25, Z24, Z24
-	VSUBPD      Z24, Z22, Z22
-	VMOVUPS     128(DX), Z25
-	VMAXPD      Z25, Z22, Z22
-	VMOVUPS     192(DX), Z25
-	VMINPD      Z25, Z22, Z22
-	VFMADD231PD Z18, Z22, Z12
-	VFMADD231PD Z19, Z22, Z13
-	VFMADD231PD Z16, Z6, Z23
-	VFMADD231PD Z17, Z7, Z23
-	VMOVUPS     X23, (R9)
-	VMOVUPS     (DX), Z25
-	VMAXPD      Z25, Z23, Z24
-	VMOVUPS     64(DX), Z25
-	VMINPD      Z25, Z24, Z24
-	VSUBPD      Z24, Z23, Z23
-	VMOVUPS     128(DX), Z25
-	VMAXPD      Z25, Z23, Z23
-	VMOVUPS     192(DX), Z25
-	VMINPD      Z25, Z23, Z23
-	VFMADD231PD Z18, Z23, Z14
-	VFMADD231PD Z19, Z23, Z15
-
 skip5:
+	TESTQ       $+16, R10
+	JEQ         skip6
+	VMOVUPS     (AX), X20
+	VPERMILPD   $0x55, Z20, Z21
+	VMOVUPS     (BX), X22
+	VPERMILPD   $0x55, Z22, Z23
+	VMOVUPS     (DX), X24
+	VMOVUPS     (SI), X25
+	VMOVUPS     (DI), X26
+	VMOVUPS     (R8), X27
+	VFMADD231PD Z20, Z0, Z24
+	VFMADD231PD Z21, Z1, Z24
+	VMOVUPS     X24, (DX)
+	VMAXPD      Z16, Z24, Z28
+	VMINPD      Z17, Z28, Z28
+	VSUBPD      Z28, Z24, Z24
+	VMAXPD      Z18, Z24, Z24
+	VMINPD      Z19, Z24, Z24
+	VFMADD231PD Z22, Z24, Z8
+	VFMADD231PD Z23, Z24, Z9
+	VFMADD231PD Z20, Z2, Z25
+	VFMADD231PD Z21, Z3, Z25
+	VMOVUPS     X25, (SI)
+	VMAXPD      Z16, Z25, Z28
+	VMINPD      Z17, Z28, Z28
+	VSUBPD      Z28, Z25, Z25
+	VMAXPD      Z18, Z25, Z25
+	VMINPD      Z19, Z25, Z25
+	VFMADD231PD Z22, Z25, Z10
+	VFMADD231PD Z23, Z25, Z11
+	VFMADD231PD Z20, Z4, Z26
+	VFMADD231PD Z21, Z5, Z26
+	VMOVUPS     X26, (DI)
+	VMAXPD      Z16, Z26, Z28
+	VMINPD      Z17, Z28, Z28
+	VSUBPD      Z28, Z26, Z26
+	VMAXPD      Z18, Z26, Z26
+	VMINPD      Z19, Z26, Z26
+	VFMADD231PD Z22, Z26, Z12
+	VFMADD231PD Z23, Z26, Z13
+	VFMADD231PD Z20, Z6, Z27
+	VFMADD231PD Z21, Z7, Z27
+	VMOVUPS     X27, (R8)
+	VMAXPD      Z16, Z27, Z28
+	VMINPD      Z17, Z28, Z28
+	VSUBPD      Z28, Z27, Z27
+	VMAXPD      Z18, Z27, Z27
+	VMINPD      Z19, Z27, Z27
+	VFMADD231PD Z22, Z27, Z14
+	VFMADD231PD Z23, Z27, Z15
+
+skip6:
 done3:
 	// Add up the lanes.
 	MOVQ          sums+32(FP), CX
-	VEXTRACTF64X4 $0x01, Z8, Y16
-	VADDPD        Y16, Y8, Y8
-	VEXTRACTF32X4 $0x01, Y8, X16
-	VADDPD        X16, X8, X8
-	VEXTRACTF64X4 $0x01, Z9, Y16
-	VADDPD        Y16, Y9, Y9
-	VEXTRACTF32X4 $0x01, Y9, X16
-	VADDPD        X16, X9, X9
-	VUNPCKHPD     X8, X8, X16
-	VSUBSD        X16, X8, X8
-	VUNPCKHPD     X9, X9, X16
-	VADDSD        X16, X9, X9
-	VMOVSD        X8, (CX)
-	VMOVSD        X9, 8(CX)
-	VEXTRACTF64X4 $0x01, Z10, Y16
-	VADDPD        Y16, Y10, Y10
-	VEXTRACTF32X4 $0x01, Y10, X16
-	VADDPD        X16, X10, X10
-	VEXTRACTF64X4 $0x01, Z11, Y16
-	VADDPD        Y16, Y11, Y11
-	VEXTRACTF32X4 $0x01, Y11, X16
-	VADDPD        X16, X11, X11
-	VUNPCKHPD     X10, X10, X16
-	VSUBSD        X16, X10, X10
-	VUNPCKHPD     X11, X11, X16
-	VADDSD        X16, X11, X11
-	VMOVSD        X10, 16(CX)
-	VMOVSD        X11, 24(CX)
-	VEXTRACTF64X4 $0x01, Z12, Y16
-	VADDPD        Y16, Y12, Y12
-	VEXTRACTF32X4 $0x01, Y12, X16
-	VADDPD        X16, X12, X12
-	VEXTRACTF64X4 $0x01, Z13, Y16
-	VADDPD        Y16, Y13, Y13
-	VEXTRACTF32X4 $0x01, Y13, X16
-	VADDPD        X16, X13, X13
-	VUNPCKHPD     X12, X12, X16
-	VSUBSD        X16, X12, X12
-	VUNPCKHPD     X13, X13, X16
-	VADDSD        X16, X13, X13
-	VMOVSD        X12, 32(CX)
-	VMOVSD        X13, 40(CX)
-	VEXTRACTF64X4 $0x01, Z14, Y16
-	VADDPD        Y16, Y14, Y14
-	VEXTRACTF32X4 $0x01, Y14, X16
-	VADDPD        X16, X14, X14
-	VEXTRACTF64X4 $0x01, Z15, Y16
-	VADDPD        Y16, Y15, Y15
-	VEXTRACTF32X4 $0x01, Y15, X16
-	VADDPD        X16, X15, X15
-	VUNPCKHPD     X14, X14, X16
-	VSUBSD        X16, X14, X14
-	VUNPCKHPD     X15, X15, X16
-	VADDSD        X16, X15, X15
-	VMOVSD        X14, 48(CX)
-	VMOVSD        X15, 56(CX)
+	VEXTRACTF64X4 $0x01, Z8, Y20
+	VADDPD        Y20, Y8, Y8
+	VEXTRACTF32X4 $0x01, Y8, X20
+	VADDPD        X20, X8, X8
+	VMOVUPS       X8, (CX)
+	VEXTRACTF64X4 $0x01, Z9, Y20
+	VADDPD        Y20, Y9, Y9
+	VEXTRACTF32X4 $0x01, Y9, X20
+	VADDPD        X20, X9, X9
+	VMOVUPS       X9, 16(CX)
+	VEXTRACTF64X4 $0x01, Z10, Y20
+	VADDPD        Y20, Y10, Y10
+	VEXTRACTF32X4 $0x01, Y10, X20
+	VADDPD        X20, X10, X10
+	VMOVUPS       X10, 32(CX)
+	VEXTRACTF64X4 $0x01, Z11, Y20
+	VADDPD        Y20, Y11, Y11
+	VEXTRACTF32X4 $0x01, Y11, X20
+	VADDPD        X20, X11, X11
+	VMOVUPS       X11, 48(CX)
+	VEXTRACTF64X4 $0x01, Z12, Y20
+	VADDPD        Y20, Y12, Y12
+	VEXTRACTF32X4 $0x01, Y12, X20
+	VADDPD        X20, X12, X12
+	VMOVUPS       X12, 64(CX)
+	VEXTRACTF64X4 $0x01, Z13, Y20
+	VADDPD        Y20, Y13, Y13
+	VEXTRACTF32X4 $0x01, Y13, X20
+	VADDPD        X20, X13, X13
+	VMOVUPS       X13, 80(CX)
+	VEXTRACTF64X4 $0x01, Z14, Y20
+	VADDPD        Y20, Y14, Y14
+	VEXTRACTF32X4 $0x01, Y14, X20
+	VADDPD        X20, X14, X14
+	VMOVUPS       X14, 96(CX)
+	VEXTRACTF64X4 $0x01, Z15, Y20
+	VADDPD        Y20, Y15, Y15
+	VEXTRACTF32X4 $0x01, Y15, X20
+	VADDPD        X20, X15, X15
+	VMOVUPS       X15, 112(CX)
 	VZEROUPPER
 	RET
 
@@ -4894,355 +5974,399 @@ TEXT ·shrunkFourF32AVX2(SB), NOSPLIT, $0-80
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z0+48(FP), SI
+	MOVQ         z0+48(FP), DX
 	VMOVSS       (CX), X0
 	VBROADCASTSS X0, Y0
-	MOVQ         z1+56(FP), DI
-	VMOVSS       4(CX), X1
+	MOVQ         z1+56(FP), SI
+	VMOVSS       8(CX), X1
 	VBROADCASTSS X1, Y1
 	VXORPS       X2, X2, X2
 	VXORPS       X3, X3, X3
+	MOVQ         limits+40(FP), DI
+	VMOVUPS      (DI), Y4
+	VMOVUPS      64(DI), Y5
+	VMOVUPS      128(DI), Y6
+	VMOVUPS      192(DI), Y7
 	MOVQ         bytes+16(FP), R8
-	SUBQ         $+32, R8
+	SUBQ         $+64, R8
 	JLT          rest2
 
 loop1:
-	VMOVUPS     (AX), Y4
-	VMOVUPS     (BX), Y5
-	VMOVUPS     (SI), Y6
-	VMOVUPS     (DI), Y7
-	VFMADD231PS Y4, Y0, Y6
-	VMOVUPS     Y6, (SI)
-	VMOVUPS     (DX), Y9
-	VMAXPS      Y9, Y6, Y8
-	VMOVUPS     64(DX), Y9
-	VMINPS      Y9, Y8, Y8
-	VSUBPS      Y8, Y6, Y6
-	VMOVUPS     128(DX), Y9
-	VMAXPS      Y9, Y6, Y6
-	VMOVUPS     192(DX), Y9
-	VMINPS      Y9, Y6, Y6
-	VFMADD231PS Y5, Y6, Y2
-	VFMADD231PS Y4, Y1, Y7
-	VMOVUPS     Y7, (DI)
-	VMOVUPS     (DX), Y9
-	VMAXPS      Y9, Y7, Y8
-	VMOVUPS     64(DX), Y9
-	VMINPS      Y9, Y8, Y8
-	VSUBPS      Y8, Y7, Y7
-	VMOVUPS     128(DX), Y9
-	VMAXPS      Y9, Y7, Y7
-	VMOVUPS     192(DX), Y9
-	VMINPS      Y9, Y7, Y7
-	VFMADD231PS Y5, Y7, Y3
-	ADDQ        $+32, SI
-	ADDQ        $+32, DI
-	ADDQ        $+32, AX
-	ADDQ        $+32, BX
-	SUBQ        $+32, R8
+	VMOVUPS     (AX), Y8
+	VMOVUPS     (BX), Y9
+	VMOVUPS     (DX), Y10
+	VMOVUPS     (SI), Y11
+	VFMADD231PS Y8, Y0, Y10
+	VMOVUPS     Y10, (DX)
+	VMAXPS      Y4, Y10, Y12
+	VMINPS      Y5, Y12, Y12
+	VSUBPS      Y12, Y10, Y10
+	VMAXPS      Y6, Y10, Y10
+	VMINPS      Y7, Y10, Y10
+	VFMADD231PS Y9, Y10, Y2
+	VFMADD231PS Y8, Y1, Y11
+	VMOVUPS     Y11, (SI)
+	VMAXPS      Y4, Y11, Y12
+	VMINPS      Y5, Y12, Y12
+	VSUBPS      Y12, Y11, Y11
+	VMAXPS      Y6, Y11, Y11
+	VMINPS      Y7, Y11, Y11
+	VFMADD231PS Y9, Y11, Y3
+	VMOVUPS     32(AX), Y8
+	VMOVUPS     32(BX), Y9
+	VMOVUPS     32(DX), Y10
+	VMOVUPS     32(SI), Y11
+	VFMADD231PS Y8, Y0, Y10
+	VMOVUPS     Y10, 32(DX)
+	VMAXPS      Y4, Y10, Y12
+	VMINPS      Y5, Y12, Y12
+	VSUBPS      Y12, Y10, Y10
+	VMAXPS      Y6, Y10, Y10
+	VMINPS      Y7, Y10, Y10
+	VFMADD231PS Y9, Y10, Y2
+	VFMADD231PS Y8, Y1, Y11
+	VMOVUPS     Y11, 32(SI)
+	VMAXPS      Y4, Y11, Y12
+	VMINPS      Y5, Y12, Y12
+	VSUBPS      Y12, Y11, Y11
+	VMAXPS      Y6, Y11, Y11
+	VMINPS      Y7, Y11, Y11
+	VFMADD231PS Y9, Y11, Y3
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	SUBQ        $+64, R8
 	JGE         loop1
 
 rest2:
+	TESTQ       $+63, R8
+	JEQ         done3
+	TESTQ       $+32, R8
+	JEQ         skip4
+	VMOVUPS     (AX), Y8
+	VMOVUPS     (BX), Y9
+	VMOVUPS     (DX), Y10
+	VMOVUPS     (SI), Y11
+	VFMADD231PS Y8, Y0, Y10
+	VMOVUPS     Y10, (DX)
+	VMAXPS      Y4, Y10, Y12
+	VMINPS      Y5, Y12, Y12
+	VSUBPS      Y12, Y10, Y10
+	VMAXPS      Y6, Y10, Y10
+	VMINPS      Y7, Y10, Y10
+	VFMADD231PS Y9, Y10, Y2
+	VFMADD231PS Y8, Y1, Y11
+	VMOVUPS     Y11, (SI)
+	VMAXPS      Y4, Y11, Y12
+	VMINPS      Y5, Y12, Y12
+	VSUBPS      Y12, Y11, Y11
+	VMAXPS      Y6, Y11, Y11
+	VMINPS      Y7, Y11, Y11
+	VFMADD231PS Y9, Y11, Y3
+	ADDQ        $+32, DX
+	ADDQ        $+32, SI
+	ADDQ        $+32, AX
+	ADDQ        $+32, BX
+
+skip4:
 	TESTQ       $+31, R8
 	JEQ         done3
 	TESTQ       $+16, R8
-	JEQ         skip4
-	VMOVUPS     (AX), X4
-	VMOVUPS     (BX), X5
-	VMOVUPS     (SI), X6
-	VMOVUPS     (DI), X7
-	VFMADD231PS Y4, Y0, Y6
-	VMOVUPS     X6, (SI)
-	VMOVUPS     (DX), Y9
-	VMAXPS      Y9, Y6, Y8
-	VMOVUPS     64(DX), Y9
-	VMINPS      Y9, Y8, Y8
-	VSUBPS      Y8, Y6, Y6
-	VMOVUPS     128(DX), Y9
-	VMAXPS      Y9, Y6, Y6
-	VMOVUPS     192(DX), Y9
-	VMINPS      Y9, Y6, Y6
-	VFMADD231PS Y5, Y6, Y2
-	VFMADD231PS Y4, Y1, Y7
-	VMOVUPS     X7, (DI)
-	VMOVUPS     (DX), Y9
-	VMAXPS      Y9, Y7, Y8
-	VMOVUPS     64(DX), Y9
-	VMINPS      Y9, Y8, Y8
-	VSUBPS      Y8, Y7, Y7
-	VMOVUPS     128(DX), Y9
-	VMAXPS      Y9, Y7, Y7
-	VMOVUPS     192(DX), Y9
-	VMINPS      Y9, Y7, Y7
-	VFMADD231PS Y5, Y7, Y3
+	JEQ         skip5
+	VMOVUPS     (AX), X8
+	VMOVUPS     (BX), X9
+	VMOVUPS     (DX), X10
+	VMOVUPS     (SI), X11
+	VFMADD231PS Y8, Y0, Y10
+	VMOVUPS     X10, (DX)
+	VMAXPS      Y4, Y10, Y12
+	VMINPS      Y5, Y12, Y12
+	VSUBPS      Y12, Y10, Y10
+	VMAXPS      Y6, Y10, Y10
+	VMINPS      Y7, Y10, Y10
+	VFMADD231PS Y9, Y10, Y2
+	VFMADD231PS Y8, Y1, Y11
+	VMOVUPS     X11, (SI)
+	VMAXPS      Y4, Y11, Y12
+	VMINPS      Y5, Y12, Y12
+	VSUBPS      Y12, Y11, Y11
+	VMAXPS      Y6, Y11, Y11
+	VMINPS      Y7, Y11, Y11
+	VFMADD231PS Y9, Y11, Y3
+	ADDQ        $+16, DX
 	ADDQ        $+16, SI
-	ADDQ        $+16, DI
 	ADDQ        $+16, AX
 	ADDQ        $+16, BX
 
-skip4:
+skip5:
 	TESTQ       $+8, R8
-	JEQ         skip5
-	VMOVSD      (AX), X4
-	VMOVSD      (BX), X5
-	VMOVSD      (SI), X6
-	VMOVSD      (DI), X7
-	VFMADD231PS Y4, Y0, Y6
-	VMOVSD      X6, (SI)
-	VMOVUPS     (DX), Y9
-	VMAXPS      Y9, Y6, Y8
-	VMOVUPS     64(DX), Y9
-	VMINPS      Y9, Y8, Y8
-	VSUBPS      Y8, Y6, Y6
-	VMOVUPS     128(DX), Y9
-	VMAXPS      Y9, Y6, Y6
-	VMOVUPS     192(DX), Y9
-	VMINPS      Y9, Y6, Y6
-	VFMADD231PS Y5, Y6, Y2
-	VFMADD231PS Y4, Y1, Y7
-	VMOVSD      X7, (DI)
-	VMOVUPS     (DX), Y9
-	VMAXPS      Y9, Y7, Y8
-	VMOVUPS     64(DX), Y9
-	VMINPS      Y9, Y8, Y8
-	VSUBPS      Y8, Y7, Y7
-	VMOVUPS     128(DX), Y9
-	VMAXPS      Y9, Y7, Y7
-	VMOVUPS     192(DX), Y9
-	VMINPS      Y9, Y7, Y7
-	VFMADD231PS Y5, Y7, Y3
+	JEQ         skip6
+	VMOVSD      (AX), X8
+	VMOVSD      (BX), X9
+	VMOVSD      (DX), X10
+	VMOVSD      (SI), X11
+	VFMADD231PS Y8, Y0, Y10
+	VMOVSD      X10, (DX)
+	VMAXPS      Y4, Y10, Y12
+	VMINPS      Y5, Y12, Y12
+	VSUBPS      Y12, Y10, Y10
+	VMAXPS      Y6, Y10, Y10
+	VMINPS      Y7, Y10, Y10
+	VFMADD231PS Y9, Y10, Y2
+	VFMADD231PS Y8, Y1, Y11
+	VMOVSD      X11, (SI)
+	VMAXPS      Y4, Y11, Y12
+	VMINPS      Y5, Y12, Y12
+	VSUBPS      Y12, Y11, Y11
+	VMAXPS      Y6, Y11, Y11
+	VMINPS      Y7, Y11, Y11
+	VFMADD231PS Y9, Y11, Y3
+	ADDQ        $+8, DX
 	ADDQ        $+8, SI
-	ADDQ        $+8, DI
 	ADDQ        $+8, AX
 	ADDQ        $+8, BX
 
-skip5:
-	TESTQ       $+4, R8
-	JEQ         skip6
-	VMOVSS      (AX), X4
-	VMOVSS      (BX), X5
-	VMOVSS      (SI), X6
-	VMOVSS      (DI), X7
-	VFMADD231PS Y4, Y0, Y6
-	VMOVSS      X6, (SI)
-	VMOVUPS     (DX), Y9
-	VMAXPS      Y9, Y6, Y8
-	VMOVUPS     64(DX), Y9
-	VMINPS      Y9, Y8, Y8
-	VSUBPS      Y8, Y6, Y6
-	VMOVUPS     128(DX), Y9
-	VMAXPS      Y9, Y6, Y6
-	VMOVUPS     192(DX), Y9
-	VMINPS      Y9, Y6, Y6
-	VFMADD231PS Y5, Y6, Y2
-	VFMADD231PS Y4, Y1, Y7
-	VMOVSS      X7, (DI)
-	VMOVUPS     (DX), Y9
-	VMAXPS      Y9, Y7, Y8
-	VMOVUPS     64(DX), Y9
-	VMINPS      Y9, Y8, Y8
-	VSUBPS      Y8, Y7, Y7
-	VMOVUPS     128(DX), Y9
-	VMAXPS      Y9, Y7, Y7
-	VMOVUPS     192(DX), Y9
-	VMINPS      Y9, Y7, Y7
-	VFMADD231PS Y5, Y7, Y3
-
 skip6:
+	TESTQ       $+4, R8
+	JEQ         skip7
+	VMOVSS      (AX), X8
+	VMOVSS      (BX), X9
+	VMOVSS      (DX), X10
+	VMOVSS      (SI), X11
+	VFMADD231PS Y8, Y0, Y10
+	VMOVSS      X10, (DX)
+	VMAXPS      Y4, Y10, Y12
+	VMINPS      Y5, Y12, Y12
+	VSUBPS      Y12, Y10, Y10
+	VMAXPS      Y6, Y10, Y10
+	VMINPS      Y7, Y10, Y10
+	VFMADD231PS Y9, Y10, Y2
+	VFMADD231PS Y8, Y1, Y11
+	VMOVSS      X11, (SI)
+	VMAXPS      Y4, Y11, Y12
+	VMINPS      Y5, Y12, Y12
+	VSUBPS      Y12, Y11, Y11
+	VMAXPS      Y6, Y11, Y11
+	VMINPS      Y7, Y11, Y11
+	VFMADD231PS Y9, Y11, Y3
+
+skip7:
 done3:
 	// Add up the lanes.
 	MOVQ         sums+32(FP), CX
-	VEXTRACTF128 $0x01, Y2, X4
-	VADDPS       X4, X2, X2
-	VUNPCKHPD    X2, X2, X4
-	VADDPS       X4, X2, X2
-	VMOVSHDUP    X2, X4
-	VADDSS       X4, X2, X2
+	VEXTRACTF128 $0x01, Y2, X8
+	VADDPS       X8, X2, X2
+	VUNPCKHPD    X2, X2, X8
+	VADDPS       X8, X2, X2
+	VMOVSHDUP    X2, X8
+	VADDSS       X8, X2, X2
 	VMOVSS       X2, (CX)
-	VEXTRACTF128 $0x01, Y3, X4
-	VADDPS       X4, X3, X3
-	VUNPCKHPD    X3, X3, X4
-	VADDPS       X4, X3, X3
-	VMOVSHDUP    X3, X4
-	VADDSS       X4, X3, X3
-	VMOVSS       X3, 4(CX)
+	VEXTRACTF128 $0x01, Y3, X8
+	VADDPS       X8, X3, X3
+	VUNPCKHPD    X3, X3, X8
+	VADDPS       X8, X3, X3
+	VMOVSHDUP    X3, X8
+	VADDSS       X8, X3, X3
+	VMOVSS       X3, 8(CX)
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z2+64(FP), SI
-	VMOVSS       8(CX), X0
+	MOVQ         z2+64(FP), DX
+	VMOVSS       16(CX), X0
 	VBROADCASTSS X0, Y0
-	MOVQ         z3+72(FP), DI
-	VMOVSS       12(CX), X1
+	MOVQ         z3+72(FP), SI
+	VMOVSS       24(CX), X1
 	VBROADCASTSS X1, Y1
 	VXORPS       X2, X2, X2
 	VXORPS       X3, X3, X3
+	MOVQ         limits+40(FP), DI
+	VMOVUPS      (DI), Y4
+	VMOVUPS      64(DI), Y5
+	VMOVUPS      128(DI), Y6
+	VMOVUPS      192(DI), Y7
 	MOVQ         bytes+16(FP), R8
-	SUBQ         $+32, R8
-	JLT          rest8
+	SUBQ         $+64, R8
+	JLT          rest9
 
-loop7:
-	VMOVUPS     (AX), Y4
-	VMOVUPS     (BX), Y5
-	VMOVUPS     (SI), Y6
-	VMOVUPS     (DI), Y7
-	VFMADD231PS Y4, Y0, Y6
-	VMOVUPS     Y6, (SI)
-	VMOVUPS     (DX), Y9
-	VMAXPS      Y9, Y6, Y8
-	VMOVUPS     64(DX), Y9
-	VMINPS      Y9, Y8, Y8
-	VSUBPS      Y8, Y6, Y6
-	VMOVUPS     128(DX), Y9
-	VMAXPS      Y9, Y6, Y6
-	VMOVUPS     192(DX), Y9
-	VMINPS      Y9, Y6, Y6
-	VFMADD231PS Y5, Y6, Y2
-	VFMADD231PS Y4, Y1, Y7
-	VMOVUPS     Y7, (DI)
-	VMOVUPS     (DX), Y9
-	VMAXPS      Y9, Y7, Y8
-	VMOVUPS     64(DX), Y9
-	VMINPS      Y9, Y8, Y8
-	VSUBPS      Y8, Y7, Y7
-	VMOVUPS     128(DX), Y9
-	VMAXPS      Y9, Y7, Y7
-	VMOVUPS     192(DX), Y9
-	VMINPS      Y9, Y7, Y7
-	VFMADD231PS Y5, Y7, Y3
+loop8:
+	VMOVUPS     (AX), Y8
+	VMOVUPS     (BX), Y9
+	VMOVUPS     (DX), Y10
+	VMOVUPS     (SI), Y11
+	VFMADD231PS Y8, Y0, Y10
+	VMOVUPS     Y10, (DX)
+	VMAXPS      Y4, Y10, Y12
+	VMINPS      Y5, Y12, Y12
+	VSUBPS      Y12, Y10, Y10
+	VMAXPS      Y6, Y10, Y10
+	VMINPS      Y7, Y10, Y10
+	VFMADD231PS Y9, Y10, Y2
+	VFMADD231PS Y8, Y1, Y11
+	VMOVUPS     Y11, (SI)
+	VMAXPS      Y4, Y11, Y12
+	VMINPS      Y5, Y12, Y12
+	VSUBPS      Y12, Y11, Y11
+	VMAXPS      Y6, Y11, Y11
+	VMINPS      Y7, Y11, Y11
+	VFMADD231PS Y9, Y11, Y3
+	VMOVUPS     32(AX), Y8
+	VMOVUPS     32(BX), Y9
+	VMOVUPS     32(DX), Y10
+	VMOVUPS     32(SI), Y11
+	VFMADD231PS Y8, Y0, Y10
+	VMOVUPS     Y10, 32(DX)
+	VMAXPS      Y4, Y10, Y12
+	VMINPS      Y5, Y12, Y12
+	VSUBPS      Y12, Y10, Y10
+	VMAXPS      Y6, Y10, Y10
+	VMINPS      Y7, Y10, Y10
+	VFMADD231PS Y9, Y10, Y2
+	VFMADD231PS Y8, Y1, Y11
+	VMOVUPS     Y11, 32(SI)
+	VMAXPS      Y4, Y11, Y12
+	VMINPS      Y5, Y12, Y12
+	VSUBPS      Y12, Y11, Y11
+	VMAXPS      Y6, Y11, Y11
+	VMINPS      Y7, Y11, Y11
+	VFMADD231PS Y9, Y11, Y3
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	SUBQ        $+64, R8
+	JGE         loop8
+
+rest9:
+	TESTQ       $+63, R8
+	JEQ         done10
+	TESTQ       $+32, R8
+	JEQ         skip11
+	VMOVUPS     (AX), Y8
+	VMOVUPS     (BX), Y9
+	VMOVUPS     (DX), Y10
+	VMOVUPS     (SI), Y11
+	VFMADD231PS Y8, Y0, Y10
+	VMOVUPS     Y10, (DX)
+	VMAXPS      Y4, Y10, Y12
+	VMINPS      Y5, Y12, Y12
+	VSUBPS      Y12, Y10, Y10
+	VMAXPS      Y6, Y10, Y10
+	VMINPS      Y7, Y10, Y10
+	VFMADD231PS Y9, Y10, Y2
+	VFMADD231PS Y8, Y1, Y11
+	VMOVUPS     Y11, (SI)
+	VMAXPS      Y4, Y11, Y12
+	VMINPS      Y5, Y12, Y12
+	VSUBPS      Y12, Y11, Y11
+	VMAXPS      Y6, Y11, Y11
+	VMINPS      Y7, Y11, Y11
+	VFMADD231PS Y9, Y11, Y3
+	ADDQ        $+32, DX
 	ADDQ        $+32, SI
-	ADDQ        $+32, DI
 	ADDQ        $+32, AX
 	ADDQ        $+32, BX
-	SUBQ        $+32, R8
-	JGE         loop7
 
-rest8:
+skip11:
 	TESTQ       $+31, R8
-	JEQ         done9
+	JEQ         done10
 	TESTQ       $+16, R8
-	JEQ         skip10
-	VMOVUPS     (AX), X4
-	VMOVUPS     (BX), X5
-	VMOVUPS     (SI), X6
-	VMOVUPS     (DI), X7
-	VFMADD231PS Y4, Y0, Y6
-	VMOVUPS     X6, (SI)
-	VMOVUPS     (DX), Y9
-	VMAXPS      Y9, Y6, Y8
-	VMOVUPS     64(DX), Y9
-	VMINPS      Y9, Y8, Y8
-	VSUBPS      Y8, Y6, Y6
-	VMOVUPS     128(DX), Y9
-	VMAXPS      Y9, Y6, Y6
-	VMOVUPS     192(DX), Y9
-	VMINPS      Y9, Y6, Y6
-	VFMADD231PS Y5, Y6, Y2
-	VFMADD231PS Y4, Y1, Y7
-	VMOVUPS     X7, (DI)
-	VMOVUPS     (DX), Y9
-	VMAXPS      Y9, Y7, Y8
-	VMOVUPS     64(DX), Y9
-	VMINPS      Y9, Y8, Y8
-	VSUBPS      Y8, Y7, Y7
-	VMOVUPS     128(DX), Y9
-	VMAXPS      Y9, Y7, Y7
-	VMOVUPS     192(DX), Y9
-	VMINPS      Y9, Y7, Y7
-	VFMADD231PS Y5, Y7, Y3
+	JEQ         skip12
+	VMOVUPS     (AX), X8
+	VMOVUPS     (BX), X9
+	VMOVUPS     (DX), X10
+	VMOVUPS     (SI), X11
+	VFMADD231PS Y8, Y0, Y10
+	VMOVUPS     X10, (DX)
+	VMAXPS      Y4, Y10, Y12
+	VMINPS      Y5, Y12, Y12
+	VSUBPS      Y12, Y10, Y10
+	VMAXPS      Y6, Y10, Y10
+	VMINPS      Y7, Y10, Y10
+	VFMADD231PS Y9, Y10, Y2
+	VFMADD231PS Y8, Y1, Y11
+	VMOVUPS     X11, (SI)
+	VMAXPS      Y4, Y11, Y12
+	VMINPS      Y5, Y12, Y12
+	VSUBPS      Y12, Y11, Y11
+	VMAXPS      Y6, Y11, Y11
+	VMINPS      Y7, Y11, Y11
+	VFMADD231PS Y9, Y11, Y3
+	ADDQ        $+16, DX
 	ADDQ        $+16, SI
-	ADDQ        $+16, DI
 	ADDQ        $+16, AX
 	ADDQ        $+16, BX
 
-skip10:
+skip12:
 	TESTQ       $+8, R8
-	JEQ         skip11
-	VMOVSD      (AX), X4
-	VMOVSD      (BX), X5
-	VMOVSD      (SI), X6
-	VMOVSD      (DI), X7
-	VFMADD231PS Y4, Y0, Y6
-	VMOVSD      X6, (SI)
-	VMOVUPS     (DX), Y9
-	VMAXPS      Y9, Y6, Y8
-	VMOVUPS     64(DX), Y9
-	VMINPS      Y9, Y8, Y8
-	VSUBPS      Y8, Y6, Y6
-	VMOVUPS     128(DX), Y9
-	VMAXPS      Y9, Y6, Y6
-	VMOVUPS     192(DX), Y9
-	VMINPS      Y9, Y6, Y6
-	VFMADD231PS Y5, Y6, Y2
-	VFMADD231PS Y4, Y1, Y7
-	VMOVSD      X7, (DI)
-	VMOVUPS     (DX), Y9
-	VMAXPS      Y9, Y7, Y8
-	VMOVUPS     64(DX), Y9
-	VMINPS      Y9, Y8, Y8
-	VSUBPS      Y8, Y7, Y7
-	VMOVUPS     128(DX), Y9
-	VMAXPS      Y9, Y7, Y7
-	VMOVUPS     192(DX), Y9
-	VMINPS      Y9, Y7, Y7
-	VFMADD231PS Y5, Y7, Y3
+	JEQ         skip13
+	VMOVSD      (AX), X8
+	VMOVSD      (BX), X9
+	VMOVSD      (DX), X10
+	VMOVSD      (SI), X11
+	VFMADD231PS Y8, Y0, Y10
+	VMOVSD      X10, (DX)
+	VMAXPS      Y4, Y10, Y12
+	VMINPS      Y5, Y12, Y12
+	VSUBPS      Y12, Y10, Y10
+	VMAXPS      Y6, Y10, Y10
+	VMINPS      Y7, Y10, Y10
+	VFMADD231PS Y9, Y10, Y2
+	VFMADD231PS Y8, Y1, Y11
+	VMOVSD      X11, (SI)
+	VMAXPS      Y4, Y11, Y12
+	VMINPS      Y5, Y12, Y12
+	VSUBPS      Y12, Y11, Y11
+	VMAXPS      Y6, Y11, Y11
+	VMINPS      Y7, Y11, Y11
+	VFMADD231PS Y9, Y11, Y3
+	ADDQ        $+8, DX
 	ADDQ        $+8, SI
-	ADDQ        $+8, DI
 	ADDQ        $+8, AX
 	ADDQ        $+8, BX
 
-skip11:
+skip13:
 	TESTQ       $+4, R8
-	JEQ         skip12
-	VMOVSS      (AX), X4
-	VMOVSS      (BX), X5
-	VMOVSS      (SI), X6
-	VMOVSS      (DI), X7
-	VFMADD231PS Y4, Y0, Y6
-	VMOVSS      X6, (SI)
-	VMOVUPS     (DX), Y9
-	VMAXPS      Y9, Y6, Y8
-	VMOVUPS     64(DX), Y9
-	VMINPS      Y9, Y8, Y8
-	VSUBPS      Y8, Y6, Y6
-	VMOVUPS     128(DX), Y9
-	VMAXPS      Y9, Y6, Y6
-	VMOVUPS     192(DX), Y9
-	VMINPS      Y9, Y6, Y6
-	VFMADD231PS Y5, Y6, Y2
-	VFMADD231PS Y4, Y1, Y7
-	VMOVSS      X7, (DI)
-	VMOVUPS     (DX), Y9
-	VMAXPS      Y9, Y7, Y8
-	VMOVUPS     64(DX), Y9
-	VMINPS      Y9, Y8, Y8
-	VSUBPS      Y8, Y7, Y7
-	VMOVUPS     128(DX), Y9
-	VMAXPS      Y9, Y7, Y7
-	VMOVUPS     192(DX), Y9
-	VMINPS      Y9, Y7, Y7
-	VFMADD231PS Y5, Y7, Y3
+	JEQ         skip14
+	VMOVSS      (AX), X8
+	VMOVSS      (BX), X9
+	VMOVSS      (DX), X10
+	VMOVSS      (SI), X11
+	VFMADD231PS Y8, Y0, Y10
+	VMOVSS      X10, (DX)
+	VMAXPS      Y4, Y10, Y12
+	VMINPS      Y5, Y12, Y12
+	VSUBPS      Y12, Y10, Y10
+	VMAXPS      Y6, Y10, Y10
+	VMINPS      Y7, Y10, Y10
+	VFMADD231PS Y9, Y10, Y2
+	VFMADD231PS Y8, Y1, Y11
+	VMOVSS      X11, (SI)
+	VMAXPS      Y4, Y11, Y12
+	VMINPS      Y5, Y12, Y12
+	VSUBPS      Y12, Y11, Y11
+	VMAXPS      Y6, Y11, Y11
+	VMINPS      Y7, Y11, Y11
+	VFMADD231PS Y9, Y11, Y3
 
-skip12:
-done9:
+skip14:
+done10:
 	// Add up the lanes.
 	MOVQ         sums+32(FP), CX
-	VEXTRACTF128 $0x01, Y2, X4
-	VADDPS       X4, X2, X2
-	VUNPCKHPD    X2, X2, X4
-	VADDPS       X4, X2, X2
-	VMOVSHDUP    X2, X4
-	VADDSS       X4, X2, X2
-	VMOVSS       X2, 8(CX)
-	VEXTRACTF128 $0x01, Y3, X4
-	VADDPS       X4, X3, X3
-	VUNPCKHPD    X3, X3, X4
-	VADDPS       X4, X3, X3
-	VMOVSHDUP    X3, X4
-	VADDSS       X4, X3, X3
-	VMOVSS       X3, 12(CX)
+	VEXTRACTF128 $0x01, Y2, X8
+	VADDPS       X8, X2, X2
+	VUNPCKHPD    X2, X2, X8
+	VADDPS       X8, X2, X2
+	VMOVSHDUP    X2, X8
+	VADDSS       X8, X2, X2
+	VMOVSS       X2, 16(CX)
+	VEXTRACTF128 $0x01, Y3, X8
+	VADDPS       X8, X3, X3
+	VUNPCKHPD    X3, X3, X8
+	VADDPS       X8, X3, X3
+	VMOVSHDUP    X3, X8
+	VADDSS       X8, X3, X3
+	VMOVSS       X3, 24(CX)
 	VZEROUPPER
 	RET
 
@@ -5252,275 +6376,335 @@ TEXT ·shrunkFourF64AVX2(SB), NOSPLIT, $0-80
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z0+48(FP), SI
+	MOVQ         z0+48(FP), DX
 	VMOVSD       (CX), X0
 	VBROADCASTSD X0, Y0
-	MOVQ         z1+56(FP), DI
-	VMOVSD       8(CX), X1
+	MOVQ         z1+56(FP), SI
+	VMOVSD       16(CX), X1
 	VBROADCASTSD X1, Y1
 	VXORPS       X2, X2, X2
 	VXORPS       X3, X3, X3
+	MOVQ         limits+40(FP), DI
+	VMOVUPS      (DI), Y4
+	VMOVUPS      64(DI), Y5
+	VMOVUPS      128(DI), Y6
+	VMOVUPS      192(DI), Y7
 	MOVQ         bytes+16(FP), R8
-	SUBQ         $+32, R8
+	SUBQ         $+64, R8
 	JLT          rest2
 
 loop1:
-	VMOVUPS     (AX), Y4
-	VMOVUPS     (BX), Y5
-	VMOVUPS     (SI), Y6
-	VMOVUPS     (DI), Y7
-	VFMADD231PD Y4, Y0, Y6
-	VMOVUPS     Y6, (SI)
-	VMOVUPS     (DX), Y9
-	VMAXPD      Y9, Y6, Y8
-	VMOVUPS     64(DX), Y9
-	VMINPD      Y9, Y8, Y8
-	VSUBPD      Y8, Y6, Y6
-	VMOVUPS     128(DX), Y9
-	VMAXPD      Y9, Y6, Y6
-	VMOVUPS     192(DX), Y9
-	VMINPD      Y9, Y6, Y6
-	VFMADD231PD Y5, Y6, Y2
-	VFMADD231PD Y4, Y1, Y7
-	VMOVUPS     Y7, (DI)
-	VMOVUPS     (DX), Y9
-	VMAXPD      Y9, Y7, Y8
-	VMOVUPS     64(DX), Y9
-	VMINPD      Y9, Y8, Y8
-	VSUBPD      Y8, Y7, Y7
-	VMOVUPS     128(DX), Y9
-	VMAXPD      Y9, Y7, Y7
-	VMOVUPS     192(DX), Y9
-	VMINPD      Y9, Y7, Y7
-	VFMADD231PD Y5, Y7, Y3
-	ADDQ        $+32, SI
-	ADDQ        $+32, DI
-	ADDQ        $+32, AX
-	ADDQ        $+32, BX
-	SUBQ        $+32, R8
+	VMOVUPS     (AX), Y8
+	VMOVUPS     (BX), Y9
+	VMOVUPS     (DX), Y10
+	VMOVUPS     (SI), Y11
+	VFMADD231PD Y8, Y0, Y10
+	VMOVUPS     Y10, (DX)
+	VMAXPD      Y4, Y10, Y12
+	VMINPD      Y5, Y12, Y12
+	VSUBPD      Y12, Y10, Y10
+	VMAXPD      Y6, Y10, Y10
+	VMINPD      Y7, Y10, Y10
+	VFMADD231PD Y9, Y10, Y2
+	VFMADD231PD Y8, Y1, Y11
+	VMOVUPS     Y11, (SI)
+	VMAXPD      Y4, Y11, Y12
+	VMINPD      Y5, Y12, Y12
+	VSUBPD      Y12, Y11, Y11
+	VMAXPD      Y6, Y11, Y11
+	VMINPD      Y7, Y11, Y11
+	VFMADD231PD Y9, Y11, Y3
+	VMOVUPS     32(AX), Y8
+	VMOVUPS     32(BX), Y9
+	VMOVUPS     32(DX), Y10
+	VMOVUPS     32(SI), Y11
+	VFMADD231PD Y8, Y0, Y10
+	VMOVUPS     Y10, 32(DX)
+	VMAXPD      Y4, Y10, Y12
+	VMINPD      Y5, Y12, Y12
+	VSUBPD      Y12, Y10, Y10
+	VMAXPD      Y6, Y10, Y10
+	VMINPD      Y7, Y10, Y10
+	VFMADD231PD Y9, Y10, Y2
+	VFMADD231PD Y8, Y1, Y11
+	VMOVUPS     Y11, 32(SI)
+	VMAXPD      Y4, Y11, Y12
+	VMINPD      Y5, Y12, Y12
+	VSUBPD      Y12, Y11, Y11
+	VMAXPD      Y6, Y11, Y11
+	VMINPD      Y7, Y11, Y11
+	VFMADD231PD Y9, Y11, Y3
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	SUBQ        $+64, R8
 	JGE         loop1
 
 rest2:
+	TESTQ       $+63, R8
+	JEQ         done3
+	TESTQ       $+32, R8
+	JEQ         skip4
+	VMOVUPS     (AX), Y8
+	VMOVUPS     (BX), Y9
+	VMOVUPS     (DX), Y10
+	VMOVUPS     (SI), Y11
+	VFMADD231PD Y8, Y0, Y10
+	VMOVUPS     Y10, (DX)
+	VMAXPD      Y4, Y10, Y12
+	VMINPD      Y5, Y12, Y12
+	VSUBPD      Y12, Y10, Y10
+	VMAXPD      Y6, Y10, Y10
+	VMINPD      Y7, Y10, Y10
+	VFMADD231PD Y9, Y10, Y2
+	VFMADD231PD Y8, Y1, Y11
+	VMOVUPS     Y11, (SI)
+	VMAXPD      Y4, Y11, Y12
+	VMINPD      Y5, Y12, Y12
+	VSUBPD      Y12, Y11, Y11
+	VMAXPD      Y6, Y11, Y11
+	VMINPD      Y7, Y11, Y11
+	VFMADD231PD Y9, Y11, Y3
+	ADDQ        $+32, DX
+	ADDQ        $+32, SI
+	ADDQ        $+32, AX
+	ADDQ        $+32, BX
+
+skip4:
 	TESTQ       $+31, R8
 	JEQ         done3
 	TESTQ       $+16, R8
-	JEQ         skip4
-	VMOVUPS     (AX), X4
-	VMOVUPS     (BX), X5
-	VMOVUPS     (SI), X6
-	VMOVUPS     (DI), X7
-	VFMADD231PD Y4, Y0, Y6
-	VMOVUPS     X6, (SI)
-	VMOVUPS     (DX), Y9
-	VMAXPD      Y9, Y6, Y8
-	VMOVUPS     64(DX), Y9
-	VMINPD      Y9, Y8, Y8
-	VSUBPD      Y8, Y6, Y6
-	VMOVUPS     128(DX), Y9
-	VMAXPD      Y9, Y6, Y6
-	VMOVUPS     192(DX), Y9
-	VMINPD      Y9, Y6, Y6
-	VFMADD231PD Y5, Y6, Y2
-	VFMADD231PD Y4, Y1, Y7
-	VMOVUPS     X7, (DI)
-	VMOVUPS     (DX), Y9
-	VMAXPD      Y9, Y7, Y8
-	VMOVUPS     64(DX), Y9
-	VMINPD      Y9, Y8, Y8
-	VSUBPD      Y8, Y7, Y7
-	VMOVUPS     128(DX), Y9
-	VMAXPD      Y9, Y7, Y7
-	VMOVUPS     192(DX), Y9
-	VMINPD      Y9, Y7, Y7
-	VFMADD231PD Y5, Y7, Y3
+	JEQ         skip5
+	VMOVUPS     (AX), X8
+	VMOVUPS     (BX), X9
+	VMOVUPS     (DX), X10
+	VMOVUPS     (SI), X11
+	VFMADD231PD Y8, Y0, Y10
+	VMOVUPS     X10, (DX)
+	VMAXPD      Y4, Y10, Y12
+	VMINPD      Y5, Y12, Y12
+	VSUBPD      Y12, Y10, Y10
+	VMAXPD      Y6, Y10, Y10
+	VMINPD      Y7, Y10, Y10
+	VFMADD231PD Y9, Y10, Y2
+	VFMADD231PD Y8, Y1, Y11
+	VMOVUPS     X11, (SI)
+	VMAXPD      Y4, Y11, Y12
+	VMINPD      Y5, Y12, Y12
+	VSUBPD      Y12, Y11, Y11
+	VMAXPD      Y6, Y11, Y11
+	VMINPD      Y7, Y11, Y11
+	VFMADD231PD Y9, Y11, Y3
+	ADDQ        $+16, DX
 	ADDQ        $+16, SI
-	ADDQ        $+16, DI
 	ADDQ        $+16, AX
 	ADDQ        $+16, BX
 
-skip4:
-	TESTQ       $+8, R8
-	JEQ         skip5
-	VMOVSD      (AX), X4
-	VMOVSD      (BX), X5
-	VMOVSD      (SI), X6
-	VMOVSD      (DI), X7
-	VFMADD231PD Y4, Y0, Y6
-	VMOVSD      X6, (SI)
-	VMOVUPS     (DX), Y9
-	VMAXPD      Y9, Y6, Y8
-	VMOVUPS     64(DX), Y9
-	VMINPD      Y9, Y8, Y8
-	VSUBPD      Y8, Y6, Y6
-	VMOVUPS     128(DX), Y9
-	VMAXPD      Y9, Y6, Y6
-	VMOVUPS     192(DX), Y9
-	VMINPD      Y9, Y6, Y6
-	VFMADD231PD Y5, Y6, Y2
-	VFMADD231PD Y4, Y1, Y7
-	VMOVSD      X7, (DI)
-	VMOVUPS     (DX), Y9
-	VMAXPD      Y9, Y7, Y8
-	VMOVUPS     64(DX), Y9
-	VMINPD      Y9, Y8, Y8
-	VSUBPD      Y8, Y7, Y7
-	VMOVUPS     128(DX), Y9
-	VMAXPD      Y9, Y7, Y7
-	VMOVUPS     192(DX), Y9
-	VMINPD      Y9, Y7, Y7
-	VFMADD231PD Y5, Y7, Y3
-
 skip5:
+	TESTQ       $+8, R8
+	JEQ         skip6
+	VMOVSD      (AX), X8
+	VMOVSD      (BX), X9
+	VMOVSD      (DX), X10
+	VMOVSD      (SI), X11
+	VFMADD231PD Y8, Y0, Y10
+	VMOVSD      X10, (DX)
+	VMAXPD      Y4, Y10, Y12
+	VMINPD      Y5, Y12, Y12
+	VSUBPD      Y12, Y10, Y10
+	VMAXPD      Y6, Y10, Y10
+	VMINPD      Y7, Y10, Y10
+	VFMADD231PD Y9, Y10, Y2
+	VFMADD231PD Y8, Y1, Y11
+	VMOVSD      X11, (SI)
+	VMAXPD      Y4, Y11, Y12
+	VMINPD      Y5, Y12, Y12
+	VSUBPD      Y12, Y11, Y11
+	VMAXPD      Y6, Y11, Y11
+	VMINPD      Y7, Y11, Y11
+	VFMADD231PD Y9, Y11, Y3
+
+skip6:
 done3:
 	// Add up the lanes.
 	MOVQ         sums+32(FP), CX
-	VEXTRACTF128 $0x01, Y2, X4
-	VADDPD       X4, X2, X2
-	VUNPCKHPD    X2, X2, X4
-	VADDSD       X4, X2, X2
+	VEXTRACTF128 $0x01, Y2, X8
+	VADDPD       X8, X2, X2
+	VUNPCKHPD    X2, X2, X8
+	VADDSD       X8, X2, X2
 	VMOVSD       X2, (CX)
-	VEXTRACTF128 $0x01, Y3, X4
-	VADDPD       X4, X3, X3
-	VUNPCKHPD    X3, X3, X4
-	VADDSD       X4, X3, X3
-	VMOVSD       X3, 8(CX)
+	VEXTRACTF128 $0x01, Y3, X8
+	VADDPD       X8, X3, X3
+	VUNPCKHPD    X3, X3, X8
+	VADDSD       X8, X3, X3
+	VMOVSD       X3, 16(CX)
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z2+64(FP), SI
-	VMOVSD       16(CX), X0
+	MOVQ         z2+64(FP), DX
+	VMOVSD       32(CX), X0
 	VBROADCASTSD X0, Y0
-	MOVQ         z3+72(FP), DI
-	VMOVSD       24(CX), X1
+	MOVQ         z3+72(FP), SI
+	VMOVSD       48(CX), X1
 	VBROADCASTSD X1, Y1
 	VXORPS       X2, X2, X2
 	VXORPS       X3, X3, X3
+	MOVQ         limits+40(FP), DI
+	VMOVUPS      (DI), Y4
+	VMOVUPS      64(DI), Y5
+	VMOVUPS      128(DI), Y6
+	VMOVUPS      192(DI), Y7
 	MOVQ         bytes+16(FP), R8
-	SUBQ         $+32, R8
-	JLT          rest7
+	SUBQ         $+64, R8
+	JLT          rest8
 
-loop6:
-	VMOVUPS     (AX), Y4
-	VMOVUPS     (BX), Y5
-	VMOVUPS     (SI), Y6
-	VMOVUPS     (DI), Y7
-	VFMADD231PD Y4, Y0, Y6
-	VMOVUPS     Y6, (SI)
-	VMOVUPS     (DX), Y9
-	VMAXPD      Y9, Y6, Y8
-	VMOVUPS     64(DX), Y9
-	VMINPD      Y9, Y8, Y8
-	VSUBPD      Y8, Y6, Y6
-	VMOVUPS     128(DX), Y9
-	VMAXPD      Y9, Y6, Y6
-	VMOVUPS     192(DX), Y9
-	VMINPD      Y9, Y6, Y6
-	VFMADD231PD Y5, Y6, Y2
-	VFMADD231PD Y4, Y1, Y7
-	VMOVUPS     Y7, (DI)
-	VMOVUPS     (DX), Y9
-	VMAXPD      Y9, Y7, Y8
-	VMOVUPS     64(DX), Y9
-	VMINPD      Y9, Y8, Y8
-	VSUBPD      Y8, Y7, Y7
-	VMOVUPS     128(DX), Y9
-	VMAXPD      Y9, Y7, Y7
-	VMOVUPS     192(DX), Y9
-	VMINPD      Y9, Y7, Y7
-	VFMADD231PD Y5, Y7, Y3
+loop7:
+	VMOVUPS     (AX), Y8
+	VMOVUPS     (BX), Y9
+	VMOVUPS     (DX), Y10
+	VMOVUPS     (SI), Y11
+	VFMADD231PD Y8, Y0, Y10
+	VMOVUPS     Y10, (DX)
+	VMAXPD      Y4, Y10, Y12
+	VMINPD      Y5, Y12, Y12
+	VSUBPD      Y12, Y10, Y10
+	VMAXPD      Y6, Y10, Y10
+	VMINPD      Y7, Y10, Y10
+	VFMADD231PD Y9, Y10, Y2
+	VFMADD231PD Y8, Y1, Y11
+	VMOVUPS     Y11, (SI)
+	VMAXPD      Y4, Y11, Y12
+	VMINPD      Y5, Y12, Y12
+	VSUBPD      Y12, Y11, Y11
+	VMAXPD      Y6, Y11, Y11
+	VMINPD      Y7, Y11, Y11
+	VFMADD231PD Y9, Y11, Y3
+	VMOVUPS     32(AX), Y8
+	VMOVUPS     32(BX), Y9
+	VMOVUPS     32(DX), Y10
+	VMOVUPS     32(SI), Y11
+	VFMADD231PD Y8, Y0, Y10
+	VMOVUPS     Y10, 32(DX)
+	VMAXPD      Y4, Y10, Y12
+	VMINPD      Y5, Y12, Y12
+	VSUBPD      Y12, Y10, Y10
+	VMAXPD      Y6, Y10, Y10
+	VMINPD      Y7, Y10, Y10
+	VFMADD231PD Y9, Y10, Y2
+	VFMADD231PD Y8, Y1, Y11
+	VMOVUPS     Y11, 32(SI)
+	VMAXPD      Y4, Y11, Y12
+	VMINPD      Y5, Y12, Y12
+	VSUBPD      Y12, Y11, Y11
+	VMAXPD      Y6, Y11, Y11
+	VMINPD      Y7, Y11, Y11
+	VFMADD231PD Y9, Y11, Y3
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	SUBQ        $+64, R8
+	JGE         loop7
+
+rest8:
+	TESTQ       $+63, R8
+	JEQ         done9
+	TESTQ       $+32, R8
+	JEQ         skip10
+	VMOVUPS     (AX), Y8
+	VMOVUPS     (BX), Y9
+	VMOVUPS     (DX), Y10
+	VMOVUPS     (SI), Y11
+	VFMADD231PD Y8, Y0, Y10
+	VMOVUPS     Y10, (DX)
+	VMAXPD      Y4, Y10, Y12
+	VMINPD      Y5, Y12, Y12
+	VSUBPD      Y12, Y10, Y10
+	VMAXPD      Y6, Y10, Y10
+	VMINPD      Y7, Y10, Y10
+	VFMADD231PD Y9, Y10, Y2
+	VFMADD231PD Y8, Y1, Y11
+	VMOVUPS     Y11, (SI)
+	VMAXPD      Y4, Y11, Y12
+	VMINPD      Y5, Y12, Y12
+	VSUBPD      Y12, Y11, Y11
+	VMAXPD      Y6, Y11, Y11
+	VMINPD      Y7, Y11, Y11
+	VFMADD231PD Y9, Y11, Y3
+	ADDQ        $+32, DX
 	ADDQ        $+32, SI
-	ADDQ        $+32, DI
 	ADDQ        $+32, AX
 	ADDQ        $+32, BX
-	SUBQ        $+32, R8
-	JGE         loop6
 
-rest7:
+skip10:
 	TESTQ       $+31, R8
-	JEQ         done8
+	JEQ         done9
 	TESTQ       $+16, R8
-	JEQ         skip9
-	VMOVUPS     (AX), X4
-	VMOVUPS     (BX), X5
-	VMOVUPS     (SI), X6
-	VMOVUPS     (DI), X7
-	VFMADD231PD Y4, Y0, Y6
-	VMOVUPS     X6, (SI)
-	VMOVUPS     (DX), Y9
-	VMAXPD      Y9, Y6, Y8
-	VMOVUPS     64(DX), Y9
-	VMINPD      Y9, Y8, Y8
-	VSUBPD      Y8, Y6, Y6
-	VMOVUPS     128(DX), Y9
-	VMAXPD      Y9, Y6, Y6
-	VMOVUPS     192(DX), Y9
-	VMINPD      Y9, Y6, Y6
-	VFMADD231PD Y5, Y6, Y2
-	VFMADD231PD Y4, Y1, Y7
-	VMOVUPS     X7, (DI)
-	VMOVUPS     (DX), Y9
-	VMAXPD      Y9, Y7, Y8
-	VMOVUPS     64(DX), Y9
-	VMINPD      Y9, Y8, Y8
-	VSUBPD      Y8, Y7, Y7
-	VMOVUPS     128(DX), Y9
-	VMAXPD      Y9, Y7, Y7
-	VMOVUPS     192(DX), Y9
-	VMINPD      Y9, Y7, Y7
-	VFMADD231PD Y5, Y7, Y3
+	JEQ         skip11
+	VMOVUPS     (AX), X8
+	VMOVUPS     (BX), X9
+	VMOVUPS     (DX), X10
+	VMOVUPS     (SI), X11
+	VFMADD231PD Y8, Y0, Y10
+	VMOVUPS     X10, (DX)
+	VMAXPD      Y4, Y10, Y12
+	VMINPD      Y5, Y12, Y12
+	VSUBPD      Y12, Y10, Y10
+	VMAXPD      Y6, Y10, Y10
+	VMINPD      Y7, Y10, Y10
+	VFMADD231PD Y9, Y10, Y2
+	VFMADD231PD Y8, Y1, Y11
+	VMOVUPS     X11, (SI)
+	VMAXPD      Y4, Y11, Y12
+	VMINPD      Y5, Y12, Y12
+	VSUBPD      Y12, Y11, Y11
+	VMAXPD      Y6, Y11, Y11
+	VMINPD      Y7, Y11, Y11
+	VFMADD231PD Y9, Y11, Y3
+	ADDQ        $+16, DX
 	ADDQ        $+16, SI
-	ADDQ        $+16, DI
 	ADDQ        $+16, AX
 	ADDQ        $+16, BX
 
-skip9:
+skip11:
 	TESTQ       $+8, R8
-	JEQ         skip10
-	VMOVSD      (AX), X4
-	VMOVSD      (BX), X5
-	VMOVSD      (SI), X6
-	VMOVSD      (DI), X7
-	VFMADD231PD Y4, Y0, Y6
-	VMOVSD      X6, (SI)
-	VMOVUPS     (DX), Y9
-	VMAXPD      Y9, Y6, Y8
-	VMOVUPS     64(DX), Y9
-	VMINPD      Y9, Y8, Y8
-	VSUBPD      Y8, Y6, Y6
-	VMOVUPS     128(DX), Y9
-	VMAXPD      Y9, Y6, Y6
-	VMOVUPS     192(DX), Y9
-	VMINPD      Y9, Y6, Y6
-	VFMADD231PD Y5, Y6, Y2
-	VFMADD231PD Y4, Y1, Y7
-	VMOVSD      X7, (DI)
-	VMOVUPS     (DX), Y9
-	VMAXPD      Y9, Y7, Y8
-	VMOVUPS     64(DX), Y9
-	VMINPD      Y9, Y8, Y8
-	VSUBPD      Y8, Y7, Y7
-	VMOVUPS     128(DX), Y9
-	VMAXPD      Y9, Y7, Y7
-	VMOVUPS     192(DX), Y9
-	VMINPD      Y9, Y7, Y7
-	VFMADD231PD Y5, Y7, Y3
+	JEQ         skip12
+	VMOVSD      (AX), X8
+	VMOVSD      (BX), X9
+	VMOVSD      (DX), X10
+	VMOVSD      (SI), X11
+	VFMADD231PD Y8, Y0, Y10
+	VMOVSD      X10, (DX)
+	VMAXPD      Y4, Y10, Y12
+	VMINPD      Y5, Y12, Y12
+	VSUBPD      Y12, Y10, Y10
+	VMAXPD      Y6, Y10, Y10
+	VMINPD      Y7, Y10, Y10
+	VFMADD231PD Y9, Y10, Y2
+	VFMADD231PD Y8, Y1, Y11
+	VMOVSD      X11, (SI)
+	VMAXPD      Y4, Y11, Y12
+	VMINPD      Y5, Y12, Y12
+	VSUBPD      Y12, Y11, Y11
+	VMAXPD      Y6, Y11, Y11
+	VMINPD      Y7, Y11, Y11
+	VFMADD231PD Y9, Y11, Y3
 
-skip10:
-done8:
+skip12:
+done9:
 	// Add up the lanes.
 	MOVQ         sums+32(FP), CX
-	VEXTRACTF128 $0x01, Y2, X4
-	VADDPD       X4, X2, X2
-	VUNPCKHPD    X2, X2, X4
-	VADDSD       X4, X2, X2
-	VMOVSD       X2, 16(CX)
-	VEXTRACTF128 $0x01, Y3, X4
-	VADDPD       X4, X3, X3
-	VUNPCKHPD    X3, X3, X4
-	VADDSD       X4, X3, X3
-	VMOVSD       X3, 24(CX)
+	VEXTRACTF128 $0x01, Y2, X8
+	VADDPD       X8, X2, X2
+	VUNPCKHPD    X2, X2, X8
+	VADDSD       X8, X2, X2
+	VMOVSD       X2, 32(CX)
+	VEXTRACTF128 $0x01, Y3, X8
+	VADDPD       X8, X3, X3
+	VUNPCKHPD    X3, X3, X8
+	VADDSD       X8, X3, X3
+	VMOVSD       X3, 48(CX)
 	VZEROUPPER
 	RET
 
@@ -5530,29 +6714,35 @@ TEXT ·shrunkFourC64AVX2(SB), NOSPLIT, $0-80
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z0+48(FP), SI
-	VMOVSS       (CX), X0
-	VMOVSS       4(CX), X1
-	VBROADCASTSS X0, Y0
+	MOVQ         z0+48(FP), DX
+	VMOVSS       (CX), X1
+	VMOVSS       4(CX), X2
 	VBROADCASTSS X1, Y1
-	VXORPS       X2, X2, X2
-	VSUBPS       Y0, Y2, Y2
-	VUNPCKLPS    Y2, Y0, Y0
-	MOVQ         z1+56(FP), DI
+	VBROADCASTSS X2, Y2
+	VUNPCKLPS    Y2, Y1, Y0
 	VMOVSS       8(CX), X2
 	VMOVSS       12(CX), X3
 	VBROADCASTSS X2, Y2
 	VBROADCASTSS X3, Y3
-	VXORPS       X4, X4, X4
-	VSUBPS       Y2, Y4, Y4
-	VUNPCKLPS    Y4, Y2, Y2
+	VUNPCKLPS    Y3, Y2, Y1
+	MOVQ         z1+56(FP), SI
+	VMOVSS       16(CX), X3
+	VMOVSS       20(CX), X4
+	VBROADCASTSS X3, Y3
+	VBROADCASTSS X4, Y4
+	VUNPCKLPS    Y4, Y3, Y2
+	VMOVSS       24(CX), X4
+	VMOVSS       28(CX), X5
+	VBROADCASTSS X4, Y4
+	VBROADCASTSS X5, Y5
+	VUNPCKLPS    Y5, Y4, Y3
 	VXORPS       X4, X4, X4
 	VXORPS       X5, X5, X5
 	VXORPS       X6, X6, X6
 	VXORPS       X7, X7, X7
+	MOVQ         limits+40(FP), DI
 	MOVQ         bytes+16(FP), R8
-	SUBQ         $+32, R8
+	SUBQ         $+64, R8
 	JLT          rest2
 
 loop1:
@@ -5560,126 +6750,204 @@ loop1:
 	VPERMILPS   $0xb1, Y8, Y9
 	VMOVUPS     (BX), Y10
 	VPERMILPS   $0xb1, Y10, Y11
-	VMOVUPS     (SI), Y12
-	VMOVUPS     (DI), Y13
+	VMOVUPS     (DX), Y12
+	VMOVUPS     (SI), Y13
 	VFMADD231PS Y8, Y0, Y12
 	VFMADD231PS Y9, Y1, Y12
-	VMOVUPS     Y12, (SI)
-	VMOVUPS     (DX), Y15
+	VMOVUPS     Y12, (DX)
+	VMOVUPS     (DI), Y15
 	VMAXPS      Y15, Y12, Y14
-	VMOVUPS     64(DX), Y15
+	VMOVUPS     64(DI), Y15
 	VMINPS      Y15, Y14, Y14
 	VSUBPS      Y14, Y12, Y12
-	VMOVUPS     128(DX), Y15
+	VMOVUPS     128(DI), Y15
 	VMAXPS      Y15, Y12, Y12
-	VMOVUPS     192(DX), Y15
+	VMOVUPS     192(DI), Y15
 	VMINPS      Y15, Y12, Y12
 	VFMADD231PS Y10, Y12, Y4
 	VFMADD231PS Y11, Y12, Y5
 	VFMADD231PS Y8, Y2, Y13
 	VFMADD231PS Y9, Y3, Y13
-	VMOVUPS     Y13, (DI)
-	VMOVUPS     (DX), Y15
+	VMOVUPS     Y13, (SI)
+	VMOVUPS     (DI), Y15
 	VMAXPS      Y15, Y13, Y14
-	VMOVUPS     64(DX), Y15
+	VMOVUPS     64(DI), Y15
 	VMINPS      Y15, Y14, Y14
 	VSUBPS      Y14, Y13, Y13
-	VMOVUPS     128(DX), Y15
+	VMOVUPS     128(DI), Y15
 	VMAXPS      Y15, Y13, Y13
-	VMOVUPS     192(DX), Y15
+	VMOVUPS     192(DI), Y15
 	VMINPS      Y15, Y13, Y13
 	VFMADD231PS Y10, Y13, Y6
 	VFMADD231PS Y11, Y13, Y7
-	ADDQ        $+32, SI
-	ADDQ        $+32, DI
-	ADDQ        $+32, AX
-	ADDQ        $+32, BX
-	SUBQ        $+32, R8
+	VMOVUPS     32(AX), Y8
+	VPERMILPS   $0xb1, Y8, Y9
+	VMOVUPS     32(BX), Y10
+	VPERMILPS   $0xb1, Y10, Y11
+	VMOVUPS     32(DX), Y12
+	VMOVUPS     32(SI), Y13
+	VFMADD231PS Y8, Y0, Y12
+	VFMADD231PS Y9, Y1, Y12
+	VMOVUPS     Y12, 32(DX)
+	VMOVUPS     (DI), Y15
+	VMAXPS      Y15, Y12, Y14
+	VMOVUPS     64(DI), Y15
+	VMINPS      Y15, Y14, Y14
+	VSUBPS      Y14, Y12, Y12
+	VMOVUPS     128(DI), Y15
+	VMAXPS      Y15, Y12, Y12
+	VMOVUPS     192(DI), Y15
+	VMINPS      Y15, Y12, Y12
+	VFMADD231PS Y10, Y12, Y4
+	VFMADD231PS Y11, Y12, Y5
+	VFMADD231PS Y8, Y2, Y13
+	VFMADD231PS Y9, Y3, Y13
+	VMOVUPS     Y13, 32(SI)
+	VMOVUPS     (DI), Y15
+	VMAXPS      Y15, Y13, Y14
+	VMOVUPS     64(DI), Y15
+	VMINPS      Y15, Y14, Y14
+	VSUBPS      Y14, Y13, Y13
+	VMOVUPS     128(DI), Y15
+	VMAXPS      Y15, Y13, Y13
+	VMOVUPS     192(DI), Y15
+	VMINPS      Y15, Y13, Y13
+	VFMADD231PS Y10, Y13, Y6
+	VFMADD231PS Y11, Y13, Y7
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	SUBQ        $+64, R8
 	JGE         loop1
 
 rest2:
+	TESTQ       $+63, R8
+	JEQ         done3
+	TESTQ       $+32, R8
+	JEQ         skip4
+	VMOVUPS     (AX), Y8
+	VPERMILPS   $0xb1, Y8, Y9
+	VMOVUPS     (BX), Y10
+	VPERMILPS   $0xb1, Y10, Y11
+	VMOVUPS     (DX), Y12
+	VMOVUPS     (SI), Y13
+	VFMADD231PS Y8, Y0, Y12
+	VFMADD231PS Y9, Y1, Y12
+	VMOVUPS     Y12, (DX)
+	VMOVUPS     (DI), Y15
+	VMAXPS      Y15, Y12, Y14
+	VMOVUPS     64(DI), Y15
+	VMINPS      Y15, Y14, Y14
+	VSUBPS      Y14, Y12, Y12
+	VMOVUPS     128(DI), Y15
+	VMAXPS      Y15, Y12, Y12
+	VMOVUPS     192(DI), Y15
+	VMINPS      Y15, Y12, Y12
+	VFMADD231PS Y10, Y12, Y4
+	VFMADD231PS Y11, Y12, Y5
+	VFMADD231PS Y8, Y2, Y13
+	VFMADD231PS Y9, Y3, Y13
+	VMOVUPS     Y13, (SI)
+	VMOVUPS     (DI), Y15
+	VMAXPS      Y15, Y13, Y14
+	VMOVUPS     64(DI), Y15
+	VMINPS      Y15, Y14, Y14
+	VSUBPS      Y14, Y13, Y13
+	VMOVUPS     128(DI), Y15
+	VMAXPS      Y15, Y13, Y13
+	VMOVUPS     192(DI), Y15
+	VMINPS      Y15, Y13, Y13
+	VFMADD231PS Y10, Y13, Y6
+	VFMADD231PS Y11, Y13, Y7
+	ADDQ        $+32, DX
+	ADDQ        $+32, SI
+	ADDQ        $+32, AX
+	ADDQ        $+32, BX
+
+skip4:
 	TESTQ       $+31, R8
 	JEQ         done3
 	TESTQ       $+16, R8
-	JEQ         skip4
+	JEQ         skip5
 	VMOVUPS     (AX), X8
 	VPERMILPS   $0xb1, Y8, Y9
 	VMOVUPS     (BX), X10
 	VPERMILPS   $0xb1, Y10, Y11
-	VMOVUPS     (SI), X12
-	VMOVUPS     (DI), X13
+	VMOVUPS     (DX), X12
+	VMOVUPS     (SI), X13
 	VFMADD231PS Y8, Y0, Y12
 	VFMADD231PS Y9, Y1, Y12
-	VMOVUPS     X12, (SI)
-	VMOVUPS     (DX), Y15
+	VMOVUPS     X12, (DX)
+	VMOVUPS     (DI), Y15
 	VMAXPS      Y15, Y12, Y14
-	VMOVUPS     64(DX), Y15
+	VMOVUPS     64(DI), Y15
 	VMINPS      Y15, Y14, Y14
 	VSUBPS      Y14, Y12, Y12
-	VMOVUPS     128(DX), Y15
+	VMOVUPS     128(DI), Y15
 	VMAXPS      Y15, Y12, Y12
-	VMOVUPS     192(DX), Y15
+	VMOVUPS     192(DI), Y15
 	VMINPS      Y15, Y12, Y12
 	VFMADD231PS Y10, Y12, Y4
 	VFMADD231PS Y11, Y12, Y5
 	VFMADD231PS Y8, Y2, Y13
 	VFMADD231PS Y9, Y3, Y13
-	VMOVUPS     X13, (DI)
-	VMOVUPS     (DX), Y15
+	VMOVUPS     X13, (SI)
+	VMOVUPS     (DI), Y15
 	VMAXPS      Y15, Y13, Y14
-	VMOVUPS     64(DX), Y15
+	VMOVUPS     64(DI), Y15
 	VMINPS      Y15, Y14, Y14
 	VSUBPS      Y14, Y13, Y13
-	VMOVUPS     128(DX), Y15
+	VMOVUPS     128(DI), Y15
 	VMAXPS      Y15, Y13, Y13
-	VMOVUPS     192(DX), Y15
+	VMOVUPS     192(DI), Y15
 	VMINPS      Y15, Y13, Y13
 	VFMADD231PS Y10, Y13, Y6
 	VFMADD231PS Y11, Y13, Y7
+	ADDQ        $+16, DX
 	ADDQ        $+16, SI
-	ADDQ        $+16, DI
 	ADDQ        $+16, AX
 	ADDQ        $+16, BX
 
-skip4:
+skip5:
 	TESTQ       $+8, R8
-	JEQ         skip5
+	JEQ         skip6
 	VMOVSD      (AX), X8
 	VPERMILPS   $0xb1, Y8, Y9
 	VMOVSD      (BX), X10
 	VPERMILPS   $0xb1, Y10, Y11
-	VMOVSD      (SI), X12
-	VMOVSD      (DI), X13
+	VMOVSD      (DX), X12
+	VMOVSD      (SI), X13
 	VFMADD231PS Y8, Y0, Y12
 	VFMADD231PS Y9, Y1, Y12
-	VMOVSD      X12, (SI)
-	VMOVUPS     (DX), Y15
+	VMOVSD      X12, (DX)
+	VMOVUPS     (DI), Y15
 	VMAXPS      Y15, Y12, Y14
-	VMOVUPS     64(DX), Y15
+	VMOVUPS     64(DI), Y15
 	VMINPS      Y15, Y14, Y14
 	VSUBPS      Y14, Y12, Y12
-	VMOVUPS     128(DX), Y15
+	VMOVUPS     128(DI), Y15
 	VMAXPS      Y15, Y12, Y12
-	VMOVUPS     192(DX), Y15
+	VMOVUPS     192(DI), Y15
 	VMINPS      Y15, Y12, Y12
 	VFMADD231PS Y10, Y12, Y4
 	VFMADD231PS Y11, Y12, Y5
 	VFMADD231PS Y8, Y2, Y13
 	VFMADD231PS Y9, Y3, Y13
-	VMOVSD      X13, (DI)
-	VMOVUPS     (DX), Y15
+	VMOVSD      X13, (SI)
+	VMOVUPS     (DI), Y15
 	VMAXPS      Y15, Y13, Y14
-	VMOVUPS     64(DX), Y15
+	VMOVUPS     64(DI), Y15
 	VMINPS      Y15, Y14, Y14
 	VSUBPS      Y14, Y13, Y13
-	VMOVUPS     128(DX), Y15
+	VMOVUPS     128(DI), Y15
 	VMAXPS      Y15, Y13, Y13
-	VMOVUPS     192(DX), Y15
+	VMOVUPS     192(DI), Y15
 	VMINPS      Y15, Y13, Y13
 	VFMADD231PS Y10, Y13, Y6
 	VFMADD231PS Y11, Y13, Y7
 
-skip5:
+skip6:
 done3:
 	// Add up the lanes.
 	MOVQ         sums+32(FP), CX
@@ -5687,214 +6955,282 @@ done3:
 	VADDPS       X8, X4, X4
 	VUNPCKHPD    X4, X4, X8
 	VADDPS       X8, X4, X4
+	VMOVSD       X4, (CX)
 	VEXTRACTF128 $0x01, Y5, X8
 	VADDPS       X8, X5, X5
 	VUNPCKHPD    X5, X5, X8
 	VADDPS       X8, X5, X5
-	VMOVSHDUP    X4, X8
-	VSUBSS       X8, X4, X4
-	VMOVSHDUP    X5, X8
-	VADDSS       X8, X5, X5
-	VMOVSS       X4, (CX)
-	VMOVSS       X5, 4(CX)
+	VMOVSD       X5, 8(CX)
 	VEXTRACTF128 $0x01, Y6, X8
 	VADDPS       X8, X6, X6
 	VUNPCKHPD    X6, X6, X8
 	VADDPS       X8, X6, X6
+	VMOVSD       X6, 16(CX)
 	VEXTRACTF128 $0x01, Y7, X8
 	VADDPS       X8, X7, X7
 	VUNPCKHPD    X7, X7, X8
 	VADDPS       X8, X7, X7
-	VMOVSHDUP    X6, X8
-	VSUBSS       X8, X6, X6
-	VMOVSHDUP    X7, X8
-	VADDSS       X8, X7, X7
-	VMOVSS       X6, 8(CX)
-	VMOVSS       X7, 12(CX)
+	VMOVSD       X7, 24(CX)
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z2+64(FP), SI
-	VMOVSS       16(CX), X0
-	VMOVSS       20(CX), X1
-	VBROADCASTSS X0, Y0
+	MOVQ         z2+64(FP), DX
+	VMOVSS       32(CX), X1
+	VMOVSS       36(CX), X2
 	VBROADCASTSS X1, Y1
-	VXORPS       X2, X2, X2
-	VSUBPS       Y0, Y2, Y2
-	VUNPCKLPS    Y2, Y0, Y0
-	MOVQ         z3+72(FP), DI
-	VMOVSS       24(CX), X2
-	VMOVSS       28(CX), X3
+	VBROADCASTSS X2, Y2
+	VUNPCKLPS    Y2, Y1, Y0
+	VMOVSS       40(CX), X2
+	VMOVSS       44(CX), X3
 	VBROADCASTSS X2, Y2
 	VBROADCASTSS X3, Y3
-	VXORPS       X4, X4, X4
-	VSUBPS       Y2, Y4, Y4
-	VUNPCKLPS    Y4, Y2, Y2
+	VUNPCKLPS    Y3, Y2, Y1
+	MOVQ         z3+72(FP), SI
+	VMOVSS       48(CX), X3
+	VMOVSS       52(CX), X4
+	VBROADCASTSS X3, Y3
+	VBROADCASTSS X4, Y4
+	VUNPCKLPS    Y4, Y3, Y2
+	VMOVSS       56(CX), X4
+	VMOVSS       60(CX), X5
+	VBROADCASTSS X4, Y4
+	VBROADCASTSS X5, Y5
+	VUNPCKLPS    Y5, Y4, Y3
 	VXORPS       X4, X4, X4
 	VXORPS       X5, X5, X5
 	VXORPS       X6, X6, X6
 	VXORPS       X7, X7, X7
+	MOVQ         limits+40(FP), DI
 	MOVQ         bytes+16(FP), R8
-	SUBQ         $+32, R8
-	JLT          rest7
+	SUBQ         $+64, R8
+	JLT          rest8
 
-loop6:
+loop7:
 	VMOVUPS     (AX), Y8
 	VPERMILPS   $0xb1, Y8, Y9
 	VMOVUPS     (BX), Y10
 	VPERMILPS   $0xb1, Y10, Y11
-	VMOVUPS     (SI), Y12
-	VMOVUPS     (DI), Y13
+	VMOVUPS     (DX), Y12
+	VMOVUPS     (SI), Y13
 	VFMADD231PS Y8, Y0, Y12
 	VFMADD231PS Y9, Y1, Y12
-	VMOVUPS     Y12, (SI)
-	VMOVUPS     (DX), Y15
+	VMOVUPS     Y12, (DX)
+	VMOVUPS     (DI), Y15
 	VMAXPS      Y15, Y12, Y14
-	VMOVUPS     64(DX), Y15
+	VMOVUPS     64(DI), Y15
 	VMINPS      Y15, Y14, Y14
 	VSUBPS      Y14, Y12, Y12
-	VMOVUPS     128(DX), Y15
+	VMOVUPS     128(DI), Y15
 	VMAXPS      Y15, Y12, Y12
-	VMOVUPS     192(DX), Y15
+	VMOVUPS     192(DI), Y15
 	VMINPS      Y15, Y12, Y12
 	VFMADD231PS Y10, Y12, Y4
 	VFMADD231PS Y11, Y12, Y5
 	VFMADD231PS Y8, Y2, Y13
 	VFMADD231PS Y9, Y3, Y13
-	VMOVUPS     Y13, (DI)
-	VMOVUPS     (DX), Y15
+	VMOVUPS     Y13, (SI)
+	VMOVUPS     (DI), Y15
 	VMAXPS      Y15, Y13, Y14
-	VMOVUPS     64(DX), Y15
+	VMOVUPS     64(DI), Y15
 	VMINPS      Y15, Y14, Y14
 	VSUBPS      Y14, Y13, Y13
-	VMOVUPS     128(DX), Y15
+	VMOVUPS     128(DI), Y15
 	VMAXPS      Y15, Y13, Y13
-	VMOVUPS     192(DX), Y15
+	VMOVUPS     192(DI), Y15
 	VMINPS      Y15, Y13, Y13
 	VFMADD231PS Y10, Y13, Y6
 	VFMADD231PS Y11, Y13, Y7
+	VMOVUPS     32(AX), Y8
+	VPERMILPS   $0xb1, Y8, Y9
+	VMOVUPS     32(BX), Y10
+	VPERMILPS   $0xb1, Y10, Y11
+	VMOVUPS     32(DX), Y12
+	VMOVUPS     32(SI), Y13
+	VFMADD231PS Y8, Y0, Y12
+	VFMADD231PS Y9, Y1, Y12
+	VMOVUPS     Y12, 32(DX)
+	VMOVUPS     (DI), Y15
+	VMAXPS      Y15, Y12, Y14
+	VMOVUPS     64(DI), Y15
+	VMINPS      Y15, Y14, Y14
+	VSUBPS      Y14, Y12, Y12
+	VMOVUPS     128(DI), Y15
+	VMAXPS      Y15, Y12, Y12
+	VMOVUPS     192(DI), Y15
+	VMINPS      Y15, Y12, Y12
+	VFMADD231PS Y10, Y12, Y4
+	VFMADD231PS Y11, Y12, Y5
+	VFMADD231PS Y8, Y2, Y13
+	VFMADD231PS Y9, Y3, Y13
+	VMOVUPS     Y13, 32(SI)
+	VMOVUPS     (DI), Y15
+	VMAXPS      Y15, Y13, Y14
+	VMOVUPS     64(DI), Y15
+	VMINPS      Y15, Y14, Y14
+	VSUBPS      Y14, Y13, Y13
+	VMOVUPS     128(DI), Y15
+	VMAXPS      Y15, Y13, Y13
+	VMOVUPS     192(DI), Y15
+	VMINPS      Y15, Y13, Y13
+	VFMADD231PS Y10, Y13, Y6
+	VFMADD231PS Y11, Y13, Y7
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	SUBQ        $+64, R8
+	JGE         loop7
+
+rest8:
+	TESTQ       $+63, R8
+	JEQ         done9
+	TESTQ       $+32, R8
+	JEQ         skip10
+	VMOVUPS     (AX), Y8
+	VPERMILPS   $0xb1, Y8, Y9
+	VMOVUPS     (BX), Y10
+	VPERMILPS   $0xb1, Y10, Y11
+	VMOVUPS     (DX), Y12
+	VMOVUPS     (SI), Y13
+	VFMADD231PS Y8, Y0, Y12
+	VFMADD231PS Y9, Y1, Y12
+	VMOVUPS     Y12, (DX)
+	VMOVUPS     (DI), Y15
+	VMAXPS      Y15, Y12, Y14
+	VMOVUPS     64(DI), Y15
+	VMINPS      Y15, Y14, Y14
+	VSUBPS      Y14, Y12, Y12
+	VMOVUPS     128(DI), Y15
+	VMAXPS      Y15, Y12, Y12
+	VMOVUPS     192(DI), Y15
+	VMINPS      Y15, Y12, Y12
+	VFMADD231PS Y10, Y12, Y4
+	VFMADD231PS Y11, Y12, Y5
+	VFMADD231PS Y8, Y2, Y13
+	VFMADD231PS Y9, Y3, Y13
+	VMOVUPS     Y13, (SI)
+	VMOVUPS     (DI), Y15
+	VMAXPS      Y15, Y13, Y14
+	VMOVUPS     64(DI), Y15
+	VMINPS      Y15, Y14, Y14
+	VSUBPS      Y14, Y13, Y13
+	VMOVUPS     128(DI), Y15
+	VMAXPS      Y15, Y13, Y13
+	VMOVUPS     192(DI), Y15
+	VMINPS      Y15, Y13, Y13
+	VFMADD231PS Y10, Y13, Y6
+	VFMADD231PS Y11, Y13, Y7
+	ADDQ        $+32, DX
 	ADDQ        $+32, SI
-	ADDQ        $+32, DI
 	ADDQ        $+32, AX
 	ADDQ        $+32, BX
-	SUBQ        $+32, R8
-	JGE         loop6
 
-rest7:
+skip10:
 	TESTQ       $+31, R8
-	JEQ         done8
+	JEQ         done9
 	TESTQ       $+16, R8
-	JEQ         skip9
+	JEQ         skip11
 	VMOVUPS     (AX), X8
 	VPERMILPS   $0xb1, Y8, Y9
 	VMOVUPS     (BX), X10
 	VPERMILPS   $0xb1, Y10, Y11
-	VMOVUPS     (SI), X12
-	VMOVUPS     (DI), X13
+	VMOVUPS     (DX), X12
+	VMOVUPS     (SI), X13
 	VFMADD231PS Y8, Y0, Y12
 	VFMADD231PS Y9, Y1, Y12
-	VMOVUPS     X12, (SI)
-	VMOVUPS     (DX), Y15
+	VMOVUPS     X12, (DX)
+	VMOVUPS     (DI), Y15
 	VMAXPS      Y15, Y12, Y14
-	VMOVUPS     64(DX), Y15
+	VMOVUPS     64(DI), Y15
 	VMINPS      Y15, Y14, Y14
 	VSUBPS      Y14, Y12, Y12
-	VMOVUPS     128(DX), Y15
+	VMOVUPS     128(DI), Y15
 	VMAXPS      Y15, Y12, Y12
-	VMOVUPS     192(DX), Y15
+	VMOVUPS     192(DI), Y15
 	VMINPS      Y15, Y12, Y12
 	VFMADD231PS Y10, Y12, Y4
 	VFMADD231PS Y11, Y12, Y5
 	VFMADD231PS Y8, Y2, Y13
 	VFMADD231PS Y9, Y3, Y13
-	VMOVUPS     X13, (DI)
-	VMOVUPS     (DX), Y15
+	VMOVUPS     X13, (SI)
+	VMOVUPS     (DI), Y15
 	VMAXPS      Y15, Y13, Y14
-	VMOVUPS     64(DX), Y15
+	VMOVUPS     64(DI), Y15
 	VMINPS      Y15, Y14, Y14
 	VSUBPS      Y14, Y13, Y13
-	VMOVUPS     128(DX), Y15
+	VMOVUPS     128(DI), Y15
 	VMAXPS      Y15, Y13, Y13
-	VMOVUPS     192(DX), Y15
+	VMOVUPS     192(DI), Y15
 	VMINPS      Y15, Y13, Y13
 	VFMADD231PS Y10, Y13, Y6
 	VFMADD231PS Y11, Y13, Y7
+	ADDQ        $+16, DX
 	ADDQ        $+16, SI
-	ADDQ        $+16, DI
 	ADDQ        $+16, AX
 	ADDQ        $+16, BX
 
-skip9:
+skip11:
 	TESTQ       $+8, R8
-	JEQ         skip10
+	JEQ         skip12
 	VMOVSD      (AX), X8
 	VPERMILPS   $0xb1, Y8, Y9
 	VMOVSD      (BX), X10
 	VPERMILPS   $0xb1, Y10, Y11
-	VMOVSD      (SI), X12
-	VMOVSD      (DI), X13
+	VMOVSD      (DX), X12
+	VMOVSD      (SI), X13
 	VFMADD231PS Y8, Y0, Y12
 	VFMADD231PS Y9, Y1, Y12
-	VMOVSD      X12, (SI)
-	VMOVUPS     (DX), Y15
+	VMOVSD      X12, (DX)
+	VMOVUPS     (DI), Y15
 	VMAXPS      Y15, Y12, Y14
-	VMOVUPS     64(DX), Y15
+	VMOVUPS     64(DI), Y15
 	VMINPS      Y15, Y14, Y14
 	VSUBPS      Y14, Y12, Y12
-	VMOVUPS     128(DX), Y15
+	VMOVUPS     128(DI), Y15
 	VMAXPS      Y15, Y12, Y12
-	VMOVUPS     192(DX), Y15
+	VMOVUPS     192(DI), Y15
 	VMINPS      Y15, Y12, Y12
 	VFMADD231PS Y10, Y12, Y4
 	VFMADD231PS Y11, Y12, Y5
 	VFMADD231PS Y8, Y2, Y13
 	VFMADD231PS Y9, Y3, Y13
-	VMOVSD      X13, (DI)
-	VMOVUPS     (DX), Y15
+	VMOVSD      X13, (SI)
+	VMOVUPS     (DI), Y15
 	VMAXPS      Y15, Y13, Y14
-	VMOVUPS     64(DX), Y15
+	VMOVUPS     64(DI), Y15
 	VMINPS      Y15, Y14, Y14
 	VSUBPS      Y14, Y13, Y13
-	VMOVUPS     128(DX), Y15
+	VMOVUPS     128(DI), Y15
 	VMAXPS      Y15, Y13, Y13
-	VMOVUPS     192(DX), Y15
+	VMOVUPS     192(DI), Y15
 	VMINPS      Y15, Y13, Y13
 	VFMADD231PS Y10, Y13, Y6
 	VFMADD231PS Y11, Y13, Y7
 
-skip10:
-done8:
+skip12:
+done9:
 	// Add up the lanes.
 	MOVQ         sums+32(FP), CX
 	VEXTRACTF128 $0x01, Y4, X8
 	VADDPS       X8, X4, X4
 	VUNPCKHPD    X4, X4, X8
 	VADDPS       X8, X4, X4
+	VMOVSD       X4, 32(CX)
 	VEXTRACTF128 $0x01, Y5, X8
 	VADDPS       X8, X5, X5
 	VUNPCKHPD    X5, X5, X8
 	VADDPS       X8, X5, X5
-	VMOVSHDUP    X4, X8
-	VSUBSS       X8, X4, X4
-	VMOVSHDUP    X5, X8
-	VADDSS       X8, X5, X5
-	VMOVSS       X4, 16(CX)
-	VMOVSS       X5, 20(CX)
+	VMOVSD       X5, 40(CX)
 	VEXTRACTF128 $0x01, Y6, X8
 	VADDPS       X8, X6, X6
 	VUNPCKHPD    X6, X6, X8
 	VADDPS       X8, X6, X6
+	VMOVSD       X6, 48(CX)
 	VEXTRACTF128 $0x01, Y7, X8
 	VADDPS       X8, X7, X7
 	VUNPCKHPD    X7, X7, X8
 	VADDPS       X8, X7, X7
-	VMOVSHDUP    X6, X8
-	VSUBSS       X8, X6, X6
-	VMOVSHDUP    X7, X8
-	VADDSS       X8, X7, X7
-	VMOVSS       X6, 24(CX)
-	VMOVSS       X7, 28(CX)
+	VMOVSD       X7, 56(CX)
 	VZEROUPPER
 	RET
 
@@ -5904,29 +7240,35 @@ TEXT ·shrunkFourC128AVX2(SB), NOSPLIT, $0-80
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z0+48(FP), SI
-	VMOVSD       (CX), X0
-	VMOVSD       8(CX), X1
-	VBROADCASTSD X0, Y0
+	MOVQ         z0+48(FP), DX
+	VMOVSD       (CX), X1
+	VMOVSD       8(CX), X2
 	VBROADCASTSD X1, Y1
-	VXORPS       X2, X2, X2
-	VSUBPD       Y0, Y2, Y2
-	VUNPCKLPD    Y2, Y0, Y0
-	MOVQ         z1+56(FP), DI
+	VBROADCASTSD X2, Y2
+	VUNPCKLPD    Y2, Y1, Y0
 	VMOVSD       16(CX), X2
 	VMOVSD       24(CX), X3
 	VBROADCASTSD X2, Y2
 	VBROADCASTSD X3, Y3
-	VXORPS       X4, X4, X4
-	VSUBPD       Y2, Y4, Y4
-	VUNPCKLPD    Y4, Y2, Y2
+	VUNPCKLPD    Y3, Y2, Y1
+	MOVQ         z1+56(FP), SI
+	VMOVSD       32(CX), X3
+	VMOVSD       40(CX), X4
+	VBROADCASTSD X3, Y3
+	VBROADCASTSD X4, Y4
+	VUNPCKLPD    Y4, Y3, Y2
+	VMOVSD       48(CX), X4
+	VMOVSD       56(CX), X5
+	VBROADCASTSD X4, Y4
+	VBROADCASTSD X5, Y5
+	VUNPCKLPD    Y5, Y4, Y3
 	VXORPS       X4, X4, X4
 	VXORPS       X5, X5, X5
 	VXORPS       X6, X6, X6
 	VXORPS       X7, X7, X7
+	MOVQ         limits+40(FP), DI
 	MOVQ         bytes+16(FP), R8
-	SUBQ         $+32, R8
+	SUBQ         $+64, R8
 	JLT          rest2
 
 loop1:
@@ -5934,240 +7276,386 @@ loop1:
 	VPERMILPD   $0x55, Y8, Y9
 	VMOVUPS     (BX), Y10
 	VPERMILPD   $0x55, Y10, Y11
-	VMOVUPS     (SI), Y12
-	VMOVUPS     (DI), Y13
+	VMOVUPS     (DX), Y12
+	VMOVUPS     (SI), Y13
 	VFMADD231PD Y8, Y0, Y12
 	VFMADD231PD Y9, Y1, Y12
-	VMOVUPS     Y12, (SI)
-	VMOVUPS     (DX), Y15
+	VMOVUPS     Y12, (DX)
+	VMOVUPS     (DI), Y15
 	VMAXPD      Y15, Y12, Y14
-	VMOVUPS     64(DX), Y15
+	VMOVUPS     64(DI), Y15
 	VMINPD      Y15, Y14, Y14
 	VSUBPD      Y14, Y12, Y12
-	VMOVUPS     128(DX), Y15
+	VMOVUPS     128(DI), Y15
 	VMAXPD      Y15, Y12, Y12
-	VMOVUPS     192(DX), Y15
+	VMOVUPS     192(DI), Y15
 	VMINPD      Y15, Y12, Y12
 	VFMADD231PD Y10, Y12, Y4
 	VFMADD231PD Y11, Y12, Y5
 	VFMADD231PD Y8, Y2, Y13
 	VFMADD231PD Y9, Y3, Y13
-	VMOVUPS     Y13, (DI)
-	VMOVUPS     (DX), Y15
+	VMOVUPS     Y13, (SI)
+	VMOVUPS     (DI), Y15
 	VMAXPD      Y15, Y13, Y14
-	VMOVUPS     64(DX), Y15
+	VMOVUPS     64(DI), Y15
 	VMINPD      Y15, Y14, Y14
 	VSUBPD      Y14, Y13, Y13
-	VMOVUPS     128(DX), Y15
+	VMOVUPS     128(DI), Y15
 	VMAXPD      Y15, Y13, Y13
-	VMOVUPS     192(DX), Y15
+	VMOVUPS     192(DI), Y15
 	VMINPD      Y15, Y13, Y13
 	VFMADD231PD Y10, Y13, Y6
 	VFMADD231PD Y11, Y13, Y7
-	ADDQ        $+32, SI
-	ADDQ        $+32, DI
-	ADDQ        $+32, AX
-	ADDQ        $+32, BX
-	SUBQ        $+32, R8
+	VMOVUPS     32(AX), Y8
+	VPERMILPD   $0x55, Y8, Y9
+	VMOVUPS     32(BX), Y10
+	VPERMILPD   $0x55, Y10, Y11
+	VMOVUPS     32(DX), Y12
+	VMOVUPS     32(SI), Y13
+	VFMADD231PD Y8, Y0, Y12
+	VFMADD231PD Y9, Y1, Y12
+	VMOVUPS     Y12, 32(DX)
+	VMOVUPS     (DI), Y15
+	VMAXPD      Y15, Y12, Y14
+	VMOVUPS     64(DI), Y15
+	VMINPD      Y15, Y14, Y14
+	VSUBPD      Y14, Y12, Y12
+	VMOVUPS     128(DI), Y15
+	VMAXPD      Y15, Y12, Y12
+	VMOVUPS     192(DI), Y15
+	VMINPD      Y15, Y12, Y12
+	VFMADD231PD Y10, Y12, Y4
+	VFMADD231PD Y11, Y12, Y5
+	VFMADD231PD Y8, Y2, Y13
+	VFMADD231PD Y9, Y3, Y13
+	VMOVUPS     Y13, 32(SI)
+	VMOVUPS     (DI), Y15
+	VMAXPD      Y15, Y13, Y14
+	VMOVUPS     64(DI), Y15
+	VMINPD      Y15, Y14, Y14
+	VSUBPD      Y14, Y13, Y13
+	VMOVUPS     128(DI), Y15
+	VMAXPD      Y15, Y13, Y13
+	VMOVUPS     192(DI), Y15
+	VMINPD      Y15, Y13, Y13
+	VFMADD231PD Y10, Y13, Y6
+	VFMADD231PD Y11, Y13, Y7
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	SUBQ        $+64, R8
 	JGE         loop1
 
 rest2:
+	TESTQ       $+63, R8
+	JEQ         done3
+	TESTQ       $+32, R8
+	JEQ         skip4
+	VMOVUPS     (AX), Y8
+	VPERMILPD   $0x55, Y8, Y9
+	VMOVUPS     (BX), Y10
+	VPERMILPD   $0x55, Y10, Y11
+	VMOVUPS     (DX), Y12
+	VMOVUPS     (SI), Y13
+	VFMADD231PD Y8, Y0, Y12
+	VFMADD231PD Y9, Y1, Y12
+	VMOVUPS     Y12, (DX)
+	VMOVUPS     (DI), Y15
+	VMAXPD      Y15, Y12, Y14
+	VMOVUPS     64(DI), Y15
+	VMINPD      Y15, Y14, Y14
+	VSUBPD      Y14, Y12, Y12
+	VMOVUPS     128(DI), Y15
+	VMAXPD      Y15, Y12, Y12
+	VMOVUPS     192(DI), Y15
+	VMINPD      Y15, Y12, Y12
+	VFMADD231PD Y10, Y12, Y4
+	VFMADD231PD Y11, Y12, Y5
+	VFMADD231PD Y8, Y2, Y13
+	VFMADD231PD Y9, Y3, Y13
+	VMOVUPS     Y13, (SI)
+	VMOVUPS     (DI), Y15
+	VMAXPD      Y15, Y13, Y14
+	VMOVUPS     64(DI), Y15
+	VMINPD      Y15, Y14, Y14
+	VSUBPD      Y14, Y13, Y13
+	VMOVUPS     128(DI), Y15
+	VMAXPD      Y15, Y13, Y13
+	VMOVUPS     192(DI), Y15
+	VMINPD      Y15, Y13, Y13
+	VFMADD231PD Y10, Y13, Y6
+	VFMADD231PD Y11, Y13, Y7
+	ADDQ        $+32, DX
+	ADDQ        $+32, SI
+	ADDQ        $+32, AX
+	ADDQ        $+32, BX
+
+skip4:
 	TESTQ       $+31, R8
 	JEQ         done3
 	TESTQ       $+16, R8
-	JEQ         skip4
+	JEQ         skip5
 	VMOVUPS     (AX), X8
 	VPERMILPD   $0x55, Y8, Y9
 	VMOVUPS     (BX), X10
 	VPERMILPD   $0x55, Y10, Y11
-	VMOVUPS     (SI), X12
-	VMOVUPS     (DI), X13
+	VMOVUPS     (DX), X12
+	VMOVUPS     (SI), X13
 	VFMADD231PD Y8, Y0, Y12
 	VFMADD231PD Y9, Y1, Y12
-	VMOVUPS     X12, (SI)
-	VMOVUPS     (DX), Y15
+	VMOVUPS     X12, (DX)
+	VMOVUPS     (DI), Y15
 	VMAXPD      Y15, Y12, Y14
-	VMOVUPS     64(DX), Y15
+	VMOVUPS     64(DI), Y15
 	VMINPD      Y15, Y14, Y14
 	VSUBPD      Y14, Y12, Y12
-	VMOVUPS     128(DX), Y15
+	VMOVUPS     128(DI), Y15
 	VMAXPD      Y15, Y12, Y12
-	VMOVUPS     192(DX), Y15
+	VMOVUPS     192(DI), Y15
 	VMINPD      Y15, Y12, Y12
 	VFMADD231PD Y10, Y12, Y4
 	VFMADD231PD Y11, Y12, Y5
 	VFMADD231PD Y8, Y2, Y13
 	VFMADD231PD Y9, Y3, Y13
-	VMOVUPS     X13, (DI)
-	VMOVUPS     (DX), Y15
+	VMOVUPS     X13, (SI)
+	VMOVUPS     (DI), Y15
 	VMAXPD      Y15, Y13, Y14
-	VMOVUPS     64(DX), Y15
+	VMOVUPS     64(DI), Y15
 	VMINPD      Y15, Y14, Y14
 	VSUBPD      Y14, Y13, Y13
-	VMOVUPS     128(DX), Y15
+	VMOVUPS     128(DI), Y15
 	VMAXPD      Y15, Y13, Y13
-	VMOVUPS     192(DX), Y15
+	VMOVUPS     192(DI), Y15
 	VMINPD      Y15, Y13, Y13
 	VFMADD231PD Y10, Y13, Y6
 	VFMADD231PD Y11, Y13, Y7
 
-skip4:
+skip5:
 done3:
 	// Add up the lanes.
 	MOVQ         sums+32(FP), CX
 	VEXTRACTF128 $0x01, Y4, X8
 	VADDPD       X8, X4, X4
+	VMOVUPS      X4, (CX)
 	VEXTRACTF128 $0x01, Y5, X8
 	VADDPD       X8, X5, X5
-	VUNPCKHPD    X4, X4, X8
-	VSUBSD       X8, X4, X4
-	VUNPCKHPD    X5, X5, X8
-	VADDSD       X8, X5, X5
-	VMOVSD       X4, (CX)
-	VMOVSD       X5, 8(CX)
+	VMOVUPS      X5, 16(CX)
 	VEXTRACTF128 $0x01, Y6, X8
 	VADDPD       X8, X6, X6
+	VMOVUPS      X6, 32(CX)
 	VEXTRACTF128 $0x01, Y7, X8
 	VADDPD       X8, X7, X7
-	VUNPCKHPD    X6, X6, X8
-	VSUBSD       X8, X6, X6
-	VUNPCKHPD    X7, X7, X8
-	VADDSD       X8, X7, X7
-	VMOVSD       X6, 16(CX)
-	VMOVSD       X7, 24(CX)
+	VMOVUPS      X7, 48(CX)
 	MOVQ         a+0(FP), AX
 	MOVQ         next+8(FP), BX
 	MOVQ         alphas+24(FP), CX
-	MOVQ         limits+40(FP), DX
-	MOVQ         z2+64(FP), SI
-	VMOVSD       32(CX), X0
-	VMOVSD       40(CX), X1
-	VBROADCASTSD X0, Y0
+	MOVQ         z2+64(FP), DX
+	VMOVSD       64(CX), X1
+	VMOVSD       72(CX), X2
 	VBROADCASTSD X1, Y1
-	VXORPS       X2, X2, X2
-	VSUBPD       Y0, Y2, Y2
-	VUNPCKLPD    Y2, Y0, Y0
-	MOVQ         z3+72(FP), DI
-	VMOVSD       48(CX), X2
-	VMOVSD       56(CX), X3
+	VBROADCASTSD X2, Y2
+	VUNPCKLPD    Y2, Y1, Y0
+	VMOVSD       80(CX), X2
+	VMOVSD       88(CX), X3
 	VBROADCASTSD X2, Y2
 	VBROADCASTSD X3, Y3
-	VXORPS       X4, X4, X4
-	VSUBPD       Y2, Y4, Y4
-	VUNPCKLPD    Y4, Y2, Y2
+	VUNPCKLPD    Y3, Y2, Y1
+	MOVQ         z3+72(FP), SI
+	VMOVSD       96(CX), X3
+	VMOVSD       104(CX), X4
+	VBROADCASTSD X3, Y3
+	VBROADCASTSD X4, Y4
+	VUNPCKLPD    Y4, Y3, Y2
+	VMOVSD       112(CX), X4
+	VMOVSD       120(CX), X5
+	VBROADCASTSD X4, Y4
+	VBROADCASTSD X5, Y5
+	VUNPCKLPD    Y5, Y4, Y3
 	VXORPS       X4, X4, X4
 	VXORPS       X5, X5, X5
 	VXORPS       X6, X6, X6
 	VXORPS       X7, X7, X7
+	MOVQ         limits+40(FP), DI
 	MOVQ         bytes+16(FP), R8
-	SUBQ         $+32, R8
-	JLT          rest6
+	SUBQ         $+64, R8
+	JLT          rest7
 
-loop5:
+loop6:
 	VMOVUPS     (AX), Y8
 	VPERMILPD   $0x55, Y8, Y9
 	VMOVUPS     (BX), Y10
 	VPERMILPD   $0x55, Y10, Y11
-	VMOVUPS     (SI), Y12
-	VMOVUPS     (DI), Y13
+	VMOVUPS     (DX), Y12
+	VMOVUPS     (SI), Y13
 	VFMADD231PD Y8, Y0, Y12
 	VFMADD231PD Y9, Y1, Y12
-	VMOVUPS     Y12, (SI)
-	VMOVUPS     (DX), Y15
+	VMOVUPS     Y12, (DX)
+	VMOVUPS     (DI), Y15
 	VMAXPD      Y15, Y12, Y14
-	VMOVUPS     64(DX), Y15
+	VMOVUPS     64(DI), Y15
 	VMINPD      Y15, Y14, Y14
 	VSUBPD      Y14, Y12, Y12
-	VMOVUPS     128(DX), Y15
+	VMOVUPS     128(DI), Y15
 	VMAXPD      Y15, Y12, Y12
-	VMOVUPS     192(DX), Y15
+	VMOVUPS     192(DI), Y15
 	VMINPD      Y15, Y12, Y12
 	VFMADD231PD Y10, Y12, Y4
 	VFMADD231PD Y11, Y12, Y5
 	VFMADD231PD Y8, Y2, Y13
 	VFMADD231PD Y9, Y3, Y13
-	VMOVUPS     Y13, (DI)
-	VMOVUPS     (DX), Y15
+	VMOVUPS     Y13, (SI)
+	VMOVUPS     (DI), Y15
 	VMAXPD      Y15, Y13, Y14
-	VMOVUPS     64(DX), Y15
+	VMOVUPS     64(DI), Y15
 	VMINPD      Y15, Y14, Y14
 	VSUBPD      Y14, Y13, Y13
-	VMOVUPS     128(DX), Y15
+	VMOVUPS     128(DI), Y15
 	VMAXPD      Y15, Y13, Y13
-	VMOVUPS     192(DX), Y15
+	VMOVUPS     192(DI), Y15
 	VMINPD      Y15, Y13, Y13
 	VFMADD231PD Y10, Y13, Y6
 	VFMADD231PD Y11, Y13, Y7
+	VMOVUPS     32(AX), Y8
+	VPERMILPD   $0x55, Y8, Y9
+	VMOVUPS     32(BX), Y10
+	VPERMILPD   $0x55, Y10, Y11
+	VMOVUPS     32(DX), Y12
+	VMOVUPS     32(SI), Y13
+	VFMADD231PD Y8, Y0, Y12
+	VFMADD231PD Y9, Y1, Y12
+	VMOVUPS     Y12, 32(DX)
+	VMOVUPS     (DI), Y15
+	VMAXPD      Y15, Y12, Y14
+	VMOVUPS     64(DI), Y15
+	VMINPD      Y15, Y14, Y14
+	VSUBPD      Y14, Y12, Y12
+	VMOVUPS     128(DI), Y15
+	VMAXPD      Y15, Y12, Y12
+	VMOVUPS     192(DI), Y15
+	VMINPD      Y15, Y12, Y12
+	VFMADD231PD Y10, Y12, Y4
+	VFMADD231PD Y11, Y12, Y5
+	VFMADD231PD Y8, Y2, Y13
+	VFMADD231PD Y9, Y3, Y13
+	VMOVUPS     Y13, 32(SI)
+	VMOVUPS     (DI), Y15
+	VMAXPD      Y15, Y13, Y14
+	VMOVUPS     64(DI), Y15
+	VMINPD      Y15, Y14, Y14
+	VSUBPD      Y14, Y13, Y13
+	VMOVUPS     128(DI), Y15
+	VMAXPD      Y15, Y13, Y13
+	VMOVUPS     192(DI), Y15
+	VMINPD      Y15, Y13, Y13
+	VFMADD231PD Y10, Y13, Y6
+	VFMADD231PD Y11, Y13, Y7
+	ADDQ        $+64, DX
+	ADDQ        $+64, SI
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	SUBQ        $+64, R8
+	JGE         loop6
+
+rest7:
+	TESTQ       $+63, R8
+	JEQ         done8
+	TESTQ       $+32, R8
+	JEQ         skip9
+	VMOVUPS     (AX), Y8
+	VPERMILPD   $0x55, Y8, Y9
+	VMOVUPS     (BX), Y10
+	VPERMILPD   $0x55, Y10, Y11
+	VMOVUPS     (DX), Y12
+	VMOVUPS     (SI), Y13
+	VFMADD231PD Y8, Y0, Y12
+	VFMADD231PD Y9, Y1, Y12
+	VMOVUPS     Y12, (DX)
+	VMOVUPS     (DI), Y15
+	VMAXPD      Y15, Y12, Y14
+	VMOVUPS     64(DI), Y15
+	VMINPD      Y15, Y14, Y14
+	VSUBPD      Y14, Y12, Y12
+	VMOVUPS     128(DI), Y15
+	VMAXPD      Y15, Y12, Y12
+	VMOVUPS     192(DI), Y15
+	VMINPD      Y15, Y12, Y12
+	VFMADD231PD Y10, Y12, Y4
+	VFMADD231PD Y11, Y12, Y5
+	VFMADD231PD Y8, Y2, Y13
+	VFMADD231PD Y9, Y3, Y13
+	VMOVUPS     Y13, (SI)
+	VMOVUPS     (DI), Y15
+	VMAXPD      Y15, Y13, Y14
+	VMOVUPS     64(DI), Y15
+	VMINPD      Y15, Y14, Y14
+	VSUBPD      Y14, Y13, Y13
+	VMOVUPS     128(DI), Y15
+	VMAXPD      Y15, Y13, Y13
+	VMOVUPS     192(DI), Y15
+	VMINPD      Y15, Y13, Y13
+	VFMADD231PD Y10, Y13, Y6
+	VFMADD231PD Y11, Y13, Y7
+	ADDQ        $+32, DX
 	ADDQ        $+32, SI
-	ADDQ        $+32, DI
 	ADDQ        $+32, AX
 	ADDQ        $+32, BX
-	SUBQ        $+32, R8
-	JGE         loop5
 
-rest6:
+skip9:
 	TESTQ       $+31, R8
-	JEQ         done7
+	JEQ         done8
 	TESTQ       $+16, R8
-	JEQ         skip8
+	JEQ         skip10
 	VMOVUPS     (AX), X8
 	VPERMILPD   $0x55, Y8, Y9
 	VMOVUPS     (BX), X10
 	VPERMILPD   $0x55, Y10, Y11
-	VMOVUPS     (SI), X12
-	VMOVUPS     (DI), X13
+	VMOVUPS     (DX), X12
+	VMOVUPS     (SI), X13
 	VFMADD231PD Y8, Y0, Y12
 	VFMADD231PD Y9, Y1, Y12
-	VMOVUPS     X12, (SI)
-	VMOVUPS     (DX), Y15
+	VMOVUPS     X12, (DX)
+	VMOVUPS     (DI), Y15
 	VMAXPD      Y15, Y12, Y14
-	VMOVUPS     64(DX), Y15
+	VMOVUPS     64(DI), Y15
 	VMINPD      Y15, Y14, Y14
 	VSUBPD      Y14, Y12, Y12
-	VMOVUPS     128(DX), Y15
+	VMOVUPS     128(DI), Y15
 	VMAXPD      Y15, Y12, Y12
-	VMOVUPS     192(DX), Y15
+	VMOVUPS     192(DI), Y15
 	VMINPD      Y15, Y12, Y12
 	VFMADD231PD Y10, Y12, Y4
 	VFMADD231PD Y11, Y12, Y5
 	VFMADD231PD Y8, Y2, Y13
 	VFMADD231PD Y9, Y3, Y13
-	VMOVUPS     X13, (DI)
-	VMOVUPS     (DX), Y15
+	VMOVUPS     X13, (SI)
+	VMOVUPS     (DI), Y15
 	VMAXPD      Y15, Y13, Y14
-	VMOVUPS     64(DX), Y15
+	VMOVUPS     64(DI), Y15
 	VMINPD      Y15, Y14, Y14
 	VSUBPD      Y14, Y13, Y13
-	VMOVUPS     128(DX), Y15
+	VMOVUPS     128(DI), Y15
 	VMAXPD      Y15, Y13, Y13
-	VMOVUPS     192(DX), Y15
+	VMOVUPS     192(DI), Y15
 	VMINPD      Y15, Y13, Y13
 	VFMADD231PD Y10, Y13, Y6
 	VFMADD231PD Y11, Y13, Y7
 
-skip8:
-done7:
+skip10:
+done8:
 	// Add up the lanes.
 	MOVQ         sums+32(FP), CX
 	VEXTRACTF128 $0x01, Y4, X8
 	VADDPD       X8, X4, X4
+	VMOVUPS      X4, 64(CX)
 	VEXTRACTF128 $0x01, Y5, X8
 	VADDPD       X8, X5, X5
-	VUNPCKHPD    X4, X4, X8
-	VSUBSD       X8, X4, X4
-	VUNPCKHPD    X5, X5, X8
-	VADDSD       X8, X5, X5
-	VMOVSD       X4, 32(CX)
-	VMOVSD       X5, 40(CX)
+	VMOVUPS      X5, 80(CX)
 	VEXTRACTF128 $0x01, Y6, X8
 	VADDPD       X8, X6, X6
+	VMOVUPS      X6, 96(CX)
 	VEXTRACTF128 $0x01, Y7, X8
 	VADDPD       X8, X7, X7
-	VUNPCKHPD    X6, X6, X8
-	VSUBSD       X8, X6, X6
-	VUNPCKHPD    X7, X7, X8
-	VADDSD       X8, X7, X7
-	VMOVSD       X6, 48(CX)
-	VMOVSD       X7, 56(CX)
+	VMOVUPS      X7, 112(CX)
 	VZEROUPPER
 	RET

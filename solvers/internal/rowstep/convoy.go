@@ -15,16 +15,18 @@ import (
 // all do, and one that passes over A gives way after each block of rows, so every row
 // is read from memory once for them all.
 type Convoy[T matrix.Scalar] struct {
-	yield func(*frame[T]) bool // nil stands for a block of a pass
+	number int                  // of the right-hand side
+	yield  func(*frame[T]) bool // nil stands for a block of a pass
 }
 
 func (c *Convoy[T]) wait(f *frame[T]) { c.yield(f) }
 
-// Travel runs count solves in convoy on the calling goroutine.
-func Travel[T matrix.Scalar](count int, solve func(k int, place *Convoy[T])) {
+// Travel runs the solves lo to hi − 1 in convoy on the calling goroutine.
+func Travel[T matrix.Scalar](lo, hi int, solve func(k int, place *Convoy[T])) {
+	count := hi - lo
 	resumes := make([]func() (*frame[T], bool), count)
 	for k := range resumes {
-		resume, stop := iter.Pull(func(yield func(*frame[T]) bool) { solve(k, &Convoy[T]{yield}) })
+		resume, stop := iter.Pull(func(yield func(*frame[T]) bool) { solve(lo+k, &Convoy[T]{lo + k, yield}) })
 		defer stop()
 		resumes[k] = resume
 	}

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/kaczmarz/kaczmarz/internal/number"
-	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/matrix"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/drive"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/frames"
@@ -32,6 +31,7 @@ type frame[T matrix.Scalar] struct {
 	fusable bool             // package frames can take its steps
 	limits  frames.Limits[T] // for that; nil where x is z
 	owed    T                // the last δ, if z has yet to take it
+	seats   []seat[T]        // kept so that steps allocate nothing
 	rows    []int
 	stride  drive.Stride
 }
@@ -112,65 +112,18 @@ func (f *frame[T]) delta(i int, product T) T {
 	return delta
 }
 
-// blockBytes of rows stay in the second cache, beside four frames, while all frames go over them.
-const blockBytes = 448 << 10
-
 // sweepFrames steps frames on their rows, which are the same for all, in one read of those.
 func sweepFrames[T matrix.Scalar](all []*frame[T]) {
-	p, rows := all[0].p, all[0].rows
-	if slices.ContainsFunc(all, func(f *frame[T]) bool { return !f.fusable }) {
-		for _, i := range rows {
-			row := p.A.Row(i)
-			cols, _ := row.Row(0)
-			for _, f := range all {
-				row.AxpyConj(f.delta(i, row.Dot(0, f.p.X)), 0, f.z)
-				f.settle(cols, !row.IsSparse())
-			}
-		}
+	if !slices.ContainsFunc(all, func(f *frame[T]) bool { return !f.fusable }) {
+		sweepFused(all)
 		return
 	}
-	block, last := max(int(blockBytes/p.A.RowBytes()), 4), -1
-	for lo := 0; lo < len(rows) && !p.Team.Halted(); lo += block {
-		hi := min(lo+block, len(rows))
-		for rest := all; len(rest) > 0; {
-			group := rest[:min(len(rest), frames.Width)]
-			if len(group) < frames.Width || slices.ContainsFunc(group, func(f *frame[T]) bool { return !slices.Equal(f.limits, group[0].limits) }) {
-				group = group[:1]
-			}
-			fuse(p.A.Stored, rows, lo, hi, group, len(all) == 1)
-			rest = rest[len(group):]
-		}
-		last = rows[hi-1]
-	}
-	for _, f := range all {
-		if last >= 0 {
-			p.A.Stored.AxpyConj(f.owed, last, f.z)
-		}
-		f.owed = 0
-		f.settle(nil, true)
-	}
-}
-
-// fuse steps a group on rows[lo:hi]. Each step's update rides with the next one's product.
-func fuse[T matrix.Scalar](a *kernel.Rows[T], rows []int, lo, hi int, group []*frame[T], prefetch bool) {
-	row := func(k int) []T {
-		_, values := a.Row(rows[max(min(k, len(rows)-1), 0)])
-		return values
-	}
-	var zs [frames.Width][]T
-	var deltas, products [frames.Width]T
-	for n, f := range group {
-		zs[n], deltas[n] = f.z, f.owed
-	}
-	for k := lo; k < hi; k++ {
-		ahead := row(k)
-		if prefetch {
-			ahead = row(k + 1)
-		}
-		frames.Step(row(k-1), row(k), ahead, zs[:len(group)], group[0].limits, &deltas, &products)
-		for n, f := range group {
-			deltas[n] = f.delta(rows[k], products[n])
-			f.owed = deltas[n]
+	for _, i := range all[0].rows {
+		row := all[0].p.A.Row(i)
+		cols, _ := row.Row(0)
+		for _, f := range all {
+			row.AxpyConj(f.delta(i, row.Dot(0, f.p.X)), 0, f.z)
+			f.settle(cols, !row.IsSparse())
 		}
 	}
 }
