@@ -176,3 +176,21 @@ func TestBadInputIsNamed(t *testing.T) {
 		}
 	}
 }
+
+func TestTVEndsAtTheMinimiserOfRidge(t *testing.T) {
+	g, b, _ := phantomScan(12, 0.05)
+	g.Pixel = 0.5
+	got := must(Reconstruct(t.Context(), asSinogram(g, b), g, &Options{TV: 2, Min: new(0.0)}))
+	stored := must(must(NewMatrix[float64](g)).Block(0, len(b), nil))
+	ptr, cols, values := []int{0}, []int32(nil), []float64(nil)
+	for i := range b {
+		c, v := stored.Row(i)
+		cols, values = append(cols, c...), append(values, v...)
+		ptr = append(ptr, len(cols))
+	}
+	want := must(solvers.Ridge(t.Context(), must(matrix.NewCSR(len(b), 144, ptr, cols, values)), b, 0,
+		&solvers.Options[float64]{TV: 2, Shape: [2]int{12, 12}, Min: []float64{0}}))
+	if d := distance(got.X, want.X); !(d < 5e-3) {
+		t.Errorf("the images differ by %g", d)
+	}
+}

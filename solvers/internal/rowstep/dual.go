@@ -59,10 +59,11 @@ func (d *dual[T]) plan(pace drive.Pace, step drive.Step) drive.Plan {
 // its squared norm, with or without bounds and L1.
 func (d *dual[T]) check() drive.Verdict {
 	p, u := d.p, d.p.Buffer()
+	d.settle() // the pass may be cut off
 	if copy(u, p.Y); kernel.Norm(u) != 0 {
 		p.A.Normal(d.zero, 1, d.ones, u, d.z)
+		d.settle()
 	}
-	d.settle()
 	copy(d.c, p.B)
 	vec.AddScaled(-d.tau, p.Y, d.c)
 	d.tracker.Forget()

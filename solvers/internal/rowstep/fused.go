@@ -74,8 +74,9 @@ func sweepFused[T matrix.Scalar](all []*frame[T]) {
 		if last >= 0 {
 			p.A.Stored.AxpyConj(f.owed, last, f.z)
 		}
-		f.owed = 0
-		f.settle(nil, true)
+		if f.owed = 0; p.Team.Halted() { // otherwise the next check does it
+			f.settle(nil, true)
+		}
 	}
 }
 

@@ -17,7 +17,6 @@ func (s Steps[T]) VRK(order rule.Sequence) drive.Plan {
 		order, window = rule.RK(d.rows.Table(), &d.p.Rand), randomWindow
 	}
 	f := s.frame(order, d.rows.Weights)
-	f.settle(nil, true)
 	d.z, d.settle = f.z, func() { f.settle(nil, true) }
 	plan := d.plan(s.orderedPace(window), nil)
 	if plan.Stepper = f; f.settles() {
