@@ -9,7 +9,6 @@ import (
 
 	"github.com/kaczmarz/kaczmarz/bench/internal/child"
 	"github.com/kaczmarz/kaczmarz/bench/internal/measure"
-	"github.com/kaczmarz/kaczmarz/bench/internal/memory"
 	"github.com/kaczmarz/kaczmarz/bench/internal/problem"
 	"github.com/kaczmarz/kaczmarz/bench/internal/python"
 	"github.com/kaczmarz/kaczmarz/bench/internal/report"
@@ -65,7 +64,7 @@ func reconstruct(ctx context.Context, s scan) (r reconstruction, err error) {
 		return r, err
 	}
 	r = reconstruction{Took: time.Since(start), Sweeps: image.Iterations, Residual: image.Residual, Centre: image.Centre}
-	r.Peak, _ = memory.Peak() // the parent reports a 0 as missing
+	r.Peak = measure.PeakMemory() // the parent reports a 0 as missing
 	return r, nil
 }
 

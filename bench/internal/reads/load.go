@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/kaczmarz/kaczmarz/bench/internal/child"
+	"github.com/kaczmarz/kaczmarz/bench/internal/measure"
 	"github.com/kaczmarz/kaczmarz/matrix"
 	"github.com/kaczmarz/kaczmarz/matrixio"
 )
@@ -35,7 +36,7 @@ func load(ctx context.Context, path string) (reading, error) {
 	if !ok {
 		return r, fmt.Errorf("%s was not read as a sparse matrix", path)
 	}
-	r.Peak = peakMemory() // the parent reports a 0 as missing
+	r.Peak = measure.PeakMemory() // the parent reports a 0 as missing
 	m, _ := a.Dims()
 	r.Matrix = (8+4)*int64(a.Entries()) + 4*int64(m+1) // the least that compressed rows can take
 	for i := range m {

@@ -1,4 +1,4 @@
-package reads
+package measure
 
 import (
 	"os"
@@ -6,9 +6,9 @@ import (
 	"strings"
 )
 
-// peakMemory returns the most bytes that this process has had resident, or 0 if it is
+// PeakMemory returns the most bytes that this process has had resident, or 0 if it is
 // not on Linux. Unlike getrusage's figure, it does not start from that of the parent.
-func peakMemory() int64 {
+func PeakMemory() int64 {
 	status, _ := os.ReadFile("/proc/self/status")
 	for line := range strings.Lines(string(status)) {
 		if words := strings.Fields(line); len(words) == 3 && words[0] == "VmHWM:" {
