@@ -193,7 +193,7 @@ func judgeTrial[T matrix.Scalar](t *testing.T, seed int) string {
 		t.Errorf("%s: %v", c.name, err)
 		return "failed"
 	}
-	if c.storage != "products" || !c.intercept { // there the intercept is only as good as the operator's long sums
+	if c.copies == 1 || !number.IsSingle[T]() && c.storage != "products" { // long sums have more than its slack
 		checkResidual(t, c.a, c.b, res)
 	}
 	if err != nil {

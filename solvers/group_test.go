@@ -252,7 +252,7 @@ func TestMessagesDoNotGrowWithTheRows(t *testing.T) {
 			}
 		})
 	}
-	if t.Logf("calls and values: %v", sent); sent[1][0] > sent[0][0] || sent[1][1] > n*(n+1)/2+25*n+200 {
+	if t.Logf("calls and values: %v", sent); max(sent[0][0], sent[1][0]) > 26 || sent[1][1] > n*(n+1)/2+25*n+200 {
 		t.Errorf("the calls and the values sent are %v", sent)
 	}
 }

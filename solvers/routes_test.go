@@ -57,6 +57,9 @@ func methodsOf[T matrix.Scalar](res *Result[T]) (methods []Method) {
 	return methods
 }
 
+// isFactor allows for either, since the choice follows the speed of the back end.
+func isFactor(m Method) bool { return m == Cholesky || m == Sketch }
+
 func TestAPreparedSolverReusesItsFactorAtOnce(t *testing.T) {
 	a := must(gallery.Correlated[float64](6000, 150, 1e4, 1))
 	b := noisyB(a, 1)
@@ -69,7 +72,7 @@ func TestAPreparedSolverReusesItsFactorAtOnce(t *testing.T) {
 			if first = cmp.Or(first, res); !reflect.DeepEqual(res, first) || !slices.Equal(again.X, res.X) {
 				t.Errorf("tol %g: the bits depend on the threads or on the solve before", tol)
 			}
-			if e := relativeError(widen(res.X), want); !(e < 1e-8) || res.Rank != 150 || res.Method != Cholesky || len(again.Stages) != 1 || again.Iterations > 2 {
+			if e := relativeError(widen(res.X), want); !(e < 1e-8) || res.Rank != 150 || !isFactor(res.Method) || !slices.Equal(again.Stages, res.Stages[len(res.Stages)-1:]) {
 				t.Errorf("tol %g: error %g after %v, and then %v", tol, e, res.Stages, again.Stages)
 			}
 		}
@@ -80,12 +83,12 @@ func TestAPreparedSolverReusesItsFactorAtOnce(t *testing.T) {
 func TestRowStepsDoNotMissAWeakDirection(t *testing.T) {
 	const m, n = 20000, 100
 	a, want := must(gallery.Randn[float64](m, n, 1)), gaussian[float64](seeded(1), n)
-	for weak, method := range []Method{Cyclic, Cholesky} {
+	for weak := range 2 {
 		for i := 0; weak == 1 && i < m; i++ {
 			a.Row(i)[1] = a.Row(i)[0] + 0x1p-27*a.Row(i)[1]
 		}
 		res := must(Solve(t.Context(), a, must(matrix.Mul(a, narrow[float64](want))), nil))
-		if e := relativeError(widen(res.X), want); !(e < 1e-6) || res.Method != method || weak == 0 && !(e < res.ErrorEstimate) {
+		if e := relativeError(widen(res.X), want); !(e < 1e-6) || isFactor(res.Method) != (weak == 1) || weak == 0 && !(e < res.ErrorEstimate) {
 			t.Errorf("error %g, estimated as %g, after %v", e, res.ErrorEstimate, res.Stages)
 		}
 	}

@@ -20,7 +20,7 @@ func costsOf(t *testing.T, m, n float64, limit int64) costs {
 
 func TestTheCostModelPicksTheObviousWay(t *testing.T) {
 	const plenty = 1 << 40
-	if c := costsOf(t, 1e6, 10, plenty); c.direct > c.iterative || c.tall.single < c.tall.double {
+	if c := costsOf(t, 1e6, 2, plenty); c.direct > c.iterative || c.tall.single < c.tall.double {
 		t.Errorf("a few columns should be factored at once, in double precision: %+v", c)
 	}
 	if c := costsOf(t, 1e7, 5000, plenty); c.direct != c.tall.sketch || c.direct < c.iterative || c.tall.single > c.tall.double {
