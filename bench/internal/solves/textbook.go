@@ -78,7 +78,7 @@ func (c textbook) run(ctx context.Context, b *suite.Bench) ([]report.Row, error)
 	peer, against := textbookFor(b, a)
 	if peer != nil {
 		contestants = append(contestants, theirs.contestant(task, peer.Solve))
-		if task.Threads = 1; a.Sparse() { // a scan may be too short for threads to pay
+		if task.Threads = 1; a.Sparse() || c.method == solvers.PRKS { // a scan may be too short for threads to pay
 			contestants = append(contestants, theirs.contestant(task, peer.Solve))
 		}
 	}
