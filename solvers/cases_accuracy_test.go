@@ -187,6 +187,14 @@ func TestASpectrumWithNoEndGivesASaneX(t *testing.T) {
 	}
 }
 
+// Normalised columns lead LSMR to an exact solution in one step, but not to the least.
+func TestAnExactFitIsNotTakenForTheLeastNorm(t *testing.T) {
+	r := regression{a: plain{{1, 8}, {3, 1}, {2, 2}}, b: []complex128{65, 0, 0}, weights: []float64{1, 0, 0}}
+	if res := must(solveRegression(t.Context(), r, "dense", 1, Options[float64]{FactorBytes: -1})); !(relativeError(widen(res.X), []complex128{1, 8}) < 1e-12) {
+		t.Errorf("got %v after %v", res.X, res.Stages)
+	}
+}
+
 func TestAnExactStartTakesNoStep(t *testing.T) {
 	a, want := must(gallery.Randn[float64](60, 8, 1)), narrow[float64](gaussian[float64](seeded(1), 8))
 	if res := must(Solve(t.Context(), a, must(matrix.Mul(a, want)), &Options[float64]{X0: want})); res.Iterations != 0 || !slices.Equal(res.X, want) {

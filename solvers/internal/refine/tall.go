@@ -25,8 +25,12 @@ func Noise[T matrix.Scalar](q *problem.Squares[T], gains precond.Gains, contract
 	}
 	if noise = grain * (gains.Residual*(cNorm+vec.WeightedNorm(x, q.Terms)) + gains.Gradient*uNorm); q.Precise {
 		noise *= 16 * number.Epsilon[T]()
-	} else { // a long sum of equal terms has the same error each time
-		hidden += number.Epsilon[T]() * math.Sqrt(p.Whole.Rows) * kernel.Norm(x)
+	} else {
+		// The errors of a sum come back the same while its terms do: if they are all equal, and
+		// if x moves where only the penalty holds it.
+		damped := min(q.Damp*gains.Residual, 1)
+		hidden += q.Epsilon() * math.Sqrt(p.Whole.Rows) * kernel.Norm(x)
+		noise += q.Epsilon() * damped * damped * gains.Gradient * uNorm
 	}
 	// The rounding of x itself shows in a correction too, and in its energy.
 	return noise + p.Epsilon/2*(kernel.Norm(x)+contraction*gains.Residual*vec.WeightedNorm(x, q.Columns)), hidden

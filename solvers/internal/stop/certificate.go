@@ -45,7 +45,7 @@ func NewCertificate[T matrix.Scalar](q *problem.Squares[T], scale []float64, fin
 // bound returns one on the error, for this ‖Kᴴr‖ and ‖r‖.
 func (c *Certificate[T]) bound(gradient, residual float64) float64 {
 	bound := math.Inf(1)
-	if gradient == 0 {
+	if gradient == 0 && (c.floor.Least > 0 || c.q.Damp > 0 || c.q.CNorm == 0) {
 		return 0
 	}
 	if damp := c.q.Damp; damp > 0 {

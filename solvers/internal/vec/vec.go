@@ -151,17 +151,16 @@ func MeanAndDeviation(v []float64, list []int) (mean, deviation float64) {
 // WeightedMean returns Σ s[i]²·v[i] / Σ s[i]², exactly so if v is constant.
 func WeightedMean[T number.Scalar](v []T, s []float64) T {
 	heaviest, top := Largest(s, nil)
-	run := 1 + int(math.Sqrt(float64(len(v))))
 	origin := complex(number.Parts(v[heaviest]))
-	var sum, total complex128
-	for lo := 0; lo < len(v); lo += run { // so that rounding grows only slowly with the length
-		var part, weight complex128
-		for i, e := range v[lo:min(lo+run, len(v))] {
-			w := (s[lo+i] / top) * (s[lo+i] / top)
-			part += number.Scale(w, complex(number.Parts(e))-origin)
-			weight += complex(w, 0)
-		}
-		sum, total = sum+part, total+weight
+	var sum, total, sumLost, totalLost complex128
+	add := func(sum, lost, term complex128) (complex128, complex128) { // Kahan's sum
+		next := sum + (term + lost)
+		return next, (term + lost) - (next - sum)
+	}
+	for i, e := range v {
+		w := (s[i] / top) * (s[i] / top)
+		sum, sumLost = add(sum, sumLost, number.Scale(w, complex(number.Parts(e))-origin))
+		total, totalLost = add(total, totalLost, complex(w, 0))
 	}
 	return number.Make[T](number.Parts(origin + sum/total))
 }
