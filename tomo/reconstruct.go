@@ -45,10 +45,9 @@ type Result[T Real] struct {
 	Centre float64 // the one that was used
 }
 
-const (
-	method         solvers.Method = "sart"
-	defaultMaxIter                = 1000
-)
+const method solvers.Method = "sart"
+
+const defaultMaxIter = 1000
 
 // Reconstruct returns the image whose scan is the sinogram. That has a row for each
 // of g.Angles, or else a column for each, and holds line integrals: −log of the

@@ -5,10 +5,10 @@ package rebin
 import "github.com/kaczmarz/kaczmarz/internal/backend"
 
 func cumulate(sums, values []float32) {
-	switch {
-	case backend.Active == backend.AVX512:
+	switch backend.Active {
+	case backend.AVX512:
 		cumulateAVX512(&sums[0], &values[0], len(values))
-	case backend.Active == backend.AVX2:
+	case backend.AVX2:
 		cumulateAVX2(&sums[0], &values[0], len(values))
 	default:
 		cumulateGo(sums, values)
