@@ -113,7 +113,9 @@ func (f factoring[W]) refine(q *problem.Squares[W]) drive.Outcome {
 		return f.loop.Stall(unsettled)
 	}
 	test := stop.NewAccuracy(q)
-	test.Strict, test.Thorough = q.Normalised, p.Whole.Entries <= tinyEntries
+	// The null space of a wide matrix with very unequal columns is less exact than its rows would allow.
+	lopsided := p.Whole.Rows < float64(p.N) && factor.Null.Leak > 0 && vec.Spread(q.Sizes) > rowSpread
+	test.Strict, test.Thorough = q.Normalised || lopsided, p.Whole.Entries <= tinyEntries
 	if p.Given.Bounded() {
 		test.Patience = 3 // the bounds that hold may still change
 		return f.run(activeSetStage, q, factor, prox.NewActiveSet(q, factor), test)

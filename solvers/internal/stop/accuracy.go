@@ -123,9 +123,10 @@ func (a *Accuracy[T]) Judge(e Estimate, spent, final bool) drive.Verdict {
 	}
 	if p.Given.Guaranteed {
 		// No method in this precision does better than the rounding that the data amplifies.
-		// A solution that is itself of that size has no digits to lose. Of an operator we know
-		// too little to say so.
-		inherent := !a.Strict && p.Whole.Opaque == 0 && e.IsRounding() &&
+		// A solution that is itself of that size has no digits to lose. An operator cannot be
+		// centred or made precise, so with an intercept or bounds our errors are larger than that.
+		excusable := !a.Strict && (p.Whole.Opaque == 0 || !p.Given.Intercept && !p.Given.Bounded())
+		inherent := excusable && e.IsRounding() &&
 			(estimate <= meaningless || vec.WeightedNorm(p.X, q.Columns) <= aboveRounding*p.Epsilon*q.CNorm)
 		if estimate <= Promise(p.Epsilon) || inherent {
 			return v.Or(0, a.test.status())
