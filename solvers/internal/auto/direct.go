@@ -53,7 +53,7 @@ func (f factoring[W]) solve(q *problem.Squares[W]) drive.Outcome {
 	out := f.refine(q)
 	// A converged x has passed the test of normalised rows, but for those that underflowed.
 	deficient := float64(p.Findings.Rank) < min(p.Whole.Rows, float64(p.N))
-	doubtful := out.Stalled() || out.Status == drive.LeastSquares && (deficient || p.Relative() <= p.Given.Tol) ||
+	doubtful := out.Stalled() || out.Status == drive.LeastSquares && (deficient || !p.Given.Guaranteed && p.Relative() <= p.Given.Tol) ||
 		out.Status == drive.Converged && deficient && q.Power != 1
 	if !doubtful || !mayNormaliseRows(q) {
 		return out
