@@ -187,6 +187,8 @@ func judgeTrial[T matrix.Scalar](t *testing.T, seed int) string {
 	c, o := drawTrial[T](seed), Options[T]{Seed: uint64(seed), Threads: 1}
 	if c.noFactor {
 		o.FactorBytes = -1
+	} else if c.copies > 1 && seed%2 == 0 { // room for the factor, and not for the entries of an operator
+		o.FactorBytes = 48 << 10
 	}
 	res, err := solveRegression(t.Context(), c.regression, c.storage, c.copies, o)
 	if res == nil || err != nil && !errors.Is(err, ErrStalled) && !c.noFactor {
@@ -201,6 +203,11 @@ func judgeTrial[T matrix.Scalar](t *testing.T, seed int) string {
 		return "stopped short"
 	}
 	x, epsilon := widen(res.X), number.Epsilon[T]()
+	for j := range c.lower {
+		if real(x[j]) < c.lower[j] || real(x[j]) > c.upper[j] || imag(x[j]) != 0 {
+			t.Errorf("%s: element %d is %v, beyond its bounds", c.name, j, x[j])
+		}
+	}
 	want := c.solve(number.IsComplex[T](), x)
 	if want.least < 16*epsilon { // the rank is a matter of rounding, and the exact solution one of noise
 		return "no exact solution"
@@ -225,17 +232,47 @@ func judgeTrial[T matrix.Scalar](t *testing.T, seed int) string {
 	return "right"
 }
 
+// judgeSeed gives each type its turn.
+func judgeSeed(t *testing.T, seed int) string {
+	judges := []func(*testing.T, int) string{judgeTrial[float64], judgeTrial[float32], judgeTrial[float64], judgeTrial[complex128], judgeTrial[complex64]}
+	return judges[seed%len(judges)](t, seed)
+}
+
+// Each of these kinds turns up about once in 100,000 draws.
+func TestRareDraws(t *testing.T) {
+	for kind, seeds := range map[string][]int{
+		"a held column that the free ones span to rounding": {135786, 1018523, 1053039},
+		"free columns far worse conditioned than all":       {2199023, 2380315, 2496805, 2639500, 2792350},
+		"a bound that holds by rounding, and no factor":     {304814},
+		"a direction behind a coarsely rounded pivot":       {214728, 1109370},
+		"the error of a fit that looks like a direction":    {228420},
+		"a tiny penalty on an operator":                     {213133, 1132925},
+		"a tiny penalty, and no factor":                     {216763, 247955, 1115627},
+		"refinement that gains below its modelled noise":    {334055},
+		"an operator's rough means":                         {1143863, 2251924},
+		"repeated rows, whose roundings add up":             {303042, 2006172, 2016125, 2027317, 2736000, 3007872},
+		"a large mean in twice the digits":                  {2002407, 2630902, 3488668},
+		"a null space beside tiny singular values":          {335412, 1041815, 3319232, 3331140},
+		"a null space that LSMR has drifted into":           {2007863, 2025494},
+	} {
+		t.Run(kind, func(t *testing.T) {
+			for _, seed := range seeds {
+				judgeSeed(t, seed)
+			}
+		})
+	}
+}
+
 func TestSuccessMeansThatXIsRight(t *testing.T) {
 	count, outcomes := *trials, map[string]int{}
 	if testing.Short() {
 		count /= 12
 	}
-	judges := []func(*testing.T, int) string{judgeTrial[float64], judgeTrial[float32], judgeTrial[float64], judgeTrial[complex128], judgeTrial[complex64]}
 	for seed := *firstTrial; seed < *firstTrial+count; seed++ {
-		outcomes[judges[seed%len(judges)](t, seed)]++
+		outcomes[judgeSeed(t, seed)]++
 	}
 	// A short run may have a few more that stop short than one in a hundred.
-	if t.Log(outcomes); outcomes["stopped short"] > count/100+5 || outcomes["right"] < count*8/10 {
+	if t.Log(outcomes); outcomes["stopped short"] >= max(count/100, 10) || outcomes["right"] < count*8/10 {
 		t.Errorf("too few were solved: %v", outcomes)
 	}
 }

@@ -92,7 +92,7 @@ func knownAnswers[T matrix.Scalar](t *testing.T) {
 			continue
 		}
 		within := max(c.within, map[bool]float64{true: 1e-3, false: 1e-9}[number.IsSingle[T]()])
-		for _, s := range everyStorage {
+		for _, s := range append(everyStorage, "products") {
 			res, err := solveRegression(t.Context(), c.regression, s, 1, Options[T]{})
 			if err != nil {
 				t.Errorf("%s, %s: %v", name, s, err)
@@ -199,5 +199,41 @@ func TestAnExactStartTakesNoStep(t *testing.T) {
 	a, want := must(gallery.Randn[float64](60, 8, 1)), narrow[float64](gaussian[float64](seeded(1), 8))
 	if res := must(Solve(t.Context(), a, must(matrix.Mul(a, want)), &Options[float64]{X0: want})); res.Iterations != 0 || !slices.Equal(res.X, want) {
 		t.Errorf("got %+v", res)
+	}
+}
+
+func TestAnExactZeroHasNoError(t *testing.T) {
+	for name, r := range map[string]regression{
+		"a zero matrix":     {a: plain{{0, 0}, {0, 0}, {0, 0}}, b: []complex128{1, 2, 4}, tau: 1},
+		"a constant column": {a: plain{{7}, {7}, {7}}, b: []complex128{1, 2, 4}, tau: 1, intercept: true},
+		"a bound":           {a: plain{{1, 0}, {2, 0}, {1, 0}}, b: []complex128{-1, -2, -4}, tau: 1, lower: []float64{0}},
+	} {
+		for _, s := range append(everyStorage, "products") {
+			for _, limit := range []int64{0, -1} {
+				res, err := solveRegression(t.Context(), r, s, 1, Options[float64]{FactorBytes: limit})
+				if err != nil || norm(widen(res.X)) != 0 || !(res.ErrorEstimate > 0 && res.ErrorEstimate < 1e-15) {
+					t.Errorf("%s, %s, FactorBytes %d: x is %v, with the estimate %g; %v", name, s, limit, res.X, res.ErrorEstimate, err)
+				}
+			}
+		}
+	}
+}
+
+// rough is an operator that works in single precision behind a face of double.
+type rough struct{ products[float64] }
+
+func (r rough) Apply(dst, x []float64) error {
+	defer vec.RoundToSingle(dst)
+	return r.products.Apply(dst, x)
+}
+
+func TestAnInexactOperatorIsNotTakenForItsEntries(t *testing.T) {
+	rng := seeded(1)
+	a, b := gaussianRows[float64](rng, 30, 4), narrow[float64](gaussian[float64](rng, 30))
+	if res := must(Solve(t.Context(), build[float64](a, "products"), b, nil)); res.ErrorEstimate > 1e-15 {
+		t.Errorf("an exact operator is solved to %g", res.ErrorEstimate)
+	}
+	if res, _ := Solve(t.Context(), must(matrix.FromProducts[float64](rough{products[float64]{a}})), b, nil); res == nil || res.ErrorEstimate < 1e-11 {
+		t.Errorf("products with errors of 1e-8 give %+v", res)
 	}
 }

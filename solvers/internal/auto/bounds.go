@@ -3,15 +3,21 @@ package auto
 import (
 	"math"
 
+	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/drive"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/krylov"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/problem"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/prox"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/stop"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
 )
 
 // newtonRounds bound the guesses at which bounds hold, where there is no factor.
 const newtonRounds = 12
+
+// closeCall is the extra digits that the free columns get, once their error has left it open
+// whether some bound holds.
+const closeCall = 6
 
 // withinBounds takes projected gradient steps, until they have cost half as much as a factor
 // would. They find which bounds hold long before they find x, so for the guarantee LSMR
@@ -22,13 +28,19 @@ func (c *choice[T]) withinBounds(q *problem.Squares[T]) drive.Outcome {
 	if !p.Given.Guaranteed || out.Err != nil && (!out.Stalled() || c.mayFactor()) {
 		return out
 	}
+	goal, extra := stop.NewAccuracy(q).Goal(), 0
 	for range newtonRounds {
 		face := prox.NewFace(q)
 		test := stop.NewCertificate(q, face.Scale, func() krylov.Floor { return c.probeColumns(q, face.Scale) })
-		test.Accuracy.Strict = c.mayFactor()
+		test.Accuracy.Strict, test.Accuracy.Extra = c.mayFactor(), extra
 		out = c.watch(q, face.Scale, test)
-		miss := face.Return(test.Floor().Least)
-		if p.Findings.ErrorEstimate += miss; out.Err != nil || miss <= test.Accuracy.Goal() {
+		miss, xNorm := face.Return(), kernel.Norm(p.X)
+		if enough := goal * xNorm; miss <= enough {
+			miss += face.Miss(test.Floor().Least, enough-miss, func(scale []float64) float64 { return c.probeColumns(q, scale).Least })
+			extra = closeCall
+		}
+		miss = min(vec.Ratio(miss, xNorm), math.MaxFloat32)
+		if p.Findings.ErrorEstimate += miss; out.Err != nil || miss <= goal {
 			return out
 		}
 		if out = c.gradient(q, boundedPasses); out.Err != nil && !out.Stalled() {

@@ -71,6 +71,7 @@ type costs struct {
 	tall, wide side
 	isWide     bool    // the factor to take is that of AAᴴ
 	fits       bool    // it does
+	entriesFit bool    // and so, beside it, do those of an operator whose x is guaranteed
 	direct     float64 // a solve with it, if single precision will not do
 	iterative  float64 // LSMR on a matrix of that shape with independent entries
 }
@@ -84,6 +85,9 @@ func newCosts[T matrix.Scalar](p *problem.Problem[T], limit int64) (c costs) {
 		c.isWide, chosen = true, c.wide
 	}
 	c.fits, c.direct = chosen.fits, min(chosen.double, chosen.sketch)
+	if k := min(shape.Rows, n); shape.Opaque > 0 && p.Given.Guaranteed {
+		c.entriesFit = p.Group.All(facts.Fits(float64(p.M)*n*float64(number.Size[T]())+squares*16*k*k, limit))
+	}
 
 	// Each step divides the error by √(m/n). A square matrix may be near the identity.
 	ratio := max(shape.Rows/n, n/shape.Rows)

@@ -14,13 +14,22 @@ import (
 	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
 )
 
-// direct solves with a factor, in double precision. It reuses q, if that is not nil.
-func (c *choice[T]) direct(q *problem.Squares[T]) drive.Outcome {
+// direct solves with a factor, in double precision. It reuses q, if that is not nil. The entries
+// of an operator cost no more products than its Gram matrix, and can be centred and read in twice
+// the digits. So the guarantee takes them at once if they are few, and else if products fall short.
+func (c *choice[T]) direct(q *problem.Squares[T]) (out drive.Outcome) {
 	c.loop.Begin(choleskyStage)
-	target := c.loop.Target
+	p, target := c.p, c.loop.Target
 	defer func() { c.loop.Target = target }()
-	out := problem.InDouble(c.p, directIn[float64](c, q), directIn[complex128](c, q))
-	c.p.Facts.Factored.Store(true)
+	onEntries := func(d *problem.Problem[T]) { out = newChoice(c.loop, d, c.wishes).direct(nil) }
+	few := p.Whole.Entries <= sharpEntries
+	if !few || !c.costs.entriesFit || !problem.OnEntries(p, onEntries) {
+		out = problem.InDouble(p, directIn[float64](c, q), directIn[complex128](c, q))
+		if !few && c.costs.entriesFit && out.Stalled() {
+			problem.OnEntries(p, onEntries)
+		}
+	}
+	p.Facts.Factored.Store(true)
 	return out
 }
 
@@ -116,6 +125,9 @@ func (f factoring[W]) refine(q *problem.Squares[W]) drive.Outcome {
 	// The null space of a wide matrix with very unequal columns is less exact than its rows would allow.
 	lopsided := p.Whole.Rows < float64(p.N) && factor.Null.Leak > 0 && vec.Spread(q.Sizes) > rowSpread
 	test.Strict, test.Thorough = q.Normalised || lopsided, p.Whole.Entries <= tinyEntries
+	if p.Given.Guaranteed && p.Whole.Opaque > 0 && p.Given.Intercept && len(factor.Null.Dependent) > 0 {
+		test.Objection = uncentred
+	}
 	if p.Given.Bounded() {
 		test.Patience = 3 // the bounds that hold may still change
 		return f.run(activeSetStage, q, factor, prox.NewActiveSet(q, factor), test)
@@ -123,7 +135,11 @@ func (f factoring[W]) refine(q *problem.Squares[W]) drive.Outcome {
 	return f.run(choleskyStage, q, factor, refine.NewTall(q, factor, 0), test)
 }
 
-const unsettled = "rounding errors hide the rank of A; it is too ill-conditioned for double precision"
+const (
+	unsettled = "rounding errors hide the rank of A; it is too ill-conditioned for double precision"
+	uncentred = "some columns look dependent, but an operator's products give their means too roughly to be sure; " +
+		"give a tolerance to accept that, or allow the memory for its entries"
+)
 
 func (f factoring[W]) run(stage string, q *problem.Squares[W], factor *precond.Factor[W], model refine.Model, test *stop.Accuracy[W]) drive.Outcome {
 	p := q.Of

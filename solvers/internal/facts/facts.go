@@ -38,6 +38,9 @@ type Facts[T matrix.Scalar] struct {
 	// Real or Complex are the facts of a single-precision matrix that is read in double.
 	Real    Lazy[*Facts[float64]]
 	Complex Lazy[*Facts[complex128]]
+	// Entries are those of an operator, or nil if they cannot stand for it. OfEntries are their facts.
+	Entries   Lazy[matrix.Matrix[T]]
+	OfEntries Lazy[*Facts[T]]
 }
 
 // Spectrum is what is known about the singular values of a matrix.

@@ -56,7 +56,7 @@ func TestFittedMatchesPlainLoops(t *testing.T) {
 		fitted := operator.Fit[float64](o, n, operator.Form[float64]{S: s, Centre: centre}, nil, workers)
 		u, z, fineU, fineZ := make([]float64, m), make([]float64, n), make([]float64, m), make([]float64, n)
 		fitted.Normal(x, 1, u, z)
-		fitted.Precise(x, fineU, fineZ)
+		fitted.Precise(x, nil, fineU, fineZ)
 		fixture.Near(t, centre.Mean, mean, 1e-14)
 		fixture.Near(t, u, bx, 1e-8)
 		fixture.Near(t, fineU, bx, 1e-8)

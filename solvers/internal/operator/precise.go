@@ -42,6 +42,11 @@ func (t twofold) tidy() (r twofold) {
 // twofolds is a real and an imaginary part.
 type twofolds [2]twofold
 
+// more returns t times 1 + share, for a share of about ε.
+func (t twofolds) more(share float64) twofolds {
+	return twofolds{{t[0].hi, t[0].lo + share*t[0].hi}, {t[1].hi, t[1].lo + share*t[1].hi}}
+}
+
 // sumOver adds up v over the processes. The leading digits are cut to a common grid, on
 // which their sum is exact.
 func sumOver(g *ranks.Group, v []twofolds) {
@@ -65,13 +70,30 @@ func sumOver(g *ranks.Group, v []twofolds) {
 	}
 }
 
-// Precise is Normal for beta = 1, from the entries of A as they were given and in twice
-// the digits of float64. It takes about ten times as long. A must have rows.
-func (b *Fitted[T]) Precise(x, u, z []T) {
+// centringRounds each leave ε of the mean of a residual, which can be 1/ε of the rest of it.
+const centringRounds = 3
+
+// excess returns by what share the weight of row i exceeds the square of its rounded root.
+func excess(weights []float64, i int) float64 {
+	if len(weights) == 0 || weights[i] == 0 {
+		return 0
+	}
+	root := math.Sqrt(weights[i])
+	return math.FMA(-root, root, weights[i]) / weights[i]
+}
+
+// Precise replaces the right-hand side in u, which is neither weighted nor centred, by the residual
+// of x, and sets z = Bᴴu. It works from A and the weights as they were given, in twice the digits
+// of float64, and takes about ten times as long as Normal. A must have rows. The weights may be nil.
+func (b *Fitted[T]) Precise(x []T, weights []float64, u, z []T) {
 	o, residual := b.raw.(*Operator[T]), make([]twofolds, len(u))
 	lanes := o.normalLanes()
 	o.eachRowIn(lanes, func(_, i int, cols []int32, values []T) {
-		var dot twofolds
+		if b.s[i] == 0 {
+			return
+		}
+		var dot twofolds // aᵢx − bᵢ
+		dot[0].hi, dot[1].hi = number.Parts(-u[i])
 		for k, j := range cols {
 			ar, ai := number.Parts(values[k])
 			xr, xi := number.Parts(x[j])
@@ -81,21 +103,19 @@ func (b *Fitted[T]) Precise(x, u, z []T) {
 				dot[1].addProduct(ai, xr)
 			}
 		}
-		residual[i][0].hi, residual[i][1].hi = number.Parts(u[i])
 		for part := range dot {
-			residual[i][part].addScaled(-b.s[i], dot[part])
+			residual[i][part].addScaled(-b.s[i], dot[part].tidy())
 			residual[i][part] = residual[i][part].tidy()
 		}
 	})
-	if b.centre != nil { // the second round takes off what rounding left of the first
-		b.centreTwofolds(residual)
-		b.centreTwofolds(residual)
+	for round := 0; b.centre != nil && round < centringRounds; round++ {
+		b.centreTwofolds(residual, weights)
 	}
 
 	sums := make([]twofolds, lanes*b.n)
 	o.eachRowIn(lanes, func(lane, i int, cols []int32, values []T) {
-		r := residual[i]
-		u[i] = number.Make[T](r[0].hi, r[1].hi)
+		u[i] = number.Make[T](residual[i][0].hi, residual[i][1].hi)
+		r := residual[i].more(excess(weights, i))
 		var re, im twofold
 		re.addScaled(b.s[i], r[0])
 		im.addScaled(b.s[i], r[1])
@@ -121,13 +141,14 @@ func (b *Fitted[T]) Precise(x, u, z []T) {
 }
 
 // centreTwofolds takes the part along s out of r, as the best intercept does.
-func (b *Fitted[T]) centreTwofolds(r []twofolds) {
+func (b *Fitted[T]) centreTwofolds(r []twofolds, weights []float64) {
 	norm := b.group.Norm(kernel.Norm(b.s))
 	_, exp := math.Frexp(norm)
 	unit, along := math.Ldexp(1, -exp), make([]twofolds, 1)
 	for i, s := range b.s {
-		along[0][0].addScaled(unit*s, r[i][0])
-		along[0][1].addScaled(unit*s, r[i][1])
+		weighted := r[i].more(excess(weights, i))
+		along[0][0].addScaled(unit*s, weighted[0])
+		along[0][1].addScaled(unit*s, weighted[1])
 	}
 	sumOver(b.group, along)
 	for part, sum := range along[0] {

@@ -24,6 +24,10 @@ const maxLevels = 24
 // lastLooks bound the columns that are taken one at a time, just above the rounding.
 const lastLooks = 4
 
+// fitCaution allows for a Contraction that its probes have underrated. The error of a fit would
+// otherwise pass for a new direction.
+const fitCaution = 8
+
 // deepen settles the columns beyond the rank, and reports whether it could.
 func (f *Factor[T]) deepen(t *team.Team, b Matrix[T]) bool {
 	// The errors in a sum of repeated terms grow with their number.
@@ -49,6 +53,7 @@ func (f *Factor[T]) deepen(t *team.Team, b Matrix[T]) bool {
 		if noise, _, _ = f.judge(zs, fits, norms, 0); looks < lastLooks && f.extend(t, s, noise, 1) {
 			looks++
 		} else if settled {
+			f.masked = f.sharesCoarseColumn(zs)
 			f.Null = newNullSpace(t, f.remainders(t), f.columns, slack, typical(f.reduce(t, f.gradientNoise())))
 			break
 		}
@@ -88,12 +93,31 @@ func (f *Factor[T]) judge(zs, fits [][]T, norms []float64, repeats float64) (noi
 		sum, size := vec.WeightedNorms(z, c.Sizes)
 		terms, fit := vec.WeightedNorm(z, c.Terms), kernel.Norm(fits[k])
 		null, rounding := c.Rounding*(2*max(size, terms)+sum/2), (2*math.Sqrt(float64(len(zs)))+repeats)*c.Epsilon*terms
-		ours := rounding*norms[k] + 2*f.Contraction*fit*fit
+		ours := rounding*norms[k] + fitCaution*f.Contraction*fit*fit
 		noise[k] = doubt{math.Sqrt(ours + null*null), ours / (ours + null*null)}
 		settled = settled && ours <= 4*(rounding+null)*(rounding+null) && f.Contraction*fit <= 4*c.Epsilon*max(size, terms)
 		slack = max(slack, math.Sqrt(max(norms[k]*norms[k]-fit*fit-ours, 0))/terms)
 	}
 	return noise, settled, max(slack, tidied*c.Epsilon)
+}
+
+// coarse is how far the rounding of one column may exceed that of the terms of Kz. The doubt
+// about z is then still within the tens of ε that count as 0.
+const coarse = 4
+
+// sharesCoarseColumn reports whether two of zs owe their doubt to one column, such as one with a
+// large mean. A combination of them is free of it, and may not be null.
+func (f *Factor[T]) sharesCoarseColumn(zs [][]T) bool {
+	met := make([]bool, len(f.scale))
+	for _, z := range zs {
+		if j, size := vec.Largest(z, f.columns.Sizes); size > coarse*vec.WeightedNorm(z, f.columns.Terms) {
+			if met[j] {
+				return true
+			}
+			met[j] = true
+		}
+	}
+	return false
 }
 
 // schur returns the Gram matrix of the parts of Kz that the trusted columns do not fit.

@@ -47,6 +47,7 @@ type Factor[T matrix.Scalar] struct {
 	scale   []float64    // D
 	order   []int        // the columns that are not left out, in the order of R
 	r       dense.Mat[T] // its first Rank rows are [R₁₁ R₁₂]
+	masked  bool         // the rounding of a pivot may hide a direction among finer columns
 }
 
 const (
@@ -66,6 +67,18 @@ const (
 // NewFactor factors the Gram matrix of b. It returns nil if it cannot tell the rank; and
 // with single, which forms it in single precision, if that does not pay.
 func NewFactor[T matrix.Scalar](t *team.Team, b Matrix[T], c Columns, single bool) *Factor[T] {
+	f := newFactor(t, b, c, single, false)
+	if f != nil && f.masked {
+		if finer := newFactor(t, b, c, false, true); finer != nil && finer.Rank > f.Rank {
+			return finer
+		}
+	}
+	return f
+}
+
+// newFactor scales the columns by their norms; or bySizes, which takes the coarsely rounded ones
+// last, but leaves more to deepen.
+func newFactor[T matrix.Scalar](t *team.Team, b Matrix[T], c Columns, single, bySizes bool) *Factor[T] {
 	n := float64(len(c.Terms))
 	// Rounding errors that are independent have a 2-norm near the first bound. Those of
 	// repeated values are not, and can reach the second.
@@ -74,9 +87,12 @@ func NewFactor[T matrix.Scalar](t *team.Team, b Matrix[T], c Columns, single boo
 		likely, worst = 2*number.Epsilon[float32](), 1
 	}
 	// A direction within the rounding of the data must look no larger than those errors.
-	f := &Factor[T]{columns: c, scale: make([]float64, len(c.Terms))}
+	f, share := &Factor[T]{columns: c, scale: make([]float64, len(c.Terms))}, c.Rounding*(4+math.Sqrt(n))/math.Sqrt(likely)
+	if bySizes {
+		share = max(share, 1)
+	}
 	for j, term := range c.Terms {
-		f.scale[j] = math.Hypot(term, c.Sizes[j]*c.Rounding*(4+math.Sqrt(n))/math.Sqrt(likely))
+		f.scale[j] = math.Hypot(term, share*c.Sizes[j])
 	}
 	f.r = b.Gram(vec.Reciprocals(f.scale, f.scale), single)
 	for j, s := range f.scale {

@@ -97,6 +97,15 @@ func (s *NullSpace[T]) Remove(v []T) {
 	}
 }
 
+// Part returns that of v. Unlike what Remove takes out, it has none of the rounding of a large v outside the space.
+func (s *NullSpace[T]) Part(v []T) []T {
+	part := make([]T, len(v))
+	for _, q := range s.basis {
+		kernel.Axpy(vec.Inner(q, v), q, part)
+	}
+	return part
+}
+
 // Drift estimates how far rounding in the null space has put an x that is clear of it
 // from the solution of least norm.
 func (f *Factor[T]) Drift(t *team.Team, x []T) float64 {

@@ -1,14 +1,11 @@
 package problem
 
 import (
-	"cmp"
 	"math"
 
 	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/internal/team"
 	"github.com/kaczmarz/kaczmarz/kernel"
-	"github.com/kaczmarz/kaczmarz/matrix"
-	"github.com/kaczmarz/kaczmarz/solvers/internal/facts"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/fault"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/operator"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
@@ -71,41 +68,4 @@ func (p *Problem[T]) Overflow(iterations int) {
 		rows.CheckedNorms()
 	}
 	p.Team.Fail(fault.Input("the arithmetic overflowed %T after %d iterations; rescale A or b", p.Intercept, iterations))
-}
-
-// InDouble calls one of the two functions on p in double precision. If p is in single
-// precision, that is a fresh problem whose answer p takes over, even after a halt.
-func InDouble[T matrix.Scalar, R any](p *Problem[T], onReal func(*Problem[float64]) R, onComplex func(*Problem[complex128]) R) R {
-	switch q := any(p).(type) {
-	case *Problem[float64]:
-		return onReal(q)
-	case *Problem[complex128]:
-		return onComplex(q)
-	case *Problem[float32]:
-		return widened(q, &p.Facts.Real, onReal)
-	}
-	return widened(any(p).(*Problem[complex64]), &p.Facts.Complex, onComplex)
-}
-
-func widened[W, T matrix.Scalar, R any](p *Problem[T], shared *facts.Lazy[*facts.Facts[W]], work func(*Problem[W]) R) R {
-	s := p.Given
-	spec := Spec[W]{
-		B: vec.AppendAs[W](nil, s.B), Start: vec.AppendAs[W](nil, s.Start), Exact: vec.AppendAs[W](nil, s.Exact),
-		Tau: s.Tau, Weights: s.Weights, Weighted: s.Weighted, Intercept: s.Intercept, Real: s.Real, L1: s.L1, TV: s.TV, Shape: s.Shape,
-		Tol: s.Tol, Noise: s.Noise, ErrorTol: s.ErrorTol, Guaranteed: s.Guaranteed, Seed: s.Seed,
-	}
-	if s.Bounded() { // as T rounds them
-		spec.Min, spec.Max = vec.NewBox[T](p.N, s.Min, s.Max, 0).Bounds()
-	}
-	f := shared.Get(p.Team, func() *facts.Facts[W] { return new(facts.Facts[W]) })
-	w := start(operator.Widen[W](p.Linear), p.M, p.N, spec, f, new(Workspace[W]), p.Team, p.Group)
-	w.Epsilon = p.Epsilon
-	defer func() {
-		err, norm := w.Restore(), kernel.Norm(w.X)
-		p.X, p.Intercept = vec.AppendAs(p.X[:0], w.X), number.Make[T](number.Parts(w.Intercept))
-		p.Residual, p.Exact, p.Findings = w.Residual, s.Exact, w.Findings
-		p.failure = cmp.Or(p.checkRange(norm > 0 && math.Ilogb(norm) < leastExponent[T]()), err)
-	}()
-	w.Enter()
-	return work(w)
 }

@@ -142,10 +142,13 @@ func (q *Squares[T]) survey() {
 
 // Evaluate computes U, G and the problem's Residual from X.
 func (q *Squares[T]) Evaluate() {
-	if copy(q.U, q.C); q.Precise {
-		q.B.Precise(q.Of.X, q.U, q.G)
+	if p := q.Of; q.Precise {
+		copy(q.U, p.Given.B)
+		vec.Ldexp(q.U, p.exp)
+		q.B.Precise(p.X, p.Given.Weights, q.U, q.G)
 	} else {
-		q.B.Normal(q.Of.X, 1, q.U, q.G)
+		copy(q.U, q.C)
+		q.B.Normal(p.X, 1, q.U, q.G)
 	}
 	q.finishEvaluation()
 }
@@ -181,6 +184,33 @@ func (q *Squares[T]) Epsilon() float64 {
 		return q.Of.Epsilon
 	}
 	return number.Epsilon[T]()
+}
+
+// Equations returns the rank that the rows of B would have if they were independent. A row
+// that is zero, or has no weight, does not count; a complex one counts twice if x is real.
+func (q *Squares[T]) Equations() float64 {
+	p := q.Of
+	var count float64
+	for _, norm := range q.Rows {
+		if norm > 0 {
+			count++
+		}
+	}
+	if count = p.Group.Add(count); p.Given.Intercept {
+		count--
+	}
+	if p.Box != nil && number.IsComplex[T]() {
+		count *= 2
+	}
+	return count
+}
+
+// Sharpening returns the share of the rounding errors of an evaluation that a Precise one has.
+func (q *Squares[T]) Sharpening() float64 {
+	if q.Precise {
+		return 16 * number.Epsilon[float64]()
+	}
+	return 1
 }
 
 // Spectrum returns what the solves share about the singular values of B.

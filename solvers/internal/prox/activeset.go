@@ -22,7 +22,9 @@ type ActiveSet[T matrix.Scalar] struct {
 	q           *problem.Squares[T]
 	triangle    *triangle
 	scale       []float64
-	contraction float64
+	contraction float64 // of the factor
+	slack       float64 // the error of each of its columns, which nearly dependent ones amplify
+	cut         bool    // see isCutAtRounding
 
 	// By column of B: the next x, and the gradient of the quadratic there, in the factor's scale.
 	next, slope []float64
@@ -33,12 +35,15 @@ type ActiveSet[T matrix.Scalar] struct {
 func NewActiveSet[T matrix.Scalar](q *problem.Squares[T], f *precond.Factor[T]) *ActiveSet[T] {
 	r, order, scale := f.Upper()
 	n := q.Of.N
-	return &ActiveSet[T]{q, newTriangle(r, order), scale, f.Contraction, make([]float64, n), make([]float64, n), make([]T, n)}
+	return &ActiveSet[T]{q, newTriangle(r, order), scale, f.Contraction, max(f.Null.Slack, 4*q.Epsilon()), isCutAtRounding(q, f), make([]float64, n), make([]float64, n), make([]T, n)}
 }
 
 // changesPerColumn bounds the changes of the free set in one correction. Rounding could
 // make them cycle; without it they seldom reach the number of columns.
 const changesPerColumn = 10
+
+// noGain is the contraction of a model that is hardly better than none.
+const noGain = 0.9
 
 // Correct implements refine.Model.
 func (a *ActiveSet[T]) Correct() stop.Estimate {
@@ -63,45 +68,20 @@ func (a *ActiveSet[T]) Correct() stop.Estimate {
 		a.delta[j] = number.Make[T](a.next[j], 0) - p.X[j]
 	}
 	gains := t.gains(a.scale, q.Terms)
-	e := refine.Shown(p.X, a.delta, t.length(func(j int) float64 { return re(a.delta[j]) / a.scale[j] }), a.contraction, gains.Residual)
-	if e.Noise, e.Hidden = refine.Noise(q, gains, a.contraction, p.X, q.CNorm, q.UNorm); !settled {
+	contraction := min(a.contraction+a.slack*gains.Scaled, noGain)
+	e := refine.Shown(p.X, a.delta, t.length(func(j int) float64 { return re(a.delta[j]) / a.scale[j] }), contraction, gains.Residual)
+	if e.Noise, e.Hidden = refine.Noise(q, gains, contraction, p.X, q.CNorm, q.UNorm); !settled {
 		e.Seen = max(e.Seen, kernel.Norm(p.X))
 	}
-	byGradient, byResidual := a.doubt(gains.Scaled)
+	byGradient, byResidual := a.doubt(gains.Scaled, contraction)
 	e.Seen, e.Hidden = e.Seen+byGradient, e.Hidden+byResidual
 	return e
 }
 
-// doubt returns how far x could move if held columns are pressed against their bounds by
-// rounding alone: by that of the gradient's sums, or by that of the residual. The free
-// columns amplify the first by up to gain.
-func (a *ActiveSet[T]) doubt(gain float64) (byGradient, byResidual float64) {
-	q, p, t := a.q, a.q.Of, a.triangle
-	inResidual := q.Epsilon() * (q.CNorm + vec.WeightedNorm(p.X, q.Terms)) / math.Sqrt(p.Whole.Rows)
-	inGradient := q.Epsilon() * math.Sqrt(p.Whole.Rows) * q.UNorm
-	if q.Precise {
-		inGradient *= number.Epsilon[T]()
-	}
-	terms := func(j int) float64 { return a.scale[j] * q.Terms[j] }
-	lower, upper := p.Box.Bounds()
-	for k := t.free; k < len(t.order); k++ {
-		j, rest := t.order[k], t.rest(k)
-		pressure := math.Abs(a.slope[j])
-		if lower[j] == upper[j] || pressure > inResidual*rest+inGradient*terms(j)*(1+gain) || !a.isIndependent(k) {
-			continue
-		}
-		way := t.way(k, func(j int) float64 { return a.scale[j] }) / rest
-		byGradient = max(byGradient, (inGradient*t.way(k, terms)-pressure)/rest*way)
-		byResidual = max(byResidual, (inResidual-pressure/rest)*way)
-	}
-	return byGradient, byResidual
-}
-
-// isIndependent reports whether a held column adds to the free ones, beyond their own rounding.
-func (a *ActiveSet[T]) isIndependent(k int) bool {
-	q, t := a.q, a.triangle
-	sizes := t.way(k, func(j int) float64 { return a.scale[j] * max(q.Sizes[j], q.Terms[j]) })
-	return t.rest(k) > (4+math.Sqrt(float64(t.free)))*q.Of.Epsilon*sizes
+// isDrawn reports whether the slope of column j points into the bounds.
+func (a *ActiveSet[T]) isDrawn(j int) bool {
+	lower, upper := a.q.Of.Box.Bounds()
+	return a.slope[j] > 0 && a.next[j] < upper[j] || a.slope[j] < 0 && a.next[j] > lower[j]
 }
 
 func re[T matrix.Scalar](v T) float64 {
@@ -147,12 +127,11 @@ func (a *ActiveSet[T]) newtonStep() (moved, blocked bool) {
 // freeBest frees the held column that would lower the objective most, and returns it, or −1.
 func (a *ActiveSet[T]) freeBest(refused []bool) int {
 	t := a.triangle
-	lower, upper := a.q.Of.Box.Bounds()
 	for {
 		best, most := -1, 0.0
 		for k := t.free; k < len(t.order); k++ {
 			j := t.order[k]
-			if inward := a.slope[j] > 0 && a.next[j] < upper[j] || a.slope[j] < 0 && a.next[j] > lower[j]; inward && !refused[j] {
+			if a.isDrawn(j) && !refused[j] {
 				if rest := t.rest(k); rest > 0 && math.Abs(a.slope[j])/rest > most {
 					best, most = k, math.Abs(a.slope[j])/rest
 				}

@@ -38,11 +38,10 @@ func NewFace[T matrix.Scalar](q *problem.Squares[T]) *Face[T] {
 const halvings = 12
 
 // Return brings x back within the bounds, no worse than it started, and evaluates it. It
-// estimates, relative to ‖x‖, how far a wrong guess has left x from the minimiser; least is
-// the least singular value of the normalised free columns, or 0 if that is unknown.
-func (f *Face[T]) Return(least float64) (miss float64) {
+// returns how far that has moved x.
+func (f *Face[T]) Return() float64 {
 	q, p := f.q, f.q.Of
-	reached, work := slices.Clone(p.X), make([]T, p.N)
+	reached := slices.Clone(p.X)
 	for share := range halvings + 1 {
 		copy(p.X, f.start)
 		if share < halvings {
@@ -53,19 +52,33 @@ func (f *Face[T]) Return(least float64) (miss float64) {
 			break
 		}
 	}
-	miss = kernel.Norm(vec.Difference(work, reached, p.X))
+	return kernel.Norm(vec.Difference(reached, reached, p.X))
+}
 
-	// A held column that is now drawn inwards would move, and the free ones with it.
-	copy(work, q.G)
-	p.Box.Inward(p.X, work)
-	for j, scale := range f.Scale {
-		if scale != 0 {
-			work[j] = 0
+// Miss bounds how far x would move for the held columns that are now drawn inwards, or are pressed
+// by less than rounding and the error of the free ones explain. least is the least singular value
+// of the normalised free columns. Unless τ shows that the move is within enough, floor gives
+// that of more columns. Either is 0 if it is unknown.
+func (f *Face[T]) Miss(least, enough float64, floor func(scale []float64) float64) float64 {
+	q, p := f.q, f.q.Of
+	narrowest, widest := vec.Range(q.Inverses)
+	unsure := q.Sharpening()*q.Epsilon()*(q.CNorm+vec.WeightedNorm(p.X, q.Terms))/math.Sqrt(p.Whole.Rows) +
+		min(vec.Ratio(vec.WeightedNorm(q.G, f.Scale), max(least, q.Damp*narrowest)), q.Augmented())
+	pulls, open := make([]float64, p.N), slices.Clone(f.Scale)
+	lower, upper := p.Box.Bounds()
+	for j, x := range p.X {
+		pull := re(q.G[j])
+		if re(x) >= upper[j] {
+			pull = -pull
+		}
+		if pull += unsure * min(q.Columns[j], q.Sizes[j]); f.Scale[j] == 0 && lower[j] < upper[j] && pull > 0 {
+			pulls[j], open[j] = pull, q.Inverses[j]
 		}
 	}
-	if pull := vec.WeightedNorm(work, q.Inverses); pull > 0 {
-		_, widest := vec.Range(q.Inverses)
-		miss += min(widest*min(pull/least, q.Augmented())/least, kernel.Norm(work)/q.Damp/q.Damp)
+	miss := vec.Ratio(kernel.Norm(pulls), q.Damp*q.Damp)
+	if miss > enough {
+		least = floor(open)
+		miss = min(miss, vec.Ratio(widest*min(vec.WeightedNorm(pulls, q.Inverses)/least, q.Augmented()), least))
 	}
-	return min(vec.Ratio(miss, kernel.Norm(p.X)), math.MaxFloat32)
+	return miss
 }

@@ -44,7 +44,9 @@ func (t *Tall[T]) Many(cs [][]T, cNorms []float64) []Answer[T] {
 		energies, still := t.factor.Solve(p.Team, deltas...), open[:0]
 		for l, k := range open {
 			x := xs[k]
-			estimate := t.estimate(x, deltas[l], energies[l], cNorms[k], norms[l]).Relative(kernel.Norm(x), p.Epsilon)
+			e, drift := t.estimate(x, deltas[l], energies[l], cNorms[k], norms[l])
+			e.Hidden += drift
+			estimate := e.Relative(kernel.Norm(x), p.Epsilon)
 			if status := test.Status(estimate, kernel.Norm(x), cNorms[k], norms[l], gradients[l], energies[l]); status != "" {
 				answers[k] = Answer[T]{x, status, step, norms[l], estimate}
 				continue

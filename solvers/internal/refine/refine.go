@@ -77,7 +77,7 @@ func (r *refinement[T]) Check(steps int, final bool) drive.Verdict {
 	}
 	e, goal := r.model.Correct(), r.test.Goal()*kernel.Norm(p.X)
 	spent := r.stale && r.test.Spent(e) || steps == 0 && !q.Precise && e.Seen <= min(exactStart*e.Noise, goal)
-	if spent && !q.Precise && e.Seen+e.Noise > goal && (r.sharpening == Freely || r.sharpening == IfNeeded && !e.IsRounding()) {
+	if spent && !q.Precise && e.Seen+e.Noise+e.Hidden > goal && (r.sharpening == Freely || r.sharpening == IfNeeded && !e.IsRounding()) {
 		q.Precise, r.stale = true, true
 		r.test.Reset()
 		return r.Check(steps, final)

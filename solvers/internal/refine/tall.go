@@ -2,6 +2,7 @@ package refine
 
 import (
 	"math"
+	"slices"
 
 	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/kernel"
@@ -14,23 +15,23 @@ import (
 
 // Noise returns the part of a correction to x that the rounding in one evaluation of q
 // explains, and the error that is in the problem itself, given the gains and the
-// contraction of a model. Rounding errors are independent from row to row.
+// contraction of a model. Rounding errors are independent from row to row, unless the rows
+// repeat; those that no correction would show are taken halfway between the two.
 func Noise[T matrix.Scalar](q *problem.Squares[T], gains precond.Gains, contraction float64, x []T, cNorm, uNorm float64) (noise, hidden float64) {
 	p := q.Of
-	grain := q.Epsilon() / math.Sqrt(p.Whole.Rows)
-	if p.Fit != nil { // the weights and the centred b were rounded
-		hidden = grain * gains.Residual * (cNorm + uNorm)
-	} else if q.Normalised { // and unless the system is consistent, they matter
-		hidden = gains.Residual * (grain*cNorm + uNorm)
+	grain, repeats := q.Epsilon()/math.Sqrt(p.Whole.Rows), math.Sqrt(math.Sqrt(p.Whole.Rows))
+	noise = q.Sharpening() * grain * (gains.Residual*(cNorm+vec.WeightedNorm(x, q.Terms)) + gains.Gradient*uNorm)
+	if q.Normalised { // unless the system is consistent, the weights of the rows matter
+		hidden = gains.Residual * (q.Sharpening()*grain*cNorm + uNorm)
+	} else if p.Fit != nil { // the weights and the centred b are rounded
+		hidden = q.Sharpening() * repeats * grain * gains.Residual * (cNorm + uNorm)
 	}
-	if noise = grain * (gains.Residual*(cNorm+vec.WeightedNorm(x, q.Terms)) + gains.Gradient*uNorm); q.Precise {
-		noise *= 16 * number.Epsilon[T]()
-	} else {
+	if !q.Precise {
 		// The errors of a sum come back the same while its terms do: if they are all equal, and
 		// if x moves where only the penalty holds it.
 		damped := min(q.Damp*gains.Residual, 1)
 		hidden += q.Epsilon() * math.Sqrt(p.Whole.Rows) * kernel.Norm(x)
-		noise += q.Epsilon() * damped * damped * gains.Gradient * uNorm
+		noise += q.Epsilon() * repeats * damped * damped * gains.Gradient * uNorm
 	}
 	// The rounding of x itself shows in a correction too, and in its energy.
 	return noise + p.Epsilon/2*(kernel.Norm(x)+contraction*gains.Residual*vec.WeightedNorm(x, q.Columns)), hidden
@@ -56,6 +57,7 @@ type Tall[T matrix.Scalar] struct {
 	momentum    float64
 	delta, last []T
 	energy      float64
+	steers      bool // the steps take out the stray part of x, which the basis alone cannot keep out
 }
 
 // NewTall returns the model. If the factor is that of a sketch with 1/share rows for each
@@ -74,18 +76,45 @@ func (t *Tall[T]) Correct() stop.Estimate {
 	q, p := t.q, t.q.Of
 	copy(t.delta, q.G)
 	t.energy = t.factor.Solve(p.Team, t.delta)[0]
-	return t.estimate(p.X, t.delta, t.energy, q.CNorm, q.UNorm)
+	e, drift := t.estimate(p.X, t.delta, t.energy, q.CNorm, q.UNorm)
+	if t.steers = t.steers || q.Precise && len(p.Given.Start) == 0 && drift > slightDrift*kernel.Norm(p.X); t.steers {
+		stray, noise := t.stray()
+		kernel.Axpy(-1, stray, t.delta)
+		e.Seen, e.Noise = e.Seen+kernel.Norm(stray), e.Noise+min(noise, drift)
+		if float64(t.factor.Rank) == q.Equations() { // so the null space is exact
+			drift = 0
+		}
+	}
+	e.Hidden += drift
+	return e
 }
 
-// estimate also takes the null space out of delta.
-func (t *Tall[T]) estimate(x, delta []T, energy, cNorm, uNorm float64) stop.Estimate {
+// slightDrift, relative to ‖x‖, is far within the promise.
+const slightDrift = 1e-9
+
+// stray returns the part of the next x in the null space, and its error. The basis of that space
+// is only as good as the conditioning allows, so a vector BᴴBw that nearly equals x is taken off
+// first. In twice the digits, that has no such part.
+func (t *Tall[T]) stray() (part []T, noise float64) {
+	q, p, f := t.q, t.q.Of, t.factor
+	next, rest := slices.Clone(p.X), make([]T, p.N)
+	kernel.Axpy(1, t.delta, next)
+	w := slices.Clone(next)
+	f.Solve(p.Team, w)
+	q.B.Precise(w, p.Given.Weights, make([]T, p.M), rest)
+	kernel.Axpy(1, next, rest)
+	return f.Null.Part(rest), f.Drift(p.Team, rest) + f.Null.Leak*q.Epsilon()*vec.WeightedNorm(w, q.Sizes)
+}
+
+// estimate leaves the drift of x in the null space apart. It also takes that space out of delta.
+func (t *Tall[T]) estimate(x, delta []T, energy, cNorm, uNorm float64) (e stop.Estimate, drift float64) {
 	p, f := t.q.Of, t.factor
 	f.Null.Remove(delta)
-	e := Shown(x, delta, energy, t.contraction, f.Gains.Residual)
+	e = Shown(x, delta, energy, t.contraction, f.Gains.Residual)
 	e.Noise, e.Hidden = Noise(t.q, f.Gains, t.contraction, x, cNorm, uNorm)
 	// Which columns stand for the others matters as much as their dependence is inexact.
-	e.Hidden += f.Drift(p.Team, x) + f.Null.Slack*f.Gains.Gradient*uNorm/math.Sqrt(p.Whole.Rows)
-	return e
+	e.Hidden += f.Null.Slack * f.Gains.Gradient * uNorm / math.Sqrt(p.Whole.Rows)
+	return e, f.Drift(p.Team, x)
 }
 
 // Step implements Model.

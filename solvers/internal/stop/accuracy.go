@@ -62,6 +62,9 @@ type Accuracy[T matrix.Scalar] struct {
 	Thorough bool // steps are so cheap that they go on to the rounding error
 	Strict   bool // another method could do better, so the conditioning is no excuse
 	Patience int  // the steps without a gain that show that x can get no better
+	Extra    int  // the digits by which x is to beat the usual goal
+	// Objection, if set, is why even an x that passes cannot be trusted.
+	Objection string
 
 	test *Optimality[T]
 	best float64
@@ -77,7 +80,7 @@ func NewAccuracy[T matrix.Scalar](q *problem.Squares[T]) *Accuracy[T] {
 func (a *Accuracy[T]) Goal() float64 {
 	p := a.test.q.Of
 	if p.Given.Guaranteed {
-		return caution * Promise(p.Epsilon)
+		return caution * Promise(p.Epsilon) * math.Pow10(-a.Extra)
 	}
 	return max(p.Given.Tol, caution*Promise(p.Epsilon))
 }
@@ -93,7 +96,8 @@ func (a *Accuracy[T]) Spent(e Estimate) bool {
 	}
 	a.best = min(a.best, e.Seen)
 	if e.Seen > a.Goal()*kernel.Norm(a.test.q.Of.X) {
-		return e.Seen <= e.Noise || a.idle >= max(a.Patience, lastChances)
+		// In twice the digits the noise is often less than its model, so a gain is followed.
+		return e.Seen <= e.Noise && (a.idle > 0 || !a.test.q.Precise) || a.idle >= max(a.Patience, lastChances)
 	}
 	return e.Seen <= e.Noise || a.idle >= a.Patience
 }
@@ -103,6 +107,9 @@ func (a *Accuracy[T]) Spent(e Estimate) bool {
 func (a *Accuracy[T]) Judge(e Estimate, spent, final bool) drive.Verdict {
 	q, p := a.test.q, a.test.q.Of
 	xNorm, goal := kernel.Norm(p.X), a.Goal()
+	if xNorm == 0 && e.Seen == 0 && staysPut(q) {
+		e = Estimate{}
+	}
 	estimate := e.Relative(xNorm, p.Epsilon)
 	p.Findings.ErrorEstimate = estimate
 	short := drive.Verdict{Excess: max(estimate/goal, 2), Residual: p.Relative()}
@@ -114,6 +121,10 @@ func (a *Accuracy[T]) Judge(e Estimate, spent, final bool) drive.Verdict {
 	case !spent && (estimate > goal && p.Given.Guaranteed || !final && (estimate > goal || !fine)):
 		return short
 	}
+	if a.Objection != "" {
+		p.Findings.ErrorEstimate, short.Futile = 0, a.Objection
+		return short
+	}
 	v := a.test.Judge()
 	if p.Given.Guaranteed && p.Given.Tau > 0 && estimate <= goal { // there is only one status to choose from
 		return v.Or(0, drive.Converged)
@@ -122,12 +133,11 @@ func (a *Accuracy[T]) Judge(e Estimate, spent, final bool) drive.Verdict {
 		return v
 	}
 	if p.Given.Guaranteed {
-		// No method in this precision does better than the rounding that the data amplifies.
-		// A solution that is itself of that size has no digits to lose. An operator cannot be
-		// centred or made precise, so with an intercept or bounds our errors are larger than that.
-		excusable := !a.Strict && (p.Whole.Opaque == 0 || !p.Given.Intercept && !p.Given.Bounded())
-		inherent := excusable && e.IsRounding() &&
-			(estimate <= meaningless || vec.WeightedNorm(p.X, q.Columns) <= aboveRounding*p.Epsilon*q.CNorm)
+		// No method in this precision does better than the rounding that the data amplifies; but
+		// that of an operator's products can be far more. A solution that is itself of the size of
+		// that rounding has no digits to lose.
+		inherent := !a.Strict && e.IsRounding() &&
+			(estimate <= meaningless && p.Whole.Opaque == 0 || vec.WeightedNorm(p.X, q.Columns) <= aboveRounding*p.Epsilon*q.CNorm)
 		if estimate <= Promise(p.Epsilon) || inherent {
 			return v.Or(0, a.test.status())
 		}
@@ -139,6 +149,17 @@ func (a *Accuracy[T]) Judge(e Estimate, spent, final bool) drive.Verdict {
 	}
 	v.Futile = belowRounding
 	return v
+}
+
+// staysPut reports whether no rounding could move an x that needs no correction: each column
+// is zero, or has a clear gradient, which must then press it against a bound.
+func staysPut[T matrix.Scalar](q *problem.Squares[T]) bool {
+	for j, size := range q.Sizes {
+		if size > 0 && number.Abs(q.G[j]) <= aboveRounding*q.Epsilon()*max(size, q.Terms[j])*q.CNorm {
+			return false
+		}
+	}
+	return true
 }
 
 // Bounded adds the promise to a test of the residual of Ax = b. The error in x is at most

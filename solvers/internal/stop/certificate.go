@@ -87,8 +87,12 @@ func (c *Certificate[T]) Check(_ int, final bool) drive.Verdict {
 	// The errors of r, and of the sums in the gradient, are independent from row to row.
 	grain := q.Epsilon() / math.Sqrt(p.Whole.Rows)
 	if c.floor.Least > 0 || q.Damp > 0 {
-		e.Noise = grain * (q.CNorm + vec.WeightedNorm(p.X, q.Terms)) * min(vec.Ratio(c.widest, c.floor.Least), 1/q.Damp)
-		e.Noise += c.bound(grain*max(c.norm, c.floor.Norm)*q.UNorm, math.Inf(1))
+		gain := min(vec.Ratio(c.widest, c.floor.Least), 1/q.Damp)
+		byResidual := grain * gain * (q.CNorm + vec.WeightedNorm(p.X, q.Terms))
+		e.Noise = q.Sharpening() * (byResidual + c.bound(grain*max(c.norm, c.floor.Norm)*q.UNorm, math.Inf(1)))
+		if q.Precise {
+			e.Noise += p.Epsilon / 2 * kernel.Norm(p.X)
+		}
 	}
 	if c.cycled && c.find != nil && e.Noise > c.Accuracy.Goal()/2*kernel.Norm(p.X) { // τ is too small after all
 		c.learn(math.Inf(1))
@@ -100,6 +104,11 @@ func (c *Certificate[T]) Check(_ int, final bool) drive.Verdict {
 	if unknown && c.cycled {
 		return drive.Verdict{Excess: math.Inf(1), Residual: p.Relative(), Futile: uncertain}
 	}
+	if spent && c.maySharpen() && e.Relative(kernel.Norm(p.X), p.Epsilon) > Promise(p.Epsilon) {
+		q.Precise, c.stale, c.cycled = true, true, false
+		c.Accuracy.Reset()
+		return c.Check(0, final)
+	}
 	c.stale, c.cycled = false, false
 	copy(c.before, p.X)
 	v := c.Accuracy.Judge(e, spent, final)
@@ -107,6 +116,12 @@ func (c *Certificate[T]) Check(_ int, final bool) drive.Verdict {
 		p.Findings.ErrorEstimate = 0
 	}
 	return v
+}
+
+// maySharpen reports whether cycles from a residual in twice the digits are the best way on. They
+// cannot take back what rounding has put in a null space.
+func (c *Certificate[T]) maySharpen() bool {
+	return !c.q.Precise && !c.Accuracy.Strict && c.q.Of.Whole.Opaque == 0 && !c.floor.Deficient
 }
 
 const uncertain = "x meets the tolerance, but its error cannot be bounded: A is too ill-conditioned or too nearly dependent for " +
