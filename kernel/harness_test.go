@@ -68,10 +68,30 @@ func place[E any, T Scalar](t *trial[T], v []E) []E {
 	return out
 }
 
+// pool holds uniform numbers within ±1. Drawing each anew took longer than the plain loops.
+func pool[F float32 | float64]() []F {
+	const size = 100003 // a prime, so that no stride of a kernel is a period
+	rng, v := rand.New(rand.NewPCG(1, 1)), make([]F, size)
+	for i := range v {
+		v[i] = F(2*rng.Float64() - 1)
+	}
+	return v
+}
+
+var singles, doubles = pool[float32](), pool[float64]()
+
+func fillFrom[F float32 | float64](v, pool []F, rng *rand.Rand) {
+	for len(v) > 0 {
+		v = v[copy(v, pool[rng.IntN(len(pool)):]):]
+	}
+}
+
 func random[T Scalar](rng *rand.Rand, n int) []T {
 	v := make([]T, n)
-	for i := range v {
-		v[i] = number.Make[T](2*rng.Float64()-1, 2*rng.Float64()-1)
+	if number.IsSingle[T]() {
+		fillFrom(number.View[float32](v), singles, rng)
+	} else {
+		fillFrom(number.View[float64](v), doubles, rng)
 	}
 	return v
 }
@@ -115,7 +135,7 @@ func (t *trial[T]) bound(s sum) float64 { return float64(s.terms+4) * number.Eps
 
 func (t *trial[T]) check(what string, got complex128, want sum) {
 	t.bits = append(t.bits, got)
-	if !(cmplx.Abs(got-want.value) <= t.bound(want)) {
+	if miss, bound := got-want.value, t.bound(want); !(size(miss) <= bound || cmplx.Abs(miss) <= bound) {
 		t.Helper()
 		t.Fatalf("%v: %s = %v, want %v ± %.2g", t, what, got, want.value, t.bound(want))
 	}
@@ -142,7 +162,7 @@ func (t *trial[T]) checkMax(index int, value float64, scores []sum) {
 
 func (t *trial[T]) String() string { return fmt.Sprintf("n=%d atEnd=%v gap=%d", t.n, t.atEnd, t.gap) }
 
-// run runs the kernel at one placement, and returns the bits of its results.
+// run runs the kernel at one placement, and returns the bits of its results, which last until the next run.
 func (t *trial[T]) run(kernel func(*trial[T])) []complex128 {
 	defer func() {
 		if r := recover(); r != nil {
@@ -150,7 +170,7 @@ func (t *trial[T]) run(kernel func(*trial[T])) []complex128 {
 		}
 	}()
 	t.rng = rand.New(rand.NewPCG(uint64(t.n), 1))
-	t.margins, t.bits = t.margins[:0], nil
+	t.margins, t.bits = t.margins[:0], t.bits[:0]
 	kernel(t)
 	for _, m := range t.margins {
 		if bytes.Count(m, []byte{canary}) != len(m) {
@@ -171,6 +191,7 @@ func hold[T Scalar](t *testing.T, cases []kernelCase[T]) {
 		lengths[n] = n
 	}
 	lengths = append(lengths, chunk[T]()/8+3, chunk[T]()+5)
+	name, _ := Backend() // Go's loops know nothing of alignment
 	for _, k := range cases {
 		t.Run(k.name, func(t *testing.T) {
 			defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
@@ -180,11 +201,11 @@ func hold[T Scalar](t *testing.T, cases []kernelCase[T]) {
 					continue
 				}
 				tr.atEnd, tr.gap = false, 0
-				want := tr.run(k.run)
+				want := slices.Clone(tr.run(k.run))
 				if testing.Short() && tr.n > 300 {
 					continue
 				}
-				for _, tr.gap = range gaps(tr.n, k.rows || testing.Short()) {
+				for _, tr.gap = range gaps(tr.n, k.rows || testing.Short() || name == "go") {
 					tr.atEnd = tr.gap%2 == 0
 					if !slices.Equal(tr.run(k.run), want) {
 						t.Fatalf("%v: the bits depend on the address", tr)

@@ -141,8 +141,9 @@ func (t *trial[T]) matrix(sparse bool) (Rows[T], [][]T) {
 	ptr, col, val := []int{0}, make([]int32, 0, m*t.n), make([]T, 0, m*stride)
 	for i := range plain {
 		plain[i] = random[T](t.rng, t.n)
+		chances := random[float32](t.rng, t.n)
 		for j, v := range plain[i] {
-			if sparse && t.rng.IntN(4) < i%5 {
+			if sparse && 2+2*chances[j] < float32(i%5) {
 				plain[i][j] = 0
 				continue
 			}
@@ -287,8 +288,8 @@ func (t *trial[T]) project(a *Rows[T], plain [][]T) {
 
 func (t *trial[T]) bytes(n int) []int8 {
 	values := make([]int8, n)
-	for i := range values {
-		values[i] = int8(min(max(int(t.rng.Uint32()%400)-200, -127), 127))
+	for i, v := range random[float32](t.rng, n) {
+		values[i] = int8(min(max(int(200*v), -127), 127))
 	}
 	return place(t, values)
 }

@@ -1,4 +1,4 @@
-package solvers
+package solvers_test
 
 import (
 	"cmp"
@@ -15,6 +15,7 @@ import (
 
 	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/matrix"
+	. "github.com/kaczmarz/kaczmarz/solvers"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
 )
 

@@ -1,4 +1,4 @@
-package solvers
+package solvers_test
 
 import (
 	"errors"
@@ -8,6 +8,7 @@ import (
 
 	"github.com/kaczmarz/kaczmarz/gallery"
 	"github.com/kaczmarz/kaczmarz/matrix"
+	. "github.com/kaczmarz/kaczmarz/solvers"
 )
 
 func TestAutoReadsLittleOfATallSystem(t *testing.T) {
@@ -50,7 +51,7 @@ func TestAToleranceBelowRoundingIsNotMet(t *testing.T) {
 	rng := seeded(2)
 	a := gaussianRows[float64](rng, 50, 10)
 	want := gaussian[float64](rng, 10)
-	eachMethod(t, solveMethods[float64](), func(t *testing.T, m method[float64], s storage) {
+	eachMethod(t, solveMethods(), func(t *testing.T, m method, s storage) {
 		res, err := Solve(t.Context(), build[float64](a, s), narrow[float64](a.mul(want)), &Options[float64]{Method: m.name, Tol: 1e-20})
 		if res.Residual > 0 && !errors.Is(err, ErrStalled) || relativeError(widen(res.X), want) > 1e-13 {
 			t.Errorf("%s with residual %g: %v", res.Status, res.Residual, err)
@@ -76,8 +77,8 @@ func bounds[T float32 | float64](t *testing.T) {
 		}
 	}
 	b := widen(narrow[T](a.mul(inside)))
-	eachMethod(t, solveMethods[T](), func(t *testing.T, m method[T], s storage) {
-		if m.accepts&hasMin != 0 {
+	eachMethod(t, solveMethods(), func(t *testing.T, m method, s storage) {
+		if m.bounds {
 			res := must(Solve(t.Context(), build[T](a, s), narrow[T](b), &Options[T]{Method: m.name, Min: lower, Max: upper}))
 			if feasible(t, res.X); res.Status != Converged || relativeError(a.mul(widen(res.X)), b) > accuracy[T]() {
 				t.Errorf("%s with residual %g", res.Status, res.Residual)
@@ -114,7 +115,7 @@ func TestNoiseLevelStopsEveryMethod(t *testing.T) {
 	a := must(gallery.Randn[float64](300, 40, 1))
 	b := randomB[float64](a, 1)
 	noise := 2 * must(gallery.AddNoise(b, 0.01, 1)) // row steps at ω = 1 hover above the noise itself
-	for _, m := range solveMethods[float64]() {
+	for _, m := range solveMethods() {
 		res := must(Solve(t.Context(), a, b, &Options[float64]{Method: m.name, Noise: noise}))
 		if r := res.Residual * norm(widen(b)); res.Status != Converged || r > noise || r < noise/2.2 {
 			t.Errorf("%s: %s with residual %g for noise %g", m.name, res.Status, r, noise)

@@ -1,4 +1,4 @@
-package solvers
+package solvers_test
 
 import (
 	"errors"
@@ -12,6 +12,7 @@ import (
 	"github.com/kaczmarz/kaczmarz/internal/shareddata"
 	"github.com/kaczmarz/kaczmarz/matrix"
 	"github.com/kaczmarz/kaczmarz/matrixio"
+	. "github.com/kaczmarz/kaczmarz/solvers"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
 )
 

@@ -1,4 +1,4 @@
-package solvers
+package solvers_test
 
 import (
 	"errors"
@@ -11,6 +11,7 @@ import (
 
 	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/matrix"
+	. "github.com/kaczmarz/kaczmarz/solvers"
 )
 
 // Inputs on which other solvers have gone wrong.
@@ -64,7 +65,7 @@ func hardCases[T matrix.Scalar](t *testing.T) {
 		{name: "wide", a: plain{{1, 1, 0}, {0, 1, 1}}, b: vector{3, 3}, x: vector{1, 2, 1}},
 		{name: "rank one", a: plain{{1, 2}, {2, 4}, {3, 6}}, b: vector{5, 10, 15}, x: vector{1, 2}},
 	}
-	eachMethod(t, solveMethods[T](), func(t *testing.T, m method[T], s storage) {
+	eachMethod(t, solveMethods(), func(t *testing.T, m method, s storage) {
 		for _, c := range cases {
 			if c.complex && !number.IsComplex[T]() || c.only != nil && !slices.Contains(c.only, m.name) {
 				continue
@@ -122,16 +123,16 @@ func wantInputError(t *testing.T, err error, fragments ...string) {
 }
 
 func nonFinite[T matrix.Scalar](t *testing.T) {
-	test := func(prepare func(matrix.Matrix[T], *Options[T]) (*Solver[T], error)) func(*testing.T, method[T], storage) {
-		return func(t *testing.T, m method[T], s storage) {
+	test := func(prepare func(matrix.Matrix[T], *Options[T]) (*Solver[T], error)) func(*testing.T, method, storage) {
+		return func(t *testing.T, m method, s storage) {
 			for _, bad := range []complex128{cmplx.NaN(), complex(math.Inf(-1), 0)} {
-				for _, intercept := range []bool{false, m.accepts&hasIntercept != 0} {
+				for _, intercept := range []bool{false, m.fits} {
 					a, opts := gaussianRows[T](seeded(1), 12, 2), &Options[T]{Method: m.name, Intercept: intercept}
 					b := narrow[T](a.mul(constant(2, 1)))
 					good := must(prepare(build[T](a, s), opts))
 					_, err := good.Solve(t.Context(), slices.Concat(b[:3], narrow[T]([]complex128{bad}), b[4:]))
 					wantInputError(t, err, "b has", "position 4")
-					if m.accepts&hasStart != 0 {
+					if m.start {
 						_, err = good.SolveFrom(t.Context(), b, narrow[T]([]complex128{0, bad}))
 						wantInputError(t, err, "X0 has", "position 2")
 					}
@@ -146,8 +147,8 @@ func nonFinite[T matrix.Scalar](t *testing.T) {
 			}
 		}
 	}
-	eachMethod(t, solveMethods[T](), test(New[T]))
-	eachMethod(t, ridgeMethods[T](), test(func(a matrix.Matrix[T], o *Options[T]) (*Solver[T], error) { return NewRidge(a, 1, o) }))
+	eachMethod(t, solveMethods(), test(New[T]))
+	eachMethod(t, ridgeMethods(), test(func(a matrix.Matrix[T], o *Options[T]) (*Solver[T], error) { return NewRidge(a, 1, o) }))
 }
 
 func TestNonFiniteInputIsLocated(t *testing.T) {
@@ -232,11 +233,11 @@ func TestBadOptions(t *testing.T) {
 }
 
 func hardRidgeCases[T matrix.Scalar](t *testing.T) {
-	eachMethod(t, ridgeMethods[T](), func(t *testing.T, m method[T], s storage) {
+	eachMethod(t, ridgeMethods(), func(t *testing.T, m method, s storage) {
 		a, b := plain{{1}}, []complex128{1}
 		for _, start := range [][]T{nil, {3}} {
 			res, err := Ridge(t.Context(), build[T](a, s), narrow[T](b), 1, &Options[T]{Method: m.name, X0: start})
-			if _, refused := errors.AsType[*OptionError](err); !refused || start == nil || m.accepts&isDual == 0 {
+			if _, refused := errors.AsType[*OptionError](err); !refused || start == nil || m.start {
 				expect(t, a, b, []complex128{0.5}, Converged, res, err)
 			}
 		}
@@ -245,7 +246,7 @@ func hardRidgeCases[T matrix.Scalar](t *testing.T) {
 		res, err = Ridge(t.Context(), build[T](a, s), []T{1}, 1e20, &Options[T]{Method: m.name})
 		expect(t, a, b, []complex128{1e-20}, Converged, res, err)
 
-		if m.accepts&hasIntercept != 0 {
+		if m.fits {
 			a, b = plain{{0}, {1}}, []complex128{5, 5}
 			res, err = Ridge(t.Context(), build[T](a, s), narrow[T](b), 1, &Options[T]{Method: m.name, Intercept: true})
 			if expect(t, a, b, []complex128{0}, Converged, res, err); res.Intercept != 5 {

@@ -18,24 +18,17 @@ import (
 // defaultFolds is the usual compromise between the bias of few folds and the cost of many.
 const defaultFolds = 5
 
-// RidgeCV is [Ridge] with the one of taus that predicts held-out rows best, by K-fold
-// validation with seeded folds. For no taus it takes a range that suits A. Result.Tau is the
-// choice and Result.Path the evidence; if the choice lies at an end of the path, a τ
-// beyond it may be better.
-//
-// Where a factor fits, the whole path costs one Gram matrix and small factorisations.
-// Otherwise each solve starts from the one before.
-func RidgeCV[T matrix.Scalar](ctx context.Context, a matrix.Matrix[T], b []T, taus []float64, opts *Options[T]) (*Result[T], error) {
+func (compiled[T]) ridgeCV(ctx context.Context, a matrix.Matrix[T], b []T, taus []float64, opts *Options[T]) (*Result[T], error) {
 	o := *cmp.Or(opts, new(Options[T]))
 	if o.Group != nil {
 		return nil, Refuse(o.Group, optionError("Group", "τ cannot be chosen over several processes; give one value"))
 	}
 	folds := o.Folds
 	o.Folds, taus = 0, slices.Compact(slices.Sorted(slices.Values(taus)))
-	s, err := NewRidge(a, 1, &o)
+	s, err := prepare(a, true, 1, &o)
 	for _, tau := range taus {
 		if err == nil {
-			_, err = NewRidge(a, tau, &o)
+			_, err = prepare(a, true, tau, &o)
 		}
 	}
 	if err != nil {

@@ -1,4 +1,4 @@
-package solvers
+package solvers_test
 
 import (
 	"context"
@@ -11,6 +11,7 @@ import (
 
 	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/matrix"
+	. "github.com/kaczmarz/kaczmarz/solvers"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/crossval"
 )
 

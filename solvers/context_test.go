@@ -1,4 +1,4 @@
-package solvers
+package solvers_test
 
 import (
 	"context"
@@ -13,6 +13,7 @@ import (
 	"github.com/kaczmarz/kaczmarz/gallery"
 	"github.com/kaczmarz/kaczmarz/internal/team"
 	"github.com/kaczmarz/kaczmarz/matrix"
+	. "github.com/kaczmarz/kaczmarz/solvers"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/operator"
 )
 

@@ -18,7 +18,7 @@ const (
 )
 
 // convoyLength returns how many right-hand sides at most should share a read of A, or 0.
-func (s *Solver[T]) convoyLength() int {
+func (s *prepared[T]) convoyLength() int {
 	o := &s.settings
 	fixed := o.Order == OrderGiven || o.Order == OrderSymmetric || o.Order == "" && o.Method == Cyclic
 	if o.method.accepts&sweepsInOrder == 0 || !fixed || o.ErrorTol > 0 {
@@ -35,7 +35,7 @@ func (s *Solver[T]) convoyLength() int {
 
 // solveInConvoys is SolveMany with up to length right-hand sides to a read of A. How
 // they are grouped changes no bit of a result.
-func (s *Solver[T]) solveInConvoys(ctx context.Context, bs [][]T, length int) ([]*Result[T], error) {
+func (s *prepared[T]) solveInConvoys(ctx context.Context, bs [][]T, length int) ([]*Result[T], error) {
 	t := team.Start(s.settings.Threads)
 	defer t.Stop()
 	unit := 2 * frames.Width // fills a kernel, even with pairs

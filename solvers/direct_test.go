@@ -1,4 +1,4 @@
-package solvers
+package solvers_test
 
 import (
 	"cmp"
@@ -13,6 +13,7 @@ import (
 	"github.com/kaczmarz/kaczmarz/internal/shareddata"
 	"github.com/kaczmarz/kaczmarz/matrix"
 	"github.com/kaczmarz/kaczmarz/matrixio"
+	. "github.com/kaczmarz/kaczmarz/solvers"
 )
 
 func solvesMatchDirect[T matrix.Scalar](t *testing.T) {
@@ -21,10 +22,10 @@ func solvesMatchDirect[T matrix.Scalar](t *testing.T) {
 		b := widen(narrow[T](a.mul(gaussian[T](rng, len(a[0])))))
 		noisy := gaussian[T](rng, len(a))
 		want, wantNoisy := a.direct(b, 0, 0), a.direct(noisy, 0, 0)
-		eachMethod(t, solveMethods[T](), func(t *testing.T, m method[T], s storage) {
+		eachMethod(t, solveMethods(), func(t *testing.T, m method, s storage) {
 			res, err := Solve(t.Context(), build[T](a, s), narrow[T](b), &Options[T]{Method: m.name})
 			expect(t, a, b, want, Converged, res, err)
-			if m.accepts&hasRelax != 0 {
+			if m.relax {
 				res, err = Solve(t.Context(), build[T](a, s), narrow[T](b), &Options[T]{Method: m.name, Relax: 1.3, Seed: 5})
 				expect(t, a, b, want, Converged, res, err)
 			}
@@ -46,14 +47,14 @@ func ridgeMatchesDirect[T matrix.Scalar](t *testing.T) {
 		const tau = 25
 		b := gaussian[T](rng, len(a))
 		want := a.direct(b, tau, 0)
-		eachMethod(t, ridgeMethods[T](), func(t *testing.T, m method[T], s storage) {
+		eachMethod(t, ridgeMethods(), func(t *testing.T, m method, s storage) {
 			if len(a) > 100 && s != "csr" {
 				return
 			}
-			for _, estimate := range slices.Compact([]bool{false, m.accepts&hasEstimateNorms != 0}) {
+			for _, estimate := range slices.Compact([]bool{false, m.estimates}) {
 				res, err := Ridge(t.Context(), build[T](a, s), narrow[T](b), tau, &Options[T]{Method: m.name, EstimateNorms: estimate})
 				expect(t, a, b, want, Converged, res, err)
-				if (res.Y != nil) != (m.accepts&isDual != 0) {
+				if (res.Y == nil) != m.start { // only the dual methods refuse one
 					t.Errorf("Y is %v", res.Y)
 				} else if res.Y != nil && relativeError(times(tau, widen(res.Y)), minus(b, a.mul(want))) > accuracy[T]() {
 					t.Error("τy is not the residual")
@@ -94,8 +95,8 @@ func fitsMatchDirect[T matrix.Scalar](t *testing.T) {
 	}
 	for _, o := range []Options[T]{{Intercept: true}, {Weights: weights}, {Intercept: true, Weights: weights}} {
 		want, c := directFit(a, b, append(slices.Clone(o.Weights), ones...), tau, o.Intercept)
-		eachMethod(t, ridgeMethods[T](), func(t *testing.T, m method[T], s storage) {
-			if o.Method = m.name; m.accepts&fitOptions == 0 {
+		eachMethod(t, ridgeMethods(), func(t *testing.T, m method, s storage) {
+			if o.Method = m.name; !m.fits {
 				return
 			}
 			res, err := Ridge(t.Context(), build[T](a, s), narrow[T](b), tau, &o)

@@ -1,4 +1,4 @@
-package solvers
+package solvers_test
 
 import (
 	"context"
@@ -15,6 +15,7 @@ import (
 	"github.com/kaczmarz/kaczmarz/gallery"
 	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/matrix"
+	. "github.com/kaczmarz/kaczmarz/solvers"
 )
 
 // meeting is a Group of goroutines.

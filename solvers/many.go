@@ -15,12 +15,7 @@ import (
 	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
 )
 
-// SolveMany solves for each right-hand side. Result k is what Solve gives for bs[k], so it
-// is nil if that is bad input; but where they share the passes over A, it may differ from
-// that within its accuracy. Auto factors A once for all, if that pays, and Cyclic and VRK
-// in a fixed order share their reads of a large A. Otherwise several
-// solves run at a time. The error joins those of the single solves.
-func (s *Solver[T]) SolveMany(ctx context.Context, bs [][]T) ([]*Result[T], error) {
+func (s *prepared[T]) solveMany(ctx context.Context, bs [][]T) ([]*Result[T], error) {
 	if length := s.convoyLength(); min(length, len(bs)) > 1 {
 		return s.solveInConvoys(ctx, bs, length)
 	}
@@ -69,7 +64,7 @@ func joinNumbered(errs []error) error {
 // solveTogether fills in the results that the method can find in shared passes. Whatever
 // goes wrong, the single solves will meet and report; but a group cannot go on to those
 // after a failure, which it returns.
-func (s *Solver[T]) solveTogether(ctx context.Context, requests []request[T], results []*Result[T]) error {
+func (s *prepared[T]) solveTogether(ctx context.Context, requests []request[T], results []*Result[T]) error {
 	o := &s.settings
 	sound := slices.IndexFunc(requests, func(r request[T]) bool { return r.invalid == nil })
 	if o.Group == nil && (o.method.many == nil || len(requests) < 2 || sound < 0) {

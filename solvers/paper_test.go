@@ -1,4 +1,4 @@
-package solvers
+package solvers_test
 
 import (
 	"fmt"
@@ -13,6 +13,7 @@ import (
 	"github.com/kaczmarz/kaczmarz/internal/shareddata"
 	"github.com/kaczmarz/kaczmarz/matrix"
 	"github.com/kaczmarz/kaczmarz/matrixio"
+	. "github.com/kaczmarz/kaczmarz/solvers"
 )
 
 // smallProblem returns a matrix of the paper's tables, or nil for a large one.

@@ -1,4 +1,4 @@
-package solvers
+package solvers_test
 
 import (
 	"errors"
@@ -13,6 +13,7 @@ import (
 	"github.com/kaczmarz/kaczmarz/internal/shareddata"
 	"github.com/kaczmarz/kaczmarz/matrix"
 	"github.com/kaczmarz/kaczmarz/matrixio"
+	. "github.com/kaczmarz/kaczmarz/solvers"
 )
 
 // byChambollePock minimises the objective of Ridge by their primal-dual method, which

@@ -1,4 +1,4 @@
-package solvers
+package solvers_test
 
 import (
 	"math"
@@ -10,6 +10,7 @@ import (
 
 	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/matrix"
+	. "github.com/kaczmarz/kaczmarz/solvers"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
 )
 
@@ -272,20 +273,6 @@ func eachType(t *testing.T, f32, f64, c64, c128 func(*testing.T)) {
 	if !testing.Short() {
 		t.Run("float32", f32)
 		t.Run("complex128", c128)
-	}
-}
-
-// eachMethod runs test for each method on each storage that it takes.
-func eachMethod[T matrix.Scalar](t *testing.T, methods []method[T], test func(*testing.T, method[T], storage)) {
-	for _, m := range methods {
-		if m.name == Quantile { // it refuses small systems, and sets aside what the others must heed
-			continue
-		}
-		for _, s := range storages {
-			if m.accepts&usesColumns == 0 || s == "dense" || s == "csr" {
-				t.Run(string(m.name)+"/"+string(s), func(t *testing.T) { test(t, m, s) })
-			}
-		}
 	}
 }
 

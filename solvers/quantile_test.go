@@ -1,4 +1,4 @@
-package solvers
+package solvers_test
 
 import (
 	"errors"
@@ -8,6 +8,7 @@ import (
 	"github.com/kaczmarz/kaczmarz/gallery"
 	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/matrix"
+	. "github.com/kaczmarz/kaczmarz/solvers"
 )
 
 // corrupted returns a system in which one entry of b in every so many is off by about size.

@@ -1,4 +1,4 @@
-package solvers
+package solvers_test
 
 import (
 	"math"
@@ -9,6 +9,7 @@ import (
 	"github.com/kaczmarz/kaczmarz/internal/shareddata"
 	"github.com/kaczmarz/kaczmarz/matrix"
 	"github.com/kaczmarz/kaczmarz/matrixio"
+	. "github.com/kaczmarz/kaczmarz/solvers"
 )
 
 // On a diagonal matrix the first step shows which row was drawn.
@@ -173,7 +174,7 @@ func TestErrorTolStopsAtTheFirstStep(t *testing.T) {
 	rng := seeded(8)
 	a, want := gaussianRows[float64](rng, 100, 20), gaussian[float64](rng, 20)
 	b := narrow[float64](a.mul(want))
-	eachMethod(t, solveMethods[float64](), func(t *testing.T, m method[float64], s storage) {
+	eachMethod(t, solveMethods(), func(t *testing.T, m method, s storage) {
 		var history []Progress
 		o := &Options[float64]{Method: m.name, Exact: narrow[float64](want), ErrorTol: 1e-6}
 		quiet := must(Solve(t.Context(), build[float64](a, s), b, o))

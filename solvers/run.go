@@ -35,7 +35,7 @@ type request[T matrix.Scalar] struct {
 	convoy   *rowstep.Convoy[T] // nil for a solve on its own
 }
 
-func (s *Solver[T]) request(b, x0 []T) request[T] {
+func (s *prepared[T]) request(b, x0 []T) request[T] {
 	r := request[T]{b: b, x0: x0, invalid: checkVector("b", b, s.settings.m, "row"), factored: s.facts.Factored.Load()}
 	if len(x0) > 0 {
 		r.invalid = cmp.Or(s.settings.allow(hasStart), checkVector("X0", x0, s.settings.n, "column"), r.invalid)
@@ -45,7 +45,7 @@ func (s *Solver[T]) request(b, x0 []T) request[T] {
 
 // attend does some work on the problem, with the team t, which it stops. It returns why the
 // work was cut off, if it was: bad input, the context, or another process.
-func (s *Solver[T]) attend(ctx context.Context, t *team.Team, r request[T], work func(call[T])) (c call[T], halt error) {
+func (s *prepared[T]) attend(ctx context.Context, t *team.Team, r request[T], work func(call[T])) (c call[T], halt error) {
 	defer t.Stop()
 	defer t.Heed(ctx)()
 	w := s.takeWorkspace()
@@ -69,7 +69,7 @@ func (s *Solver[T]) attend(ctx context.Context, t *team.Team, r request[T], work
 	return c, halt
 }
 
-func (s *Solver[T]) newCall(ctx context.Context, t *team.Team, w *problem.Workspace[T], r request[T]) call[T] {
+func (s *prepared[T]) newCall(ctx context.Context, t *team.Team, w *problem.Workspace[T], r request[T]) call[T] {
 	o := &s.settings
 	p := problem.New(s.a, problem.Spec[T]{
 		B: r.b, Start: r.x0, Exact: o.Exact, Tau: o.tau, Weights: o.Weights, Weighted: len(o.Weights) > 0, Intercept: o.Intercept,
@@ -96,7 +96,7 @@ func (s *Solver[T]) newCall(ctx context.Context, t *team.Team, w *problem.Worksp
 }
 
 // solve runs the method on t, which it stops.
-func (s *Solver[T]) solve(ctx context.Context, t *team.Team, r request[T]) (*Result[T], error) {
+func (s *prepared[T]) solve(ctx context.Context, t *team.Team, r request[T]) (*Result[T], error) {
 	var out drive.Outcome
 	var res *Result[T]
 	c, halt := s.attend(ctx, t, r, func(c call[T]) {
@@ -124,7 +124,7 @@ func (s *Solver[T]) solve(ctx context.Context, t *team.Team, r request[T]) (*Res
 	return res, out.Err
 }
 
-func (s *Solver[T]) reportEnd(res *Result[T]) {
+func (s *prepared[T]) reportEnd(res *Result[T]) {
 	if progress := s.settings.Progress; progress != nil && res != nil {
 		progress(Progress{res.Method, res.Iterations, res.Residual, res.Error})
 	}

@@ -3,13 +3,8 @@ package solvers
 import (
 	"cmp"
 	"context"
-	"sync"
 
-	"github.com/kaczmarz/kaczmarz/internal/team"
-	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/matrix"
-	"github.com/kaczmarz/kaczmarz/solvers/internal/facts"
-	"github.com/kaczmarz/kaczmarz/solvers/internal/problem"
 )
 
 // Solve solves Ax = b. Where there are many solutions it returns the one nearest
@@ -34,18 +29,24 @@ func Ridge[T matrix.Scalar](ctx context.Context, a matrix.Matrix[T], b []T, tau 
 	return s.Solve(ctx, b)
 }
 
+// RidgeCV is [Ridge] with the one of taus that predicts held-out rows best, by K-fold
+// validation with seeded folds. For no taus it takes a range that suits A. Result.Tau is the
+// choice and Result.Path the evidence; if the choice lies at an end of the path, a τ
+// beyond it may be better.
+//
+// Where a factor fits, the whole path costs one Gram matrix and small factorisations.
+// Otherwise each solve starts from the one before.
+func RidgeCV[T matrix.Scalar](ctx context.Context, a matrix.Matrix[T], b []T, taus []float64, opts *Options[T]) (*Result[T], error) {
+	return entriesFor[T]().ridgeCV(ctx, a, b, taus, opts)
+}
+
 // Solver is a problem prepared for many right-hand sides. It keeps what it learns
 // about A, such as row norms and a factor, and its workspaces. Without a [Group] it is
 // safe for concurrent use. It gives the same results as [Solve] and [Ridge], except
 // that once Auto has paid for a factor, later solves use it from their first step.
 type Solver[T matrix.Scalar] struct {
 	readable[T]
-	a        matrix.Matrix[T]
-	settings settings[T]
-	facts    *facts.Facts[T]
-
-	mu   sync.Mutex
-	idle []*problem.Workspace[T]
+	engine engine[T]
 }
 
 // readable lets a caller read the options of a Solver, with their defaults, as its fields.
@@ -54,52 +55,37 @@ type readable[T matrix.Scalar] struct{ Options[T] }
 // New prepares [Solve]. It checks the options; A is first read by a solve. The
 // slices in the options must not change while the Solver is in use.
 func New[T matrix.Scalar](a matrix.Matrix[T], opts *Options[T]) (*Solver[T], error) {
-	return prepare(a, settings[T]{}, opts)
+	return newSolver(a, false, 0, opts)
 }
 
 // NewRidge prepares [Ridge], as [New] prepares [Solve].
 func NewRidge[T matrix.Scalar](a matrix.Matrix[T], tau float64, opts *Options[T]) (*Solver[T], error) {
-	return prepare(a, settings[T]{ridge: true, tau: tau}, opts)
+	return newSolver(a, true, tau, opts)
 }
 
-func prepare[T matrix.Scalar](a matrix.Matrix[T], s settings[T], opts *Options[T]) (*Solver[T], error) {
-	if _, err := kernel.Backend(); err != nil {
+func newSolver[T matrix.Scalar](a matrix.Matrix[T], ridge bool, tau float64, opts *Options[T]) (*Solver[T], error) {
+	s, err := entriesFor[T]().prepare(a, ridge, tau, opts)
+	if err != nil {
 		return nil, err
 	}
-	if opts != nil {
-		s.Options = *opts
-	}
-	if err := s.complete(a); err != nil {
-		return nil, err
-	}
-	return &Solver[T]{readable: readable[T]{s.Options}, a: a, settings: s, facts: new(facts.Facts[T])}, nil
+	return &Solver[T]{readable[T]{s.options()}, s}, nil
 }
 
 // Solve solves for one right-hand side.
 func (s *Solver[T]) Solve(ctx context.Context, b []T) (*Result[T], error) {
-	return s.SolveFrom(ctx, b, s.settings.X0)
+	return s.SolveFrom(ctx, b, s.engine.options().X0)
 }
 
 // SolveFrom is Solve with x0 in place of [Options].X0. A nil x0 is zero.
 func (s *Solver[T]) SolveFrom(ctx context.Context, b, x0 []T) (*Result[T], error) {
-	return s.solve(ctx, team.Start(s.settings.Threads), s.request(b, x0))
+	return s.engine.solveFrom(ctx, b, x0)
 }
 
-func (s *Solver[T]) takeWorkspace() *problem.Workspace[T] {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	last := len(s.idle) - 1
-	if last < 0 {
-		return new(problem.Workspace[T])
-	}
-	w := s.idle[last]
-	s.idle = s.idle[:last]
-	return w
-}
-
-func (s *Solver[T]) returnWorkspace(w *problem.Workspace[T]) {
-	w.Reset()
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.idle = append(s.idle, w)
+// SolveMany solves for each right-hand side. Result k is what Solve gives for bs[k], so it
+// is nil if that is bad input; but where they share the passes over A, it may differ from
+// that within its accuracy. Auto factors A once for all, if that pays, and Cyclic and VRK
+// in a fixed order share their reads of a large A. Otherwise several
+// solves run at a time. The error joins those of the single solves.
+func (s *Solver[T]) SolveMany(ctx context.Context, bs [][]T) ([]*Result[T], error) {
+	return s.engine.solveMany(ctx, bs)
 }

@@ -1,4 +1,4 @@
-package solvers
+package solvers_test
 
 import (
 	"context"
@@ -12,26 +12,11 @@ import (
 	"github.com/kaczmarz/kaczmarz/gallery"
 	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/matrix"
+	. "github.com/kaczmarz/kaczmarz/solvers"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/greedy"
 )
 
 // prepared returns a solver for any method of the two tables.
-func prepared[T matrix.Scalar](a matrix.Matrix[T], ridge bool, o Options[T]) *Solver[T] {
-	if ridge {
-		return must(NewRidge(a, 1, &o))
-	}
-	return must(New(a, &o))
-}
-
-func everyMethod[T matrix.Scalar](t *testing.T, test func(t *testing.T, m method[T], ridge bool)) {
-	for _, m := range solveMethods[T]() {
-		t.Run(string(m.name), func(t *testing.T) { test(t, m, false) })
-	}
-	for _, m := range ridgeMethods[T]() {
-		t.Run("ridge "+string(m.name), func(t *testing.T) { test(t, m, true) })
-	}
-}
-
 // largeSystems are large enough for threads, screening and the maximum tree.
 func largeSystems[T matrix.Scalar]() map[string]matrix.Matrix[T] {
 	const m, n = 12000, 3000
@@ -54,9 +39,9 @@ func randomB[T matrix.Scalar](a matrix.Matrix[T], seed int) []T {
 func sameBits[T matrix.Scalar](t *testing.T) {
 	for name, a := range largeSystems[T]() {
 		b := randomB(a, 1)
-		everyMethod(t, func(t *testing.T, m method[T], ridge bool) {
-			o := Options[T]{Method: m.name, MaxIter: 30, EstimateNorms: m.accepts&hasEstimateNorms != 0, Intercept: m.name == LSMR && ridge}
-			if m.accepts&hasEta != 0 {
+		everyMethod(t, func(t *testing.T, m method, ridge bool) {
+			o := Options[T]{Method: m.name, MaxIter: 30, EstimateNorms: m.estimates, Intercept: m.name == LSMR && ridge}
+			if m.eta {
 				o.Eta = 0.7
 			}
 			var want *Result[T]
@@ -88,22 +73,22 @@ func screenedIsPlain[T matrix.Scalar](t *testing.T) {
 		a = largeSystems[T]()["dense"]
 	}
 	b := randomB(a, 2)
-	everyMethod(t, func(t *testing.T, m method[T], ridge bool) {
-		if !slices.Contains([]Method{GRK, RGRK, RHK, PRK, PRKS, VGRK, AVGRK}, m.name) || m.accepts&hasEstimateNorms != 0 {
+	everyMethod(t, func(t *testing.T, m method, ridge bool) {
+		if !slices.Contains([]Method{GRK, RGRK, RHK, PRK, PRKS, VGRK, AVGRK}, m.name) || m.estimates {
 			return
 		}
 		o := Options[T]{Method: m.name, MaxIter: 60, Threads: 7}
-		screening := prepared(a, ridge, o)
-		screened, _ := screening.Solve(t.Context(), b)
+		var screened, plain *Result[T]
+		with, _ := allocated(func() { screened, _ = prepared(a, ridge, o).Solve(t.Context(), b) })
+		o.ScreenBytes, o.Threads = -1, 0
+		without, _ := allocated(func() { plain, _ = prepared(a, ridge, o).Solve(t.Context(), b) })
 		rows, cols := a.Dims()
 		// A sample of prks is small, so it may not have read enough to pay for the copy.
-		if screened == nil || greedy.ScreeningPays[T](rows, cols) && m.name != PRKS && !screening.facts.Copy.Known() {
-			t.Fatalf("nothing was screened: %+v", screened)
+		if screened == nil || greedy.ScreeningPays[T](rows, cols) && m.name != PRKS && with < without+uint64(rows*cols) {
+			t.Fatalf("nothing was screened, or the cap was ignored: %d and %d bytes", with, without)
 		}
-		o.ScreenBytes, o.Threads = -1, 0
-		s := prepared(a, ridge, o)
-		if want, _ := s.Solve(t.Context(), b); !reflect.DeepEqual(screened, want) || s.facts.Copy.Known() {
-			t.Errorf("screening changed the result, or ignored its cap")
+		if !reflect.DeepEqual(screened, plain) {
+			t.Errorf("screening changed the result")
 		}
 	})
 }
@@ -117,7 +102,7 @@ func TestPreparedSolver(t *testing.T) {
 	a := must(gallery.Randn[float64](90, 12, 1))
 	before := plainOf[float64](a)
 	bs := [][]float64{randomB[float64](a, 1), randomB[float64](a, 2), {1}, randomB[float64](a, 3)}
-	everyMethod(t, func(t *testing.T, m method[float64], ridge bool) {
+	everyMethod(t, func(t *testing.T, m method, ridge bool) {
 		o := Options[float64]{Method: m.name, MaxIter: 300, Threads: 3}
 		results, err := prepared(a, ridge, o).SolveMany(t.Context(), bs)
 		wantInputError(t, err, "right-hand side 3")
@@ -141,8 +126,8 @@ func TestNothingIsAllocatedPerStep(t *testing.T) {
 	for name, a := range largeSystems[float64]() {
 		m, n := a.Dims()
 		b := narrow[float64](gaussian[float64](seeded(1), m)) // no solution, so that the solves go on
-		everyMethod(t, func(t *testing.T, method method[float64], ridge bool) {
-			o := Options[float64]{Method: method.name, RunToLimit: true, Threads: 2, EstimateNorms: method.accepts&hasEstimateNorms != 0}
+		everyMethod(t, func(t *testing.T, method method, ridge bool) {
+			o := Options[float64]{Method: method.name, RunToLimit: true, Threads: 2, EstimateNorms: method.estimates}
 			var bytes, objects [2]uint64
 			for k, steps := range []int{80, 280} {
 				o.MaxIter = steps
@@ -194,7 +179,7 @@ func TestContextEndsASolve(t *testing.T) {
 	goroutines := runtime.NumGoroutine()
 	expired, stop := context.WithDeadline(t.Context(), time.Unix(0, 0))
 	defer stop()
-	everyMethod(t, func(t *testing.T, m method[float64], ridge bool) {
+	everyMethod(t, func(t *testing.T, m method, ridge bool) {
 		ctx, cancel := context.WithCancel(t.Context())
 		defer cancel()
 		o := Options[float64]{Method: m.name, Threads: 3, RunToLimit: true, ProgressEvery: 1, Progress: func(p Progress) {
@@ -206,7 +191,7 @@ func TestContextEndsASolve(t *testing.T) {
 		if !errors.Is(err, ErrStoppedShort) || !errors.Is(err, context.DeadlineExceeded) || res.Status != Timeout || res.Residual != 1 {
 			t.Errorf("after the deadline: %+v, %v", res, err)
 		}
-		o.EstimateNorms = m.accepts&hasEstimateNorms != 0
+		o.EstimateNorms = m.estimates
 		res, err = prepared(a, ridge, o).Solve(ctx, b)
 		if !errors.Is(err, ErrStoppedShort) || !errors.Is(err, context.Canceled) || res.Status != Interrupted || res.Iterations != 3 {
 			t.Errorf("after a cancellation: %s at %d, %v", res.Status, res.Iterations, err)

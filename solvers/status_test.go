@@ -1,4 +1,4 @@
-package solvers
+package solvers_test
 
 import (
 	"errors"
@@ -10,6 +10,7 @@ import (
 
 	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/matrix"
+	. "github.com/kaczmarz/kaczmarz/solvers"
 )
 
 // orthonormal returns k orthonormal vectors of length n.
@@ -106,7 +107,7 @@ func statusIsTrue[T matrix.Scalar](t *testing.T) {
 
 		tau, s := oneOf(rng, 0, 0, 0, 1e-6, 1)*scale*scale, oneOf(rng, storages...)
 		o := &Options[T]{Seed: uint64(seed), Tol: oneOf(rng, 1e-3, 1e-5, 1e-8, 1e-12)}
-		methods := map[bool][]method[T]{false: solveMethods[T](), true: ridgeMethods[T]()}[tau > 0]
+		methods := map[bool][]method{false: solveMethods(), true: ridgeMethods()}[tau > 0]
 		if other := oneOf(rng, methods...); seed%2 == 1 && other.name != Auto && other.name != Quantile {
 			o.Method, o.MaxIter, s = other.name, 3000, oneOf(rng, storages[:2]...)
 		}

@@ -1,4 +1,4 @@
-package solvers
+package solvers_test
 
 import (
 	"context"
@@ -11,6 +11,7 @@ import (
 	"github.com/kaczmarz/kaczmarz/gallery"
 	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/matrix"
+	. "github.com/kaczmarz/kaczmarz/solvers"
 )
 
 // settle is clip(shrink(Re z, threshold)) for element j, with each part only if asked for.
@@ -78,7 +79,7 @@ func vrkSteps[T matrix.Scalar](t *testing.T) {
 }
 
 func TestConvoysGiveTheSingleResults(t *testing.T) {
-	const m, n = 70, 2000
+	const m, n = 70, 2000 // no smaller than a matrix whose reads the next test shows to be shared
 	a := must(gallery.Randn[complex64](m, n, 1))
 	computed := must(matrix.NewFunc(m, n, func(i int, row []complex64) { copy(row, a.Row(i)) }))
 	bs := make([][]complex64, 11)
@@ -98,11 +99,7 @@ func TestConvoysGiveTheSingleResults(t *testing.T) {
 	} {
 		var first []*Result[complex64]
 		for _, c.o.Threads = range []int{1, 3} {
-			solver := prepared(c.a, c.ridge, c.o)
-			if solver.convoyLength() == 0 {
-				t.Fatalf("%s shares no read", name)
-			}
-			results, err := solver.SolveMany(t.Context(), bs)
+			results, err := prepared(c.a, c.ridge, c.o).SolveMany(t.Context(), bs)
 			if !errors.Is(err, ErrInput) || results[5] != nil || first != nil && !reflect.DeepEqual(results, first) {
 				t.Fatalf("%s on %d threads: other results, or %v", name, c.o.Threads, err)
 			}
@@ -119,17 +116,19 @@ func TestConvoysGiveTheSingleResults(t *testing.T) {
 }
 
 func TestAConvoyReadsEachRowOnce(t *testing.T) {
-	const m, n, sweeps = 100, 1500, 3
+	const m, n, sweeps = 70, 2000, 3
 	a, reads := must(gallery.Randn[float64](m, n, 1)), 0
 	computed := must(matrix.NewFunc(m, n, func(i int, row []float64) { reads++; copy(row, a.Row(i)) }))
 	bs := [][]float64{randomB[float64](a, 1), randomB[float64](a, 2), randomB[float64](a, 3)}
-	count := func(steps int) int {
-		reads = 0
-		_, _ = must(New(computed, &Options[float64]{Method: Cyclic, MaxIter: steps, RunToLimit: true})).SolveMany(t.Context(), bs)
-		return reads
-	}
-	if more := count(1+sweeps*m) - count(1); more != sweeps*m {
-		t.Errorf("%d sweeps of %d rows took %d reads", sweeps, m, more)
+	for _, o := range []Options[float64]{{Method: Cyclic}, {Method: VRK, Order: OrderSymmetric}, {Method: VRK, Order: OrderGiven, Min: []float64{0}}} {
+		count := func(steps int) int {
+			reads, o.MaxIter, o.RunToLimit = 0, steps, true
+			_, _ = prepared(computed, o.Method == VRK, o).SolveMany(t.Context(), bs)
+			return reads
+		}
+		if more := count(1+sweeps*m) - count(1); more != sweeps*m {
+			t.Errorf("%s in %q order: %d sweeps of %d rows took %d reads", o.Method, o.Order, sweeps, m, more)
+		}
 	}
 
 	ctx, cancel := context.WithCancel(t.Context())

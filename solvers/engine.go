@@ -1,0 +1,95 @@
+package solvers
+
+import (
+	"context"
+	"sync"
+
+	"github.com/kaczmarz/kaczmarz/internal/team"
+	"github.com/kaczmarz/kaczmarz/kernel"
+	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/facts"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/problem"
+)
+
+// Go compiles generic code anew in every package that can reach it, which for the methods takes
+// some ten seconds a type. So the exported names reach them only through an interface, and they
+// are compiled once, here.
+
+// engine is a prepared problem, as a Solver sees it.
+type engine[T matrix.Scalar] interface {
+	options() Options[T]
+	solveFrom(ctx context.Context, b, x0 []T) (*Result[T], error)
+	solveMany(ctx context.Context, bs [][]T) ([]*Result[T], error)
+}
+
+// entries are the ways into the methods.
+type entries[T matrix.Scalar] interface {
+	prepare(a matrix.Matrix[T], ridge bool, tau float64, opts *Options[T]) (engine[T], error)
+	ridgeCV(ctx context.Context, a matrix.Matrix[T], b []T, taus []float64, opts *Options[T]) (*Result[T], error)
+}
+
+// everyType is a variable so that other packages do not learn what is in it.
+var everyType = [...]any{compiled[float32]{}, compiled[float64]{}, compiled[complex64]{}, compiled[complex128]{}}
+
+func entriesFor[T matrix.Scalar]() (found entries[T]) {
+	for k := 0; found == nil; k++ {
+		found, _ = everyType[k].(entries[T])
+	}
+	return found
+}
+
+// compiled implements entries.
+type compiled[T matrix.Scalar] struct{}
+
+func (compiled[T]) prepare(a matrix.Matrix[T], ridge bool, tau float64, opts *Options[T]) (engine[T], error) {
+	return prepare(a, ridge, tau, opts)
+}
+
+// prepared implements engine.
+type prepared[T matrix.Scalar] struct {
+	a        matrix.Matrix[T]
+	settings settings[T]
+	facts    *facts.Facts[T]
+
+	mu   sync.Mutex
+	idle []*problem.Workspace[T]
+}
+
+func prepare[T matrix.Scalar](a matrix.Matrix[T], ridge bool, tau float64, opts *Options[T]) (*prepared[T], error) {
+	if _, err := kernel.Backend(); err != nil {
+		return nil, err
+	}
+	s := settings[T]{ridge: ridge, tau: tau}
+	if opts != nil {
+		s.Options = *opts
+	}
+	if err := s.complete(a); err != nil {
+		return nil, err
+	}
+	return &prepared[T]{a: a, settings: s, facts: new(facts.Facts[T])}, nil
+}
+
+func (s *prepared[T]) options() Options[T] { return s.settings.Options }
+
+func (s *prepared[T]) solveFrom(ctx context.Context, b, x0 []T) (*Result[T], error) {
+	return s.solve(ctx, team.Start(s.settings.Threads), s.request(b, x0))
+}
+
+func (s *prepared[T]) takeWorkspace() *problem.Workspace[T] {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	last := len(s.idle) - 1
+	if last < 0 {
+		return new(problem.Workspace[T])
+	}
+	w := s.idle[last]
+	s.idle = s.idle[:last]
+	return w
+}
+
+func (s *prepared[T]) returnWorkspace(w *problem.Workspace[T]) {
+	w.Reset()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.idle = append(s.idle, w)
+}
