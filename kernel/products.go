@@ -92,19 +92,27 @@ func needBlock[T Scalar](ins [][]T, inLen int, outs [][]T, outLen int) {
 	}
 }
 
-func (a *Rows[T]) denseGram(g []T, ofRows bool) {
-	switch {
-	case a.m == 0 || a.n == 0:
-		clear(g)
-	case number.IsComplex[T]():
-		gram[complex128](a, g, ofRows)
-	default:
-		gram[float64](a, g, ofRows)
-	}
+// tiled are the products of dense rows.
+type tiled[T Scalar] interface {
+	gram(a Rows[T], g []T, ofRows bool)
+	block(a Rows[T], ins, outs [][]T, adjoint bool)
 }
 
-// gram sums the lower triangle in W, the double-precision type of T's field.
-func gram[W, T Scalar](a *Rows[T], g []T, ofRows bool) {
+// summed implements tiled with sums in W, the double-precision type of T's field.
+type summed[W, T Scalar] struct{}
+
+var everyTiled = []any{summed[float64, float32]{}, summed[float64, float64]{}, summed[complex128, complex64]{}, summed[complex128, complex128]{}}
+
+func (a *Rows[T]) denseGram(g []T, ofRows bool) {
+	if a.m == 0 || a.n == 0 {
+		clear(g)
+		return
+	}
+	number.Instance[tiled[T]](everyTiled).gram(*a, g, ofRows)
+}
+
+// gram sums the lower triangle.
+func (summed[W, T]) gram(a Rows[T], g []T, ofRows bool) {
 	var arena tile.Arena
 	defer arena.Release()
 	m, n := a.m, a.n
@@ -131,20 +139,17 @@ func gram[W, T Scalar](a *Rows[T], g []T, ofRows bool) {
 }
 
 func (a *Rows[T]) denseBlock(ins, outs [][]T, adjoint bool) {
-	switch {
-	case a.m == 0 || a.n == 0 || len(ins) == 0:
+	if a.m == 0 || a.n == 0 || len(ins) == 0 {
 		for _, out := range outs {
 			clear(out)
 		}
-	case number.IsComplex[T]():
-		block[complex128](a, ins, outs, adjoint)
-	default:
-		block[float64](a, ins, outs, adjoint)
+		return
 	}
+	number.Instance[tiled[T]](everyTiled).block(*a, ins, outs, adjoint)
 }
 
-// block multiplies by a few rows at a time, and sums in W as gram does.
-func block[W, T Scalar](a *Rows[T], ins, outs [][]T, adjoint bool) {
+// block multiplies by a few rows at a time.
+func (summed[W, T]) block(a Rows[T], ins, outs [][]T, adjoint bool) {
 	const rows = 64 // each is a stream, of which a processor follows only so many
 	var arena tile.Arena
 	defer arena.Release()

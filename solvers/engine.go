@@ -4,6 +4,7 @@ import (
 	"context"
 	"sync"
 
+	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/internal/team"
 	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/matrix"
@@ -11,9 +12,8 @@ import (
 	"github.com/kaczmarz/kaczmarz/solvers/internal/problem"
 )
 
-// Go compiles generic code anew in every package that can reach it, which for the methods takes
-// some ten seconds a type. So the exported names reach them only through an interface, and they
-// are compiled once, here.
+// The methods take some ten seconds a type to compile. So that no caller pays for that again, the
+// exported names reach them only through interfaces; see number.Instance.
 
 // engine is a prepared problem, as a Solver sees it.
 type engine[T matrix.Scalar] interface {
@@ -28,15 +28,9 @@ type entries[T matrix.Scalar] interface {
 	ridgeCV(ctx context.Context, a matrix.Matrix[T], b []T, taus []float64, opts *Options[T]) (*Result[T], error)
 }
 
-// everyType is a variable so that other packages do not learn what is in it.
-var everyType = [...]any{compiled[float32]{}, compiled[float64]{}, compiled[complex64]{}, compiled[complex128]{}}
+var everyType = []any{compiled[float32]{}, compiled[float64]{}, compiled[complex64]{}, compiled[complex128]{}}
 
-func entriesFor[T matrix.Scalar]() (found entries[T]) {
-	for k := 0; found == nil; k++ {
-		found, _ = everyType[k].(entries[T])
-	}
-	return found
-}
+func entriesFor[T matrix.Scalar]() entries[T] { return number.Instance[entries[T]](everyType) }
 
 // compiled implements entries.
 type compiled[T matrix.Scalar] struct{}
