@@ -60,6 +60,16 @@ func Cases() []suite.Comparison {
 		sparseRidge(problem.File("regression", "a9a")),
 		denseRidge(problem.Randn(100000, 500)),
 
+		guarantee(small, 0, 0),
+		guarantee(small, 0.01, 0),
+		guarantee(small, 0.01, 1),
+		guarantee(tall, 0, 0),
+		guarantee(tall, 0.01, 0),
+		guarantee(problem.Randn(100000, 50), 0.01, 0),
+		guarantee(problem.Randn(3000, 1000), 0.01, 0),
+		guarantee(problem.Randn(1000, 5000), 0, 0),
+		guarantee(problem.File("paper", "abtaha2"), 0.01, 0),
+
 		scaling(problem.Correlated(500000, 200, 4), solvers.Options[float64]{Method: solvers.Auto}),
 		// These steps are enough for the 8-bit copy to be built, so that it counts.
 		scaling(problem.Randn(500000, 500), solvers.Options[float64]{Method: solvers.PRK, RunToLimit: true, MaxIter: 100}),
