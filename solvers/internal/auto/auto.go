@@ -7,6 +7,7 @@ import (
 	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/matrix"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/drive"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/operator"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/problem"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/rowstep"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/rule"
@@ -37,7 +38,8 @@ type choice[T matrix.Scalar] struct {
 	p      *problem.Problem[T]
 	wishes Wishes
 	costs  costs
-	probe  *rowstep.Probe[T] // if one has begun
+	probe  *rowstep.Probe[T]   // if one has begun
+	census *operator.Census[T] // if the factor is to come from the thin form of A
 }
 
 func newChoice[T matrix.Scalar](loop *drive.Loop, p *problem.Problem[T], w Wishes) *choice[T] {
@@ -73,7 +75,7 @@ func (c *choice[T]) leastSquares() drive.Outcome {
 	if p.Given.L1 > 0 || p.Given.TV > 0 {
 		return c.penalised()
 	}
-	if c.factorAtOnce() || c.looksHard() {
+	if c.considerThin(); c.factorAtOnce() || c.looksHard() {
 		return c.direct(nil)
 	}
 	c.loop.Begin(lsmrStage)

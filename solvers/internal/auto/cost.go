@@ -72,6 +72,7 @@ type costs struct {
 	isWide     bool    // the factor to take is that of AAᴴ
 	fits       bool    // it does
 	entriesFit bool    // and so, beside it, do those of an operator whose x is guaranteed
+	sharp      float64 // the entries that a pass in twice the digits reads
 	direct     float64 // a solve with it, if single precision will not do
 	iterative  float64 // LSMR on a matrix of that shape with independent entries
 }
@@ -80,6 +81,7 @@ func newCosts[T matrix.Scalar](p *problem.Problem[T], limit int64) (c costs) {
 	shape, n := p.Whole, float64(p.N)
 	c.tall = newSide(p, n, shape.Rows, shape.Opaque > 0, limit)
 	chosen := c.tall
+	c.sharp = shape.Entries
 	if shape.Rows < n && p.Group == nil && p.Box == nil && (!c.tall.fits || c.tall.double*shape.Pass > cheapBytes) {
 		c.wide = newSide(p, shape.Rows, n, shape.Opaque+shape.Made > 0, limit)
 		c.isWide, chosen = true, c.wide

@@ -35,6 +35,13 @@ func (c *choice[T]) direct(q *problem.Squares[T]) (out drive.Outcome) {
 
 func directIn[W, T matrix.Scalar](c *choice[T], surveyed *problem.Squares[T]) func(*problem.Problem[W]) drive.Outcome {
 	return func(p *problem.Problem[W]) drive.Outcome {
+		if thin := thinned(c, p); thin != nil {
+			return problem.On[W](p, thin, func(p *problem.Problem[W]) drive.Outcome {
+				costs := newCosts(p, c.wishes.FactorBytes)
+				c.loop.Target, costs.sharp = stop.NewDistance(p), c.costs.sharp
+				return factoring[W]{c.loop, costs, false}.solve(problem.NewSquares(p))
+			})
+		}
 		c.loop.Target = stop.NewDistance(p)
 		q, _ := any(surveyed).(*problem.Squares[W])
 		if q == nil {
@@ -124,7 +131,7 @@ func (f factoring[W]) refine(q *problem.Squares[W]) drive.Outcome {
 	test := stop.NewAccuracy(q)
 	// The null space of a wide matrix with very unequal columns is less exact than its rows would allow.
 	lopsided := p.Whole.Rows < float64(p.N) && factor.Null.Leak > 0 && vec.Spread(q.Sizes) > rowSpread
-	test.Strict, test.Thorough = q.Normalised || lopsided, p.Whole.Entries <= tinyEntries
+	test.Strict, test.Thorough = q.Normalised || lopsided, f.costs.sharp <= tinyEntries
 	if p.Given.Guaranteed && p.Whole.Opaque > 0 && p.Given.Intercept && len(factor.Null.Dependent) > 0 {
 		test.Objection = uncentred
 	}
@@ -151,7 +158,7 @@ func (f factoring[W]) run(stage string, q *problem.Squares[W], factor *precond.F
 	_, wide := model.(*refine.Wide[W])
 	sharpening := refine.Never
 	if p.Given.Guaranteed && p.Whole.Opaque == 0 && !wide {
-		if sharpening = refine.Freely; p.Whole.Entries > sharpEntries {
+		if sharpening = refine.Freely; f.costs.sharp > sharpEntries {
 			sharpening = refine.IfNeeded
 		}
 	}

@@ -38,9 +38,11 @@ type Facts[T matrix.Scalar] struct {
 	// Real or Complex are the facts of a single-precision matrix that is read in double.
 	Real    Lazy[*Facts[float64]]
 	Complex Lazy[*Facts[complex128]]
-	// Entries are those of an operator, or nil if they cannot stand for it. OfEntries are their facts.
-	Entries   Lazy[matrix.Matrix[T]]
-	OfEntries Lazy[*Facts[T]]
+	// The Entries of an operator, or the Thin form of a dense matrix, may stand in for it. Either is
+	// nil if it does not.
+	Entries Lazy[matrix.Matrix[T]]
+	Thin    Lazy[*operator.Thin[T]]
+	StandIn Lazy[*Facts[T]]
 }
 
 // Spectrum is what is known about the singular values of a matrix.

@@ -38,6 +38,11 @@ type Form[T matrix.Scalar] struct {
 // Fit returns B, for n columns.
 func Fit[T matrix.Scalar](a Linear[T], n int, f Form[T], g *ranks.Group, t *team.Team) *Fitted[T] {
 	b := &Fitted[T]{raw: a, a: a, n: n, s: f.S, centre: f.Centre, real: f.Real && number.IsComplex[T](), group: g, team: t}
+	if o, ok := a.(*Operator[T]); ok && o.common != nil {
+		rest := *f.Centre
+		rest.Mean = vec.Difference(make([]T, n), rest.Mean, o.common)
+		f.Centre, b.centre = &rest, &rest
+	}
 	if f.Bold && f.Centre != nil {
 		b.a, b.rest = a.without(f.Centre.Mean, f.Centre.exposed(boldExposure))
 	} else if f.Centre != nil {

@@ -51,26 +51,73 @@ func (b *Fitted[T]) masked(scale []float64) []float64 {
 	return scale
 }
 
-// sparseGram is Gram for the rows s[i]·aᵢ. Each worker reads them all and sums its own
-// rows of the result, so no sum depends on how many there are.
+// A Gram matrix of up to smallGramBytes stays in a core's cache, and is summed in up to gramParts.
+const smallGramBytes, gramParts = 1 << 20, 8
+
+// sparseGram is Gram for the rows s[i]·aᵢ. If it is small, the workers share out the rows of A
+// by its shape. Otherwise each reads them all and sums its own rows of the result. Either way no
+// sum depends on how many workers there are.
 func (o *Operator[T]) sparseGram(s, scale []float64) dense.Mat[T] {
-	g, lanes := dense.NewMat[T](o.N, o.N), 1<<(bits.Len(uint(min(o.team.Size(), o.lanes())))-1)
-	o.team.Run(team.Func(func(lane, worker int) {
-		var scaled []T
-		for i := 0; i < o.M && !o.team.Halted(); i++ {
+	parts, lanes := 1, 1<<(bits.Len(uint(min(o.team.Size(), o.lanes())))-1)
+	if float64(o.N)*float64(o.N)*float64(number.Size[T]()) <= smallGramBytes {
+		parts, lanes = min(o.normalLanes(), gramParts), 1
+	}
+	sums, factors := make([]dense.Mat[T], parts), vec.AppendAs[T](nil, scale)
+	for k := range sums {
+		sums[k] = dense.NewMat[T](o.N, o.N)
+	}
+	o.team.Run(team.Func(func(task, worker int) {
+		g, lane := sums[task/lanes], int32(task%lanes)
+		scaled, own, spare := make([]T, o.N), make([]int32, o.N+1), make([]T, o.N)
+		for i, end := Span(task/lanes, parts, o.M, 1); i < end && !o.team.Halted(); i++ {
 			cols, values := o.row(i, worker)
-			scaled = scaled[:0]
+			root, count := number.Make[T](s[i], 0), 0
 			for k, j := range cols {
-				scaled = append(scaled, number.Scale(scale[j], number.Scale(s[i], values[k])))
-			}
-			for k, j := range cols {
-				if int(j)&(lanes-1) == lane {
-					vec.AddAt(number.Conj(scaled[k]), cols[k:], scaled[k:], g.Row(int(j)))
+				scaled[k], own[count] = factors[j]*(root*values[k]), int32(k)
+				if j&int32(lanes-1) == lane {
+					count++
 				}
 			}
+			for list := range slices.Chunk(own[:count], together) {
+				addToRows(g, list, cols, scaled, spare)
+			}
 		}
-	}), lanes)
-	return g
+	}), parts*lanes)
+	for j := range o.N {
+		clear(sums[0].Row(j)[:j])
+		for _, sum := range sums[1:] {
+			kernel.Axpy(1, sum.Row(j)[j:], sums[0].Row(j)[j:])
+		}
+	}
+	return sums[0]
+}
+
+// together is how many rows of the result share a loop. Sparse rows are so short that the
+// ends of their loops would cost more than the products.
+const together = 4
+
+// addToRows adds to g the products of the listed entries of a sparse row with all from the first
+// of them on. Some fall below the diagonal, and those of a short list go to spare.
+func addToRows[T matrix.Scalar](g dense.Mat[T], list, cols []int32, values, spare []T) {
+	pick := func(l int) (T, []T) {
+		if l >= len(list) {
+			return 0, spare
+		}
+		return number.Conj(values[list[l]]), g.Data[int(cols[list[l]])*g.Stride:]
+	}
+	f0, r0 := pick(0)
+	f1, r1 := pick(1)
+	f2, r2 := pick(2)
+	f3, r3 := pick(3)
+	r0, r1, r2, r3 = r0[:g.Cols], r1[:g.Cols], r2[:g.Cols], r3[:g.Cols]
+	cols = cols[list[0]:]
+	for k, v := range values[list[0]:][:len(cols)] {
+		j := cols[k]
+		r0[j] += f0 * v
+		r1[j] += f1 * v
+		r2[j] += f2 * v
+		r3[j] += f3 * v
+	}
 }
 
 // centreGram takes the rest of μ out of the Gram matrix of SA.

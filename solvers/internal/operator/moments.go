@@ -60,6 +60,9 @@ func (o *Operator[T]) moments(s []float64) (mean []T, deviations []float64) {
 			mean[j] = origin[j]
 		}
 	}
+	if o.common != nil {
+		kernel.Axpy(1, o.common, mean)
+	}
 	return mean, deviations
 }
 
@@ -74,13 +77,18 @@ func (o *Operator[T]) sparseMoments(s []float64, weight float64, origin []T) (me
 		covered float64 // the weight of the stored values
 		count   int
 	}
-	columns, weighted := make([]column, o.N), 0
-	o.EachRow(func(i int, cols []int32, values []T) {
-		w := s[i] * s[i]
+	lanes, weighted := o.normalLanes(), 0
+	for _, root := range s {
+		if root*root != 0 {
+			weighted++
+		}
+	}
+	columns := make([]column, lanes*o.N)
+	o.eachRowIn(lanes, func(lane, i int, cols []int32, values []T) {
+		w, columns := s[i]*s[i], columns[lane*o.N:]
 		if w == 0 {
 			return
 		}
-		weighted++
 		for k, j := range cols {
 			c := &columns[j]
 			re, im := number.Parts(values[k])
@@ -92,7 +100,14 @@ func (o *Operator[T]) sparseMoments(s []float64, weight float64, origin []T) (me
 		}
 	})
 	mean, deviations = make([]T, o.N), make([]float64, o.N)
-	for j, c := range columns {
+	for j, c := range columns[:o.N] {
+		for lane := 1; lane < lanes; lane++ {
+			more := &columns[lane*o.N+j]
+			c.sum[0].addScaled(1, more.sum[0])
+			c.sum[1].addScaled(1, more.sum[1])
+			c.spread = spread{c.spread.squares + more.spread.squares, c.spread.far + more.spread.far}
+			c.covered, c.count = c.covered+more.covered, c.count+more.count
+		}
 		if c.count < weighted { // the zeros
 			c.spread.add(max(weight-c.covered, 0), number.Abs(origin[j]))
 		}

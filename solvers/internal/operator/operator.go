@@ -48,6 +48,8 @@ type Operator[T matrix.Scalar] struct {
 	layout  layout
 	values  kernel.Rows[T]   // the memory of a dense matrix from New
 	operand dense.Operand[T] // dense rows, for the block kernels
+	common  []T              // what the rows of a Thin lack of those of whole
+	whole   *Operator[T]
 	team    *team.Team
 	buffers []buffer[T] // one for each worker
 

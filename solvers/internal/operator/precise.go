@@ -1,6 +1,7 @@
 package operator
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/kaczmarz/kaczmarz/internal/number"
@@ -87,6 +88,7 @@ func excess(weights []float64, i int) float64 {
 // of float64, and takes about ten times as long as Normal. A must have rows. The weights may be nil.
 func (b *Fitted[T]) Precise(x []T, weights []float64, u, z []T) {
 	o, residual := b.raw.(*Operator[T]), make([]twofolds, len(u))
+	o = cmp.Or(o.whole, o) // its departures are rounded
 	lanes := o.normalLanes()
 	o.eachRowIn(lanes, func(_, i int, cols []int32, values []T) {
 		if b.s[i] == 0 {

@@ -35,7 +35,13 @@ func OnEntries[T matrix.Scalar](p *Problem[T], work func(*Problem[T])) bool {
 			a = p.Memory.operator(entries).Use(p.Team)
 		}
 	}
-	return a.Shape().Over(p.Group).Opaque == 0 && derived(p, a, &p.Facts.OfEntries, func(d *Problem[T]) bool { work(d); return true })
+	return a.Shape().Over(p.Group).Opaque == 0 && On(p, a, func(d *Problem[T]) bool { work(d); return true })
+}
+
+// On calls work on a derived problem, in which a stands in for p's matrix. That must be the
+// same in all solves that share p's facts.
+func On[T matrix.Scalar, R any](p *Problem[T], a operator.Linear[T], work func(*Problem[T]) R) R {
+	return derived(p, a, &p.Facts.StandIn, work)
 }
 
 // derived calls work on p's Spec with a for its matrix. p takes over the answer, even after a halt.
