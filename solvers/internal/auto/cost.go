@@ -38,6 +38,8 @@ const (
 	lookRows = 1.5
 	// deepGrams is the cost, in Gram matrices, of settling half of the columns from A itself.
 	deepGrams = 3
+	// steepChance is a generous guess at how often that is needed.
+	steepChance = 0.25
 	// squares of the size of the factor are in memory at once, at most.
 	squares = 6
 
@@ -63,7 +65,6 @@ type side struct {
 	fits                   bool
 	cholesky               float64
 	double, single, sketch float64 // with the refinement; +Inf if there is no such way
-	deep                   float64 // double, if much of the spectrum lies below what a Gram matrix shows
 }
 
 // costs are those of the ways to solve a problem, in passes.
@@ -125,12 +126,14 @@ func newSide[T matrix.Scalar](p *problem.Problem[T], k, length float64, byProduc
 		return s
 	}
 	s.double = s.cholesky + refinePasses + packPasses + dense + pairBytes*shape.Sparse*shape.Sparse/length/2/shape.Pass
+	look := dense*lookRows*k/length + s.cholesky
 	if shape.Sparse == 0 {
-		look := dense*lookRows*k/length + s.cholesky
 		s.single = s.double - (1-singleShare)*dense + singlePasses + look
 	}
 	sketch := s.cholesky + sketchRows*k*k*k*flop + sketchPasses
-	if s.deep = s.double + deepGrams*dense; sketch < s.deep && k == float64(p.N) && p.Group == nil && !p.Given.Bounded() && fits(squares+sketchRows) {
+	// A sketch that is dearer than a Gram matrix must be worth the look that would call for it.
+	worthwhile := sketch < s.double || look < steepChance*(s.double+deepGrams*dense-sketch)
+	if worthwhile && k == float64(p.N) && p.Group == nil && !p.Given.Bounded() && fits(squares+sketchRows) {
 		s.sketch = sketch
 	}
 	return s

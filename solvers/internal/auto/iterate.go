@@ -170,6 +170,10 @@ func (c *choice[T]) toPromise(q *problem.Squares[T], scale []float64) drive.Outc
 // firstSteps, or a thirtieth of the cost of a factor, show the rate of LSMR.
 const firstSteps = 3
 
+// hastening is how far that rate can understate the later one, if the rows have shown that A
+// is well conditioned.
+const hastening = 2
+
 // watch runs LSMR until it ends, or a factor would be quicker.
 func (c *choice[T]) watch(q *problem.Squares[T], scale []float64, test watched) drive.Outcome {
 	var scaling krylov.Preconditioner[T]
@@ -189,6 +193,8 @@ func (c *choice[T]) watch(q *problem.Squares[T], scale []float64, test watched) 
 		left := test.StepsLeft(s)
 		if q.Of.Given.Guaranteed && q.Damp == 0 && (scale != nil || !canProbeRows(q.Of) || c.rowFloor() == 0) { // a probe as long is to come
 			left = 2*left + float64(steps)
+		} else if c.probe != nil && q.Of.Group == nil && c.rowFloor() > 0 {
+			left /= hastening
 		}
 		return left > direct || float64(steps) > 2*direct
 	}})

@@ -16,11 +16,14 @@ import (
 // and the slowest rate at which it shrank gives the least singular value: with rows of
 // norm 1, a step shrinks the expected z along a singular vector by σ²/m.
 type Probe[T matrix.Scalar] struct {
-	a        *operator.Operator[T]
-	rng      sample.Source
-	z        []T
-	batch    []kernel.Step[T]
-	weights  []float64 // of the rows met so far, if they are likely to come back
+	a     *operator.Operator[T]
+	rng   sample.Source
+	z     []T
+	batch []kernel.Step[T]
+	// If rows are likely to come back, they are swept in one random order, which takes fewer steps,
+	// and the weights of those met so far are kept.
+	deck     *sample.Deck
+	weights  []float64
 	patience int
 
 	steps, halvedAt int
@@ -35,7 +38,7 @@ func NewProbe[T matrix.Scalar](a *operator.Operator[T], patience int, seed uint6
 	p := &Probe[T]{a: a, rng: sample.NewSource(^seed), batch: make([]kernel.Step[T], window(a.M, a.N)), patience: patience}
 	p.z = vec.Random(make([]T, a.N), &p.rng)
 	if comeBack(a.M, a.N) {
-		p.weights = make([]float64, a.M)
+		p.deck, p.weights = sample.NewDeck(make([]int32, a.M)), make([]float64, a.M)
 	}
 	p.halved = kernel.Norm(p.z)
 	return p
@@ -48,8 +51,11 @@ func (p *Probe[T]) Advance() {
 		return
 	}
 	for k := range p.batch {
-		if p.batch[k] = (kernel.Step[T]{Row: p.rng.IntN(p.a.M)}); p.weights != nil {
-			p.batch[k].Weight = p.weights[p.batch[k].Row]
+		if p.deck == nil {
+			p.batch[k] = kernel.Step[T]{Row: p.rng.IntN(p.a.M)}
+		} else {
+			i := p.deck.Cycle(&p.rng)
+			p.batch[k] = kernel.Step[T]{Row: i, Weight: p.weights[i]}
 		}
 	}
 	for queue := p.batch; len(queue) > 0; {
@@ -81,7 +87,11 @@ func (p *Probe[T]) Finish() float64 {
 	if p.Failed() || p.lightest == 0 {
 		return 0
 	}
-	return math.Sqrt(math.Ln2/2*float64(p.a.M)/float64(max(p.slowest, p.a.N))) / p.lightest
+	squared := math.Ln2 / 2 * float64(p.a.M) / float64(max(p.slowest, p.a.N))
+	if p.deck != nil { // a sweep can shrink z twice as fast as independent rows do, and no faster
+		squared /= 2
+	}
+	return math.Sqrt(squared) / p.lightest
 }
 
 // Behind reports whether it is not over, and has taken no more than so many steps.

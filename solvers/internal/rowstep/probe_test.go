@@ -15,9 +15,13 @@ import (
 
 // The least singular value of a Gaussian matrix is near √m − √n.
 func TestAProbeBoundsTheLeastSingularValueOrGivesUp(t *testing.T) {
-	const m, n = 4000, 50
+	t.Run("independent rows", func(t *testing.T) { probeGaussian(t, 4000, 50) })
+	t.Run("sweeps", func(t *testing.T) { probeGaussian(t, 400, 50) })
+}
+
+func probeGaussian(t *testing.T, m, n int) {
 	a, _ := gallery.Randn[float64](m, n, 1)
-	o, want := operator.New(a).Use(fixture.Team(t)), math.Sqrt(m)-math.Sqrt(n)
+	o, want := operator.New(a).Use(fixture.Team(t)), math.Sqrt(float64(m))-math.Sqrt(float64(n))
 	for seed := range uint64(20) {
 		if got := rowstep.NewProbe(o, 4*n, seed).Finish(); got > want || got < want/8 {
 			t.Errorf("seed %d: got %g for about %g", seed, got, want)
