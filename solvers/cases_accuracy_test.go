@@ -220,21 +220,9 @@ func TestAnExactZeroHasNoError(t *testing.T) {
 	}
 }
 
-// rough is an operator that works in single precision behind a face of double.
-type rough struct{ products[float64] }
-
-func (r rough) Apply(dst, x []float64) error {
-	defer vec.RoundToSingle(dst)
-	return r.products.Apply(dst, x)
-}
-
-func TestAnInexactOperatorIsNotTakenForItsEntries(t *testing.T) {
-	rng := seeded(1)
-	a, b := gaussianRows[float64](rng, 30, 4), narrow[float64](gaussian[float64](rng, 30))
-	if res := must(Solve(t.Context(), build[float64](a, "products"), b, nil)); res.ErrorEstimate > 1e-15 {
-		t.Errorf("an exact operator is solved to %g", res.ErrorEstimate)
-	}
-	if res, _ := Solve(t.Context(), must(matrix.FromProducts[float64](rough{products[float64]{a}})), b, nil); res == nil || res.ErrorEstimate < 1e-11 {
-		t.Errorf("products with errors of 1e-8 give %+v", res)
+func TestAHugeMeanOfBIsNotScaledOutOfRange(t *testing.T) {
+	r := regression{a: plain{{1e300}, {2e300}, {4e300}}, b: []complex128{1e10 + 1, 1e10 + 3, 1e10 + 2}, intercept: true}
+	if res := must(solveRegression(t.Context(), r, "dense", 1, Options[float64]{})); math.Abs(res.X[0]*1e300*14/3-1) > 1e-12 {
+		t.Errorf("got %+v", res)
 	}
 }

@@ -80,6 +80,7 @@ func eachMethod(t *testing.T, methods []method, test func(*testing.T, method, st
 	}
 }
 
+// prepared returns a solver for any method of the two tables.
 func prepared[T matrix.Scalar](a matrix.Matrix[T], ridge bool, o Options[T]) *Solver[T] {
 	if ridge {
 		return must(NewRidge(a, 1, &o))

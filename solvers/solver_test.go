@@ -16,7 +16,6 @@ import (
 	"github.com/kaczmarz/kaczmarz/solvers/internal/greedy"
 )
 
-// prepared returns a solver for any method of the two tables.
 // largeSystems are large enough for threads, screening and the maximum tree.
 func largeSystems[T matrix.Scalar]() map[string]matrix.Matrix[T] {
 	const m, n = 12000, 3000

@@ -33,9 +33,17 @@ func thinTable[T matrix.Scalar](mark complex128) regression {
 
 func thinTablesAreSolved[T matrix.Scalar](t *testing.T) {
 	for name, change := range map[string]func(r *regression){
-		"zeros":     func(r *regression) { *r = thinTable[T](0) },
-		"marks":     func(*regression) {},
-		"a penalty": func(r *regression) { r.tau, r.weights = 0.01, slices.Repeat([]float64{0, 0.3, 7}, len(r.b)/3) },
+		"zeros": func(r *regression) { *r = thinTable[T](0) },
+		"marks": func(*regression) {},
+		"weights": func(r *regression) {
+			*r = thinTable[T](0)
+			r.tau, r.intercept, r.weights = 0.01, true, slices.Repeat([]float64{0, 0, 0.3, 0, 7}, len(r.b)/5)
+			for i, w := range r.weights { // a mark that would swallow the values which count
+				if r.a[i][7] = 1e20; w > 0 {
+					r.a[i][7] = complex(math.Sin(float64(i)), 0)
+				}
+			}
+		},
 		"bounds": func(r *regression) {
 			r.tau, r.real, r.lower, r.upper = 0.01, true, make([]float64, len(r.a[0])), slices.Repeat([]float64{1}, len(r.a[0]))
 		},

@@ -35,7 +35,7 @@ func (c *choice[T]) withinBounds(q *problem.Squares[T]) drive.Outcome {
 		test.Accuracy.Strict, test.Accuracy.Extra = c.mayFactor(), extra
 		out = c.watch(q, face.Scale, test)
 		miss, xNorm := face.Return(), kernel.Norm(p.X)
-		if enough := goal * xNorm; miss <= enough {
+		if enough := goal * xNorm; out.Err == nil && miss <= enough {
 			miss += face.Miss(test.Floor().Least, enough-miss, func(scale []float64) float64 { return c.probeColumns(q, scale).Least })
 			extra = closeCall
 		}

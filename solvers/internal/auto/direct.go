@@ -145,7 +145,7 @@ func (f factoring[W]) refine(q *problem.Squares[W]) drive.Outcome {
 const (
 	unsettled = "rounding errors hide the rank of A; it is too ill-conditioned for double precision"
 	uncentred = "some columns look dependent, but an operator's products give their means too roughly to be sure; " +
-		"give a tolerance to accept that, or allow the memory for its entries"
+		"give a tolerance to accept that, or pass A as a matrix"
 )
 
 func (f factoring[W]) run(stage string, q *problem.Squares[W], factor *precond.Factor[W], model refine.Model, test *stop.Accuracy[W]) drive.Outcome {

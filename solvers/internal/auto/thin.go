@@ -26,7 +26,8 @@ func (c *choice[T]) considerThin() {
 	if p.A == nil || p.A.IsSparse() || p.Group != nil || p.M < p.N || !c.mayFactor() || dense*p.Whole.Pass <= cheapBytes {
 		return
 	}
-	census, parts := p.A.Census(p.Given.Intercept), 1.0
+	// A mark in rows of little weight could be far larger than the values that count, and round them off.
+	census, parts := p.A.Census(p.Given.Intercept && !p.Given.Weighted), 1.0
 	if census == nil {
 		return
 	} else if number.IsComplex[T]() {

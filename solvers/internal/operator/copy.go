@@ -9,11 +9,8 @@ import (
 	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
 )
 
-// copySlack is how far, in units of the rounding of a sum, a product may differ from that of a copy.
-const copySlack = 8
-
 // Copy returns the entries of A, from its products with the unit vectors of the shorter side.
-// It returns nil unless a product from the other side agrees with them to rounding: they
+// It returns nil unless products from the other side agree with them to rounding: they
 // cannot stand for an operator that is inexact, or whose adjoint is wrong.
 func (p *Products[T]) Copy() matrix.Matrix[T] {
 	forward := func(dst, v []T) { p.call("A", p.apply, dst, v) }
@@ -22,18 +19,13 @@ func (p *Products[T]) Copy() matrix.Matrix[T] {
 	if p.m < p.n {
 		forward, backward, count, length = backward, forward, p.m, p.n
 	}
-	rng := sample.NewSource(0)
-	data, unit, miss := make([]T, count*length), make([]T, count), make([]T, count)
-	random := vec.Random(make([]T, length), &rng)
-	backward(miss, random)
+	data, unit := make([]T, count*length), make([]T, count)
 	for k := range count {
-		line := data[k*length:][:length]
 		clear(unit)
 		unit[k] = 1
-		forward(line, unit)
-		miss[k] -= vec.Inner(line, random)
+		forward(data[k*length:][:length], unit)
 	}
-	if !(kernel.Norm(miss) <= copySlack*p.epsilon*math.Sqrt(float64(length))*kernel.Norm(data)) {
+	if !agrees(data, count, length, length, p.epsilon, backward) || !agrees(data, count, length, min(fewTerms, length), p.epsilon, backward) {
 		return nil
 	}
 	if p.m < p.n {
@@ -43,4 +35,27 @@ func (p *Products[T]) Copy() matrix.Matrix[T] {
 	}
 	columns, _ := matrix.NewColumnMajor(p.m, p.n, p.m, data)
 	return columns
+}
+
+const (
+	// copySlack is the error, in ε, that a good product may have beside that of its sums.
+	copySlack = 8
+	// fewTerms make sums so short that their rounding hides no more than that.
+	fewTerms = 16
+)
+
+// agrees reports whether product gives the inner products of the lines of data with a random
+// vector that has so many terms.
+func agrees[T matrix.Scalar](data []T, count, length, terms int, epsilon float64, product func(dst, v []T)) bool {
+	rng, v, miss := sample.NewSource(0), make([]T, length), make([]T, count)
+	for k, term := range vec.Random(make([]T, terms), &rng) {
+		i, _ := Span(k, terms, length, 1)
+		v[i] = term
+	}
+	product(miss, v)
+	size := max(kernel.Norm(miss), kernel.Norm(data)*kernel.Norm(v)/math.Sqrt(float64(length)))
+	for k := range miss {
+		miss[k] -= vec.Inner(data[k*length:][:length], v)
+	}
+	return kernel.Norm(miss) <= (copySlack+math.Sqrt(float64(terms)))*epsilon*size
 }

@@ -30,9 +30,9 @@ type Census[T matrix.Scalar] struct {
 // hugeCommon is a value that could overflow a departure from it.
 const hugeCommon = 0x1p100
 
-// Census looks for the common values, which are 0 unless the matrix is to be centred. It gives
+// Census looks for the common values, or without anyValue takes them for 0. It gives
 // up, and returns nil, if its first two rows differ in most columns.
-func (o *Operator[T]) Census(centred bool) *Census[T] {
+func (o *Operator[T]) Census(anyValue bool) *Census[T] {
 	c, polled := &Census[T]{common: make([]T, o.N)}, min(o.M, polledRows)
 	rows, cols := make([][]T, polled), make([]int32, o.N)
 	for k := range rows {
@@ -42,7 +42,7 @@ func (o *Operator[T]) Census(centred bool) *Census[T] {
 			return nil
 		}
 	}
-	for j := 0; centred && j < o.N; j++ {
+	for j := 0; anyValue && j < o.N; j++ {
 		if v, ok := majority(rows, j); ok && number.Abs(v) < hugeCommon {
 			c.common[j] = v
 		}

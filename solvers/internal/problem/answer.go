@@ -31,7 +31,7 @@ func (p *Problem[T]) Restore() error {
 }
 
 func (p *Problem[T]) checkRange(underflows bool) error {
-	if p.restored = true; underflows {
+	if p.restored, p.failure = true, nil; underflows {
 		p.failure = fault.Input("the solution underflows %T; rescale A or b", p.Intercept)
 	} else if vec.FirstNonFinite(p.X) >= 0 || !number.IsFinite(p.Intercept) {
 		p.failure = fault.Input("the solution overflows %T; rescale A or b", p.Intercept)

@@ -3,6 +3,7 @@ package problem
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/kernel"
@@ -27,10 +28,10 @@ func InDouble[T matrix.Scalar, R any](p *Problem[T], onReal func(*Problem[float6
 }
 
 // OnEntries calls work on a derived problem, in which a copy of an operator's entries stands
-// for it. It does not, and reports so, if that of some process cannot.
+// for it. It reports false, with nothing done, unless every process has a faithful copy.
 func OnEntries[T matrix.Scalar](p *Problem[T], work func(*Problem[T])) bool {
 	a := p.Linear
-	if products, ok := a.(*operator.Products[T]); ok && p.M > 0 {
+	if products, ok := a.(*operator.Products[T]); ok {
 		if entries := p.Facts.Entries.Get(p.Team, products.Copy); entries != nil {
 			a = p.Memory.operator(entries).Use(p.Team)
 		}
@@ -44,7 +45,8 @@ func On[T matrix.Scalar, R any](p *Problem[T], a operator.Linear[T], work func(*
 	return derived(p, a, &p.Facts.StandIn, work)
 }
 
-// derived calls work on p's Spec with a for its matrix. p takes over the answer, even after a halt.
+// derived calls work on p's Spec with a for its matrix. p takes over the answer; after a halt
+// too, if x had moved by then.
 func derived[W, T matrix.Scalar, R any](p *Problem[T], a operator.Linear[W], shared *facts.Lazy[*facts.Facts[W]], work func(*Problem[W]) R) R {
 	s := p.Given
 	spec := Spec[W]{
@@ -58,12 +60,18 @@ func derived[W, T matrix.Scalar, R any](p *Problem[T], a operator.Linear[W], sha
 	f := shared.Get(p.Team, func() *facts.Facts[W] { return new(facts.Facts[W]) })
 	w := start(a, p.M, p.N, spec, f, new(Workspace[W]), p.Team, p.Group)
 	w.Epsilon = p.Epsilon
+	w.Enter()
+	first, halted := slices.Clone(w.X), true
 	defer func() {
 		err, norm := w.Restore(), kernel.Norm(w.X)
+		if halted && slices.Equal(w.X, first) {
+			return
+		}
 		p.X, p.Intercept = vec.AppendAs(p.X[:0], w.X), number.Make[T](number.Parts(w.Intercept))
 		p.Residual, p.Exact, p.Findings = w.Residual, s.Exact, w.Findings
 		p.failure = cmp.Or(p.checkRange(norm > 0 && math.Ilogb(norm) < leastExponent[T]()), err)
 	}()
-	w.Enter()
-	return work(w)
+	result := work(w)
+	halted = false
+	return result
 }

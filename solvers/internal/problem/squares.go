@@ -144,7 +144,10 @@ func (q *Squares[T]) survey() {
 func (q *Squares[T]) Evaluate() {
 	if p := q.Of; q.Precise {
 		copy(q.U, p.Given.B)
-		vec.Ldexp(q.U, p.exp)
+		if vec.Ldexp(q.U, p.exp); vec.FirstNonFinite(q.U) >= 0 { // so large a mean comes off exactly
+			vec.Subtract(append(q.U[:0], p.Given.B...), p.bMean)
+			vec.Ldexp(q.U, p.exp)
+		}
 		q.B.Precise(p.X, p.Given.Weights, q.U, q.G)
 	} else {
 		copy(q.U, q.C)
