@@ -70,6 +70,7 @@ var libraries = []library{
 	{"solvers/internal/frames", frameKernels},
 	{"internal/tv", tvKernels},
 	{"solvers/internal/estimate", estimateKernels},
+	{"solvers/internal/twofold", twofoldKernels},
 }
 
 // generate returns the contents of the generated files, by their path in the repository.

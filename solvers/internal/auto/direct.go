@@ -22,7 +22,7 @@ func (c *choice[T]) direct(q *problem.Squares[T]) (out drive.Outcome) {
 	p, target := c.p, c.loop.Target
 	defer func() { c.loop.Target = target }()
 	onEntries := func(d *problem.Problem[T]) { out = newChoice(c.loop, d, c.wishes).direct(nil) }
-	few := p.Whole.Entries <= sharpEntries
+	few := p.Whole.Entries <= fewEntries
 	if !few || !c.costs.entriesFit || !problem.OnEntries(p, onEntries) {
 		out = problem.InDouble(p, directIn[float64](c, q), directIn[complex128](c, q))
 		if !few && c.costs.entriesFit && out.Stalled() {
@@ -88,8 +88,8 @@ func (f factoring[W]) solve(q *problem.Squares[W]) drive.Outcome {
 const (
 	// tinyEntries make passes so cheap that refinement goes on to the rounding error of x.
 	tinyEntries = 1 << 14
-	// sharpEntries take a twentieth of a second to read with twice the digits.
-	sharpEntries = 1 << 22
+	// fewEntries of an operator take some tens of megabytes, and a small part of a second to factor.
+	fewEntries = 1 << 22
 	// affordableBytes, about a second, may go to a second factor if the first falls short.
 	affordableBytes = 2e10
 	// sketchPatience allows for the swings that momentum gives the error.
@@ -156,13 +156,7 @@ func (f factoring[W]) run(stage string, q *problem.Squares[W], factor *precond.F
 	}
 	note(q, factor)
 	_, wide := model.(*refine.Wide[W])
-	sharpening := refine.Never
-	if p.Given.Guaranteed && p.Whole.Opaque == 0 && !wide {
-		if sharpening = refine.Freely; f.costs.sharp > sharpEntries {
-			sharpening = refine.IfNeeded
-		}
-	}
-	return f.loop.Run(refine.Plan(q, model, test, sharpening))
+	return f.loop.Run(refine.Plan(q, model, test, p.Given.Guaranteed && p.Whole.Opaque == 0 && !wide))
 }
 
 // note records what a factor shows about the columns. In a wide matrix all are dependent.

@@ -7,6 +7,7 @@ import (
 	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/matrix"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/twofold"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
 )
 
@@ -40,17 +41,17 @@ func (o *Operator[T]) moments(s []float64) (mean []T, deviations []float64) {
 		s = slices.Clone(s)
 		vec.Divide(s, top)
 	}
-	var total twofold
+	var total twofold.Sum
 	for _, root := range s {
-		total.add(root * root)
+		total.Add(root * root)
 	}
 	origin := make([]T, o.N)
 	if cols, values := o.row(heaviest, 0); o.sparse {
 		vec.AddAt(1, cols, values, origin)
-		mean, deviations = o.sparseMoments(s, total.hi+total.lo, origin)
+		mean, deviations = o.sparseMoments(s, total.Value(), origin)
 	} else {
 		copy(origin, values)
-		mean, deviations = o.denseMoments(s, total.hi+total.lo, origin)
+		mean, deviations = o.denseMoments(s, total.Value(), origin)
 	}
 	if vec.FirstNonFinite(mean) >= 0 || vec.FirstNonFinite(deviations) >= 0 {
 		o.CheckedNorms() // centring would spread a NaN over its column, and hide where it was
@@ -67,7 +68,7 @@ func (o *Operator[T]) moments(s []float64) (mean []T, deviations []float64) {
 }
 
 func meanOf[T matrix.Scalar](sum twofolds, weight float64) T {
-	return number.Make[T]((sum[0].hi+sum[0].lo)/weight, (sum[1].hi+sum[1].lo)/weight)
+	return number.Make[T](sum[0].Value()/weight, sum[1].Value()/weight)
 }
 
 func (o *Operator[T]) sparseMoments(s []float64, weight float64, origin []T) (mean []T, deviations []float64) {
@@ -92,8 +93,8 @@ func (o *Operator[T]) sparseMoments(s []float64, weight float64, origin []T) (me
 		for k, j := range cols {
 			c := &columns[j]
 			re, im := number.Parts(values[k])
-			if c.sum[0].add(float64(w * re)); number.IsComplex[T]() {
-				c.sum[1].add(float64(w * im))
+			if c.sum[0].Add(float64(w * re)); number.IsComplex[T]() {
+				c.sum[1].Add(float64(w * im))
 			}
 			c.spread.add(w, number.Abs(values[k]-origin[j]))
 			c.covered, c.count = c.covered+w, c.count+1
@@ -103,8 +104,8 @@ func (o *Operator[T]) sparseMoments(s []float64, weight float64, origin []T) (me
 	for j, c := range columns[:o.N] {
 		for lane := 1; lane < lanes; lane++ {
 			more := &columns[lane*o.N+j]
-			c.sum[0].addScaled(1, more.sum[0])
-			c.sum[1].addScaled(1, more.sum[1])
+			c.sum[0].AddScaled(1, more.sum[0])
+			c.sum[1].AddScaled(1, more.sum[1])
 			c.spread = spread{c.spread.squares + more.spread.squares, c.spread.far + more.spread.far}
 			c.covered, c.count = c.covered+more.covered, c.count+more.count
 		}
@@ -166,8 +167,8 @@ func (o *Operator[T]) denseMoments(s []float64, weight float64, origin []T) (mea
 		for k := range lanes {
 			for _, v := range [...]T{lanes[k].sum[j], lanes[k].lost[j]} {
 				re, im := number.Parts(v)
-				sum[0].add(re)
-				sum[1].add(-im)
+				sum[0].Add(re)
+				sum[1].Add(-im)
 			}
 			re, im := number.Parts(lanes[k].squares[j])
 			squares += re + im

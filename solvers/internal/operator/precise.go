@@ -6,46 +6,29 @@ import (
 
 	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/kernel"
+	"github.com/kaczmarz/kaczmarz/matrix"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/ranks"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/twofold"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
 )
 
-// twofold is an unrounded sum of two float64 values, which carries twice their digits.
-type twofold struct{ hi, lo float64 }
-
-// add keeps the rounding error of the sum.
-func (t *twofold) add(a float64) {
-	sum := t.hi + a
-	part := sum - t.hi
-	t.lo += (t.hi - (sum - part)) + (a - part)
-	t.hi = sum
-}
-
-// addProduct keeps that of a·b too. The conversion forbids fusing it with the sum.
-func (t *twofold) addProduct(a, b float64) {
-	p := float64(a * b)
-	t.add(p)
-	t.lo += math.FMA(a, b, -p)
-}
-
-// addScaled adds a·u.
-func (t *twofold) addScaled(a float64, u twofold) {
-	t.addProduct(a, u.hi)
-	t.lo += a * u.lo
-}
-
-// tidy makes hi the rounded sum.
-func (t twofold) tidy() (r twofold) {
-	r.hi = t.hi
-	r.add(t.lo)
-	return r
-}
-
 // twofolds is a real and an imaginary part.
-type twofolds [2]twofold
+type twofolds [2]twofold.Sum
 
 // more returns t times 1 + share, for a share of about ε.
 func (t twofolds) more(share float64) twofolds {
-	return twofolds{{t[0].hi, t[0].lo + share*t[0].hi}, {t[1].hi, t[1].lo + share*t[1].hi}}
+	t[0].Lo += share * t[0].Hi
+	t[1].Lo += share * t[1].Hi
+	return t
+}
+
+// times returns s·t, tidied.
+func (t twofolds) times(s float64) (product twofolds) {
+	for part, sum := range t {
+		product[part].AddScaled(s, sum.Tidy())
+		product[part] = product[part].Tidy()
+	}
+	return product
 }
 
 // sumOver adds up v over the processes. The leading digits are cut to a common grid, on
@@ -56,18 +39,18 @@ func sumOver(g *ranks.Group, v []twofolds) {
 	}
 	his, los := make([]float64, 2*len(v)), make([]float64, 2*len(v))
 	for k := range his {
-		los[k] = 4 * math.Abs(v[k/2][k%2].hi)
+		los[k] = 4 * math.Abs(v[k/2][k%2].Hi)
 	}
 	ranks.Sum(g, 0, los)
 	for k, size := range los {
 		_, exp := math.Frexp(size)
 		t, grid := v[k/2][k%2], math.Ldexp(1.5, exp)
-		his[k] = (t.hi + grid) - grid
-		los[k] = (t.hi - his[k]) + t.lo
+		his[k] = (t.Hi + grid) - grid
+		los[k] = (t.Hi - his[k]) + t.Lo
 	}
 	ranks.Sum(g, 0, his, los)
 	for k := range his {
-		v[k/2][k%2] = twofold{his[k], los[k]}
+		v[k/2][k%2] = twofold.Sum{Hi: his[k], Lo: los[k]}
 	}
 }
 
@@ -85,61 +68,108 @@ func excess(weights []float64, i int) float64 {
 
 // Precise replaces the right-hand side in u, which is neither weighted nor centred, by the residual
 // of x, and sets z = Bᴴu. It works from A and the weights as they were given, in twice the digits
-// of float64, and takes about ten times as long as Normal. A must have rows. The weights may be nil.
+// of float64, and reads A twice. A must have rows. The weights may be nil.
 func (b *Fitted[T]) Precise(x []T, weights []float64, u, z []T) {
-	o, residual := b.raw.(*Operator[T]), make([]twofolds, len(u))
+	o := b.raw.(*Operator[T])
 	o = cmp.Or(o.whole, o) // its departures are rounded
-	lanes := o.normalLanes()
-	o.eachRowIn(lanes, func(_, i int, cols []int32, values []T) {
-		if b.s[i] == 0 {
-			return
-		}
-		var dot twofolds // aᵢx − bᵢ
-		dot[0].hi, dot[1].hi = number.Parts(-u[i])
-		for k, j := range cols {
-			ar, ai := number.Parts(values[k])
-			xr, xi := number.Parts(x[j])
-			if dot[0].addProduct(ar, xr); number.IsComplex[T]() {
-				dot[0].addProduct(-ai, xi)
-				dot[1].addProduct(ar, xi)
-				dot[1].addProduct(ai, xr)
-			}
-		}
-		for part := range dot {
-			residual[i][part].addScaled(-b.s[i], dot[part].tidy())
-			residual[i][part] = residual[i][part].tidy()
-		}
-	})
+	residual := o.preciseResidual(x, b.s, u)
 	for round := 0; b.centre != nil && round < centringRounds; round++ {
 		b.centreTwofolds(residual, weights)
 	}
+	for i, r := range residual {
+		u[i], residual[i] = number.Make[T](r[0].Hi, r[1].Hi), r.more(excess(weights, i)).times(b.s[i])
+	}
+	sums := o.preciseAdjoint(residual)
+	sumOver(b.group, sums)
+	for j, sum := range sums {
+		z[j] = number.Make[T](sum[0].Value(), sum[1].Value())
+	}
+	b.restrict(z)
+}
 
-	sums := make([]twofolds, lanes*b.n)
-	o.eachRowIn(lanes, func(lane, i int, cols []int32, values []T) {
-		u[i] = number.Make[T](residual[i][0].hi, residual[i][1].hi)
-		r := residual[i].more(excess(weights, i))
-		var re, im twofold
-		re.addScaled(b.s[i], r[0])
-		im.addScaled(b.s[i], r[1])
-		sums := sums[lane*b.n:]
-		for k, j := range cols {
-			ar, ai := number.Parts(values[k])
-			if sums[j][0].addScaled(ar, re); number.IsComplex[T]() {
-				sums[j][0].addScaled(ai, im)
-				sums[j][1].addScaled(ar, im)
-				sums[j][1].addScaled(-ai, re)
+// doubles returns the real and imaginary parts of v, in room unless they are float64 already.
+func doubles[T matrix.Scalar](v []T, room *[]float64) []float64 {
+	if !number.IsSingle[T]() {
+		return number.View[float64](v)
+	}
+	*room = vec.AppendAs((*room)[:0], number.View[float32](v))
+	return *room
+}
+
+// partsOf returns how many real numbers make a T.
+func partsOf[T matrix.Scalar]() int {
+	if number.IsComplex[T]() {
+		return 2
+	}
+	return 1
+}
+
+// preciseResidual returns S(b − Ax).
+func (o *Operator[T]) preciseResidual(x []T, s []float64, b []T) []twofolds {
+	// Each part of a product is that of the parts of a row with one of these.
+	parts, residual := partsOf[T](), make([]twofolds, len(b))
+	var turned [2][]float64
+	for _, v := range x {
+		re, im := number.Parts(v)
+		turned[0], turned[1] = append(turned[0], []float64{re, -im}[:parts]...), append(turned[1], im, re)
+	}
+	rooms := make([]struct {
+		row []float64
+		_   [64]byte // no shared cache lines
+	}, o.lanes())
+	o.eachRowIn(len(rooms), func(lane, i int, cols []int32, values []T) {
+		if s[i] == 0 {
+			return
+		}
+		var dot twofolds
+		dot[0].Hi, dot[1].Hi = number.Parts(-b[i])
+		row := doubles(values, &rooms[lane].row)
+		for part, by := range turned[:parts] {
+			if len(cols) == o.N {
+				dot[part].AddDot(row, by)
+				continue
+			}
+			for k, e := range row {
+				dot[part].AddProduct(e, by[int(cols[k/parts])*parts+k%parts])
+			}
+		}
+		residual[i] = dot.times(-s[i])
+	})
+	return residual
+}
+
+// preciseAdjoint returns Aᴴr.
+func (o *Operator[T]) preciseAdjoint(r []twofolds) []twofolds {
+	parts, lanes := partsOf[T](), make([]struct {
+		row  []float64
+		sums [2]twofold.Vector // of the rows' parts, times each part of r
+	}, o.normalLanes())
+	for k := range len(lanes) * parts {
+		lanes[k/parts].sums[k%parts] = twofold.NewVector(o.N * parts)
+	}
+	o.eachRowIn(len(lanes), func(lane, i int, cols []int32, values []T) {
+		row := doubles(values, &lanes[lane].row)
+		for part, sum := range lanes[lane].sums[:parts] {
+			if len(cols) == o.N {
+				sum.Add(row, r[i][part])
+				continue
+			}
+			for k, e := range row {
+				sum.AddAt(int(cols[k/parts])*parts+k%parts, e, r[i][part])
 			}
 		}
 	})
-	for k, sum := range sums[b.n:] {
-		sums[k%b.n][0].addScaled(1, sum[0])
-		sums[k%b.n][1].addScaled(1, sum[1])
+	z := make([]twofolds, o.N)
+	for _, lane := range lanes {
+		for j := range z {
+			if z[j][0].AddScaled(1, lane.sums[0].At(j*parts)); parts == 2 {
+				z[j][0].AddScaled(1, lane.sums[1].At(2*j+1))
+				z[j][1].AddScaled(1, lane.sums[1].At(2*j))
+				z[j][1].AddScaled(-1, lane.sums[0].At(2*j+1))
+			}
+		}
 	}
-	sumOver(b.group, sums[:b.n])
-	for j, sum := range sums[:b.n] {
-		z[j] = number.Make[T](sum[0].hi+sum[0].lo, sum[1].hi+sum[1].lo)
-	}
-	b.restrict(z)
+	return z
 }
 
 // centreTwofolds takes the part along s out of r, as the best intercept does.
@@ -149,15 +179,15 @@ func (b *Fitted[T]) centreTwofolds(r []twofolds, weights []float64) {
 	unit, along := math.Ldexp(1, -exp), make([]twofolds, 1)
 	for i, s := range b.s {
 		weighted := r[i].more(excess(weights, i))
-		along[0][0].addScaled(unit*s, weighted[0])
-		along[0][1].addScaled(unit*s, weighted[1])
+		along[0][0].AddScaled(unit*s, weighted[0])
+		along[0][1].AddScaled(unit*s, weighted[1])
 	}
 	sumOver(b.group, along)
 	for part, sum := range along[0] {
-		share := (sum.hi + sum.lo) / (unit * norm) / (unit * norm)
+		share := sum.Value() / (unit * norm) / (unit * norm)
 		for i, s := range b.s {
-			r[i][part].addProduct(-unit*s, share)
-			r[i][part] = r[i][part].tidy()
+			r[i][part].AddProduct(-unit*s, share)
+			r[i][part] = r[i][part].Tidy()
 		}
 	}
 }

@@ -18,7 +18,7 @@ func TestBothMethodsEndOnTheMinimiser(t *testing.T) {
 	for name, plan := range map[string]func(*problem.Squares[float64]) drive.Plan{
 		"projected gradients": prox.Gradient[float64],
 		"an active set": func(q *problem.Squares[float64]) drive.Plan {
-			return refine.Plan(q, prox.NewActiveSet(q, precond.NewFactor[float64](q.Of.Team, q.B, q.Tall(), false)), stop.NewAccuracy(q), refine.Never)
+			return refine.Plan(q, prox.NewActiveSet(q, precond.NewFactor[float64](q.Of.Team, q.B, q.Tall(), false)), stop.NewAccuracy(q), false)
 		},
 	} {
 		p := fixture.Problem(t, a, problem.Spec[float64]{B: []float64{1, 3, 1e6 + 1, -1}, Min: []float64{0}, Max: []float64{9, 9, 1}, Tol: 1e-12})

@@ -26,22 +26,12 @@ type Model interface {
 	Polish() bool
 }
 
-// Sharpening says when evaluations may turn to twice the digits.
-type Sharpening int
-
-// The choices.
-const (
-	Never    Sharpening = iota
-	IfNeeded            // to come as near as an orthogonal factorisation would
-	Freely              // to reach the goal; and from the first step, for a thorough test
-)
-
 type refinement[T matrix.Scalar] struct {
-	q          *problem.Squares[T]
-	model      Model
-	test       *stop.Accuracy[T]
-	sharpening Sharpening
-	stale      bool
+	q        *problem.Squares[T]
+	model    Model
+	test     *stop.Accuracy[T]
+	sharpens bool
+	stale    bool
 }
 
 // exactStart is how far above the rounding the correction of a start may be that needs none.
@@ -50,16 +40,17 @@ const exactStart = 16
 // maxSteps is far more than a model that gains half a digit a step needs.
 const maxSteps = 200
 
-// Plan refines from the last evaluation of q.
-func Plan[T matrix.Scalar](q *problem.Squares[T], model Model, test *stop.Accuracy[T], sharpening Sharpening) drive.Plan {
-	r := &refinement[T]{q: q, model: model, test: test, sharpening: sharpening}
+// Plan refines from the last evaluation of q. If it sharpens, the evaluations turn to twice the
+// digits once rounding keeps x from the goal; or, for a thorough test, from the first step.
+func Plan[T matrix.Scalar](q *problem.Squares[T], model Model, test *stop.Accuracy[T], sharpens bool) drive.Plan {
+	r := &refinement[T]{q: q, model: model, test: test, sharpens: sharpens}
 	return drive.Plan{Stepper: r, Criterion: r, Pace: drive.Pace{Limit: maxSteps, StepBytes: q.Of.Whole.Pass, Leaps: true}}
 }
 
 func (r *refinement[T]) Advance(int, float64) drive.Stride {
 	r.model.Step()
 	round(r.q.Of, r.q.Of.X)
-	r.stale, r.q.Precise = true, r.q.Precise || r.sharpening == Freely && r.test.Thorough
+	r.stale, r.q.Precise = true, r.q.Precise || r.sharpens && r.test.Thorough
 	return drive.Stride{Steps: 1, Travel: drive.Far, Due: true}
 }
 
@@ -77,7 +68,7 @@ func (r *refinement[T]) Check(steps int, final bool) drive.Verdict {
 	}
 	e, goal := r.model.Correct(), r.test.Goal()*kernel.Norm(p.X)
 	spent := r.stale && r.test.Spent(e) || steps == 0 && !q.Precise && e.Seen <= min(exactStart*e.Noise, goal)
-	if spent && !q.Precise && e.Seen+e.Noise+e.Hidden > goal && (r.sharpening == Freely || r.sharpening == IfNeeded && !e.IsRounding()) {
+	if spent && !q.Precise && e.Seen+e.Noise+e.Hidden > goal && r.sharpens {
 		q.Precise, r.stale = true, true
 		r.test.Reset()
 		return r.Check(steps, final)

@@ -33,7 +33,7 @@ func TestEveryModelEndsOnTheSameX(t *testing.T) {
 		q, loop := problem.NewSquares(p), fixture.Loop(t, p)
 		test := stop.NewAccuracy(q)
 		test.Patience = 4
-		if out := loop.Run(refine.Plan(q, newModel(q), test, refine.Never)); out.Status != drive.Converged || loop.Iterations > 25 {
+		if out := loop.Run(refine.Plan(q, newModel(q), test, false)); out.Status != drive.Converged || loop.Iterations > 25 {
 			t.Errorf("%s: %v after %d steps", name, out, loop.Iterations)
 		}
 		fixture.Near(t, p.X, want, min(1e-8, 10*p.Findings.ErrorEstimate))
@@ -44,7 +44,7 @@ func TestWideFindsTheLeastNormOfDependentRows(t *testing.T) {
 	p := fixture.Problem(t, fixture.Dense(t, 4, 1, 1, 0, 0, 2, 2, 0, 0, 0, 0, 1, 2), problem.Spec[float64]{B: []float64{4, 3, 5}, Guaranteed: true})
 	q := problem.NewSquares(p)
 	model := refine.NewWide(q, precond.NewFactor[float64](p.Team, q.B.Transposed(), q.Wide(), false))
-	if out := fixture.Loop(t, p).Run(refine.Plan(q, model, stop.NewAccuracy(q), refine.Never)); out.Status != drive.LeastSquares {
+	if out := fixture.Loop(t, p).Run(refine.Plan(q, model, stop.NewAccuracy(q), false)); out.Status != drive.LeastSquares {
 		t.Errorf("it ended with %v", out)
 	}
 	fixture.Near(t, p.X, []float64{1, 1, 1, 2}, 1e-14)
