@@ -155,8 +155,7 @@ func (f factoring[W]) run(stage string, q *problem.Squares[W], factor *precond.F
 		q.Evaluate()
 	}
 	note(q, factor)
-	_, wide := model.(*refine.Wide[W])
-	return f.loop.Run(refine.Plan(q, model, test, p.Given.Guaranteed && p.Whole.Opaque == 0 && !wide))
+	return f.loop.Run(refine.Plan(q, model, test, p.Given.Guaranteed && p.Whole.Opaque == 0))
 }
 
 // note records what a factor shows about the columns. In a wide matrix all are dependent.

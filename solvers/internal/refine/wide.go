@@ -21,12 +21,13 @@ type Wide[T matrix.Scalar] struct {
 	sizes    []float64 // of the rows, before centring
 	y, delta []T
 	dx       []T
+	sharp    bool // x is the sum of products in twice the digits
 }
 
 // NewWide returns the model. With a damping, x must start at 0.
 func NewWide[T matrix.Scalar](q *problem.Squares[T], f *precond.Factor[T]) *Wide[T] {
 	p := q.Of
-	return &Wide[T]{q, q.B.Transposed(), f, q.Wide().Sizes, p.Memory.Vectors.Get(p.M), p.Memory.Vectors.Get(p.M), p.Memory.Vectors.Get(p.N)}
+	return &Wide[T]{q, q.B.Transposed(), f, q.Wide().Sizes, p.Memory.Vectors.Get(p.M), p.Memory.Vectors.Get(p.M), p.Memory.Vectors.Get(p.N), false}
 }
 
 // Correct implements Model. The energy of a correction to y bounds the length of that to x.
@@ -40,15 +41,29 @@ func (w *Wide[T]) Correct() (e stop.Estimate) {
 	// A product with a row of B has an error of about ε times its norm and a typical element of x.
 	root, xNorm := math.Sqrt(float64(p.N)), kernel.Norm(p.X)
 	e.Noise = ((2*q.Epsilon()+p.Epsilon/2)*f.Gains.Scaled*xNorm + q.Epsilon()*f.Gains.Residual*q.UNorm) / root
+	if q.Precise && !w.sharp { // so that a step follows
+		e.Seen = max(e.Seen, xNorm)
+	}
 	e.Hidden = q.Epsilon()*(vec.WeightedNorm(w.y, w.sizes)+f.Gains.Residual*q.CNorm/math.Sqrt(p.Whole.Rows)) + f.Null.Leak*f.Gains.Residual*(f.Gains.Residual*q.UNorm+xNorm)/root
 	return e
 }
 
 // Step implements Model.
 func (w *Wide[T]) Step() {
-	kernel.Axpy(1, w.delta, w.y)
-	w.adjoint.Apply(w.dx, w.delta)
-	kernel.Axpy(1, w.dx, w.q.Of.X)
+	q, p := w.q, w.q.Of
+	if kernel.Axpy(1, w.delta, w.y); !q.Precise {
+		w.adjoint.Apply(w.dx, w.delta)
+		kernel.Axpy(1, w.dx, p.X)
+		return
+	}
+	if !w.sharp { // no correction would show the errors of the earlier products, so x is made anew
+		p.Restart()
+		copy(w.delta, w.y)
+		w.sharp = true
+	}
+	vec.Multiply(w.delta, vec.Reciprocals(make([]float64, p.M), q.Roots()), w.delta)
+	q.B.Precise(make([]T, p.N), p.Given.Weights, w.delta, w.dx)
+	kernel.Axpy(1, w.dx, p.X)
 }
 
 // Polish implements Model. Every step of x costs a pass.
