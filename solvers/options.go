@@ -155,7 +155,8 @@ type Options[T matrix.Scalar] struct {
 	// forbids the copy. It never exceeds a quarter of A.
 	ScreenBytes int64
 	// FactorBytes caps, in the same way, the memory in which Auto may factor a Gram
-	// matrix. Where that does not fit, it iterates.
+	// matrix, and copy the entries of an operator or of a mostly constant table for
+	// it. Where the factor does not fit, it iterates.
 	FactorBytes int64
 	// Group, if set, holds the other rows of A and b.
 	Group Group

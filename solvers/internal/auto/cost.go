@@ -72,10 +72,11 @@ type costs struct {
 	tall, wide side
 	isWide     bool    // the factor to take is that of AAᴴ
 	fits       bool    // it does
-	entriesFit bool    // A is an operator, x is guaranteed, and a copy of A fits beside the factor
-	sharp      float64 // the entries that a pass in twice the digits reads
 	direct     float64 // a solve with it, if single precision will not do
 	iterative  float64 // LSMR on a matrix of that shape with independent entries
+
+	entriesFit bool    // A is an operator, x is guaranteed, and a copy of A fits beside the factor
+	sharp      float64 // the entries that a pass in twice the digits reads
 }
 
 func newCosts[T matrix.Scalar](p *problem.Problem[T], limit int64) (c costs) {
