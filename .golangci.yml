@@ -14,6 +14,11 @@ linters:
     nolintlint:
       require-explanation: true
       require-specific: true
+  exclusions:
+    rules:
+      # These tests stand outside their package only so that it is compiled once.
+      - path: ^solvers/[a-z_]+_test\.go$
+        text: "^dot-imports"
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0
