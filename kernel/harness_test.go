@@ -191,7 +191,6 @@ func hold[T Scalar](t *testing.T, cases []kernelCase[T]) {
 		lengths[n] = n
 	}
 	lengths = append(lengths, chunk[T]()/8+3, chunk[T]()+5)
-	name, _ := Backend() // Go's loops know nothing of alignment
 	for _, k := range cases {
 		t.Run(k.name, func(t *testing.T) {
 			defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
@@ -205,7 +204,7 @@ func hold[T Scalar](t *testing.T, cases []kernelCase[T]) {
 				if testing.Short() && tr.n > 300 {
 					continue
 				}
-				for _, tr.gap = range gaps(tr.n, k.rows || testing.Short() || name == "go") {
+				for _, tr.gap = range gaps(tr.n, k.rows || testing.Short()) {
 					tr.atEnd = tr.gap%2 == 0
 					if !slices.Equal(tr.run(k.run), want) {
 						t.Fatalf("%v: the bits depend on the address", tr)

@@ -248,7 +248,7 @@ func TestSuccessMeansThatXIsRight(t *testing.T) {
 		outcomes[judgeSeed(t, seed)]++
 	}
 	// A short run may have a few more that stop short than one in a hundred.
-	if t.Log(outcomes); outcomes["stopped short"] >= max(count/100, 10) || outcomes["right"] < count*8/10 {
+	if t.Log(outcomes); outcomes["stopped short"] >= min(count/100+6, max(count/100, 10)) || outcomes["right"] < count*8/10 {
 		t.Errorf("too few were solved: %v", outcomes)
 	}
 }
