@@ -216,6 +216,11 @@ func (q *Squares[T]) Sharpening() float64 {
 	return 1
 }
 
+// RowRounding returns the error that the last evaluation has in a typical element of U.
+func (q *Squares[T]) RowRounding() float64 {
+	return q.Sharpening() * q.Epsilon() * (q.CNorm + vec.WeightedNorm(q.Of.X, q.Terms)) / math.Sqrt(q.Of.Whole.Rows)
+}
+
 // Spectrum returns what the solves share about the singular values of B.
 func (q *Squares[T]) Spectrum() *facts.Spectrum[T] {
 	if q.Normalised {

@@ -40,9 +40,8 @@ const clearly = 8
 func (a *ActiveSet[T]) doubt(gain, contraction float64) (byGradient, byResidual float64) {
 	q, p, t := a.q, a.q.Of, a.triangle
 	// The slopes are those after the correction, which is at least the rounding of x.
-	terms := vec.WeightedNorm(p.X, q.Terms)
-	energy := vec.WeightedNorm(a.delta, q.Terms) + p.Epsilon*terms
-	inResidual := q.Sharpening()*q.Epsilon()*(q.CNorm+terms)/math.Sqrt(p.Whole.Rows) + contraction*energy
+	energy := vec.WeightedNorm(a.delta, q.Terms) + p.Epsilon*vec.WeightedNorm(p.X, q.Terms)
+	inResidual := q.RowRounding() + contraction*energy
 	inGradient := q.Sharpening()*q.Epsilon()*math.Sqrt(p.Whole.Rows)*q.UNorm + a.slack*energy
 	scale := func(j int) float64 { return a.scale[j] }
 	term := func(j int) float64 { return a.scale[j] * q.Terms[j] }

@@ -62,8 +62,7 @@ func (f *Face[T]) Return() float64 {
 func (f *Face[T]) Miss(least, enough float64, floor func(scale []float64) float64) float64 {
 	q, p := f.q, f.q.Of
 	narrowest, widest := vec.Range(q.Inverses)
-	unsure := q.Sharpening()*q.Epsilon()*(q.CNorm+vec.WeightedNorm(p.X, q.Terms))/math.Sqrt(p.Whole.Rows) +
-		min(vec.Ratio(vec.WeightedNorm(q.G, f.Scale), max(least, q.Damp*narrowest)), q.Augmented())
+	unsure := q.RowRounding() + min(vec.Ratio(vec.WeightedNorm(q.G, f.Scale), max(least, q.Damp*narrowest)), q.Augmented())
 	pulls, open := make([]float64, p.N), slices.Clone(f.Scale)
 	lower, upper := p.Box.Bounds()
 	for j, x := range p.X {
