@@ -47,6 +47,10 @@ var untunedFits = []fit{
 	{source: problem.WithSumRow(problem.Gradient(300, 300))},
 	{source: problem.WithCovariates(problem.Panel(300000, 0.3))},
 	{source: problem.Zipf(4000, 100000, 500), tau: 1},
+	{source: problem.PoseGraph(20000)},
+	{source: problem.Bundle(60), tau: 1e-4},
+	{source: problem.Flow(20, 30)},
+	{source: problem.Deficient(2600, 3200)},
 }
 
 // Cases returns the benchmark.
