@@ -23,7 +23,7 @@ func greedyCases() (cases []suite.Comparison) {
 	}{
 		{textbook{source: problem.Randn(5000, 1000), errorTol: 1e-6}, 14, 9},
 		{textbook{source: problem.Uniform(20000, 500), steps: 600}, 8, 8},
-		{textbook{source: problem.Correlated(20000, 500, 4), steps: 600}, 0, 0},
+		{textbook{source: problem.Correlated(20000, 500, 4), steps: 600}, 12, 7},
 		{textbook{source: problem.UJI(), steps: 600}, 5, 5},
 	} {
 		c.method, c.target = solvers.PRK, c.prk
@@ -45,7 +45,7 @@ func Cases() []suite.Comparison {
 		textbook{source: tall, method: solvers.PRK, errorTol: 1e-6, target: 14}.comparison(),
 		textbook{source: tall, method: solvers.GRK, errorTol: 1e-6, target: 9}.comparison(),
 		textbook{source: small, method: solvers.PRKS, eta: 0.05, errorTol: 1e-6, target: 3}.comparison(),
-		textbook{source: tallest, method: solvers.PRKS, eta: 0.001, errorTol: 1e-6, target: 1.2}.comparison(),
+		textbook{source: tallest, method: solvers.PRKS, eta: 0.001, errorTol: 1e-6, target: 1.8}.comparison(),
 		textbook{source: problem.File("paper", "airfoil1_dual"), method: solvers.PRK, errorTol: 1e-3, target: 50}.comparison(),
 		textbook{source: problem.File("paper", "abtaha2"), method: solvers.PRK, errorTol: 1e-3, target: 2}.comparison(),
 		textbook{source: problem.Chessboard(8, 8), method: solvers.PRK, tau: 0.1, errorTol: 1e-3, target: 8}.comparison(),
