@@ -31,7 +31,8 @@ const (
 	denseRows   = "a *T, stride int, bytes int, count int, x *T, "
 	sparseRows  = "ptr *int, col *int32, val *T, count int, x *T, "
 	int8Rows    = "a *int8, bytes int, count int, q0 *int8, dots0 *int32"
-	int8Queries = ", q1 *int8, dots1 *int32, q2 *int8, dots2 *int32, q3 *int8, dots3 *int32"
+	int8Pair    = int8Rows + ", q1 *int8, dots1 *int32"
+	int8Queries = int8Pair + ", q2 *int8, dots2 *int32, q3 *int8, dots3 *int32"
 	normalArgs  = "beta float64, s *float64, u *T, z *T"
 	leaderOut   = "index int, score float64"
 )
@@ -55,10 +56,12 @@ var kernels = []kernel{
 	{name: "sparseNormal", params: sparseRows + normalArgs, narrow: true, emit: sparseNormal},
 	{name: "int8Range", params: int8Rows, form: byteRows, emit: int8Dots(anySigns, false, 1)},
 	{name: "int8List", params: int8Rows + ", list *int", form: byteRows, emit: int8Dots(anySigns, true, 1)},
-	{name: "int8Four", params: int8Rows + int8Queries, form: byteRows, emit: int8Dots(anySigns, false, 4)},
+	{name: "int8TwoList", params: int8Pair + ", list *int", form: byteRows, emit: int8Dots(anySigns, true, 2)},
+	{name: "int8Four", params: int8Queries, form: byteRows, emit: int8Dots(anySigns, false, 4)},
 	{name: "positiveRange", params: int8Rows, form: positiveRows, emit: int8Dots(positive, false, 1)},
 	{name: "positiveList", params: int8Rows + ", list *int", form: positiveRows, emit: int8Dots(positive, true, 1)},
-	{name: "positiveFour", params: int8Rows + int8Queries, form: positiveRows, emit: int8Dots(positive, false, 4)},
+	{name: "positiveTwoList", params: int8Pair + ", list *int", form: positiveRows, emit: int8Dots(positive, true, 2)},
+	{name: "positiveFour", params: int8Queries, form: positiveRows, emit: int8Dots(positive, false, 4)},
 }
 
 const convertArgs = "a *T, stride int, parts int, count int, dstStride int, dstStrip int, " +
@@ -74,13 +77,6 @@ var gemmKernels = []kernel{
 	{name: "split", params: "dst *T, dstStrip int, plane int, a *T, stride int, strips int, count int", form: realParts, emit: split},
 	{name: "scatter", params: "dst *float64, a *float64, stride int, bytes int, count int, targets *int, weights *float64", form: doubles, emit: scatter},
 }
-
-// screenKernels are those of package screen.
-var screenKernels = []kernel{{
-	name: "advance", params: "units *float32, bias *int32, along0 *float32, along1 *float32, errors *float32, shares *float32, " +
-		"dots *int32, start *float32, moved *float32, upper *float32, unit float64, by0 float64, by1 float64, spread float64, margin float64",
-	results: "top float32, squares float32", form: singles, emit: advance,
-}}
 
 // fallback returns the name of k's Go version.
 func (k kernel) fallback() string {

@@ -52,6 +52,10 @@ func int8Dots(s signs, listed bool, queries int) func(*function) {
 					f.scope(func() { f.addByteDots(s, sums[p.slot%sets*queries+i], loaded, f.loadVector(q, p.width), constant) })
 				}
 			})
+			if g.rows == 2 {
+				g.storePairs(sums)
+				return
+			}
 			for i := range queries {
 				g.storeInt32s(fmt.Sprint("dots", i), sums[i], sums[queries:])
 			}
@@ -99,44 +103,15 @@ func (g group) storeInt32s(name string, sums []vec, others [][]vec) {
 	})
 }
 
-// advance moves the estimates of a tile of 64 rows by their integer products, and
-// stores bounds on their magnitudes:
-//
-//	moved += unit·units·(dots − bias) + by0·along0 + by1·along1
-//	upper  = |start + moved| + spread·errors + margin
-//
-// It returns the largest of upper, compared by its bits, and Σ (shares·moved)².
-func advance(f *function) {
-	const tileBytes = 64 * 4
-	f.hold("units", "bias", "along0", "along1", "errors", "shares", "dots", "start", "moved", "upper")
-	unit, by0, by1, spread, margin := f.realArg("unit"), f.realArg("by0"), f.realArg("by1"), f.realArg("spread"), f.realArg("margin")
-	magnitude, top, squares, width := f.vec(), f.zeros(1)[0], f.product(2), f.traits().vectorBytes
-	f.splatBits(magnitude, 0x7fff_ffff_7fff_ffff)
-	for offset := 0; offset < tileBytes; offset += width {
-		f.scope(func() {
-			in := func(name string) mem { return mem{base: f.peek(name), offset: offset} }
-			r, v, tmp := f.loadVector(in("moved"), width), f.loadVector(in("dots"), width), f.loadVector(in("bias"), width)
-			f.combineInt32(sub, v, v, tmp)
-			f.int32ToSingle(v)
-			f.vector(mul, single, v, v, unit)
-			f.fmaFrom(single, r, v, in("units"), width, tmp)
-			f.fmaFrom(single, r, by0, in("along0"), width, tmp)
-			f.fmaFrom(single, r, by1, in("along1"), width, tmp)
-			f.store(in("moved"), r, width)
-
-			f.vector(add, single, v, r, f.loadVector(in("start"), width))
-			f.and(v, v, magnitude)
-			f.fmaFrom(single, v, spread, in("errors"), width, tmp)
-			f.vector(add, single, v, v, margin)
-			f.store(in("upper"), v, width)
-			f.combineInt32(greater, top, top, v)
-
-			f.vector(mul, single, r, r, f.loadVector(in("shares"), width))
-			f.vector(fma, single, squares[offset/width%2][0], r, r)
+// storePairs is storeInt32s for two rows and every query, of which there is an even number.
+func (g group) storePairs(sums [][]vec) {
+	for i := 0; i < len(sums); i += 2 {
+		g.scope(func() {
+			v := sums[i][0]
+			g.foldFourInt32([4]vec{v, sums[i][1], sums[i+1][0], sums[i+1][1]}, g.vec())
+			g.store(g.index(fmt.Sprint("dots", i), g.k, 0, 4), v, 8)
+			g.secondLane(double, v, v)
+			g.store(g.index(fmt.Sprint("dots", i+1), g.k, 0, 4), v, 8)
 		})
 	}
-	f.comment("Combine the lanes.")
-	f.foldInt32(greater, top, magnitude)
-	f.storeFloatResult("top", 0, top)
-	f.numberResult("squares", f.total(squares))
 }

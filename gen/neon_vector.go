@@ -125,3 +125,10 @@ func (t *neon) foldFourInt32(vs [4]vec, _ vec) {
 	t.three("VADDP", "S4", vs[2], vs[2], vs[3])
 	t.three("VADDP", "S4", vs[0], vs[0], vs[2])
 }
+
+func (t *neon) storeBytes(to mem, vs []vec) {
+	t.three("VUZP1", "H8", vs[0], vs[0], vs[1])
+	t.three("VUZP1", "H8", vs[2], vs[2], vs[3])
+	t.three("VUZP1", "B16", vs[0], vs[0], vs[2])
+	t.store(to, vs[0], 16)
+}

@@ -160,6 +160,8 @@ type byteProducts interface {
 	foldInt32(op operation, v, tmp vec)
 	// foldFourInt32 leaves the sum of the lanes of vs[i] in lane i of vs[0].
 	foldFourInt32(vs [4]vec, tmp vec)
+	// storeBytes stores the 16 integers in vs, each of which fits in a byte. It destroys vs.
+	storeBytes(to mem, vs []vec)
 }
 
 // blocks covers matrix products and their packing.

@@ -274,3 +274,16 @@ func (t *x86) foldFourInt32(vs [4]vec, tmp vec) {
 	merge(t.c.VPUNPCKLQDQ, t.c.VPUNPCKHQDQ, vs[0], vs[2])
 	t.fold(t.c.VPADDD, vs[0], tmp, 16)
 }
+
+func (t *x86) storeBytes(to mem, vs []vec) {
+	v := vs[0]
+	if t.width == 64 {
+		t.c.VPMOVDB(t.full(v), t.address(to))
+		return
+	}
+	t.c.VPACKSSDW(t.full(vs[1]), t.full(v), t.full(v))
+	t.c.VEXTRACTI128(avo.U8(1), t.full(v), xmm(vs[1]))
+	t.c.VPACKSSWB(xmm(vs[1]), xmm(v), xmm(v))
+	t.c.VPSHUFD(avo.U8(0b11_01_10_00), xmm(v), xmm(v)) // the packs work within each half
+	t.store(to, v, 16)
+}

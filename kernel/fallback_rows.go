@@ -72,6 +72,11 @@ func int8ListGo(a *int8, bytes, count int, q *int8, dots *int32, list *int) {
 	}
 }
 
+func int8TwoListGo(a *int8, bytes, count int, q0 *int8, dots0 *int32, q1 *int8, dots1 *int32, list *int) {
+	int8ListGo(a, bytes, count, q0, dots0, list)
+	int8ListGo(a, bytes, count, q1, dots1, list)
+}
+
 func int8DotGo(pa, pq *int8, n int) int32 {
 	a, q := unsafe.Slice(pa, n), unsafe.Slice(pq, n)
 	var s0, s1 int32

@@ -57,6 +57,13 @@ func DotsInt8(a []int8, queries [][]int8, list []int, dots [][]int32) {
 				int8Four(&a[lo*n], n, k, &q[0][0], &d[0][lo], &q[1][0], &d[1][lo], &q[2][0], &d[2][lo], &q[3][0], &d[3][lo])
 			}
 		}
+		for ; list != nil && len(q) >= 2; q, d = q[2:], d[2:] {
+			if positive {
+				positiveTwoList(&a[0], n, k, &q[0][0], &d[0][lo], &q[1][0], &d[1][lo], &list[lo])
+			} else {
+				int8TwoList(&a[0], n, k, &q[0][0], &d[0][lo], &q[1][0], &d[1][lo], &list[lo])
+			}
+		}
 		for j := range q {
 			switch {
 			case list == nil && positive:

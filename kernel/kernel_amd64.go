@@ -843,6 +843,24 @@ func int8ListAVX512(a *int8, bytes int, count int, q0 *int8, dots0 *int32, list 
 func int8ListAVX2(a *int8, bytes int, count int, q0 *int8, dots0 *int32, list *int)
 
 //go:noinline
+func int8TwoList(a *int8, bytes int, count int, q0 *int8, dots0 *int32, q1 *int8, dots1 *int32, list *int) {
+	switch {
+	case backend.Active == backend.AVX512 && hasByteDot:
+		int8TwoListAVX512(a, bytes, count, q0, dots0, q1, dots1, list)
+	case backend.Active != backend.Go:
+		int8TwoListAVX2(a, bytes, count, q0, dots0, q1, dots1, list)
+	default:
+		int8TwoListGo(a, bytes, count, q0, dots0, q1, dots1, list)
+	}
+}
+
+//go:noescape
+func int8TwoListAVX512(a *int8, bytes int, count int, q0 *int8, dots0 *int32, q1 *int8, dots1 *int32, list *int)
+
+//go:noescape
+func int8TwoListAVX2(a *int8, bytes int, count int, q0 *int8, dots0 *int32, q1 *int8, dots1 *int32, list *int)
+
+//go:noinline
 func int8Four(a *int8, bytes int, count int, q0 *int8, dots0 *int32, q1 *int8, dots1 *int32, q2 *int8, dots2 *int32, q3 *int8, dots3 *int32) {
 	switch {
 	case backend.Active == backend.AVX512 && hasByteDot:
@@ -895,6 +913,24 @@ func positiveListAVX512(a *int8, bytes int, count int, q0 *int8, dots0 *int32, l
 
 //go:noescape
 func positiveListAVX2(a *int8, bytes int, count int, q0 *int8, dots0 *int32, list *int)
+
+//go:noinline
+func positiveTwoList(a *int8, bytes int, count int, q0 *int8, dots0 *int32, q1 *int8, dots1 *int32, list *int) {
+	switch {
+	case backend.Active == backend.AVX512:
+		positiveTwoListAVX512(a, bytes, count, q0, dots0, q1, dots1, list)
+	case backend.Active == backend.AVX2:
+		positiveTwoListAVX2(a, bytes, count, q0, dots0, q1, dots1, list)
+	default:
+		int8TwoListGo(a, bytes, count, q0, dots0, q1, dots1, list)
+	}
+}
+
+//go:noescape
+func positiveTwoListAVX512(a *int8, bytes int, count int, q0 *int8, dots0 *int32, q1 *int8, dots1 *int32, list *int)
+
+//go:noescape
+func positiveTwoListAVX2(a *int8, bytes int, count int, q0 *int8, dots0 *int32, q1 *int8, dots1 *int32, list *int)
 
 //go:noinline
 func positiveFour(a *int8, bytes int, count int, q0 *int8, dots0 *int32, q1 *int8, dots1 *int32, q2 *int8, dots2 *int32, q3 *int8, dots3 *int32) {

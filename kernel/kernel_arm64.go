@@ -595,6 +595,19 @@ func int8List(a *int8, bytes int, count int, q0 *int8, dots0 *int32, list *int) 
 func int8ListNEON(a *int8, bytes int, count int, q0 *int8, dots0 *int32, list *int)
 
 //go:noinline
+func int8TwoList(a *int8, bytes int, count int, q0 *int8, dots0 *int32, q1 *int8, dots1 *int32, list *int) {
+	switch {
+	case backend.Active == backend.NEON && hasByteDot:
+		int8TwoListNEON(a, bytes, count, q0, dots0, q1, dots1, list)
+	default:
+		int8TwoListGo(a, bytes, count, q0, dots0, q1, dots1, list)
+	}
+}
+
+//go:noescape
+func int8TwoListNEON(a *int8, bytes int, count int, q0 *int8, dots0 *int32, q1 *int8, dots1 *int32, list *int)
+
+//go:noinline
 func int8Four(a *int8, bytes int, count int, q0 *int8, dots0 *int32, q1 *int8, dots1 *int32, q2 *int8, dots2 *int32, q3 *int8, dots3 *int32) {
 	switch {
 	case backend.Active == backend.NEON && hasByteDot:
@@ -615,6 +628,11 @@ func positiveRange(a *int8, bytes int, count int, q0 *int8, dots0 *int32) {
 //go:noinline
 func positiveList(a *int8, bytes int, count int, q0 *int8, dots0 *int32, list *int) {
 	int8ListGo(a, bytes, count, q0, dots0, list)
+}
+
+//go:noinline
+func positiveTwoList(a *int8, bytes int, count int, q0 *int8, dots0 *int32, q1 *int8, dots1 *int32, list *int) {
+	int8TwoListGo(a, bytes, count, q0, dots0, q1, dots1, list)
 }
 
 //go:noinline

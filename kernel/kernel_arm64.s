@@ -15737,6 +15737,476 @@ done14:
 done11:
 	RET
 
+// func int8TwoListNEON(a *int8, bytes int, count int, q0 *int8, dots0 *int32, q1 *int8, dots1 *int32, list *int)
+TEXT ·int8TwoListNEON(SB), NOSPLIT, $0-64
+	MOVD $0, R0
+
+	// Rows in groups of 4.
+	ADD $4, R0, R1
+	MOVD count+16(FP), R2
+	CMP R1, R2
+	BLT done2
+
+rows1:
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	ADD $0, R0, R1
+	MOVD list+56(FP), R2
+	ADD R1<<3, R2, R16
+	MOVD 0(R16), R1
+	MOVD bytes+8(FP), R2
+	MUL R2, R1
+	MOVD a+0(FP), R16
+	ADD R16, R1
+	ADD $1, R0, R2
+	MOVD list+56(FP), R3
+	ADD R2<<3, R3, R16
+	MOVD 0(R16), R2
+	MOVD bytes+8(FP), R3
+	MUL R3, R2
+	MOVD a+0(FP), R16
+	ADD R16, R2
+	ADD $2, R0, R3
+	MOVD list+56(FP), R4
+	ADD R3<<3, R4, R16
+	MOVD 0(R16), R3
+	MOVD bytes+8(FP), R4
+	MUL R4, R3
+	MOVD a+0(FP), R16
+	ADD R16, R3
+	ADD $3, R0, R4
+	MOVD list+56(FP), R5
+	ADD R4<<3, R5, R16
+	MOVD 0(R16), R4
+	MOVD bytes+8(FP), R5
+	MUL R5, R4
+	MOVD a+0(FP), R16
+	ADD R16, R4
+	ADD $4, R0, R5
+	MOVD count+16(FP), R6
+	SUB $1, R6, R6
+	CMP R6, R5
+	CSEL GT, R6, R5, R5
+	MOVD list+56(FP), R6
+	ADD R5<<3, R6, R16
+	MOVD 0(R16), R5
+	MOVD bytes+8(FP), R6
+	MUL R6, R5
+	MOVD a+0(FP), R16
+	ADD R16, R5
+	SUB R1, R5
+	ADD $5, R0, R6
+	MOVD count+16(FP), R7
+	SUB $1, R7, R7
+	CMP R7, R6
+	CSEL GT, R7, R6, R6
+	MOVD list+56(FP), R7
+	ADD R6<<3, R7, R16
+	MOVD 0(R16), R6
+	MOVD bytes+8(FP), R7
+	MUL R7, R6
+	MOVD a+0(FP), R16
+	ADD R16, R6
+	SUB R2, R6
+	ADD $6, R0, R7
+	MOVD count+16(FP), R8
+	SUB $1, R8, R8
+	CMP R8, R7
+	CSEL GT, R8, R7, R7
+	MOVD list+56(FP), R8
+	ADD R7<<3, R8, R16
+	MOVD 0(R16), R7
+	MOVD bytes+8(FP), R8
+	MUL R8, R7
+	MOVD a+0(FP), R16
+	ADD R16, R7
+	SUB R3, R7
+	ADD $7, R0, R8
+	MOVD count+16(FP), R9
+	SUB $1, R9, R9
+	CMP R9, R8
+	CSEL GT, R9, R8, R8
+	MOVD list+56(FP), R9
+	ADD R8<<3, R9, R16
+	MOVD 0(R16), R8
+	MOVD bytes+8(FP), R9
+	MUL R9, R8
+	MOVD a+0(FP), R16
+	ADD R16, R8
+	SUB R4, R8
+	MOVD q0+24(FP), R9
+	MOVD q1+40(FP), R10
+	MOVD bytes+8(FP), R11
+	SUBS $64, R11
+	BLT rest4
+
+loop3:
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R7, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R8, R4, R16
+	PRFM 0(R16), PLDL1KEEP
+	FMOVQ 0(R1), F9
+	FMOVQ 0(R2), F10
+	FMOVQ 0(R3), F11
+	FMOVQ 0(R4), F12
+	FMOVQ 0(R9), F13
+	WORD $0x4e8d9521 // sdot v1.4s, v9.16b, v13.16b
+	WORD $0x4e8d9542 // sdot v2.4s, v10.16b, v13.16b
+	WORD $0x4e8d9563 // sdot v3.4s, v11.16b, v13.16b
+	WORD $0x4e8d9584 // sdot v4.4s, v12.16b, v13.16b
+	FMOVQ 0(R10), F13
+	WORD $0x4e8d9525 // sdot v5.4s, v9.16b, v13.16b
+	WORD $0x4e8d9546 // sdot v6.4s, v10.16b, v13.16b
+	WORD $0x4e8d9567 // sdot v7.4s, v11.16b, v13.16b
+	WORD $0x4e8d9588 // sdot v8.4s, v12.16b, v13.16b
+	FMOVQ 16(R1), F9
+	FMOVQ 16(R2), F10
+	FMOVQ 16(R3), F11
+	FMOVQ 16(R4), F12
+	FMOVQ 16(R9), F13
+	WORD $0x4e8d9521 // sdot v1.4s, v9.16b, v13.16b
+	WORD $0x4e8d9542 // sdot v2.4s, v10.16b, v13.16b
+	WORD $0x4e8d9563 // sdot v3.4s, v11.16b, v13.16b
+	WORD $0x4e8d9584 // sdot v4.4s, v12.16b, v13.16b
+	FMOVQ 16(R10), F13
+	WORD $0x4e8d9525 // sdot v5.4s, v9.16b, v13.16b
+	WORD $0x4e8d9546 // sdot v6.4s, v10.16b, v13.16b
+	WORD $0x4e8d9567 // sdot v7.4s, v11.16b, v13.16b
+	WORD $0x4e8d9588 // sdot v8.4s, v12.16b, v13.16b
+	FMOVQ 32(R1), F9
+	FMOVQ 32(R2), F10
+	FMOVQ 32(R3), F11
+	FMOVQ 32(R4), F12
+	FMOVQ 32(R9), F13
+	WORD $0x4e8d9521 // sdot v1.4s, v9.16b, v13.16b
+	WORD $0x4e8d9542 // sdot v2.4s, v10.16b, v13.16b
+	WORD $0x4e8d9563 // sdot v3.4s, v11.16b, v13.16b
+	WORD $0x4e8d9584 // sdot v4.4s, v12.16b, v13.16b
+	FMOVQ 32(R10), F13
+	WORD $0x4e8d9525 // sdot v5.4s, v9.16b, v13.16b
+	WORD $0x4e8d9546 // sdot v6.4s, v10.16b, v13.16b
+	WORD $0x4e8d9567 // sdot v7.4s, v11.16b, v13.16b
+	WORD $0x4e8d9588 // sdot v8.4s, v12.16b, v13.16b
+	FMOVQ 48(R1), F9
+	FMOVQ 48(R2), F10
+	FMOVQ 48(R3), F11
+	FMOVQ 48(R4), F12
+	FMOVQ 48(R9), F13
+	WORD $0x4e8d9521 // sdot v1.4s, v9.16b, v13.16b
+	WORD $0x4e8d9542 // sdot v2.4s, v10.16b, v13.16b
+	WORD $0x4e8d9563 // sdot v3.4s, v11.16b, v13.16b
+	WORD $0x4e8d9584 // sdot v4.4s, v12.16b, v13.16b
+	FMOVQ 48(R10), F13
+	WORD $0x4e8d9525 // sdot v5.4s, v9.16b, v13.16b
+	WORD $0x4e8d9546 // sdot v6.4s, v10.16b, v13.16b
+	WORD $0x4e8d9567 // sdot v7.4s, v11.16b, v13.16b
+	WORD $0x4e8d9588 // sdot v8.4s, v12.16b, v13.16b
+	ADD $64, R1, R1
+	ADD $64, R2, R2
+	ADD $64, R3, R3
+	ADD $64, R4, R4
+	ADD $64, R9, R9
+	ADD $64, R10, R10
+	SUBS $64, R11
+	BGE loop3
+
+rest4:
+	TST $63, R11
+	BEQ done5
+	TST $32, R11
+	BEQ skip6
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R7, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R8, R4, R16
+	PRFM 0(R16), PLDL1KEEP
+	FMOVQ 0(R1), F9
+	FMOVQ 0(R2), F10
+	FMOVQ 0(R3), F11
+	FMOVQ 0(R4), F12
+	FMOVQ 0(R9), F13
+	WORD $0x4e8d9521 // sdot v1.4s, v9.16b, v13.16b
+	WORD $0x4e8d9542 // sdot v2.4s, v10.16b, v13.16b
+	WORD $0x4e8d9563 // sdot v3.4s, v11.16b, v13.16b
+	WORD $0x4e8d9584 // sdot v4.4s, v12.16b, v13.16b
+	FMOVQ 0(R10), F13
+	WORD $0x4e8d9525 // sdot v5.4s, v9.16b, v13.16b
+	WORD $0x4e8d9546 // sdot v6.4s, v10.16b, v13.16b
+	WORD $0x4e8d9567 // sdot v7.4s, v11.16b, v13.16b
+	WORD $0x4e8d9588 // sdot v8.4s, v12.16b, v13.16b
+	FMOVQ 16(R1), F9
+	FMOVQ 16(R2), F10
+	FMOVQ 16(R3), F11
+	FMOVQ 16(R4), F12
+	FMOVQ 16(R9), F13
+	WORD $0x4e8d9521 // sdot v1.4s, v9.16b, v13.16b
+	WORD $0x4e8d9542 // sdot v2.4s, v10.16b, v13.16b
+	WORD $0x4e8d9563 // sdot v3.4s, v11.16b, v13.16b
+	WORD $0x4e8d9584 // sdot v4.4s, v12.16b, v13.16b
+	FMOVQ 16(R10), F13
+	WORD $0x4e8d9525 // sdot v5.4s, v9.16b, v13.16b
+	WORD $0x4e8d9546 // sdot v6.4s, v10.16b, v13.16b
+	WORD $0x4e8d9567 // sdot v7.4s, v11.16b, v13.16b
+	WORD $0x4e8d9588 // sdot v8.4s, v12.16b, v13.16b
+	ADD $32, R1, R1
+	ADD $32, R2, R2
+	ADD $32, R3, R3
+	ADD $32, R4, R4
+	ADD $32, R9, R9
+	ADD $32, R10, R10
+
+skip6:
+	TST $16, R11
+	BEQ skip7
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R7, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R8, R4, R16
+	PRFM 0(R16), PLDL1KEEP
+	FMOVQ 0(R1), F9
+	FMOVQ 0(R2), F10
+	FMOVQ 0(R3), F11
+	FMOVQ 0(R4), F12
+	FMOVQ 0(R9), F13
+	WORD $0x4e8d9521 // sdot v1.4s, v9.16b, v13.16b
+	WORD $0x4e8d9542 // sdot v2.4s, v10.16b, v13.16b
+	WORD $0x4e8d9563 // sdot v3.4s, v11.16b, v13.16b
+	WORD $0x4e8d9584 // sdot v4.4s, v12.16b, v13.16b
+	FMOVQ 0(R10), F13
+	WORD $0x4e8d9525 // sdot v5.4s, v9.16b, v13.16b
+	WORD $0x4e8d9546 // sdot v6.4s, v10.16b, v13.16b
+	WORD $0x4e8d9567 // sdot v7.4s, v11.16b, v13.16b
+	WORD $0x4e8d9588 // sdot v8.4s, v12.16b, v13.16b
+	ADD $16, R1, R1
+	ADD $16, R2, R2
+	ADD $16, R3, R3
+	ADD $16, R4, R4
+	ADD $16, R9, R9
+	ADD $16, R10, R10
+
+skip7:
+	TST $15, R11
+	BEQ done5
+	TST $8, R11
+	BEQ skip8
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R7, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R8, R4, R16
+	PRFM 0(R16), PLDL1KEEP
+	FMOVD 0(R1), F9
+	FMOVD 0(R2), F10
+	FMOVD 0(R3), F11
+	FMOVD 0(R4), F12
+	FMOVD 0(R9), F13
+	WORD $0x4e8d9521 // sdot v1.4s, v9.16b, v13.16b
+	WORD $0x4e8d9542 // sdot v2.4s, v10.16b, v13.16b
+	WORD $0x4e8d9563 // sdot v3.4s, v11.16b, v13.16b
+	WORD $0x4e8d9584 // sdot v4.4s, v12.16b, v13.16b
+	FMOVD 0(R10), F13
+	WORD $0x4e8d9525 // sdot v5.4s, v9.16b, v13.16b
+	WORD $0x4e8d9546 // sdot v6.4s, v10.16b, v13.16b
+	WORD $0x4e8d9567 // sdot v7.4s, v11.16b, v13.16b
+	WORD $0x4e8d9588 // sdot v8.4s, v12.16b, v13.16b
+	ADD $8, R1, R1
+	ADD $8, R2, R2
+	ADD $8, R3, R3
+	ADD $8, R4, R4
+	ADD $8, R9, R9
+	ADD $8, R10, R10
+
+skip8:
+	TST $4, R11
+	BEQ skip9
+	ADD R5, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R6, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R7, R3, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R8, R4, R16
+	PRFM 0(R16), PLDL1KEEP
+	FMOVS 0(R1), F9
+	FMOVS 0(R2), F10
+	FMOVS 0(R3), F11
+	FMOVS 0(R4), F12
+	FMOVS 0(R9), F13
+	WORD $0x4e8d9521 // sdot v1.4s, v9.16b, v13.16b
+	WORD $0x4e8d9542 // sdot v2.4s, v10.16b, v13.16b
+	WORD $0x4e8d9563 // sdot v3.4s, v11.16b, v13.16b
+	WORD $0x4e8d9584 // sdot v4.4s, v12.16b, v13.16b
+	FMOVS 0(R10), F13
+	WORD $0x4e8d9525 // sdot v5.4s, v9.16b, v13.16b
+	WORD $0x4e8d9546 // sdot v6.4s, v10.16b, v13.16b
+	WORD $0x4e8d9567 // sdot v7.4s, v11.16b, v13.16b
+	WORD $0x4e8d9588 // sdot v8.4s, v12.16b, v13.16b
+
+skip9:
+
+done5:
+	MOVD dots0+32(FP), R1
+	VADDP V2.S4, V1.S4, V1.S4
+	VADDP V4.S4, V3.S4, V3.S4
+	VADDP V3.S4, V1.S4, V1.S4
+	ADD R0<<2, R1, R16
+	FMOVQ F1, 0(R16)
+	MOVD dots1+48(FP), R1
+	VADDP V6.S4, V5.S4, V5.S4
+	VADDP V8.S4, V7.S4, V7.S4
+	VADDP V7.S4, V5.S4, V5.S4
+	ADD R0<<2, R1, R16
+	FMOVQ F5, 0(R16)
+	ADD $4, R0, R0
+	ADD $4, R0, R1
+	MOVD count+16(FP), R2
+	CMP R1, R2
+	BGE rows1
+
+done2:
+
+	// The last rows, one at a time.
+	ADD $1, R0, R1
+	MOVD count+16(FP), R2
+	CMP R1, R2
+	BLT done11
+
+rows10:
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	ADD $0, R0, R1
+	MOVD list+56(FP), R2
+	ADD R1<<3, R2, R16
+	MOVD 0(R16), R1
+	MOVD bytes+8(FP), R2
+	MUL R2, R1
+	MOVD a+0(FP), R16
+	ADD R16, R1
+	MOVD q0+24(FP), R2
+	MOVD q1+40(FP), R3
+	MOVD bytes+8(FP), R4
+	SUBS $64, R4
+	BLT rest13
+
+loop12:
+	FMOVQ 0(R1), F3
+	FMOVQ 0(R2), F4
+	WORD $0x4e849461 // sdot v1.4s, v3.16b, v4.16b
+	FMOVQ 0(R3), F4
+	WORD $0x4e849462 // sdot v2.4s, v3.16b, v4.16b
+	FMOVQ 16(R1), F3
+	FMOVQ 16(R2), F4
+	WORD $0x4e849461 // sdot v1.4s, v3.16b, v4.16b
+	FMOVQ 16(R3), F4
+	WORD $0x4e849462 // sdot v2.4s, v3.16b, v4.16b
+	FMOVQ 32(R1), F3
+	FMOVQ 32(R2), F4
+	WORD $0x4e849461 // sdot v1.4s, v3.16b, v4.16b
+	FMOVQ 32(R3), F4
+	WORD $0x4e849462 // sdot v2.4s, v3.16b, v4.16b
+	FMOVQ 48(R1), F3
+	FMOVQ 48(R2), F4
+	WORD $0x4e849461 // sdot v1.4s, v3.16b, v4.16b
+	FMOVQ 48(R3), F4
+	WORD $0x4e849462 // sdot v2.4s, v3.16b, v4.16b
+	ADD $64, R1, R1
+	ADD $64, R2, R2
+	ADD $64, R3, R3
+	SUBS $64, R4
+	BGE loop12
+
+rest13:
+	TST $63, R4
+	BEQ done14
+	TST $32, R4
+	BEQ skip15
+	FMOVQ 0(R1), F3
+	FMOVQ 0(R2), F4
+	WORD $0x4e849461 // sdot v1.4s, v3.16b, v4.16b
+	FMOVQ 0(R3), F4
+	WORD $0x4e849462 // sdot v2.4s, v3.16b, v4.16b
+	FMOVQ 16(R1), F3
+	FMOVQ 16(R2), F4
+	WORD $0x4e849461 // sdot v1.4s, v3.16b, v4.16b
+	FMOVQ 16(R3), F4
+	WORD $0x4e849462 // sdot v2.4s, v3.16b, v4.16b
+	ADD $32, R1, R1
+	ADD $32, R2, R2
+	ADD $32, R3, R3
+
+skip15:
+	TST $16, R4
+	BEQ skip16
+	FMOVQ 0(R1), F3
+	FMOVQ 0(R2), F4
+	WORD $0x4e849461 // sdot v1.4s, v3.16b, v4.16b
+	FMOVQ 0(R3), F4
+	WORD $0x4e849462 // sdot v2.4s, v3.16b, v4.16b
+	ADD $16, R1, R1
+	ADD $16, R2, R2
+	ADD $16, R3, R3
+
+skip16:
+	TST $15, R4
+	BEQ done14
+	TST $8, R4
+	BEQ skip17
+	FMOVD 0(R1), F3
+	FMOVD 0(R2), F4
+	WORD $0x4e849461 // sdot v1.4s, v3.16b, v4.16b
+	FMOVD 0(R3), F4
+	WORD $0x4e849462 // sdot v2.4s, v3.16b, v4.16b
+	ADD $8, R1, R1
+	ADD $8, R2, R2
+	ADD $8, R3, R3
+
+skip17:
+	TST $4, R4
+	BEQ skip18
+	FMOVS 0(R1), F3
+	FMOVS 0(R2), F4
+	WORD $0x4e849461 // sdot v1.4s, v3.16b, v4.16b
+	FMOVS 0(R3), F4
+	WORD $0x4e849462 // sdot v2.4s, v3.16b, v4.16b
+
+skip18:
+
+done14:
+	MOVD dots0+32(FP), R1
+	VADDV V1.S4, V1
+	ADD R0<<2, R1, R16
+	FMOVS F1, 0(R16)
+	MOVD dots1+48(FP), R1
+	VADDV V2.S4, V2
+	ADD R0<<2, R1, R16
+	FMOVS F2, 0(R16)
+	ADD $1, R0, R0
+	ADD $1, R0, R1
+	MOVD count+16(FP), R2
+	CMP R1, R2
+	BGE rows10
+
+done11:
+	RET
+
 // func int8FourNEON(a *int8, bytes int, count int, q0 *int8, dots0 *int32, q1 *int8, dots1 *int32, q2 *int8, dots2 *int32, q3 *int8, dots3 *int32)
 TEXT ·int8FourNEON(SB), NOSPLIT, $0-88
 	MOVD $0, R0

@@ -290,7 +290,7 @@ func (t *trial[T]) bytes(n int) []int8 {
 
 func (t *trial[T]) dotsInt8() {
 	n, m := 4*t.N, max(t.rowCount(), 1)
-	a, queries := t.bytes(m*n), make([][]int8, 5) // four at a time, and one more
+	a, queries := t.bytes(m*n), make([][]int8, 5) // four or two at a time, and one more
 	for j := range queries {
 		queries[j] = t.bytes(n)
 	}

@@ -66,6 +66,7 @@ const (
 
 func solveMethods[T matrix.Scalar]() []method[T] {
 	grk := following(func(c *call[T]) rule.Rule {
+		c.steps.Expect(c.problem.M, c.loop.MaxIter, true)
 		return rule.GRK(c.settings.theta, c.problem.RowSizes().Norms, &c.steps.Iterate.Rand)
 	})
 	return []method[T]{
@@ -81,10 +82,17 @@ func solveMethods[T matrix.Scalar]() []method[T] {
 		}), nil},
 		{GRK, rowOptions, grk, nil},
 		{RGRK, rowOptions | hasTheta, grk, nil},
-		{RHK, rowOptions | hasPower, following(func(c *call[T]) rule.Rule { return rule.RHK(c.settings.Power, c.problem.M, &c.steps.Iterate.Rand) }), nil},
-		{PRK, rowOptions | spreads, following(func(*call[T]) rule.Rule { return rule.PRK() }), nil},
+		{RHK, rowOptions | hasPower, following(func(c *call[T]) rule.Rule {
+			c.steps.Expect(c.problem.M, c.loop.MaxIter, false)
+			return rule.RHK(c.settings.Power, c.problem.M, &c.steps.Iterate.Rand)
+		}), nil},
+		{PRK, rowOptions | spreads, following(func(c *call[T]) rule.Rule {
+			c.steps.Expect(c.problem.M, c.loop.MaxIter, false)
+			return rule.PRK()
+		}), nil},
 		{PRKS, rowOptions | hasEta | hasQ | spreads, following(func(c *call[T]) rule.Rule {
 			p := c.problem
+			c.steps.Expect(int(c.settings.Eta*float64(p.M)), c.loop.MaxIter, false)
 			return rule.PRKS(c.settings.Eta, p.M, p.Deck(), rule.ZTest(p.RowSizes().Shares(), c.settings.Q, number.Epsilon[T]()), &c.steps.Iterate.Rand)
 		}), nil},
 		{REK, hasNoise | hasStart | hasRelax | usesColumns, planned(func(c *call[T]) drive.Plan { return c.steps.REK() }), nil},

@@ -157,7 +157,7 @@ type Options[T matrix.Scalar] struct {
 	Threads int
 	// ScreenBytes caps the 8-bit copy that speeds up greedy methods on a dense
 	// A. The default cap is half of the available memory; a negative value
-	// forbids the copy. It never exceeds a quarter of A.
+	// forbids the copy. It takes two bytes for each real number in A, and some padding.
 	ScreenBytes int64
 	// FactorBytes caps, in the same way, the memory in which Auto may factor a Gram
 	// matrix, and copy the entries of an operator or of a mostly constant table for

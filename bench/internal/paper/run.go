@@ -74,8 +74,8 @@ func (s subject) admit(b *suite.Bench, large bool) (bool, error) {
 		b.Lacks(s.Name + " needs --large")
 		return false, nil
 	}
-	// The solvers' 8-bit copy takes an eighth more, and as much again is to spare.
-	if needed, available := s.bytes+s.bytes/4, memory.Available(); needed > available {
+	// The solvers' 8-bit copy takes a quarter more, and an eighth is to spare.
+	if needed, available := s.bytes+3*s.bytes/8, memory.Available(); needed > available {
 		b.Lacks(fmt.Sprintf("%s needs %s of memory, and %s are available", s.Name, report.Bytes.Format(float64(needed)), report.Bytes.Format(float64(available))))
 		return false, nil
 	}

@@ -4,9 +4,549 @@
 
 #include "textflag.h"
 
-// func advanceF32AVX512(units *float32, bias *int32, along0 *float32, along1 *float32, errors *float32, shares *float32, dots *int32, start *float32, moved *float32, upper *float32, unit float64, by0 float64, by1 float64, spread float64, margin float64) (top float32, squares float32)
+// func innerF32AVX512(a *float32, u *float64, blocks int) (sum float64)
+// Requires: AVX, AVX512F, AVX512VL
+TEXT ·innerF32AVX512(SB), NOSPLIT, $0-32
+	MOVQ   a+0(FP), AX
+	MOVQ   u+8(FP), BX
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	MOVQ   blocks+16(FP), CX
+	SUBQ   $+1, CX
+	JLT    done2
+
+loop1:
+	VCVTPS2PD   (AX), Z2
+	VFMADD231PD (BX), Z2, Z0
+	VCVTPS2PD   32(AX), Z2
+	VFMADD231PD 64(BX), Z2, Z1
+	ADDQ        $+64, AX
+	ADDQ        $+128, BX
+	SUBQ        $+1, CX
+	JGE         loop1
+
+done2:
+	VADDPD        Z1, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y3
+	VADDPD        Y3, Y0, Y0
+	VEXTRACTF32X4 $0x01, Y0, X3
+	VADDPD        X3, X0, X0
+	VUNPCKHPD     X0, X0, X3
+	VADDSD        X3, X0, X0
+	VMOVSD        X0, sum+24(FP)
+	VZEROUPPER
+	RET
+
+// func innerF64AVX512(a *float64, u *float64, blocks int) (sum float64)
+// Requires: AVX, AVX512F, AVX512VL
+TEXT ·innerF64AVX512(SB), NOSPLIT, $0-32
+	MOVQ   a+0(FP), AX
+	MOVQ   u+8(FP), BX
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	MOVQ   blocks+16(FP), CX
+	SUBQ   $+1, CX
+	JLT    done2
+
+loop1:
+	VMOVUPS     (AX), Z2
+	VFMADD231PD (BX), Z2, Z0
+	VMOVUPS     64(AX), Z2
+	VFMADD231PD 64(BX), Z2, Z1
+	ADDQ        $+128, AX
+	ADDQ        $+128, BX
+	SUBQ        $+1, CX
+	JGE         loop1
+
+done2:
+	VADDPD        Z1, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y3
+	VADDPD        Y3, Y0, Y0
+	VEXTRACTF32X4 $0x01, Y0, X3
+	VADDPD        X3, X0, X0
+	VUNPCKHPD     X0, X0, X3
+	VADDSD        X3, X0, X0
+	VMOVSD        X0, sum+24(FP)
+	VZEROUPPER
+	RET
+
+// func innerF32AVX2(a *float32, u *float64, blocks int) (sum float64)
+// Requires: AVX, FMA3
+TEXT ·innerF32AVX2(SB), NOSPLIT, $0-32
+	MOVQ   a+0(FP), AX
+	MOVQ   u+8(FP), BX
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	MOVQ   blocks+16(FP), CX
+	SUBQ   $+1, CX
+	JLT    done2
+
+loop1:
+	VCVTPS2PD   (AX), Y4
+	VFMADD231PD (BX), Y4, Y0
+	VCVTPS2PD   16(AX), Y4
+	VFMADD231PD 32(BX), Y4, Y1
+	VCVTPS2PD   32(AX), Y4
+	VFMADD231PD 64(BX), Y4, Y2
+	VCVTPS2PD   48(AX), Y4
+	VFMADD231PD 96(BX), Y4, Y3
+	ADDQ        $+64, AX
+	ADDQ        $+128, BX
+	SUBQ        $+1, CX
+	JGE         loop1
+
+done2:
+	VADDPD       Y1, Y0, Y0
+	VADDPD       Y2, Y0, Y0
+	VADDPD       Y3, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X5
+	VADDPD       X5, X0, X0
+	VUNPCKHPD    X0, X0, X5
+	VADDSD       X5, X0, X0
+	VMOVSD       X0, sum+24(FP)
+	VZEROUPPER
+	RET
+
+// func innerF64AVX2(a *float64, u *float64, blocks int) (sum float64)
+// Requires: AVX, FMA3
+TEXT ·innerF64AVX2(SB), NOSPLIT, $0-32
+	MOVQ   a+0(FP), AX
+	MOVQ   u+8(FP), BX
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	MOVQ   blocks+16(FP), CX
+	SUBQ   $+1, CX
+	JLT    done2
+
+loop1:
+	VMOVUPS     (AX), Y4
+	VFMADD231PD (BX), Y4, Y0
+	VMOVUPS     32(AX), Y4
+	VFMADD231PD 32(BX), Y4, Y1
+	VMOVUPS     64(AX), Y4
+	VFMADD231PD 64(BX), Y4, Y2
+	VMOVUPS     96(AX), Y4
+	VFMADD231PD 96(BX), Y4, Y3
+	ADDQ        $+128, AX
+	ADDQ        $+128, BX
+	SUBQ        $+1, CX
+	JGE         loop1
+
+done2:
+	VADDPD       Y1, Y0, Y0
+	VADDPD       Y2, Y0, Y0
+	VADDPD       Y3, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X5
+	VADDPD       X5, X0, X0
+	VUNPCKHPD    X0, X0, X5
+	VADDSD       X5, X0, X0
+	VMOVSD       X0, sum+24(FP)
+	VZEROUPPER
+	RET
+
+// func deflateF32AVX512(dst *float32, a *float32, u0 *float64, u1 *float64, blocks int, scale float64, by0 float64, by1 float64)
+// Requires: AVX, AVX512F
+TEXT ·deflateF32AVX512(SB), NOSPLIT, $0-64
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), BX
+	MOVQ         u0+16(FP), CX
+	MOVQ         u1+24(FP), DX
+	VMOVSD       scale+40(FP), X0
+	VBROADCASTSD X0, Z0
+	VMOVSD       by0+48(FP), X1
+	VBROADCASTSD X1, Z1
+	VMOVSD       by1+56(FP), X2
+	VBROADCASTSD X2, Z2
+	MOVQ         blocks+32(FP), SI
+	SUBQ         $+1, SI
+	JLT          done2
+
+loop1:
+	VCVTPS2PD   (BX), Z3
+	VMULPD      Z0, Z3, Z3
+	VFMADD231PD (CX), Z1, Z3
+	VFMADD231PD (DX), Z2, Z3
+	VCVTPD2PS   Z3, Y3
+	VMOVUPS     Y3, (AX)
+	VCVTPS2PD   32(BX), Z3
+	VMULPD      Z0, Z3, Z3
+	VFMADD231PD 64(CX), Z1, Z3
+	VFMADD231PD 64(DX), Z2, Z3
+	VCVTPD2PS   Z3, Y3
+	VMOVUPS     Y3, 32(AX)
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	ADDQ        $+128, CX
+	ADDQ        $+128, DX
+	SUBQ        $+1, SI
+	JGE         loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func deflateF64AVX512(dst *float32, a *float64, u0 *float64, u1 *float64, blocks int, scale float64, by0 float64, by1 float64)
+// Requires: AVX, AVX512F
+TEXT ·deflateF64AVX512(SB), NOSPLIT, $0-64
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), BX
+	MOVQ         u0+16(FP), CX
+	MOVQ         u1+24(FP), DX
+	VMOVSD       scale+40(FP), X0
+	VBROADCASTSD X0, Z0
+	VMOVSD       by0+48(FP), X1
+	VBROADCASTSD X1, Z1
+	VMOVSD       by1+56(FP), X2
+	VBROADCASTSD X2, Z2
+	MOVQ         blocks+32(FP), SI
+	SUBQ         $+1, SI
+	JLT          done2
+
+loop1:
+	VMOVUPS     (BX), Z3
+	VMULPD      Z0, Z3, Z3
+	VFMADD231PD (CX), Z1, Z3
+	VFMADD231PD (DX), Z2, Z3
+	VCVTPD2PS   Z3, Y3
+	VMOVUPS     Y3, (AX)
+	VMOVUPS     64(BX), Z3
+	VMULPD      Z0, Z3, Z3
+	VFMADD231PD 64(CX), Z1, Z3
+	VFMADD231PD 64(DX), Z2, Z3
+	VCVTPD2PS   Z3, Y3
+	VMOVUPS     Y3, 32(AX)
+	ADDQ        $+64, AX
+	ADDQ        $+128, BX
+	ADDQ        $+128, CX
+	ADDQ        $+128, DX
+	SUBQ        $+1, SI
+	JGE         loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func deflateF32AVX2(dst *float32, a *float32, u0 *float64, u1 *float64, blocks int, scale float64, by0 float64, by1 float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·deflateF32AVX2(SB), NOSPLIT, $0-64
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), BX
+	MOVQ         u0+16(FP), CX
+	MOVQ         u1+24(FP), DX
+	VMOVSD       scale+40(FP), X0
+	VBROADCASTSD X0, Y0
+	VMOVSD       by0+48(FP), X1
+	VBROADCASTSD X1, Y1
+	VMOVSD       by1+56(FP), X2
+	VBROADCASTSD X2, Y2
+	MOVQ         blocks+32(FP), SI
+	SUBQ         $+1, SI
+	JLT          done2
+
+loop1:
+	VCVTPS2PD   (BX), Y3
+	VMULPD      Y0, Y3, Y3
+	VFMADD231PD (CX), Y1, Y3
+	VFMADD231PD (DX), Y2, Y3
+	VCVTPD2PSY  Y3, X3
+	VMOVUPS     X3, (AX)
+	VCVTPS2PD   16(BX), Y3
+	VMULPD      Y0, Y3, Y3
+	VFMADD231PD 32(CX), Y1, Y3
+	VFMADD231PD 32(DX), Y2, Y3
+	VCVTPD2PSY  Y3, X3
+	VMOVUPS     X3, 16(AX)
+	VCVTPS2PD   32(BX), Y3
+	VMULPD      Y0, Y3, Y3
+	VFMADD231PD 64(CX), Y1, Y3
+	VFMADD231PD 64(DX), Y2, Y3
+	VCVTPD2PSY  Y3, X3
+	VMOVUPS     X3, 32(AX)
+	VCVTPS2PD   48(BX), Y3
+	VMULPD      Y0, Y3, Y3
+	VFMADD231PD 96(CX), Y1, Y3
+	VFMADD231PD 96(DX), Y2, Y3
+	VCVTPD2PSY  Y3, X3
+	VMOVUPS     X3, 48(AX)
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	ADDQ        $+128, CX
+	ADDQ        $+128, DX
+	SUBQ        $+1, SI
+	JGE         loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func deflateF64AVX2(dst *float32, a *float64, u0 *float64, u1 *float64, blocks int, scale float64, by0 float64, by1 float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·deflateF64AVX2(SB), NOSPLIT, $0-64
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), BX
+	MOVQ         u0+16(FP), CX
+	MOVQ         u1+24(FP), DX
+	VMOVSD       scale+40(FP), X0
+	VBROADCASTSD X0, Y0
+	VMOVSD       by0+48(FP), X1
+	VBROADCASTSD X1, Y1
+	VMOVSD       by1+56(FP), X2
+	VBROADCASTSD X2, Y2
+	MOVQ         blocks+32(FP), SI
+	SUBQ         $+1, SI
+	JLT          done2
+
+loop1:
+	VMOVUPS     (BX), Y3
+	VMULPD      Y0, Y3, Y3
+	VFMADD231PD (CX), Y1, Y3
+	VFMADD231PD (DX), Y2, Y3
+	VCVTPD2PSY  Y3, X3
+	VMOVUPS     X3, (AX)
+	VMOVUPS     32(BX), Y3
+	VMULPD      Y0, Y3, Y3
+	VFMADD231PD 32(CX), Y1, Y3
+	VFMADD231PD 32(DX), Y2, Y3
+	VCVTPD2PSY  Y3, X3
+	VMOVUPS     X3, 16(AX)
+	VMOVUPS     64(BX), Y3
+	VMULPD      Y0, Y3, Y3
+	VFMADD231PD 64(CX), Y1, Y3
+	VFMADD231PD 64(DX), Y2, Y3
+	VCVTPD2PSY  Y3, X3
+	VMOVUPS     X3, 32(AX)
+	VMOVUPS     96(BX), Y3
+	VMULPD      Y0, Y3, Y3
+	VFMADD231PD 96(CX), Y1, Y3
+	VFMADD231PD 96(DX), Y2, Y3
+	VCVTPD2PSY  Y3, X3
+	VMOVUPS     X3, 48(AX)
+	ADDQ        $+64, AX
+	ADDQ        $+128, BX
+	ADDQ        $+128, CX
+	ADDQ        $+128, DX
+	SUBQ        $+1, SI
+	JGE         loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func largestF32AVX512(v *float32, blocks int) (top float32)
 // Requires: AVX, AVX2, AVX512DQ, AVX512F, AVX512VL
-TEXT ·advanceF32AVX512(SB), NOSPLIT, $0-128
+TEXT ·largestF32AVX512(SB), NOSPLIT, $0-20
+	MOVQ         v+0(FP), AX
+	VXORPS       X1, X1, X1
+	MOVQ         $0x7fffffff7fffffff, R15
+	VMOVQ        R15, X0
+	VBROADCASTSD X0, Z0
+	MOVQ         blocks+8(FP), BX
+	SUBQ         $+1, BX
+	JLT          done2
+
+loop1:
+	VMOVUPS (AX), Z2
+	VANDPD  Z0, Z2, Z2
+	VPMAXUD Z2, Z1, Z1
+	ADDQ    $+64, AX
+	SUBQ    $+1, BX
+	JGE     loop1
+
+done2:
+	VEXTRACTF64X4 $0x01, Z1, Y2
+	VPMAXUD       Y2, Y1, Y1
+	VEXTRACTF32X4 $0x01, Y1, X2
+	VPMAXUD       X2, X1, X1
+	VUNPCKHPD     X1, X1, X2
+	VPMAXUD       X2, X1, X1
+	VMOVSHDUP     X1, X2
+	VPMAXUD       X2, X1, X1
+	VMOVSS        X1, top+16(FP)
+	VZEROUPPER
+	RET
+
+// func largestF32AVX2(v *float32, blocks int) (top float32)
+// Requires: AVX, AVX2
+TEXT ·largestF32AVX2(SB), NOSPLIT, $0-20
+	MOVQ         v+0(FP), AX
+	VXORPS       X1, X1, X1
+	MOVQ         $0x7fffffff7fffffff, R15
+	VMOVQ        R15, X0
+	VBROADCASTSD X0, Y0
+	MOVQ         blocks+8(FP), BX
+	SUBQ         $+1, BX
+	JLT          done2
+
+loop1:
+	VMOVUPS (AX), Y2
+	VANDPD  Y0, Y2, Y2
+	VPMAXUD Y2, Y1, Y1
+	VMOVUPS 32(AX), Y2
+	VANDPD  Y0, Y2, Y2
+	VPMAXUD Y2, Y1, Y1
+	ADDQ    $+64, AX
+	SUBQ    $+1, BX
+	JGE     loop1
+
+done2:
+	VEXTRACTF128 $0x01, Y1, X2
+	VPMAXUD      X2, X1, X1
+	VUNPCKHPD    X1, X1, X2
+	VPMAXUD      X2, X1, X1
+	VMOVSHDUP    X1, X2
+	VPMAXUD      X2, X1, X1
+	VMOVSS       X1, top+16(FP)
+	VZEROUPPER
+	RET
+
+// func roundF32AVX512(bytes *int8, v *float32, blocks int, inverse float64, back float64, shift float64, ahead uintptr) (sum float32, squares float32)
+// Requires: AVX, AVX2, AVX512F, AVX512VL, MMX+
+TEXT ·roundF32AVX512(SB), NOSPLIT, $0-64
+	MOVQ         bytes+0(FP), AX
+	MOVQ         v+8(FP), BX
+	MOVQ         ahead+48(FP), CX
+	VMOVSD       inverse+24(FP), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Z0
+	VMOVSD       back+32(FP), X1
+	VCVTSD2SS    X1, X1, X1
+	VBROADCASTSS X1, Z1
+	VMOVSD       shift+40(FP), X2
+	VCVTSD2SS    X2, X2, X2
+	VBROADCASTSS X2, Z2
+	VXORPS       X5, X5, X5
+	VXORPS       X6, X6, X6
+	MOVQ         $0x4b4000004b400000, R15
+	VMOVQ        R15, X3
+	VBROADCASTSD X3, Z3
+	MOVQ         blocks+16(FP), DX
+	SUBQ         $+1, DX
+	JLT          done2
+
+loop1:
+	PREFETCHT1  (CX)
+	VMOVUPS     (BX), Z8
+	VMOVAPS     Z2, Z4
+	VFMADD231PS Z0, Z8, Z4
+	VSUBPS      Z2, Z4, Z7
+	VFMADD231PS Z1, Z7, Z8
+	VMOVUPS     Z8, (BX)
+	VFMADD231PS Z8, Z8, Z6
+	VPSUBD      Z3, Z4, Z4
+	VPADDD      Z4, Z5, Z5
+	VPMOVDB     Z4, (AX)
+	ADDQ        $+16, AX
+	ADDQ        $+64, BX
+	ADDQ        $+64, CX
+	SUBQ        $+1, DX
+	JGE         loop1
+
+done2:
+	VEXTRACTF64X4 $0x01, Z5, Y7
+	VPADDD        Y7, Y5, Y5
+	VEXTRACTF32X4 $0x01, Y5, X7
+	VPADDD        X7, X5, X5
+	VUNPCKHPD     X5, X5, X7
+	VPADDD        X7, X5, X5
+	VMOVSHDUP     X5, X7
+	VPADDD        X7, X5, X5
+	VCVTDQ2PS     Z5, Z5
+	VMOVSS        X5, sum+56(FP)
+	VEXTRACTF64X4 $0x01, Z6, Y8
+	VADDPS        Y8, Y6, Y6
+	VEXTRACTF32X4 $0x01, Y6, X8
+	VADDPS        X8, X6, X6
+	VUNPCKHPD     X6, X6, X8
+	VADDPS        X8, X6, X6
+	VMOVSHDUP     X6, X8
+	VADDSS        X8, X6, X6
+	VMOVSS        X6, squares+60(FP)
+	VZEROUPPER
+	RET
+
+// func roundF32AVX2(bytes *int8, v *float32, blocks int, inverse float64, back float64, shift float64, ahead uintptr) (sum float32, squares float32)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·roundF32AVX2(SB), NOSPLIT, $0-64
+	MOVQ         bytes+0(FP), AX
+	MOVQ         v+8(FP), BX
+	MOVQ         ahead+48(FP), CX
+	VMOVSD       inverse+24(FP), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Y0
+	VMOVSD       back+32(FP), X1
+	VCVTSD2SS    X1, X1, X1
+	VBROADCASTSS X1, Y1
+	VMOVSD       shift+40(FP), X2
+	VCVTSD2SS    X2, X2, X2
+	VBROADCASTSS X2, Y2
+	VXORPS       X6, X6, X6
+	VXORPS       X7, X7, X7
+	VXORPS       X8, X8, X8
+	MOVQ         $0x4b4000004b400000, R15
+	VMOVQ        R15, X3
+	VBROADCASTSD X3, Y3
+	MOVQ         blocks+16(FP), DX
+	SUBQ         $+1, DX
+	JLT          done2
+
+loop1:
+	PREFETCHT1   (CX)
+	VMOVUPS      (BX), Y10
+	VMOVAPS      Y2, Y4
+	VFMADD231PS  Y0, Y10, Y4
+	VSUBPS       Y2, Y4, Y9
+	VFMADD231PS  Y1, Y9, Y10
+	VMOVUPS      Y10, (BX)
+	VFMADD231PS  Y10, Y10, Y7
+	VPSUBD       Y3, Y4, Y4
+	VPADDD       Y4, Y6, Y6
+	VMOVUPS      32(BX), Y11
+	VMOVAPS      Y2, Y5
+	VFMADD231PS  Y0, Y11, Y5
+	VSUBPS       Y2, Y5, Y9
+	VFMADD231PS  Y1, Y9, Y11
+	VMOVUPS      Y11, 32(BX)
+	VFMADD231PS  Y11, Y11, Y8
+	VPSUBD       Y3, Y5, Y5
+	VPADDD       Y5, Y6, Y6
+	VPACKSSDW    Y5, Y4, Y4
+	VEXTRACTI128 $0x01, Y4, X5
+	VPACKSSWB    X5, X4, X4
+	VPSHUFD      $0xd8, X4, X4
+	VMOVUPS      X4, (AX)
+	ADDQ         $+16, AX
+	ADDQ         $+64, BX
+	ADDQ         $+64, CX
+	SUBQ         $+1, DX
+	JGE          loop1
+
+done2:
+	VEXTRACTF128 $0x01, Y6, X9
+	VPADDD       X9, X6, X6
+	VUNPCKHPD    X6, X6, X9
+	VPADDD       X9, X6, X6
+	VMOVSHDUP    X6, X9
+	VPADDD       X9, X6, X6
+	VCVTDQ2PS    Y6, Y6
+	VMOVSS       X6, sum+56(FP)
+	VADDPS       Y8, Y7, Y7
+	VEXTRACTF128 $0x01, Y7, X10
+	VADDPS       X10, X7, X7
+	VUNPCKHPD    X7, X7, X10
+	VADDPS       X10, X7, X7
+	VMOVSHDUP    X7, X10
+	VADDSS       X10, X7, X7
+	VMOVSS       X7, squares+60(FP)
+	VZEROUPPER
+	RET
+
+// func advanceF32AVX512(units *float32, bias *int32, along0 *float32, along1 *float32, errors *float32, shares *float32, dots *int32, estimates *float32, upper *float32, unit float64, by0 float64, by1 float64, spread float64, margin float64) (top float32, squares float32)
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, AVX512VL, MMX+
+TEXT ·advanceF32AVX512(SB), NOSPLIT, $0-120
 	MOVQ         units+0(FP), AX
 	MOVQ         bias+8(FP), BX
 	MOVQ         along0+16(FP), CX
@@ -14,22 +554,21 @@ TEXT ·advanceF32AVX512(SB), NOSPLIT, $0-128
 	MOVQ         errors+32(FP), SI
 	MOVQ         shares+40(FP), DI
 	MOVQ         dots+48(FP), R8
-	MOVQ         start+56(FP), R9
-	MOVQ         moved+64(FP), R10
-	MOVQ         upper+72(FP), R11
-	VMOVSD       unit+80(FP), X0
+	MOVQ         estimates+56(FP), R9
+	MOVQ         upper+64(FP), R10
+	VMOVSD       unit+72(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Z0
-	VMOVSD       by0+88(FP), X1
+	VMOVSD       by0+80(FP), X1
 	VCVTSD2SS    X1, X1, X1
 	VBROADCASTSS X1, Z1
-	VMOVSD       by1+96(FP), X2
+	VMOVSD       by1+88(FP), X2
 	VCVTSD2SS    X2, X2, X2
 	VBROADCASTSS X2, Z2
-	VMOVSD       spread+104(FP), X3
+	VMOVSD       spread+96(FP), X3
 	VCVTSD2SS    X3, X3, X3
 	VBROADCASTSS X3, Z3
-	VMOVSD       margin+112(FP), X4
+	VMOVSD       margin+104(FP), X4
 	VCVTSD2SS    X4, X4, X4
 	VBROADCASTSS X4, Z4
 	VXORPS       X6, X6, X6
@@ -38,85 +577,89 @@ TEXT ·advanceF32AVX512(SB), NOSPLIT, $0-128
 	MOVQ         $0x7fffffff7fffffff, R15
 	VMOVQ        R15, X5
 	VBROADCASTSD X5, Z5
-	VMOVUPS      (R10), Z9
+	VMOVUPS      (AX), Z9
 	VMOVUPS      (R8), Z10
 	VMOVUPS      (BX), Z11
 	VPSUBD       Z11, Z10, Z10
 	VCVTDQ2PS    Z10, Z10
 	VMULPS       Z0, Z10, Z10
-	VFMADD231PS  (AX), Z10, Z9
+	VMULPS       Z10, Z9, Z9
 	VFMADD231PS  (CX), Z1, Z9
 	VFMADD231PS  (DX), Z2, Z9
-	VMOVUPS      Z9, (R10)
-	VMOVUPS      (R9), Z12
-	VADDPS       Z12, Z9, Z10
-	VANDPD       Z5, Z10, Z10
+	VMOVUPS      (R9), Z11
+	VADDPS       Z11, Z9, Z9
+	VMOVUPS      Z9, (R9)
+	VANDPD       Z5, Z9, Z10
 	VFMADD231PS  (SI), Z3, Z10
 	VADDPS       Z4, Z10, Z10
-	VMOVUPS      Z10, (R11)
+	VMOVUPS      Z10, (R10)
+	PREFETCHT1   1024(R10)
 	VPMAXUD      Z10, Z6, Z6
-	VMOVUPS      (DI), Z13
-	VMULPS       Z13, Z9, Z9
+	VMOVUPS      (DI), Z12
+	VMULPS       Z12, Z9, Z9
 	VFMADD231PS  Z9, Z9, Z7
-	VMOVUPS      64(R10), Z9
+	VMOVUPS      64(AX), Z9
 	VMOVUPS      64(R8), Z10
 	VMOVUPS      64(BX), Z11
 	VPSUBD       Z11, Z10, Z10
 	VCVTDQ2PS    Z10, Z10
 	VMULPS       Z0, Z10, Z10
-	VFMADD231PS  64(AX), Z10, Z9
+	VMULPS       Z10, Z9, Z9
 	VFMADD231PS  64(CX), Z1, Z9
 	VFMADD231PS  64(DX), Z2, Z9
-	VMOVUPS      Z9, 64(R10)
-	VMOVUPS      64(R9), Z12
-	VADDPS       Z12, Z9, Z10
-	VANDPD       Z5, Z10, Z10
+	VMOVUPS      64(R9), Z11
+	VADDPS       Z11, Z9, Z9
+	VMOVUPS      Z9, 64(R9)
+	VANDPD       Z5, Z9, Z10
 	VFMADD231PS  64(SI), Z3, Z10
 	VADDPS       Z4, Z10, Z10
-	VMOVUPS      Z10, 64(R11)
+	VMOVUPS      Z10, 64(R10)
+	PREFETCHT1   1088(R10)
 	VPMAXUD      Z10, Z6, Z6
-	VMOVUPS      64(DI), Z13
-	VMULPS       Z13, Z9, Z9
+	VMOVUPS      64(DI), Z12
+	VMULPS       Z12, Z9, Z9
 	VFMADD231PS  Z9, Z9, Z8
-	VMOVUPS      128(R10), Z9
+	VMOVUPS      128(AX), Z9
 	VMOVUPS      128(R8), Z10
 	VMOVUPS      128(BX), Z11
 	VPSUBD       Z11, Z10, Z10
 	VCVTDQ2PS    Z10, Z10
 	VMULPS       Z0, Z10, Z10
-	VFMADD231PS  128(AX), Z10, Z9
+	VMULPS       Z10, Z9, Z9
 	VFMADD231PS  128(CX), Z1, Z9
 	VFMADD231PS  128(DX), Z2, Z9
-	VMOVUPS      Z9, 128(R10)
-	VMOVUPS      128(R9), Z12
-	VADDPS       Z12, Z9, Z10
-	VANDPD       Z5, Z10, Z10
+	VMOVUPS      128(R9), Z11
+	VADDPS       Z11, Z9, Z9
+	VMOVUPS      Z9, 128(R9)
+	VANDPD       Z5, Z9, Z10
 	VFMADD231PS  128(SI), Z3, Z10
 	VADDPS       Z4, Z10, Z10
-	VMOVUPS      Z10, 128(R11)
+	VMOVUPS      Z10, 128(R10)
+	PREFETCHT1   1152(R10)
 	VPMAXUD      Z10, Z6, Z6
-	VMOVUPS      128(DI), Z13
-	VMULPS       Z13, Z9, Z9
+	VMOVUPS      128(DI), Z12
+	VMULPS       Z12, Z9, Z9
 	VFMADD231PS  Z9, Z9, Z7
-	VMOVUPS      192(R10), Z9
+	VMOVUPS      192(AX), Z9
 	VMOVUPS      192(R8), Z10
 	VMOVUPS      192(BX), Z11
 	VPSUBD       Z11, Z10, Z10
 	VCVTDQ2PS    Z10, Z10
 	VMULPS       Z0, Z10, Z10
-	VFMADD231PS  192(AX), Z10, Z9
+	VMULPS       Z10, Z9, Z9
 	VFMADD231PS  192(CX), Z1, Z9
 	VFMADD231PS  192(DX), Z2, Z9
-	VMOVUPS      Z9, 192(R10)
-	VMOVUPS      192(R9), Z12
-	VADDPS       Z12, Z9, Z10
-	VANDPD       Z5, Z10, Z10
+	VMOVUPS      192(R9), Z11
+	VADDPS       Z11, Z9, Z9
+	VMOVUPS      Z9, 192(R9)
+	VANDPD       Z5, Z9, Z10
 	VFMADD231PS  192(SI), Z3, Z10
 	VADDPS       Z4, Z10, Z10
-	VMOVUPS      Z10, 192(R11)
+	VMOVUPS      Z10, 192(R10)
+	PREFETCHT1   1216(R10)
 	VPMAXUD      Z10, Z6, Z6
-	VMOVUPS      192(DI), Z13
-	VMULPS       Z13, Z9, Z9
+	VMOVUPS      192(DI), Z12
+	VMULPS       Z12, Z9, Z9
 	VFMADD231PS  Z9, Z9, Z8
 
 	// Combine the lanes.
@@ -128,7 +671,7 @@ TEXT ·advanceF32AVX512(SB), NOSPLIT, $0-128
 	VPMAXUD       X5, X6, X6
 	VMOVSHDUP     X6, X5
 	VPMAXUD       X5, X6, X6
-	VMOVSS        X6, top+120(FP)
+	VMOVSS        X6, top+112(FP)
 	VADDPS        Z8, Z7, Z7
 	VEXTRACTF64X4 $0x01, Z7, Y9
 	VADDPS        Y9, Y7, Y7
@@ -138,13 +681,13 @@ TEXT ·advanceF32AVX512(SB), NOSPLIT, $0-128
 	VADDPS        X9, X7, X7
 	VMOVSHDUP     X7, X9
 	VADDSS        X9, X7, X7
-	VMOVSS        X7, squares+124(FP)
+	VMOVSS        X7, squares+116(FP)
 	VZEROUPPER
 	RET
 
-// func advanceF32AVX2(units *float32, bias *int32, along0 *float32, along1 *float32, errors *float32, shares *float32, dots *int32, start *float32, moved *float32, upper *float32, unit float64, by0 float64, by1 float64, spread float64, margin float64) (top float32, squares float32)
-// Requires: AVX, AVX2, FMA3
-TEXT ·advanceF32AVX2(SB), NOSPLIT, $0-128
+// func advanceF32AVX2(units *float32, bias *int32, along0 *float32, along1 *float32, errors *float32, shares *float32, dots *int32, estimates *float32, upper *float32, unit float64, by0 float64, by1 float64, spread float64, margin float64) (top float32, squares float32)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·advanceF32AVX2(SB), NOSPLIT, $0-120
 	MOVQ         units+0(FP), AX
 	MOVQ         bias+8(FP), BX
 	MOVQ         along0+16(FP), CX
@@ -152,22 +695,21 @@ TEXT ·advanceF32AVX2(SB), NOSPLIT, $0-128
 	MOVQ         errors+32(FP), SI
 	MOVQ         shares+40(FP), DI
 	MOVQ         dots+48(FP), R8
-	MOVQ         start+56(FP), R9
-	MOVQ         moved+64(FP), R10
-	MOVQ         upper+72(FP), R11
-	VMOVSD       unit+80(FP), X0
+	MOVQ         estimates+56(FP), R9
+	MOVQ         upper+64(FP), R10
+	VMOVSD       unit+72(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
-	VMOVSD       by0+88(FP), X1
+	VMOVSD       by0+80(FP), X1
 	VCVTSD2SS    X1, X1, X1
 	VBROADCASTSS X1, Y1
-	VMOVSD       by1+96(FP), X2
+	VMOVSD       by1+88(FP), X2
 	VCVTSD2SS    X2, X2, X2
 	VBROADCASTSS X2, Y2
-	VMOVSD       spread+104(FP), X3
+	VMOVSD       spread+96(FP), X3
 	VCVTSD2SS    X3, X3, X3
 	VBROADCASTSS X3, Y3
-	VMOVSD       margin+112(FP), X4
+	VMOVSD       margin+104(FP), X4
 	VCVTSD2SS    X4, X4, X4
 	VBROADCASTSS X4, Y4
 	VXORPS       X6, X6, X6
@@ -176,165 +718,169 @@ TEXT ·advanceF32AVX2(SB), NOSPLIT, $0-128
 	MOVQ         $0x7fffffff7fffffff, R15
 	VMOVQ        R15, X5
 	VBROADCASTSD X5, Y5
-	VMOVUPS      (R10), Y9
+	VMOVUPS      (AX), Y9
 	VMOVUPS      (R8), Y10
 	VMOVUPS      (BX), Y11
 	VPSUBD       Y11, Y10, Y10
 	VCVTDQ2PS    Y10, Y10
 	VMULPS       Y0, Y10, Y10
-	VFMADD231PS  (AX), Y10, Y9
+	VMULPS       Y10, Y9, Y9
 	VFMADD231PS  (CX), Y1, Y9
 	VFMADD231PS  (DX), Y2, Y9
-	VMOVUPS      Y9, (R10)
-	VMOVUPS      (R9), Y12
-	VADDPS       Y12, Y9, Y10
-	VANDPD       Y5, Y10, Y10
+	VMOVUPS      (R9), Y11
+	VADDPS       Y11, Y9, Y9
+	VMOVUPS      Y9, (R9)
+	VANDPD       Y5, Y9, Y10
 	VFMADD231PS  (SI), Y3, Y10
 	VADDPS       Y4, Y10, Y10
-	VMOVUPS      Y10, (R11)
+	VMOVUPS      Y10, (R10)
+	PREFETCHT1   1024(R10)
 	VPMAXUD      Y10, Y6, Y6
-	VMOVUPS      (DI), Y13
-	VMULPS       Y13, Y9, Y9
+	VMOVUPS      (DI), Y12
+	VMULPS       Y12, Y9, Y9
 	VFMADD231PS  Y9, Y9, Y7
-	VMOVUPS      32(R10), Y9
+	VMOVUPS      32(AX), Y9
 	VMOVUPS      32(R8), Y10
 	VMOVUPS      32(BX), Y11
 	VPSUBD       Y11, Y10, Y10
 	VCVTDQ2PS    Y10, Y10
 	VMULPS       Y0, Y10, Y10
-	VFMADD231PS  32(AX), Y10, Y9
+	VMULPS       Y10, Y9, Y9
 	VFMADD231PS  32(CX), Y1, Y9
 	VFMADD231PS  32(DX), Y2, Y9
-	VMOVUPS      Y9, 32(R10)
-	VMOVUPS      32(R9), Y12
-	VADDPS       Y12, Y9, Y10
-	VANDPD       Y5, Y10, Y10
+	VMOVUPS      32(R9), Y11
+	VADDPS       Y11, Y9, Y9
+	VMOVUPS      Y9, 32(R9)
+	VANDPD       Y5, Y9, Y10
 	VFMADD231PS  32(SI), Y3, Y10
 	VADDPS       Y4, Y10, Y10
-	VMOVUPS      Y10, 32(R11)
+	VMOVUPS      Y10, 32(R10)
 	VPMAXUD      Y10, Y6, Y6
-	VMOVUPS      32(DI), Y13
-	VMULPS       Y13, Y9, Y9
+	VMOVUPS      32(DI), Y12
+	VMULPS       Y12, Y9, Y9
 	VFMADD231PS  Y9, Y9, Y8
-	VMOVUPS      64(R10), Y9
+	VMOVUPS      64(AX), Y9
 	VMOVUPS      64(R8), Y10
 	VMOVUPS      64(BX), Y11
 	VPSUBD       Y11, Y10, Y10
 	VCVTDQ2PS    Y10, Y10
 	VMULPS       Y0, Y10, Y10
-	VFMADD231PS  64(AX), Y10, Y9
+	VMULPS       Y10, Y9, Y9
 	VFMADD231PS  64(CX), Y1, Y9
 	VFMADD231PS  64(DX), Y2, Y9
-	VMOVUPS      Y9, 64(R10)
-	VMOVUPS      64(R9), Y12
-	VADDPS       Y12, Y9, Y10
-	VANDPD       Y5, Y10, Y10
+	VMOVUPS      64(R9), Y11
+	VADDPS       Y11, Y9, Y9
+	VMOVUPS      Y9, 64(R9)
+	VANDPD       Y5, Y9, Y10
 	VFMADD231PS  64(SI), Y3, Y10
 	VADDPS       Y4, Y10, Y10
-	VMOVUPS      Y10, 64(R11)
+	VMOVUPS      Y10, 64(R10)
+	PREFETCHT1   1088(R10)
 	VPMAXUD      Y10, Y6, Y6
-	VMOVUPS      64(DI), Y13
-	VMULPS       Y13, Y9, Y9
+	VMOVUPS      64(DI), Y12
+	VMULPS       Y12, Y9, Y9
 	VFMADD231PS  Y9, Y9, Y7
-	VMOVUPS      96(R10), Y9
+	VMOVUPS      96(AX), Y9
 	VMOVUPS      96(R8), Y10
 	VMOVUPS      96(BX), Y11
 	VPSUBD       Y11, Y10, Y10
 	VCVTDQ2PS    Y10, Y10
 	VMULPS       Y0, Y10, Y10
-	VFMADD231PS  96(AX), Y10, Y9
+	VMULPS       Y10, Y9, Y9
 	VFMADD231PS  96(CX), Y1, Y9
 	VFMADD231PS  96(DX), Y2, Y9
-	VMOVUPS      Y9, 96(R10)
-	VMOVUPS      96(R9), Y12
-	VADDPS       Y12, Y9, Y10
-	VANDPD       Y5, Y10, Y10
+	VMOVUPS      96(R9), Y11
+	VADDPS       Y11, Y9, Y9
+	VMOVUPS      Y9, 96(R9)
+	VANDPD       Y5, Y9, Y10
 	VFMADD231PS  96(SI), Y3, Y10
 	VADDPS       Y4, Y10, Y10
-	VMOVUPS      Y10, 96(R11)
+	VMOVUPS      Y10, 96(R10)
 	VPMAXUD      Y10, Y6, Y6
-	VMOVUPS      96(DI), Y13
-	VMULPS       Y13, Y9, Y9
+	VMOVUPS      96(DI), Y12
+	VMULPS       Y12, Y9, Y9
 	VFMADD231PS  Y9, Y9, Y8
-	VMOVUPS      128(R10), Y9
+	VMOVUPS      128(AX), Y9
 	VMOVUPS      128(R8), Y10
 	VMOVUPS      128(BX), Y11
 	VPSUBD       Y11, Y10, Y10
 	VCVTDQ2PS    Y10, Y10
 	VMULPS       Y0, Y10, Y10
-	VFMADD231PS  128(AX), Y10, Y9
+	VMULPS       Y10, Y9, Y9
 	VFMADD231PS  128(CX), Y1, Y9
 	VFMADD231PS  128(DX), Y2, Y9
-	VMOVUPS      Y9, 128(R10)
-	VMOVUPS      128(R9), Y12
-	VADDPS       Y12, Y9, Y10
-	VANDPD       Y5, Y10, Y10
+	VMOVUPS      128(R9), Y11
+	VADDPS       Y11, Y9, Y9
+	VMOVUPS      Y9, 128(R9)
+	VANDPD       Y5, Y9, Y10
 	VFMADD231PS  128(SI), Y3, Y10
 	VADDPS       Y4, Y10, Y10
-	VMOVUPS      Y10, 128(R11)
+	VMOVUPS      Y10, 128(R10)
+	PREFETCHT1   1152(R10)
 	VPMAXUD      Y10, Y6, Y6
-	VMOVUPS      128(DI), Y13
-	VMULPS       Y13, Y9, Y9
+	VMOVUPS      128(DI), Y12
+	VMULPS       Y12, Y9, Y9
 	VFMADD231PS  Y9, Y9, Y7
-	VMOVUPS      160(R10), Y9
+	VMOVUPS      160(AX), Y9
 	VMOVUPS      160(R8), Y10
 	VMOVUPS      160(BX), Y11
 	VPSUBD       Y11, Y10, Y10
 	VCVTDQ2PS    Y10, Y10
 	VMULPS       Y0, Y10, Y10
-	VFMADD231PS  160(AX), Y10, Y9
+	VMULPS       Y10, Y9, Y9
 	VFMADD231PS  160(CX), Y1, Y9
 	VFMADD231PS  160(DX), Y2, Y9
-	VMOVUPS      Y9, 160(R10)
-	VMOVUPS      160(R9), Y12
-	VADDPS       Y12, Y9, Y10
-	VANDPD       Y5, Y10, Y10
+	VMOVUPS      160(R9), Y11
+	VADDPS       Y11, Y9, Y9
+	VMOVUPS      Y9, 160(R9)
+	VANDPD       Y5, Y9, Y10
 	VFMADD231PS  160(SI), Y3, Y10
 	VADDPS       Y4, Y10, Y10
-	VMOVUPS      Y10, 160(R11)
+	VMOVUPS      Y10, 160(R10)
 	VPMAXUD      Y10, Y6, Y6
-	VMOVUPS      160(DI), Y13
-	VMULPS       Y13, Y9, Y9
+	VMOVUPS      160(DI), Y12
+	VMULPS       Y12, Y9, Y9
 	VFMADD231PS  Y9, Y9, Y8
-	VMOVUPS      192(R10), Y9
+	VMOVUPS      192(AX), Y9
 	VMOVUPS      192(R8), Y10
 	VMOVUPS      192(BX), Y11
 	VPSUBD       Y11, Y10, Y10
 	VCVTDQ2PS    Y10, Y10
 	VMULPS       Y0, Y10, Y10
-	VFMADD231PS  192(AX), Y10, Y9
+	VMULPS       Y10, Y9, Y9
 	VFMADD231PS  192(CX), Y1, Y9
 	VFMADD231PS  192(DX), Y2, Y9
-	VMOVUPS      Y9, 192(R10)
-	VMOVUPS      192(R9), Y12
-	VADDPS       Y12, Y9, Y10
-	VANDPD       Y5, Y10, Y10
+	VMOVUPS      192(R9), Y11
+	VADDPS       Y11, Y9, Y9
+	VMOVUPS      Y9, 192(R9)
+	VANDPD       Y5, Y9, Y10
 	VFMADD231PS  192(SI), Y3, Y10
 	VADDPS       Y4, Y10, Y10
-	VMOVUPS      Y10, 192(R11)
+	VMOVUPS      Y10, 192(R10)
+	PREFETCHT1   1216(R10)
 	VPMAXUD      Y10, Y6, Y6
-	VMOVUPS      192(DI), Y13
-	VMULPS       Y13, Y9, Y9
+	VMOVUPS      192(DI), Y12
+	VMULPS       Y12, Y9, Y9
 	VFMADD231PS  Y9, Y9, Y7
-	VMOVUPS      224(R10), Y9
+	VMOVUPS      224(AX), Y9
 	VMOVUPS      224(R8), Y10
 	VMOVUPS      224(BX), Y11
 	VPSUBD       Y11, Y10, Y10
 	VCVTDQ2PS    Y10, Y10
 	VMULPS       Y0, Y10, Y10
-	VFMADD231PS  224(AX), Y10, Y9
+	VMULPS       Y10, Y9, Y9
 	VFMADD231PS  224(CX), Y1, Y9
 	VFMADD231PS  224(DX), Y2, Y9
-	VMOVUPS      Y9, 224(R10)
-	VMOVUPS      224(R9), Y12
-	VADDPS       Y12, Y9, Y10
-	VANDPD       Y5, Y10, Y10
+	VMOVUPS      224(R9), Y11
+	VADDPS       Y11, Y9, Y9
+	VMOVUPS      Y9, 224(R9)
+	VANDPD       Y5, Y9, Y10
 	VFMADD231PS  224(SI), Y3, Y10
 	VADDPS       Y4, Y10, Y10
-	VMOVUPS      Y10, 224(R11)
+	VMOVUPS      Y10, 224(R10)
 	VPMAXUD      Y10, Y6, Y6
-	VMOVUPS      224(DI), Y13
-	VMULPS       Y13, Y9, Y9
+	VMOVUPS      224(DI), Y12
+	VMULPS       Y12, Y9, Y9
 	VFMADD231PS  Y9, Y9, Y8
 
 	// Combine the lanes.
@@ -344,7 +890,7 @@ TEXT ·advanceF32AVX2(SB), NOSPLIT, $0-128
 	VPMAXUD      X5, X6, X6
 	VMOVSHDUP    X6, X5
 	VPMAXUD      X5, X6, X6
-	VMOVSS       X6, top+120(FP)
+	VMOVSS       X6, top+112(FP)
 	VADDPS       Y8, Y7, Y7
 	VEXTRACTF128 $0x01, Y7, X9
 	VADDPS       X9, X7, X7
@@ -352,6 +898,6 @@ TEXT ·advanceF32AVX2(SB), NOSPLIT, $0-128
 	VADDPS       X9, X7, X7
 	VMOVSHDUP    X7, X9
 	VADDSS       X9, X7, X7
-	VMOVSS       X7, squares+124(FP)
+	VMOVSS       X7, squares+116(FP)
 	VZEROUPPER
 	RET

@@ -5,19 +5,99 @@
 package screen
 
 import (
+	"unsafe"
+
 	"github.com/kaczmarz/kaczmarz/internal/backend"
+	"github.com/kaczmarz/kaczmarz/internal/number"
 )
 
 //go:noinline
-func advance(units *float32, bias *int32, along0 *float32, along1 *float32, errors *float32, shares *float32, dots *int32, start *float32, moved *float32, upper *float32, unit float64, by0 float64, by1 float64, spread float64, margin float64) (top float32, squares float32) {
+func inner[T number.Scalar](a *T, u *float64, blocks int) (sum float64) {
 	switch {
 	case backend.Active == backend.NEON:
-		top, squares = advanceF32NEON(units, bias, along0, along1, errors, shares, dots, start, moved, upper, unit, by0, by1, spread, margin)
+		if number.IsSingle[T]() {
+			sum = innerF32NEON((*float32)(unsafe.Pointer(a)), u, blocks)
+		} else {
+			sum = innerF64NEON((*float64)(unsafe.Pointer(a)), u, blocks)
+		}
 	default:
-		top, squares = advanceGo(units, bias, along0, along1, errors, shares, dots, start, moved, upper, unit, by0, by1, spread, margin)
+		if number.IsSingle[T]() {
+			sum = innerGo((*float32)(unsafe.Pointer(a)), u, blocks)
+		} else {
+			sum = innerGo((*float64)(unsafe.Pointer(a)), u, blocks)
+		}
 	}
 	return
 }
 
 //go:noescape
-func advanceF32NEON(units *float32, bias *int32, along0 *float32, along1 *float32, errors *float32, shares *float32, dots *int32, start *float32, moved *float32, upper *float32, unit float64, by0 float64, by1 float64, spread float64, margin float64) (top float32, squares float32)
+func innerF32NEON(a *float32, u *float64, blocks int) (sum float64)
+
+//go:noescape
+func innerF64NEON(a *float64, u *float64, blocks int) (sum float64)
+
+//go:noinline
+func deflate[T number.Scalar](dst *float32, a *T, u0 *float64, u1 *float64, blocks int, scale float64, by0 float64, by1 float64) {
+	switch {
+	case backend.Active == backend.NEON:
+		if number.IsSingle[T]() {
+			deflateF32NEON(dst, (*float32)(unsafe.Pointer(a)), u0, u1, blocks, scale, by0, by1)
+		} else {
+			deflateF64NEON(dst, (*float64)(unsafe.Pointer(a)), u0, u1, blocks, scale, by0, by1)
+		}
+	default:
+		if number.IsSingle[T]() {
+			deflateGo(dst, (*float32)(unsafe.Pointer(a)), u0, u1, blocks, scale, by0, by1)
+		} else {
+			deflateGo(dst, (*float64)(unsafe.Pointer(a)), u0, u1, blocks, scale, by0, by1)
+		}
+	}
+}
+
+//go:noescape
+func deflateF32NEON(dst *float32, a *float32, u0 *float64, u1 *float64, blocks int, scale float64, by0 float64, by1 float64)
+
+//go:noescape
+func deflateF64NEON(dst *float32, a *float64, u0 *float64, u1 *float64, blocks int, scale float64, by0 float64, by1 float64)
+
+//go:noinline
+func largest(v *float32, blocks int) (top float32) {
+	switch {
+	case backend.Active == backend.NEON:
+		top = largestF32NEON(v, blocks)
+	default:
+		top = largestGo(v, blocks)
+	}
+	return
+}
+
+//go:noescape
+func largestF32NEON(v *float32, blocks int) (top float32)
+
+//go:noinline
+func round(bytes *int8, v *float32, blocks int, inverse float64, back float64, shift float64, ahead uintptr) (sum float32, squares float32) {
+	switch {
+	case backend.Active == backend.NEON:
+		sum, squares = roundF32NEON(bytes, v, blocks, inverse, back, shift, ahead)
+	default:
+		sum, squares = roundGo(bytes, v, blocks, inverse, back, shift, ahead)
+	}
+	return
+}
+
+//go:noescape
+func roundF32NEON(bytes *int8, v *float32, blocks int, inverse float64, back float64, shift float64, ahead uintptr) (sum float32, squares float32)
+
+//go:noinline
+func advance(units *float32, bias *int32, along0 *float32, along1 *float32, errors *float32, shares *float32, dots *int32, estimates *float32, upper *float32, unit float64, by0 float64, by1 float64, spread float64, margin float64) (top float32, squares float32) {
+	switch {
+	case backend.Active == backend.NEON:
+		top, squares = advanceF32NEON(units, bias, along0, along1, errors, shares, dots, estimates, upper, unit, by0, by1, spread, margin)
+	default:
+		top, squares = advanceGo(units, bias, along0, along1, errors, shares, dots, estimates, upper, unit, by0, by1, spread, margin)
+	}
+	return
+}
+
+//go:noescape
+func advanceF32NEON(units *float32, bias *int32, along0 *float32, along1 *float32, errors *float32, shares *float32, dots *int32, estimates *float32, upper *float32, unit float64, by0 float64, by1 float64, spread float64, margin float64) (top float32, squares float32)

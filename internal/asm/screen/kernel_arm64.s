@@ -4,8 +4,443 @@
 
 #include "textflag.h"
 
-// func advanceF32NEON(units *float32, bias *int32, along0 *float32, along1 *float32, errors *float32, shares *float32, dots *int32, start *float32, moved *float32, upper *float32, unit float64, by0 float64, by1 float64, spread float64, margin float64) (top float32, squares float32)
-TEXT ·advanceF32NEON(SB), NOSPLIT, $0-128
+// func innerF32NEON(a *float32, u *float64, blocks int) (sum float64)
+TEXT ·innerF32NEON(SB), NOSPLIT, $0-32
+	MOVD a+0(FP), R0
+	MOVD u+8(FP), R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	MOVD blocks+16(FP), R2
+	SUBS $1, R2
+	BLT done2
+
+loop1:
+	FMOVD 0(R0), F8
+	WORD $0x0e617908 // fcvtl v8.2d, v8.2s
+	FMOVQ 0(R1), F9
+	VFMLA V9.D2, V8.D2, V0.D2
+	FMOVD 8(R0), F8
+	WORD $0x0e617908 // fcvtl v8.2d, v8.2s
+	FMOVQ 16(R1), F9
+	VFMLA V9.D2, V8.D2, V1.D2
+	FMOVD 16(R0), F8
+	WORD $0x0e617908 // fcvtl v8.2d, v8.2s
+	FMOVQ 32(R1), F9
+	VFMLA V9.D2, V8.D2, V2.D2
+	FMOVD 24(R0), F8
+	WORD $0x0e617908 // fcvtl v8.2d, v8.2s
+	FMOVQ 48(R1), F9
+	VFMLA V9.D2, V8.D2, V3.D2
+	FMOVD 32(R0), F8
+	WORD $0x0e617908 // fcvtl v8.2d, v8.2s
+	FMOVQ 64(R1), F9
+	VFMLA V9.D2, V8.D2, V4.D2
+	FMOVD 40(R0), F8
+	WORD $0x0e617908 // fcvtl v8.2d, v8.2s
+	FMOVQ 80(R1), F9
+	VFMLA V9.D2, V8.D2, V5.D2
+	FMOVD 48(R0), F8
+	WORD $0x0e617908 // fcvtl v8.2d, v8.2s
+	FMOVQ 96(R1), F9
+	VFMLA V9.D2, V8.D2, V6.D2
+	FMOVD 56(R0), F8
+	WORD $0x0e617908 // fcvtl v8.2d, v8.2s
+	FMOVQ 112(R1), F9
+	VFMLA V9.D2, V8.D2, V7.D2
+	ADD $64, R0, R0
+	ADD $128, R1, R1
+	SUBS $1, R2
+	BGE loop1
+
+done2:
+	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
+	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
+	WORD $0x4e63d400 // fadd v0.2d, v0.2d, v3.2d
+	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
+	WORD $0x4e65d400 // fadd v0.2d, v0.2d, v5.2d
+	WORD $0x4e66d400 // fadd v0.2d, v0.2d, v6.2d
+	WORD $0x4e67d400 // fadd v0.2d, v0.2d, v7.2d
+	VEXT $8, V0.B16, V0.B16, V9.B16
+	FADDD F9, F0, F0
+	FMOVD F0, sum+24(FP)
+	RET
+
+// func innerF64NEON(a *float64, u *float64, blocks int) (sum float64)
+TEXT ·innerF64NEON(SB), NOSPLIT, $0-32
+	MOVD a+0(FP), R0
+	MOVD u+8(FP), R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	MOVD blocks+16(FP), R2
+	SUBS $1, R2
+	BLT done2
+
+loop1:
+	FMOVQ 0(R0), F8
+	FMOVQ 0(R1), F9
+	VFMLA V9.D2, V8.D2, V0.D2
+	FMOVQ 16(R0), F8
+	FMOVQ 16(R1), F9
+	VFMLA V9.D2, V8.D2, V1.D2
+	FMOVQ 32(R0), F8
+	FMOVQ 32(R1), F9
+	VFMLA V9.D2, V8.D2, V2.D2
+	FMOVQ 48(R0), F8
+	FMOVQ 48(R1), F9
+	VFMLA V9.D2, V8.D2, V3.D2
+	FMOVQ 64(R0), F8
+	FMOVQ 64(R1), F9
+	VFMLA V9.D2, V8.D2, V4.D2
+	FMOVQ 80(R0), F8
+	FMOVQ 80(R1), F9
+	VFMLA V9.D2, V8.D2, V5.D2
+	FMOVQ 96(R0), F8
+	FMOVQ 96(R1), F9
+	VFMLA V9.D2, V8.D2, V6.D2
+	FMOVQ 112(R0), F8
+	FMOVQ 112(R1), F9
+	VFMLA V9.D2, V8.D2, V7.D2
+	ADD $128, R0, R0
+	ADD $128, R1, R1
+	SUBS $1, R2
+	BGE loop1
+
+done2:
+	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
+	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
+	WORD $0x4e63d400 // fadd v0.2d, v0.2d, v3.2d
+	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
+	WORD $0x4e65d400 // fadd v0.2d, v0.2d, v5.2d
+	WORD $0x4e66d400 // fadd v0.2d, v0.2d, v6.2d
+	WORD $0x4e67d400 // fadd v0.2d, v0.2d, v7.2d
+	VEXT $8, V0.B16, V0.B16, V9.B16
+	FADDD F9, F0, F0
+	FMOVD F0, sum+24(FP)
+	RET
+
+// func deflateF32NEON(dst *float32, a *float32, u0 *float64, u1 *float64, blocks int, scale float64, by0 float64, by1 float64)
+TEXT ·deflateF32NEON(SB), NOSPLIT, $0-64
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD u0+16(FP), R2
+	MOVD u1+24(FP), R3
+	FMOVD scale+40(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD by0+48(FP), F1
+	VDUP V1.D[0], V1.D2
+	FMOVD by1+56(FP), F2
+	VDUP V2.D[0], V2.D2
+	MOVD blocks+32(FP), R4
+	SUBS $1, R4
+	BLT done2
+
+loop1:
+	FMOVD 0(R1), F3
+	WORD $0x0e617863 // fcvtl v3.2d, v3.2s
+	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
+	FMOVQ 0(R2), F4
+	VFMLA V4.D2, V1.D2, V3.D2
+	FMOVQ 0(R3), F4
+	VFMLA V4.D2, V2.D2, V3.D2
+	WORD $0x0e616863 // fcvtn v3.2s, v3.2d
+	FMOVD F3, 0(R0)
+	FMOVD 8(R1), F3
+	WORD $0x0e617863 // fcvtl v3.2d, v3.2s
+	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
+	FMOVQ 16(R2), F4
+	VFMLA V4.D2, V1.D2, V3.D2
+	FMOVQ 16(R3), F4
+	VFMLA V4.D2, V2.D2, V3.D2
+	WORD $0x0e616863 // fcvtn v3.2s, v3.2d
+	FMOVD F3, 8(R0)
+	FMOVD 16(R1), F3
+	WORD $0x0e617863 // fcvtl v3.2d, v3.2s
+	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
+	FMOVQ 32(R2), F4
+	VFMLA V4.D2, V1.D2, V3.D2
+	FMOVQ 32(R3), F4
+	VFMLA V4.D2, V2.D2, V3.D2
+	WORD $0x0e616863 // fcvtn v3.2s, v3.2d
+	FMOVD F3, 16(R0)
+	FMOVD 24(R1), F3
+	WORD $0x0e617863 // fcvtl v3.2d, v3.2s
+	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
+	FMOVQ 48(R2), F4
+	VFMLA V4.D2, V1.D2, V3.D2
+	FMOVQ 48(R3), F4
+	VFMLA V4.D2, V2.D2, V3.D2
+	WORD $0x0e616863 // fcvtn v3.2s, v3.2d
+	FMOVD F3, 24(R0)
+	FMOVD 32(R1), F3
+	WORD $0x0e617863 // fcvtl v3.2d, v3.2s
+	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
+	FMOVQ 64(R2), F4
+	VFMLA V4.D2, V1.D2, V3.D2
+	FMOVQ 64(R3), F4
+	VFMLA V4.D2, V2.D2, V3.D2
+	WORD $0x0e616863 // fcvtn v3.2s, v3.2d
+	FMOVD F3, 32(R0)
+	FMOVD 40(R1), F3
+	WORD $0x0e617863 // fcvtl v3.2d, v3.2s
+	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
+	FMOVQ 80(R2), F4
+	VFMLA V4.D2, V1.D2, V3.D2
+	FMOVQ 80(R3), F4
+	VFMLA V4.D2, V2.D2, V3.D2
+	WORD $0x0e616863 // fcvtn v3.2s, v3.2d
+	FMOVD F3, 40(R0)
+	FMOVD 48(R1), F3
+	WORD $0x0e617863 // fcvtl v3.2d, v3.2s
+	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
+	FMOVQ 96(R2), F4
+	VFMLA V4.D2, V1.D2, V3.D2
+	FMOVQ 96(R3), F4
+	VFMLA V4.D2, V2.D2, V3.D2
+	WORD $0x0e616863 // fcvtn v3.2s, v3.2d
+	FMOVD F3, 48(R0)
+	FMOVD 56(R1), F3
+	WORD $0x0e617863 // fcvtl v3.2d, v3.2s
+	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
+	FMOVQ 112(R2), F4
+	VFMLA V4.D2, V1.D2, V3.D2
+	FMOVQ 112(R3), F4
+	VFMLA V4.D2, V2.D2, V3.D2
+	WORD $0x0e616863 // fcvtn v3.2s, v3.2d
+	FMOVD F3, 56(R0)
+	ADD $64, R0, R0
+	ADD $64, R1, R1
+	ADD $128, R2, R2
+	ADD $128, R3, R3
+	SUBS $1, R4
+	BGE loop1
+
+done2:
+	RET
+
+// func deflateF64NEON(dst *float32, a *float64, u0 *float64, u1 *float64, blocks int, scale float64, by0 float64, by1 float64)
+TEXT ·deflateF64NEON(SB), NOSPLIT, $0-64
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD u0+16(FP), R2
+	MOVD u1+24(FP), R3
+	FMOVD scale+40(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD by0+48(FP), F1
+	VDUP V1.D[0], V1.D2
+	FMOVD by1+56(FP), F2
+	VDUP V2.D[0], V2.D2
+	MOVD blocks+32(FP), R4
+	SUBS $1, R4
+	BLT done2
+
+loop1:
+	FMOVQ 0(R1), F3
+	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
+	FMOVQ 0(R2), F4
+	VFMLA V4.D2, V1.D2, V3.D2
+	FMOVQ 0(R3), F4
+	VFMLA V4.D2, V2.D2, V3.D2
+	WORD $0x0e616863 // fcvtn v3.2s, v3.2d
+	FMOVD F3, 0(R0)
+	FMOVQ 16(R1), F3
+	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
+	FMOVQ 16(R2), F4
+	VFMLA V4.D2, V1.D2, V3.D2
+	FMOVQ 16(R3), F4
+	VFMLA V4.D2, V2.D2, V3.D2
+	WORD $0x0e616863 // fcvtn v3.2s, v3.2d
+	FMOVD F3, 8(R0)
+	FMOVQ 32(R1), F3
+	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
+	FMOVQ 32(R2), F4
+	VFMLA V4.D2, V1.D2, V3.D2
+	FMOVQ 32(R3), F4
+	VFMLA V4.D2, V2.D2, V3.D2
+	WORD $0x0e616863 // fcvtn v3.2s, v3.2d
+	FMOVD F3, 16(R0)
+	FMOVQ 48(R1), F3
+	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
+	FMOVQ 48(R2), F4
+	VFMLA V4.D2, V1.D2, V3.D2
+	FMOVQ 48(R3), F4
+	VFMLA V4.D2, V2.D2, V3.D2
+	WORD $0x0e616863 // fcvtn v3.2s, v3.2d
+	FMOVD F3, 24(R0)
+	FMOVQ 64(R1), F3
+	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
+	FMOVQ 64(R2), F4
+	VFMLA V4.D2, V1.D2, V3.D2
+	FMOVQ 64(R3), F4
+	VFMLA V4.D2, V2.D2, V3.D2
+	WORD $0x0e616863 // fcvtn v3.2s, v3.2d
+	FMOVD F3, 32(R0)
+	FMOVQ 80(R1), F3
+	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
+	FMOVQ 80(R2), F4
+	VFMLA V4.D2, V1.D2, V3.D2
+	FMOVQ 80(R3), F4
+	VFMLA V4.D2, V2.D2, V3.D2
+	WORD $0x0e616863 // fcvtn v3.2s, v3.2d
+	FMOVD F3, 40(R0)
+	FMOVQ 96(R1), F3
+	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
+	FMOVQ 96(R2), F4
+	VFMLA V4.D2, V1.D2, V3.D2
+	FMOVQ 96(R3), F4
+	VFMLA V4.D2, V2.D2, V3.D2
+	WORD $0x0e616863 // fcvtn v3.2s, v3.2d
+	FMOVD F3, 48(R0)
+	FMOVQ 112(R1), F3
+	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
+	FMOVQ 112(R2), F4
+	VFMLA V4.D2, V1.D2, V3.D2
+	FMOVQ 112(R3), F4
+	VFMLA V4.D2, V2.D2, V3.D2
+	WORD $0x0e616863 // fcvtn v3.2s, v3.2d
+	FMOVD F3, 56(R0)
+	ADD $64, R0, R0
+	ADD $128, R1, R1
+	ADD $128, R2, R2
+	ADD $128, R3, R3
+	SUBS $1, R4
+	BGE loop1
+
+done2:
+	RET
+
+// func largestF32NEON(v *float32, blocks int) (top float32)
+TEXT ·largestF32NEON(SB), NOSPLIT, $0-20
+	MOVD v+0(FP), R0
+	VMOVI $0, V1.B16
+	MOVD $0x7fffffff7fffffff, R16
+	VDUP R16, V0.D2
+	MOVD blocks+8(FP), R1
+	SUBS $1, R1
+	BLT done2
+
+loop1:
+	FMOVQ 0(R0), F2
+	VAND V0.B16, V2.B16, V2.B16
+	VUMAX V2.S4, V1.S4, V1.S4
+	FMOVQ 16(R0), F2
+	VAND V0.B16, V2.B16, V2.B16
+	VUMAX V2.S4, V1.S4, V1.S4
+	FMOVQ 32(R0), F2
+	VAND V0.B16, V2.B16, V2.B16
+	VUMAX V2.S4, V1.S4, V1.S4
+	FMOVQ 48(R0), F2
+	VAND V0.B16, V2.B16, V2.B16
+	VUMAX V2.S4, V1.S4, V1.S4
+	ADD $64, R0, R0
+	SUBS $1, R1
+	BGE loop1
+
+done2:
+	WORD $0x6eb0a821 // umaxv s1, v1.4s
+	FMOVS F1, top+16(FP)
+	RET
+
+// func roundF32NEON(bytes *int8, v *float32, blocks int, inverse float64, back float64, shift float64, ahead uintptr) (sum float32, squares float32)
+TEXT ·roundF32NEON(SB), NOSPLIT, $0-64
+	MOVD bytes+0(FP), R0
+	MOVD v+8(FP), R1
+	MOVD ahead+48(FP), R2
+	FMOVD inverse+24(FP), F0
+	FCVTDS F0, F0
+	VDUP V0.S[0], V0.S4
+	FMOVD back+32(FP), F1
+	FCVTDS F1, F1
+	VDUP V1.S[0], V1.S4
+	FMOVD shift+40(FP), F2
+	FCVTDS F2, F2
+	VDUP V2.S[0], V2.S4
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	MOVD $0x4b4000004b400000, R16
+	VDUP R16, V3.D2
+	MOVD blocks+16(FP), R3
+	SUBS $1, R3
+	BLT done2
+
+loop1:
+	PRFM 0(R2), PLDL2KEEP
+	FMOVQ 0(R1), F14
+	VMOV V2.B16, V4.B16
+	VFMLA V0.S4, V14.S4, V4.S4
+	WORD $0x4ea2d48d // fsub v13.4s, v4.4s, v2.4s
+	VFMLA V1.S4, V13.S4, V14.S4
+	FMOVQ F14, 0(R1)
+	VFMLA V14.S4, V14.S4, V9.S4
+	VSUB V3.S4, V4.S4, V4.S4
+	VADD V4.S4, V8.S4, V8.S4
+	FMOVQ 16(R1), F15
+	VMOV V2.B16, V5.B16
+	VFMLA V0.S4, V15.S4, V5.S4
+	WORD $0x4ea2d4ad // fsub v13.4s, v5.4s, v2.4s
+	VFMLA V1.S4, V13.S4, V15.S4
+	FMOVQ F15, 16(R1)
+	VFMLA V15.S4, V15.S4, V10.S4
+	VSUB V3.S4, V5.S4, V5.S4
+	VADD V5.S4, V8.S4, V8.S4
+	FMOVQ 32(R1), F16
+	VMOV V2.B16, V6.B16
+	VFMLA V0.S4, V16.S4, V6.S4
+	WORD $0x4ea2d4cd // fsub v13.4s, v6.4s, v2.4s
+	VFMLA V1.S4, V13.S4, V16.S4
+	FMOVQ F16, 32(R1)
+	VFMLA V16.S4, V16.S4, V11.S4
+	VSUB V3.S4, V6.S4, V6.S4
+	VADD V6.S4, V8.S4, V8.S4
+	FMOVQ 48(R1), F17
+	VMOV V2.B16, V7.B16
+	VFMLA V0.S4, V17.S4, V7.S4
+	WORD $0x4ea2d4ed // fsub v13.4s, v7.4s, v2.4s
+	VFMLA V1.S4, V13.S4, V17.S4
+	FMOVQ F17, 48(R1)
+	VFMLA V17.S4, V17.S4, V12.S4
+	VSUB V3.S4, V7.S4, V7.S4
+	VADD V7.S4, V8.S4, V8.S4
+	VUZP1 V5.H8, V4.H8, V4.H8
+	VUZP1 V7.H8, V6.H8, V6.H8
+	VUZP1 V6.B16, V4.B16, V4.B16
+	FMOVQ F4, 0(R0)
+	ADD $16, R0, R0
+	ADD $64, R1, R1
+	ADD $64, R2, R2
+	SUBS $1, R3
+	BGE loop1
+
+done2:
+	VADDV V8.S4, V8
+	WORD $0x4e21d908 // scvtf v8.4s, v8.4s
+	FMOVS F8, sum+56(FP)
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
+	WORD $0x4e2ad529 // fadd v9.4s, v9.4s, v10.4s
+	VEXT $8, V9.B16, V9.B16, V14.B16
+	WORD $0x4e2ed529 // fadd v9.4s, v9.4s, v14.4s
+	VREV64 V9.S4, V14.S4
+	FADDS F14, F9, F9
+	FMOVS F9, squares+60(FP)
+	RET
+
+// func advanceF32NEON(units *float32, bias *int32, along0 *float32, along1 *float32, errors *float32, shares *float32, dots *int32, estimates *float32, upper *float32, unit float64, by0 float64, by1 float64, spread float64, margin float64) (top float32, squares float32)
+TEXT ·advanceF32NEON(SB), NOSPLIT, $0-120
 	MOVD units+0(FP), R0
 	MOVD bias+8(FP), R1
 	MOVD along0+16(FP), R2
@@ -13,22 +448,21 @@ TEXT ·advanceF32NEON(SB), NOSPLIT, $0-128
 	MOVD errors+32(FP), R4
 	MOVD shares+40(FP), R5
 	MOVD dots+48(FP), R6
-	MOVD start+56(FP), R7
-	MOVD moved+64(FP), R8
-	MOVD upper+72(FP), R9
-	FMOVD unit+80(FP), F0
+	MOVD estimates+56(FP), R7
+	MOVD upper+64(FP), R8
+	FMOVD unit+72(FP), F0
 	FCVTDS F0, F0
 	VDUP V0.S[0], V0.S4
-	FMOVD by0+88(FP), F1
+	FMOVD by0+80(FP), F1
 	FCVTDS F1, F1
 	VDUP V1.S[0], V1.S4
-	FMOVD by1+96(FP), F2
+	FMOVD by1+88(FP), F2
 	FCVTDS F2, F2
 	VDUP V2.S[0], V2.S4
-	FMOVD spread+104(FP), F3
+	FMOVD spread+96(FP), F3
 	FCVTDS F3, F3
 	VDUP V3.S[0], V3.S4
-	FMOVD margin+112(FP), F4
+	FMOVD margin+104(FP), F4
 	FCVTDS F4, F4
 	VDUP V4.S[0], V4.S4
 	VMOVI $0, V6.B16
@@ -36,398 +470,386 @@ TEXT ·advanceF32NEON(SB), NOSPLIT, $0-128
 	VMOVI $0, V8.B16
 	MOVD $0x7fffffff7fffffff, R16
 	VDUP R16, V5.D2
-	FMOVQ 0(R8), F9
+	FMOVQ 0(R0), F9
 	FMOVQ 0(R6), F10
 	FMOVQ 0(R1), F11
 	VSUB V11.S4, V10.S4, V10.S4
 	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
 	WORD $0x6e20dd4a // fmul v10.4s, v10.4s, v0.4s
-	FMOVQ 0(R0), F11
-	VFMLA V11.S4, V10.S4, V9.S4
+	WORD $0x6e2add29 // fmul v9.4s, v9.4s, v10.4s
 	FMOVQ 0(R2), F11
 	VFMLA V11.S4, V1.S4, V9.S4
 	FMOVQ 0(R3), F11
 	VFMLA V11.S4, V2.S4, V9.S4
-	FMOVQ F9, 0(R8)
-	FMOVQ 0(R7), F12
-	WORD $0x4e2cd52a // fadd v10.4s, v9.4s, v12.4s
-	VAND V5.B16, V10.B16, V10.B16
+	FMOVQ 0(R7), F11
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	FMOVQ F9, 0(R7)
+	VAND V5.B16, V9.B16, V10.B16
 	FMOVQ 0(R4), F11
 	VFMLA V11.S4, V3.S4, V10.S4
 	WORD $0x4e24d54a // fadd v10.4s, v10.4s, v4.4s
-	FMOVQ F10, 0(R9)
+	FMOVQ F10, 0(R8)
+	PRFM 1024(R8), PLDL2KEEP
 	VUMAX V10.S4, V6.S4, V6.S4
-	FMOVQ 0(R5), F13
-	WORD $0x6e2ddd29 // fmul v9.4s, v9.4s, v13.4s
+	FMOVQ 0(R5), F12
+	WORD $0x6e2cdd29 // fmul v9.4s, v9.4s, v12.4s
 	VFMLA V9.S4, V9.S4, V7.S4
-	FMOVQ 16(R8), F9
+	FMOVQ 16(R0), F9
 	FMOVQ 16(R6), F10
 	FMOVQ 16(R1), F11
 	VSUB V11.S4, V10.S4, V10.S4
 	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
 	WORD $0x6e20dd4a // fmul v10.4s, v10.4s, v0.4s
-	FMOVQ 16(R0), F11
-	VFMLA V11.S4, V10.S4, V9.S4
+	WORD $0x6e2add29 // fmul v9.4s, v9.4s, v10.4s
 	FMOVQ 16(R2), F11
 	VFMLA V11.S4, V1.S4, V9.S4
 	FMOVQ 16(R3), F11
 	VFMLA V11.S4, V2.S4, V9.S4
-	FMOVQ F9, 16(R8)
-	FMOVQ 16(R7), F12
-	WORD $0x4e2cd52a // fadd v10.4s, v9.4s, v12.4s
-	VAND V5.B16, V10.B16, V10.B16
+	FMOVQ 16(R7), F11
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	FMOVQ F9, 16(R7)
+	VAND V5.B16, V9.B16, V10.B16
 	FMOVQ 16(R4), F11
 	VFMLA V11.S4, V3.S4, V10.S4
 	WORD $0x4e24d54a // fadd v10.4s, v10.4s, v4.4s
-	FMOVQ F10, 16(R9)
+	FMOVQ F10, 16(R8)
 	VUMAX V10.S4, V6.S4, V6.S4
-	FMOVQ 16(R5), F13
-	WORD $0x6e2ddd29 // fmul v9.4s, v9.4s, v13.4s
+	FMOVQ 16(R5), F12
+	WORD $0x6e2cdd29 // fmul v9.4s, v9.4s, v12.4s
 	VFMLA V9.S4, V9.S4, V8.S4
-	FMOVQ 32(R8), F9
+	FMOVQ 32(R0), F9
 	FMOVQ 32(R6), F10
 	FMOVQ 32(R1), F11
 	VSUB V11.S4, V10.S4, V10.S4
 	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
 	WORD $0x6e20dd4a // fmul v10.4s, v10.4s, v0.4s
-	FMOVQ 32(R0), F11
-	VFMLA V11.S4, V10.S4, V9.S4
+	WORD $0x6e2add29 // fmul v9.4s, v9.4s, v10.4s
 	FMOVQ 32(R2), F11
 	VFMLA V11.S4, V1.S4, V9.S4
 	FMOVQ 32(R3), F11
 	VFMLA V11.S4, V2.S4, V9.S4
-	FMOVQ F9, 32(R8)
-	FMOVQ 32(R7), F12
-	WORD $0x4e2cd52a // fadd v10.4s, v9.4s, v12.4s
-	VAND V5.B16, V10.B16, V10.B16
+	FMOVQ 32(R7), F11
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	FMOVQ F9, 32(R7)
+	VAND V5.B16, V9.B16, V10.B16
 	FMOVQ 32(R4), F11
 	VFMLA V11.S4, V3.S4, V10.S4
 	WORD $0x4e24d54a // fadd v10.4s, v10.4s, v4.4s
-	FMOVQ F10, 32(R9)
+	FMOVQ F10, 32(R8)
 	VUMAX V10.S4, V6.S4, V6.S4
-	FMOVQ 32(R5), F13
-	WORD $0x6e2ddd29 // fmul v9.4s, v9.4s, v13.4s
+	FMOVQ 32(R5), F12
+	WORD $0x6e2cdd29 // fmul v9.4s, v9.4s, v12.4s
 	VFMLA V9.S4, V9.S4, V7.S4
-	FMOVQ 48(R8), F9
+	FMOVQ 48(R0), F9
 	FMOVQ 48(R6), F10
 	FMOVQ 48(R1), F11
 	VSUB V11.S4, V10.S4, V10.S4
 	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
 	WORD $0x6e20dd4a // fmul v10.4s, v10.4s, v0.4s
-	FMOVQ 48(R0), F11
-	VFMLA V11.S4, V10.S4, V9.S4
+	WORD $0x6e2add29 // fmul v9.4s, v9.4s, v10.4s
 	FMOVQ 48(R2), F11
 	VFMLA V11.S4, V1.S4, V9.S4
 	FMOVQ 48(R3), F11
 	VFMLA V11.S4, V2.S4, V9.S4
-	FMOVQ F9, 48(R8)
-	FMOVQ 48(R7), F12
-	WORD $0x4e2cd52a // fadd v10.4s, v9.4s, v12.4s
-	VAND V5.B16, V10.B16, V10.B16
+	FMOVQ 48(R7), F11
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	FMOVQ F9, 48(R7)
+	VAND V5.B16, V9.B16, V10.B16
 	FMOVQ 48(R4), F11
 	VFMLA V11.S4, V3.S4, V10.S4
 	WORD $0x4e24d54a // fadd v10.4s, v10.4s, v4.4s
-	FMOVQ F10, 48(R9)
+	FMOVQ F10, 48(R8)
 	VUMAX V10.S4, V6.S4, V6.S4
-	FMOVQ 48(R5), F13
-	WORD $0x6e2ddd29 // fmul v9.4s, v9.4s, v13.4s
+	FMOVQ 48(R5), F12
+	WORD $0x6e2cdd29 // fmul v9.4s, v9.4s, v12.4s
 	VFMLA V9.S4, V9.S4, V8.S4
-	FMOVQ 64(R8), F9
+	FMOVQ 64(R0), F9
 	FMOVQ 64(R6), F10
 	FMOVQ 64(R1), F11
 	VSUB V11.S4, V10.S4, V10.S4
 	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
 	WORD $0x6e20dd4a // fmul v10.4s, v10.4s, v0.4s
-	FMOVQ 64(R0), F11
-	VFMLA V11.S4, V10.S4, V9.S4
+	WORD $0x6e2add29 // fmul v9.4s, v9.4s, v10.4s
 	FMOVQ 64(R2), F11
 	VFMLA V11.S4, V1.S4, V9.S4
 	FMOVQ 64(R3), F11
 	VFMLA V11.S4, V2.S4, V9.S4
-	FMOVQ F9, 64(R8)
-	FMOVQ 64(R7), F12
-	WORD $0x4e2cd52a // fadd v10.4s, v9.4s, v12.4s
-	VAND V5.B16, V10.B16, V10.B16
+	FMOVQ 64(R7), F11
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	FMOVQ F9, 64(R7)
+	VAND V5.B16, V9.B16, V10.B16
 	FMOVQ 64(R4), F11
 	VFMLA V11.S4, V3.S4, V10.S4
 	WORD $0x4e24d54a // fadd v10.4s, v10.4s, v4.4s
-	FMOVQ F10, 64(R9)
+	FMOVQ F10, 64(R8)
+	PRFM 1088(R8), PLDL2KEEP
 	VUMAX V10.S4, V6.S4, V6.S4
-	FMOVQ 64(R5), F13
-	WORD $0x6e2ddd29 // fmul v9.4s, v9.4s, v13.4s
+	FMOVQ 64(R5), F12
+	WORD $0x6e2cdd29 // fmul v9.4s, v9.4s, v12.4s
 	VFMLA V9.S4, V9.S4, V7.S4
-	FMOVQ 80(R8), F9
+	FMOVQ 80(R0), F9
 	FMOVQ 80(R6), F10
 	FMOVQ 80(R1), F11
 	VSUB V11.S4, V10.S4, V10.S4
 	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
 	WORD $0x6e20dd4a // fmul v10.4s, v10.4s, v0.4s
-	FMOVQ 80(R0), F11
-	VFMLA V11.S4, V10.S4, V9.S4
+	WORD $0x6e2add29 // fmul v9.4s, v9.4s, v10.4s
 	FMOVQ 80(R2), F11
 	VFMLA V11.S4, V1.S4, V9.S4
 	FMOVQ 80(R3), F11
 	VFMLA V11.S4, V2.S4, V9.S4
-	FMOVQ F9, 80(R8)
-	FMOVQ 80(R7), F12
-	WORD $0x4e2cd52a // fadd v10.4s, v9.4s, v12.4s
-	VAND V5.B16, V10.B16, V10.B16
+	FMOVQ 80(R7), F11
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	FMOVQ F9, 80(R7)
+	VAND V5.B16, V9.B16, V10.B16
 	FMOVQ 80(R4), F11
 	VFMLA V11.S4, V3.S4, V10.S4
 	WORD $0x4e24d54a // fadd v10.4s, v10.4s, v4.4s
-	FMOVQ F10, 80(R9)
+	FMOVQ F10, 80(R8)
 	VUMAX V10.S4, V6.S4, V6.S4
-	FMOVQ 80(R5), F13
-	WORD $0x6e2ddd29 // fmul v9.4s, v9.4s, v13.4s
+	FMOVQ 80(R5), F12
+	WORD $0x6e2cdd29 // fmul v9.4s, v9.4s, v12.4s
 	VFMLA V9.S4, V9.S4, V8.S4
-	FMOVQ 96(R8), F9
+	FMOVQ 96(R0), F9
 	FMOVQ 96(R6), F10
 	FMOVQ 96(R1), F11
 	VSUB V11.S4, V10.S4, V10.S4
 	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
 	WORD $0x6e20dd4a // fmul v10.4s, v10.4s, v0.4s
-	FMOVQ 96(R0), F11
-	VFMLA V11.S4, V10.S4, V9.S4
+	WORD $0x6e2add29 // fmul v9.4s, v9.4s, v10.4s
 	FMOVQ 96(R2), F11
 	VFMLA V11.S4, V1.S4, V9.S4
 	FMOVQ 96(R3), F11
 	VFMLA V11.S4, V2.S4, V9.S4
-	FMOVQ F9, 96(R8)
-	FMOVQ 96(R7), F12
-	WORD $0x4e2cd52a // fadd v10.4s, v9.4s, v12.4s
-	VAND V5.B16, V10.B16, V10.B16
+	FMOVQ 96(R7), F11
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	FMOVQ F9, 96(R7)
+	VAND V5.B16, V9.B16, V10.B16
 	FMOVQ 96(R4), F11
 	VFMLA V11.S4, V3.S4, V10.S4
 	WORD $0x4e24d54a // fadd v10.4s, v10.4s, v4.4s
-	FMOVQ F10, 96(R9)
+	FMOVQ F10, 96(R8)
 	VUMAX V10.S4, V6.S4, V6.S4
-	FMOVQ 96(R5), F13
-	WORD $0x6e2ddd29 // fmul v9.4s, v9.4s, v13.4s
+	FMOVQ 96(R5), F12
+	WORD $0x6e2cdd29 // fmul v9.4s, v9.4s, v12.4s
 	VFMLA V9.S4, V9.S4, V7.S4
-	FMOVQ 112(R8), F9
+	FMOVQ 112(R0), F9
 	FMOVQ 112(R6), F10
 	FMOVQ 112(R1), F11
 	VSUB V11.S4, V10.S4, V10.S4
 	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
 	WORD $0x6e20dd4a // fmul v10.4s, v10.4s, v0.4s
-	FMOVQ 112(R0), F11
-	VFMLA V11.S4, V10.S4, V9.S4
+	WORD $0x6e2add29 // fmul v9.4s, v9.4s, v10.4s
 	FMOVQ 112(R2), F11
 	VFMLA V11.S4, V1.S4, V9.S4
 	FMOVQ 112(R3), F11
 	VFMLA V11.S4, V2.S4, V9.S4
-	FMOVQ F9, 112(R8)
-	FMOVQ 112(R7), F12
-	WORD $0x4e2cd52a // fadd v10.4s, v9.4s, v12.4s
-	VAND V5.B16, V10.B16, V10.B16
+	FMOVQ 112(R7), F11
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	FMOVQ F9, 112(R7)
+	VAND V5.B16, V9.B16, V10.B16
 	FMOVQ 112(R4), F11
 	VFMLA V11.S4, V3.S4, V10.S4
 	WORD $0x4e24d54a // fadd v10.4s, v10.4s, v4.4s
-	FMOVQ F10, 112(R9)
+	FMOVQ F10, 112(R8)
 	VUMAX V10.S4, V6.S4, V6.S4
-	FMOVQ 112(R5), F13
-	WORD $0x6e2ddd29 // fmul v9.4s, v9.4s, v13.4s
+	FMOVQ 112(R5), F12
+	WORD $0x6e2cdd29 // fmul v9.4s, v9.4s, v12.4s
 	VFMLA V9.S4, V9.S4, V8.S4
-	FMOVQ 128(R8), F9
+	FMOVQ 128(R0), F9
 	FMOVQ 128(R6), F10
 	FMOVQ 128(R1), F11
 	VSUB V11.S4, V10.S4, V10.S4
 	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
 	WORD $0x6e20dd4a // fmul v10.4s, v10.4s, v0.4s
-	FMOVQ 128(R0), F11
-	VFMLA V11.S4, V10.S4, V9.S4
+	WORD $0x6e2add29 // fmul v9.4s, v9.4s, v10.4s
 	FMOVQ 128(R2), F11
 	VFMLA V11.S4, V1.S4, V9.S4
 	FMOVQ 128(R3), F11
 	VFMLA V11.S4, V2.S4, V9.S4
-	FMOVQ F9, 128(R8)
-	FMOVQ 128(R7), F12
-	WORD $0x4e2cd52a // fadd v10.4s, v9.4s, v12.4s
-	VAND V5.B16, V10.B16, V10.B16
+	FMOVQ 128(R7), F11
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	FMOVQ F9, 128(R7)
+	VAND V5.B16, V9.B16, V10.B16
 	FMOVQ 128(R4), F11
 	VFMLA V11.S4, V3.S4, V10.S4
 	WORD $0x4e24d54a // fadd v10.4s, v10.4s, v4.4s
-	FMOVQ F10, 128(R9)
+	FMOVQ F10, 128(R8)
+	PRFM 1152(R8), PLDL2KEEP
 	VUMAX V10.S4, V6.S4, V6.S4
-	FMOVQ 128(R5), F13
-	WORD $0x6e2ddd29 // fmul v9.4s, v9.4s, v13.4s
+	FMOVQ 128(R5), F12
+	WORD $0x6e2cdd29 // fmul v9.4s, v9.4s, v12.4s
 	VFMLA V9.S4, V9.S4, V7.S4
-	FMOVQ 144(R8), F9
+	FMOVQ 144(R0), F9
 	FMOVQ 144(R6), F10
 	FMOVQ 144(R1), F11
 	VSUB V11.S4, V10.S4, V10.S4
 	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
 	WORD $0x6e20dd4a // fmul v10.4s, v10.4s, v0.4s
-	FMOVQ 144(R0), F11
-	VFMLA V11.S4, V10.S4, V9.S4
+	WORD $0x6e2add29 // fmul v9.4s, v9.4s, v10.4s
 	FMOVQ 144(R2), F11
 	VFMLA V11.S4, V1.S4, V9.S4
 	FMOVQ 144(R3), F11
 	VFMLA V11.S4, V2.S4, V9.S4
-	FMOVQ F9, 144(R8)
-	FMOVQ 144(R7), F12
-	WORD $0x4e2cd52a // fadd v10.4s, v9.4s, v12.4s
-	VAND V5.B16, V10.B16, V10.B16
+	FMOVQ 144(R7), F11
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	FMOVQ F9, 144(R7)
+	VAND V5.B16, V9.B16, V10.B16
 	FMOVQ 144(R4), F11
 	VFMLA V11.S4, V3.S4, V10.S4
 	WORD $0x4e24d54a // fadd v10.4s, v10.4s, v4.4s
-	FMOVQ F10, 144(R9)
+	FMOVQ F10, 144(R8)
 	VUMAX V10.S4, V6.S4, V6.S4
-	FMOVQ 144(R5), F13
-	WORD $0x6e2ddd29 // fmul v9.4s, v9.4s, v13.4s
+	FMOVQ 144(R5), F12
+	WORD $0x6e2cdd29 // fmul v9.4s, v9.4s, v12.4s
 	VFMLA V9.S4, V9.S4, V8.S4
-	FMOVQ 160(R8), F9
+	FMOVQ 160(R0), F9
 	FMOVQ 160(R6), F10
 	FMOVQ 160(R1), F11
 	VSUB V11.S4, V10.S4, V10.S4
 	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
 	WORD $0x6e20dd4a // fmul v10.4s, v10.4s, v0.4s
-	FMOVQ 160(R0), F11
-	VFMLA V11.S4, V10.S4, V9.S4
+	WORD $0x6e2add29 // fmul v9.4s, v9.4s, v10.4s
 	FMOVQ 160(R2), F11
 	VFMLA V11.S4, V1.S4, V9.S4
 	FMOVQ 160(R3), F11
 	VFMLA V11.S4, V2.S4, V9.S4
-	FMOVQ F9, 160(R8)
-	FMOVQ 160(R7), F12
-	WORD $0x4e2cd52a // fadd v10.4s, v9.4s, v12.4s
-	VAND V5.B16, V10.B16, V10.B16
+	FMOVQ 160(R7), F11
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	FMOVQ F9, 160(R7)
+	VAND V5.B16, V9.B16, V10.B16
 	FMOVQ 160(R4), F11
 	VFMLA V11.S4, V3.S4, V10.S4
 	WORD $0x4e24d54a // fadd v10.4s, v10.4s, v4.4s
-	FMOVQ F10, 160(R9)
+	FMOVQ F10, 160(R8)
 	VUMAX V10.S4, V6.S4, V6.S4
-	FMOVQ 160(R5), F13
-	WORD $0x6e2ddd29 // fmul v9.4s, v9.4s, v13.4s
+	FMOVQ 160(R5), F12
+	WORD $0x6e2cdd29 // fmul v9.4s, v9.4s, v12.4s
 	VFMLA V9.S4, V9.S4, V7.S4
-	FMOVQ 176(R8), F9
+	FMOVQ 176(R0), F9
 	FMOVQ 176(R6), F10
 	FMOVQ 176(R1), F11
 	VSUB V11.S4, V10.S4, V10.S4
 	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
 	WORD $0x6e20dd4a // fmul v10.4s, v10.4s, v0.4s
-	FMOVQ 176(R0), F11
-	VFMLA V11.S4, V10.S4, V9.S4
+	WORD $0x6e2add29 // fmul v9.4s, v9.4s, v10.4s
 	FMOVQ 176(R2), F11
 	VFMLA V11.S4, V1.S4, V9.S4
 	FMOVQ 176(R3), F11
 	VFMLA V11.S4, V2.S4, V9.S4
-	FMOVQ F9, 176(R8)
-	FMOVQ 176(R7), F12
-	WORD $0x4e2cd52a // fadd v10.4s, v9.4s, v12.4s
-	VAND V5.B16, V10.B16, V10.B16
+	FMOVQ 176(R7), F11
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	FMOVQ F9, 176(R7)
+	VAND V5.B16, V9.B16, V10.B16
 	FMOVQ 176(R4), F11
 	VFMLA V11.S4, V3.S4, V10.S4
 	WORD $0x4e24d54a // fadd v10.4s, v10.4s, v4.4s
-	FMOVQ F10, 176(R9)
+	FMOVQ F10, 176(R8)
 	VUMAX V10.S4, V6.S4, V6.S4
-	FMOVQ 176(R5), F13
-	WORD $0x6e2ddd29 // fmul v9.4s, v9.4s, v13.4s
+	FMOVQ 176(R5), F12
+	WORD $0x6e2cdd29 // fmul v9.4s, v9.4s, v12.4s
 	VFMLA V9.S4, V9.S4, V8.S4
-	FMOVQ 192(R8), F9
+	FMOVQ 192(R0), F9
 	FMOVQ 192(R6), F10
 	FMOVQ 192(R1), F11
 	VSUB V11.S4, V10.S4, V10.S4
 	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
 	WORD $0x6e20dd4a // fmul v10.4s, v10.4s, v0.4s
-	FMOVQ 192(R0), F11
-	VFMLA V11.S4, V10.S4, V9.S4
+	WORD $0x6e2add29 // fmul v9.4s, v9.4s, v10.4s
 	FMOVQ 192(R2), F11
 	VFMLA V11.S4, V1.S4, V9.S4
 	FMOVQ 192(R3), F11
 	VFMLA V11.S4, V2.S4, V9.S4
-	FMOVQ F9, 192(R8)
-	FMOVQ 192(R7), F12
-	WORD $0x4e2cd52a // fadd v10.4s, v9.4s, v12.4s
-	VAND V5.B16, V10.B16, V10.B16
+	FMOVQ 192(R7), F11
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	FMOVQ F9, 192(R7)
+	VAND V5.B16, V9.B16, V10.B16
 	FMOVQ 192(R4), F11
 	VFMLA V11.S4, V3.S4, V10.S4
 	WORD $0x4e24d54a // fadd v10.4s, v10.4s, v4.4s
-	FMOVQ F10, 192(R9)
+	FMOVQ F10, 192(R8)
+	PRFM 1216(R8), PLDL2KEEP
 	VUMAX V10.S4, V6.S4, V6.S4
-	FMOVQ 192(R5), F13
-	WORD $0x6e2ddd29 // fmul v9.4s, v9.4s, v13.4s
+	FMOVQ 192(R5), F12
+	WORD $0x6e2cdd29 // fmul v9.4s, v9.4s, v12.4s
 	VFMLA V9.S4, V9.S4, V7.S4
-	FMOVQ 208(R8), F9
+	FMOVQ 208(R0), F9
 	FMOVQ 208(R6), F10
 	FMOVQ 208(R1), F11
 	VSUB V11.S4, V10.S4, V10.S4
 	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
 	WORD $0x6e20dd4a // fmul v10.4s, v10.4s, v0.4s
-	FMOVQ 208(R0), F11
-	VFMLA V11.S4, V10.S4, V9.S4
+	WORD $0x6e2add29 // fmul v9.4s, v9.4s, v10.4s
 	FMOVQ 208(R2), F11
 	VFMLA V11.S4, V1.S4, V9.S4
 	FMOVQ 208(R3), F11
 	VFMLA V11.S4, V2.S4, V9.S4
-	FMOVQ F9, 208(R8)
-	FMOVQ 208(R7), F12
-	WORD $0x4e2cd52a // fadd v10.4s, v9.4s, v12.4s
-	VAND V5.B16, V10.B16, V10.B16
+	FMOVQ 208(R7), F11
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	FMOVQ F9, 208(R7)
+	VAND V5.B16, V9.B16, V10.B16
 	FMOVQ 208(R4), F11
 	VFMLA V11.S4, V3.S4, V10.S4
 	WORD $0x4e24d54a // fadd v10.4s, v10.4s, v4.4s
-	FMOVQ F10, 208(R9)
+	FMOVQ F10, 208(R8)
 	VUMAX V10.S4, V6.S4, V6.S4
-	FMOVQ 208(R5), F13
-	WORD $0x6e2ddd29 // fmul v9.4s, v9.4s, v13.4s
+	FMOVQ 208(R5), F12
+	WORD $0x6e2cdd29 // fmul v9.4s, v9.4s, v12.4s
 	VFMLA V9.S4, V9.S4, V8.S4
-	FMOVQ 224(R8), F9
+	FMOVQ 224(R0), F9
 	FMOVQ 224(R6), F10
 	FMOVQ 224(R1), F11
 	VSUB V11.S4, V10.S4, V10.S4
 	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
 	WORD $0x6e20dd4a // fmul v10.4s, v10.4s, v0.4s
-	FMOVQ 224(R0), F11
-	VFMLA V11.S4, V10.S4, V9.S4
+	WORD $0x6e2add29 // fmul v9.4s, v9.4s, v10.4s
 	FMOVQ 224(R2), F11
 	VFMLA V11.S4, V1.S4, V9.S4
 	FMOVQ 224(R3), F11
 	VFMLA V11.S4, V2.S4, V9.S4
-	FMOVQ F9, 224(R8)
-	FMOVQ 224(R7), F12
-	WORD $0x4e2cd52a // fadd v10.4s, v9.4s, v12.4s
-	VAND V5.B16, V10.B16, V10.B16
+	FMOVQ 224(R7), F11
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	FMOVQ F9, 224(R7)
+	VAND V5.B16, V9.B16, V10.B16
 	FMOVQ 224(R4), F11
 	VFMLA V11.S4, V3.S4, V10.S4
 	WORD $0x4e24d54a // fadd v10.4s, v10.4s, v4.4s
-	FMOVQ F10, 224(R9)
+	FMOVQ F10, 224(R8)
 	VUMAX V10.S4, V6.S4, V6.S4
-	FMOVQ 224(R5), F13
-	WORD $0x6e2ddd29 // fmul v9.4s, v9.4s, v13.4s
+	FMOVQ 224(R5), F12
+	WORD $0x6e2cdd29 // fmul v9.4s, v9.4s, v12.4s
 	VFMLA V9.S4, V9.S4, V7.S4
-	FMOVQ 240(R8), F9
+	FMOVQ 240(R0), F9
 	FMOVQ 240(R6), F10
 	FMOVQ 240(R1), F11
 	VSUB V11.S4, V10.S4, V10.S4
 	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
 	WORD $0x6e20dd4a // fmul v10.4s, v10.4s, v0.4s
-	FMOVQ 240(R0), F11
-	VFMLA V11.S4, V10.S4, V9.S4
+	WORD $0x6e2add29 // fmul v9.4s, v9.4s, v10.4s
 	FMOVQ 240(R2), F11
 	VFMLA V11.S4, V1.S4, V9.S4
 	FMOVQ 240(R3), F11
 	VFMLA V11.S4, V2.S4, V9.S4
-	FMOVQ F9, 240(R8)
-	FMOVQ 240(R7), F12
-	WORD $0x4e2cd52a // fadd v10.4s, v9.4s, v12.4s
-	VAND V5.B16, V10.B16, V10.B16
+	FMOVQ 240(R7), F11
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	FMOVQ F9, 240(R7)
+	VAND V5.B16, V9.B16, V10.B16
 	FMOVQ 240(R4), F11
 	VFMLA V11.S4, V3.S4, V10.S4
 	WORD $0x4e24d54a // fadd v10.4s, v10.4s, v4.4s
-	FMOVQ F10, 240(R9)
+	FMOVQ F10, 240(R8)
 	VUMAX V10.S4, V6.S4, V6.S4
-	FMOVQ 240(R5), F13
-	WORD $0x6e2ddd29 // fmul v9.4s, v9.4s, v13.4s
+	FMOVQ 240(R5), F12
+	WORD $0x6e2cdd29 // fmul v9.4s, v9.4s, v12.4s
 	VFMLA V9.S4, V9.S4, V8.S4
 
 	// Combine the lanes.
 	WORD $0x6eb0a8c6 // umaxv s6, v6.4s
-	FMOVS F6, top+120(FP)
+	FMOVS F6, top+112(FP)
 	WORD $0x4e28d4e7 // fadd v7.4s, v7.4s, v8.4s
 	VEXT $8, V7.B16, V7.B16, V9.B16
 	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
 	VREV64 V7.S4, V9.S4
 	FADDS F9, F7, F7
-	FMOVS F7, squares+124(FP)
+	FMOVS F7, squares+116(FP)
 	RET

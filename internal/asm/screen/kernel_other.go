@@ -4,8 +4,45 @@
 
 package screen
 
+import (
+	"unsafe"
+
+	"github.com/kaczmarz/kaczmarz/internal/number"
+)
+
 //go:noinline
-func advance(units *float32, bias *int32, along0 *float32, along1 *float32, errors *float32, shares *float32, dots *int32, start *float32, moved *float32, upper *float32, unit float64, by0 float64, by1 float64, spread float64, margin float64) (top float32, squares float32) {
-	top, squares = advanceGo(units, bias, along0, along1, errors, shares, dots, start, moved, upper, unit, by0, by1, spread, margin)
+func inner[T number.Scalar](a *T, u *float64, blocks int) (sum float64) {
+	if number.IsSingle[T]() {
+		sum = innerGo((*float32)(unsafe.Pointer(a)), u, blocks)
+	} else {
+		sum = innerGo((*float64)(unsafe.Pointer(a)), u, blocks)
+	}
+	return
+}
+
+//go:noinline
+func deflate[T number.Scalar](dst *float32, a *T, u0 *float64, u1 *float64, blocks int, scale float64, by0 float64, by1 float64) {
+	if number.IsSingle[T]() {
+		deflateGo(dst, (*float32)(unsafe.Pointer(a)), u0, u1, blocks, scale, by0, by1)
+	} else {
+		deflateGo(dst, (*float64)(unsafe.Pointer(a)), u0, u1, blocks, scale, by0, by1)
+	}
+}
+
+//go:noinline
+func largest(v *float32, blocks int) (top float32) {
+	top = largestGo(v, blocks)
+	return
+}
+
+//go:noinline
+func round(bytes *int8, v *float32, blocks int, inverse float64, back float64, shift float64, ahead uintptr) (sum float32, squares float32) {
+	sum, squares = roundGo(bytes, v, blocks, inverse, back, shift, ahead)
+	return
+}
+
+//go:noinline
+func advance(units *float32, bias *int32, along0 *float32, along1 *float32, errors *float32, shares *float32, dots *int32, estimates *float32, upper *float32, unit float64, by0 float64, by1 float64, spread float64, margin float64) (top float32, squares float32) {
+	top, squares = advanceGo(units, bias, along0, along1, errors, shares, dots, estimates, upper, unit, by0, by1, spread, margin)
 	return
 }

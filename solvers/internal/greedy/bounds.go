@@ -8,15 +8,12 @@ import (
 	"github.com/kaczmarz/kaczmarz/solvers/internal/operator"
 )
 
-// quantisedStep takes the residual estimates to a new x; see estimator. Its numbers are in units of scale.
+// quantisedStep takes the residual estimates towards a new x; see displacement. Its numbers are in units of scale.
 type quantisedStep struct {
 	queries  [][]int8 // the step in 8 bits: one vector for real data, two for complex
 	moves    [2]screen.Move
 	scale    float64
-	roundoff float64 // bounds the floating-point error of a residual
-
-	firstTerms, firstTermsError float64 // the first two terms of the expansion of ‖r‖², and their error bound
-	lastTermError               float64 // bounds the error of ‖A(x − x₀)‖/‖A‖_F, the root of the last term
+	rmsError float64 // bounds the error of ‖r‖/‖A‖_F
 }
 
 // bounds holds upper bounds on the cᵢ of a rowSet at one x.
@@ -25,7 +22,7 @@ type bounds struct {
 	rowSet  *rowSet
 	upper   []screen.Values            // by position in the set
 	tops    []float32                  // the maximum of each tile of upper, so that searches can skip tiles
-	squares [operator.MaxLanes]float64 // each lane's part of the last term of the expansion
+	squares [operator.MaxLanes]float64 // each lane's part of Σ (rmsWeight·estimate)²
 }
 
 // newBounds returns bounds with room for the rows of r.
@@ -87,7 +84,7 @@ func survivors[T matrix.Scalar](s *System[T], b *bounds, rows []int) []int {
 	return rows
 }
 
-// sum returns the estimate of the last term of the expansion.
+// sum returns the estimate of ‖r‖²/‖A‖_F², in units of scale² and without the rows that are zero.
 func (b *bounds) sum() (squares float64) {
 	for _, s := range b.squares {
 		squares += s
@@ -98,14 +95,12 @@ func (b *bounds) sum() (squares float64) {
 // sumRounding bounds the relative error of a tile's sum of squares.
 const sumRounding = tileRows * 0x1p-24
 
-// rms encloses ‖r‖/‖A‖_F. The bounds must cover all rows.
-func (b *bounds) rms() (lo, hi float64) {
+// rms encloses ‖r‖/‖A‖_F, given the part of the rows that are zero. The bounds must cover all rows.
+func (b *bounds) rms(zeroRows float64) (lo, hi float64) {
 	root := math.Sqrt(b.sum())
-	radius := b.lastTermError + sumRounding*root
-	low, high := max(root-radius, 0), root+radius
-	lo, hi = b.firstTerms-b.firstTermsError+low*low, b.firstTerms+b.firstTermsError+high*high
-	if !(hi <= math.MaxFloat64) {
+	radius := b.rmsError + sumRounding*root
+	if !(root+radius <= math.MaxFloat64) {
 		return 0, math.Inf(1)
 	}
-	return b.scale * max(math.Sqrt(max(lo, 0))-b.roundoff, 0), b.scale * (math.Sqrt(max(hi, 0)) + b.roundoff)
+	return math.Hypot(b.scale*max(root-radius, 0), zeroRows), math.Hypot(b.scale*(root+radius), zeroRows)
 }

@@ -2,6 +2,7 @@ package greedy
 
 import (
 	"math"
+	"slices"
 
 	"github.com/kaczmarz/kaczmarz/internal/asm/screen"
 	"github.com/kaczmarz/kaczmarz/internal/number"
@@ -9,124 +10,136 @@ import (
 	"github.com/kaczmarz/kaczmarz/matrix"
 )
 
-// estimator estimates every weighted residual from a Copy, with an error bound.
-//
-// It starts from the exact residual at a reference point x₀. Let x − x₀ have the component t along
-// the common direction u, and d orthogonal to it. The product with a row v = α·u + ṽ + e has then
-// changed by α·t + (ṽ + e)·d. Integer products give ṽ·d̃ exactly, where d̃ = d − f is a sum of
-// 8-bit vectors, the queries. Each query quantises d less the sum of the earlier ones (error
-// feedback), so f is the error of the last query alone, however far x is from x₀. By
-// Cauchy–Schwarz, and as ‖ṽ‖ ≤ 1 + ‖e‖, the estimate is off by
-//
-//	|e·d + ṽ·f| ≤ ‖e‖(‖d‖ + ‖f‖) + ‖f‖.
-//
-// Estimates are in single precision, and in units of the largest cᵢ at x₀.
+// estimator keeps an estimate of every weighted residual, and bounds them from a Copy.
 type estimator[T matrix.Scalar] struct {
 	System[T]
-	copy *Copy
-	all  *rowSet
+	copy     *Copy
+	all      *rowSet
+	moved    *displacement[T]       // of the estimates in all
+	zeroRows float64                // the norm of their residual, which has no estimate, over ‖A‖_F
+	spare    [screen.Planes]*bounds // for queries whose bounds nobody reads
 
-	reference []T
-	scale     float64       // the unit of the estimates
-	peak      float64       // bounds the estimates at x₀, including later changes in b
-	norm      *expansion[T] // nil unless the rule calls RMS
-
-	// The displacement from x₀ that the estimates include.
-	along   [2]float64 // t
-	rounded []float64  // d̃
-	drift   float64    // bounds their accumulated rounding error
-
-	rounder *rounder
+	// For boundSample.
+	sample      []*bounds // one for each query, on the same rows
+	sampleMoved *displacement[T]
 }
-
-// singleRounding bounds the error that one update adds to an estimate, relative to its operands: a
-// few roundings of 2⁻²⁴ each.
-const singleRounding = 0x1p-21
 
 func newEstimator[T matrix.Scalar](s System[T], c *Copy) *estimator[T] {
-	n := reals[T](s.A.N)
-	e := &estimator[T]{
-		System: s, copy: c, all: newRowSet(c, s.A.Team(), reals[T](1), s.A.M, c.tiles),
-		reference: make([]T, s.A.N), rounded: make([]float64, n), rounder: newRounder(n),
-	}
-	if s.Frobenius > 0 {
-		e.norm = newExpansion(s)
-	}
-	return e
+	return &estimator[T]{System: s, copy: c, all: newRowSet(c, s.A.Team(), reals[T](1), s.A.M, c.tiles), moved: newDisplacement[T](c, s.A.N)}
 }
 
-// resetReference makes x the reference point. It computes R in one read of A, and returns the
-// largest cᵢ.
+// resetReference makes x the reference point. It computes R, which takes one read of A unless x is 0,
+// and returns the largest cᵢ.
 func (s *estimator[T]) resetReference() (row int, c float64) {
-	if s.norm == nil {
+	if slices.ContainsFunc(s.X, func(e T) bool { return e != 0 }) {
 		row, c = s.A.Scan(s.X, s.B, s.W, s.R)
 	} else {
-		s.norm.restart()
+		copy(s.R, s.B)
 		row, c = kernel.ArgMax(s.R, s.W)
 	}
-	copy(s.reference, s.X)
-	clear(s.rounded)
-	s.scale, s.peak, s.along, s.drift = max(c, 0x1p-1000), 1, [2]float64{}, 0
+	s.moved.restart(s.X, max(c, 0x1p-1000))
 	for _, part := range s.all.estimates {
 		clear(part)
 	}
 	for i, r := range s.R {
 		s.shift(i, r)
 	}
+	s.measureZeroRows()
 	return row, c
+}
+
+func (s *estimator[T]) measureZeroRows() {
+	s.zeroRows = 0
+	for i, w := range s.W {
+		if w == 0 && s.Frobenius > 0 {
+			s.zeroRows = math.Hypot(s.zeroRows, number.Abs(s.B[i])/s.Frobenius)
+		}
+	}
 }
 
 // shift adds to the estimate of residual i.
 func (s *estimator[T]) shift(i int, change T) {
 	re, im := number.Parts(change)
-	w := s.W[i]
-	s.all.estimates[0][i/tileRows].Start[i%tileRows] += float32(re * w / s.scale)
+	w, scale := s.W[i], s.moved.scale
+	s.all.estimates[0][uint(i)/tileRows][uint(i)%tileRows] += float32(re * w / scale)
 	if number.IsComplex[T]() {
-		s.all.estimates[1][i/tileRows].Start[i%tileRows] += float32(im * w / s.scale)
+		s.all.estimates[1][uint(i)/tileRows][uint(i)%tileRows] += float32(im * w / scale)
 	}
 }
 
 // movedB updates the estimates for a change in b[i].
 func (s *estimator[T]) movedB(i int, change T) {
-	s.shift(i, change)
-	s.peak += number.Abs(change) * s.W[i] / s.scale
-	s.drift += singleRounding * s.peak
-	if s.norm != nil {
-		s.norm.movedB(i, change)
+	if s.shift(i, change); s.W[i] == 0 {
+		s.measureZeroRows()
 	}
+	s.moved.grow(number.Abs(change) * s.W[i] / s.moved.scale)
 }
 
-// quantise sets b to the step that takes the estimates to x. With allRows the next step starts
-// from x, so every such step must be applied to s.all, in order.
-func (s *estimator[T]) quantise(b *quantisedStep, x []T, allRows bool) {
-	r := s.rounder
-	clear(r.v)
-	addWidened(1, x, r.v)
-	addWidened(-1, s.reference, r.v)
-	kernel.Axpby(1/s.scale, r.v, 0, r.v)
-	if s.norm != nil {
-		b.firstTerms, b.firstTermsError = s.norm.firstTerms(r.v, s.scale)
-	}
-	if number.IsComplex[T]() {
-		conjugate(r.v)
-	}
-	along := r.split(s.copy.common)
-	across := kernel.Norm(r.v)
-	kernel.Axpy(-1, s.rounded, r.v)
-	by := [2]float64{along[0] - s.along[0], along[1] - s.along[1]}
-	sizes := s.peak + across + kernel.Norm(r.v) + math.Hypot(along[0], along[1]) + math.Hypot(by[0], by[1])
-	unit := r.round(queryEncoding, b.queries[0])
-	queryError, drift := kernel.Norm(r.v), s.drift+singleRounding*sizes
-	roundoff := drift + number.Epsilon[T]()*(kernel.Norm(x)/s.scale+4*sizes) // includes the rounding error of a directly computed cᵢ
+// aim sets b's step to the coarse query that leads to x. It must then go to boundAll.
+func (s *estimator[T]) aim(b *bounds, x []T) {
+	s.moved.moveTo(x)
+	s.moved.quantise(&b.quantisedStep, coarse)
+}
 
-	b.moves[0] = screen.Move{Unit: unit, Along: by, Spread: across + queryError, Margin: queryError + roundoff}
-	if number.IsComplex[T]() {
-		timesI(b.queries[1], b.queries[0], queryEncoding.zero)
-		b.moves[1] = screen.Move{Unit: unit, Along: [2]float64{-by[1], by[0]}}
+// boundAll is computeBounds for all rows.
+func (s *estimator[T]) boundAll(targets ...*bounds) {
+	s.all.computeBounds(targets...)
+	s.moved.peak = float64(slices.Max(targets[len(targets)-1].tops))
+}
+
+// fineQueryPays reports whether that would at least halve the error bound.
+func (s *estimator[T]) fineQueryPays() bool {
+	e := s.moved.errors()
+	return e[fine] > e[coarse]+e[lost]
+}
+
+// spareQuery returns the next query of a plane, which must then go to boundAll.
+func (s *estimator[T]) spareQuery(plane int) *bounds {
+	if s.spare[plane] == nil {
+		s.spare[plane] = newBounds(s.all)
 	}
-	b.scale, b.roundoff, b.lastTermError = s.scale, roundoff, s.copy.errorNorm*across+s.copy.norm*queryError+roundoff
-	if allRows {
-		s.along, s.drift = along, drift
-		kernel.Axpy(unit, r.integers, s.rounded)
+	s.moved.quantise(&s.spare[plane].quantisedStep, plane)
+	return s.spare[plane]
+}
+
+// boundClosely sets b to bounds for all rows at x, from both planes. The second query of the coarse
+// one takes out the rounding error of the first.
+func (s *estimator[T]) boundClosely(b *bounds) {
+	s.moved.moveTo(s.X)
+	first, second := s.spareQuery(fine), s.spareQuery(coarse)
+	s.moved.quantise(&b.quantisedStep, coarse)
+	s.boundAll(first, second, b)
+}
+
+// sampleQueries reach the accuracy of the copy: one of the fine plane, and three of the coarse.
+const sampleQueries = 4
+
+// boundSample returns bounds for the listed rows at x, and leaves the estimates as they are. It adds
+// queries until the error bound is below tolerance or they no longer help, and returns their number too.
+func (s *estimator[T]) boundSample(list []int, tolerance float64) (_ *bounds, queries int) {
+	if s.sample == nil || len(s.sample[0].tops) < tilesFor(len(list)) {
+		rows := s.all.newSubset(len(list))
+		s.sample, s.sampleMoved = s.sample[:0], newDisplacement[T](s.copy, s.A.N)
+		for range sampleQueries {
+			s.sample = append(s.sample, newBounds(rows))
+		}
 	}
+	d, used := s.sampleMoved, 0
+	d.copyFrom(s.moved)
+	d.moveTo(s.X)
+	for plane := coarse; used < len(s.sample); {
+		d.quantise(&s.sample[used].quantisedStep, plane)
+		used++
+		e := d.errors()
+		if e[coarse]+e[fine] < max(tolerance-e[lost], e[lost]) {
+			break
+		}
+		if plane = coarse; e[fine] > e[coarse] {
+			plane = fine
+		}
+	}
+	last := s.sample[used-1]
+	last.rowSet.selectRows(s.all, list)
+	last.rowSet.computeBounds(s.sample[:used]...)
+	return last, used
 }

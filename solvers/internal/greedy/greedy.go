@@ -5,9 +5,10 @@
 //
 // A Screener decides when screening pays. Its parts are:
 //
-//   - [Copy], the matrix quantised to 8 bits;
-//   - estimator, which quantises the steps of x, and derives the error bounds;
+//   - [Copy], the matrix quantised to two planes of 8 bits;
+//   - displacement, which quantises the steps of x, and derives the error bounds;
 //   - rowSet, which multiplies rows by the quantised steps, and so bounds each cᵢ;
+//   - estimator, which runs those two on all rows or on a sample;
 //   - speculation, which shares that pass among several predicted steps.
 package greedy
 
@@ -32,10 +33,20 @@ type Residuals interface {
 	Bound(row int) float64
 	// AtLeast appends, in order, the rows whose Bound is c or more.
 	AtLeast(c float64, rows []int) []int
-	// RMS encloses ‖r‖/‖A‖_F, the root mean square of the cᵢ under the weights ‖aᵢ‖²/‖A‖_F². If
-	// exact is set, lo equals hi.
-	RMS(exact bool) (lo, hi float64)
+	// RMS encloses ‖r‖/‖A‖_F, the root mean square of the cᵢ under the weights ‖aᵢ‖²/‖A‖_F². More
+	// effort may narrow the interval, and tighten Bound.
+	RMS(effort Effort) (lo, hi float64)
 }
+
+// Effort is what an answer may cost.
+type Effort int
+
+// The efforts, from the least.
+const (
+	Rough   Effort = iota // no read of all rows
+	Refined               // a read of the copy
+	Exact                 // a read of A; lo then equals hi
+)
 
 // Tracker provides Residuals. The method that changes x and b must report the changes.
 type Tracker[T matrix.Scalar] interface {

@@ -82,6 +82,11 @@ func system[T matrix.Scalar](t *testing.T, rng *rand.Rand, k kind, m, n, entries
 	}
 }
 
+func copyOf[T matrix.Scalar](s System[T]) *Copy {
+	c, _ := NewCopy(s.A, 0, s.Frobenius > 0)
+	return c
+}
+
 // plainResiduals returns every cᵢ, and ‖r‖/‖A‖_F, by the plain loop.
 func plainResiduals[T matrix.Scalar](s System[T]) (c []float64, rms float64) {
 	c = make([]float64, s.A.M)
@@ -126,7 +131,7 @@ func follow[T matrix.Scalar](t *testing.T, rng *rand.Rand, s System[T], tracker 
 		if i := rng.IntN(len(c)); math.Abs(tracker.At(i)-c[i]) > rounding {
 			t.Fatalf("step %d: row %d has %g, not %g", step, i, c[i], tracker.At(i))
 		}
-		if lo, hi := tracker.RMS(step%16 == 15); lo > rms+rounding+1e-9*rms || hi < rms-rounding-1e-9*rms {
+		if lo, hi := tracker.RMS(map[int]Effort{7: Refined, 20: Refined, 31: Exact}[step%32]); lo > rms+rounding+1e-9*rms || hi < rms-rounding-1e-9*rms {
 			t.Fatalf("step %d: ‖r‖/‖A‖ is %g, not in [%g, %g]", step, rms, lo, hi)
 		}
 
@@ -157,7 +162,7 @@ func trackersAreExact[T matrix.Scalar](t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			rng := rand.New(rand.NewPCG(uint64(len(name)), 1))
 			s := system[T](t, rng, k, 300, 18, 18)
-			screener := NewScreener(s, func() *Copy { return NewCopy(s) })
+			screener := NewScreener(s, func() *Copy { return copyOf(s) }, false)
 			screened := 0
 			left := follow(t, rng, s, screener, steps, func() {
 				screener.savings = 1e9 // stay on, whether or not it pays
@@ -197,7 +202,7 @@ func TestTrackersPickTheMaximumAtEveryStep(t *testing.T) {
 func screenerFollowsB[T matrix.Scalar](t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	s := system[T](t, rng, kinds["zero rows"], 300, 18, 18)
-	screener, screened := NewScreener(s, func() *Copy { return NewCopy(s) }), 0
+	screener, screened := NewScreener(s, func() *Copy { return copyOf(s) }, false), 0
 	follow(t, rng, s, screener, 100, func() {
 		if screener.savings = 1e9; screener.now != nil {
 			screened++
@@ -227,10 +232,10 @@ func TestScreeningIsOnOnlyWhileItPays(t *testing.T) {
 		s, copies := system[float64](t, rng, k, 600, 64, 64), 0
 		screener := NewScreener(s, func() *Copy {
 			copies++
-			return NewCopy(s)
-		})
-		if follow(t, rng, s, screener, 2, func() {}); copies != 0 {
-			t.Error("two steps do not pay for a copy")
+			return copyOf(s)
+		}, false)
+		if follow(t, rng, s, screener, 1, func() {}); copies != 0 {
+			t.Error("one step does not pay for a copy")
 		}
 		for range 200 {
 			row, _ := screener.Largest()
@@ -247,7 +252,7 @@ func speculativeSteps[T matrix.Scalar](t *testing.T, kind string) {
 	for omega, predictable := range map[float64]bool{1: true, 0.5: false} {
 		rng := rand.New(rand.NewPCG(1, 1))
 		s := system[T](t, rng, kinds[kind], 2000, 200, 200)
-		screener, plain := NewScreener(s, func() *Copy { return NewCopy(s) }), NewScanner(System[T]{A: s.A, X: s.X, B: s.B, W: s.W})
+		screener, plain := NewScreener(s, func() *Copy { return copyOf(s) }, true), NewScanner(System[T]{A: s.A, X: s.X, B: s.B, W: s.W})
 		const steps = 100
 		shared := 0
 		for step := range steps {
@@ -304,28 +309,38 @@ func normsAreBounded[T matrix.Scalar](t *testing.T) {
 	for name, k := range kinds {
 		rng := rand.New(rand.NewPCG(1, 1))
 		s := system[T](t, rng, k, blockRows+3, 300, 300)
-		c := NewCopy(s)
-		var rounded, errors [][]complex128
+		c, each := copyOf(s), reals[T](1)
+		var weighted [parts][][]complex128
 		s.A.EachRow(func(i int, _ []int32, values []T) {
-			share, parts := complex(1/(s.W[i]*s.Frobenius), 0), reals[T](1)
-			row, miss := make([]complex128, len(values)), make([]complex128, len(values))
-			for j, v := range values {
-				bytes, tile := c.bytes[i*c.width+j*parts:], &c.tiles[i/tileRows]
-				row[j] = complex(float64(bytes[0]), float64(parts-1)*float64(bytes[parts-1])) * complex(float64(tile.Unit[i]), 0) * share
-				u := complex(c.common[0][j*parts], float64(parts-1)*c.common[0][j*parts+parts-1])
-				along := complex(float64(tile.Along[0][i]), float64(tile.Along[1][i]))
-				miss[j] = (complex(number.Parts(v))*complex(s.W[i], 0)-along*u)*share - row[j]
+			tile, v := &c.tiles[i/tileRows], [parts][]complex128{}
+			for j, e := range values {
+				u := complex(c.common[0][j*each], float64(each-1)*c.common[0][j*each+each-1])
+				rest := complex(number.Parts(e))*complex(s.W[i], 0) - complex(float64(tile.Along[0][i]), float64(tile.Along[1][i]))*u
+				for p, unit := range []float64{float64(tile.Unit[i]), float64(tile.Unit[i]) / fineLevels} {
+					bytes := c.planes[p][i*c.width+j*each:]
+					v[p] = append(v[p], complex(unit*float64(bytes[0]), unit*float64(each-1)*float64(bytes[each-1])))
+					rest -= v[p][j]
+				}
+				v[lost] = append(v[lost], rest)
 			}
-			rounded, errors = append(rounded, row), append(errors, miss)
+			e := float64(tile.Error[i])
+			for p, bound := range []float64{coarse: 1 + e, fine: e, lost: e / fineGain} {
+				if kernel.Norm(v[p]) > bound {
+					t.Fatalf("%s: part %d of row %d has the norm %g, above its bound %g", name, p, i, kernel.Norm(v[p]), bound)
+				}
+				kernel.Axpby(s.rmsWeight(i), v[p], 0, v[p])
+				weighted[p] = append(weighted[p], v[p])
+			}
 		})
-		norm, errorNorm := twoNorm(rng, rounded), twoNorm(rng, errors)
-		if c.norm < norm || c.errorNorm < errorNorm || c.norm > 2.2*norm || c.errorNorm > 2.2*errorNorm {
-			t.Errorf("%s: the norms are %g and %g, and their bounds %g and %g", name, norm, errorNorm, c.norm, c.errorNorm)
+		for p, slack := range []float64{coarse: 2.2, fine: 2.2, lost: 8} { // the last is a Frobenius norm
+			if norm := twoNorm(rng, weighted[p]); c.norms[p] < norm || c.norms[p] > slack*norm {
+				t.Errorf("%s: part %d has the norm %g, and the bound %g", name, p, norm, c.norms[p])
+			}
 		}
 	}
 }
 
-func TestNormsOfTheCopyAndItsErrorAreBounded(t *testing.T) {
+func TestNormsOfTheCopysPartsAreBounded(t *testing.T) {
 	t.Run("float32", normsAreBounded[float32])
 	t.Run("complex128", normsAreBounded[complex128])
 }

@@ -94,7 +94,7 @@ func (t *Incremental[T]) AtLeast(c float64, rows []int) []int {
 }
 
 // RMS implements Residuals.
-func (t *Incremental[T]) RMS(bool) (lo, hi float64) {
+func (t *Incremental[T]) RMS(Effort) (lo, hi float64) {
 	// The running sum is recomputed before its relative error can reach 1e-9 in double precision,
 	// or 3e-5 in single.
 	if t.tree == nil || !(t.squares > t.peakSquares*max(0x1p-20, 0x1p15*number.Epsilon[T]())) {

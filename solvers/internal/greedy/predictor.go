@@ -35,7 +35,7 @@ type predictor[T matrix.Scalar] struct {
 	bounds     *bounds
 	list       []int   // the candidate rows, in ascending order
 	position   []int32 // of a row in list, if it is there
-	missing    float64 // the last term of the expansion over all rows, less its estimate from the candidates
+	missing    float64 // the sum of squares over all rows, less its estimate from the candidates
 	rows       []int
 	topScores  []uint32
 	one        [1]kernel.Step[T]
@@ -92,7 +92,8 @@ func (p *predictor[T]) start(s *estimator[T], recent [2]*bounds) {
 	p.candidates.source = nil
 	if p.Frobenius > 0 {
 		p.weigh(func(i int) bool { return score.of(i) < cutoff })
-		p.missing = s.all.squares() - p.candidates.squares()
+		zeroRows := s.zeroRows / s.moved.scale
+		p.missing = s.all.squares() - p.candidates.squares() + zeroRows*zeroRows
 	}
 }
 
@@ -155,7 +156,7 @@ func (p *predictor[T]) Bound(i int) float64 { return p.bounds.at(int(p.position[
 func (p *predictor[T]) AtLeast(c float64, rows []int) []int { return p.bounds.atLeast(c, rows) }
 
 // RMS implements Residuals.
-func (p *predictor[T]) RMS(bool) (lo, hi float64) {
-	t := p.bounds.scale * math.Sqrt(max(p.bounds.firstTerms+p.bounds.sum()+p.missing, 0))
+func (p *predictor[T]) RMS(Effort) (lo, hi float64) {
+	t := p.bounds.scale * math.Sqrt(max(p.bounds.sum()+p.missing, 0))
 	return t, t
 }

@@ -23,8 +23,8 @@ type rowSet struct {
 	size      int
 	list      []int // the row at each position, or nil for all
 	tiles     []screen.Tile
-	estimates [][]screen.Residuals // the real parts, and any imaginary ones
-	source    *rowSet              // if not nil, tiles and estimates have yet to be gathered from it
+	estimates [][]screen.Values // the real parts, and any imaginary ones
+	source    *rowSet           // if not nil, tiles and estimates have yet to be gathered from it
 
 	// For the pass under way.
 	targets []*bounds
@@ -35,7 +35,7 @@ type rowSet struct {
 func newRowSet(c *Copy, t *team.Team, parts, size int, tiles []screen.Tile) *rowSet {
 	r := &rowSet{copy: c, team: t, size: size, tiles: tiles, dots: make([][maxQueries][chunkRows]int32, t.Size())}
 	for range parts {
-		r.estimates = append(r.estimates, make([]screen.Residuals, len(tiles)))
+		r.estimates = append(r.estimates, make([]screen.Values, len(tiles)))
 	}
 	return r
 }
@@ -54,16 +54,16 @@ func (r *rowSet) gather(lo, hi int) {
 	if hi%tileRows != 0 {
 		r.tiles[hi/tileRows] = screen.Tile{}
 		for _, part := range r.estimates {
-			part[hi/tileRows] = screen.Residuals{}
+			part[hi/tileRows] = screen.Values{}
 		}
 	}
 	for at := uint(lo); at < uint(hi); at++ {
 		i := uint(r.list[at])
 		to, k, from, l := &r.tiles[at/tileRows], at%tileRows, &r.source.tiles[i/tileRows], i%tileRows
-		to.Unit[k], to.Bias[k], to.Error[k] = from.Unit[l], from.Bias[l], from.Error[l]
+		to.Unit[k], to.Error[k] = from.Unit[l], from.Error[l]
+		to.Bias[coarse][k], to.Bias[fine][k] = from.Bias[coarse][l], from.Bias[fine][l]
 		for p, part := range r.estimates {
-			dst, src := &part[at/tileRows], &r.source.estimates[p][i/tileRows]
-			to.Along[p][k], dst.Start[k], dst.Moved[k] = from.Along[p][l], src.Start[l], src.Moved[l]
+			to.Along[p][k], part[at/tileRows][k] = from.Along[p][l], r.source.estimates[p][i/tileRows][l]
 		}
 	}
 }
@@ -91,25 +91,29 @@ func (r *rowSet) computeBounds(targets ...*bounds) {
 // Do implements team.Job: it is computeBounds for the rows of one lane.
 func (r *rowSet) Do(lane, worker int) {
 	queries, dots := make([][]int8, 0, maxQueries), make([][]int32, 0, maxQueries)
-	for _, b := range r.targets {
-		queries = append(queries, b.queries...)
-	}
+	products, each := r.dots[worker][:], len(r.estimates)
 	for lo, end := operator.Span(lane, r.lanes, r.size, tileRows); lo < end; lo += chunkRows {
-		hi, products := min(lo+chunkRows, end), r.dots[worker][:len(queries)]
-		dots = dots[:0]
-		for q := range products {
-			dots = append(dots, products[q][:hi-lo])
-		}
+		hi := min(lo+chunkRows, end)
 		if r.source != nil {
 			r.gather(lo, hi)
 		}
-		if r.list == nil {
-			kernel.DotsInt8(r.copy.bytes[lo*r.copy.width:], queries, nil, dots)
-		} else {
-			kernel.DotsInt8(r.copy.bytes, queries, r.list[lo:hi], dots)
+		for plane, bytes := range r.copy.planes {
+			queries, dots = queries[:0], dots[:0]
+			for k, b := range r.targets {
+				for part, q := range b.queries {
+					if b.moves[0].Plane == plane {
+						queries, dots = append(queries, q), append(dots, products[k*each+part][:hi-lo])
+					}
+				}
+			}
+			if r.list == nil {
+				kernel.DotsInt8(bytes[lo*r.copy.width:], queries, nil, dots)
+			} else {
+				kernel.DotsInt8(bytes, queries, r.list[lo:hi], dots)
+			}
 		}
 		for k, b := range r.targets {
-			b.squares[lane] += r.advance(b, lo, hi, products[k*len(b.queries):])
+			b.squares[lane] += r.advance(b, lo, hi, products[k*each:])
 		}
 	}
 }
@@ -129,12 +133,12 @@ func (r *rowSet) advance(b *bounds, lo, hi int, products [][chunkRows]int32) (su
 	return sum
 }
 
-// squares returns Σ (Share·Moved)², the estimate of the last term of the expansion.
+// squares returns Σ (Share·estimate)².
 func (r *rowSet) squares() (sum float64) {
 	var unused screen.Values
 	for _, part := range r.estimates {
 		for k := range tilesFor(r.size) {
-			_, squares := r.tiles[k].Advance(&screen.Move{}, &r.tiles[k].Bias, &part[k], &unused)
+			_, squares := r.tiles[k].Advance(&screen.Move{}, &r.tiles[k].Bias[coarse], &part[k], &unused)
 			sum += float64(squares)
 		}
 	}

@@ -20,7 +20,7 @@ func (s *Scanner[T]) Largest() (int, float64) {
 }
 
 // RMS implements Residuals.
-func (s *Scanner[T]) RMS(bool) (lo, hi float64) {
+func (s *Scanner[T]) RMS(Effort) (lo, hi float64) {
 	t := kernel.Norm(s.R) / s.Frobenius
 	return t, t
 }

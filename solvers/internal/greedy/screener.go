@@ -1,10 +1,12 @@
 package greedy
 
 import (
+	"math"
 	"runtime"
 
 	"golang.org/x/sys/cpu"
 
+	"github.com/kaczmarz/kaczmarz/internal/asm/screen"
 	"github.com/kaczmarz/kaczmarz/internal/backend"
 	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/matrix"
@@ -12,9 +14,10 @@ import (
 
 // The costs that steer screening, in scans of the matrix.
 const (
-	copyCost = 3
-	// The reference point is reset once recomputed rows have cost this much. Their number per step
-	// grows with the distance from it, so waiting for a whole scan's worth would cost more.
+	// CopyCost is that of building the copy, much of it for fresh memory.
+	CopyCost = 3
+	// The estimates are improved once recomputed rows have cost this share of what that costs. Their number
+	// per step grows with the error of the estimates, so waiting for the whole would cost more.
 	recheckBudget = 0.5
 	// If more rows than this survive screening, a sequential scan is faster.
 	maxSurvivors = 0.25
@@ -23,13 +26,23 @@ const (
 	initialCredit, maxCredit = 4, 16
 )
 
+// sampleTolerance is the error bound that a sample's estimates aim for, as a share of the largest cᵢ of the
+// sample before. With normal residuals about two rows then survive.
+const sampleTolerance = 0.1
+
+// sharedQueries share one read of a sampled row. They suffice unless x is far from where all estimates were last
+// brought up to date, which takes closeQueries.
+const sharedQueries, closeQueries = 2, 3
+
 // The smallest sizes at which screening beats reading the rows.
 const (
 	minRowBytes = 256       // bounding a row costs as much as reading a shorter one
 	minRows     = 256       // amortise the quantisation of a step
 	minBytes    = 512 << 10 // a smaller matrix fits in the L2 cache
-	minList     = 32
 )
+
+// MinSample is the fewest listed rows that are screened.
+const MinSample = 32
 
 // ScreeningPays reports whether the 8-bit scan of an m×n matrix beats the plain one.
 func ScreeningPays[T matrix.Scalar](m, n int) bool {
@@ -38,8 +51,8 @@ func ScreeningPays[T matrix.Scalar](m, n int) bool {
 	return vectorised && rowBytes >= minRowBytes && reals[T](n) <= maxWidth && m >= max(minRows, minBytes/rowBytes)
 }
 
-// Screener is the tracker of a dense system. It scans A until that has cost as much as building
-// the 8-bit copy, and from then on recomputes only the rows that the copy cannot rule out. It
+// Screener is the tracker of a dense system. It scans A until it is given the 8-bit copy, or that has
+// cost as much as building one, and from then on recomputes only the rows that the copy cannot rule out. It
 // returns to scanning for good if that saves nothing. Costs are counted in rows read, never timed,
 // so that a solve is reproducible.
 type Screener[T matrix.Scalar] struct {
@@ -52,17 +65,22 @@ type Screener[T matrix.Scalar] struct {
 	now    *bounds    // at the current x; nil if R holds the exact residual there
 	recent [2]*bounds // of all rows at the last two steps, latest first
 	spare  [2]*bounds // used alternately for steps that were not predicted
-	sample *bounds    // for LargestOf
 	rows   []int
+	last   float64 // the largest cᵢ that the latest search found
 
-	scanned  float64 // rows read before screening began
-	rechecks float64 // rows recomputed since the reference point was reset
-	savings  float64 // rows not read, less all costs
+	scanned      float64 // rows read before screening began
+	rechecks     float64 // rows recomputed since the estimates were last improved
+	extraQueries float64 // the same for the queries of sampled rows beyond sharedQueries
+	savings      float64 // rows not read, less all costs
 }
 
-// NewScreener returns a tracker that calls makeCopy at most once.
-func NewScreener[T matrix.Scalar](s System[T], makeCopy func() *Copy) *Screener[T] {
-	return &Screener[T]{Scanner: *NewScanner(s), makeCopy: makeCopy}
+// NewScreener returns a tracker that calls makeCopy at most once: at once if the copy is ready.
+func NewScreener[T matrix.Scalar](s System[T], makeCopy func() *Copy, ready bool) *Screener[T] {
+	t := &Screener[T]{Scanner: *NewScanner(s), makeCopy: makeCopy}
+	if ready {
+		t.scanned = math.Inf(1)
+	}
+	return t
 }
 
 // shouldScreen reports whether to screen a search among so many rows. It keeps the account of
@@ -72,26 +90,53 @@ func (s *Screener[T]) shouldScreen(rows int) bool {
 	switch {
 	case s.makeCopy == nil:
 	case s.estimator == nil:
-		if s.scanned += float64(rows); s.scanned > copyCost*m {
+		if s.scanned += float64(rows); s.scanned > CopyCost*m {
 			s.estimator, s.savings = newEstimator(s.System, s.makeCopy()), initialCredit*m
 		}
 	case s.savings < 0:
 		*s = Screener[T]{Scanner: s.Scanner}
 	}
 	if s.estimator != nil {
-		// Reading a real row and multiplying it cost about the same; a complex row has two
-		// products.
-		screened := float64(s.estimator.copy.width*(1+reals[T](1))/2 + boundBytes)
-		s.savings = min(s.savings+float64(rows)*(1-screened/s.A.RowBytes()), maxCredit*m)
+		s.savings = min(s.savings+float64(rows)*(1-s.planeCost()), maxCredit*m)
 	}
 	return s.estimator != nil
 }
 
+// planeCost is that of bounding rows from one plane, as a share of reading them in A. Reading a real row
+// and multiplying it cost about the same; a complex row has two products.
+func (s *Screener[T]) planeCost() float64 {
+	return float64(s.estimator.copy.width*(1+reals[T](1))/2+boundBytes) / s.A.RowBytes()
+}
+
 // resetReference computes the exact residual, at the cost of one scan.
-func (s *Screener[T]) resetReference() (int, float64) {
-	s.hasReference, s.now, s.rechecks = true, nil, 0
+func (s *Screener[T]) resetReference() (row int, c float64) {
+	s.hasReference, s.now, s.rechecks, s.extraQueries = true, nil, 0, 0
 	s.savings -= float64(s.A.M)
-	return s.estimator.resetReference()
+	row, s.last = s.estimator.resetReference()
+	return row, s.last
+}
+
+// refineIfDue reads the fine plane if that is likely to spare enough recomputed rows.
+func (s *Screener[T]) refineIfDue() {
+	if cost := s.planeCost() * float64(s.A.M); s.rechecks > recheckBudget*cost && s.estimator.fineQueryPays() {
+		s.estimator.boundAll(s.estimator.spareQuery(fine))
+		s.rechecks, s.savings = 0, s.savings-cost
+	}
+}
+
+// boundClosely bounds all rows at the current x, from both planes.
+func (s *Screener[T]) boundClosely() {
+	s.now = s.nextSpare()
+	s.estimator.boundClosely(s.now)
+	s.rechecks, s.extraQueries, s.savings = 0, 0, s.savings-screen.Planes*s.planeCost()*float64(s.A.M)
+}
+
+// nextSpare returns bounds for all rows, other than those of its last call.
+func (s *Screener[T]) nextSpare() *bounds {
+	if s.spare[0], s.spare[1] = s.spare[1], s.spare[0]; s.spare[0] == nil {
+		s.spare[0] = newBounds(s.estimator.all)
+	}
+	return s.spare[0]
 }
 
 // needsReset reports whether the reference point is invalid or too far away.
@@ -100,10 +145,11 @@ func (s *Screener[T]) needsReset() bool {
 }
 
 // recheck computes the exact cᵢ of s.rows, and returns the largest.
-func (s *Screener[T]) recheck() (int, float64) {
+func (s *Screener[T]) recheck() (row int, c float64) {
 	s.rechecks += float64(len(s.rows) - 1)
 	s.savings -= float64(len(s.rows) + 1)
-	return s.Scanner.LargestOf(s.rows)
+	row, s.last = s.Scanner.LargestOf(s.rows)
+	return row, s.last
 }
 
 // Speculate implements Speculator.
@@ -115,6 +161,7 @@ func (s *Screener[T]) Speculate(pick func(Residuals) int, omega float64) {
 		s.speculation = newSpeculation(s.estimator)
 	}
 	if s.speculation != nil && !s.speculation.expects(s.X) {
+		s.refineIfDue()
 		s.speculation.renew(pick, omega, s.recent)
 	}
 }
@@ -129,12 +176,10 @@ func (s *Screener[T]) Largest() (int, float64) {
 	case s.needsReset():
 		return s.resetReference()
 	default:
-		if s.spare[0], s.spare[1] = s.spare[1], s.spare[0]; s.spare[0] == nil {
-			s.spare[0] = newBounds(s.estimator.all)
-		}
-		s.now = s.spare[0]
-		s.estimator.quantise(&s.now.quantisedStep, s.X, true)
-		s.estimator.all.computeBounds(s.now)
+		s.refineIfDue()
+		s.now = s.nextSpare()
+		s.estimator.aim(s.now, s.X)
+		s.estimator.boundAll(s.now)
 	}
 	s.recent = [2]*bounds{s.now, s.recent[0]}
 	if s.rows = survivors(&s.System, s.now, s.rows); float64(len(s.rows)) > maxSurvivors*float64(s.A.M) {
@@ -145,19 +190,18 @@ func (s *Screener[T]) Largest() (int, float64) {
 
 // LargestOf implements Residuals.
 func (s *Screener[T]) LargestOf(list []int) (int, float64) {
-	if len(list) < minList || !s.shouldScreen(len(list)) {
+	if len(list) < MinSample || !s.shouldScreen(len(list)) {
 		return s.Scanner.LargestOf(list)
 	}
 	if s.needsReset() {
 		s.resetReference()
 	}
-	if s.sample == nil || len(s.sample.tops) < tilesFor(len(list)) {
-		s.sample = newBounds(s.estimator.all.newSubset(len(list)))
+	if s.extraQueries > closeQueries*recheckBudget*float64(s.A.M) {
+		s.boundClosely()
 	}
-	s.sample.rowSet.selectRows(s.estimator.all, list)
-	s.estimator.quantise(&s.sample.quantisedStep, s.X, false)
-	s.sample.rowSet.computeBounds(s.sample)
-	s.rows = survivors(&s.System, s.sample, s.rows)
+	b, queries := s.estimator.boundSample(list, sampleTolerance*s.last)
+	s.extraQueries += float64(max(queries-sharedQueries, 0) * len(list))
+	s.rows = survivors(&s.System, b, s.rows)
 	return s.recheck()
 }
 
@@ -188,14 +232,18 @@ func (s *Screener[T]) AtLeast(c float64, rows []int) []int {
 }
 
 // RMS implements Residuals.
-func (s *Screener[T]) RMS(exact bool) (lo, hi float64) {
-	if s.now != nil && exact {
+func (s *Screener[T]) RMS(effort Effort) (lo, hi float64) {
+	switch {
+	case s.now == nil || effort == Rough:
+	case effort == Refined && s.estimator.moved.rmsFloor() < s.now.rmsError/2: // or it would not narrow by half
+		s.boundClosely()
+	default:
 		s.resetReference()
 	}
 	if s.now == nil {
-		return s.Scanner.RMS(true)
+		return s.Scanner.RMS(Exact)
 	}
-	return s.now.rms()
+	return s.now.rms(s.estimator.zeroRows)
 }
 
 // MovedB implements Tracker.

@@ -16,7 +16,7 @@ const (
 )
 
 func speculationPays(c *Copy) bool {
-	return c.width >= speculationWidth && len(c.bytes) >= speculationBytes
+	return c.width >= speculationWidth && len(c.planes[coarse]) >= speculationBytes
 }
 
 // speculation lets several steps share one read of the copy. It predicts the next iterates from a
@@ -71,9 +71,9 @@ func (s *speculation[T]) renew(pick func(Residuals) int, omega float64, recent [
 	p.start(s.estimator, recent)
 	for k, b := range s.bounds[:s.made] {
 		copy(s.iterates[k], p.X)
-		if s.estimator.quantise(&b.quantisedStep, p.X, true); k < s.made-1 {
+		if s.estimator.aim(b, p.X); k < s.made-1 {
 			p.step(b.quantisedStep, pick, omega)
 		}
 	}
-	s.estimator.all.computeBounds(s.bounds[:s.made]...)
+	s.estimator.boundAll(s.bounds[:s.made]...)
 }

@@ -2,6 +2,7 @@ package rowstep
 
 import (
 	"github.com/kaczmarz/kaczmarz/solvers/internal/drive"
+	"github.com/kaczmarz/kaczmarz/solvers/internal/greedy"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/rule"
 )
 
@@ -19,7 +20,7 @@ func (s Steps[T]) AVGRK(theta float64) drive.Plan {
 	var rows []int
 	return d.plan(paceOf(d.it, grk, stepBytes(d.it.Of, grk)), func() (largest, travel float64) {
 		top, largest := d.tracker.Largest()
-		rms, _ := d.tracker.RMS(true)
+		rms, _ := d.tracker.RMS(greedy.Exact)
 		if rows = d.tracker.AtLeast(rule.Threshold(theta, largest, rms), rows[:0]); len(rows) == 0 {
 			rows = append(rows, top)
 		}

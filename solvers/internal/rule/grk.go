@@ -9,18 +9,18 @@ import (
 
 // GRK is Algorithm 2, Bai and Wu's greedy randomized Kaczmarz method, and for θ ≠ ½ its relaxed
 // form. It picks among the rows that reach the threshold, with probability ∝ |rᵢ|². If the
-// threshold is known only to lie in [lo, hi], it draws from the rows that reach lo, and computes
-// the exact threshold only if the drawn row is below hi.
+// threshold is known only to lie in [lo, hi], it draws from the rows that reach lo, and narrows
+// the interval only if the drawn row is below hi.
 func GRK(theta float64, norms []float64, rng *sample.Source) Rule {
 	var set []int
 	return Rule{AllRows: true, RMS: true, Greedy: true, Pick: func(residuals greedy.Residuals) int {
 		key := rng.Uint64()
 		top, largest := residuals.Largest()
-		for exact := false; largest > 0; exact = true {
-			lo, hi := residuals.RMS(exact)
+		for effort := greedy.Rough; largest > 0; effort++ {
+			lo, hi := residuals.RMS(effort)
 			lo, hi = Threshold(theta, largest, lo), Threshold(theta, largest, hi)
 			set = residuals.AtLeast(lo, set[:0])
-			if i, c := race(residuals, set, lo, top, largest, norms, key); c >= hi || exact {
+			if i, c := race(residuals, set, lo, top, largest, norms, key); c >= hi || effort == greedy.Exact {
 				return i
 			}
 		}

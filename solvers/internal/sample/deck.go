@@ -17,12 +17,8 @@ func (d *Deck) Next(s *Source) int {
 		d.drawn = 0
 	}
 	i := d.drawn
-	j := i + s.IntN(len(d.perm)-i)
-	entry := d.perm[j] ^ int32(j)
-	d.perm[j] = d.perm[i] ^ int32(i^j)
-	d.perm[i] = entry ^ int32(i)
 	d.drawn++
-	return int(entry)
+	return swap(d.perm, i, i+s.IntN(len(d.perm)-i))
 }
 
 // Cycle is Next, except that it repeats the first order for ever.
@@ -39,8 +35,21 @@ func (d *Deck) Cycle(s *Source) int {
 
 // Sample fills sample with a simple random sample of all n numbers.
 func (d *Deck) Sample(s *Source, sample []int) {
-	d.drawn = 0
-	for k := range sample {
-		sample[k] = d.Next(s)
+	// The positions come first, so that the loop which misses the cache is short and many misses overlap.
+	perm := d.perm
+	for i := range sample {
+		sample[i] = i + s.IntN(len(perm)-i)
 	}
+	for i, j := range sample {
+		sample[i] = swap(perm, i, j)
+	}
+	d.drawn = len(sample)
+}
+
+// swap exchanges two positions, and returns the entry that ends up at i.
+func swap(perm []int32, i, j int) int {
+	entry := perm[j] ^ int32(j)
+	perm[j] = perm[i] ^ int32(i^j)
+	perm[i] = entry ^ int32(i)
+	return int(entry)
 }

@@ -192,6 +192,9 @@ func Subtract[T number.Scalar](v []T, c T) {
 
 // Conj conjugates v.
 func Conj[T number.Scalar](v []T) {
+	if !number.IsComplex[T]() {
+		return
+	}
 	for i, e := range v {
 		v[i] = number.Conj(e)
 	}
