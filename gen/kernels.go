@@ -69,7 +69,7 @@ const convertArgs = "a *T, stride int, parts int, count int, dstStride int, dstS
 
 // gemmKernels are those of package gemm. Their strides are in bytes.
 var gemmKernels = []kernel{
-	{name: "multiply", params: "rows int, strips int, fetching int, turns int, a *T, aRow int, aStep int, b *T, bStrip int, " +
+	{name: "multiply", params: "rows int, strips int, fetching int, turns int, runs int, totals *float64, a *T, aRow int, aStep int, b *T, bStrip int, " +
 		"c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int", emit: multiply},
 	{name: "toSingle", params: "dst *float32, " + convertArgs, form: realParts, emit: convert(single)},
 	{name: "toDouble", params: "dst *float64, " + convertArgs, form: realParts, emit: convert(double)},

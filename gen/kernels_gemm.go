@@ -1,12 +1,16 @@
 package main
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+)
 
 // A tile is the block of a matrix product that is summed in registers: up to a strip
 // of doubles' worth of rows, by up to tileStrips strips. A complex row counts as two.
 const (
 	tileStrips = 3
 	tileUnroll = 4 // package gemm has the same
+	runTurns   = 8 // and this
 	tileAhead  = 6 // steps by which b is prefetched from the second cache
 )
 
@@ -18,7 +22,8 @@ func (f *function) stripVectors() int { return f.stripBytes() / f.traits().vecto
 // multiply computes c += alpha·a·b for a power of two of rows and any number of
 // strips. The imaginary parts of a are taken times turn, and c is in double
 // precision. The depth is fetching + tileUnroll·turns; each of a tile's first steps
-// prefetches at ahead, and moves it on.
+// prefetches at ahead, and moves it on. In single precision so many runs of runTurns
+// follow, each summed on its own and added to totals, which is zero before and after.
 func multiply(f *function) {
 	t := tile{function: f, b: f.arg("b"), c: f.arg("c"), ahead: f.arg("ahead"), bStrip: f.arg("bStrip")}
 	left, done := f.arg("strips"), f.label("done")
@@ -164,12 +169,50 @@ func (t tile) sum(sums [][]vec) {
 		step(0)
 		t.offsetInt(b, b, t.stripBytes())
 	})
-	t.repeat(left, "turns", func() {
+	turn := func() {
 		for k := range tileUnroll {
 			step(k)
 		}
 		t.offsetInt(b, b, tileUnroll*t.stripBytes())
+	}
+	if t.precision == double {
+		t.repeat(left, "turns", turn)
+		return
+	}
+
+	// No integer register is free, so left counts the turns of a run above the runs to come, and
+	// aStep makes way for the address of the totals.
+	const oneTurn = 256
+	exchange := func(do func(sum vec, total mem)) {
+		t.loadArg(aStep, "totals")
+		for k, sum := range slices.Concat(sums...) {
+			total := mem{base: aStep, offset: k * t.traits().vectorBytes}
+			t.load(bs[k%len(bs)], total, t.traits().vectorBytes)
+			t.vector(add, single, sum, sum, bs[k%len(bs)])
+			do(sum, total)
+		}
+		t.loadArg(aStep, "aStep")
+	}
+	run, loop, ended, done := t.label("run"), t.label("loop"), t.label("ended"), t.label("done")
+	t.loadArg(left, "turns")
+	t.shiftInt(left, log2(oneTurn))
+	t.addArg(left, "runs")
+	t.place(run)
+	t.takeAndJumpIf(left, oneTurn, less, ended)
+	t.place(loop)
+	turn()
+	t.takeAndJumpIf(left, oneTurn, atLeast, loop)
+	t.place(ended)
+	t.jumpIfClear(left, oneTurn-1, done)
+	exchange(func(sum vec, total mem) {
+		t.store(total, sum, t.traits().vectorBytes)
+		t.zero(sum)
 	})
+	t.offsetInt(left, left, (runTurns+1)*oneTurn-1)
+	t.jump(run)
+	t.place(done)
+	t.zero(factors[0])
+	exchange(func(_ vec, total mem) { t.store(total, factors[0], t.traits().vectorBytes) })
 }
 
 // joinParts adds turn·i times the sums of the imaginary parts to those of the real ones.

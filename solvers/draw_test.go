@@ -192,7 +192,7 @@ func patterned(p *plan, rng *rand.Rand) {
 func inSingle(suit func(*plan, *rand.Rand)) func(*plan, *rand.Rand) {
 	return func(p *plan, rng *rand.Rand) {
 		suit(p, rng)
-		p.storage, p.condition = oneOf[storage](rng, "dense", "columns"), min(p.condition, oneOf(rng, 10, 1e3, 1e5))
+		p.storage, p.condition = oneOf[storage](rng, "dense", "columns"), min(p.condition, oneOf(rng, 10, 1e3, 4e3, 1e5)) // the third is near the limit
 	}
 }
 

@@ -10,9 +10,9 @@ import (
 
 func offset[E any](p *E, bytes int) *E { return (*E)(unsafe.Add(unsafe.Pointer(p), bytes)) }
 
-func multiplyGo[T Scalar](rows, strips, fetching, turns int, a *T, aRow, aStep int, b *T, bStrip int,
+func multiplyGo[T Scalar](rows, strips, fetching, turns, runs int, _ *float64, a *T, aRow, aStep int, b *T, bStrip int,
 	c *float64, cRow, cStrip int, alpha, turn float64, _ uintptr, _ int) {
-	depth, part := fetching+unroll*turns, number.Size[T]()/parts[T]()
+	depth, part := fetching+unroll*(turns+runs*runTurns), number.Size[T]()/parts[T]()
 	sum := func(a, b unsafe.Pointer) [4]float64 {
 		if number.IsSingle[T]() {
 			return sumFour[float32](a, aStep, b, depth)
@@ -38,14 +38,20 @@ func multiplyGo[T Scalar](rows, strips, fetching, turns int, a *T, aRow, aStep i
 }
 
 // sumFour returns the products of a real row with four real columns of a strip.
-func sumFour[F number.Real](a unsafe.Pointer, aStep int, b unsafe.Pointer, depth int) [4]float64 {
-	var s0, s1, s2, s3 F
-	bStep := stripBytes()
-	for k := range depth {
-		x, v := *(*F)(unsafe.Add(a, k*aStep)), (*[4]F)(unsafe.Add(b, k*bStep))
-		s0, s1, s2, s3 = s0+x*v[0], s1+x*v[1], s2+x*v[2], s3+x*v[3]
+func sumFour[F number.Real](a unsafe.Pointer, aStep int, b unsafe.Pointer, depth int) (sums [4]float64) {
+	bStep, run := stripBytes(), depth
+	if number.IsSingle[F]() {
+		run = unroll * runTurns
 	}
-	return [4]float64{float64(s0), float64(s1), float64(s2), float64(s3)}
+	for first := 0; first < depth; first += run {
+		var s0, s1, s2, s3 F
+		for k := first; k < min(first+run, depth); k++ {
+			x, v := *(*F)(unsafe.Add(a, k*aStep)), (*[4]F)(unsafe.Add(b, k*bStep))
+			s0, s1, s2, s3 = s0+x*v[0], s1+x*v[1], s2+x*v[2], s3+x*v[3]
+		}
+		sums = [4]float64{sums[0] + float64(s0), sums[1] + float64(s1), sums[2] + float64(s2), sums[3] + float64(s3)}
+	}
+	return sums
 }
 
 func toSingleGo[F number.Real](dst *float32, src *F, srcStride, count, lines, dstStride, dstStrip int,

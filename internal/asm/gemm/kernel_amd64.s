@@ -4,13 +4,13 @@
 
 #include "textflag.h"
 
-// func multiplyF32AVX512(rows int, strips int, fetching int, turns int, a *float32, aRow int, aStep int, b *float32, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int)
+// func multiplyF32AVX512(rows int, strips int, fetching int, turns int, runs int, totals *float64, a *float32, aRow int, aStep int, b *float32, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int)
 // Requires: AVX, AVX512F, MMX+
-TEXT ·multiplyF32AVX512(SB), NOSPLIT, $0-128
-	MOVQ b+56(FP), AX
-	MOVQ c+72(FP), BX
-	MOVQ ahead+112(FP), CX
-	MOVQ bStrip+64(FP), DX
+TEXT ·multiplyF32AVX512(SB), NOSPLIT, $0-144
+	MOVQ b+72(FP), AX
+	MOVQ c+88(FP), BX
+	MOVQ ahead+128(FP), CX
+	MOVQ bStrip+80(FP), DX
 	MOVQ strips+8(FP), SI
 	MOVQ rows+0(FP), DI
 	CMPQ DI, $+8
@@ -22,12 +22,12 @@ again3:
 	JLT        narrower4
 	CMPQ       SI, $+4
 	JEQ        narrower4
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	MOVQ       R9, R10
-	ADDQ       cStrip+88(FP), R10
+	ADDQ       cStrip+104(FP), R10
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
 	PREFETCHT0 (R9)
@@ -121,17 +121,17 @@ again3:
 	VXORPS     X21, X21, X21
 	VXORPS     X22, X22, X22
 	VXORPS     X23, X23, X23
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
-	MOVQ       aRow+40(FP), R12
+	MOVQ       aRow+56(FP), R11
+	MOVQ       aRow+56(FP), R12
 	ADDQ       R11, R12
 	ADDQ       R11, R12
-	MOVQ       aRow+40(FP), R13
+	MOVQ       aRow+56(FP), R13
 	ADDQ       R11, R13
 	ADDQ       R12, R13
-	MOVQ       aRow+40(FP), R14
+	MOVQ       aRow+56(FP), R14
 	ADDQ       R11, R14
 	ADDQ       R13, R14
 	MOVQ       fetching+16(FP), R10
@@ -140,7 +140,7 @@ again3:
 
 loop5:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z24
 	VMOVUPS      (R9)(DX*1), Z25
 	VMOVUPS      (R9)(DX*2), Z26
@@ -186,10 +186,14 @@ loop5:
 
 done6:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done8
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop7:
+run7:
+	SUBQ $+256, R10
+	JLT  ended9
+
+loop8:
 	VMOVUPS      (R9), Z24
 	VMOVUPS      (R9)(DX*1), Z25
 	VMOVUPS      (R9)(DX*2), Z26
@@ -347,18 +351,197 @@ loop7:
 	VFMADD231PS  Z28, Z26, Z23
 	ADDQ         R8, DI
 	ADDQ         $+256, R9
-	SUBQ         $+1, R10
-	JGE          loop7
+	SUBQ         $+256, R10
+	JGE          loop8
 
-done8:
-	VMOVSD        alpha+96(FP), X24
+ended9:
+	TESTQ   $+255, R10
+	JEQ     done10
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Z24
+	VADDPS  Z24, Z0, Z0
+	VMOVUPS Z0, (R8)
+	VXORPS  X0, X0, X0
+	VMOVUPS 64(R8), Z25
+	VADDPS  Z25, Z1, Z1
+	VMOVUPS Z1, 64(R8)
+	VXORPS  X1, X1, X1
+	VMOVUPS 128(R8), Z26
+	VADDPS  Z26, Z2, Z2
+	VMOVUPS Z2, 128(R8)
+	VXORPS  X2, X2, X2
+	VMOVUPS 192(R8), Z24
+	VADDPS  Z24, Z3, Z3
+	VMOVUPS Z3, 192(R8)
+	VXORPS  X3, X3, X3
+	VMOVUPS 256(R8), Z25
+	VADDPS  Z25, Z4, Z4
+	VMOVUPS Z4, 256(R8)
+	VXORPS  X4, X4, X4
+	VMOVUPS 320(R8), Z26
+	VADDPS  Z26, Z5, Z5
+	VMOVUPS Z5, 320(R8)
+	VXORPS  X5, X5, X5
+	VMOVUPS 384(R8), Z24
+	VADDPS  Z24, Z6, Z6
+	VMOVUPS Z6, 384(R8)
+	VXORPS  X6, X6, X6
+	VMOVUPS 448(R8), Z25
+	VADDPS  Z25, Z7, Z7
+	VMOVUPS Z7, 448(R8)
+	VXORPS  X7, X7, X7
+	VMOVUPS 512(R8), Z26
+	VADDPS  Z26, Z8, Z8
+	VMOVUPS Z8, 512(R8)
+	VXORPS  X8, X8, X8
+	VMOVUPS 576(R8), Z24
+	VADDPS  Z24, Z9, Z9
+	VMOVUPS Z9, 576(R8)
+	VXORPS  X9, X9, X9
+	VMOVUPS 640(R8), Z25
+	VADDPS  Z25, Z10, Z10
+	VMOVUPS Z10, 640(R8)
+	VXORPS  X10, X10, X10
+	VMOVUPS 704(R8), Z26
+	VADDPS  Z26, Z11, Z11
+	VMOVUPS Z11, 704(R8)
+	VXORPS  X11, X11, X11
+	VMOVUPS 768(R8), Z24
+	VADDPS  Z24, Z12, Z12
+	VMOVUPS Z12, 768(R8)
+	VXORPS  X12, X12, X12
+	VMOVUPS 832(R8), Z25
+	VADDPS  Z25, Z13, Z13
+	VMOVUPS Z13, 832(R8)
+	VXORPS  X13, X13, X13
+	VMOVUPS 896(R8), Z26
+	VADDPS  Z26, Z14, Z14
+	VMOVUPS Z14, 896(R8)
+	VXORPS  X14, X14, X14
+	VMOVUPS 960(R8), Z24
+	VADDPS  Z24, Z15, Z15
+	VMOVUPS Z15, 960(R8)
+	VXORPS  X15, X15, X15
+	VMOVUPS 1024(R8), Z25
+	VADDPS  Z25, Z16, Z16
+	VMOVUPS Z16, 1024(R8)
+	VXORPS  X16, X16, X16
+	VMOVUPS 1088(R8), Z26
+	VADDPS  Z26, Z17, Z17
+	VMOVUPS Z17, 1088(R8)
+	VXORPS  X17, X17, X17
+	VMOVUPS 1152(R8), Z24
+	VADDPS  Z24, Z18, Z18
+	VMOVUPS Z18, 1152(R8)
+	VXORPS  X18, X18, X18
+	VMOVUPS 1216(R8), Z25
+	VADDPS  Z25, Z19, Z19
+	VMOVUPS Z19, 1216(R8)
+	VXORPS  X19, X19, X19
+	VMOVUPS 1280(R8), Z26
+	VADDPS  Z26, Z20, Z20
+	VMOVUPS Z20, 1280(R8)
+	VXORPS  X20, X20, X20
+	VMOVUPS 1344(R8), Z24
+	VADDPS  Z24, Z21, Z21
+	VMOVUPS Z21, 1344(R8)
+	VXORPS  X21, X21, X21
+	VMOVUPS 1408(R8), Z25
+	VADDPS  Z25, Z22, Z22
+	VMOVUPS Z22, 1408(R8)
+	VXORPS  X22, X22, X22
+	VMOVUPS 1472(R8), Z26
+	VADDPS  Z26, Z23, Z23
+	VMOVUPS Z23, 1472(R8)
+	VXORPS  X23, X23, X23
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run7
+
+done10:
+	VXORPS        X27, X27, X27
+	MOVQ          totals+40(FP), R8
+	VMOVUPS       (R8), Z24
+	VADDPS        Z24, Z0, Z0
+	VMOVUPS       Z27, (R8)
+	VMOVUPS       64(R8), Z25
+	VADDPS        Z25, Z1, Z1
+	VMOVUPS       Z27, 64(R8)
+	VMOVUPS       128(R8), Z26
+	VADDPS        Z26, Z2, Z2
+	VMOVUPS       Z27, 128(R8)
+	VMOVUPS       192(R8), Z24
+	VADDPS        Z24, Z3, Z3
+	VMOVUPS       Z27, 192(R8)
+	VMOVUPS       256(R8), Z25
+	VADDPS        Z25, Z4, Z4
+	VMOVUPS       Z27, 256(R8)
+	VMOVUPS       320(R8), Z26
+	VADDPS        Z26, Z5, Z5
+	VMOVUPS       Z27, 320(R8)
+	VMOVUPS       384(R8), Z24
+	VADDPS        Z24, Z6, Z6
+	VMOVUPS       Z27, 384(R8)
+	VMOVUPS       448(R8), Z25
+	VADDPS        Z25, Z7, Z7
+	VMOVUPS       Z27, 448(R8)
+	VMOVUPS       512(R8), Z26
+	VADDPS        Z26, Z8, Z8
+	VMOVUPS       Z27, 512(R8)
+	VMOVUPS       576(R8), Z24
+	VADDPS        Z24, Z9, Z9
+	VMOVUPS       Z27, 576(R8)
+	VMOVUPS       640(R8), Z25
+	VADDPS        Z25, Z10, Z10
+	VMOVUPS       Z27, 640(R8)
+	VMOVUPS       704(R8), Z26
+	VADDPS        Z26, Z11, Z11
+	VMOVUPS       Z27, 704(R8)
+	VMOVUPS       768(R8), Z24
+	VADDPS        Z24, Z12, Z12
+	VMOVUPS       Z27, 768(R8)
+	VMOVUPS       832(R8), Z25
+	VADDPS        Z25, Z13, Z13
+	VMOVUPS       Z27, 832(R8)
+	VMOVUPS       896(R8), Z26
+	VADDPS        Z26, Z14, Z14
+	VMOVUPS       Z27, 896(R8)
+	VMOVUPS       960(R8), Z24
+	VADDPS        Z24, Z15, Z15
+	VMOVUPS       Z27, 960(R8)
+	VMOVUPS       1024(R8), Z25
+	VADDPS        Z25, Z16, Z16
+	VMOVUPS       Z27, 1024(R8)
+	VMOVUPS       1088(R8), Z26
+	VADDPS        Z26, Z17, Z17
+	VMOVUPS       Z27, 1088(R8)
+	VMOVUPS       1152(R8), Z24
+	VADDPS        Z24, Z18, Z18
+	VMOVUPS       Z27, 1152(R8)
+	VMOVUPS       1216(R8), Z25
+	VADDPS        Z25, Z19, Z19
+	VMOVUPS       Z27, 1216(R8)
+	VMOVUPS       1280(R8), Z26
+	VADDPS        Z26, Z20, Z20
+	VMOVUPS       Z27, 1280(R8)
+	VMOVUPS       1344(R8), Z24
+	VADDPS        Z24, Z21, Z21
+	VMOVUPS       Z27, 1344(R8)
+	VMOVUPS       1408(R8), Z25
+	VADDPS        Z25, Z22, Z22
+	VMOVUPS       Z27, 1408(R8)
+	VMOVUPS       1472(R8), Z26
+	VADDPS        Z26, Z23, Z23
+	VMOVUPS       Z27, 1472(R8)
+	MOVQ          aStep+64(FP), R8
+	VMOVSD        alpha+112(FP), X24
 	VBROADCASTSD  X24, Z24
-	MOVQ          cRow+80(FP), DI
+	MOVQ          cRow+96(FP), DI
 	MOVQ          BX, R8
 	MOVQ          R8, R9
-	ADDQ          cStrip+88(FP), R9
+	ADDQ          cStrip+104(FP), R9
 	MOVQ          R9, R10
-	ADDQ          cStrip+88(FP), R10
+	ADDQ          cStrip+104(FP), R10
 	VCVTPS2PD     Y0, Z25
 	VMOVUPS       (R8), Z26
 	VFMADD231PD   Z24, Z25, Z26
@@ -597,23 +780,23 @@ done8:
 	VFMADD231PD   Z24, Z25, Z26
 	VMOVUPS       Z26, 64(R10)
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          $-3, SI
 	JMP           again3
 
 narrower4:
 	// Tiles of 8 rows by 2 strips.
-again9:
+again11:
 	CMPQ       SI, $+2
-	JLT        narrower10
-	MOVQ       cRow+80(FP), DI
+	JLT        narrower12
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
 	PREFETCHT0 (R9)
@@ -676,26 +859,26 @@ again9:
 	VXORPS     X13, X13, X13
 	VXORPS     X14, X14, X14
 	VXORPS     X15, X15, X15
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
-	MOVQ       aRow+40(FP), R12
+	MOVQ       aRow+56(FP), R11
+	MOVQ       aRow+56(FP), R12
 	ADDQ       R11, R12
 	ADDQ       R11, R12
-	MOVQ       aRow+40(FP), R13
+	MOVQ       aRow+56(FP), R13
 	ADDQ       R11, R13
 	ADDQ       R12, R13
-	MOVQ       aRow+40(FP), R14
+	MOVQ       aRow+56(FP), R14
 	ADDQ       R11, R14
 	ADDQ       R13, R14
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
-	JLT        done12
+	JLT        done14
 
-loop11:
+loop13:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z16
 	VMOVUPS      (R9)(DX*1), Z17
 	VBROADCASTSS (DI), Z18
@@ -727,14 +910,18 @@ loop11:
 	ADDQ         R8, DI
 	ADDQ         $+64, R9
 	SUBQ         $+1, R10
-	JGE          loop11
+	JGE          loop13
 
-done12:
+done14:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done14
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop13:
+run15:
+	SUBQ $+256, R10
+	JLT  ended17
+
+loop16:
 	VMOVUPS      (R9), Z16
 	VMOVUPS      (R9)(DX*1), Z17
 	VBROADCASTSS (DI), Z18
@@ -852,16 +1039,139 @@ loop13:
 	VFMADD231PS  Z19, Z17, Z15
 	ADDQ         R8, DI
 	ADDQ         $+256, R9
-	SUBQ         $+1, R10
-	JGE          loop13
+	SUBQ         $+256, R10
+	JGE          loop16
 
-done14:
-	VMOVSD        alpha+96(FP), X16
+ended17:
+	TESTQ   $+255, R10
+	JEQ     done18
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Z16
+	VADDPS  Z16, Z0, Z0
+	VMOVUPS Z0, (R8)
+	VXORPS  X0, X0, X0
+	VMOVUPS 64(R8), Z17
+	VADDPS  Z17, Z1, Z1
+	VMOVUPS Z1, 64(R8)
+	VXORPS  X1, X1, X1
+	VMOVUPS 128(R8), Z16
+	VADDPS  Z16, Z2, Z2
+	VMOVUPS Z2, 128(R8)
+	VXORPS  X2, X2, X2
+	VMOVUPS 192(R8), Z17
+	VADDPS  Z17, Z3, Z3
+	VMOVUPS Z3, 192(R8)
+	VXORPS  X3, X3, X3
+	VMOVUPS 256(R8), Z16
+	VADDPS  Z16, Z4, Z4
+	VMOVUPS Z4, 256(R8)
+	VXORPS  X4, X4, X4
+	VMOVUPS 320(R8), Z17
+	VADDPS  Z17, Z5, Z5
+	VMOVUPS Z5, 320(R8)
+	VXORPS  X5, X5, X5
+	VMOVUPS 384(R8), Z16
+	VADDPS  Z16, Z6, Z6
+	VMOVUPS Z6, 384(R8)
+	VXORPS  X6, X6, X6
+	VMOVUPS 448(R8), Z17
+	VADDPS  Z17, Z7, Z7
+	VMOVUPS Z7, 448(R8)
+	VXORPS  X7, X7, X7
+	VMOVUPS 512(R8), Z16
+	VADDPS  Z16, Z8, Z8
+	VMOVUPS Z8, 512(R8)
+	VXORPS  X8, X8, X8
+	VMOVUPS 576(R8), Z17
+	VADDPS  Z17, Z9, Z9
+	VMOVUPS Z9, 576(R8)
+	VXORPS  X9, X9, X9
+	VMOVUPS 640(R8), Z16
+	VADDPS  Z16, Z10, Z10
+	VMOVUPS Z10, 640(R8)
+	VXORPS  X10, X10, X10
+	VMOVUPS 704(R8), Z17
+	VADDPS  Z17, Z11, Z11
+	VMOVUPS Z11, 704(R8)
+	VXORPS  X11, X11, X11
+	VMOVUPS 768(R8), Z16
+	VADDPS  Z16, Z12, Z12
+	VMOVUPS Z12, 768(R8)
+	VXORPS  X12, X12, X12
+	VMOVUPS 832(R8), Z17
+	VADDPS  Z17, Z13, Z13
+	VMOVUPS Z13, 832(R8)
+	VXORPS  X13, X13, X13
+	VMOVUPS 896(R8), Z16
+	VADDPS  Z16, Z14, Z14
+	VMOVUPS Z14, 896(R8)
+	VXORPS  X14, X14, X14
+	VMOVUPS 960(R8), Z17
+	VADDPS  Z17, Z15, Z15
+	VMOVUPS Z15, 960(R8)
+	VXORPS  X15, X15, X15
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run15
+
+done18:
+	VXORPS        X18, X18, X18
+	MOVQ          totals+40(FP), R8
+	VMOVUPS       (R8), Z16
+	VADDPS        Z16, Z0, Z0
+	VMOVUPS       Z18, (R8)
+	VMOVUPS       64(R8), Z17
+	VADDPS        Z17, Z1, Z1
+	VMOVUPS       Z18, 64(R8)
+	VMOVUPS       128(R8), Z16
+	VADDPS        Z16, Z2, Z2
+	VMOVUPS       Z18, 128(R8)
+	VMOVUPS       192(R8), Z17
+	VADDPS        Z17, Z3, Z3
+	VMOVUPS       Z18, 192(R8)
+	VMOVUPS       256(R8), Z16
+	VADDPS        Z16, Z4, Z4
+	VMOVUPS       Z18, 256(R8)
+	VMOVUPS       320(R8), Z17
+	VADDPS        Z17, Z5, Z5
+	VMOVUPS       Z18, 320(R8)
+	VMOVUPS       384(R8), Z16
+	VADDPS        Z16, Z6, Z6
+	VMOVUPS       Z18, 384(R8)
+	VMOVUPS       448(R8), Z17
+	VADDPS        Z17, Z7, Z7
+	VMOVUPS       Z18, 448(R8)
+	VMOVUPS       512(R8), Z16
+	VADDPS        Z16, Z8, Z8
+	VMOVUPS       Z18, 512(R8)
+	VMOVUPS       576(R8), Z17
+	VADDPS        Z17, Z9, Z9
+	VMOVUPS       Z18, 576(R8)
+	VMOVUPS       640(R8), Z16
+	VADDPS        Z16, Z10, Z10
+	VMOVUPS       Z18, 640(R8)
+	VMOVUPS       704(R8), Z17
+	VADDPS        Z17, Z11, Z11
+	VMOVUPS       Z18, 704(R8)
+	VMOVUPS       768(R8), Z16
+	VADDPS        Z16, Z12, Z12
+	VMOVUPS       Z18, 768(R8)
+	VMOVUPS       832(R8), Z17
+	VADDPS        Z17, Z13, Z13
+	VMOVUPS       Z18, 832(R8)
+	VMOVUPS       896(R8), Z16
+	VADDPS        Z16, Z14, Z14
+	VMOVUPS       Z18, 896(R8)
+	VMOVUPS       960(R8), Z17
+	VADDPS        Z17, Z15, Z15
+	VMOVUPS       Z18, 960(R8)
+	MOVQ          aStep+64(FP), R8
+	VMOVSD        alpha+112(FP), X16
 	VBROADCASTSD  X16, Z16
-	MOVQ          cRow+80(FP), DI
+	MOVQ          cRow+96(FP), DI
 	MOVQ          BX, R8
 	MOVQ          R8, R9
-	ADDQ          cStrip+88(FP), R9
+	ADDQ          cStrip+104(FP), R9
 	VCVTPS2PD     Y0, Z17
 	VMOVUPS       (R8), Z18
 	VFMADD231PD   Z16, Z17, Z18
@@ -1021,18 +1331,18 @@ done14:
 	VFMADD231PD   Z16, Z17, Z18
 	VMOVUPS       Z18, 64(R9)
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          $-2, SI
-	JMP           again9
+	JMP           again11
 
-narrower10:
+narrower12:
 	// Tiles of 8 rows by 1 strips.
-again15:
+again19:
 	CMPQ       SI, $+1
-	JLT        narrower16
-	MOVQ       cRow+80(FP), DI
+	JLT        narrower20
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
@@ -1065,26 +1375,26 @@ again15:
 	VXORPS     X5, X5, X5
 	VXORPS     X6, X6, X6
 	VXORPS     X7, X7, X7
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
-	MOVQ       aRow+40(FP), R12
+	MOVQ       aRow+56(FP), R11
+	MOVQ       aRow+56(FP), R12
 	ADDQ       R11, R12
 	ADDQ       R11, R12
-	MOVQ       aRow+40(FP), R13
+	MOVQ       aRow+56(FP), R13
 	ADDQ       R11, R13
 	ADDQ       R12, R13
-	MOVQ       aRow+40(FP), R14
+	MOVQ       aRow+56(FP), R14
 	ADDQ       R11, R14
 	ADDQ       R13, R14
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
-	JLT        done18
+	JLT        done22
 
-loop17:
+loop21:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z8
 	VBROADCASTSS (DI), Z9
 	VFMADD231PS  Z9, Z8, Z0
@@ -1106,14 +1416,18 @@ loop17:
 	ADDQ         R8, DI
 	ADDQ         $+64, R9
 	SUBQ         $+1, R10
-	JGE          loop17
+	JGE          loop21
 
-done18:
+done22:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done20
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop19:
+run23:
+	SUBQ $+256, R10
+	JLT  ended25
+
+loop24:
 	VMOVUPS      (R9), Z8
 	VBROADCASTSS (DI), Z9
 	VFMADD231PS  Z9, Z8, Z0
@@ -1191,13 +1505,80 @@ loop19:
 	VFMADD231PS  Z10, Z8, Z7
 	ADDQ         R8, DI
 	ADDQ         $+256, R9
-	SUBQ         $+1, R10
-	JGE          loop19
+	SUBQ         $+256, R10
+	JGE          loop24
 
-done20:
-	VMOVSD        alpha+96(FP), X8
+ended25:
+	TESTQ   $+255, R10
+	JEQ     done26
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Z8
+	VADDPS  Z8, Z0, Z0
+	VMOVUPS Z0, (R8)
+	VXORPS  X0, X0, X0
+	VMOVUPS 64(R8), Z8
+	VADDPS  Z8, Z1, Z1
+	VMOVUPS Z1, 64(R8)
+	VXORPS  X1, X1, X1
+	VMOVUPS 128(R8), Z8
+	VADDPS  Z8, Z2, Z2
+	VMOVUPS Z2, 128(R8)
+	VXORPS  X2, X2, X2
+	VMOVUPS 192(R8), Z8
+	VADDPS  Z8, Z3, Z3
+	VMOVUPS Z3, 192(R8)
+	VXORPS  X3, X3, X3
+	VMOVUPS 256(R8), Z8
+	VADDPS  Z8, Z4, Z4
+	VMOVUPS Z4, 256(R8)
+	VXORPS  X4, X4, X4
+	VMOVUPS 320(R8), Z8
+	VADDPS  Z8, Z5, Z5
+	VMOVUPS Z5, 320(R8)
+	VXORPS  X5, X5, X5
+	VMOVUPS 384(R8), Z8
+	VADDPS  Z8, Z6, Z6
+	VMOVUPS Z6, 384(R8)
+	VXORPS  X6, X6, X6
+	VMOVUPS 448(R8), Z8
+	VADDPS  Z8, Z7, Z7
+	VMOVUPS Z7, 448(R8)
+	VXORPS  X7, X7, X7
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run23
+
+done26:
+	VXORPS        X9, X9, X9
+	MOVQ          totals+40(FP), R8
+	VMOVUPS       (R8), Z8
+	VADDPS        Z8, Z0, Z0
+	VMOVUPS       Z9, (R8)
+	VMOVUPS       64(R8), Z8
+	VADDPS        Z8, Z1, Z1
+	VMOVUPS       Z9, 64(R8)
+	VMOVUPS       128(R8), Z8
+	VADDPS        Z8, Z2, Z2
+	VMOVUPS       Z9, 128(R8)
+	VMOVUPS       192(R8), Z8
+	VADDPS        Z8, Z3, Z3
+	VMOVUPS       Z9, 192(R8)
+	VMOVUPS       256(R8), Z8
+	VADDPS        Z8, Z4, Z4
+	VMOVUPS       Z9, 256(R8)
+	VMOVUPS       320(R8), Z8
+	VADDPS        Z8, Z5, Z5
+	VMOVUPS       Z9, 320(R8)
+	VMOVUPS       384(R8), Z8
+	VADDPS        Z8, Z6, Z6
+	VMOVUPS       Z9, 384(R8)
+	VMOVUPS       448(R8), Z8
+	VADDPS        Z8, Z7, Z7
+	VMOVUPS       Z9, 448(R8)
+	MOVQ          aStep+64(FP), R8
+	VMOVSD        alpha+112(FP), X8
 	VBROADCASTSD  X8, Z8
-	MOVQ          cRow+80(FP), DI
+	MOVQ          cRow+96(FP), DI
 	MOVQ          BX, R8
 	VCVTPS2PD     Y0, Z9
 	VMOVUPS       (R8), Z10
@@ -1279,30 +1660,30 @@ done20:
 	VFMADD231PD   Z8, Z9, Z10
 	VMOVUPS       Z10, 64(R8)
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          $-1, SI
-	JMP           again15
+	JMP           again19
 
-narrower16:
+narrower20:
 	JMP done1
 
 fewer2:
 	MOVQ rows+0(FP), DI
 	CMPQ DI, $+4
-	JLT  fewer21
+	JLT  fewer27
 
 	// Tiles of 4 rows by 3 strips.
-again22:
+again28:
 	CMPQ       SI, $+3
-	JLT        narrower23
+	JLT        narrower29
 	CMPQ       SI, $+4
-	JEQ        narrower23
-	MOVQ       cRow+80(FP), DI
+	JEQ        narrower29
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	MOVQ       R9, R10
-	ADDQ       cStrip+88(FP), R10
+	ADDQ       cStrip+104(FP), R10
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
 	PREFETCHT0 (R9)
@@ -1348,20 +1729,20 @@ again22:
 	VXORPS     X9, X9, X9
 	VXORPS     X10, X10, X10
 	VXORPS     X11, X11, X11
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
-	MOVQ       aRow+40(FP), R12
+	MOVQ       aRow+56(FP), R11
+	MOVQ       aRow+56(FP), R12
 	ADDQ       R11, R12
 	ADDQ       R11, R12
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
-	JLT        done25
+	JLT        done31
 
-loop24:
+loop30:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z12
 	VMOVUPS      (R9)(DX*1), Z13
 	VMOVUPS      (R9)(DX*2), Z14
@@ -1387,14 +1768,18 @@ loop24:
 	ADDQ         R8, DI
 	ADDQ         $+64, R9
 	SUBQ         $+1, R10
-	JGE          loop24
+	JGE          loop30
 
-done25:
+done31:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done27
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop26:
+run32:
+	SUBQ $+256, R10
+	JLT  ended34
+
+loop33:
 	VMOVUPS      (R9), Z12
 	VMOVUPS      (R9)(DX*1), Z13
 	VMOVUPS      (R9)(DX*2), Z14
@@ -1488,18 +1873,113 @@ loop26:
 	VFMADD231PS  Z16, Z14, Z11
 	ADDQ         R8, DI
 	ADDQ         $+256, R9
-	SUBQ         $+1, R10
-	JGE          loop26
+	SUBQ         $+256, R10
+	JGE          loop33
 
-done27:
-	VMOVSD        alpha+96(FP), X12
+ended34:
+	TESTQ   $+255, R10
+	JEQ     done35
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Z12
+	VADDPS  Z12, Z0, Z0
+	VMOVUPS Z0, (R8)
+	VXORPS  X0, X0, X0
+	VMOVUPS 64(R8), Z13
+	VADDPS  Z13, Z1, Z1
+	VMOVUPS Z1, 64(R8)
+	VXORPS  X1, X1, X1
+	VMOVUPS 128(R8), Z14
+	VADDPS  Z14, Z2, Z2
+	VMOVUPS Z2, 128(R8)
+	VXORPS  X2, X2, X2
+	VMOVUPS 192(R8), Z12
+	VADDPS  Z12, Z3, Z3
+	VMOVUPS Z3, 192(R8)
+	VXORPS  X3, X3, X3
+	VMOVUPS 256(R8), Z13
+	VADDPS  Z13, Z4, Z4
+	VMOVUPS Z4, 256(R8)
+	VXORPS  X4, X4, X4
+	VMOVUPS 320(R8), Z14
+	VADDPS  Z14, Z5, Z5
+	VMOVUPS Z5, 320(R8)
+	VXORPS  X5, X5, X5
+	VMOVUPS 384(R8), Z12
+	VADDPS  Z12, Z6, Z6
+	VMOVUPS Z6, 384(R8)
+	VXORPS  X6, X6, X6
+	VMOVUPS 448(R8), Z13
+	VADDPS  Z13, Z7, Z7
+	VMOVUPS Z7, 448(R8)
+	VXORPS  X7, X7, X7
+	VMOVUPS 512(R8), Z14
+	VADDPS  Z14, Z8, Z8
+	VMOVUPS Z8, 512(R8)
+	VXORPS  X8, X8, X8
+	VMOVUPS 576(R8), Z12
+	VADDPS  Z12, Z9, Z9
+	VMOVUPS Z9, 576(R8)
+	VXORPS  X9, X9, X9
+	VMOVUPS 640(R8), Z13
+	VADDPS  Z13, Z10, Z10
+	VMOVUPS Z10, 640(R8)
+	VXORPS  X10, X10, X10
+	VMOVUPS 704(R8), Z14
+	VADDPS  Z14, Z11, Z11
+	VMOVUPS Z11, 704(R8)
+	VXORPS  X11, X11, X11
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run32
+
+done35:
+	VXORPS        X15, X15, X15
+	MOVQ          totals+40(FP), R8
+	VMOVUPS       (R8), Z12
+	VADDPS        Z12, Z0, Z0
+	VMOVUPS       Z15, (R8)
+	VMOVUPS       64(R8), Z13
+	VADDPS        Z13, Z1, Z1
+	VMOVUPS       Z15, 64(R8)
+	VMOVUPS       128(R8), Z14
+	VADDPS        Z14, Z2, Z2
+	VMOVUPS       Z15, 128(R8)
+	VMOVUPS       192(R8), Z12
+	VADDPS        Z12, Z3, Z3
+	VMOVUPS       Z15, 192(R8)
+	VMOVUPS       256(R8), Z13
+	VADDPS        Z13, Z4, Z4
+	VMOVUPS       Z15, 256(R8)
+	VMOVUPS       320(R8), Z14
+	VADDPS        Z14, Z5, Z5
+	VMOVUPS       Z15, 320(R8)
+	VMOVUPS       384(R8), Z12
+	VADDPS        Z12, Z6, Z6
+	VMOVUPS       Z15, 384(R8)
+	VMOVUPS       448(R8), Z13
+	VADDPS        Z13, Z7, Z7
+	VMOVUPS       Z15, 448(R8)
+	VMOVUPS       512(R8), Z14
+	VADDPS        Z14, Z8, Z8
+	VMOVUPS       Z15, 512(R8)
+	VMOVUPS       576(R8), Z12
+	VADDPS        Z12, Z9, Z9
+	VMOVUPS       Z15, 576(R8)
+	VMOVUPS       640(R8), Z13
+	VADDPS        Z13, Z10, Z10
+	VMOVUPS       Z15, 640(R8)
+	VMOVUPS       704(R8), Z14
+	VADDPS        Z14, Z11, Z11
+	VMOVUPS       Z15, 704(R8)
+	MOVQ          aStep+64(FP), R8
+	VMOVSD        alpha+112(FP), X12
 	VBROADCASTSD  X12, Z12
-	MOVQ          cRow+80(FP), DI
+	MOVQ          cRow+96(FP), DI
 	MOVQ          BX, R8
 	MOVQ          R8, R9
-	ADDQ          cStrip+88(FP), R9
+	ADDQ          cStrip+104(FP), R9
 	MOVQ          R9, R10
-	ADDQ          cStrip+88(FP), R10
+	ADDQ          cStrip+104(FP), R10
 	VCVTPS2PD     Y0, Z13
 	VMOVUPS       (R8), Z14
 	VFMADD231PD   Z12, Z13, Z14
@@ -1618,23 +2098,23 @@ done27:
 	VFMADD231PD   Z12, Z13, Z14
 	VMOVUPS       Z14, 64(R10)
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          $-3, SI
-	JMP           again22
+	JMP           again28
 
-narrower23:
+narrower29:
 	// Tiles of 4 rows by 2 strips.
-again28:
+again36:
 	CMPQ       SI, $+2
-	JLT        narrower29
-	MOVQ       cRow+80(FP), DI
+	JLT        narrower37
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
 	PREFETCHT0 (R9)
@@ -1665,20 +2145,20 @@ again28:
 	VXORPS     X5, X5, X5
 	VXORPS     X6, X6, X6
 	VXORPS     X7, X7, X7
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
-	MOVQ       aRow+40(FP), R12
+	MOVQ       aRow+56(FP), R11
+	MOVQ       aRow+56(FP), R12
 	ADDQ       R11, R12
 	ADDQ       R11, R12
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
-	JLT        done31
+	JLT        done39
 
-loop30:
+loop38:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z8
 	VMOVUPS      (R9)(DX*1), Z9
 	VBROADCASTSS (DI), Z10
@@ -1698,14 +2178,18 @@ loop30:
 	ADDQ         R8, DI
 	ADDQ         $+64, R9
 	SUBQ         $+1, R10
-	JGE          loop30
+	JGE          loop38
 
-done31:
+done39:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done33
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop32:
+run40:
+	SUBQ $+256, R10
+	JLT  ended42
+
+loop41:
 	VMOVUPS      (R9), Z8
 	VMOVUPS      (R9)(DX*1), Z9
 	VBROADCASTSS (DI), Z10
@@ -1775,16 +2259,83 @@ loop32:
 	VFMADD231PS  Z11, Z9, Z7
 	ADDQ         R8, DI
 	ADDQ         $+256, R9
-	SUBQ         $+1, R10
-	JGE          loop32
+	SUBQ         $+256, R10
+	JGE          loop41
 
-done33:
-	VMOVSD        alpha+96(FP), X8
+ended42:
+	TESTQ   $+255, R10
+	JEQ     done43
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Z8
+	VADDPS  Z8, Z0, Z0
+	VMOVUPS Z0, (R8)
+	VXORPS  X0, X0, X0
+	VMOVUPS 64(R8), Z9
+	VADDPS  Z9, Z1, Z1
+	VMOVUPS Z1, 64(R8)
+	VXORPS  X1, X1, X1
+	VMOVUPS 128(R8), Z8
+	VADDPS  Z8, Z2, Z2
+	VMOVUPS Z2, 128(R8)
+	VXORPS  X2, X2, X2
+	VMOVUPS 192(R8), Z9
+	VADDPS  Z9, Z3, Z3
+	VMOVUPS Z3, 192(R8)
+	VXORPS  X3, X3, X3
+	VMOVUPS 256(R8), Z8
+	VADDPS  Z8, Z4, Z4
+	VMOVUPS Z4, 256(R8)
+	VXORPS  X4, X4, X4
+	VMOVUPS 320(R8), Z9
+	VADDPS  Z9, Z5, Z5
+	VMOVUPS Z5, 320(R8)
+	VXORPS  X5, X5, X5
+	VMOVUPS 384(R8), Z8
+	VADDPS  Z8, Z6, Z6
+	VMOVUPS Z6, 384(R8)
+	VXORPS  X6, X6, X6
+	VMOVUPS 448(R8), Z9
+	VADDPS  Z9, Z7, Z7
+	VMOVUPS Z7, 448(R8)
+	VXORPS  X7, X7, X7
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run40
+
+done43:
+	VXORPS        X10, X10, X10
+	MOVQ          totals+40(FP), R8
+	VMOVUPS       (R8), Z8
+	VADDPS        Z8, Z0, Z0
+	VMOVUPS       Z10, (R8)
+	VMOVUPS       64(R8), Z9
+	VADDPS        Z9, Z1, Z1
+	VMOVUPS       Z10, 64(R8)
+	VMOVUPS       128(R8), Z8
+	VADDPS        Z8, Z2, Z2
+	VMOVUPS       Z10, 128(R8)
+	VMOVUPS       192(R8), Z9
+	VADDPS        Z9, Z3, Z3
+	VMOVUPS       Z10, 192(R8)
+	VMOVUPS       256(R8), Z8
+	VADDPS        Z8, Z4, Z4
+	VMOVUPS       Z10, 256(R8)
+	VMOVUPS       320(R8), Z9
+	VADDPS        Z9, Z5, Z5
+	VMOVUPS       Z10, 320(R8)
+	VMOVUPS       384(R8), Z8
+	VADDPS        Z8, Z6, Z6
+	VMOVUPS       Z10, 384(R8)
+	VMOVUPS       448(R8), Z9
+	VADDPS        Z9, Z7, Z7
+	VMOVUPS       Z10, 448(R8)
+	MOVQ          aStep+64(FP), R8
+	VMOVSD        alpha+112(FP), X8
 	VBROADCASTSD  X8, Z8
-	MOVQ          cRow+80(FP), DI
+	MOVQ          cRow+96(FP), DI
 	MOVQ          BX, R8
 	MOVQ          R8, R9
-	ADDQ          cStrip+88(FP), R9
+	ADDQ          cStrip+104(FP), R9
 	VCVTPS2PD     Y0, Z9
 	VMOVUPS       (R8), Z10
 	VFMADD231PD   Z8, Z9, Z10
@@ -1864,18 +2415,18 @@ done33:
 	VFMADD231PD   Z8, Z9, Z10
 	VMOVUPS       Z10, 64(R9)
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          $-2, SI
-	JMP           again28
+	JMP           again36
 
-narrower29:
+narrower37:
 	// Tiles of 4 rows by 1 strips.
-again34:
+again44:
 	CMPQ       SI, $+1
-	JLT        narrower35
-	MOVQ       cRow+80(FP), DI
+	JLT        narrower45
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
@@ -1892,20 +2443,20 @@ again34:
 	VXORPS     X1, X1, X1
 	VXORPS     X2, X2, X2
 	VXORPS     X3, X3, X3
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
-	MOVQ       aRow+40(FP), R12
+	MOVQ       aRow+56(FP), R11
+	MOVQ       aRow+56(FP), R12
 	ADDQ       R11, R12
 	ADDQ       R11, R12
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
-	JLT        done37
+	JLT        done47
 
-loop36:
+loop46:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z4
 	VBROADCASTSS (DI), Z5
 	VFMADD231PS  Z5, Z4, Z0
@@ -1919,14 +2470,18 @@ loop36:
 	ADDQ         R8, DI
 	ADDQ         $+64, R9
 	SUBQ         $+1, R10
-	JGE          loop36
+	JGE          loop46
 
-done37:
+done47:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done39
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop38:
+run48:
+	SUBQ $+256, R10
+	JLT  ended50
+
+loop49:
 	VMOVUPS      (R9), Z4
 	VBROADCASTSS (DI), Z5
 	VFMADD231PS  Z5, Z4, Z0
@@ -1972,13 +2527,52 @@ loop38:
 	VFMADD231PS  Z6, Z4, Z3
 	ADDQ         R8, DI
 	ADDQ         $+256, R9
-	SUBQ         $+1, R10
-	JGE          loop38
+	SUBQ         $+256, R10
+	JGE          loop49
 
-done39:
-	VMOVSD        alpha+96(FP), X4
+ended50:
+	TESTQ   $+255, R10
+	JEQ     done51
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Z4
+	VADDPS  Z4, Z0, Z0
+	VMOVUPS Z0, (R8)
+	VXORPS  X0, X0, X0
+	VMOVUPS 64(R8), Z4
+	VADDPS  Z4, Z1, Z1
+	VMOVUPS Z1, 64(R8)
+	VXORPS  X1, X1, X1
+	VMOVUPS 128(R8), Z4
+	VADDPS  Z4, Z2, Z2
+	VMOVUPS Z2, 128(R8)
+	VXORPS  X2, X2, X2
+	VMOVUPS 192(R8), Z4
+	VADDPS  Z4, Z3, Z3
+	VMOVUPS Z3, 192(R8)
+	VXORPS  X3, X3, X3
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run48
+
+done51:
+	VXORPS        X5, X5, X5
+	MOVQ          totals+40(FP), R8
+	VMOVUPS       (R8), Z4
+	VADDPS        Z4, Z0, Z0
+	VMOVUPS       Z5, (R8)
+	VMOVUPS       64(R8), Z4
+	VADDPS        Z4, Z1, Z1
+	VMOVUPS       Z5, 64(R8)
+	VMOVUPS       128(R8), Z4
+	VADDPS        Z4, Z2, Z2
+	VMOVUPS       Z5, 128(R8)
+	VMOVUPS       192(R8), Z4
+	VADDPS        Z4, Z3, Z3
+	VMOVUPS       Z5, 192(R8)
+	MOVQ          aStep+64(FP), R8
+	VMOVSD        alpha+112(FP), X4
 	VBROADCASTSD  X4, Z4
-	MOVQ          cRow+80(FP), DI
+	MOVQ          cRow+96(FP), DI
 	MOVQ          BX, R8
 	VCVTPS2PD     Y0, Z5
 	VMOVUPS       (R8), Z6
@@ -2020,30 +2614,30 @@ done39:
 	VFMADD231PD   Z4, Z5, Z6
 	VMOVUPS       Z6, 64(R8)
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          $-1, SI
-	JMP           again34
+	JMP           again44
 
-narrower35:
+narrower45:
 	JMP done1
 
-fewer21:
+fewer27:
 	MOVQ rows+0(FP), DI
 	CMPQ DI, $+2
-	JLT  fewer40
+	JLT  fewer52
 
 	// Tiles of 2 rows by 3 strips.
-again41:
+again53:
 	CMPQ       SI, $+3
-	JLT        narrower42
+	JLT        narrower54
 	CMPQ       SI, $+4
-	JEQ        narrower42
-	MOVQ       cRow+80(FP), DI
+	JEQ        narrower54
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	MOVQ       R9, R10
-	ADDQ       cStrip+88(FP), R10
+	ADDQ       cStrip+104(FP), R10
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
 	PREFETCHT0 (R9)
@@ -2065,17 +2659,17 @@ again41:
 	VXORPS     X3, X3, X3
 	VXORPS     X4, X4, X4
 	VXORPS     X5, X5, X5
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
+	MOVQ       aRow+56(FP), R11
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
-	JLT        done44
+	JLT        done56
 
-loop43:
+loop55:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z6
 	VMOVUPS      (R9)(DX*1), Z7
 	VMOVUPS      (R9)(DX*2), Z8
@@ -2092,14 +2686,18 @@ loop43:
 	ADDQ         R8, DI
 	ADDQ         $+64, R9
 	SUBQ         $+1, R10
-	JGE          loop43
+	JGE          loop55
 
-done44:
+done56:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done46
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop45:
+run57:
+	SUBQ $+256, R10
+	JLT  ended59
+
+loop58:
 	VMOVUPS      (R9), Z6
 	VMOVUPS      (R9)(DX*1), Z7
 	VMOVUPS      (R9)(DX*2), Z8
@@ -2157,18 +2755,71 @@ loop45:
 	PREFETCHT0   576(R9)(DX*1)
 	ADDQ         R8, DI
 	ADDQ         $+256, R9
-	SUBQ         $+1, R10
-	JGE          loop45
+	SUBQ         $+256, R10
+	JGE          loop58
 
-done46:
-	VMOVSD        alpha+96(FP), X6
+ended59:
+	TESTQ   $+255, R10
+	JEQ     done60
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Z6
+	VADDPS  Z6, Z0, Z0
+	VMOVUPS Z0, (R8)
+	VXORPS  X0, X0, X0
+	VMOVUPS 64(R8), Z7
+	VADDPS  Z7, Z1, Z1
+	VMOVUPS Z1, 64(R8)
+	VXORPS  X1, X1, X1
+	VMOVUPS 128(R8), Z8
+	VADDPS  Z8, Z2, Z2
+	VMOVUPS Z2, 128(R8)
+	VXORPS  X2, X2, X2
+	VMOVUPS 192(R8), Z6
+	VADDPS  Z6, Z3, Z3
+	VMOVUPS Z3, 192(R8)
+	VXORPS  X3, X3, X3
+	VMOVUPS 256(R8), Z7
+	VADDPS  Z7, Z4, Z4
+	VMOVUPS Z4, 256(R8)
+	VXORPS  X4, X4, X4
+	VMOVUPS 320(R8), Z8
+	VADDPS  Z8, Z5, Z5
+	VMOVUPS Z5, 320(R8)
+	VXORPS  X5, X5, X5
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run57
+
+done60:
+	VXORPS        X9, X9, X9
+	MOVQ          totals+40(FP), R8
+	VMOVUPS       (R8), Z6
+	VADDPS        Z6, Z0, Z0
+	VMOVUPS       Z9, (R8)
+	VMOVUPS       64(R8), Z7
+	VADDPS        Z7, Z1, Z1
+	VMOVUPS       Z9, 64(R8)
+	VMOVUPS       128(R8), Z8
+	VADDPS        Z8, Z2, Z2
+	VMOVUPS       Z9, 128(R8)
+	VMOVUPS       192(R8), Z6
+	VADDPS        Z6, Z3, Z3
+	VMOVUPS       Z9, 192(R8)
+	VMOVUPS       256(R8), Z7
+	VADDPS        Z7, Z4, Z4
+	VMOVUPS       Z9, 256(R8)
+	VMOVUPS       320(R8), Z8
+	VADDPS        Z8, Z5, Z5
+	VMOVUPS       Z9, 320(R8)
+	MOVQ          aStep+64(FP), R8
+	VMOVSD        alpha+112(FP), X6
 	VBROADCASTSD  X6, Z6
-	MOVQ          cRow+80(FP), DI
+	MOVQ          cRow+96(FP), DI
 	MOVQ          BX, R8
 	MOVQ          R8, R9
-	ADDQ          cStrip+88(FP), R9
+	ADDQ          cStrip+104(FP), R9
 	MOVQ          R9, R10
-	ADDQ          cStrip+88(FP), R10
+	ADDQ          cStrip+104(FP), R10
 	VCVTPS2PD     Y0, Z7
 	VMOVUPS       (R8), Z8
 	VFMADD231PD   Z6, Z7, Z8
@@ -2227,23 +2878,23 @@ done46:
 	VFMADD231PD   Z6, Z7, Z8
 	VMOVUPS       Z8, 64(R10)
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          $-3, SI
-	JMP           again41
+	JMP           again53
 
-narrower42:
+narrower54:
 	// Tiles of 2 rows by 2 strips.
-again47:
+again61:
 	CMPQ       SI, $+2
-	JLT        narrower48
-	MOVQ       cRow+80(FP), DI
+	JLT        narrower62
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
 	PREFETCHT0 (R9)
@@ -2258,17 +2909,17 @@ again47:
 	VXORPS     X1, X1, X1
 	VXORPS     X2, X2, X2
 	VXORPS     X3, X3, X3
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
+	MOVQ       aRow+56(FP), R11
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
-	JLT        done50
+	JLT        done64
 
-loop49:
+loop63:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z4
 	VMOVUPS      (R9)(DX*1), Z5
 	VBROADCASTSS (DI), Z6
@@ -2282,14 +2933,18 @@ loop49:
 	ADDQ         R8, DI
 	ADDQ         $+64, R9
 	SUBQ         $+1, R10
-	JGE          loop49
+	JGE          loop63
 
-done50:
+done64:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done52
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop51:
+run65:
+	SUBQ $+256, R10
+	JLT  ended67
+
+loop66:
 	VMOVUPS      (R9), Z4
 	VMOVUPS      (R9)(DX*1), Z5
 	VBROADCASTSS (DI), Z6
@@ -2335,16 +2990,55 @@ loop51:
 	PREFETCHT0   576(R9)(DX*1)
 	ADDQ         R8, DI
 	ADDQ         $+256, R9
-	SUBQ         $+1, R10
-	JGE          loop51
+	SUBQ         $+256, R10
+	JGE          loop66
 
-done52:
-	VMOVSD        alpha+96(FP), X4
+ended67:
+	TESTQ   $+255, R10
+	JEQ     done68
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Z4
+	VADDPS  Z4, Z0, Z0
+	VMOVUPS Z0, (R8)
+	VXORPS  X0, X0, X0
+	VMOVUPS 64(R8), Z5
+	VADDPS  Z5, Z1, Z1
+	VMOVUPS Z1, 64(R8)
+	VXORPS  X1, X1, X1
+	VMOVUPS 128(R8), Z4
+	VADDPS  Z4, Z2, Z2
+	VMOVUPS Z2, 128(R8)
+	VXORPS  X2, X2, X2
+	VMOVUPS 192(R8), Z5
+	VADDPS  Z5, Z3, Z3
+	VMOVUPS Z3, 192(R8)
+	VXORPS  X3, X3, X3
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run65
+
+done68:
+	VXORPS        X6, X6, X6
+	MOVQ          totals+40(FP), R8
+	VMOVUPS       (R8), Z4
+	VADDPS        Z4, Z0, Z0
+	VMOVUPS       Z6, (R8)
+	VMOVUPS       64(R8), Z5
+	VADDPS        Z5, Z1, Z1
+	VMOVUPS       Z6, 64(R8)
+	VMOVUPS       128(R8), Z4
+	VADDPS        Z4, Z2, Z2
+	VMOVUPS       Z6, 128(R8)
+	VMOVUPS       192(R8), Z5
+	VADDPS        Z5, Z3, Z3
+	VMOVUPS       Z6, 192(R8)
+	MOVQ          aStep+64(FP), R8
+	VMOVSD        alpha+112(FP), X4
 	VBROADCASTSD  X4, Z4
-	MOVQ          cRow+80(FP), DI
+	MOVQ          cRow+96(FP), DI
 	MOVQ          BX, R8
 	MOVQ          R8, R9
-	ADDQ          cStrip+88(FP), R9
+	ADDQ          cStrip+104(FP), R9
 	VCVTPS2PD     Y0, Z5
 	VMOVUPS       (R8), Z6
 	VFMADD231PD   Z4, Z5, Z6
@@ -2384,18 +3078,18 @@ done52:
 	VFMADD231PD   Z4, Z5, Z6
 	VMOVUPS       Z6, 64(R9)
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          $-2, SI
-	JMP           again47
+	JMP           again61
 
-narrower48:
+narrower62:
 	// Tiles of 2 rows by 1 strips.
-again53:
+again69:
 	CMPQ       SI, $+1
-	JLT        narrower54
-	MOVQ       cRow+80(FP), DI
+	JLT        narrower70
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
@@ -2404,17 +3098,17 @@ again53:
 	PREFETCHT0 64(R8)
 	VXORPS     X0, X0, X0
 	VXORPS     X1, X1, X1
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
+	MOVQ       aRow+56(FP), R11
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
-	JLT        done56
+	JLT        done72
 
-loop55:
+loop71:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z2
 	VBROADCASTSS (DI), Z3
 	VFMADD231PS  Z3, Z2, Z0
@@ -2424,14 +3118,18 @@ loop55:
 	ADDQ         R8, DI
 	ADDQ         $+64, R9
 	SUBQ         $+1, R10
-	JGE          loop55
+	JGE          loop71
 
-done56:
+done72:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done58
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop57:
+run73:
+	SUBQ $+256, R10
+	JLT  ended75
+
+loop74:
 	VMOVUPS      (R9), Z2
 	VBROADCASTSS (DI), Z3
 	VFMADD231PS  Z3, Z2, Z0
@@ -2461,13 +3159,38 @@ loop57:
 	VFMADD231PS  Z4, Z2, Z1
 	ADDQ         R8, DI
 	ADDQ         $+256, R9
-	SUBQ         $+1, R10
-	JGE          loop57
+	SUBQ         $+256, R10
+	JGE          loop74
 
-done58:
-	VMOVSD        alpha+96(FP), X2
+ended75:
+	TESTQ   $+255, R10
+	JEQ     done76
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Z2
+	VADDPS  Z2, Z0, Z0
+	VMOVUPS Z0, (R8)
+	VXORPS  X0, X0, X0
+	VMOVUPS 64(R8), Z2
+	VADDPS  Z2, Z1, Z1
+	VMOVUPS Z1, 64(R8)
+	VXORPS  X1, X1, X1
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run73
+
+done76:
+	VXORPS        X3, X3, X3
+	MOVQ          totals+40(FP), R8
+	VMOVUPS       (R8), Z2
+	VADDPS        Z2, Z0, Z0
+	VMOVUPS       Z3, (R8)
+	VMOVUPS       64(R8), Z2
+	VADDPS        Z2, Z1, Z1
+	VMOVUPS       Z3, 64(R8)
+	MOVQ          aStep+64(FP), R8
+	VMOVSD        alpha+112(FP), X2
 	VBROADCASTSD  X2, Z2
-	MOVQ          cRow+80(FP), DI
+	MOVQ          cRow+96(FP), DI
 	MOVQ          BX, R8
 	VCVTPS2PD     Y0, Z3
 	VMOVUPS       (R8), Z4
@@ -2489,30 +3212,30 @@ done58:
 	VFMADD231PD   Z2, Z3, Z4
 	VMOVUPS       Z4, 64(R8)
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          $-1, SI
-	JMP           again53
+	JMP           again69
 
-narrower54:
+narrower70:
 	JMP done1
 
-fewer40:
+fewer52:
 	MOVQ rows+0(FP), DI
 	CMPQ DI, $+1
-	JLT  fewer59
+	JLT  fewer77
 
 	// Tiles of 1 rows by 3 strips.
-again60:
+again78:
 	CMPQ       SI, $+3
-	JLT        narrower61
+	JLT        narrower79
 	CMPQ       SI, $+4
-	JEQ        narrower61
-	MOVQ       cRow+80(FP), DI
+	JEQ        narrower79
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	MOVQ       R9, R10
-	ADDQ       cStrip+88(FP), R10
+	ADDQ       cStrip+104(FP), R10
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
 	PREFETCHT0 (R9)
@@ -2522,16 +3245,16 @@ again60:
 	VXORPS     X0, X0, X0
 	VXORPS     X1, X1, X1
 	VXORPS     X2, X2, X2
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
-	JLT        done63
+	JLT        done81
 
-loop62:
+loop80:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z3
 	VMOVUPS      (R9)(DX*1), Z4
 	VMOVUPS      (R9)(DX*2), Z5
@@ -2543,14 +3266,18 @@ loop62:
 	ADDQ         R8, DI
 	ADDQ         $+64, R9
 	SUBQ         $+1, R10
-	JGE          loop62
+	JGE          loop80
 
-done63:
+done81:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done65
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop64:
+run82:
+	SUBQ $+256, R10
+	JLT  ended84
+
+loop83:
 	VMOVUPS      (R9), Z3
 	VMOVUPS      (R9)(DX*1), Z4
 	VMOVUPS      (R9)(DX*2), Z5
@@ -2588,18 +3315,50 @@ loop64:
 	PREFETCHT0   576(R9)
 	ADDQ         R8, DI
 	ADDQ         $+256, R9
-	SUBQ         $+1, R10
-	JGE          loop64
+	SUBQ         $+256, R10
+	JGE          loop83
 
-done65:
-	VMOVSD        alpha+96(FP), X3
+ended84:
+	TESTQ   $+255, R10
+	JEQ     done85
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Z3
+	VADDPS  Z3, Z0, Z0
+	VMOVUPS Z0, (R8)
+	VXORPS  X0, X0, X0
+	VMOVUPS 64(R8), Z4
+	VADDPS  Z4, Z1, Z1
+	VMOVUPS Z1, 64(R8)
+	VXORPS  X1, X1, X1
+	VMOVUPS 128(R8), Z5
+	VADDPS  Z5, Z2, Z2
+	VMOVUPS Z2, 128(R8)
+	VXORPS  X2, X2, X2
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run82
+
+done85:
+	VXORPS        X6, X6, X6
+	MOVQ          totals+40(FP), R8
+	VMOVUPS       (R8), Z3
+	VADDPS        Z3, Z0, Z0
+	VMOVUPS       Z6, (R8)
+	VMOVUPS       64(R8), Z4
+	VADDPS        Z4, Z1, Z1
+	VMOVUPS       Z6, 64(R8)
+	VMOVUPS       128(R8), Z5
+	VADDPS        Z5, Z2, Z2
+	VMOVUPS       Z6, 128(R8)
+	MOVQ          aStep+64(FP), R8
+	VMOVSD        alpha+112(FP), X3
 	VBROADCASTSD  X3, Z3
-	MOVQ          cRow+80(FP), DI
+	MOVQ          cRow+96(FP), DI
 	MOVQ          BX, R8
 	MOVQ          R8, R9
-	ADDQ          cStrip+88(FP), R9
+	ADDQ          cStrip+104(FP), R9
 	MOVQ          R9, R10
-	ADDQ          cStrip+88(FP), R10
+	ADDQ          cStrip+104(FP), R10
 	VCVTPS2PD     Y0, Z4
 	VMOVUPS       (R8), Z5
 	VFMADD231PD   Z3, Z4, Z5
@@ -2628,39 +3387,39 @@ done65:
 	VFMADD231PD   Z3, Z4, Z5
 	VMOVUPS       Z5, 64(R10)
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          $-3, SI
-	JMP           again60
+	JMP           again78
 
-narrower61:
+narrower79:
 	// Tiles of 1 rows by 2 strips.
-again66:
+again86:
 	CMPQ       SI, $+2
-	JLT        narrower67
-	MOVQ       cRow+80(FP), DI
+	JLT        narrower87
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
 	PREFETCHT0 (R9)
 	PREFETCHT0 64(R9)
 	VXORPS     X0, X0, X0
 	VXORPS     X1, X1, X1
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
-	JLT        done69
+	JLT        done89
 
-loop68:
+loop88:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z2
 	VMOVUPS      (R9)(DX*1), Z3
 	VBROADCASTSS (DI), Z4
@@ -2670,14 +3429,18 @@ loop68:
 	ADDQ         R8, DI
 	ADDQ         $+64, R9
 	SUBQ         $+1, R10
-	JGE          loop68
+	JGE          loop88
 
-done69:
+done89:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done71
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop70:
+run90:
+	SUBQ $+256, R10
+	JLT  ended92
+
+loop91:
 	VMOVUPS      (R9), Z2
 	VMOVUPS      (R9)(DX*1), Z3
 	VBROADCASTSS (DI), Z4
@@ -2707,16 +3470,41 @@ loop70:
 	PREFETCHT0   576(R9)
 	ADDQ         R8, DI
 	ADDQ         $+256, R9
-	SUBQ         $+1, R10
-	JGE          loop70
+	SUBQ         $+256, R10
+	JGE          loop91
 
-done71:
-	VMOVSD        alpha+96(FP), X2
+ended92:
+	TESTQ   $+255, R10
+	JEQ     done93
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Z2
+	VADDPS  Z2, Z0, Z0
+	VMOVUPS Z0, (R8)
+	VXORPS  X0, X0, X0
+	VMOVUPS 64(R8), Z3
+	VADDPS  Z3, Z1, Z1
+	VMOVUPS Z1, 64(R8)
+	VXORPS  X1, X1, X1
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run90
+
+done93:
+	VXORPS        X4, X4, X4
+	MOVQ          totals+40(FP), R8
+	VMOVUPS       (R8), Z2
+	VADDPS        Z2, Z0, Z0
+	VMOVUPS       Z4, (R8)
+	VMOVUPS       64(R8), Z3
+	VADDPS        Z3, Z1, Z1
+	VMOVUPS       Z4, 64(R8)
+	MOVQ          aStep+64(FP), R8
+	VMOVSD        alpha+112(FP), X2
 	VBROADCASTSD  X2, Z2
-	MOVQ          cRow+80(FP), DI
+	MOVQ          cRow+96(FP), DI
 	MOVQ          BX, R8
 	MOVQ          R8, R9
-	ADDQ          cStrip+88(FP), R9
+	ADDQ          cStrip+104(FP), R9
 	VCVTPS2PD     Y0, Z3
 	VMOVUPS       (R8), Z4
 	VFMADD231PD   Z2, Z3, Z4
@@ -2736,32 +3524,32 @@ done71:
 	VFMADD231PD   Z2, Z3, Z4
 	VMOVUPS       Z4, 64(R9)
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          $-2, SI
-	JMP           again66
+	JMP           again86
 
-narrower67:
+narrower87:
 	// Tiles of 1 rows by 1 strips.
-again72:
+again94:
 	CMPQ       SI, $+1
-	JLT        narrower73
-	MOVQ       cRow+80(FP), DI
+	JLT        narrower95
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
 	VXORPS     X0, X0, X0
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
-	JLT        done75
+	JLT        done97
 
-loop74:
+loop96:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z1
 	VBROADCASTSS (DI), Z2
 	VFMADD231PS  Z2, Z1, Z0
@@ -2769,14 +3557,18 @@ loop74:
 	ADDQ         R8, DI
 	ADDQ         $+64, R9
 	SUBQ         $+1, R10
-	JGE          loop74
+	JGE          loop96
 
-done75:
+done97:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done77
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop76:
+run98:
+	SUBQ $+256, R10
+	JLT  ended100
+
+loop99:
 	VMOVUPS      (R9), Z1
 	VBROADCASTSS (DI), Z2
 	VFMADD231PS  Z2, Z1, Z0
@@ -2798,13 +3590,31 @@ loop76:
 	PREFETCHT0   576(R9)
 	ADDQ         R8, DI
 	ADDQ         $+256, R9
-	SUBQ         $+1, R10
-	JGE          loop76
+	SUBQ         $+256, R10
+	JGE          loop99
 
-done77:
-	VMOVSD        alpha+96(FP), X1
+ended100:
+	TESTQ   $+255, R10
+	JEQ     done101
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Z1
+	VADDPS  Z1, Z0, Z0
+	VMOVUPS Z0, (R8)
+	VXORPS  X0, X0, X0
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run98
+
+done101:
+	VXORPS        X2, X2, X2
+	MOVQ          totals+40(FP), R8
+	VMOVUPS       (R8), Z1
+	VADDPS        Z1, Z0, Z0
+	VMOVUPS       Z2, (R8)
+	MOVQ          aStep+64(FP), R8
+	VMOVSD        alpha+112(FP), X1
 	VBROADCASTSD  X1, Z1
-	MOVQ          cRow+80(FP), DI
+	MOVQ          cRow+96(FP), DI
 	MOVQ          BX, R8
 	VCVTPS2PD     Y0, Z2
 	VMOVUPS       (R8), Z3
@@ -2816,25 +3626,25 @@ done77:
 	VFMADD231PD   Z1, Z2, Z3
 	VMOVUPS       Z3, 64(R8)
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          $-1, SI
-	JMP           again72
+	JMP           again94
 
-narrower73:
+narrower95:
 	JMP done1
 
-fewer59:
+fewer77:
 done1:
 	VZEROUPPER
 	RET
 
-// func multiplyF64AVX512(rows int, strips int, fetching int, turns int, a *float64, aRow int, aStep int, b *float64, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int)
+// func multiplyF64AVX512(rows int, strips int, fetching int, turns int, runs int, totals *float64, a *float64, aRow int, aStep int, b *float64, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int)
 // Requires: AVX, AVX512F, MMX+
-TEXT ·multiplyF64AVX512(SB), NOSPLIT, $0-128
-	MOVQ b+56(FP), AX
-	MOVQ c+72(FP), BX
-	MOVQ ahead+112(FP), CX
-	MOVQ bStrip+64(FP), DX
+TEXT ·multiplyF64AVX512(SB), NOSPLIT, $0-144
+	MOVQ b+72(FP), AX
+	MOVQ c+88(FP), BX
+	MOVQ ahead+128(FP), CX
+	MOVQ bStrip+80(FP), DX
 	MOVQ strips+8(FP), SI
 	MOVQ rows+0(FP), DI
 	CMPQ DI, $+8
@@ -2846,12 +3656,12 @@ again3:
 	JLT        narrower4
 	CMPQ       SI, $+4
 	JEQ        narrower4
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	MOVQ       R9, R10
-	ADDQ       cStrip+88(FP), R10
+	ADDQ       cStrip+104(FP), R10
 	PREFETCHT0 (R8)
 	PREFETCHT0 (R9)
 	PREFETCHT0 (R10)
@@ -2921,17 +3731,17 @@ again3:
 	VXORPS     X21, X21, X21
 	VXORPS     X22, X22, X22
 	VXORPS     X23, X23, X23
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
-	MOVQ       aRow+40(FP), R12
+	MOVQ       aRow+56(FP), R11
+	MOVQ       aRow+56(FP), R12
 	ADDQ       R11, R12
 	ADDQ       R11, R12
-	MOVQ       aRow+40(FP), R13
+	MOVQ       aRow+56(FP), R13
 	ADDQ       R11, R13
 	ADDQ       R12, R13
-	MOVQ       aRow+40(FP), R14
+	MOVQ       aRow+56(FP), R14
 	ADDQ       R11, R14
 	ADDQ       R13, R14
 	MOVQ       fetching+16(FP), R10
@@ -2940,7 +3750,7 @@ again3:
 
 loop5:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z24
 	VMOVUPS      (R9)(DX*1), Z25
 	VMOVUPS      (R9)(DX*2), Z26
@@ -3151,14 +3961,14 @@ loop7:
 	JGE          loop7
 
 done8:
-	VMOVSD       alpha+96(FP), X24
+	VMOVSD       alpha+112(FP), X24
 	VBROADCASTSD X24, Z24
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	MOVQ         R8, R9
-	ADDQ         cStrip+88(FP), R9
+	ADDQ         cStrip+104(FP), R9
 	MOVQ         R9, R10
-	ADDQ         cStrip+88(FP), R10
+	ADDQ         cStrip+104(FP), R10
 	VMOVUPS      (R8), Z26
 	VFMADD231PD  Z24, Z0, Z26
 	VMOVUPS      Z26, (R8)
@@ -3253,11 +4063,11 @@ done8:
 	VFMADD231PD  Z24, Z23, Z26
 	VMOVUPS      Z26, (R10)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-3, SI
 	JMP          again3
 
@@ -3266,10 +4076,10 @@ narrower4:
 again9:
 	CMPQ       SI, $+2
 	JLT        narrower10
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	PREFETCHT0 (R8)
 	PREFETCHT0 (R9)
 	ADDQ       DI, R8
@@ -3316,17 +4126,17 @@ again9:
 	VXORPS     X13, X13, X13
 	VXORPS     X14, X14, X14
 	VXORPS     X15, X15, X15
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
-	MOVQ       aRow+40(FP), R12
+	MOVQ       aRow+56(FP), R11
+	MOVQ       aRow+56(FP), R12
 	ADDQ       R11, R12
 	ADDQ       R11, R12
-	MOVQ       aRow+40(FP), R13
+	MOVQ       aRow+56(FP), R13
 	ADDQ       R11, R13
 	ADDQ       R12, R13
-	MOVQ       aRow+40(FP), R14
+	MOVQ       aRow+56(FP), R14
 	ADDQ       R11, R14
 	ADDQ       R13, R14
 	MOVQ       fetching+16(FP), R10
@@ -3335,7 +4145,7 @@ again9:
 
 loop11:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z16
 	VMOVUPS      (R9)(DX*1), Z17
 	VBROADCASTSD (DI), Z18
@@ -3496,12 +4306,12 @@ loop13:
 	JGE          loop13
 
 done14:
-	VMOVSD       alpha+96(FP), X16
+	VMOVSD       alpha+112(FP), X16
 	VBROADCASTSD X16, Z16
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	MOVQ         R8, R9
-	ADDQ         cStrip+88(FP), R9
+	ADDQ         cStrip+104(FP), R9
 	VMOVUPS      (R8), Z18
 	VFMADD231PD  Z16, Z0, Z18
 	VMOVUPS      Z18, (R8)
@@ -3565,9 +4375,9 @@ done14:
 	VFMADD231PD  Z16, Z15, Z18
 	VMOVUPS      Z18, (R9)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-2, SI
 	JMP          again9
 
@@ -3576,7 +4386,7 @@ narrower10:
 again15:
 	CMPQ       SI, $+1
 	JLT        narrower16
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	PREFETCHT0 (R8)
 	ADDQ       DI, R8
@@ -3601,17 +4411,17 @@ again15:
 	VXORPS     X5, X5, X5
 	VXORPS     X6, X6, X6
 	VXORPS     X7, X7, X7
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
-	MOVQ       aRow+40(FP), R12
+	MOVQ       aRow+56(FP), R11
+	MOVQ       aRow+56(FP), R12
 	ADDQ       R11, R12
 	ADDQ       R11, R12
-	MOVQ       aRow+40(FP), R13
+	MOVQ       aRow+56(FP), R13
 	ADDQ       R11, R13
 	ADDQ       R12, R13
-	MOVQ       aRow+40(FP), R14
+	MOVQ       aRow+56(FP), R14
 	ADDQ       R11, R14
 	ADDQ       R13, R14
 	MOVQ       fetching+16(FP), R10
@@ -3620,7 +4430,7 @@ again15:
 
 loop17:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z8
 	VBROADCASTSD (DI), Z9
 	VFMADD231PD  Z9, Z8, Z0
@@ -3731,9 +4541,9 @@ loop19:
 	JGE          loop19
 
 done20:
-	VMOVSD       alpha+96(FP), X8
+	VMOVSD       alpha+112(FP), X8
 	VBROADCASTSD X8, Z8
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	VMOVUPS      (R8), Z10
 	VFMADD231PD  Z8, Z0, Z10
@@ -3767,7 +4577,7 @@ done20:
 	VFMADD231PD  Z8, Z7, Z10
 	VMOVUPS      Z10, (R8)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-1, SI
 	JMP          again15
 
@@ -3785,12 +4595,12 @@ again22:
 	JLT        narrower23
 	CMPQ       SI, $+4
 	JEQ        narrower23
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	MOVQ       R9, R10
-	ADDQ       cStrip+88(FP), R10
+	ADDQ       cStrip+104(FP), R10
 	PREFETCHT0 (R8)
 	PREFETCHT0 (R9)
 	PREFETCHT0 (R10)
@@ -3824,11 +4634,11 @@ again22:
 	VXORPS     X9, X9, X9
 	VXORPS     X10, X10, X10
 	VXORPS     X11, X11, X11
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
-	MOVQ       aRow+40(FP), R12
+	MOVQ       aRow+56(FP), R11
+	MOVQ       aRow+56(FP), R12
 	ADDQ       R11, R12
 	ADDQ       R11, R12
 	MOVQ       fetching+16(FP), R10
@@ -3837,7 +4647,7 @@ again22:
 
 loop24:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z12
 	VMOVUPS      (R9)(DX*1), Z13
 	VMOVUPS      (R9)(DX*2), Z14
@@ -3968,14 +4778,14 @@ loop26:
 	JGE          loop26
 
 done27:
-	VMOVSD       alpha+96(FP), X12
+	VMOVSD       alpha+112(FP), X12
 	VBROADCASTSD X12, Z12
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	MOVQ         R8, R9
-	ADDQ         cStrip+88(FP), R9
+	ADDQ         cStrip+104(FP), R9
 	MOVQ         R9, R10
-	ADDQ         cStrip+88(FP), R10
+	ADDQ         cStrip+104(FP), R10
 	VMOVUPS      (R8), Z14
 	VFMADD231PD  Z12, Z0, Z14
 	VMOVUPS      Z14, (R8)
@@ -4022,11 +4832,11 @@ done27:
 	VFMADD231PD  Z12, Z11, Z14
 	VMOVUPS      Z14, (R10)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-3, SI
 	JMP          again22
 
@@ -4035,10 +4845,10 @@ narrower23:
 again28:
 	CMPQ       SI, $+2
 	JLT        narrower29
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	PREFETCHT0 (R8)
 	PREFETCHT0 (R9)
 	ADDQ       DI, R8
@@ -4061,11 +4871,11 @@ again28:
 	VXORPS     X5, X5, X5
 	VXORPS     X6, X6, X6
 	VXORPS     X7, X7, X7
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
-	MOVQ       aRow+40(FP), R12
+	MOVQ       aRow+56(FP), R11
+	MOVQ       aRow+56(FP), R12
 	ADDQ       R11, R12
 	ADDQ       R11, R12
 	MOVQ       fetching+16(FP), R10
@@ -4074,7 +4884,7 @@ again28:
 
 loop30:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z8
 	VMOVUPS      (R9)(DX*1), Z9
 	VBROADCASTSD (DI), Z10
@@ -4175,12 +4985,12 @@ loop32:
 	JGE          loop32
 
 done33:
-	VMOVSD       alpha+96(FP), X8
+	VMOVSD       alpha+112(FP), X8
 	VBROADCASTSD X8, Z8
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	MOVQ         R8, R9
-	ADDQ         cStrip+88(FP), R9
+	ADDQ         cStrip+104(FP), R9
 	VMOVUPS      (R8), Z10
 	VFMADD231PD  Z8, Z0, Z10
 	VMOVUPS      Z10, (R8)
@@ -4212,9 +5022,9 @@ done33:
 	VFMADD231PD  Z8, Z7, Z10
 	VMOVUPS      Z10, (R9)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-2, SI
 	JMP          again28
 
@@ -4223,7 +5033,7 @@ narrower29:
 again34:
 	CMPQ       SI, $+1
 	JLT        narrower35
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	PREFETCHT0 (R8)
 	ADDQ       DI, R8
@@ -4236,11 +5046,11 @@ again34:
 	VXORPS     X1, X1, X1
 	VXORPS     X2, X2, X2
 	VXORPS     X3, X3, X3
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
-	MOVQ       aRow+40(FP), R12
+	MOVQ       aRow+56(FP), R11
+	MOVQ       aRow+56(FP), R12
 	ADDQ       R11, R12
 	ADDQ       R11, R12
 	MOVQ       fetching+16(FP), R10
@@ -4249,7 +5059,7 @@ again34:
 
 loop36:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z4
 	VBROADCASTSD (DI), Z5
 	VFMADD231PD  Z5, Z4, Z0
@@ -4320,9 +5130,9 @@ loop38:
 	JGE          loop38
 
 done39:
-	VMOVSD       alpha+96(FP), X4
+	VMOVSD       alpha+112(FP), X4
 	VBROADCASTSD X4, Z4
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	VMOVUPS      (R8), Z6
 	VFMADD231PD  Z4, Z0, Z6
@@ -4340,7 +5150,7 @@ done39:
 	VFMADD231PD  Z4, Z3, Z6
 	VMOVUPS      Z6, (R8)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-1, SI
 	JMP          again34
 
@@ -4358,12 +5168,12 @@ again41:
 	JLT        narrower42
 	CMPQ       SI, $+4
 	JEQ        narrower42
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	MOVQ       R9, R10
-	ADDQ       cStrip+88(FP), R10
+	ADDQ       cStrip+104(FP), R10
 	PREFETCHT0 (R8)
 	PREFETCHT0 (R9)
 	PREFETCHT0 (R10)
@@ -4379,17 +5189,17 @@ again41:
 	VXORPS     X3, X3, X3
 	VXORPS     X4, X4, X4
 	VXORPS     X5, X5, X5
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
+	MOVQ       aRow+56(FP), R11
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
 	JLT        done44
 
 loop43:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z6
 	VMOVUPS      (R9)(DX*1), Z7
 	VMOVUPS      (R9)(DX*2), Z8
@@ -4475,14 +5285,14 @@ loop45:
 	JGE          loop45
 
 done46:
-	VMOVSD       alpha+96(FP), X6
+	VMOVSD       alpha+112(FP), X6
 	VBROADCASTSD X6, Z6
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	MOVQ         R8, R9
-	ADDQ         cStrip+88(FP), R9
+	ADDQ         cStrip+104(FP), R9
 	MOVQ         R9, R10
-	ADDQ         cStrip+88(FP), R10
+	ADDQ         cStrip+104(FP), R10
 	VMOVUPS      (R8), Z8
 	VFMADD231PD  Z6, Z0, Z8
 	VMOVUPS      Z8, (R8)
@@ -4505,11 +5315,11 @@ done46:
 	VFMADD231PD  Z6, Z5, Z8
 	VMOVUPS      Z8, (R10)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-3, SI
 	JMP          again41
 
@@ -4518,10 +5328,10 @@ narrower42:
 again47:
 	CMPQ       SI, $+2
 	JLT        narrower48
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	PREFETCHT0 (R8)
 	PREFETCHT0 (R9)
 	ADDQ       DI, R8
@@ -4532,17 +5342,17 @@ again47:
 	VXORPS     X1, X1, X1
 	VXORPS     X2, X2, X2
 	VXORPS     X3, X3, X3
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
+	MOVQ       aRow+56(FP), R11
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
 	JLT        done50
 
 loop49:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z4
 	VMOVUPS      (R9)(DX*1), Z5
 	VBROADCASTSD (DI), Z6
@@ -4613,12 +5423,12 @@ loop51:
 	JGE          loop51
 
 done52:
-	VMOVSD       alpha+96(FP), X4
+	VMOVSD       alpha+112(FP), X4
 	VBROADCASTSD X4, Z4
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	MOVQ         R8, R9
-	ADDQ         cStrip+88(FP), R9
+	ADDQ         cStrip+104(FP), R9
 	VMOVUPS      (R8), Z6
 	VFMADD231PD  Z4, Z0, Z6
 	VMOVUPS      Z6, (R8)
@@ -4634,9 +5444,9 @@ done52:
 	VFMADD231PD  Z4, Z3, Z6
 	VMOVUPS      Z6, (R9)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-2, SI
 	JMP          again47
 
@@ -4645,24 +5455,24 @@ narrower48:
 again53:
 	CMPQ       SI, $+1
 	JLT        narrower54
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	PREFETCHT0 (R8)
 	ADDQ       DI, R8
 	PREFETCHT0 (R8)
 	VXORPS     X0, X0, X0
 	VXORPS     X1, X1, X1
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
+	MOVQ       aRow+56(FP), R11
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
 	JLT        done56
 
 loop55:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z2
 	VBROADCASTSD (DI), Z3
 	VFMADD231PD  Z3, Z2, Z0
@@ -4713,9 +5523,9 @@ loop57:
 	JGE          loop57
 
 done58:
-	VMOVSD       alpha+96(FP), X2
+	VMOVSD       alpha+112(FP), X2
 	VBROADCASTSD X2, Z2
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	VMOVUPS      (R8), Z4
 	VFMADD231PD  Z2, Z0, Z4
@@ -4725,7 +5535,7 @@ done58:
 	VFMADD231PD  Z2, Z1, Z4
 	VMOVUPS      Z4, (R8)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-1, SI
 	JMP          again53
 
@@ -4743,20 +5553,20 @@ again60:
 	JLT        narrower61
 	CMPQ       SI, $+4
 	JEQ        narrower61
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	MOVQ       R9, R10
-	ADDQ       cStrip+88(FP), R10
+	ADDQ       cStrip+104(FP), R10
 	PREFETCHT0 (R8)
 	PREFETCHT0 (R9)
 	PREFETCHT0 (R10)
 	VXORPS     X0, X0, X0
 	VXORPS     X1, X1, X1
 	VXORPS     X2, X2, X2
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
@@ -4764,7 +5574,7 @@ again60:
 
 loop62:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z3
 	VMOVUPS      (R9)(DX*1), Z4
 	VMOVUPS      (R9)(DX*2), Z5
@@ -4825,14 +5635,14 @@ loop64:
 	JGE          loop64
 
 done65:
-	VMOVSD       alpha+96(FP), X3
+	VMOVSD       alpha+112(FP), X3
 	VBROADCASTSD X3, Z3
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	MOVQ         R8, R9
-	ADDQ         cStrip+88(FP), R9
+	ADDQ         cStrip+104(FP), R9
 	MOVQ         R9, R10
-	ADDQ         cStrip+88(FP), R10
+	ADDQ         cStrip+104(FP), R10
 	VMOVUPS      (R8), Z5
 	VFMADD231PD  Z3, Z0, Z5
 	VMOVUPS      Z5, (R8)
@@ -4843,11 +5653,11 @@ done65:
 	VFMADD231PD  Z3, Z2, Z5
 	VMOVUPS      Z5, (R10)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-3, SI
 	JMP          again60
 
@@ -4856,16 +5666,16 @@ narrower61:
 again66:
 	CMPQ       SI, $+2
 	JLT        narrower67
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	PREFETCHT0 (R8)
 	PREFETCHT0 (R9)
 	VXORPS     X0, X0, X0
 	VXORPS     X1, X1, X1
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
@@ -4873,7 +5683,7 @@ again66:
 
 loop68:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z2
 	VMOVUPS      (R9)(DX*1), Z3
 	VBROADCASTSD (DI), Z4
@@ -4924,12 +5734,12 @@ loop70:
 	JGE          loop70
 
 done71:
-	VMOVSD       alpha+96(FP), X2
+	VMOVSD       alpha+112(FP), X2
 	VBROADCASTSD X2, Z2
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	MOVQ         R8, R9
-	ADDQ         cStrip+88(FP), R9
+	ADDQ         cStrip+104(FP), R9
 	VMOVUPS      (R8), Z4
 	VFMADD231PD  Z2, Z0, Z4
 	VMOVUPS      Z4, (R8)
@@ -4937,9 +5747,9 @@ done71:
 	VFMADD231PD  Z2, Z1, Z4
 	VMOVUPS      Z4, (R9)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-2, SI
 	JMP          again66
 
@@ -4948,12 +5758,12 @@ narrower67:
 again72:
 	CMPQ       SI, $+1
 	JLT        narrower73
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	PREFETCHT0 (R8)
 	VXORPS     X0, X0, X0
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
@@ -4961,7 +5771,7 @@ again72:
 
 loop74:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z1
 	VBROADCASTSD (DI), Z2
 	VFMADD231PD  Z2, Z1, Z0
@@ -5002,15 +5812,15 @@ loop76:
 	JGE          loop76
 
 done77:
-	VMOVSD       alpha+96(FP), X1
+	VMOVSD       alpha+112(FP), X1
 	VBROADCASTSD X1, Z1
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	VMOVUPS      (R8), Z3
 	VFMADD231PD  Z1, Z0, Z3
 	VMOVUPS      Z3, (R8)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-1, SI
 	JMP          again72
 
@@ -5022,13 +5832,13 @@ done1:
 	VZEROUPPER
 	RET
 
-// func multiplyC64AVX512(rows int, strips int, fetching int, turns int, a *complex64, aRow int, aStep int, b *complex64, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int)
+// func multiplyC64AVX512(rows int, strips int, fetching int, turns int, runs int, totals *float64, a *complex64, aRow int, aStep int, b *complex64, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int)
 // Requires: AVX, AVX512F, MMX+
-TEXT ·multiplyC64AVX512(SB), NOSPLIT, $0-128
-	MOVQ b+56(FP), AX
-	MOVQ c+72(FP), BX
-	MOVQ ahead+112(FP), CX
-	MOVQ bStrip+64(FP), DX
+TEXT ·multiplyC64AVX512(SB), NOSPLIT, $0-144
+	MOVQ b+72(FP), AX
+	MOVQ c+88(FP), BX
+	MOVQ ahead+128(FP), CX
+	MOVQ bStrip+80(FP), DX
 	MOVQ strips+8(FP), SI
 	MOVQ rows+0(FP), DI
 	CMPQ DI, $+4
@@ -5040,12 +5850,12 @@ again3:
 	JLT        narrower4
 	CMPQ       SI, $+4
 	JEQ        narrower4
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	MOVQ       R9, R10
-	ADDQ       cStrip+88(FP), R10
+	ADDQ       cStrip+104(FP), R10
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
 	PREFETCHT0 (R9)
@@ -5103,11 +5913,11 @@ again3:
 	VXORPS     X21, X21, X21
 	VXORPS     X22, X22, X22
 	VXORPS     X23, X23, X23
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
-	MOVQ       aRow+40(FP), R12
+	MOVQ       aRow+56(FP), R11
+	MOVQ       aRow+56(FP), R12
 	ADDQ       R11, R12
 	ADDQ       R11, R12
 	MOVQ       fetching+16(FP), R10
@@ -5116,7 +5926,7 @@ again3:
 
 loop5:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z24
 	VMOVUPS      (R9)(DX*1), Z25
 	VMOVUPS      (R9)(DX*2), Z26
@@ -5162,10 +5972,14 @@ loop5:
 
 done6:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done8
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop7:
+run7:
+	SUBQ $+256, R10
+	JLT  ended9
+
+loop8:
 	VMOVUPS      (R9), Z24
 	VMOVUPS      (R9)(DX*1), Z25
 	VMOVUPS      (R9)(DX*2), Z26
@@ -5323,11 +6137,190 @@ loop7:
 	VFMADD231PS  Z28, Z26, Z23
 	ADDQ         R8, DI
 	ADDQ         $+256, R9
-	SUBQ         $+1, R10
-	JGE          loop7
+	SUBQ         $+256, R10
+	JGE          loop8
 
-done8:
-	VMOVSD        turn+104(FP), X24
+ended9:
+	TESTQ   $+255, R10
+	JEQ     done10
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Z24
+	VADDPS  Z24, Z0, Z0
+	VMOVUPS Z0, (R8)
+	VXORPS  X0, X0, X0
+	VMOVUPS 64(R8), Z25
+	VADDPS  Z25, Z1, Z1
+	VMOVUPS Z1, 64(R8)
+	VXORPS  X1, X1, X1
+	VMOVUPS 128(R8), Z26
+	VADDPS  Z26, Z2, Z2
+	VMOVUPS Z2, 128(R8)
+	VXORPS  X2, X2, X2
+	VMOVUPS 192(R8), Z24
+	VADDPS  Z24, Z3, Z3
+	VMOVUPS Z3, 192(R8)
+	VXORPS  X3, X3, X3
+	VMOVUPS 256(R8), Z25
+	VADDPS  Z25, Z4, Z4
+	VMOVUPS Z4, 256(R8)
+	VXORPS  X4, X4, X4
+	VMOVUPS 320(R8), Z26
+	VADDPS  Z26, Z5, Z5
+	VMOVUPS Z5, 320(R8)
+	VXORPS  X5, X5, X5
+	VMOVUPS 384(R8), Z24
+	VADDPS  Z24, Z6, Z6
+	VMOVUPS Z6, 384(R8)
+	VXORPS  X6, X6, X6
+	VMOVUPS 448(R8), Z25
+	VADDPS  Z25, Z7, Z7
+	VMOVUPS Z7, 448(R8)
+	VXORPS  X7, X7, X7
+	VMOVUPS 512(R8), Z26
+	VADDPS  Z26, Z8, Z8
+	VMOVUPS Z8, 512(R8)
+	VXORPS  X8, X8, X8
+	VMOVUPS 576(R8), Z24
+	VADDPS  Z24, Z9, Z9
+	VMOVUPS Z9, 576(R8)
+	VXORPS  X9, X9, X9
+	VMOVUPS 640(R8), Z25
+	VADDPS  Z25, Z10, Z10
+	VMOVUPS Z10, 640(R8)
+	VXORPS  X10, X10, X10
+	VMOVUPS 704(R8), Z26
+	VADDPS  Z26, Z11, Z11
+	VMOVUPS Z11, 704(R8)
+	VXORPS  X11, X11, X11
+	VMOVUPS 768(R8), Z24
+	VADDPS  Z24, Z12, Z12
+	VMOVUPS Z12, 768(R8)
+	VXORPS  X12, X12, X12
+	VMOVUPS 832(R8), Z25
+	VADDPS  Z25, Z13, Z13
+	VMOVUPS Z13, 832(R8)
+	VXORPS  X13, X13, X13
+	VMOVUPS 896(R8), Z26
+	VADDPS  Z26, Z14, Z14
+	VMOVUPS Z14, 896(R8)
+	VXORPS  X14, X14, X14
+	VMOVUPS 960(R8), Z24
+	VADDPS  Z24, Z15, Z15
+	VMOVUPS Z15, 960(R8)
+	VXORPS  X15, X15, X15
+	VMOVUPS 1024(R8), Z25
+	VADDPS  Z25, Z16, Z16
+	VMOVUPS Z16, 1024(R8)
+	VXORPS  X16, X16, X16
+	VMOVUPS 1088(R8), Z26
+	VADDPS  Z26, Z17, Z17
+	VMOVUPS Z17, 1088(R8)
+	VXORPS  X17, X17, X17
+	VMOVUPS 1152(R8), Z24
+	VADDPS  Z24, Z18, Z18
+	VMOVUPS Z18, 1152(R8)
+	VXORPS  X18, X18, X18
+	VMOVUPS 1216(R8), Z25
+	VADDPS  Z25, Z19, Z19
+	VMOVUPS Z19, 1216(R8)
+	VXORPS  X19, X19, X19
+	VMOVUPS 1280(R8), Z26
+	VADDPS  Z26, Z20, Z20
+	VMOVUPS Z20, 1280(R8)
+	VXORPS  X20, X20, X20
+	VMOVUPS 1344(R8), Z24
+	VADDPS  Z24, Z21, Z21
+	VMOVUPS Z21, 1344(R8)
+	VXORPS  X21, X21, X21
+	VMOVUPS 1408(R8), Z25
+	VADDPS  Z25, Z22, Z22
+	VMOVUPS Z22, 1408(R8)
+	VXORPS  X22, X22, X22
+	VMOVUPS 1472(R8), Z26
+	VADDPS  Z26, Z23, Z23
+	VMOVUPS Z23, 1472(R8)
+	VXORPS  X23, X23, X23
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run7
+
+done10:
+	VXORPS        X27, X27, X27
+	MOVQ          totals+40(FP), R8
+	VMOVUPS       (R8), Z24
+	VADDPS        Z24, Z0, Z0
+	VMOVUPS       Z27, (R8)
+	VMOVUPS       64(R8), Z25
+	VADDPS        Z25, Z1, Z1
+	VMOVUPS       Z27, 64(R8)
+	VMOVUPS       128(R8), Z26
+	VADDPS        Z26, Z2, Z2
+	VMOVUPS       Z27, 128(R8)
+	VMOVUPS       192(R8), Z24
+	VADDPS        Z24, Z3, Z3
+	VMOVUPS       Z27, 192(R8)
+	VMOVUPS       256(R8), Z25
+	VADDPS        Z25, Z4, Z4
+	VMOVUPS       Z27, 256(R8)
+	VMOVUPS       320(R8), Z26
+	VADDPS        Z26, Z5, Z5
+	VMOVUPS       Z27, 320(R8)
+	VMOVUPS       384(R8), Z24
+	VADDPS        Z24, Z6, Z6
+	VMOVUPS       Z27, 384(R8)
+	VMOVUPS       448(R8), Z25
+	VADDPS        Z25, Z7, Z7
+	VMOVUPS       Z27, 448(R8)
+	VMOVUPS       512(R8), Z26
+	VADDPS        Z26, Z8, Z8
+	VMOVUPS       Z27, 512(R8)
+	VMOVUPS       576(R8), Z24
+	VADDPS        Z24, Z9, Z9
+	VMOVUPS       Z27, 576(R8)
+	VMOVUPS       640(R8), Z25
+	VADDPS        Z25, Z10, Z10
+	VMOVUPS       Z27, 640(R8)
+	VMOVUPS       704(R8), Z26
+	VADDPS        Z26, Z11, Z11
+	VMOVUPS       Z27, 704(R8)
+	VMOVUPS       768(R8), Z24
+	VADDPS        Z24, Z12, Z12
+	VMOVUPS       Z27, 768(R8)
+	VMOVUPS       832(R8), Z25
+	VADDPS        Z25, Z13, Z13
+	VMOVUPS       Z27, 832(R8)
+	VMOVUPS       896(R8), Z26
+	VADDPS        Z26, Z14, Z14
+	VMOVUPS       Z27, 896(R8)
+	VMOVUPS       960(R8), Z24
+	VADDPS        Z24, Z15, Z15
+	VMOVUPS       Z27, 960(R8)
+	VMOVUPS       1024(R8), Z25
+	VADDPS        Z25, Z16, Z16
+	VMOVUPS       Z27, 1024(R8)
+	VMOVUPS       1088(R8), Z26
+	VADDPS        Z26, Z17, Z17
+	VMOVUPS       Z27, 1088(R8)
+	VMOVUPS       1152(R8), Z24
+	VADDPS        Z24, Z18, Z18
+	VMOVUPS       Z27, 1152(R8)
+	VMOVUPS       1216(R8), Z25
+	VADDPS        Z25, Z19, Z19
+	VMOVUPS       Z27, 1216(R8)
+	VMOVUPS       1280(R8), Z26
+	VADDPS        Z26, Z20, Z20
+	VMOVUPS       Z27, 1280(R8)
+	VMOVUPS       1344(R8), Z24
+	VADDPS        Z24, Z21, Z21
+	VMOVUPS       Z27, 1344(R8)
+	VMOVUPS       1408(R8), Z25
+	VADDPS        Z25, Z22, Z22
+	VMOVUPS       Z27, 1408(R8)
+	VMOVUPS       1472(R8), Z26
+	VADDPS        Z26, Z23, Z23
+	VMOVUPS       Z27, 1472(R8)
+	MOVQ          aStep+64(FP), R8
+	VMOVSD        turn+120(FP), X24
 	VCVTSD2SS     X24, X24, X24
 	VBROADCASTSS  X24, Z24
 	VXORPS        X25, X25, X25
@@ -5357,14 +6350,14 @@ done8:
 	VFMADD231PS   Z25, Z22, Z19
 	VPERMILPS     $0xb1, Z23, Z23
 	VFMADD231PS   Z25, Z23, Z20
-	VMOVSD        alpha+96(FP), X24
+	VMOVSD        alpha+112(FP), X24
 	VBROADCASTSD  X24, Z24
-	MOVQ          cRow+80(FP), DI
+	MOVQ          cRow+96(FP), DI
 	MOVQ          BX, R8
 	MOVQ          R8, R9
-	ADDQ          cStrip+88(FP), R9
+	ADDQ          cStrip+104(FP), R9
 	MOVQ          R9, R10
-	ADDQ          cStrip+88(FP), R10
+	ADDQ          cStrip+104(FP), R10
 	VCVTPS2PD     Y0, Z25
 	VMOVUPS       (R8), Z26
 	VFMADD231PD   Z24, Z25, Z26
@@ -5483,23 +6476,23 @@ done8:
 	VFMADD231PD   Z24, Z25, Z26
 	VMOVUPS       Z26, 64(R10)
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          $-3, SI
 	JMP           again3
 
 narrower4:
 	// Tiles of 4 rows by 2 strips.
-again9:
+again11:
 	CMPQ       SI, $+2
-	JLT        narrower10
-	MOVQ       cRow+80(FP), DI
+	JLT        narrower12
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
 	PREFETCHT0 (R9)
@@ -5538,20 +6531,20 @@ again9:
 	VXORPS     X13, X13, X13
 	VXORPS     X14, X14, X14
 	VXORPS     X15, X15, X15
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
-	MOVQ       aRow+40(FP), R12
+	MOVQ       aRow+56(FP), R11
+	MOVQ       aRow+56(FP), R12
 	ADDQ       R11, R12
 	ADDQ       R11, R12
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
-	JLT        done12
+	JLT        done14
 
-loop11:
+loop13:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z16
 	VMOVUPS      (R9)(DX*1), Z17
 	VBROADCASTSS (DI), Z18
@@ -5583,14 +6576,18 @@ loop11:
 	ADDQ         R8, DI
 	ADDQ         $+64, R9
 	SUBQ         $+1, R10
-	JGE          loop11
+	JGE          loop13
 
-done12:
+done14:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done14
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop13:
+run15:
+	SUBQ $+256, R10
+	JLT  ended17
+
+loop16:
 	VMOVUPS      (R9), Z16
 	VMOVUPS      (R9)(DX*1), Z17
 	VBROADCASTSS (DI), Z18
@@ -5708,11 +6705,134 @@ loop13:
 	VFMADD231PS  Z19, Z17, Z15
 	ADDQ         R8, DI
 	ADDQ         $+256, R9
-	SUBQ         $+1, R10
-	JGE          loop13
+	SUBQ         $+256, R10
+	JGE          loop16
 
-done14:
-	VMOVSD        turn+104(FP), X16
+ended17:
+	TESTQ   $+255, R10
+	JEQ     done18
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Z16
+	VADDPS  Z16, Z0, Z0
+	VMOVUPS Z0, (R8)
+	VXORPS  X0, X0, X0
+	VMOVUPS 64(R8), Z17
+	VADDPS  Z17, Z1, Z1
+	VMOVUPS Z1, 64(R8)
+	VXORPS  X1, X1, X1
+	VMOVUPS 128(R8), Z16
+	VADDPS  Z16, Z2, Z2
+	VMOVUPS Z2, 128(R8)
+	VXORPS  X2, X2, X2
+	VMOVUPS 192(R8), Z17
+	VADDPS  Z17, Z3, Z3
+	VMOVUPS Z3, 192(R8)
+	VXORPS  X3, X3, X3
+	VMOVUPS 256(R8), Z16
+	VADDPS  Z16, Z4, Z4
+	VMOVUPS Z4, 256(R8)
+	VXORPS  X4, X4, X4
+	VMOVUPS 320(R8), Z17
+	VADDPS  Z17, Z5, Z5
+	VMOVUPS Z5, 320(R8)
+	VXORPS  X5, X5, X5
+	VMOVUPS 384(R8), Z16
+	VADDPS  Z16, Z6, Z6
+	VMOVUPS Z6, 384(R8)
+	VXORPS  X6, X6, X6
+	VMOVUPS 448(R8), Z17
+	VADDPS  Z17, Z7, Z7
+	VMOVUPS Z7, 448(R8)
+	VXORPS  X7, X7, X7
+	VMOVUPS 512(R8), Z16
+	VADDPS  Z16, Z8, Z8
+	VMOVUPS Z8, 512(R8)
+	VXORPS  X8, X8, X8
+	VMOVUPS 576(R8), Z17
+	VADDPS  Z17, Z9, Z9
+	VMOVUPS Z9, 576(R8)
+	VXORPS  X9, X9, X9
+	VMOVUPS 640(R8), Z16
+	VADDPS  Z16, Z10, Z10
+	VMOVUPS Z10, 640(R8)
+	VXORPS  X10, X10, X10
+	VMOVUPS 704(R8), Z17
+	VADDPS  Z17, Z11, Z11
+	VMOVUPS Z11, 704(R8)
+	VXORPS  X11, X11, X11
+	VMOVUPS 768(R8), Z16
+	VADDPS  Z16, Z12, Z12
+	VMOVUPS Z12, 768(R8)
+	VXORPS  X12, X12, X12
+	VMOVUPS 832(R8), Z17
+	VADDPS  Z17, Z13, Z13
+	VMOVUPS Z13, 832(R8)
+	VXORPS  X13, X13, X13
+	VMOVUPS 896(R8), Z16
+	VADDPS  Z16, Z14, Z14
+	VMOVUPS Z14, 896(R8)
+	VXORPS  X14, X14, X14
+	VMOVUPS 960(R8), Z17
+	VADDPS  Z17, Z15, Z15
+	VMOVUPS Z15, 960(R8)
+	VXORPS  X15, X15, X15
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run15
+
+done18:
+	VXORPS        X18, X18, X18
+	MOVQ          totals+40(FP), R8
+	VMOVUPS       (R8), Z16
+	VADDPS        Z16, Z0, Z0
+	VMOVUPS       Z18, (R8)
+	VMOVUPS       64(R8), Z17
+	VADDPS        Z17, Z1, Z1
+	VMOVUPS       Z18, 64(R8)
+	VMOVUPS       128(R8), Z16
+	VADDPS        Z16, Z2, Z2
+	VMOVUPS       Z18, 128(R8)
+	VMOVUPS       192(R8), Z17
+	VADDPS        Z17, Z3, Z3
+	VMOVUPS       Z18, 192(R8)
+	VMOVUPS       256(R8), Z16
+	VADDPS        Z16, Z4, Z4
+	VMOVUPS       Z18, 256(R8)
+	VMOVUPS       320(R8), Z17
+	VADDPS        Z17, Z5, Z5
+	VMOVUPS       Z18, 320(R8)
+	VMOVUPS       384(R8), Z16
+	VADDPS        Z16, Z6, Z6
+	VMOVUPS       Z18, 384(R8)
+	VMOVUPS       448(R8), Z17
+	VADDPS        Z17, Z7, Z7
+	VMOVUPS       Z18, 448(R8)
+	VMOVUPS       512(R8), Z16
+	VADDPS        Z16, Z8, Z8
+	VMOVUPS       Z18, 512(R8)
+	VMOVUPS       576(R8), Z17
+	VADDPS        Z17, Z9, Z9
+	VMOVUPS       Z18, 576(R8)
+	VMOVUPS       640(R8), Z16
+	VADDPS        Z16, Z10, Z10
+	VMOVUPS       Z18, 640(R8)
+	VMOVUPS       704(R8), Z17
+	VADDPS        Z17, Z11, Z11
+	VMOVUPS       Z18, 704(R8)
+	VMOVUPS       768(R8), Z16
+	VADDPS        Z16, Z12, Z12
+	VMOVUPS       Z18, 768(R8)
+	VMOVUPS       832(R8), Z17
+	VADDPS        Z17, Z13, Z13
+	VMOVUPS       Z18, 832(R8)
+	VMOVUPS       896(R8), Z16
+	VADDPS        Z16, Z14, Z14
+	VMOVUPS       Z18, 896(R8)
+	VMOVUPS       960(R8), Z17
+	VADDPS        Z17, Z15, Z15
+	VMOVUPS       Z18, 960(R8)
+	MOVQ          aStep+64(FP), R8
+	VMOVSD        turn+120(FP), X16
 	VCVTSD2SS     X16, X16, X16
 	VBROADCASTSS  X16, Z16
 	VXORPS        X17, X17, X17
@@ -5734,12 +6854,12 @@ done14:
 	VFMADD231PS   Z17, Z14, Z12
 	VPERMILPS     $0xb1, Z15, Z15
 	VFMADD231PS   Z17, Z15, Z13
-	VMOVSD        alpha+96(FP), X16
+	VMOVSD        alpha+112(FP), X16
 	VBROADCASTSD  X16, Z16
-	MOVQ          cRow+80(FP), DI
+	MOVQ          cRow+96(FP), DI
 	MOVQ          BX, R8
 	MOVQ          R8, R9
-	ADDQ          cStrip+88(FP), R9
+	ADDQ          cStrip+104(FP), R9
 	VCVTPS2PD     Y0, Z17
 	VMOVUPS       (R8), Z18
 	VFMADD231PD   Z16, Z17, Z18
@@ -5819,18 +6939,18 @@ done14:
 	VFMADD231PD   Z16, Z17, Z18
 	VMOVUPS       Z18, 64(R9)
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          $-2, SI
-	JMP           again9
+	JMP           again11
 
-narrower10:
+narrower12:
 	// Tiles of 4 rows by 1 strips.
-again15:
+again19:
 	CMPQ       SI, $+1
-	JLT        narrower16
-	MOVQ       cRow+80(FP), DI
+	JLT        narrower20
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
@@ -5851,20 +6971,20 @@ again15:
 	VXORPS     X5, X5, X5
 	VXORPS     X6, X6, X6
 	VXORPS     X7, X7, X7
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
-	MOVQ       aRow+40(FP), R12
+	MOVQ       aRow+56(FP), R11
+	MOVQ       aRow+56(FP), R12
 	ADDQ       R11, R12
 	ADDQ       R11, R12
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
-	JLT        done18
+	JLT        done22
 
-loop17:
+loop21:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z8
 	VBROADCASTSS (DI), Z9
 	VFMADD231PS  Z9, Z8, Z0
@@ -5886,14 +7006,18 @@ loop17:
 	ADDQ         R8, DI
 	ADDQ         $+64, R9
 	SUBQ         $+1, R10
-	JGE          loop17
+	JGE          loop21
 
-done18:
+done22:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done20
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop19:
+run23:
+	SUBQ $+256, R10
+	JLT  ended25
+
+loop24:
 	VMOVUPS      (R9), Z8
 	VBROADCASTSS (DI), Z9
 	VFMADD231PS  Z9, Z8, Z0
@@ -5971,11 +7095,78 @@ loop19:
 	VFMADD231PS  Z10, Z8, Z7
 	ADDQ         R8, DI
 	ADDQ         $+256, R9
-	SUBQ         $+1, R10
-	JGE          loop19
+	SUBQ         $+256, R10
+	JGE          loop24
 
-done20:
-	VMOVSD        turn+104(FP), X8
+ended25:
+	TESTQ   $+255, R10
+	JEQ     done26
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Z8
+	VADDPS  Z8, Z0, Z0
+	VMOVUPS Z0, (R8)
+	VXORPS  X0, X0, X0
+	VMOVUPS 64(R8), Z8
+	VADDPS  Z8, Z1, Z1
+	VMOVUPS Z1, 64(R8)
+	VXORPS  X1, X1, X1
+	VMOVUPS 128(R8), Z8
+	VADDPS  Z8, Z2, Z2
+	VMOVUPS Z2, 128(R8)
+	VXORPS  X2, X2, X2
+	VMOVUPS 192(R8), Z8
+	VADDPS  Z8, Z3, Z3
+	VMOVUPS Z3, 192(R8)
+	VXORPS  X3, X3, X3
+	VMOVUPS 256(R8), Z8
+	VADDPS  Z8, Z4, Z4
+	VMOVUPS Z4, 256(R8)
+	VXORPS  X4, X4, X4
+	VMOVUPS 320(R8), Z8
+	VADDPS  Z8, Z5, Z5
+	VMOVUPS Z5, 320(R8)
+	VXORPS  X5, X5, X5
+	VMOVUPS 384(R8), Z8
+	VADDPS  Z8, Z6, Z6
+	VMOVUPS Z6, 384(R8)
+	VXORPS  X6, X6, X6
+	VMOVUPS 448(R8), Z8
+	VADDPS  Z8, Z7, Z7
+	VMOVUPS Z7, 448(R8)
+	VXORPS  X7, X7, X7
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run23
+
+done26:
+	VXORPS        X9, X9, X9
+	MOVQ          totals+40(FP), R8
+	VMOVUPS       (R8), Z8
+	VADDPS        Z8, Z0, Z0
+	VMOVUPS       Z9, (R8)
+	VMOVUPS       64(R8), Z8
+	VADDPS        Z8, Z1, Z1
+	VMOVUPS       Z9, 64(R8)
+	VMOVUPS       128(R8), Z8
+	VADDPS        Z8, Z2, Z2
+	VMOVUPS       Z9, 128(R8)
+	VMOVUPS       192(R8), Z8
+	VADDPS        Z8, Z3, Z3
+	VMOVUPS       Z9, 192(R8)
+	VMOVUPS       256(R8), Z8
+	VADDPS        Z8, Z4, Z4
+	VMOVUPS       Z9, 256(R8)
+	VMOVUPS       320(R8), Z8
+	VADDPS        Z8, Z5, Z5
+	VMOVUPS       Z9, 320(R8)
+	VMOVUPS       384(R8), Z8
+	VADDPS        Z8, Z6, Z6
+	VMOVUPS       Z9, 384(R8)
+	VMOVUPS       448(R8), Z8
+	VADDPS        Z8, Z7, Z7
+	VMOVUPS       Z9, 448(R8)
+	MOVQ          aStep+64(FP), R8
+	VMOVSD        turn+120(FP), X8
 	VCVTSD2SS     X8, X8, X8
 	VBROADCASTSS  X8, Z8
 	VXORPS        X9, X9, X9
@@ -5989,9 +7180,9 @@ done20:
 	VFMADD231PS   Z9, Z5, Z4
 	VPERMILPS     $0xb1, Z7, Z7
 	VFMADD231PS   Z9, Z7, Z6
-	VMOVSD        alpha+96(FP), X8
+	VMOVSD        alpha+112(FP), X8
 	VBROADCASTSD  X8, Z8
-	MOVQ          cRow+80(FP), DI
+	MOVQ          cRow+96(FP), DI
 	MOVQ          BX, R8
 	VCVTPS2PD     Y0, Z9
 	VMOVUPS       (R8), Z10
@@ -6033,30 +7224,30 @@ done20:
 	VFMADD231PD   Z8, Z9, Z10
 	VMOVUPS       Z10, 64(R8)
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          $-1, SI
-	JMP           again15
+	JMP           again19
 
-narrower16:
+narrower20:
 	JMP done1
 
 fewer2:
 	MOVQ rows+0(FP), DI
 	CMPQ DI, $+2
-	JLT  fewer21
+	JLT  fewer27
 
 	// Tiles of 2 rows by 3 strips.
-again22:
+again28:
 	CMPQ       SI, $+3
-	JLT        narrower23
+	JLT        narrower29
 	CMPQ       SI, $+4
-	JEQ        narrower23
-	MOVQ       cRow+80(FP), DI
+	JEQ        narrower29
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	MOVQ       R9, R10
-	ADDQ       cStrip+88(FP), R10
+	ADDQ       cStrip+104(FP), R10
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
 	PREFETCHT0 (R9)
@@ -6084,17 +7275,17 @@ again22:
 	VXORPS     X9, X9, X9
 	VXORPS     X10, X10, X10
 	VXORPS     X11, X11, X11
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
+	MOVQ       aRow+56(FP), R11
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
-	JLT        done25
+	JLT        done31
 
-loop24:
+loop30:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z12
 	VMOVUPS      (R9)(DX*1), Z13
 	VMOVUPS      (R9)(DX*2), Z14
@@ -6120,14 +7311,18 @@ loop24:
 	ADDQ         R8, DI
 	ADDQ         $+64, R9
 	SUBQ         $+1, R10
-	JGE          loop24
+	JGE          loop30
 
-done25:
+done31:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done27
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop26:
+run32:
+	SUBQ $+256, R10
+	JLT  ended34
+
+loop33:
 	VMOVUPS      (R9), Z12
 	VMOVUPS      (R9)(DX*1), Z13
 	VMOVUPS      (R9)(DX*2), Z14
@@ -6221,11 +7416,106 @@ loop26:
 	VFMADD231PS  Z16, Z14, Z11
 	ADDQ         R8, DI
 	ADDQ         $+256, R9
-	SUBQ         $+1, R10
-	JGE          loop26
+	SUBQ         $+256, R10
+	JGE          loop33
 
-done27:
-	VMOVSD        turn+104(FP), X12
+ended34:
+	TESTQ   $+255, R10
+	JEQ     done35
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Z12
+	VADDPS  Z12, Z0, Z0
+	VMOVUPS Z0, (R8)
+	VXORPS  X0, X0, X0
+	VMOVUPS 64(R8), Z13
+	VADDPS  Z13, Z1, Z1
+	VMOVUPS Z1, 64(R8)
+	VXORPS  X1, X1, X1
+	VMOVUPS 128(R8), Z14
+	VADDPS  Z14, Z2, Z2
+	VMOVUPS Z2, 128(R8)
+	VXORPS  X2, X2, X2
+	VMOVUPS 192(R8), Z12
+	VADDPS  Z12, Z3, Z3
+	VMOVUPS Z3, 192(R8)
+	VXORPS  X3, X3, X3
+	VMOVUPS 256(R8), Z13
+	VADDPS  Z13, Z4, Z4
+	VMOVUPS Z4, 256(R8)
+	VXORPS  X4, X4, X4
+	VMOVUPS 320(R8), Z14
+	VADDPS  Z14, Z5, Z5
+	VMOVUPS Z5, 320(R8)
+	VXORPS  X5, X5, X5
+	VMOVUPS 384(R8), Z12
+	VADDPS  Z12, Z6, Z6
+	VMOVUPS Z6, 384(R8)
+	VXORPS  X6, X6, X6
+	VMOVUPS 448(R8), Z13
+	VADDPS  Z13, Z7, Z7
+	VMOVUPS Z7, 448(R8)
+	VXORPS  X7, X7, X7
+	VMOVUPS 512(R8), Z14
+	VADDPS  Z14, Z8, Z8
+	VMOVUPS Z8, 512(R8)
+	VXORPS  X8, X8, X8
+	VMOVUPS 576(R8), Z12
+	VADDPS  Z12, Z9, Z9
+	VMOVUPS Z9, 576(R8)
+	VXORPS  X9, X9, X9
+	VMOVUPS 640(R8), Z13
+	VADDPS  Z13, Z10, Z10
+	VMOVUPS Z10, 640(R8)
+	VXORPS  X10, X10, X10
+	VMOVUPS 704(R8), Z14
+	VADDPS  Z14, Z11, Z11
+	VMOVUPS Z11, 704(R8)
+	VXORPS  X11, X11, X11
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run32
+
+done35:
+	VXORPS        X15, X15, X15
+	MOVQ          totals+40(FP), R8
+	VMOVUPS       (R8), Z12
+	VADDPS        Z12, Z0, Z0
+	VMOVUPS       Z15, (R8)
+	VMOVUPS       64(R8), Z13
+	VADDPS        Z13, Z1, Z1
+	VMOVUPS       Z15, 64(R8)
+	VMOVUPS       128(R8), Z14
+	VADDPS        Z14, Z2, Z2
+	VMOVUPS       Z15, 128(R8)
+	VMOVUPS       192(R8), Z12
+	VADDPS        Z12, Z3, Z3
+	VMOVUPS       Z15, 192(R8)
+	VMOVUPS       256(R8), Z13
+	VADDPS        Z13, Z4, Z4
+	VMOVUPS       Z15, 256(R8)
+	VMOVUPS       320(R8), Z14
+	VADDPS        Z14, Z5, Z5
+	VMOVUPS       Z15, 320(R8)
+	VMOVUPS       384(R8), Z12
+	VADDPS        Z12, Z6, Z6
+	VMOVUPS       Z15, 384(R8)
+	VMOVUPS       448(R8), Z13
+	VADDPS        Z13, Z7, Z7
+	VMOVUPS       Z15, 448(R8)
+	VMOVUPS       512(R8), Z14
+	VADDPS        Z14, Z8, Z8
+	VMOVUPS       Z15, 512(R8)
+	VMOVUPS       576(R8), Z12
+	VADDPS        Z12, Z9, Z9
+	VMOVUPS       Z15, 576(R8)
+	VMOVUPS       640(R8), Z13
+	VADDPS        Z13, Z10, Z10
+	VMOVUPS       Z15, 640(R8)
+	VMOVUPS       704(R8), Z14
+	VADDPS        Z14, Z11, Z11
+	VMOVUPS       Z15, 704(R8)
+	MOVQ          aStep+64(FP), R8
+	VMOVSD        turn+120(FP), X12
 	VCVTSD2SS     X12, X12, X12
 	VBROADCASTSS  X12, Z12
 	VXORPS        X13, X13, X13
@@ -6243,14 +7533,14 @@ done27:
 	VFMADD231PS   Z13, Z10, Z7
 	VPERMILPS     $0xb1, Z11, Z11
 	VFMADD231PS   Z13, Z11, Z8
-	VMOVSD        alpha+96(FP), X12
+	VMOVSD        alpha+112(FP), X12
 	VBROADCASTSD  X12, Z12
-	MOVQ          cRow+80(FP), DI
+	MOVQ          cRow+96(FP), DI
 	MOVQ          BX, R8
 	MOVQ          R8, R9
-	ADDQ          cStrip+88(FP), R9
+	ADDQ          cStrip+104(FP), R9
 	MOVQ          R9, R10
-	ADDQ          cStrip+88(FP), R10
+	ADDQ          cStrip+104(FP), R10
 	VCVTPS2PD     Y0, Z13
 	VMOVUPS       (R8), Z14
 	VFMADD231PD   Z12, Z13, Z14
@@ -6309,23 +7599,23 @@ done27:
 	VFMADD231PD   Z12, Z13, Z14
 	VMOVUPS       Z14, 64(R10)
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          $-3, SI
-	JMP           again22
+	JMP           again28
 
-narrower23:
+narrower29:
 	// Tiles of 2 rows by 2 strips.
-again28:
+again36:
 	CMPQ       SI, $+2
-	JLT        narrower29
-	MOVQ       cRow+80(FP), DI
+	JLT        narrower37
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
 	PREFETCHT0 (R9)
@@ -6344,17 +7634,17 @@ again28:
 	VXORPS     X5, X5, X5
 	VXORPS     X6, X6, X6
 	VXORPS     X7, X7, X7
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
+	MOVQ       aRow+56(FP), R11
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
-	JLT        done31
+	JLT        done39
 
-loop30:
+loop38:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z8
 	VMOVUPS      (R9)(DX*1), Z9
 	VBROADCASTSS (DI), Z10
@@ -6374,14 +7664,18 @@ loop30:
 	ADDQ         R8, DI
 	ADDQ         $+64, R9
 	SUBQ         $+1, R10
-	JGE          loop30
+	JGE          loop38
 
-done31:
+done39:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done33
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop32:
+run40:
+	SUBQ $+256, R10
+	JLT  ended42
+
+loop41:
 	VMOVUPS      (R9), Z8
 	VMOVUPS      (R9)(DX*1), Z9
 	VBROADCASTSS (DI), Z10
@@ -6451,11 +7745,78 @@ loop32:
 	VFMADD231PS  Z11, Z9, Z7
 	ADDQ         R8, DI
 	ADDQ         $+256, R9
-	SUBQ         $+1, R10
-	JGE          loop32
+	SUBQ         $+256, R10
+	JGE          loop41
 
-done33:
-	VMOVSD        turn+104(FP), X8
+ended42:
+	TESTQ   $+255, R10
+	JEQ     done43
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Z8
+	VADDPS  Z8, Z0, Z0
+	VMOVUPS Z0, (R8)
+	VXORPS  X0, X0, X0
+	VMOVUPS 64(R8), Z9
+	VADDPS  Z9, Z1, Z1
+	VMOVUPS Z1, 64(R8)
+	VXORPS  X1, X1, X1
+	VMOVUPS 128(R8), Z8
+	VADDPS  Z8, Z2, Z2
+	VMOVUPS Z2, 128(R8)
+	VXORPS  X2, X2, X2
+	VMOVUPS 192(R8), Z9
+	VADDPS  Z9, Z3, Z3
+	VMOVUPS Z3, 192(R8)
+	VXORPS  X3, X3, X3
+	VMOVUPS 256(R8), Z8
+	VADDPS  Z8, Z4, Z4
+	VMOVUPS Z4, 256(R8)
+	VXORPS  X4, X4, X4
+	VMOVUPS 320(R8), Z9
+	VADDPS  Z9, Z5, Z5
+	VMOVUPS Z5, 320(R8)
+	VXORPS  X5, X5, X5
+	VMOVUPS 384(R8), Z8
+	VADDPS  Z8, Z6, Z6
+	VMOVUPS Z6, 384(R8)
+	VXORPS  X6, X6, X6
+	VMOVUPS 448(R8), Z9
+	VADDPS  Z9, Z7, Z7
+	VMOVUPS Z7, 448(R8)
+	VXORPS  X7, X7, X7
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run40
+
+done43:
+	VXORPS        X10, X10, X10
+	MOVQ          totals+40(FP), R8
+	VMOVUPS       (R8), Z8
+	VADDPS        Z8, Z0, Z0
+	VMOVUPS       Z10, (R8)
+	VMOVUPS       64(R8), Z9
+	VADDPS        Z9, Z1, Z1
+	VMOVUPS       Z10, 64(R8)
+	VMOVUPS       128(R8), Z8
+	VADDPS        Z8, Z2, Z2
+	VMOVUPS       Z10, 128(R8)
+	VMOVUPS       192(R8), Z9
+	VADDPS        Z9, Z3, Z3
+	VMOVUPS       Z10, 192(R8)
+	VMOVUPS       256(R8), Z8
+	VADDPS        Z8, Z4, Z4
+	VMOVUPS       Z10, 256(R8)
+	VMOVUPS       320(R8), Z9
+	VADDPS        Z9, Z5, Z5
+	VMOVUPS       Z10, 320(R8)
+	VMOVUPS       384(R8), Z8
+	VADDPS        Z8, Z6, Z6
+	VMOVUPS       Z10, 384(R8)
+	VMOVUPS       448(R8), Z9
+	VADDPS        Z9, Z7, Z7
+	VMOVUPS       Z10, 448(R8)
+	MOVQ          aStep+64(FP), R8
+	VMOVSD        turn+120(FP), X8
 	VCVTSD2SS     X8, X8, X8
 	VBROADCASTSS  X8, Z8
 	VXORPS        X9, X9, X9
@@ -6469,12 +7830,12 @@ done33:
 	VFMADD231PS   Z9, Z6, Z4
 	VPERMILPS     $0xb1, Z7, Z7
 	VFMADD231PS   Z9, Z7, Z5
-	VMOVSD        alpha+96(FP), X8
+	VMOVSD        alpha+112(FP), X8
 	VBROADCASTSD  X8, Z8
-	MOVQ          cRow+80(FP), DI
+	MOVQ          cRow+96(FP), DI
 	MOVQ          BX, R8
 	MOVQ          R8, R9
-	ADDQ          cStrip+88(FP), R9
+	ADDQ          cStrip+104(FP), R9
 	VCVTPS2PD     Y0, Z9
 	VMOVUPS       (R8), Z10
 	VFMADD231PD   Z8, Z9, Z10
@@ -6514,18 +7875,18 @@ done33:
 	VFMADD231PD   Z8, Z9, Z10
 	VMOVUPS       Z10, 64(R9)
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          $-2, SI
-	JMP           again28
+	JMP           again36
 
-narrower29:
+narrower37:
 	// Tiles of 2 rows by 1 strips.
-again34:
+again44:
 	CMPQ       SI, $+1
-	JLT        narrower35
-	MOVQ       cRow+80(FP), DI
+	JLT        narrower45
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
@@ -6536,17 +7897,17 @@ again34:
 	VXORPS     X1, X1, X1
 	VXORPS     X2, X2, X2
 	VXORPS     X3, X3, X3
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
+	MOVQ       aRow+56(FP), R11
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
-	JLT        done37
+	JLT        done47
 
-loop36:
+loop46:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z4
 	VBROADCASTSS (DI), Z5
 	VFMADD231PS  Z5, Z4, Z0
@@ -6560,14 +7921,18 @@ loop36:
 	ADDQ         R8, DI
 	ADDQ         $+64, R9
 	SUBQ         $+1, R10
-	JGE          loop36
+	JGE          loop46
 
-done37:
+done47:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done39
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop38:
+run48:
+	SUBQ $+256, R10
+	JLT  ended50
+
+loop49:
 	VMOVUPS      (R9), Z4
 	VBROADCASTSS (DI), Z5
 	VFMADD231PS  Z5, Z4, Z0
@@ -6613,11 +7978,50 @@ loop38:
 	VFMADD231PS  Z6, Z4, Z3
 	ADDQ         R8, DI
 	ADDQ         $+256, R9
-	SUBQ         $+1, R10
-	JGE          loop38
+	SUBQ         $+256, R10
+	JGE          loop49
 
-done39:
-	VMOVSD        turn+104(FP), X4
+ended50:
+	TESTQ   $+255, R10
+	JEQ     done51
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Z4
+	VADDPS  Z4, Z0, Z0
+	VMOVUPS Z0, (R8)
+	VXORPS  X0, X0, X0
+	VMOVUPS 64(R8), Z4
+	VADDPS  Z4, Z1, Z1
+	VMOVUPS Z1, 64(R8)
+	VXORPS  X1, X1, X1
+	VMOVUPS 128(R8), Z4
+	VADDPS  Z4, Z2, Z2
+	VMOVUPS Z2, 128(R8)
+	VXORPS  X2, X2, X2
+	VMOVUPS 192(R8), Z4
+	VADDPS  Z4, Z3, Z3
+	VMOVUPS Z3, 192(R8)
+	VXORPS  X3, X3, X3
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run48
+
+done51:
+	VXORPS        X5, X5, X5
+	MOVQ          totals+40(FP), R8
+	VMOVUPS       (R8), Z4
+	VADDPS        Z4, Z0, Z0
+	VMOVUPS       Z5, (R8)
+	VMOVUPS       64(R8), Z4
+	VADDPS        Z4, Z1, Z1
+	VMOVUPS       Z5, 64(R8)
+	VMOVUPS       128(R8), Z4
+	VADDPS        Z4, Z2, Z2
+	VMOVUPS       Z5, 128(R8)
+	VMOVUPS       192(R8), Z4
+	VADDPS        Z4, Z3, Z3
+	VMOVUPS       Z5, 192(R8)
+	MOVQ          aStep+64(FP), R8
+	VMOVSD        turn+120(FP), X4
 	VCVTSD2SS     X4, X4, X4
 	VBROADCASTSS  X4, Z4
 	VXORPS        X5, X5, X5
@@ -6627,9 +8031,9 @@ done39:
 	VFMADD231PS   Z5, Z1, Z0
 	VPERMILPS     $0xb1, Z3, Z3
 	VFMADD231PS   Z5, Z3, Z2
-	VMOVSD        alpha+96(FP), X4
+	VMOVSD        alpha+112(FP), X4
 	VBROADCASTSD  X4, Z4
-	MOVQ          cRow+80(FP), DI
+	MOVQ          cRow+96(FP), DI
 	MOVQ          BX, R8
 	VCVTPS2PD     Y0, Z5
 	VMOVUPS       (R8), Z6
@@ -6651,30 +8055,30 @@ done39:
 	VFMADD231PD   Z4, Z5, Z6
 	VMOVUPS       Z6, 64(R8)
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          $-1, SI
-	JMP           again34
+	JMP           again44
 
-narrower35:
+narrower45:
 	JMP done1
 
-fewer21:
+fewer27:
 	MOVQ rows+0(FP), DI
 	CMPQ DI, $+1
-	JLT  fewer40
+	JLT  fewer52
 
 	// Tiles of 1 rows by 3 strips.
-again41:
+again53:
 	CMPQ       SI, $+3
-	JLT        narrower42
+	JLT        narrower54
 	CMPQ       SI, $+4
-	JEQ        narrower42
-	MOVQ       cRow+80(FP), DI
+	JEQ        narrower54
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	MOVQ       R9, R10
-	ADDQ       cStrip+88(FP), R10
+	ADDQ       cStrip+104(FP), R10
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
 	PREFETCHT0 (R9)
@@ -6687,16 +8091,16 @@ again41:
 	VXORPS     X3, X3, X3
 	VXORPS     X4, X4, X4
 	VXORPS     X5, X5, X5
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
-	JLT        done44
+	JLT        done56
 
-loop43:
+loop55:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z6
 	VMOVUPS      (R9)(DX*1), Z7
 	VMOVUPS      (R9)(DX*2), Z8
@@ -6713,14 +8117,18 @@ loop43:
 	ADDQ         R8, DI
 	ADDQ         $+64, R9
 	SUBQ         $+1, R10
-	JGE          loop43
+	JGE          loop55
 
-done44:
+done56:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done46
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop45:
+run57:
+	SUBQ $+256, R10
+	JLT  ended59
+
+loop58:
 	VMOVUPS      (R9), Z6
 	VMOVUPS      (R9)(DX*1), Z7
 	VMOVUPS      (R9)(DX*2), Z8
@@ -6778,11 +8186,64 @@ loop45:
 	PREFETCHT0   576(R9)(DX*1)
 	ADDQ         R8, DI
 	ADDQ         $+256, R9
-	SUBQ         $+1, R10
-	JGE          loop45
+	SUBQ         $+256, R10
+	JGE          loop58
 
-done46:
-	VMOVSD        turn+104(FP), X6
+ended59:
+	TESTQ   $+255, R10
+	JEQ     done60
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Z6
+	VADDPS  Z6, Z0, Z0
+	VMOVUPS Z0, (R8)
+	VXORPS  X0, X0, X0
+	VMOVUPS 64(R8), Z7
+	VADDPS  Z7, Z1, Z1
+	VMOVUPS Z1, 64(R8)
+	VXORPS  X1, X1, X1
+	VMOVUPS 128(R8), Z8
+	VADDPS  Z8, Z2, Z2
+	VMOVUPS Z2, 128(R8)
+	VXORPS  X2, X2, X2
+	VMOVUPS 192(R8), Z6
+	VADDPS  Z6, Z3, Z3
+	VMOVUPS Z3, 192(R8)
+	VXORPS  X3, X3, X3
+	VMOVUPS 256(R8), Z7
+	VADDPS  Z7, Z4, Z4
+	VMOVUPS Z4, 256(R8)
+	VXORPS  X4, X4, X4
+	VMOVUPS 320(R8), Z8
+	VADDPS  Z8, Z5, Z5
+	VMOVUPS Z5, 320(R8)
+	VXORPS  X5, X5, X5
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run57
+
+done60:
+	VXORPS        X9, X9, X9
+	MOVQ          totals+40(FP), R8
+	VMOVUPS       (R8), Z6
+	VADDPS        Z6, Z0, Z0
+	VMOVUPS       Z9, (R8)
+	VMOVUPS       64(R8), Z7
+	VADDPS        Z7, Z1, Z1
+	VMOVUPS       Z9, 64(R8)
+	VMOVUPS       128(R8), Z8
+	VADDPS        Z8, Z2, Z2
+	VMOVUPS       Z9, 128(R8)
+	VMOVUPS       192(R8), Z6
+	VADDPS        Z6, Z3, Z3
+	VMOVUPS       Z9, 192(R8)
+	VMOVUPS       256(R8), Z7
+	VADDPS        Z7, Z4, Z4
+	VMOVUPS       Z9, 256(R8)
+	VMOVUPS       320(R8), Z8
+	VADDPS        Z8, Z5, Z5
+	VMOVUPS       Z9, 320(R8)
+	MOVQ          aStep+64(FP), R8
+	VMOVSD        turn+120(FP), X6
 	VCVTSD2SS     X6, X6, X6
 	VBROADCASTSS  X6, Z6
 	VXORPS        X7, X7, X7
@@ -6794,14 +8255,14 @@ done46:
 	VFMADD231PS   Z7, Z4, Z1
 	VPERMILPS     $0xb1, Z5, Z5
 	VFMADD231PS   Z7, Z5, Z2
-	VMOVSD        alpha+96(FP), X6
+	VMOVSD        alpha+112(FP), X6
 	VBROADCASTSD  X6, Z6
-	MOVQ          cRow+80(FP), DI
+	MOVQ          cRow+96(FP), DI
 	MOVQ          BX, R8
 	MOVQ          R8, R9
-	ADDQ          cStrip+88(FP), R9
+	ADDQ          cStrip+104(FP), R9
 	MOVQ          R9, R10
-	ADDQ          cStrip+88(FP), R10
+	ADDQ          cStrip+104(FP), R10
 	VCVTPS2PD     Y0, Z7
 	VMOVUPS       (R8), Z8
 	VFMADD231PD   Z6, Z7, Z8
@@ -6830,23 +8291,23 @@ done46:
 	VFMADD231PD   Z6, Z7, Z8
 	VMOVUPS       Z8, 64(R10)
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          $-3, SI
-	JMP           again41
+	JMP           again53
 
-narrower42:
+narrower54:
 	// Tiles of 1 rows by 2 strips.
-again47:
+again61:
 	CMPQ       SI, $+2
-	JLT        narrower48
-	MOVQ       cRow+80(FP), DI
+	JLT        narrower62
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
 	PREFETCHT0 (R9)
@@ -6855,16 +8316,16 @@ again47:
 	VXORPS     X1, X1, X1
 	VXORPS     X2, X2, X2
 	VXORPS     X3, X3, X3
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
-	JLT        done50
+	JLT        done64
 
-loop49:
+loop63:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z4
 	VMOVUPS      (R9)(DX*1), Z5
 	VBROADCASTSS (DI), Z6
@@ -6878,14 +8339,18 @@ loop49:
 	ADDQ         R8, DI
 	ADDQ         $+64, R9
 	SUBQ         $+1, R10
-	JGE          loop49
+	JGE          loop63
 
-done50:
+done64:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done52
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop51:
+run65:
+	SUBQ $+256, R10
+	JLT  ended67
+
+loop66:
 	VMOVUPS      (R9), Z4
 	VMOVUPS      (R9)(DX*1), Z5
 	VBROADCASTSS (DI), Z6
@@ -6931,11 +8396,50 @@ loop51:
 	PREFETCHT0   576(R9)(DX*1)
 	ADDQ         R8, DI
 	ADDQ         $+256, R9
-	SUBQ         $+1, R10
-	JGE          loop51
+	SUBQ         $+256, R10
+	JGE          loop66
 
-done52:
-	VMOVSD        turn+104(FP), X4
+ended67:
+	TESTQ   $+255, R10
+	JEQ     done68
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Z4
+	VADDPS  Z4, Z0, Z0
+	VMOVUPS Z0, (R8)
+	VXORPS  X0, X0, X0
+	VMOVUPS 64(R8), Z5
+	VADDPS  Z5, Z1, Z1
+	VMOVUPS Z1, 64(R8)
+	VXORPS  X1, X1, X1
+	VMOVUPS 128(R8), Z4
+	VADDPS  Z4, Z2, Z2
+	VMOVUPS Z2, 128(R8)
+	VXORPS  X2, X2, X2
+	VMOVUPS 192(R8), Z5
+	VADDPS  Z5, Z3, Z3
+	VMOVUPS Z3, 192(R8)
+	VXORPS  X3, X3, X3
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run65
+
+done68:
+	VXORPS        X6, X6, X6
+	MOVQ          totals+40(FP), R8
+	VMOVUPS       (R8), Z4
+	VADDPS        Z4, Z0, Z0
+	VMOVUPS       Z6, (R8)
+	VMOVUPS       64(R8), Z5
+	VADDPS        Z5, Z1, Z1
+	VMOVUPS       Z6, 64(R8)
+	VMOVUPS       128(R8), Z4
+	VADDPS        Z4, Z2, Z2
+	VMOVUPS       Z6, 128(R8)
+	VMOVUPS       192(R8), Z5
+	VADDPS        Z5, Z3, Z3
+	VMOVUPS       Z6, 192(R8)
+	MOVQ          aStep+64(FP), R8
+	VMOVSD        turn+120(FP), X4
 	VCVTSD2SS     X4, X4, X4
 	VBROADCASTSS  X4, Z4
 	VXORPS        X5, X5, X5
@@ -6945,12 +8449,12 @@ done52:
 	VFMADD231PS   Z5, Z2, Z0
 	VPERMILPS     $0xb1, Z3, Z3
 	VFMADD231PS   Z5, Z3, Z1
-	VMOVSD        alpha+96(FP), X4
+	VMOVSD        alpha+112(FP), X4
 	VBROADCASTSD  X4, Z4
-	MOVQ          cRow+80(FP), DI
+	MOVQ          cRow+96(FP), DI
 	MOVQ          BX, R8
 	MOVQ          R8, R9
-	ADDQ          cStrip+88(FP), R9
+	ADDQ          cStrip+104(FP), R9
 	VCVTPS2PD     Y0, Z5
 	VMOVUPS       (R8), Z6
 	VFMADD231PD   Z4, Z5, Z6
@@ -6970,33 +8474,33 @@ done52:
 	VFMADD231PD   Z4, Z5, Z6
 	VMOVUPS       Z6, 64(R9)
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          $-2, SI
-	JMP           again47
+	JMP           again61
 
-narrower48:
+narrower62:
 	// Tiles of 1 rows by 1 strips.
-again53:
+again69:
 	CMPQ       SI, $+1
-	JLT        narrower54
-	MOVQ       cRow+80(FP), DI
+	JLT        narrower70
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
 	VXORPS     X0, X0, X0
 	VXORPS     X1, X1, X1
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
-	JLT        done56
+	JLT        done72
 
-loop55:
+loop71:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z2
 	VBROADCASTSS (DI), Z3
 	VFMADD231PS  Z3, Z2, Z0
@@ -7006,14 +8510,18 @@ loop55:
 	ADDQ         R8, DI
 	ADDQ         $+64, R9
 	SUBQ         $+1, R10
-	JGE          loop55
+	JGE          loop71
 
-done56:
+done72:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done58
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop57:
+run73:
+	SUBQ $+256, R10
+	JLT  ended75
+
+loop74:
 	VMOVUPS      (R9), Z2
 	VBROADCASTSS (DI), Z3
 	VFMADD231PS  Z3, Z2, Z0
@@ -7043,11 +8551,36 @@ loop57:
 	VFMADD231PS  Z4, Z2, Z1
 	ADDQ         R8, DI
 	ADDQ         $+256, R9
-	SUBQ         $+1, R10
-	JGE          loop57
+	SUBQ         $+256, R10
+	JGE          loop74
 
-done58:
-	VMOVSD        turn+104(FP), X2
+ended75:
+	TESTQ   $+255, R10
+	JEQ     done76
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Z2
+	VADDPS  Z2, Z0, Z0
+	VMOVUPS Z0, (R8)
+	VXORPS  X0, X0, X0
+	VMOVUPS 64(R8), Z2
+	VADDPS  Z2, Z1, Z1
+	VMOVUPS Z1, 64(R8)
+	VXORPS  X1, X1, X1
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run73
+
+done76:
+	VXORPS        X3, X3, X3
+	MOVQ          totals+40(FP), R8
+	VMOVUPS       (R8), Z2
+	VADDPS        Z2, Z0, Z0
+	VMOVUPS       Z3, (R8)
+	VMOVUPS       64(R8), Z2
+	VADDPS        Z2, Z1, Z1
+	VMOVUPS       Z3, 64(R8)
+	MOVQ          aStep+64(FP), R8
+	VMOVSD        turn+120(FP), X2
 	VCVTSD2SS     X2, X2, X2
 	VBROADCASTSS  X2, Z2
 	VXORPS        X3, X3, X3
@@ -7055,9 +8588,9 @@ done58:
 	VUNPCKLPS     Z2, Z3, Z3
 	VPERMILPS     $0xb1, Z1, Z1
 	VFMADD231PS   Z3, Z1, Z0
-	VMOVSD        alpha+96(FP), X2
+	VMOVSD        alpha+112(FP), X2
 	VBROADCASTSD  X2, Z2
-	MOVQ          cRow+80(FP), DI
+	MOVQ          cRow+96(FP), DI
 	MOVQ          BX, R8
 	VCVTPS2PD     Y0, Z3
 	VMOVUPS       (R8), Z4
@@ -7069,25 +8602,25 @@ done58:
 	VFMADD231PD   Z2, Z3, Z4
 	VMOVUPS       Z4, 64(R8)
 	ADDQ          DX, AX
-	ADDQ          cStrip+88(FP), BX
+	ADDQ          cStrip+104(FP), BX
 	ADDQ          $-1, SI
-	JMP           again53
+	JMP           again69
 
-narrower54:
+narrower70:
 	JMP done1
 
-fewer40:
+fewer52:
 done1:
 	VZEROUPPER
 	RET
 
-// func multiplyC128AVX512(rows int, strips int, fetching int, turns int, a *complex128, aRow int, aStep int, b *complex128, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int)
+// func multiplyC128AVX512(rows int, strips int, fetching int, turns int, runs int, totals *float64, a *complex128, aRow int, aStep int, b *complex128, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int)
 // Requires: AVX, AVX512F, MMX+
-TEXT ·multiplyC128AVX512(SB), NOSPLIT, $0-128
-	MOVQ b+56(FP), AX
-	MOVQ c+72(FP), BX
-	MOVQ ahead+112(FP), CX
-	MOVQ bStrip+64(FP), DX
+TEXT ·multiplyC128AVX512(SB), NOSPLIT, $0-144
+	MOVQ b+72(FP), AX
+	MOVQ c+88(FP), BX
+	MOVQ ahead+128(FP), CX
+	MOVQ bStrip+80(FP), DX
 	MOVQ strips+8(FP), SI
 	MOVQ rows+0(FP), DI
 	CMPQ DI, $+4
@@ -7099,12 +8632,12 @@ again3:
 	JLT        narrower4
 	CMPQ       SI, $+4
 	JEQ        narrower4
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	MOVQ       R9, R10
-	ADDQ       cStrip+88(FP), R10
+	ADDQ       cStrip+104(FP), R10
 	PREFETCHT0 (R8)
 	PREFETCHT0 (R9)
 	PREFETCHT0 (R10)
@@ -7150,11 +8683,11 @@ again3:
 	VXORPS     X21, X21, X21
 	VXORPS     X22, X22, X22
 	VXORPS     X23, X23, X23
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
-	MOVQ       aRow+40(FP), R12
+	MOVQ       aRow+56(FP), R11
+	MOVQ       aRow+56(FP), R12
 	ADDQ       R11, R12
 	ADDQ       R11, R12
 	MOVQ       fetching+16(FP), R10
@@ -7163,7 +8696,7 @@ again3:
 
 loop5:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z24
 	VMOVUPS      (R9)(DX*1), Z25
 	VMOVUPS      (R9)(DX*2), Z26
@@ -7374,7 +8907,7 @@ loop7:
 	JGE          loop7
 
 done8:
-	VMOVSD       turn+104(FP), X24
+	VMOVSD       turn+120(FP), X24
 	VBROADCASTSD X24, Z24
 	VXORPS       X25, X25, X25
 	VSUBPD       Z24, Z25, Z25
@@ -7403,14 +8936,14 @@ done8:
 	VFMADD231PD  Z25, Z22, Z19
 	VPERMILPD    $0x55, Z23, Z23
 	VFMADD231PD  Z25, Z23, Z20
-	VMOVSD       alpha+96(FP), X24
+	VMOVSD       alpha+112(FP), X24
 	VBROADCASTSD X24, Z24
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	MOVQ         R8, R9
-	ADDQ         cStrip+88(FP), R9
+	ADDQ         cStrip+104(FP), R9
 	MOVQ         R9, R10
-	ADDQ         cStrip+88(FP), R10
+	ADDQ         cStrip+104(FP), R10
 	VMOVUPS      (R8), Z26
 	VFMADD231PD  Z24, Z0, Z26
 	VMOVUPS      Z26, (R8)
@@ -7457,11 +8990,11 @@ done8:
 	VFMADD231PD  Z24, Z20, Z26
 	VMOVUPS      Z26, (R10)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-3, SI
 	JMP          again3
 
@@ -7470,10 +9003,10 @@ narrower4:
 again9:
 	CMPQ       SI, $+2
 	JLT        narrower10
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	PREFETCHT0 (R8)
 	PREFETCHT0 (R9)
 	ADDQ       DI, R8
@@ -7504,11 +9037,11 @@ again9:
 	VXORPS     X13, X13, X13
 	VXORPS     X14, X14, X14
 	VXORPS     X15, X15, X15
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
-	MOVQ       aRow+40(FP), R12
+	MOVQ       aRow+56(FP), R11
+	MOVQ       aRow+56(FP), R12
 	ADDQ       R11, R12
 	ADDQ       R11, R12
 	MOVQ       fetching+16(FP), R10
@@ -7517,7 +9050,7 @@ again9:
 
 loop11:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z16
 	VMOVUPS      (R9)(DX*1), Z17
 	VBROADCASTSD (DI), Z18
@@ -7678,7 +9211,7 @@ loop13:
 	JGE          loop13
 
 done14:
-	VMOVSD       turn+104(FP), X16
+	VMOVSD       turn+120(FP), X16
 	VBROADCASTSD X16, Z16
 	VXORPS       X17, X17, X17
 	VSUBPD       Z16, Z17, Z17
@@ -7699,12 +9232,12 @@ done14:
 	VFMADD231PD  Z17, Z14, Z12
 	VPERMILPD    $0x55, Z15, Z15
 	VFMADD231PD  Z17, Z15, Z13
-	VMOVSD       alpha+96(FP), X16
+	VMOVSD       alpha+112(FP), X16
 	VBROADCASTSD X16, Z16
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	MOVQ         R8, R9
-	ADDQ         cStrip+88(FP), R9
+	ADDQ         cStrip+104(FP), R9
 	VMOVUPS      (R8), Z18
 	VFMADD231PD  Z16, Z0, Z18
 	VMOVUPS      Z18, (R8)
@@ -7736,9 +9269,9 @@ done14:
 	VFMADD231PD  Z16, Z13, Z18
 	VMOVUPS      Z18, (R9)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-2, SI
 	JMP          again9
 
@@ -7747,7 +9280,7 @@ narrower10:
 again15:
 	CMPQ       SI, $+1
 	JLT        narrower16
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	PREFETCHT0 (R8)
 	ADDQ       DI, R8
@@ -7764,11 +9297,11 @@ again15:
 	VXORPS     X5, X5, X5
 	VXORPS     X6, X6, X6
 	VXORPS     X7, X7, X7
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
-	MOVQ       aRow+40(FP), R12
+	MOVQ       aRow+56(FP), R11
+	MOVQ       aRow+56(FP), R12
 	ADDQ       R11, R12
 	ADDQ       R11, R12
 	MOVQ       fetching+16(FP), R10
@@ -7777,7 +9310,7 @@ again15:
 
 loop17:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z8
 	VBROADCASTSD (DI), Z9
 	VFMADD231PD  Z9, Z8, Z0
@@ -7888,7 +9421,7 @@ loop19:
 	JGE          loop19
 
 done20:
-	VMOVSD       turn+104(FP), X8
+	VMOVSD       turn+120(FP), X8
 	VBROADCASTSD X8, Z8
 	VXORPS       X9, X9, X9
 	VSUBPD       Z8, Z9, Z9
@@ -7901,9 +9434,9 @@ done20:
 	VFMADD231PD  Z9, Z5, Z4
 	VPERMILPD    $0x55, Z7, Z7
 	VFMADD231PD  Z9, Z7, Z6
-	VMOVSD       alpha+96(FP), X8
+	VMOVSD       alpha+112(FP), X8
 	VBROADCASTSD X8, Z8
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	VMOVUPS      (R8), Z10
 	VFMADD231PD  Z8, Z0, Z10
@@ -7921,7 +9454,7 @@ done20:
 	VFMADD231PD  Z8, Z6, Z10
 	VMOVUPS      Z10, (R8)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-1, SI
 	JMP          again15
 
@@ -7939,12 +9472,12 @@ again22:
 	JLT        narrower23
 	CMPQ       SI, $+4
 	JEQ        narrower23
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	MOVQ       R9, R10
-	ADDQ       cStrip+88(FP), R10
+	ADDQ       cStrip+104(FP), R10
 	PREFETCHT0 (R8)
 	PREFETCHT0 (R9)
 	PREFETCHT0 (R10)
@@ -7966,17 +9499,17 @@ again22:
 	VXORPS     X9, X9, X9
 	VXORPS     X10, X10, X10
 	VXORPS     X11, X11, X11
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
+	MOVQ       aRow+56(FP), R11
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
 	JLT        done25
 
 loop24:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z12
 	VMOVUPS      (R9)(DX*1), Z13
 	VMOVUPS      (R9)(DX*2), Z14
@@ -8107,7 +9640,7 @@ loop26:
 	JGE          loop26
 
 done27:
-	VMOVSD       turn+104(FP), X12
+	VMOVSD       turn+120(FP), X12
 	VBROADCASTSD X12, Z12
 	VXORPS       X13, X13, X13
 	VSUBPD       Z12, Z13, Z13
@@ -8124,14 +9657,14 @@ done27:
 	VFMADD231PD  Z13, Z10, Z7
 	VPERMILPD    $0x55, Z11, Z11
 	VFMADD231PD  Z13, Z11, Z8
-	VMOVSD       alpha+96(FP), X12
+	VMOVSD       alpha+112(FP), X12
 	VBROADCASTSD X12, Z12
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	MOVQ         R8, R9
-	ADDQ         cStrip+88(FP), R9
+	ADDQ         cStrip+104(FP), R9
 	MOVQ         R9, R10
-	ADDQ         cStrip+88(FP), R10
+	ADDQ         cStrip+104(FP), R10
 	VMOVUPS      (R8), Z14
 	VFMADD231PD  Z12, Z0, Z14
 	VMOVUPS      Z14, (R8)
@@ -8154,11 +9687,11 @@ done27:
 	VFMADD231PD  Z12, Z8, Z14
 	VMOVUPS      Z14, (R10)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-3, SI
 	JMP          again22
 
@@ -8167,10 +9700,10 @@ narrower23:
 again28:
 	CMPQ       SI, $+2
 	JLT        narrower29
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	PREFETCHT0 (R8)
 	PREFETCHT0 (R9)
 	ADDQ       DI, R8
@@ -8185,17 +9718,17 @@ again28:
 	VXORPS     X5, X5, X5
 	VXORPS     X6, X6, X6
 	VXORPS     X7, X7, X7
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
+	MOVQ       aRow+56(FP), R11
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
 	JLT        done31
 
 loop30:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z8
 	VMOVUPS      (R9)(DX*1), Z9
 	VBROADCASTSD (DI), Z10
@@ -8296,7 +9829,7 @@ loop32:
 	JGE          loop32
 
 done33:
-	VMOVSD       turn+104(FP), X8
+	VMOVSD       turn+120(FP), X8
 	VBROADCASTSD X8, Z8
 	VXORPS       X9, X9, X9
 	VSUBPD       Z8, Z9, Z9
@@ -8309,12 +9842,12 @@ done33:
 	VFMADD231PD  Z9, Z6, Z4
 	VPERMILPD    $0x55, Z7, Z7
 	VFMADD231PD  Z9, Z7, Z5
-	VMOVSD       alpha+96(FP), X8
+	VMOVSD       alpha+112(FP), X8
 	VBROADCASTSD X8, Z8
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	MOVQ         R8, R9
-	ADDQ         cStrip+88(FP), R9
+	ADDQ         cStrip+104(FP), R9
 	VMOVUPS      (R8), Z10
 	VFMADD231PD  Z8, Z0, Z10
 	VMOVUPS      Z10, (R8)
@@ -8330,9 +9863,9 @@ done33:
 	VFMADD231PD  Z8, Z5, Z10
 	VMOVUPS      Z10, (R9)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-2, SI
 	JMP          again28
 
@@ -8341,7 +9874,7 @@ narrower29:
 again34:
 	CMPQ       SI, $+1
 	JLT        narrower35
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	PREFETCHT0 (R8)
 	ADDQ       DI, R8
@@ -8350,17 +9883,17 @@ again34:
 	VXORPS     X1, X1, X1
 	VXORPS     X2, X2, X2
 	VXORPS     X3, X3, X3
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
+	MOVQ       aRow+56(FP), R11
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
 	JLT        done37
 
 loop36:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z4
 	VBROADCASTSD (DI), Z5
 	VFMADD231PD  Z5, Z4, Z0
@@ -8431,7 +9964,7 @@ loop38:
 	JGE          loop38
 
 done39:
-	VMOVSD       turn+104(FP), X4
+	VMOVSD       turn+120(FP), X4
 	VBROADCASTSD X4, Z4
 	VXORPS       X5, X5, X5
 	VSUBPD       Z4, Z5, Z5
@@ -8440,9 +9973,9 @@ done39:
 	VFMADD231PD  Z5, Z1, Z0
 	VPERMILPD    $0x55, Z3, Z3
 	VFMADD231PD  Z5, Z3, Z2
-	VMOVSD       alpha+96(FP), X4
+	VMOVSD       alpha+112(FP), X4
 	VBROADCASTSD X4, Z4
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	VMOVUPS      (R8), Z6
 	VFMADD231PD  Z4, Z0, Z6
@@ -8452,7 +9985,7 @@ done39:
 	VFMADD231PD  Z4, Z2, Z6
 	VMOVUPS      Z6, (R8)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-1, SI
 	JMP          again34
 
@@ -8470,12 +10003,12 @@ again41:
 	JLT        narrower42
 	CMPQ       SI, $+4
 	JEQ        narrower42
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	MOVQ       R9, R10
-	ADDQ       cStrip+88(FP), R10
+	ADDQ       cStrip+104(FP), R10
 	PREFETCHT0 (R8)
 	PREFETCHT0 (R9)
 	PREFETCHT0 (R10)
@@ -8485,8 +10018,8 @@ again41:
 	VXORPS     X3, X3, X3
 	VXORPS     X4, X4, X4
 	VXORPS     X5, X5, X5
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
@@ -8494,7 +10027,7 @@ again41:
 
 loop43:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z6
 	VMOVUPS      (R9)(DX*1), Z7
 	VMOVUPS      (R9)(DX*2), Z8
@@ -8580,7 +10113,7 @@ loop45:
 	JGE          loop45
 
 done46:
-	VMOVSD       turn+104(FP), X6
+	VMOVSD       turn+120(FP), X6
 	VBROADCASTSD X6, Z6
 	VXORPS       X7, X7, X7
 	VSUBPD       Z6, Z7, Z7
@@ -8591,14 +10124,14 @@ done46:
 	VFMADD231PD  Z7, Z4, Z1
 	VPERMILPD    $0x55, Z5, Z5
 	VFMADD231PD  Z7, Z5, Z2
-	VMOVSD       alpha+96(FP), X6
+	VMOVSD       alpha+112(FP), X6
 	VBROADCASTSD X6, Z6
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	MOVQ         R8, R9
-	ADDQ         cStrip+88(FP), R9
+	ADDQ         cStrip+104(FP), R9
 	MOVQ         R9, R10
-	ADDQ         cStrip+88(FP), R10
+	ADDQ         cStrip+104(FP), R10
 	VMOVUPS      (R8), Z8
 	VFMADD231PD  Z6, Z0, Z8
 	VMOVUPS      Z8, (R8)
@@ -8609,11 +10142,11 @@ done46:
 	VFMADD231PD  Z6, Z2, Z8
 	VMOVUPS      Z8, (R10)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-3, SI
 	JMP          again41
 
@@ -8622,18 +10155,18 @@ narrower42:
 again47:
 	CMPQ       SI, $+2
 	JLT        narrower48
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	PREFETCHT0 (R8)
 	PREFETCHT0 (R9)
 	VXORPS     X0, X0, X0
 	VXORPS     X1, X1, X1
 	VXORPS     X2, X2, X2
 	VXORPS     X3, X3, X3
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
@@ -8641,7 +10174,7 @@ again47:
 
 loop49:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z4
 	VMOVUPS      (R9)(DX*1), Z5
 	VBROADCASTSD (DI), Z6
@@ -8712,7 +10245,7 @@ loop51:
 	JGE          loop51
 
 done52:
-	VMOVSD       turn+104(FP), X4
+	VMOVSD       turn+120(FP), X4
 	VBROADCASTSD X4, Z4
 	VXORPS       X5, X5, X5
 	VSUBPD       Z4, Z5, Z5
@@ -8721,12 +10254,12 @@ done52:
 	VFMADD231PD  Z5, Z2, Z0
 	VPERMILPD    $0x55, Z3, Z3
 	VFMADD231PD  Z5, Z3, Z1
-	VMOVSD       alpha+96(FP), X4
+	VMOVSD       alpha+112(FP), X4
 	VBROADCASTSD X4, Z4
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	MOVQ         R8, R9
-	ADDQ         cStrip+88(FP), R9
+	ADDQ         cStrip+104(FP), R9
 	VMOVUPS      (R8), Z6
 	VFMADD231PD  Z4, Z0, Z6
 	VMOVUPS      Z6, (R8)
@@ -8734,9 +10267,9 @@ done52:
 	VFMADD231PD  Z4, Z1, Z6
 	VMOVUPS      Z6, (R9)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-2, SI
 	JMP          again47
 
@@ -8745,13 +10278,13 @@ narrower48:
 again53:
 	CMPQ       SI, $+1
 	JLT        narrower54
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	PREFETCHT0 (R8)
 	VXORPS     X0, X0, X0
 	VXORPS     X1, X1, X1
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
@@ -8759,7 +10292,7 @@ again53:
 
 loop55:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Z2
 	VBROADCASTSD (DI), Z3
 	VFMADD231PD  Z3, Z2, Z0
@@ -8810,22 +10343,22 @@ loop57:
 	JGE          loop57
 
 done58:
-	VMOVSD       turn+104(FP), X2
+	VMOVSD       turn+120(FP), X2
 	VBROADCASTSD X2, Z2
 	VXORPS       X3, X3, X3
 	VSUBPD       Z2, Z3, Z3
 	VUNPCKLPD    Z2, Z3, Z3
 	VPERMILPD    $0x55, Z1, Z1
 	VFMADD231PD  Z3, Z1, Z0
-	VMOVSD       alpha+96(FP), X2
+	VMOVSD       alpha+112(FP), X2
 	VBROADCASTSD X2, Z2
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	VMOVUPS      (R8), Z4
 	VFMADD231PD  Z2, Z0, Z4
 	VMOVUPS      Z4, (R8)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-1, SI
 	JMP          again53
 
@@ -8837,13 +10370,13 @@ done1:
 	VZEROUPPER
 	RET
 
-// func multiplyF32AVX2(rows int, strips int, fetching int, turns int, a *float32, aRow int, aStep int, b *float32, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int)
+// func multiplyF32AVX2(rows int, strips int, fetching int, turns int, runs int, totals *float64, a *float32, aRow int, aStep int, b *float32, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·multiplyF32AVX2(SB), NOSPLIT, $0-128
-	MOVQ b+56(FP), AX
-	MOVQ c+72(FP), BX
-	MOVQ ahead+112(FP), CX
-	MOVQ bStrip+64(FP), DX
+TEXT ·multiplyF32AVX2(SB), NOSPLIT, $0-144
+	MOVQ b+72(FP), AX
+	MOVQ c+88(FP), BX
+	MOVQ ahead+128(FP), CX
+	MOVQ bStrip+80(FP), DX
 	MOVQ strips+8(FP), SI
 	MOVQ rows+0(FP), DI
 	CMPQ DI, $+4
@@ -8855,12 +10388,12 @@ again3:
 	JLT        narrower4
 	CMPQ       SI, $+4
 	JEQ        narrower4
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	MOVQ       R9, R10
-	ADDQ       cStrip+88(FP), R10
+	ADDQ       cStrip+104(FP), R10
 	PREFETCHT0 (R8)
 	PREFETCHT0 (R9)
 	PREFETCHT0 (R10)
@@ -8894,11 +10427,11 @@ again3:
 	VXORPS     X9, X9, X9
 	VXORPS     X10, X10, X10
 	VXORPS     X11, X11, X11
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
-	MOVQ       aRow+40(FP), R12
+	MOVQ       aRow+56(FP), R11
+	MOVQ       aRow+56(FP), R12
 	ADDQ       R11, R12
 	ADDQ       R11, R12
 	MOVQ       fetching+16(FP), R10
@@ -8907,7 +10440,7 @@ again3:
 
 loop5:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Y12
 	VMOVUPS      (R9)(DX*1), Y13
 	VMOVUPS      (R9)(DX*2), Y14
@@ -8934,10 +10467,14 @@ loop5:
 
 done6:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done8
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop7:
+run7:
+	SUBQ $+256, R10
+	JLT  ended9
+
+loop8:
 	VMOVUPS      (R9), Y12
 	VMOVUPS      (R9)(DX*1), Y13
 	VMOVUPS      (R9)(DX*2), Y14
@@ -9019,18 +10556,113 @@ loop7:
 	VFMADD231PS  Y15, Y14, Y11
 	ADDQ         R8, DI
 	ADDQ         $+128, R9
-	SUBQ         $+1, R10
-	JGE          loop7
+	SUBQ         $+256, R10
+	JGE          loop8
 
-done8:
-	VMOVSD       alpha+96(FP), X12
+ended9:
+	TESTQ   $+255, R10
+	JEQ     done10
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Y12
+	VADDPS  Y12, Y0, Y0
+	VMOVUPS Y0, (R8)
+	VXORPS  X0, X0, X0
+	VMOVUPS 32(R8), Y13
+	VADDPS  Y13, Y1, Y1
+	VMOVUPS Y1, 32(R8)
+	VXORPS  X1, X1, X1
+	VMOVUPS 64(R8), Y14
+	VADDPS  Y14, Y2, Y2
+	VMOVUPS Y2, 64(R8)
+	VXORPS  X2, X2, X2
+	VMOVUPS 96(R8), Y12
+	VADDPS  Y12, Y3, Y3
+	VMOVUPS Y3, 96(R8)
+	VXORPS  X3, X3, X3
+	VMOVUPS 128(R8), Y13
+	VADDPS  Y13, Y4, Y4
+	VMOVUPS Y4, 128(R8)
+	VXORPS  X4, X4, X4
+	VMOVUPS 160(R8), Y14
+	VADDPS  Y14, Y5, Y5
+	VMOVUPS Y5, 160(R8)
+	VXORPS  X5, X5, X5
+	VMOVUPS 192(R8), Y12
+	VADDPS  Y12, Y6, Y6
+	VMOVUPS Y6, 192(R8)
+	VXORPS  X6, X6, X6
+	VMOVUPS 224(R8), Y13
+	VADDPS  Y13, Y7, Y7
+	VMOVUPS Y7, 224(R8)
+	VXORPS  X7, X7, X7
+	VMOVUPS 256(R8), Y14
+	VADDPS  Y14, Y8, Y8
+	VMOVUPS Y8, 256(R8)
+	VXORPS  X8, X8, X8
+	VMOVUPS 288(R8), Y12
+	VADDPS  Y12, Y9, Y9
+	VMOVUPS Y9, 288(R8)
+	VXORPS  X9, X9, X9
+	VMOVUPS 320(R8), Y13
+	VADDPS  Y13, Y10, Y10
+	VMOVUPS Y10, 320(R8)
+	VXORPS  X10, X10, X10
+	VMOVUPS 352(R8), Y14
+	VADDPS  Y14, Y11, Y11
+	VMOVUPS Y11, 352(R8)
+	VXORPS  X11, X11, X11
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run7
+
+done10:
+	VXORPS       X15, X15, X15
+	MOVQ         totals+40(FP), R8
+	VMOVUPS      (R8), Y12
+	VADDPS       Y12, Y0, Y0
+	VMOVUPS      Y15, (R8)
+	VMOVUPS      32(R8), Y13
+	VADDPS       Y13, Y1, Y1
+	VMOVUPS      Y15, 32(R8)
+	VMOVUPS      64(R8), Y14
+	VADDPS       Y14, Y2, Y2
+	VMOVUPS      Y15, 64(R8)
+	VMOVUPS      96(R8), Y12
+	VADDPS       Y12, Y3, Y3
+	VMOVUPS      Y15, 96(R8)
+	VMOVUPS      128(R8), Y13
+	VADDPS       Y13, Y4, Y4
+	VMOVUPS      Y15, 128(R8)
+	VMOVUPS      160(R8), Y14
+	VADDPS       Y14, Y5, Y5
+	VMOVUPS      Y15, 160(R8)
+	VMOVUPS      192(R8), Y12
+	VADDPS       Y12, Y6, Y6
+	VMOVUPS      Y15, 192(R8)
+	VMOVUPS      224(R8), Y13
+	VADDPS       Y13, Y7, Y7
+	VMOVUPS      Y15, 224(R8)
+	VMOVUPS      256(R8), Y14
+	VADDPS       Y14, Y8, Y8
+	VMOVUPS      Y15, 256(R8)
+	VMOVUPS      288(R8), Y12
+	VADDPS       Y12, Y9, Y9
+	VMOVUPS      Y15, 288(R8)
+	VMOVUPS      320(R8), Y13
+	VADDPS       Y13, Y10, Y10
+	VMOVUPS      Y15, 320(R8)
+	VMOVUPS      352(R8), Y14
+	VADDPS       Y14, Y11, Y11
+	VMOVUPS      Y15, 352(R8)
+	MOVQ         aStep+64(FP), R8
+	VMOVSD       alpha+112(FP), X12
 	VBROADCASTSD X12, Y12
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	MOVQ         R8, R9
-	ADDQ         cStrip+88(FP), R9
+	ADDQ         cStrip+104(FP), R9
 	MOVQ         R9, R10
-	ADDQ         cStrip+88(FP), R10
+	ADDQ         cStrip+104(FP), R10
 	VCVTPS2PD    X0, Y13
 	VMOVUPS      (R8), Y14
 	VFMADD231PD  Y12, Y13, Y14
@@ -9149,23 +10781,23 @@ done8:
 	VFMADD231PD  Y12, Y13, Y14
 	VMOVUPS      Y14, 32(R10)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-3, SI
 	JMP          again3
 
 narrower4:
 	// Tiles of 4 rows by 2 strips.
-again9:
+again11:
 	CMPQ       SI, $+2
-	JLT        narrower10
-	MOVQ       cRow+80(FP), DI
+	JLT        narrower12
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	PREFETCHT0 (R8)
 	PREFETCHT0 (R9)
 	ADDQ       DI, R8
@@ -9188,20 +10820,20 @@ again9:
 	VXORPS     X5, X5, X5
 	VXORPS     X6, X6, X6
 	VXORPS     X7, X7, X7
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
-	MOVQ       aRow+40(FP), R12
+	MOVQ       aRow+56(FP), R11
+	MOVQ       aRow+56(FP), R12
 	ADDQ       R11, R12
 	ADDQ       R11, R12
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
-	JLT        done12
+	JLT        done14
 
-loop11:
+loop13:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Y8
 	VMOVUPS      (R9)(DX*1), Y9
 	VBROADCASTSS (DI), Y10
@@ -9219,14 +10851,18 @@ loop11:
 	ADDQ         R8, DI
 	ADDQ         $+32, R9
 	SUBQ         $+1, R10
-	JGE          loop11
+	JGE          loop13
 
-done12:
+done14:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done14
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop13:
+run15:
+	SUBQ $+256, R10
+	JLT  ended17
+
+loop16:
 	VMOVUPS      (R9), Y8
 	VMOVUPS      (R9)(DX*1), Y9
 	VBROADCASTSS (DI), Y10
@@ -9288,16 +10924,83 @@ loop13:
 	VFMADD231PS  Y11, Y9, Y7
 	ADDQ         R8, DI
 	ADDQ         $+128, R9
-	SUBQ         $+1, R10
-	JGE          loop13
+	SUBQ         $+256, R10
+	JGE          loop16
 
-done14:
-	VMOVSD       alpha+96(FP), X8
+ended17:
+	TESTQ   $+255, R10
+	JEQ     done18
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Y8
+	VADDPS  Y8, Y0, Y0
+	VMOVUPS Y0, (R8)
+	VXORPS  X0, X0, X0
+	VMOVUPS 32(R8), Y9
+	VADDPS  Y9, Y1, Y1
+	VMOVUPS Y1, 32(R8)
+	VXORPS  X1, X1, X1
+	VMOVUPS 64(R8), Y8
+	VADDPS  Y8, Y2, Y2
+	VMOVUPS Y2, 64(R8)
+	VXORPS  X2, X2, X2
+	VMOVUPS 96(R8), Y9
+	VADDPS  Y9, Y3, Y3
+	VMOVUPS Y3, 96(R8)
+	VXORPS  X3, X3, X3
+	VMOVUPS 128(R8), Y8
+	VADDPS  Y8, Y4, Y4
+	VMOVUPS Y4, 128(R8)
+	VXORPS  X4, X4, X4
+	VMOVUPS 160(R8), Y9
+	VADDPS  Y9, Y5, Y5
+	VMOVUPS Y5, 160(R8)
+	VXORPS  X5, X5, X5
+	VMOVUPS 192(R8), Y8
+	VADDPS  Y8, Y6, Y6
+	VMOVUPS Y6, 192(R8)
+	VXORPS  X6, X6, X6
+	VMOVUPS 224(R8), Y9
+	VADDPS  Y9, Y7, Y7
+	VMOVUPS Y7, 224(R8)
+	VXORPS  X7, X7, X7
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run15
+
+done18:
+	VXORPS       X10, X10, X10
+	MOVQ         totals+40(FP), R8
+	VMOVUPS      (R8), Y8
+	VADDPS       Y8, Y0, Y0
+	VMOVUPS      Y10, (R8)
+	VMOVUPS      32(R8), Y9
+	VADDPS       Y9, Y1, Y1
+	VMOVUPS      Y10, 32(R8)
+	VMOVUPS      64(R8), Y8
+	VADDPS       Y8, Y2, Y2
+	VMOVUPS      Y10, 64(R8)
+	VMOVUPS      96(R8), Y9
+	VADDPS       Y9, Y3, Y3
+	VMOVUPS      Y10, 96(R8)
+	VMOVUPS      128(R8), Y8
+	VADDPS       Y8, Y4, Y4
+	VMOVUPS      Y10, 128(R8)
+	VMOVUPS      160(R8), Y9
+	VADDPS       Y9, Y5, Y5
+	VMOVUPS      Y10, 160(R8)
+	VMOVUPS      192(R8), Y8
+	VADDPS       Y8, Y6, Y6
+	VMOVUPS      Y10, 192(R8)
+	VMOVUPS      224(R8), Y9
+	VADDPS       Y9, Y7, Y7
+	VMOVUPS      Y10, 224(R8)
+	MOVQ         aStep+64(FP), R8
+	VMOVSD       alpha+112(FP), X8
 	VBROADCASTSD X8, Y8
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	MOVQ         R8, R9
-	ADDQ         cStrip+88(FP), R9
+	ADDQ         cStrip+104(FP), R9
 	VCVTPS2PD    X0, Y9
 	VMOVUPS      (R8), Y10
 	VFMADD231PD  Y8, Y9, Y10
@@ -9377,18 +11080,18 @@ done14:
 	VFMADD231PD  Y8, Y9, Y10
 	VMOVUPS      Y10, 32(R9)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-2, SI
-	JMP          again9
+	JMP          again11
 
-narrower10:
+narrower12:
 	// Tiles of 4 rows by 1 strips.
-again15:
+again19:
 	CMPQ       SI, $+1
-	JLT        narrower16
-	MOVQ       cRow+80(FP), DI
+	JLT        narrower20
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	PREFETCHT0 (R8)
 	ADDQ       DI, R8
@@ -9401,20 +11104,20 @@ again15:
 	VXORPS     X1, X1, X1
 	VXORPS     X2, X2, X2
 	VXORPS     X3, X3, X3
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
-	MOVQ       aRow+40(FP), R12
+	MOVQ       aRow+56(FP), R11
+	MOVQ       aRow+56(FP), R12
 	ADDQ       R11, R12
 	ADDQ       R11, R12
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
-	JLT        done18
+	JLT        done22
 
-loop17:
+loop21:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Y4
 	VBROADCASTSS (DI), Y5
 	VFMADD231PS  Y5, Y4, Y0
@@ -9427,14 +11130,18 @@ loop17:
 	ADDQ         R8, DI
 	ADDQ         $+32, R9
 	SUBQ         $+1, R10
-	JGE          loop17
+	JGE          loop21
 
-done18:
+done22:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done20
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop19:
+run23:
+	SUBQ $+256, R10
+	JLT  ended25
+
+loop24:
 	VMOVUPS      (R9), Y4
 	VBROADCASTSS (DI), Y5
 	VFMADD231PS  Y5, Y4, Y0
@@ -9476,13 +11183,52 @@ loop19:
 	VFMADD231PS  Y6, Y4, Y3
 	ADDQ         R8, DI
 	ADDQ         $+128, R9
-	SUBQ         $+1, R10
-	JGE          loop19
+	SUBQ         $+256, R10
+	JGE          loop24
 
-done20:
-	VMOVSD       alpha+96(FP), X4
+ended25:
+	TESTQ   $+255, R10
+	JEQ     done26
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Y4
+	VADDPS  Y4, Y0, Y0
+	VMOVUPS Y0, (R8)
+	VXORPS  X0, X0, X0
+	VMOVUPS 32(R8), Y4
+	VADDPS  Y4, Y1, Y1
+	VMOVUPS Y1, 32(R8)
+	VXORPS  X1, X1, X1
+	VMOVUPS 64(R8), Y4
+	VADDPS  Y4, Y2, Y2
+	VMOVUPS Y2, 64(R8)
+	VXORPS  X2, X2, X2
+	VMOVUPS 96(R8), Y4
+	VADDPS  Y4, Y3, Y3
+	VMOVUPS Y3, 96(R8)
+	VXORPS  X3, X3, X3
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run23
+
+done26:
+	VXORPS       X5, X5, X5
+	MOVQ         totals+40(FP), R8
+	VMOVUPS      (R8), Y4
+	VADDPS       Y4, Y0, Y0
+	VMOVUPS      Y5, (R8)
+	VMOVUPS      32(R8), Y4
+	VADDPS       Y4, Y1, Y1
+	VMOVUPS      Y5, 32(R8)
+	VMOVUPS      64(R8), Y4
+	VADDPS       Y4, Y2, Y2
+	VMOVUPS      Y5, 64(R8)
+	VMOVUPS      96(R8), Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      Y5, 96(R8)
+	MOVQ         aStep+64(FP), R8
+	VMOVSD       alpha+112(FP), X4
 	VBROADCASTSD X4, Y4
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	VCVTPS2PD    X0, Y5
 	VMOVUPS      (R8), Y6
@@ -9524,30 +11270,30 @@ done20:
 	VFMADD231PD  Y4, Y5, Y6
 	VMOVUPS      Y6, 32(R8)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-1, SI
-	JMP          again15
+	JMP          again19
 
-narrower16:
+narrower20:
 	JMP done1
 
 fewer2:
 	MOVQ rows+0(FP), DI
 	CMPQ DI, $+2
-	JLT  fewer21
+	JLT  fewer27
 
 	// Tiles of 2 rows by 3 strips.
-again22:
+again28:
 	CMPQ       SI, $+3
-	JLT        narrower23
+	JLT        narrower29
 	CMPQ       SI, $+4
-	JEQ        narrower23
-	MOVQ       cRow+80(FP), DI
+	JEQ        narrower29
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	MOVQ       R9, R10
-	ADDQ       cStrip+88(FP), R10
+	ADDQ       cStrip+104(FP), R10
 	PREFETCHT0 (R8)
 	PREFETCHT0 (R9)
 	PREFETCHT0 (R10)
@@ -9563,17 +11309,17 @@ again22:
 	VXORPS     X3, X3, X3
 	VXORPS     X4, X4, X4
 	VXORPS     X5, X5, X5
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
+	MOVQ       aRow+56(FP), R11
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
-	JLT        done25
+	JLT        done31
 
-loop24:
+loop30:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Y6
 	VMOVUPS      (R9)(DX*1), Y7
 	VMOVUPS      (R9)(DX*2), Y8
@@ -9588,14 +11334,18 @@ loop24:
 	ADDQ         R8, DI
 	ADDQ         $+32, R9
 	SUBQ         $+1, R10
-	JGE          loop24
+	JGE          loop30
 
-done25:
+done31:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done27
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop26:
+run32:
+	SUBQ $+256, R10
+	JLT  ended34
+
+loop33:
 	VMOVUPS      (R9), Y6
 	VMOVUPS      (R9)(DX*1), Y7
 	VMOVUPS      (R9)(DX*2), Y8
@@ -9645,18 +11395,71 @@ loop26:
 	VFMADD231PS  Y10, Y8, Y5
 	ADDQ         R8, DI
 	ADDQ         $+128, R9
-	SUBQ         $+1, R10
-	JGE          loop26
+	SUBQ         $+256, R10
+	JGE          loop33
 
-done27:
-	VMOVSD       alpha+96(FP), X6
+ended34:
+	TESTQ   $+255, R10
+	JEQ     done35
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Y6
+	VADDPS  Y6, Y0, Y0
+	VMOVUPS Y0, (R8)
+	VXORPS  X0, X0, X0
+	VMOVUPS 32(R8), Y7
+	VADDPS  Y7, Y1, Y1
+	VMOVUPS Y1, 32(R8)
+	VXORPS  X1, X1, X1
+	VMOVUPS 64(R8), Y8
+	VADDPS  Y8, Y2, Y2
+	VMOVUPS Y2, 64(R8)
+	VXORPS  X2, X2, X2
+	VMOVUPS 96(R8), Y6
+	VADDPS  Y6, Y3, Y3
+	VMOVUPS Y3, 96(R8)
+	VXORPS  X3, X3, X3
+	VMOVUPS 128(R8), Y7
+	VADDPS  Y7, Y4, Y4
+	VMOVUPS Y4, 128(R8)
+	VXORPS  X4, X4, X4
+	VMOVUPS 160(R8), Y8
+	VADDPS  Y8, Y5, Y5
+	VMOVUPS Y5, 160(R8)
+	VXORPS  X5, X5, X5
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run32
+
+done35:
+	VXORPS       X9, X9, X9
+	MOVQ         totals+40(FP), R8
+	VMOVUPS      (R8), Y6
+	VADDPS       Y6, Y0, Y0
+	VMOVUPS      Y9, (R8)
+	VMOVUPS      32(R8), Y7
+	VADDPS       Y7, Y1, Y1
+	VMOVUPS      Y9, 32(R8)
+	VMOVUPS      64(R8), Y8
+	VADDPS       Y8, Y2, Y2
+	VMOVUPS      Y9, 64(R8)
+	VMOVUPS      96(R8), Y6
+	VADDPS       Y6, Y3, Y3
+	VMOVUPS      Y9, 96(R8)
+	VMOVUPS      128(R8), Y7
+	VADDPS       Y7, Y4, Y4
+	VMOVUPS      Y9, 128(R8)
+	VMOVUPS      160(R8), Y8
+	VADDPS       Y8, Y5, Y5
+	VMOVUPS      Y9, 160(R8)
+	MOVQ         aStep+64(FP), R8
+	VMOVSD       alpha+112(FP), X6
 	VBROADCASTSD X6, Y6
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	MOVQ         R8, R9
-	ADDQ         cStrip+88(FP), R9
+	ADDQ         cStrip+104(FP), R9
 	MOVQ         R9, R10
-	ADDQ         cStrip+88(FP), R10
+	ADDQ         cStrip+104(FP), R10
 	VCVTPS2PD    X0, Y7
 	VMOVUPS      (R8), Y8
 	VFMADD231PD  Y6, Y7, Y8
@@ -9715,23 +11518,23 @@ done27:
 	VFMADD231PD  Y6, Y7, Y8
 	VMOVUPS      Y8, 32(R10)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-3, SI
-	JMP          again22
+	JMP          again28
 
-narrower23:
+narrower29:
 	// Tiles of 2 rows by 2 strips.
-again28:
+again36:
 	CMPQ       SI, $+2
-	JLT        narrower29
-	MOVQ       cRow+80(FP), DI
+	JLT        narrower37
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	PREFETCHT0 (R8)
 	PREFETCHT0 (R9)
 	ADDQ       DI, R8
@@ -9742,17 +11545,17 @@ again28:
 	VXORPS     X1, X1, X1
 	VXORPS     X2, X2, X2
 	VXORPS     X3, X3, X3
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
+	MOVQ       aRow+56(FP), R11
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
-	JLT        done31
+	JLT        done39
 
-loop30:
+loop38:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Y4
 	VMOVUPS      (R9)(DX*1), Y5
 	VBROADCASTSS (DI), Y6
@@ -9764,14 +11567,18 @@ loop30:
 	ADDQ         R8, DI
 	ADDQ         $+32, R9
 	SUBQ         $+1, R10
-	JGE          loop30
+	JGE          loop38
 
-done31:
+done39:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done33
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop32:
+run40:
+	SUBQ $+256, R10
+	JLT  ended42
+
+loop41:
 	VMOVUPS      (R9), Y4
 	VMOVUPS      (R9)(DX*1), Y5
 	VBROADCASTSS (DI), Y6
@@ -9809,16 +11616,55 @@ loop32:
 	VFMADD231PS  Y7, Y5, Y3
 	ADDQ         R8, DI
 	ADDQ         $+128, R9
-	SUBQ         $+1, R10
-	JGE          loop32
+	SUBQ         $+256, R10
+	JGE          loop41
 
-done33:
-	VMOVSD       alpha+96(FP), X4
+ended42:
+	TESTQ   $+255, R10
+	JEQ     done43
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Y4
+	VADDPS  Y4, Y0, Y0
+	VMOVUPS Y0, (R8)
+	VXORPS  X0, X0, X0
+	VMOVUPS 32(R8), Y5
+	VADDPS  Y5, Y1, Y1
+	VMOVUPS Y1, 32(R8)
+	VXORPS  X1, X1, X1
+	VMOVUPS 64(R8), Y4
+	VADDPS  Y4, Y2, Y2
+	VMOVUPS Y2, 64(R8)
+	VXORPS  X2, X2, X2
+	VMOVUPS 96(R8), Y5
+	VADDPS  Y5, Y3, Y3
+	VMOVUPS Y3, 96(R8)
+	VXORPS  X3, X3, X3
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run40
+
+done43:
+	VXORPS       X6, X6, X6
+	MOVQ         totals+40(FP), R8
+	VMOVUPS      (R8), Y4
+	VADDPS       Y4, Y0, Y0
+	VMOVUPS      Y6, (R8)
+	VMOVUPS      32(R8), Y5
+	VADDPS       Y5, Y1, Y1
+	VMOVUPS      Y6, 32(R8)
+	VMOVUPS      64(R8), Y4
+	VADDPS       Y4, Y2, Y2
+	VMOVUPS      Y6, 64(R8)
+	VMOVUPS      96(R8), Y5
+	VADDPS       Y5, Y3, Y3
+	VMOVUPS      Y6, 96(R8)
+	MOVQ         aStep+64(FP), R8
+	VMOVSD       alpha+112(FP), X4
 	VBROADCASTSD X4, Y4
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	MOVQ         R8, R9
-	ADDQ         cStrip+88(FP), R9
+	ADDQ         cStrip+104(FP), R9
 	VCVTPS2PD    X0, Y5
 	VMOVUPS      (R8), Y6
 	VFMADD231PD  Y4, Y5, Y6
@@ -9858,35 +11704,35 @@ done33:
 	VFMADD231PD  Y4, Y5, Y6
 	VMOVUPS      Y6, 32(R9)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-2, SI
-	JMP          again28
+	JMP          again36
 
-narrower29:
+narrower37:
 	// Tiles of 2 rows by 1 strips.
-again34:
+again44:
 	CMPQ       SI, $+1
-	JLT        narrower35
-	MOVQ       cRow+80(FP), DI
+	JLT        narrower45
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	PREFETCHT0 (R8)
 	ADDQ       DI, R8
 	PREFETCHT0 (R8)
 	VXORPS     X0, X0, X0
 	VXORPS     X1, X1, X1
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
+	MOVQ       aRow+56(FP), R11
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
-	JLT        done37
+	JLT        done47
 
-loop36:
+loop46:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Y2
 	VBROADCASTSS (DI), Y3
 	VFMADD231PS  Y3, Y2, Y0
@@ -9895,14 +11741,18 @@ loop36:
 	ADDQ         R8, DI
 	ADDQ         $+32, R9
 	SUBQ         $+1, R10
-	JGE          loop36
+	JGE          loop46
 
-done37:
+done47:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done39
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop38:
+run48:
+	SUBQ $+256, R10
+	JLT  ended50
+
+loop49:
 	VMOVUPS      (R9), Y2
 	VBROADCASTSS (DI), Y3
 	VFMADD231PS  Y3, Y2, Y0
@@ -9928,13 +11778,38 @@ loop38:
 	VFMADD231PS  Y4, Y2, Y1
 	ADDQ         R8, DI
 	ADDQ         $+128, R9
-	SUBQ         $+1, R10
-	JGE          loop38
+	SUBQ         $+256, R10
+	JGE          loop49
 
-done39:
-	VMOVSD       alpha+96(FP), X2
+ended50:
+	TESTQ   $+255, R10
+	JEQ     done51
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Y2
+	VADDPS  Y2, Y0, Y0
+	VMOVUPS Y0, (R8)
+	VXORPS  X0, X0, X0
+	VMOVUPS 32(R8), Y2
+	VADDPS  Y2, Y1, Y1
+	VMOVUPS Y1, 32(R8)
+	VXORPS  X1, X1, X1
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run48
+
+done51:
+	VXORPS       X3, X3, X3
+	MOVQ         totals+40(FP), R8
+	VMOVUPS      (R8), Y2
+	VADDPS       Y2, Y0, Y0
+	VMOVUPS      Y3, (R8)
+	VMOVUPS      32(R8), Y2
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      Y3, 32(R8)
+	MOVQ         aStep+64(FP), R8
+	VMOVSD       alpha+112(FP), X2
 	VBROADCASTSD X2, Y2
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	VCVTPS2PD    X0, Y3
 	VMOVUPS      (R8), Y4
@@ -9956,46 +11831,46 @@ done39:
 	VFMADD231PD  Y2, Y3, Y4
 	VMOVUPS      Y4, 32(R8)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-1, SI
-	JMP          again34
+	JMP          again44
 
-narrower35:
+narrower45:
 	JMP done1
 
-fewer21:
+fewer27:
 	MOVQ rows+0(FP), DI
 	CMPQ DI, $+1
-	JLT  fewer40
+	JLT  fewer52
 
 	// Tiles of 1 rows by 3 strips.
-again41:
+again53:
 	CMPQ       SI, $+3
-	JLT        narrower42
+	JLT        narrower54
 	CMPQ       SI, $+4
-	JEQ        narrower42
-	MOVQ       cRow+80(FP), DI
+	JEQ        narrower54
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	MOVQ       R9, R10
-	ADDQ       cStrip+88(FP), R10
+	ADDQ       cStrip+104(FP), R10
 	PREFETCHT0 (R8)
 	PREFETCHT0 (R9)
 	PREFETCHT0 (R10)
 	VXORPS     X0, X0, X0
 	VXORPS     X1, X1, X1
 	VXORPS     X2, X2, X2
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
-	JLT        done44
+	JLT        done56
 
-loop43:
+loop55:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Y3
 	VMOVUPS      (R9)(DX*1), Y4
 	VMOVUPS      (R9)(DX*2), Y5
@@ -10006,14 +11881,18 @@ loop43:
 	ADDQ         R8, DI
 	ADDQ         $+32, R9
 	SUBQ         $+1, R10
-	JGE          loop43
+	JGE          loop55
 
-done44:
+done56:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done46
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop45:
+run57:
+	SUBQ $+256, R10
+	JLT  ended59
+
+loop58:
 	VMOVUPS      (R9), Y3
 	VMOVUPS      (R9)(DX*1), Y4
 	VMOVUPS      (R9)(DX*2), Y5
@@ -10047,18 +11926,50 @@ loop45:
 	VFMADD231PS  Y6, Y5, Y2
 	ADDQ         R8, DI
 	ADDQ         $+128, R9
-	SUBQ         $+1, R10
-	JGE          loop45
+	SUBQ         $+256, R10
+	JGE          loop58
 
-done46:
-	VMOVSD       alpha+96(FP), X3
+ended59:
+	TESTQ   $+255, R10
+	JEQ     done60
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Y3
+	VADDPS  Y3, Y0, Y0
+	VMOVUPS Y0, (R8)
+	VXORPS  X0, X0, X0
+	VMOVUPS 32(R8), Y4
+	VADDPS  Y4, Y1, Y1
+	VMOVUPS Y1, 32(R8)
+	VXORPS  X1, X1, X1
+	VMOVUPS 64(R8), Y5
+	VADDPS  Y5, Y2, Y2
+	VMOVUPS Y2, 64(R8)
+	VXORPS  X2, X2, X2
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run57
+
+done60:
+	VXORPS       X6, X6, X6
+	MOVQ         totals+40(FP), R8
+	VMOVUPS      (R8), Y3
+	VADDPS       Y3, Y0, Y0
+	VMOVUPS      Y6, (R8)
+	VMOVUPS      32(R8), Y4
+	VADDPS       Y4, Y1, Y1
+	VMOVUPS      Y6, 32(R8)
+	VMOVUPS      64(R8), Y5
+	VADDPS       Y5, Y2, Y2
+	VMOVUPS      Y6, 64(R8)
+	MOVQ         aStep+64(FP), R8
+	VMOVSD       alpha+112(FP), X3
 	VBROADCASTSD X3, Y3
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	MOVQ         R8, R9
-	ADDQ         cStrip+88(FP), R9
+	ADDQ         cStrip+104(FP), R9
 	MOVQ         R9, R10
-	ADDQ         cStrip+88(FP), R10
+	ADDQ         cStrip+104(FP), R10
 	VCVTPS2PD    X0, Y4
 	VMOVUPS      (R8), Y5
 	VFMADD231PD  Y3, Y4, Y5
@@ -10087,37 +11998,37 @@ done46:
 	VFMADD231PD  Y3, Y4, Y5
 	VMOVUPS      Y5, 32(R10)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-3, SI
-	JMP          again41
+	JMP          again53
 
-narrower42:
+narrower54:
 	// Tiles of 1 rows by 2 strips.
-again47:
+again61:
 	CMPQ       SI, $+2
-	JLT        narrower48
-	MOVQ       cRow+80(FP), DI
+	JLT        narrower62
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	PREFETCHT0 (R8)
 	PREFETCHT0 (R9)
 	VXORPS     X0, X0, X0
 	VXORPS     X1, X1, X1
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
-	JLT        done50
+	JLT        done64
 
-loop49:
+loop63:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Y2
 	VMOVUPS      (R9)(DX*1), Y3
 	VBROADCASTSS (DI), Y4
@@ -10126,14 +12037,18 @@ loop49:
 	ADDQ         R8, DI
 	ADDQ         $+32, R9
 	SUBQ         $+1, R10
-	JGE          loop49
+	JGE          loop63
 
-done50:
+done64:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done52
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop51:
+run65:
+	SUBQ $+256, R10
+	JLT  ended67
+
+loop66:
 	VMOVUPS      (R9), Y2
 	VMOVUPS      (R9)(DX*1), Y3
 	VBROADCASTSS (DI), Y4
@@ -10159,16 +12074,41 @@ loop51:
 	VFMADD231PS  Y4, Y3, Y1
 	ADDQ         R8, DI
 	ADDQ         $+128, R9
-	SUBQ         $+1, R10
-	JGE          loop51
+	SUBQ         $+256, R10
+	JGE          loop66
 
-done52:
-	VMOVSD       alpha+96(FP), X2
+ended67:
+	TESTQ   $+255, R10
+	JEQ     done68
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Y2
+	VADDPS  Y2, Y0, Y0
+	VMOVUPS Y0, (R8)
+	VXORPS  X0, X0, X0
+	VMOVUPS 32(R8), Y3
+	VADDPS  Y3, Y1, Y1
+	VMOVUPS Y1, 32(R8)
+	VXORPS  X1, X1, X1
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run65
+
+done68:
+	VXORPS       X4, X4, X4
+	MOVQ         totals+40(FP), R8
+	VMOVUPS      (R8), Y2
+	VADDPS       Y2, Y0, Y0
+	VMOVUPS      Y4, (R8)
+	VMOVUPS      32(R8), Y3
+	VADDPS       Y3, Y1, Y1
+	VMOVUPS      Y4, 32(R8)
+	MOVQ         aStep+64(FP), R8
+	VMOVSD       alpha+112(FP), X2
 	VBROADCASTSD X2, Y2
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	MOVQ         R8, R9
-	ADDQ         cStrip+88(FP), R9
+	ADDQ         cStrip+104(FP), R9
 	VCVTPS2PD    X0, Y3
 	VMOVUPS      (R8), Y4
 	VFMADD231PD  Y2, Y3, Y4
@@ -10188,45 +12128,49 @@ done52:
 	VFMADD231PD  Y2, Y3, Y4
 	VMOVUPS      Y4, 32(R9)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-2, SI
-	JMP          again47
+	JMP          again61
 
-narrower48:
+narrower62:
 	// Tiles of 1 rows by 1 strips.
-again53:
+again69:
 	CMPQ       SI, $+1
-	JLT        narrower54
-	MOVQ       cRow+80(FP), DI
+	JLT        narrower70
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	PREFETCHT0 (R8)
 	VXORPS     X0, X0, X0
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
-	JLT        done56
+	JLT        done72
 
-loop55:
+loop71:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Y1
 	VBROADCASTSS (DI), Y2
 	VFMADD231PS  Y2, Y1, Y0
 	ADDQ         R8, DI
 	ADDQ         $+32, R9
 	SUBQ         $+1, R10
-	JGE          loop55
+	JGE          loop71
 
-done56:
+done72:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done58
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop57:
+run73:
+	SUBQ $+256, R10
+	JLT  ended75
+
+loop74:
 	VMOVUPS      (R9), Y1
 	VBROADCASTSS (DI), Y2
 	VFMADD231PS  Y2, Y1, Y0
@@ -10244,13 +12188,31 @@ loop57:
 	VFMADD231PS  Y2, Y1, Y0
 	ADDQ         R8, DI
 	ADDQ         $+128, R9
-	SUBQ         $+1, R10
-	JGE          loop57
+	SUBQ         $+256, R10
+	JGE          loop74
 
-done58:
-	VMOVSD       alpha+96(FP), X1
+ended75:
+	TESTQ   $+255, R10
+	JEQ     done76
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Y1
+	VADDPS  Y1, Y0, Y0
+	VMOVUPS Y0, (R8)
+	VXORPS  X0, X0, X0
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run73
+
+done76:
+	VXORPS       X2, X2, X2
+	MOVQ         totals+40(FP), R8
+	VMOVUPS      (R8), Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      Y2, (R8)
+	MOVQ         aStep+64(FP), R8
+	VMOVSD       alpha+112(FP), X1
 	VBROADCASTSD X1, Y1
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	VCVTPS2PD    X0, Y2
 	VMOVUPS      (R8), Y3
@@ -10262,25 +12224,25 @@ done58:
 	VFMADD231PD  Y1, Y2, Y3
 	VMOVUPS      Y3, 32(R8)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-1, SI
-	JMP          again53
+	JMP          again69
 
-narrower54:
+narrower70:
 	JMP done1
 
-fewer40:
+fewer52:
 done1:
 	VZEROUPPER
 	RET
 
-// func multiplyF64AVX2(rows int, strips int, fetching int, turns int, a *float64, aRow int, aStep int, b *float64, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int)
+// func multiplyF64AVX2(rows int, strips int, fetching int, turns int, runs int, totals *float64, a *float64, aRow int, aStep int, b *float64, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·multiplyF64AVX2(SB), NOSPLIT, $0-128
-	MOVQ b+56(FP), AX
-	MOVQ c+72(FP), BX
-	MOVQ ahead+112(FP), CX
-	MOVQ bStrip+64(FP), DX
+TEXT ·multiplyF64AVX2(SB), NOSPLIT, $0-144
+	MOVQ b+72(FP), AX
+	MOVQ c+88(FP), BX
+	MOVQ ahead+128(FP), CX
+	MOVQ bStrip+80(FP), DX
 	MOVQ strips+8(FP), SI
 	MOVQ rows+0(FP), DI
 	CMPQ DI, $+4
@@ -10292,12 +12254,12 @@ again3:
 	JLT        narrower4
 	CMPQ       SI, $+4
 	JEQ        narrower4
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	MOVQ       R9, R10
-	ADDQ       cStrip+88(FP), R10
+	ADDQ       cStrip+104(FP), R10
 	PREFETCHT0 (R8)
 	PREFETCHT0 (R9)
 	PREFETCHT0 (R10)
@@ -10331,11 +12293,11 @@ again3:
 	VXORPS     X9, X9, X9
 	VXORPS     X10, X10, X10
 	VXORPS     X11, X11, X11
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
-	MOVQ       aRow+40(FP), R12
+	MOVQ       aRow+56(FP), R11
+	MOVQ       aRow+56(FP), R12
 	ADDQ       R11, R12
 	ADDQ       R11, R12
 	MOVQ       fetching+16(FP), R10
@@ -10344,7 +12306,7 @@ again3:
 
 loop5:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Y12
 	VMOVUPS      (R9)(DX*1), Y13
 	VMOVUPS      (R9)(DX*2), Y14
@@ -10460,14 +12422,14 @@ loop7:
 	JGE          loop7
 
 done8:
-	VMOVSD       alpha+96(FP), X12
+	VMOVSD       alpha+112(FP), X12
 	VBROADCASTSD X12, Y12
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	MOVQ         R8, R9
-	ADDQ         cStrip+88(FP), R9
+	ADDQ         cStrip+104(FP), R9
 	MOVQ         R9, R10
-	ADDQ         cStrip+88(FP), R10
+	ADDQ         cStrip+104(FP), R10
 	VMOVUPS      (R8), Y14
 	VFMADD231PD  Y12, Y0, Y14
 	VMOVUPS      Y14, (R8)
@@ -10514,11 +12476,11 @@ done8:
 	VFMADD231PD  Y12, Y11, Y14
 	VMOVUPS      Y14, (R10)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-3, SI
 	JMP          again3
 
@@ -10527,10 +12489,10 @@ narrower4:
 again9:
 	CMPQ       SI, $+2
 	JLT        narrower10
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	PREFETCHT0 (R8)
 	PREFETCHT0 (R9)
 	ADDQ       DI, R8
@@ -10553,11 +12515,11 @@ again9:
 	VXORPS     X5, X5, X5
 	VXORPS     X6, X6, X6
 	VXORPS     X7, X7, X7
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
-	MOVQ       aRow+40(FP), R12
+	MOVQ       aRow+56(FP), R11
+	MOVQ       aRow+56(FP), R12
 	ADDQ       R11, R12
 	ADDQ       R11, R12
 	MOVQ       fetching+16(FP), R10
@@ -10566,7 +12528,7 @@ again9:
 
 loop11:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Y8
 	VMOVUPS      (R9)(DX*1), Y9
 	VBROADCASTSD (DI), Y10
@@ -10657,12 +12619,12 @@ loop13:
 	JGE          loop13
 
 done14:
-	VMOVSD       alpha+96(FP), X8
+	VMOVSD       alpha+112(FP), X8
 	VBROADCASTSD X8, Y8
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	MOVQ         R8, R9
-	ADDQ         cStrip+88(FP), R9
+	ADDQ         cStrip+104(FP), R9
 	VMOVUPS      (R8), Y10
 	VFMADD231PD  Y8, Y0, Y10
 	VMOVUPS      Y10, (R8)
@@ -10694,9 +12656,9 @@ done14:
 	VFMADD231PD  Y8, Y7, Y10
 	VMOVUPS      Y10, (R9)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-2, SI
 	JMP          again9
 
@@ -10705,7 +12667,7 @@ narrower10:
 again15:
 	CMPQ       SI, $+1
 	JLT        narrower16
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	PREFETCHT0 (R8)
 	ADDQ       DI, R8
@@ -10718,11 +12680,11 @@ again15:
 	VXORPS     X1, X1, X1
 	VXORPS     X2, X2, X2
 	VXORPS     X3, X3, X3
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
-	MOVQ       aRow+40(FP), R12
+	MOVQ       aRow+56(FP), R11
+	MOVQ       aRow+56(FP), R12
 	ADDQ       R11, R12
 	ADDQ       R11, R12
 	MOVQ       fetching+16(FP), R10
@@ -10731,7 +12693,7 @@ again15:
 
 loop17:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Y4
 	VBROADCASTSD (DI), Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -10797,9 +12759,9 @@ loop19:
 	JGE          loop19
 
 done20:
-	VMOVSD       alpha+96(FP), X4
+	VMOVSD       alpha+112(FP), X4
 	VBROADCASTSD X4, Y4
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	VMOVUPS      (R8), Y6
 	VFMADD231PD  Y4, Y0, Y6
@@ -10817,7 +12779,7 @@ done20:
 	VFMADD231PD  Y4, Y3, Y6
 	VMOVUPS      Y6, (R8)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-1, SI
 	JMP          again15
 
@@ -10835,12 +12797,12 @@ again22:
 	JLT        narrower23
 	CMPQ       SI, $+4
 	JEQ        narrower23
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	MOVQ       R9, R10
-	ADDQ       cStrip+88(FP), R10
+	ADDQ       cStrip+104(FP), R10
 	PREFETCHT0 (R8)
 	PREFETCHT0 (R9)
 	PREFETCHT0 (R10)
@@ -10856,17 +12818,17 @@ again22:
 	VXORPS     X3, X3, X3
 	VXORPS     X4, X4, X4
 	VXORPS     X5, X5, X5
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
+	MOVQ       aRow+56(FP), R11
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
 	JLT        done25
 
 loop24:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Y6
 	VMOVUPS      (R9)(DX*1), Y7
 	VMOVUPS      (R9)(DX*2), Y8
@@ -10942,14 +12904,14 @@ loop26:
 	JGE          loop26
 
 done27:
-	VMOVSD       alpha+96(FP), X6
+	VMOVSD       alpha+112(FP), X6
 	VBROADCASTSD X6, Y6
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	MOVQ         R8, R9
-	ADDQ         cStrip+88(FP), R9
+	ADDQ         cStrip+104(FP), R9
 	MOVQ         R9, R10
-	ADDQ         cStrip+88(FP), R10
+	ADDQ         cStrip+104(FP), R10
 	VMOVUPS      (R8), Y8
 	VFMADD231PD  Y6, Y0, Y8
 	VMOVUPS      Y8, (R8)
@@ -10972,11 +12934,11 @@ done27:
 	VFMADD231PD  Y6, Y5, Y8
 	VMOVUPS      Y8, (R10)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-3, SI
 	JMP          again22
 
@@ -10985,10 +12947,10 @@ narrower23:
 again28:
 	CMPQ       SI, $+2
 	JLT        narrower29
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	PREFETCHT0 (R8)
 	PREFETCHT0 (R9)
 	ADDQ       DI, R8
@@ -10999,17 +12961,17 @@ again28:
 	VXORPS     X1, X1, X1
 	VXORPS     X2, X2, X2
 	VXORPS     X3, X3, X3
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
+	MOVQ       aRow+56(FP), R11
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
 	JLT        done31
 
 loop30:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Y4
 	VMOVUPS      (R9)(DX*1), Y5
 	VBROADCASTSD (DI), Y6
@@ -11070,12 +13032,12 @@ loop32:
 	JGE          loop32
 
 done33:
-	VMOVSD       alpha+96(FP), X4
+	VMOVSD       alpha+112(FP), X4
 	VBROADCASTSD X4, Y4
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	MOVQ         R8, R9
-	ADDQ         cStrip+88(FP), R9
+	ADDQ         cStrip+104(FP), R9
 	VMOVUPS      (R8), Y6
 	VFMADD231PD  Y4, Y0, Y6
 	VMOVUPS      Y6, (R8)
@@ -11091,9 +13053,9 @@ done33:
 	VFMADD231PD  Y4, Y3, Y6
 	VMOVUPS      Y6, (R9)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-2, SI
 	JMP          again28
 
@@ -11102,24 +13064,24 @@ narrower29:
 again34:
 	CMPQ       SI, $+1
 	JLT        narrower35
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	PREFETCHT0 (R8)
 	ADDQ       DI, R8
 	PREFETCHT0 (R8)
 	VXORPS     X0, X0, X0
 	VXORPS     X1, X1, X1
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
+	MOVQ       aRow+56(FP), R11
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
 	JLT        done37
 
 loop36:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Y2
 	VBROADCASTSD (DI), Y3
 	VFMADD231PD  Y3, Y2, Y0
@@ -11165,9 +13127,9 @@ loop38:
 	JGE          loop38
 
 done39:
-	VMOVSD       alpha+96(FP), X2
+	VMOVSD       alpha+112(FP), X2
 	VBROADCASTSD X2, Y2
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	VMOVUPS      (R8), Y4
 	VFMADD231PD  Y2, Y0, Y4
@@ -11177,7 +13139,7 @@ done39:
 	VFMADD231PD  Y2, Y1, Y4
 	VMOVUPS      Y4, (R8)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-1, SI
 	JMP          again34
 
@@ -11195,20 +13157,20 @@ again41:
 	JLT        narrower42
 	CMPQ       SI, $+4
 	JEQ        narrower42
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	MOVQ       R9, R10
-	ADDQ       cStrip+88(FP), R10
+	ADDQ       cStrip+104(FP), R10
 	PREFETCHT0 (R8)
 	PREFETCHT0 (R9)
 	PREFETCHT0 (R10)
 	VXORPS     X0, X0, X0
 	VXORPS     X1, X1, X1
 	VXORPS     X2, X2, X2
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
@@ -11216,7 +13178,7 @@ again41:
 
 loop43:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Y3
 	VMOVUPS      (R9)(DX*1), Y4
 	VMOVUPS      (R9)(DX*2), Y5
@@ -11272,14 +13234,14 @@ loop45:
 	JGE          loop45
 
 done46:
-	VMOVSD       alpha+96(FP), X3
+	VMOVSD       alpha+112(FP), X3
 	VBROADCASTSD X3, Y3
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	MOVQ         R8, R9
-	ADDQ         cStrip+88(FP), R9
+	ADDQ         cStrip+104(FP), R9
 	MOVQ         R9, R10
-	ADDQ         cStrip+88(FP), R10
+	ADDQ         cStrip+104(FP), R10
 	VMOVUPS      (R8), Y5
 	VFMADD231PD  Y3, Y0, Y5
 	VMOVUPS      Y5, (R8)
@@ -11290,11 +13252,11 @@ done46:
 	VFMADD231PD  Y3, Y2, Y5
 	VMOVUPS      Y5, (R10)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-3, SI
 	JMP          again41
 
@@ -11303,16 +13265,16 @@ narrower42:
 again47:
 	CMPQ       SI, $+2
 	JLT        narrower48
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	PREFETCHT0 (R8)
 	PREFETCHT0 (R9)
 	VXORPS     X0, X0, X0
 	VXORPS     X1, X1, X1
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
@@ -11320,7 +13282,7 @@ again47:
 
 loop49:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Y2
 	VMOVUPS      (R9)(DX*1), Y3
 	VBROADCASTSD (DI), Y4
@@ -11366,12 +13328,12 @@ loop51:
 	JGE          loop51
 
 done52:
-	VMOVSD       alpha+96(FP), X2
+	VMOVSD       alpha+112(FP), X2
 	VBROADCASTSD X2, Y2
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	MOVQ         R8, R9
-	ADDQ         cStrip+88(FP), R9
+	ADDQ         cStrip+104(FP), R9
 	VMOVUPS      (R8), Y4
 	VFMADD231PD  Y2, Y0, Y4
 	VMOVUPS      Y4, (R8)
@@ -11379,9 +13341,9 @@ done52:
 	VFMADD231PD  Y2, Y1, Y4
 	VMOVUPS      Y4, (R9)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-2, SI
 	JMP          again47
 
@@ -11390,12 +13352,12 @@ narrower48:
 again53:
 	CMPQ       SI, $+1
 	JLT        narrower54
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	PREFETCHT0 (R8)
 	VXORPS     X0, X0, X0
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
@@ -11403,7 +13365,7 @@ again53:
 
 loop55:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Y1
 	VBROADCASTSD (DI), Y2
 	VFMADD231PD  Y2, Y1, Y0
@@ -11439,15 +13401,15 @@ loop57:
 	JGE          loop57
 
 done58:
-	VMOVSD       alpha+96(FP), X1
+	VMOVSD       alpha+112(FP), X1
 	VBROADCASTSD X1, Y1
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	VMOVUPS      (R8), Y3
 	VFMADD231PD  Y1, Y0, Y3
 	VMOVUPS      Y3, (R8)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-1, SI
 	JMP          again53
 
@@ -11459,13 +13421,13 @@ done1:
 	VZEROUPPER
 	RET
 
-// func multiplyC64AVX2(rows int, strips int, fetching int, turns int, a *complex64, aRow int, aStep int, b *complex64, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int)
+// func multiplyC64AVX2(rows int, strips int, fetching int, turns int, runs int, totals *float64, a *complex64, aRow int, aStep int, b *complex64, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·multiplyC64AVX2(SB), NOSPLIT, $0-128
-	MOVQ b+56(FP), AX
-	MOVQ c+72(FP), BX
-	MOVQ ahead+112(FP), CX
-	MOVQ bStrip+64(FP), DX
+TEXT ·multiplyC64AVX2(SB), NOSPLIT, $0-144
+	MOVQ b+72(FP), AX
+	MOVQ c+88(FP), BX
+	MOVQ ahead+128(FP), CX
+	MOVQ bStrip+80(FP), DX
 	MOVQ strips+8(FP), SI
 	MOVQ rows+0(FP), DI
 	CMPQ DI, $+2
@@ -11477,12 +13439,12 @@ again3:
 	JLT        narrower4
 	CMPQ       SI, $+4
 	JEQ        narrower4
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	MOVQ       R9, R10
-	ADDQ       cStrip+88(FP), R10
+	ADDQ       cStrip+104(FP), R10
 	PREFETCHT0 (R8)
 	PREFETCHT0 (R9)
 	PREFETCHT0 (R10)
@@ -11504,17 +13466,17 @@ again3:
 	VXORPS     X9, X9, X9
 	VXORPS     X10, X10, X10
 	VXORPS     X11, X11, X11
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
+	MOVQ       aRow+56(FP), R11
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
 	JLT        done6
 
 loop5:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Y12
 	VMOVUPS      (R9)(DX*1), Y13
 	VMOVUPS      (R9)(DX*2), Y14
@@ -11541,10 +13503,14 @@ loop5:
 
 done6:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done8
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop7:
+run7:
+	SUBQ $+256, R10
+	JLT  ended9
+
+loop8:
 	VMOVUPS      (R9), Y12
 	VMOVUPS      (R9)(DX*1), Y13
 	VMOVUPS      (R9)(DX*2), Y14
@@ -11626,11 +13592,106 @@ loop7:
 	VFMADD231PS  Y15, Y14, Y11
 	ADDQ         R8, DI
 	ADDQ         $+128, R9
-	SUBQ         $+1, R10
-	JGE          loop7
+	SUBQ         $+256, R10
+	JGE          loop8
 
-done8:
-	VMOVSD       turn+104(FP), X12
+ended9:
+	TESTQ   $+255, R10
+	JEQ     done10
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Y12
+	VADDPS  Y12, Y0, Y0
+	VMOVUPS Y0, (R8)
+	VXORPS  X0, X0, X0
+	VMOVUPS 32(R8), Y13
+	VADDPS  Y13, Y1, Y1
+	VMOVUPS Y1, 32(R8)
+	VXORPS  X1, X1, X1
+	VMOVUPS 64(R8), Y14
+	VADDPS  Y14, Y2, Y2
+	VMOVUPS Y2, 64(R8)
+	VXORPS  X2, X2, X2
+	VMOVUPS 96(R8), Y12
+	VADDPS  Y12, Y3, Y3
+	VMOVUPS Y3, 96(R8)
+	VXORPS  X3, X3, X3
+	VMOVUPS 128(R8), Y13
+	VADDPS  Y13, Y4, Y4
+	VMOVUPS Y4, 128(R8)
+	VXORPS  X4, X4, X4
+	VMOVUPS 160(R8), Y14
+	VADDPS  Y14, Y5, Y5
+	VMOVUPS Y5, 160(R8)
+	VXORPS  X5, X5, X5
+	VMOVUPS 192(R8), Y12
+	VADDPS  Y12, Y6, Y6
+	VMOVUPS Y6, 192(R8)
+	VXORPS  X6, X6, X6
+	VMOVUPS 224(R8), Y13
+	VADDPS  Y13, Y7, Y7
+	VMOVUPS Y7, 224(R8)
+	VXORPS  X7, X7, X7
+	VMOVUPS 256(R8), Y14
+	VADDPS  Y14, Y8, Y8
+	VMOVUPS Y8, 256(R8)
+	VXORPS  X8, X8, X8
+	VMOVUPS 288(R8), Y12
+	VADDPS  Y12, Y9, Y9
+	VMOVUPS Y9, 288(R8)
+	VXORPS  X9, X9, X9
+	VMOVUPS 320(R8), Y13
+	VADDPS  Y13, Y10, Y10
+	VMOVUPS Y10, 320(R8)
+	VXORPS  X10, X10, X10
+	VMOVUPS 352(R8), Y14
+	VADDPS  Y14, Y11, Y11
+	VMOVUPS Y11, 352(R8)
+	VXORPS  X11, X11, X11
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run7
+
+done10:
+	VXORPS       X15, X15, X15
+	MOVQ         totals+40(FP), R8
+	VMOVUPS      (R8), Y12
+	VADDPS       Y12, Y0, Y0
+	VMOVUPS      Y15, (R8)
+	VMOVUPS      32(R8), Y13
+	VADDPS       Y13, Y1, Y1
+	VMOVUPS      Y15, 32(R8)
+	VMOVUPS      64(R8), Y14
+	VADDPS       Y14, Y2, Y2
+	VMOVUPS      Y15, 64(R8)
+	VMOVUPS      96(R8), Y12
+	VADDPS       Y12, Y3, Y3
+	VMOVUPS      Y15, 96(R8)
+	VMOVUPS      128(R8), Y13
+	VADDPS       Y13, Y4, Y4
+	VMOVUPS      Y15, 128(R8)
+	VMOVUPS      160(R8), Y14
+	VADDPS       Y14, Y5, Y5
+	VMOVUPS      Y15, 160(R8)
+	VMOVUPS      192(R8), Y12
+	VADDPS       Y12, Y6, Y6
+	VMOVUPS      Y15, 192(R8)
+	VMOVUPS      224(R8), Y13
+	VADDPS       Y13, Y7, Y7
+	VMOVUPS      Y15, 224(R8)
+	VMOVUPS      256(R8), Y14
+	VADDPS       Y14, Y8, Y8
+	VMOVUPS      Y15, 256(R8)
+	VMOVUPS      288(R8), Y12
+	VADDPS       Y12, Y9, Y9
+	VMOVUPS      Y15, 288(R8)
+	VMOVUPS      320(R8), Y13
+	VADDPS       Y13, Y10, Y10
+	VMOVUPS      Y15, 320(R8)
+	VMOVUPS      352(R8), Y14
+	VADDPS       Y14, Y11, Y11
+	VMOVUPS      Y15, 352(R8)
+	MOVQ         aStep+64(FP), R8
+	VMOVSD       turn+120(FP), X12
 	VCVTSD2SS    X12, X12, X12
 	VBROADCASTSS X12, Y12
 	VXORPS       X13, X13, X13
@@ -11648,14 +13709,14 @@ done8:
 	VFMADD231PS  Y13, Y10, Y7
 	VPERMILPS    $0xb1, Y11, Y11
 	VFMADD231PS  Y13, Y11, Y8
-	VMOVSD       alpha+96(FP), X12
+	VMOVSD       alpha+112(FP), X12
 	VBROADCASTSD X12, Y12
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	MOVQ         R8, R9
-	ADDQ         cStrip+88(FP), R9
+	ADDQ         cStrip+104(FP), R9
 	MOVQ         R9, R10
-	ADDQ         cStrip+88(FP), R10
+	ADDQ         cStrip+104(FP), R10
 	VCVTPS2PD    X0, Y13
 	VMOVUPS      (R8), Y14
 	VFMADD231PD  Y12, Y13, Y14
@@ -11714,23 +13775,23 @@ done8:
 	VFMADD231PD  Y12, Y13, Y14
 	VMOVUPS      Y14, 32(R10)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-3, SI
 	JMP          again3
 
 narrower4:
 	// Tiles of 2 rows by 2 strips.
-again9:
+again11:
 	CMPQ       SI, $+2
-	JLT        narrower10
-	MOVQ       cRow+80(FP), DI
+	JLT        narrower12
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	PREFETCHT0 (R8)
 	PREFETCHT0 (R9)
 	ADDQ       DI, R8
@@ -11745,17 +13806,17 @@ again9:
 	VXORPS     X5, X5, X5
 	VXORPS     X6, X6, X6
 	VXORPS     X7, X7, X7
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
+	MOVQ       aRow+56(FP), R11
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
-	JLT        done12
+	JLT        done14
 
-loop11:
+loop13:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Y8
 	VMOVUPS      (R9)(DX*1), Y9
 	VBROADCASTSS (DI), Y10
@@ -11773,14 +13834,18 @@ loop11:
 	ADDQ         R8, DI
 	ADDQ         $+32, R9
 	SUBQ         $+1, R10
-	JGE          loop11
+	JGE          loop13
 
-done12:
+done14:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done14
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop13:
+run15:
+	SUBQ $+256, R10
+	JLT  ended17
+
+loop16:
 	VMOVUPS      (R9), Y8
 	VMOVUPS      (R9)(DX*1), Y9
 	VBROADCASTSS (DI), Y10
@@ -11842,11 +13907,78 @@ loop13:
 	VFMADD231PS  Y11, Y9, Y7
 	ADDQ         R8, DI
 	ADDQ         $+128, R9
-	SUBQ         $+1, R10
-	JGE          loop13
+	SUBQ         $+256, R10
+	JGE          loop16
 
-done14:
-	VMOVSD       turn+104(FP), X8
+ended17:
+	TESTQ   $+255, R10
+	JEQ     done18
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Y8
+	VADDPS  Y8, Y0, Y0
+	VMOVUPS Y0, (R8)
+	VXORPS  X0, X0, X0
+	VMOVUPS 32(R8), Y9
+	VADDPS  Y9, Y1, Y1
+	VMOVUPS Y1, 32(R8)
+	VXORPS  X1, X1, X1
+	VMOVUPS 64(R8), Y8
+	VADDPS  Y8, Y2, Y2
+	VMOVUPS Y2, 64(R8)
+	VXORPS  X2, X2, X2
+	VMOVUPS 96(R8), Y9
+	VADDPS  Y9, Y3, Y3
+	VMOVUPS Y3, 96(R8)
+	VXORPS  X3, X3, X3
+	VMOVUPS 128(R8), Y8
+	VADDPS  Y8, Y4, Y4
+	VMOVUPS Y4, 128(R8)
+	VXORPS  X4, X4, X4
+	VMOVUPS 160(R8), Y9
+	VADDPS  Y9, Y5, Y5
+	VMOVUPS Y5, 160(R8)
+	VXORPS  X5, X5, X5
+	VMOVUPS 192(R8), Y8
+	VADDPS  Y8, Y6, Y6
+	VMOVUPS Y6, 192(R8)
+	VXORPS  X6, X6, X6
+	VMOVUPS 224(R8), Y9
+	VADDPS  Y9, Y7, Y7
+	VMOVUPS Y7, 224(R8)
+	VXORPS  X7, X7, X7
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run15
+
+done18:
+	VXORPS       X10, X10, X10
+	MOVQ         totals+40(FP), R8
+	VMOVUPS      (R8), Y8
+	VADDPS       Y8, Y0, Y0
+	VMOVUPS      Y10, (R8)
+	VMOVUPS      32(R8), Y9
+	VADDPS       Y9, Y1, Y1
+	VMOVUPS      Y10, 32(R8)
+	VMOVUPS      64(R8), Y8
+	VADDPS       Y8, Y2, Y2
+	VMOVUPS      Y10, 64(R8)
+	VMOVUPS      96(R8), Y9
+	VADDPS       Y9, Y3, Y3
+	VMOVUPS      Y10, 96(R8)
+	VMOVUPS      128(R8), Y8
+	VADDPS       Y8, Y4, Y4
+	VMOVUPS      Y10, 128(R8)
+	VMOVUPS      160(R8), Y9
+	VADDPS       Y9, Y5, Y5
+	VMOVUPS      Y10, 160(R8)
+	VMOVUPS      192(R8), Y8
+	VADDPS       Y8, Y6, Y6
+	VMOVUPS      Y10, 192(R8)
+	VMOVUPS      224(R8), Y9
+	VADDPS       Y9, Y7, Y7
+	VMOVUPS      Y10, 224(R8)
+	MOVQ         aStep+64(FP), R8
+	VMOVSD       turn+120(FP), X8
 	VCVTSD2SS    X8, X8, X8
 	VBROADCASTSS X8, Y8
 	VXORPS       X9, X9, X9
@@ -11860,12 +13992,12 @@ done14:
 	VFMADD231PS  Y9, Y6, Y4
 	VPERMILPS    $0xb1, Y7, Y7
 	VFMADD231PS  Y9, Y7, Y5
-	VMOVSD       alpha+96(FP), X8
+	VMOVSD       alpha+112(FP), X8
 	VBROADCASTSD X8, Y8
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	MOVQ         R8, R9
-	ADDQ         cStrip+88(FP), R9
+	ADDQ         cStrip+104(FP), R9
 	VCVTPS2PD    X0, Y9
 	VMOVUPS      (R8), Y10
 	VFMADD231PD  Y8, Y9, Y10
@@ -11905,18 +14037,18 @@ done14:
 	VFMADD231PD  Y8, Y9, Y10
 	VMOVUPS      Y10, 32(R9)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-2, SI
-	JMP          again9
+	JMP          again11
 
-narrower10:
+narrower12:
 	// Tiles of 2 rows by 1 strips.
-again15:
+again19:
 	CMPQ       SI, $+1
-	JLT        narrower16
-	MOVQ       cRow+80(FP), DI
+	JLT        narrower20
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	PREFETCHT0 (R8)
 	ADDQ       DI, R8
@@ -11925,17 +14057,17 @@ again15:
 	VXORPS     X1, X1, X1
 	VXORPS     X2, X2, X2
 	VXORPS     X3, X3, X3
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
+	MOVQ       aRow+56(FP), R11
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
-	JLT        done18
+	JLT        done22
 
-loop17:
+loop21:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Y4
 	VBROADCASTSS (DI), Y5
 	VFMADD231PS  Y5, Y4, Y0
@@ -11948,14 +14080,18 @@ loop17:
 	ADDQ         R8, DI
 	ADDQ         $+32, R9
 	SUBQ         $+1, R10
-	JGE          loop17
+	JGE          loop21
 
-done18:
+done22:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done20
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop19:
+run23:
+	SUBQ $+256, R10
+	JLT  ended25
+
+loop24:
 	VMOVUPS      (R9), Y4
 	VBROADCASTSS (DI), Y5
 	VFMADD231PS  Y5, Y4, Y0
@@ -11997,11 +14133,50 @@ loop19:
 	VFMADD231PS  Y6, Y4, Y3
 	ADDQ         R8, DI
 	ADDQ         $+128, R9
-	SUBQ         $+1, R10
-	JGE          loop19
+	SUBQ         $+256, R10
+	JGE          loop24
 
-done20:
-	VMOVSD       turn+104(FP), X4
+ended25:
+	TESTQ   $+255, R10
+	JEQ     done26
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Y4
+	VADDPS  Y4, Y0, Y0
+	VMOVUPS Y0, (R8)
+	VXORPS  X0, X0, X0
+	VMOVUPS 32(R8), Y4
+	VADDPS  Y4, Y1, Y1
+	VMOVUPS Y1, 32(R8)
+	VXORPS  X1, X1, X1
+	VMOVUPS 64(R8), Y4
+	VADDPS  Y4, Y2, Y2
+	VMOVUPS Y2, 64(R8)
+	VXORPS  X2, X2, X2
+	VMOVUPS 96(R8), Y4
+	VADDPS  Y4, Y3, Y3
+	VMOVUPS Y3, 96(R8)
+	VXORPS  X3, X3, X3
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run23
+
+done26:
+	VXORPS       X5, X5, X5
+	MOVQ         totals+40(FP), R8
+	VMOVUPS      (R8), Y4
+	VADDPS       Y4, Y0, Y0
+	VMOVUPS      Y5, (R8)
+	VMOVUPS      32(R8), Y4
+	VADDPS       Y4, Y1, Y1
+	VMOVUPS      Y5, 32(R8)
+	VMOVUPS      64(R8), Y4
+	VADDPS       Y4, Y2, Y2
+	VMOVUPS      Y5, 64(R8)
+	VMOVUPS      96(R8), Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      Y5, 96(R8)
+	MOVQ         aStep+64(FP), R8
+	VMOVSD       turn+120(FP), X4
 	VCVTSD2SS    X4, X4, X4
 	VBROADCASTSS X4, Y4
 	VXORPS       X5, X5, X5
@@ -12011,9 +14186,9 @@ done20:
 	VFMADD231PS  Y5, Y1, Y0
 	VPERMILPS    $0xb1, Y3, Y3
 	VFMADD231PS  Y5, Y3, Y2
-	VMOVSD       alpha+96(FP), X4
+	VMOVSD       alpha+112(FP), X4
 	VBROADCASTSD X4, Y4
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	VCVTPS2PD    X0, Y5
 	VMOVUPS      (R8), Y6
@@ -12035,30 +14210,30 @@ done20:
 	VFMADD231PD  Y4, Y5, Y6
 	VMOVUPS      Y6, 32(R8)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-1, SI
-	JMP          again15
+	JMP          again19
 
-narrower16:
+narrower20:
 	JMP done1
 
 fewer2:
 	MOVQ rows+0(FP), DI
 	CMPQ DI, $+1
-	JLT  fewer21
+	JLT  fewer27
 
 	// Tiles of 1 rows by 3 strips.
-again22:
+again28:
 	CMPQ       SI, $+3
-	JLT        narrower23
+	JLT        narrower29
 	CMPQ       SI, $+4
-	JEQ        narrower23
-	MOVQ       cRow+80(FP), DI
+	JEQ        narrower29
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	MOVQ       R9, R10
-	ADDQ       cStrip+88(FP), R10
+	ADDQ       cStrip+104(FP), R10
 	PREFETCHT0 (R8)
 	PREFETCHT0 (R9)
 	PREFETCHT0 (R10)
@@ -12068,16 +14243,16 @@ again22:
 	VXORPS     X3, X3, X3
 	VXORPS     X4, X4, X4
 	VXORPS     X5, X5, X5
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
-	JLT        done25
+	JLT        done31
 
-loop24:
+loop30:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Y6
 	VMOVUPS      (R9)(DX*1), Y7
 	VMOVUPS      (R9)(DX*2), Y8
@@ -12092,14 +14267,18 @@ loop24:
 	ADDQ         R8, DI
 	ADDQ         $+32, R9
 	SUBQ         $+1, R10
-	JGE          loop24
+	JGE          loop30
 
-done25:
+done31:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done27
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop26:
+run32:
+	SUBQ $+256, R10
+	JLT  ended34
+
+loop33:
 	VMOVUPS      (R9), Y6
 	VMOVUPS      (R9)(DX*1), Y7
 	VMOVUPS      (R9)(DX*2), Y8
@@ -12149,11 +14328,64 @@ loop26:
 	VFMADD231PS  Y10, Y8, Y5
 	ADDQ         R8, DI
 	ADDQ         $+128, R9
-	SUBQ         $+1, R10
-	JGE          loop26
+	SUBQ         $+256, R10
+	JGE          loop33
 
-done27:
-	VMOVSD       turn+104(FP), X6
+ended34:
+	TESTQ   $+255, R10
+	JEQ     done35
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Y6
+	VADDPS  Y6, Y0, Y0
+	VMOVUPS Y0, (R8)
+	VXORPS  X0, X0, X0
+	VMOVUPS 32(R8), Y7
+	VADDPS  Y7, Y1, Y1
+	VMOVUPS Y1, 32(R8)
+	VXORPS  X1, X1, X1
+	VMOVUPS 64(R8), Y8
+	VADDPS  Y8, Y2, Y2
+	VMOVUPS Y2, 64(R8)
+	VXORPS  X2, X2, X2
+	VMOVUPS 96(R8), Y6
+	VADDPS  Y6, Y3, Y3
+	VMOVUPS Y3, 96(R8)
+	VXORPS  X3, X3, X3
+	VMOVUPS 128(R8), Y7
+	VADDPS  Y7, Y4, Y4
+	VMOVUPS Y4, 128(R8)
+	VXORPS  X4, X4, X4
+	VMOVUPS 160(R8), Y8
+	VADDPS  Y8, Y5, Y5
+	VMOVUPS Y5, 160(R8)
+	VXORPS  X5, X5, X5
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run32
+
+done35:
+	VXORPS       X9, X9, X9
+	MOVQ         totals+40(FP), R8
+	VMOVUPS      (R8), Y6
+	VADDPS       Y6, Y0, Y0
+	VMOVUPS      Y9, (R8)
+	VMOVUPS      32(R8), Y7
+	VADDPS       Y7, Y1, Y1
+	VMOVUPS      Y9, 32(R8)
+	VMOVUPS      64(R8), Y8
+	VADDPS       Y8, Y2, Y2
+	VMOVUPS      Y9, 64(R8)
+	VMOVUPS      96(R8), Y6
+	VADDPS       Y6, Y3, Y3
+	VMOVUPS      Y9, 96(R8)
+	VMOVUPS      128(R8), Y7
+	VADDPS       Y7, Y4, Y4
+	VMOVUPS      Y9, 128(R8)
+	VMOVUPS      160(R8), Y8
+	VADDPS       Y8, Y5, Y5
+	VMOVUPS      Y9, 160(R8)
+	MOVQ         aStep+64(FP), R8
+	VMOVSD       turn+120(FP), X6
 	VCVTSD2SS    X6, X6, X6
 	VBROADCASTSS X6, Y6
 	VXORPS       X7, X7, X7
@@ -12165,14 +14397,14 @@ done27:
 	VFMADD231PS  Y7, Y4, Y1
 	VPERMILPS    $0xb1, Y5, Y5
 	VFMADD231PS  Y7, Y5, Y2
-	VMOVSD       alpha+96(FP), X6
+	VMOVSD       alpha+112(FP), X6
 	VBROADCASTSD X6, Y6
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	MOVQ         R8, R9
-	ADDQ         cStrip+88(FP), R9
+	ADDQ         cStrip+104(FP), R9
 	MOVQ         R9, R10
-	ADDQ         cStrip+88(FP), R10
+	ADDQ         cStrip+104(FP), R10
 	VCVTPS2PD    X0, Y7
 	VMOVUPS      (R8), Y8
 	VFMADD231PD  Y6, Y7, Y8
@@ -12201,39 +14433,39 @@ done27:
 	VFMADD231PD  Y6, Y7, Y8
 	VMOVUPS      Y8, 32(R10)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-3, SI
-	JMP          again22
+	JMP          again28
 
-narrower23:
+narrower29:
 	// Tiles of 1 rows by 2 strips.
-again28:
+again36:
 	CMPQ       SI, $+2
-	JLT        narrower29
-	MOVQ       cRow+80(FP), DI
+	JLT        narrower37
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	PREFETCHT0 (R8)
 	PREFETCHT0 (R9)
 	VXORPS     X0, X0, X0
 	VXORPS     X1, X1, X1
 	VXORPS     X2, X2, X2
 	VXORPS     X3, X3, X3
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
-	JLT        done31
+	JLT        done39
 
-loop30:
+loop38:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Y4
 	VMOVUPS      (R9)(DX*1), Y5
 	VBROADCASTSS (DI), Y6
@@ -12245,14 +14477,18 @@ loop30:
 	ADDQ         R8, DI
 	ADDQ         $+32, R9
 	SUBQ         $+1, R10
-	JGE          loop30
+	JGE          loop38
 
-done31:
+done39:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done33
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop32:
+run40:
+	SUBQ $+256, R10
+	JLT  ended42
+
+loop41:
 	VMOVUPS      (R9), Y4
 	VMOVUPS      (R9)(DX*1), Y5
 	VBROADCASTSS (DI), Y6
@@ -12290,11 +14526,50 @@ loop32:
 	VFMADD231PS  Y7, Y5, Y3
 	ADDQ         R8, DI
 	ADDQ         $+128, R9
-	SUBQ         $+1, R10
-	JGE          loop32
+	SUBQ         $+256, R10
+	JGE          loop41
 
-done33:
-	VMOVSD       turn+104(FP), X4
+ended42:
+	TESTQ   $+255, R10
+	JEQ     done43
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Y4
+	VADDPS  Y4, Y0, Y0
+	VMOVUPS Y0, (R8)
+	VXORPS  X0, X0, X0
+	VMOVUPS 32(R8), Y5
+	VADDPS  Y5, Y1, Y1
+	VMOVUPS Y1, 32(R8)
+	VXORPS  X1, X1, X1
+	VMOVUPS 64(R8), Y4
+	VADDPS  Y4, Y2, Y2
+	VMOVUPS Y2, 64(R8)
+	VXORPS  X2, X2, X2
+	VMOVUPS 96(R8), Y5
+	VADDPS  Y5, Y3, Y3
+	VMOVUPS Y3, 96(R8)
+	VXORPS  X3, X3, X3
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run40
+
+done43:
+	VXORPS       X6, X6, X6
+	MOVQ         totals+40(FP), R8
+	VMOVUPS      (R8), Y4
+	VADDPS       Y4, Y0, Y0
+	VMOVUPS      Y6, (R8)
+	VMOVUPS      32(R8), Y5
+	VADDPS       Y5, Y1, Y1
+	VMOVUPS      Y6, 32(R8)
+	VMOVUPS      64(R8), Y4
+	VADDPS       Y4, Y2, Y2
+	VMOVUPS      Y6, 64(R8)
+	VMOVUPS      96(R8), Y5
+	VADDPS       Y5, Y3, Y3
+	VMOVUPS      Y6, 96(R8)
+	MOVQ         aStep+64(FP), R8
+	VMOVSD       turn+120(FP), X4
 	VCVTSD2SS    X4, X4, X4
 	VBROADCASTSS X4, Y4
 	VXORPS       X5, X5, X5
@@ -12304,12 +14579,12 @@ done33:
 	VFMADD231PS  Y5, Y2, Y0
 	VPERMILPS    $0xb1, Y3, Y3
 	VFMADD231PS  Y5, Y3, Y1
-	VMOVSD       alpha+96(FP), X4
+	VMOVSD       alpha+112(FP), X4
 	VBROADCASTSD X4, Y4
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	MOVQ         R8, R9
-	ADDQ         cStrip+88(FP), R9
+	ADDQ         cStrip+104(FP), R9
 	VCVTPS2PD    X0, Y5
 	VMOVUPS      (R8), Y6
 	VFMADD231PD  Y4, Y5, Y6
@@ -12329,32 +14604,32 @@ done33:
 	VFMADD231PD  Y4, Y5, Y6
 	VMOVUPS      Y6, 32(R9)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-2, SI
-	JMP          again28
+	JMP          again36
 
-narrower29:
+narrower37:
 	// Tiles of 1 rows by 1 strips.
-again34:
+again44:
 	CMPQ       SI, $+1
-	JLT        narrower35
-	MOVQ       cRow+80(FP), DI
+	JLT        narrower45
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	PREFETCHT0 (R8)
 	VXORPS     X0, X0, X0
 	VXORPS     X1, X1, X1
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
-	JLT        done37
+	JLT        done47
 
-loop36:
+loop46:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Y2
 	VBROADCASTSS (DI), Y3
 	VFMADD231PS  Y3, Y2, Y0
@@ -12363,14 +14638,18 @@ loop36:
 	ADDQ         R8, DI
 	ADDQ         $+32, R9
 	SUBQ         $+1, R10
-	JGE          loop36
+	JGE          loop46
 
-done37:
+done47:
 	MOVQ turns+24(FP), R10
-	SUBQ $+1, R10
-	JLT  done39
+	SHLQ $0x08, R10
+	ADDQ runs+32(FP), R10
 
-loop38:
+run48:
+	SUBQ $+256, R10
+	JLT  ended50
+
+loop49:
 	VMOVUPS      (R9), Y2
 	VBROADCASTSS (DI), Y3
 	VFMADD231PS  Y3, Y2, Y0
@@ -12396,11 +14675,36 @@ loop38:
 	VFMADD231PS  Y4, Y2, Y1
 	ADDQ         R8, DI
 	ADDQ         $+128, R9
-	SUBQ         $+1, R10
-	JGE          loop38
+	SUBQ         $+256, R10
+	JGE          loop49
 
-done39:
-	VMOVSD       turn+104(FP), X2
+ended50:
+	TESTQ   $+255, R10
+	JEQ     done51
+	MOVQ    totals+40(FP), R8
+	VMOVUPS (R8), Y2
+	VADDPS  Y2, Y0, Y0
+	VMOVUPS Y0, (R8)
+	VXORPS  X0, X0, X0
+	VMOVUPS 32(R8), Y2
+	VADDPS  Y2, Y1, Y1
+	VMOVUPS Y1, 32(R8)
+	VXORPS  X1, X1, X1
+	MOVQ    aStep+64(FP), R8
+	ADDQ    $+2303, R10
+	JMP     run48
+
+done51:
+	VXORPS       X3, X3, X3
+	MOVQ         totals+40(FP), R8
+	VMOVUPS      (R8), Y2
+	VADDPS       Y2, Y0, Y0
+	VMOVUPS      Y3, (R8)
+	VMOVUPS      32(R8), Y2
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      Y3, 32(R8)
+	MOVQ         aStep+64(FP), R8
+	VMOVSD       turn+120(FP), X2
 	VCVTSD2SS    X2, X2, X2
 	VBROADCASTSS X2, Y2
 	VXORPS       X3, X3, X3
@@ -12408,9 +14712,9 @@ done39:
 	VUNPCKLPS    Y2, Y3, Y3
 	VPERMILPS    $0xb1, Y1, Y1
 	VFMADD231PS  Y3, Y1, Y0
-	VMOVSD       alpha+96(FP), X2
+	VMOVSD       alpha+112(FP), X2
 	VBROADCASTSD X2, Y2
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	VCVTPS2PD    X0, Y3
 	VMOVUPS      (R8), Y4
@@ -12422,25 +14726,25 @@ done39:
 	VFMADD231PD  Y2, Y3, Y4
 	VMOVUPS      Y4, 32(R8)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-1, SI
-	JMP          again34
+	JMP          again44
 
-narrower35:
+narrower45:
 	JMP done1
 
-fewer21:
+fewer27:
 done1:
 	VZEROUPPER
 	RET
 
-// func multiplyC128AVX2(rows int, strips int, fetching int, turns int, a *complex128, aRow int, aStep int, b *complex128, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int)
+// func multiplyC128AVX2(rows int, strips int, fetching int, turns int, runs int, totals *float64, a *complex128, aRow int, aStep int, b *complex128, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·multiplyC128AVX2(SB), NOSPLIT, $0-128
-	MOVQ b+56(FP), AX
-	MOVQ c+72(FP), BX
-	MOVQ ahead+112(FP), CX
-	MOVQ bStrip+64(FP), DX
+TEXT ·multiplyC128AVX2(SB), NOSPLIT, $0-144
+	MOVQ b+72(FP), AX
+	MOVQ c+88(FP), BX
+	MOVQ ahead+128(FP), CX
+	MOVQ bStrip+80(FP), DX
 	MOVQ strips+8(FP), SI
 	MOVQ rows+0(FP), DI
 	CMPQ DI, $+2
@@ -12452,12 +14756,12 @@ again3:
 	JLT        narrower4
 	CMPQ       SI, $+4
 	JEQ        narrower4
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	MOVQ       R9, R10
-	ADDQ       cStrip+88(FP), R10
+	ADDQ       cStrip+104(FP), R10
 	PREFETCHT0 (R8)
 	PREFETCHT0 (R9)
 	PREFETCHT0 (R10)
@@ -12479,17 +14783,17 @@ again3:
 	VXORPS     X9, X9, X9
 	VXORPS     X10, X10, X10
 	VXORPS     X11, X11, X11
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
+	MOVQ       aRow+56(FP), R11
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
 	JLT        done6
 
 loop5:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Y12
 	VMOVUPS      (R9)(DX*1), Y13
 	VMOVUPS      (R9)(DX*2), Y14
@@ -12605,7 +14909,7 @@ loop7:
 	JGE          loop7
 
 done8:
-	VMOVSD       turn+104(FP), X12
+	VMOVSD       turn+120(FP), X12
 	VBROADCASTSD X12, Y12
 	VXORPS       X13, X13, X13
 	VSUBPD       Y12, Y13, Y13
@@ -12622,14 +14926,14 @@ done8:
 	VFMADD231PD  Y13, Y10, Y7
 	VPERMILPD    $0x55, Y11, Y11
 	VFMADD231PD  Y13, Y11, Y8
-	VMOVSD       alpha+96(FP), X12
+	VMOVSD       alpha+112(FP), X12
 	VBROADCASTSD X12, Y12
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	MOVQ         R8, R9
-	ADDQ         cStrip+88(FP), R9
+	ADDQ         cStrip+104(FP), R9
 	MOVQ         R9, R10
-	ADDQ         cStrip+88(FP), R10
+	ADDQ         cStrip+104(FP), R10
 	VMOVUPS      (R8), Y14
 	VFMADD231PD  Y12, Y0, Y14
 	VMOVUPS      Y14, (R8)
@@ -12652,11 +14956,11 @@ done8:
 	VFMADD231PD  Y12, Y8, Y14
 	VMOVUPS      Y14, (R10)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-3, SI
 	JMP          again3
 
@@ -12665,10 +14969,10 @@ narrower4:
 again9:
 	CMPQ       SI, $+2
 	JLT        narrower10
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	PREFETCHT0 (R8)
 	PREFETCHT0 (R9)
 	ADDQ       DI, R8
@@ -12683,17 +14987,17 @@ again9:
 	VXORPS     X5, X5, X5
 	VXORPS     X6, X6, X6
 	VXORPS     X7, X7, X7
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
+	MOVQ       aRow+56(FP), R11
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
 	JLT        done12
 
 loop11:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Y8
 	VMOVUPS      (R9)(DX*1), Y9
 	VBROADCASTSD (DI), Y10
@@ -12784,7 +15088,7 @@ loop13:
 	JGE          loop13
 
 done14:
-	VMOVSD       turn+104(FP), X8
+	VMOVSD       turn+120(FP), X8
 	VBROADCASTSD X8, Y8
 	VXORPS       X9, X9, X9
 	VSUBPD       Y8, Y9, Y9
@@ -12797,12 +15101,12 @@ done14:
 	VFMADD231PD  Y9, Y6, Y4
 	VPERMILPD    $0x55, Y7, Y7
 	VFMADD231PD  Y9, Y7, Y5
-	VMOVSD       alpha+96(FP), X8
+	VMOVSD       alpha+112(FP), X8
 	VBROADCASTSD X8, Y8
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	MOVQ         R8, R9
-	ADDQ         cStrip+88(FP), R9
+	ADDQ         cStrip+104(FP), R9
 	VMOVUPS      (R8), Y10
 	VFMADD231PD  Y8, Y0, Y10
 	VMOVUPS      Y10, (R8)
@@ -12818,9 +15122,9 @@ done14:
 	VFMADD231PD  Y8, Y5, Y10
 	VMOVUPS      Y10, (R9)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-2, SI
 	JMP          again9
 
@@ -12829,7 +15133,7 @@ narrower10:
 again15:
 	CMPQ       SI, $+1
 	JLT        narrower16
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	PREFETCHT0 (R8)
 	ADDQ       DI, R8
@@ -12838,17 +15142,17 @@ again15:
 	VXORPS     X1, X1, X1
 	VXORPS     X2, X2, X2
 	VXORPS     X3, X3, X3
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
-	MOVQ       aRow+40(FP), R11
+	MOVQ       aRow+56(FP), R11
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
 	JLT        done18
 
 loop17:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Y4
 	VBROADCASTSD (DI), Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -12914,7 +15218,7 @@ loop19:
 	JGE          loop19
 
 done20:
-	VMOVSD       turn+104(FP), X4
+	VMOVSD       turn+120(FP), X4
 	VBROADCASTSD X4, Y4
 	VXORPS       X5, X5, X5
 	VSUBPD       Y4, Y5, Y5
@@ -12923,9 +15227,9 @@ done20:
 	VFMADD231PD  Y5, Y1, Y0
 	VPERMILPD    $0x55, Y3, Y3
 	VFMADD231PD  Y5, Y3, Y2
-	VMOVSD       alpha+96(FP), X4
+	VMOVSD       alpha+112(FP), X4
 	VBROADCASTSD X4, Y4
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	VMOVUPS      (R8), Y6
 	VFMADD231PD  Y4, Y0, Y6
@@ -12935,7 +15239,7 @@ done20:
 	VFMADD231PD  Y4, Y2, Y6
 	VMOVUPS      Y6, (R8)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-1, SI
 	JMP          again15
 
@@ -12953,12 +15257,12 @@ again22:
 	JLT        narrower23
 	CMPQ       SI, $+4
 	JEQ        narrower23
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	MOVQ       R9, R10
-	ADDQ       cStrip+88(FP), R10
+	ADDQ       cStrip+104(FP), R10
 	PREFETCHT0 (R8)
 	PREFETCHT0 (R9)
 	PREFETCHT0 (R10)
@@ -12968,8 +15272,8 @@ again22:
 	VXORPS     X3, X3, X3
 	VXORPS     X4, X4, X4
 	VXORPS     X5, X5, X5
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
@@ -12977,7 +15281,7 @@ again22:
 
 loop24:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Y6
 	VMOVUPS      (R9)(DX*1), Y7
 	VMOVUPS      (R9)(DX*2), Y8
@@ -13053,7 +15357,7 @@ loop26:
 	JGE          loop26
 
 done27:
-	VMOVSD       turn+104(FP), X6
+	VMOVSD       turn+120(FP), X6
 	VBROADCASTSD X6, Y6
 	VXORPS       X7, X7, X7
 	VSUBPD       Y6, Y7, Y7
@@ -13064,14 +15368,14 @@ done27:
 	VFMADD231PD  Y7, Y4, Y1
 	VPERMILPD    $0x55, Y5, Y5
 	VFMADD231PD  Y7, Y5, Y2
-	VMOVSD       alpha+96(FP), X6
+	VMOVSD       alpha+112(FP), X6
 	VBROADCASTSD X6, Y6
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	MOVQ         R8, R9
-	ADDQ         cStrip+88(FP), R9
+	ADDQ         cStrip+104(FP), R9
 	MOVQ         R9, R10
-	ADDQ         cStrip+88(FP), R10
+	ADDQ         cStrip+104(FP), R10
 	VMOVUPS      (R8), Y8
 	VFMADD231PD  Y6, Y0, Y8
 	VMOVUPS      Y8, (R8)
@@ -13082,11 +15386,11 @@ done27:
 	VFMADD231PD  Y6, Y2, Y8
 	VMOVUPS      Y8, (R10)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-3, SI
 	JMP          again22
 
@@ -13095,18 +15399,18 @@ narrower23:
 again28:
 	CMPQ       SI, $+2
 	JLT        narrower29
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	MOVQ       R8, R9
-	ADDQ       cStrip+88(FP), R9
+	ADDQ       cStrip+104(FP), R9
 	PREFETCHT0 (R8)
 	PREFETCHT0 (R9)
 	VXORPS     X0, X0, X0
 	VXORPS     X1, X1, X1
 	VXORPS     X2, X2, X2
 	VXORPS     X3, X3, X3
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
@@ -13114,7 +15418,7 @@ again28:
 
 loop30:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Y4
 	VMOVUPS      (R9)(DX*1), Y5
 	VBROADCASTSD (DI), Y6
@@ -13175,7 +15479,7 @@ loop32:
 	JGE          loop32
 
 done33:
-	VMOVSD       turn+104(FP), X4
+	VMOVSD       turn+120(FP), X4
 	VBROADCASTSD X4, Y4
 	VXORPS       X5, X5, X5
 	VSUBPD       Y4, Y5, Y5
@@ -13184,12 +15488,12 @@ done33:
 	VFMADD231PD  Y5, Y2, Y0
 	VPERMILPD    $0x55, Y3, Y3
 	VFMADD231PD  Y5, Y3, Y1
-	VMOVSD       alpha+96(FP), X4
+	VMOVSD       alpha+112(FP), X4
 	VBROADCASTSD X4, Y4
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	MOVQ         R8, R9
-	ADDQ         cStrip+88(FP), R9
+	ADDQ         cStrip+104(FP), R9
 	VMOVUPS      (R8), Y6
 	VFMADD231PD  Y4, Y0, Y6
 	VMOVUPS      Y6, (R8)
@@ -13197,9 +15501,9 @@ done33:
 	VFMADD231PD  Y4, Y1, Y6
 	VMOVUPS      Y6, (R9)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-2, SI
 	JMP          again28
 
@@ -13208,13 +15512,13 @@ narrower29:
 again34:
 	CMPQ       SI, $+1
 	JLT        narrower35
-	MOVQ       cRow+80(FP), DI
+	MOVQ       cRow+96(FP), DI
 	MOVQ       BX, R8
 	PREFETCHT0 (R8)
 	VXORPS     X0, X0, X0
 	VXORPS     X1, X1, X1
-	MOVQ       a+32(FP), DI
-	MOVQ       aStep+48(FP), R8
+	MOVQ       a+48(FP), DI
+	MOVQ       aStep+64(FP), R8
 	MOVQ       AX, R9
 	MOVQ       fetching+16(FP), R10
 	SUBQ       $+1, R10
@@ -13222,7 +15526,7 @@ again34:
 
 loop36:
 	PREFETCHT1   (CX)
-	ADDQ         aheadStep+120(FP), CX
+	ADDQ         aheadStep+136(FP), CX
 	VMOVUPS      (R9), Y2
 	VBROADCASTSD (DI), Y3
 	VFMADD231PD  Y3, Y2, Y0
@@ -13268,22 +15572,22 @@ loop38:
 	JGE          loop38
 
 done39:
-	VMOVSD       turn+104(FP), X2
+	VMOVSD       turn+120(FP), X2
 	VBROADCASTSD X2, Y2
 	VXORPS       X3, X3, X3
 	VSUBPD       Y2, Y3, Y3
 	VUNPCKLPD    Y2, Y3, Y3
 	VPERMILPD    $0x55, Y1, Y1
 	VFMADD231PD  Y3, Y1, Y0
-	VMOVSD       alpha+96(FP), X2
+	VMOVSD       alpha+112(FP), X2
 	VBROADCASTSD X2, Y2
-	MOVQ         cRow+80(FP), DI
+	MOVQ         cRow+96(FP), DI
 	MOVQ         BX, R8
 	VMOVUPS      (R8), Y4
 	VFMADD231PD  Y2, Y0, Y4
 	VMOVUPS      Y4, (R8)
 	ADDQ         DX, AX
-	ADDQ         cStrip+88(FP), BX
+	ADDQ         cStrip+104(FP), BX
 	ADDQ         $-1, SI
 	JMP          again34
 

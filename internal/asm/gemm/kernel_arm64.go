@@ -12,35 +12,35 @@ import (
 )
 
 //go:noinline
-func multiply[T number.Scalar](rows int, strips int, fetching int, turns int, a *T, aRow int, aStep int, b *T, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int) {
+func multiply[T number.Scalar](rows int, strips int, fetching int, turns int, runs int, totals *float64, a *T, aRow int, aStep int, b *T, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int) {
 	switch {
 	case backend.Active == backend.NEON:
 		switch number.KindOf[T]() {
 		case number.Float32:
-			multiplyF32NEON(rows, strips, fetching, turns, (*float32)(unsafe.Pointer(a)), aRow, aStep, (*float32)(unsafe.Pointer(b)), bStrip, c, cRow, cStrip, alpha, turn, ahead, aheadStep)
+			multiplyF32NEON(rows, strips, fetching, turns, runs, totals, (*float32)(unsafe.Pointer(a)), aRow, aStep, (*float32)(unsafe.Pointer(b)), bStrip, c, cRow, cStrip, alpha, turn, ahead, aheadStep)
 		case number.Float64:
-			multiplyF64NEON(rows, strips, fetching, turns, (*float64)(unsafe.Pointer(a)), aRow, aStep, (*float64)(unsafe.Pointer(b)), bStrip, c, cRow, cStrip, alpha, turn, ahead, aheadStep)
+			multiplyF64NEON(rows, strips, fetching, turns, runs, totals, (*float64)(unsafe.Pointer(a)), aRow, aStep, (*float64)(unsafe.Pointer(b)), bStrip, c, cRow, cStrip, alpha, turn, ahead, aheadStep)
 		case number.Complex64:
-			multiplyC64NEON(rows, strips, fetching, turns, (*complex64)(unsafe.Pointer(a)), aRow, aStep, (*complex64)(unsafe.Pointer(b)), bStrip, c, cRow, cStrip, alpha, turn, ahead, aheadStep)
+			multiplyC64NEON(rows, strips, fetching, turns, runs, totals, (*complex64)(unsafe.Pointer(a)), aRow, aStep, (*complex64)(unsafe.Pointer(b)), bStrip, c, cRow, cStrip, alpha, turn, ahead, aheadStep)
 		case number.Complex128:
-			multiplyC128NEON(rows, strips, fetching, turns, (*complex128)(unsafe.Pointer(a)), aRow, aStep, (*complex128)(unsafe.Pointer(b)), bStrip, c, cRow, cStrip, alpha, turn, ahead, aheadStep)
+			multiplyC128NEON(rows, strips, fetching, turns, runs, totals, (*complex128)(unsafe.Pointer(a)), aRow, aStep, (*complex128)(unsafe.Pointer(b)), bStrip, c, cRow, cStrip, alpha, turn, ahead, aheadStep)
 		}
 	default:
-		multiplyGo(rows, strips, fetching, turns, a, aRow, aStep, b, bStrip, c, cRow, cStrip, alpha, turn, ahead, aheadStep)
+		multiplyGo(rows, strips, fetching, turns, runs, totals, a, aRow, aStep, b, bStrip, c, cRow, cStrip, alpha, turn, ahead, aheadStep)
 	}
 }
 
 //go:noescape
-func multiplyF32NEON(rows int, strips int, fetching int, turns int, a *float32, aRow int, aStep int, b *float32, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int)
+func multiplyF32NEON(rows int, strips int, fetching int, turns int, runs int, totals *float64, a *float32, aRow int, aStep int, b *float32, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int)
 
 //go:noescape
-func multiplyF64NEON(rows int, strips int, fetching int, turns int, a *float64, aRow int, aStep int, b *float64, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int)
+func multiplyF64NEON(rows int, strips int, fetching int, turns int, runs int, totals *float64, a *float64, aRow int, aStep int, b *float64, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int)
 
 //go:noescape
-func multiplyC64NEON(rows int, strips int, fetching int, turns int, a *complex64, aRow int, aStep int, b *complex64, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int)
+func multiplyC64NEON(rows int, strips int, fetching int, turns int, runs int, totals *float64, a *complex64, aRow int, aStep int, b *complex64, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int)
 
 //go:noescape
-func multiplyC128NEON(rows int, strips int, fetching int, turns int, a *complex128, aRow int, aStep int, b *complex128, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int)
+func multiplyC128NEON(rows int, strips int, fetching int, turns int, runs int, totals *float64, a *complex128, aRow int, aStep int, b *complex128, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int)
 
 //go:noinline
 func toSingle[T number.Scalar](dst *float32, a *T, stride int, parts int, count int, dstStride int, dstStrip int, shift *float64, scale *float64, lineShift *float64, pair int, lineScale *float64, odd float64, ahead int) {

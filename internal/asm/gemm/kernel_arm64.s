@@ -4,12 +4,12 @@
 
 #include "textflag.h"
 
-// func multiplyF32NEON(rows int, strips int, fetching int, turns int, a *float32, aRow int, aStep int, b *float32, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int)
-TEXT ·multiplyF32NEON(SB), NOSPLIT, $0-128
-	MOVD b+56(FP), R0
-	MOVD c+72(FP), R1
-	MOVD ahead+112(FP), R2
-	MOVD bStrip+64(FP), R3
+// func multiplyF32NEON(rows int, strips int, fetching int, turns int, runs int, totals *float64, a *float32, aRow int, aStep int, b *float32, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int)
+TEXT ·multiplyF32NEON(SB), NOSPLIT, $0-144
+	MOVD b+72(FP), R0
+	MOVD c+88(FP), R1
+	MOVD ahead+128(FP), R2
+	MOVD bStrip+80(FP), R3
 	MOVD strips+8(FP), R4
 	MOVD rows+0(FP), R5
 	CMP $4, R5
@@ -22,13 +22,13 @@ again3:
 	BLT narrower4
 	CMP $4, R4
 	BEQ narrower4
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	MOVD R7, R8
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R8
 	PRFM 0(R6), PLDL1KEEP
 	PRFM 0(R7), PLDL1KEEP
@@ -75,11 +75,11 @@ again3:
 	VMOVI $0, V21.B16
 	VMOVI $0, V22.B16
 	VMOVI $0, V23.B16
-	MOVD a+32(FP), R5
-	MOVD aStep+48(FP), R6
+	MOVD a+48(FP), R5
+	MOVD aStep+64(FP), R6
 	MOVD R0, R7
-	MOVD aRow+40(FP), R9
-	MOVD aRow+40(FP), R10
+	MOVD aRow+56(FP), R9
+	MOVD aRow+56(FP), R10
 	ADD R9, R10
 	ADD R9, R10
 	MOVD fetching+16(FP), R8
@@ -88,7 +88,7 @@ again3:
 
 loop5:
 	PRFM 0(R2), PLDL2KEEP
-	MOVD aheadStep+120(FP), R16
+	MOVD aheadStep+136(FP), R16
 	ADD R16, R2
 	FMOVQ 0(R7), F24
 	FMOVQ 16(R7), F25
@@ -136,10 +136,15 @@ loop5:
 
 done6:
 	MOVD turns+24(FP), R8
-	SUBS $1, R8
-	BLT done8
+	LSL $8, R8
+	MOVD runs+32(FP), R16
+	ADD R16, R8
 
-loop7:
+run7:
+	SUBS $256, R8
+	BLT ended9
+
+loop8:
 	FMOVQ 0(R7), F24
 	FMOVQ 16(R7), F25
 	ADD R3<<0, R7, R16
@@ -301,19 +306,198 @@ loop7:
 	WORD $0x4f9f13b7 // fmla v23.4s, v29.4s, v31.s[0]
 	ADD R6, R5
 	ADD $128, R7, R7
-	SUBS $1, R8
-	BGE loop7
+	SUBS $256, R8
+	BGE loop8
 
-done8:
-	FMOVD alpha+96(FP), F24
+ended9:
+	TST $255, R8
+	BEQ done10
+	MOVD totals+40(FP), R6
+	FMOVQ 0(R6), F24
+	WORD $0x4e38d400 // fadd v0.4s, v0.4s, v24.4s
+	FMOVQ F0, 0(R6)
+	VMOVI $0, V0.B16
+	FMOVQ 16(R6), F25
+	WORD $0x4e39d421 // fadd v1.4s, v1.4s, v25.4s
+	FMOVQ F1, 16(R6)
+	VMOVI $0, V1.B16
+	FMOVQ 32(R6), F26
+	WORD $0x4e3ad442 // fadd v2.4s, v2.4s, v26.4s
+	FMOVQ F2, 32(R6)
+	VMOVI $0, V2.B16
+	FMOVQ 48(R6), F27
+	WORD $0x4e3bd463 // fadd v3.4s, v3.4s, v27.4s
+	FMOVQ F3, 48(R6)
+	VMOVI $0, V3.B16
+	FMOVQ 64(R6), F28
+	WORD $0x4e3cd484 // fadd v4.4s, v4.4s, v28.4s
+	FMOVQ F4, 64(R6)
+	VMOVI $0, V4.B16
+	FMOVQ 80(R6), F29
+	WORD $0x4e3dd4a5 // fadd v5.4s, v5.4s, v29.4s
+	FMOVQ F5, 80(R6)
+	VMOVI $0, V5.B16
+	FMOVQ 96(R6), F24
+	WORD $0x4e38d4c6 // fadd v6.4s, v6.4s, v24.4s
+	FMOVQ F6, 96(R6)
+	VMOVI $0, V6.B16
+	FMOVQ 112(R6), F25
+	WORD $0x4e39d4e7 // fadd v7.4s, v7.4s, v25.4s
+	FMOVQ F7, 112(R6)
+	VMOVI $0, V7.B16
+	FMOVQ 128(R6), F26
+	WORD $0x4e3ad508 // fadd v8.4s, v8.4s, v26.4s
+	FMOVQ F8, 128(R6)
+	VMOVI $0, V8.B16
+	FMOVQ 144(R6), F27
+	WORD $0x4e3bd529 // fadd v9.4s, v9.4s, v27.4s
+	FMOVQ F9, 144(R6)
+	VMOVI $0, V9.B16
+	FMOVQ 160(R6), F28
+	WORD $0x4e3cd54a // fadd v10.4s, v10.4s, v28.4s
+	FMOVQ F10, 160(R6)
+	VMOVI $0, V10.B16
+	FMOVQ 176(R6), F29
+	WORD $0x4e3dd56b // fadd v11.4s, v11.4s, v29.4s
+	FMOVQ F11, 176(R6)
+	VMOVI $0, V11.B16
+	FMOVQ 192(R6), F24
+	WORD $0x4e38d58c // fadd v12.4s, v12.4s, v24.4s
+	FMOVQ F12, 192(R6)
+	VMOVI $0, V12.B16
+	FMOVQ 208(R6), F25
+	WORD $0x4e39d5ad // fadd v13.4s, v13.4s, v25.4s
+	FMOVQ F13, 208(R6)
+	VMOVI $0, V13.B16
+	FMOVQ 224(R6), F26
+	WORD $0x4e3ad5ce // fadd v14.4s, v14.4s, v26.4s
+	FMOVQ F14, 224(R6)
+	VMOVI $0, V14.B16
+	FMOVQ 240(R6), F27
+	WORD $0x4e3bd5ef // fadd v15.4s, v15.4s, v27.4s
+	FMOVQ F15, 240(R6)
+	VMOVI $0, V15.B16
+	FMOVQ 256(R6), F28
+	WORD $0x4e3cd610 // fadd v16.4s, v16.4s, v28.4s
+	FMOVQ F16, 256(R6)
+	VMOVI $0, V16.B16
+	FMOVQ 272(R6), F29
+	WORD $0x4e3dd631 // fadd v17.4s, v17.4s, v29.4s
+	FMOVQ F17, 272(R6)
+	VMOVI $0, V17.B16
+	FMOVQ 288(R6), F24
+	WORD $0x4e38d652 // fadd v18.4s, v18.4s, v24.4s
+	FMOVQ F18, 288(R6)
+	VMOVI $0, V18.B16
+	FMOVQ 304(R6), F25
+	WORD $0x4e39d673 // fadd v19.4s, v19.4s, v25.4s
+	FMOVQ F19, 304(R6)
+	VMOVI $0, V19.B16
+	FMOVQ 320(R6), F26
+	WORD $0x4e3ad694 // fadd v20.4s, v20.4s, v26.4s
+	FMOVQ F20, 320(R6)
+	VMOVI $0, V20.B16
+	FMOVQ 336(R6), F27
+	WORD $0x4e3bd6b5 // fadd v21.4s, v21.4s, v27.4s
+	FMOVQ F21, 336(R6)
+	VMOVI $0, V21.B16
+	FMOVQ 352(R6), F28
+	WORD $0x4e3cd6d6 // fadd v22.4s, v22.4s, v28.4s
+	FMOVQ F22, 352(R6)
+	VMOVI $0, V22.B16
+	FMOVQ 368(R6), F29
+	WORD $0x4e3dd6f7 // fadd v23.4s, v23.4s, v29.4s
+	FMOVQ F23, 368(R6)
+	VMOVI $0, V23.B16
+	MOVD aStep+64(FP), R6
+	ADD $2303, R8, R8
+	B run7
+
+done10:
+	VMOVI $0, V30.B16
+	MOVD totals+40(FP), R6
+	FMOVQ 0(R6), F24
+	WORD $0x4e38d400 // fadd v0.4s, v0.4s, v24.4s
+	FMOVQ F30, 0(R6)
+	FMOVQ 16(R6), F25
+	WORD $0x4e39d421 // fadd v1.4s, v1.4s, v25.4s
+	FMOVQ F30, 16(R6)
+	FMOVQ 32(R6), F26
+	WORD $0x4e3ad442 // fadd v2.4s, v2.4s, v26.4s
+	FMOVQ F30, 32(R6)
+	FMOVQ 48(R6), F27
+	WORD $0x4e3bd463 // fadd v3.4s, v3.4s, v27.4s
+	FMOVQ F30, 48(R6)
+	FMOVQ 64(R6), F28
+	WORD $0x4e3cd484 // fadd v4.4s, v4.4s, v28.4s
+	FMOVQ F30, 64(R6)
+	FMOVQ 80(R6), F29
+	WORD $0x4e3dd4a5 // fadd v5.4s, v5.4s, v29.4s
+	FMOVQ F30, 80(R6)
+	FMOVQ 96(R6), F24
+	WORD $0x4e38d4c6 // fadd v6.4s, v6.4s, v24.4s
+	FMOVQ F30, 96(R6)
+	FMOVQ 112(R6), F25
+	WORD $0x4e39d4e7 // fadd v7.4s, v7.4s, v25.4s
+	FMOVQ F30, 112(R6)
+	FMOVQ 128(R6), F26
+	WORD $0x4e3ad508 // fadd v8.4s, v8.4s, v26.4s
+	FMOVQ F30, 128(R6)
+	FMOVQ 144(R6), F27
+	WORD $0x4e3bd529 // fadd v9.4s, v9.4s, v27.4s
+	FMOVQ F30, 144(R6)
+	FMOVQ 160(R6), F28
+	WORD $0x4e3cd54a // fadd v10.4s, v10.4s, v28.4s
+	FMOVQ F30, 160(R6)
+	FMOVQ 176(R6), F29
+	WORD $0x4e3dd56b // fadd v11.4s, v11.4s, v29.4s
+	FMOVQ F30, 176(R6)
+	FMOVQ 192(R6), F24
+	WORD $0x4e38d58c // fadd v12.4s, v12.4s, v24.4s
+	FMOVQ F30, 192(R6)
+	FMOVQ 208(R6), F25
+	WORD $0x4e39d5ad // fadd v13.4s, v13.4s, v25.4s
+	FMOVQ F30, 208(R6)
+	FMOVQ 224(R6), F26
+	WORD $0x4e3ad5ce // fadd v14.4s, v14.4s, v26.4s
+	FMOVQ F30, 224(R6)
+	FMOVQ 240(R6), F27
+	WORD $0x4e3bd5ef // fadd v15.4s, v15.4s, v27.4s
+	FMOVQ F30, 240(R6)
+	FMOVQ 256(R6), F28
+	WORD $0x4e3cd610 // fadd v16.4s, v16.4s, v28.4s
+	FMOVQ F30, 256(R6)
+	FMOVQ 272(R6), F29
+	WORD $0x4e3dd631 // fadd v17.4s, v17.4s, v29.4s
+	FMOVQ F30, 272(R6)
+	FMOVQ 288(R6), F24
+	WORD $0x4e38d652 // fadd v18.4s, v18.4s, v24.4s
+	FMOVQ F30, 288(R6)
+	FMOVQ 304(R6), F25
+	WORD $0x4e39d673 // fadd v19.4s, v19.4s, v25.4s
+	FMOVQ F30, 304(R6)
+	FMOVQ 320(R6), F26
+	WORD $0x4e3ad694 // fadd v20.4s, v20.4s, v26.4s
+	FMOVQ F30, 320(R6)
+	FMOVQ 336(R6), F27
+	WORD $0x4e3bd6b5 // fadd v21.4s, v21.4s, v27.4s
+	FMOVQ F30, 336(R6)
+	FMOVQ 352(R6), F28
+	WORD $0x4e3cd6d6 // fadd v22.4s, v22.4s, v28.4s
+	FMOVQ F30, 352(R6)
+	FMOVQ 368(R6), F29
+	WORD $0x4e3dd6f7 // fadd v23.4s, v23.4s, v29.4s
+	FMOVQ F30, 368(R6)
+	MOVD aStep+64(FP), R6
+	FMOVD alpha+112(FP), F24
 	VDUP V24.D[0], V24.D2
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	MOVD R7, R8
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R8
 	WORD $0x0e617819 // fcvtl v25.2d, v0.2s
 	FMOVQ 0(R6), F26
@@ -517,13 +701,13 @@ done8:
 	VFMLA V24.D2, V25.D2, V26.D2
 	FMOVQ F26, 48(R8)
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	SUB $3, R4, R4
 	B again3
@@ -532,13 +716,13 @@ narrower4:
 
 	// Tiles of 4 rows by 2 strips.
 
-again9:
+again11:
 	CMP $2, R4
-	BLT narrower10
-	MOVD cRow+80(FP), R5
+	BLT narrower12
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	PRFM 0(R6), PLDL1KEEP
 	PRFM 0(R7), PLDL1KEEP
@@ -570,20 +754,20 @@ again9:
 	VMOVI $0, V13.B16
 	VMOVI $0, V14.B16
 	VMOVI $0, V15.B16
-	MOVD a+32(FP), R5
-	MOVD aStep+48(FP), R6
+	MOVD a+48(FP), R5
+	MOVD aStep+64(FP), R6
 	MOVD R0, R7
-	MOVD aRow+40(FP), R9
-	MOVD aRow+40(FP), R10
+	MOVD aRow+56(FP), R9
+	MOVD aRow+56(FP), R10
 	ADD R9, R10
 	ADD R9, R10
 	MOVD fetching+16(FP), R8
 	SUBS $1, R8
-	BLT done12
+	BLT done14
 
-loop11:
+loop13:
 	PRFM 0(R2), PLDL2KEEP
-	MOVD aheadStep+120(FP), R16
+	MOVD aheadStep+136(FP), R16
 	ADD R16, R2
 	FMOVQ 0(R7), F16
 	FMOVQ 16(R7), F17
@@ -615,14 +799,19 @@ loop11:
 	ADD R6, R5
 	ADD $32, R7, R7
 	SUBS $1, R8
-	BGE loop11
+	BGE loop13
 
-done12:
+done14:
 	MOVD turns+24(FP), R8
-	SUBS $1, R8
-	BLT done14
+	LSL $8, R8
+	MOVD runs+32(FP), R16
+	ADD R16, R8
 
-loop13:
+run15:
+	SUBS $256, R8
+	BLT ended17
+
+loop16:
 	FMOVQ 0(R7), F16
 	FMOVQ 16(R7), F17
 	ADD R3<<0, R7, R16
@@ -736,16 +925,139 @@ loop13:
 	WORD $0x4f95126f // fmla v15.4s, v19.4s, v21.s[0]
 	ADD R6, R5
 	ADD $128, R7, R7
-	SUBS $1, R8
-	BGE loop13
+	SUBS $256, R8
+	BGE loop16
 
-done14:
-	FMOVD alpha+96(FP), F16
+ended17:
+	TST $255, R8
+	BEQ done18
+	MOVD totals+40(FP), R6
+	FMOVQ 0(R6), F16
+	WORD $0x4e30d400 // fadd v0.4s, v0.4s, v16.4s
+	FMOVQ F0, 0(R6)
+	VMOVI $0, V0.B16
+	FMOVQ 16(R6), F17
+	WORD $0x4e31d421 // fadd v1.4s, v1.4s, v17.4s
+	FMOVQ F1, 16(R6)
+	VMOVI $0, V1.B16
+	FMOVQ 32(R6), F18
+	WORD $0x4e32d442 // fadd v2.4s, v2.4s, v18.4s
+	FMOVQ F2, 32(R6)
+	VMOVI $0, V2.B16
+	FMOVQ 48(R6), F19
+	WORD $0x4e33d463 // fadd v3.4s, v3.4s, v19.4s
+	FMOVQ F3, 48(R6)
+	VMOVI $0, V3.B16
+	FMOVQ 64(R6), F16
+	WORD $0x4e30d484 // fadd v4.4s, v4.4s, v16.4s
+	FMOVQ F4, 64(R6)
+	VMOVI $0, V4.B16
+	FMOVQ 80(R6), F17
+	WORD $0x4e31d4a5 // fadd v5.4s, v5.4s, v17.4s
+	FMOVQ F5, 80(R6)
+	VMOVI $0, V5.B16
+	FMOVQ 96(R6), F18
+	WORD $0x4e32d4c6 // fadd v6.4s, v6.4s, v18.4s
+	FMOVQ F6, 96(R6)
+	VMOVI $0, V6.B16
+	FMOVQ 112(R6), F19
+	WORD $0x4e33d4e7 // fadd v7.4s, v7.4s, v19.4s
+	FMOVQ F7, 112(R6)
+	VMOVI $0, V7.B16
+	FMOVQ 128(R6), F16
+	WORD $0x4e30d508 // fadd v8.4s, v8.4s, v16.4s
+	FMOVQ F8, 128(R6)
+	VMOVI $0, V8.B16
+	FMOVQ 144(R6), F17
+	WORD $0x4e31d529 // fadd v9.4s, v9.4s, v17.4s
+	FMOVQ F9, 144(R6)
+	VMOVI $0, V9.B16
+	FMOVQ 160(R6), F18
+	WORD $0x4e32d54a // fadd v10.4s, v10.4s, v18.4s
+	FMOVQ F10, 160(R6)
+	VMOVI $0, V10.B16
+	FMOVQ 176(R6), F19
+	WORD $0x4e33d56b // fadd v11.4s, v11.4s, v19.4s
+	FMOVQ F11, 176(R6)
+	VMOVI $0, V11.B16
+	FMOVQ 192(R6), F16
+	WORD $0x4e30d58c // fadd v12.4s, v12.4s, v16.4s
+	FMOVQ F12, 192(R6)
+	VMOVI $0, V12.B16
+	FMOVQ 208(R6), F17
+	WORD $0x4e31d5ad // fadd v13.4s, v13.4s, v17.4s
+	FMOVQ F13, 208(R6)
+	VMOVI $0, V13.B16
+	FMOVQ 224(R6), F18
+	WORD $0x4e32d5ce // fadd v14.4s, v14.4s, v18.4s
+	FMOVQ F14, 224(R6)
+	VMOVI $0, V14.B16
+	FMOVQ 240(R6), F19
+	WORD $0x4e33d5ef // fadd v15.4s, v15.4s, v19.4s
+	FMOVQ F15, 240(R6)
+	VMOVI $0, V15.B16
+	MOVD aStep+64(FP), R6
+	ADD $2303, R8, R8
+	B run15
+
+done18:
+	VMOVI $0, V20.B16
+	MOVD totals+40(FP), R6
+	FMOVQ 0(R6), F16
+	WORD $0x4e30d400 // fadd v0.4s, v0.4s, v16.4s
+	FMOVQ F20, 0(R6)
+	FMOVQ 16(R6), F17
+	WORD $0x4e31d421 // fadd v1.4s, v1.4s, v17.4s
+	FMOVQ F20, 16(R6)
+	FMOVQ 32(R6), F18
+	WORD $0x4e32d442 // fadd v2.4s, v2.4s, v18.4s
+	FMOVQ F20, 32(R6)
+	FMOVQ 48(R6), F19
+	WORD $0x4e33d463 // fadd v3.4s, v3.4s, v19.4s
+	FMOVQ F20, 48(R6)
+	FMOVQ 64(R6), F16
+	WORD $0x4e30d484 // fadd v4.4s, v4.4s, v16.4s
+	FMOVQ F20, 64(R6)
+	FMOVQ 80(R6), F17
+	WORD $0x4e31d4a5 // fadd v5.4s, v5.4s, v17.4s
+	FMOVQ F20, 80(R6)
+	FMOVQ 96(R6), F18
+	WORD $0x4e32d4c6 // fadd v6.4s, v6.4s, v18.4s
+	FMOVQ F20, 96(R6)
+	FMOVQ 112(R6), F19
+	WORD $0x4e33d4e7 // fadd v7.4s, v7.4s, v19.4s
+	FMOVQ F20, 112(R6)
+	FMOVQ 128(R6), F16
+	WORD $0x4e30d508 // fadd v8.4s, v8.4s, v16.4s
+	FMOVQ F20, 128(R6)
+	FMOVQ 144(R6), F17
+	WORD $0x4e31d529 // fadd v9.4s, v9.4s, v17.4s
+	FMOVQ F20, 144(R6)
+	FMOVQ 160(R6), F18
+	WORD $0x4e32d54a // fadd v10.4s, v10.4s, v18.4s
+	FMOVQ F20, 160(R6)
+	FMOVQ 176(R6), F19
+	WORD $0x4e33d56b // fadd v11.4s, v11.4s, v19.4s
+	FMOVQ F20, 176(R6)
+	FMOVQ 192(R6), F16
+	WORD $0x4e30d58c // fadd v12.4s, v12.4s, v16.4s
+	FMOVQ F20, 192(R6)
+	FMOVQ 208(R6), F17
+	WORD $0x4e31d5ad // fadd v13.4s, v13.4s, v17.4s
+	FMOVQ F20, 208(R6)
+	FMOVQ 224(R6), F18
+	WORD $0x4e32d5ce // fadd v14.4s, v14.4s, v18.4s
+	FMOVQ F20, 224(R6)
+	FMOVQ 240(R6), F19
+	WORD $0x4e33d5ef // fadd v15.4s, v15.4s, v19.4s
+	FMOVQ F20, 240(R6)
+	MOVD aStep+64(FP), R6
+	FMOVD alpha+112(FP), F16
 	VDUP V16.D[0], V16.D2
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	WORD $0x0e617811 // fcvtl v17.2d, v0.2s
 	FMOVQ 0(R6), F18
@@ -882,22 +1194,22 @@ done14:
 	VFMLA V16.D2, V17.D2, V18.D2
 	FMOVQ F18, 48(R7)
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	SUB $2, R4, R4
-	B again9
+	B again11
 
-narrower10:
+narrower12:
 
 	// Tiles of 4 rows by 1 strips.
 
-again15:
+again19:
 	CMP $1, R4
-	BLT narrower16
-	MOVD cRow+80(FP), R5
+	BLT narrower20
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	PRFM 0(R6), PLDL1KEEP
 	ADD R5, R6
@@ -914,20 +1226,20 @@ again15:
 	VMOVI $0, V5.B16
 	VMOVI $0, V6.B16
 	VMOVI $0, V7.B16
-	MOVD a+32(FP), R5
-	MOVD aStep+48(FP), R6
+	MOVD a+48(FP), R5
+	MOVD aStep+64(FP), R6
 	MOVD R0, R7
-	MOVD aRow+40(FP), R9
-	MOVD aRow+40(FP), R10
+	MOVD aRow+56(FP), R9
+	MOVD aRow+56(FP), R10
 	ADD R9, R10
 	ADD R9, R10
 	MOVD fetching+16(FP), R8
 	SUBS $1, R8
-	BLT done18
+	BLT done22
 
-loop17:
+loop21:
 	PRFM 0(R2), PLDL2KEEP
-	MOVD aheadStep+120(FP), R16
+	MOVD aheadStep+136(FP), R16
 	ADD R16, R2
 	FMOVQ 0(R7), F8
 	FMOVQ 16(R7), F9
@@ -947,14 +1259,19 @@ loop17:
 	ADD R6, R5
 	ADD $32, R7, R7
 	SUBS $1, R8
-	BGE loop17
+	BGE loop21
 
-done18:
+done22:
 	MOVD turns+24(FP), R8
-	SUBS $1, R8
-	BLT done20
+	LSL $8, R8
+	MOVD runs+32(FP), R16
+	ADD R16, R8
 
-loop19:
+run23:
+	SUBS $256, R8
+	BLT ended25
+
+loop24:
 	FMOVQ 0(R7), F8
 	FMOVQ 16(R7), F9
 	FMOVS 0(R5), F10
@@ -1020,13 +1337,80 @@ loop19:
 	WORD $0x4f8b1127 // fmla v7.4s, v9.4s, v11.s[0]
 	ADD R6, R5
 	ADD $128, R7, R7
-	SUBS $1, R8
-	BGE loop19
+	SUBS $256, R8
+	BGE loop24
 
-done20:
-	FMOVD alpha+96(FP), F8
+ended25:
+	TST $255, R8
+	BEQ done26
+	MOVD totals+40(FP), R6
+	FMOVQ 0(R6), F8
+	WORD $0x4e28d400 // fadd v0.4s, v0.4s, v8.4s
+	FMOVQ F0, 0(R6)
+	VMOVI $0, V0.B16
+	FMOVQ 16(R6), F9
+	WORD $0x4e29d421 // fadd v1.4s, v1.4s, v9.4s
+	FMOVQ F1, 16(R6)
+	VMOVI $0, V1.B16
+	FMOVQ 32(R6), F8
+	WORD $0x4e28d442 // fadd v2.4s, v2.4s, v8.4s
+	FMOVQ F2, 32(R6)
+	VMOVI $0, V2.B16
+	FMOVQ 48(R6), F9
+	WORD $0x4e29d463 // fadd v3.4s, v3.4s, v9.4s
+	FMOVQ F3, 48(R6)
+	VMOVI $0, V3.B16
+	FMOVQ 64(R6), F8
+	WORD $0x4e28d484 // fadd v4.4s, v4.4s, v8.4s
+	FMOVQ F4, 64(R6)
+	VMOVI $0, V4.B16
+	FMOVQ 80(R6), F9
+	WORD $0x4e29d4a5 // fadd v5.4s, v5.4s, v9.4s
+	FMOVQ F5, 80(R6)
+	VMOVI $0, V5.B16
+	FMOVQ 96(R6), F8
+	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
+	FMOVQ F6, 96(R6)
+	VMOVI $0, V6.B16
+	FMOVQ 112(R6), F9
+	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
+	FMOVQ F7, 112(R6)
+	VMOVI $0, V7.B16
+	MOVD aStep+64(FP), R6
+	ADD $2303, R8, R8
+	B run23
+
+done26:
+	VMOVI $0, V10.B16
+	MOVD totals+40(FP), R6
+	FMOVQ 0(R6), F8
+	WORD $0x4e28d400 // fadd v0.4s, v0.4s, v8.4s
+	FMOVQ F10, 0(R6)
+	FMOVQ 16(R6), F9
+	WORD $0x4e29d421 // fadd v1.4s, v1.4s, v9.4s
+	FMOVQ F10, 16(R6)
+	FMOVQ 32(R6), F8
+	WORD $0x4e28d442 // fadd v2.4s, v2.4s, v8.4s
+	FMOVQ F10, 32(R6)
+	FMOVQ 48(R6), F9
+	WORD $0x4e29d463 // fadd v3.4s, v3.4s, v9.4s
+	FMOVQ F10, 48(R6)
+	FMOVQ 64(R6), F8
+	WORD $0x4e28d484 // fadd v4.4s, v4.4s, v8.4s
+	FMOVQ F10, 64(R6)
+	FMOVQ 80(R6), F9
+	WORD $0x4e29d4a5 // fadd v5.4s, v5.4s, v9.4s
+	FMOVQ F10, 80(R6)
+	FMOVQ 96(R6), F8
+	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
+	FMOVQ F10, 96(R6)
+	FMOVQ 112(R6), F9
+	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
+	FMOVQ F10, 112(R6)
+	MOVD aStep+64(FP), R6
+	FMOVD alpha+112(FP), F8
 	VDUP V8.D[0], V8.D2
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	WORD $0x0e617809 // fcvtl v9.2d, v0.2s
 	FMOVQ 0(R6), F10
@@ -1096,33 +1480,33 @@ done20:
 	VFMLA V8.D2, V9.D2, V10.D2
 	FMOVQ F10, 48(R6)
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	SUB $1, R4, R4
-	B again15
+	B again19
 
-narrower16:
+narrower20:
 	B done1
 
 fewer2:
 	MOVD rows+0(FP), R5
 	CMP $2, R5
-	BLT fewer21
+	BLT fewer27
 
 	// Tiles of 2 rows by 3 strips.
 
-again22:
+again28:
 	CMP $3, R4
-	BLT narrower23
+	BLT narrower29
 	CMP $4, R4
-	BEQ narrower23
-	MOVD cRow+80(FP), R5
+	BEQ narrower29
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	MOVD R7, R8
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R8
 	PRFM 0(R6), PLDL1KEEP
 	PRFM 0(R7), PLDL1KEEP
@@ -1145,17 +1529,17 @@ again22:
 	VMOVI $0, V9.B16
 	VMOVI $0, V10.B16
 	VMOVI $0, V11.B16
-	MOVD a+32(FP), R5
-	MOVD aStep+48(FP), R6
+	MOVD a+48(FP), R5
+	MOVD aStep+64(FP), R6
 	MOVD R0, R7
-	MOVD aRow+40(FP), R9
+	MOVD aRow+56(FP), R9
 	MOVD fetching+16(FP), R8
 	SUBS $1, R8
-	BLT done25
+	BLT done31
 
-loop24:
+loop30:
 	PRFM 0(R2), PLDL2KEEP
-	MOVD aheadStep+120(FP), R16
+	MOVD aheadStep+136(FP), R16
 	ADD R16, R2
 	FMOVQ 0(R7), F12
 	FMOVQ 16(R7), F13
@@ -1184,14 +1568,19 @@ loop24:
 	ADD R6, R5
 	ADD $32, R7, R7
 	SUBS $1, R8
-	BGE loop24
+	BGE loop30
 
-done25:
+done31:
 	MOVD turns+24(FP), R8
-	SUBS $1, R8
-	BLT done27
+	LSL $8, R8
+	MOVD runs+32(FP), R16
+	ADD R16, R8
 
-loop26:
+run32:
+	SUBS $256, R8
+	BLT ended34
+
+loop33:
 	FMOVQ 0(R7), F12
 	FMOVQ 16(R7), F13
 	ADD R3<<0, R7, R16
@@ -1293,19 +1682,114 @@ loop26:
 	WORD $0x4f93122b // fmla v11.4s, v17.4s, v19.s[0]
 	ADD R6, R5
 	ADD $128, R7, R7
-	SUBS $1, R8
-	BGE loop26
+	SUBS $256, R8
+	BGE loop33
 
-done27:
-	FMOVD alpha+96(FP), F12
+ended34:
+	TST $255, R8
+	BEQ done35
+	MOVD totals+40(FP), R6
+	FMOVQ 0(R6), F12
+	WORD $0x4e2cd400 // fadd v0.4s, v0.4s, v12.4s
+	FMOVQ F0, 0(R6)
+	VMOVI $0, V0.B16
+	FMOVQ 16(R6), F13
+	WORD $0x4e2dd421 // fadd v1.4s, v1.4s, v13.4s
+	FMOVQ F1, 16(R6)
+	VMOVI $0, V1.B16
+	FMOVQ 32(R6), F14
+	WORD $0x4e2ed442 // fadd v2.4s, v2.4s, v14.4s
+	FMOVQ F2, 32(R6)
+	VMOVI $0, V2.B16
+	FMOVQ 48(R6), F15
+	WORD $0x4e2fd463 // fadd v3.4s, v3.4s, v15.4s
+	FMOVQ F3, 48(R6)
+	VMOVI $0, V3.B16
+	FMOVQ 64(R6), F16
+	WORD $0x4e30d484 // fadd v4.4s, v4.4s, v16.4s
+	FMOVQ F4, 64(R6)
+	VMOVI $0, V4.B16
+	FMOVQ 80(R6), F17
+	WORD $0x4e31d4a5 // fadd v5.4s, v5.4s, v17.4s
+	FMOVQ F5, 80(R6)
+	VMOVI $0, V5.B16
+	FMOVQ 96(R6), F12
+	WORD $0x4e2cd4c6 // fadd v6.4s, v6.4s, v12.4s
+	FMOVQ F6, 96(R6)
+	VMOVI $0, V6.B16
+	FMOVQ 112(R6), F13
+	WORD $0x4e2dd4e7 // fadd v7.4s, v7.4s, v13.4s
+	FMOVQ F7, 112(R6)
+	VMOVI $0, V7.B16
+	FMOVQ 128(R6), F14
+	WORD $0x4e2ed508 // fadd v8.4s, v8.4s, v14.4s
+	FMOVQ F8, 128(R6)
+	VMOVI $0, V8.B16
+	FMOVQ 144(R6), F15
+	WORD $0x4e2fd529 // fadd v9.4s, v9.4s, v15.4s
+	FMOVQ F9, 144(R6)
+	VMOVI $0, V9.B16
+	FMOVQ 160(R6), F16
+	WORD $0x4e30d54a // fadd v10.4s, v10.4s, v16.4s
+	FMOVQ F10, 160(R6)
+	VMOVI $0, V10.B16
+	FMOVQ 176(R6), F17
+	WORD $0x4e31d56b // fadd v11.4s, v11.4s, v17.4s
+	FMOVQ F11, 176(R6)
+	VMOVI $0, V11.B16
+	MOVD aStep+64(FP), R6
+	ADD $2303, R8, R8
+	B run32
+
+done35:
+	VMOVI $0, V18.B16
+	MOVD totals+40(FP), R6
+	FMOVQ 0(R6), F12
+	WORD $0x4e2cd400 // fadd v0.4s, v0.4s, v12.4s
+	FMOVQ F18, 0(R6)
+	FMOVQ 16(R6), F13
+	WORD $0x4e2dd421 // fadd v1.4s, v1.4s, v13.4s
+	FMOVQ F18, 16(R6)
+	FMOVQ 32(R6), F14
+	WORD $0x4e2ed442 // fadd v2.4s, v2.4s, v14.4s
+	FMOVQ F18, 32(R6)
+	FMOVQ 48(R6), F15
+	WORD $0x4e2fd463 // fadd v3.4s, v3.4s, v15.4s
+	FMOVQ F18, 48(R6)
+	FMOVQ 64(R6), F16
+	WORD $0x4e30d484 // fadd v4.4s, v4.4s, v16.4s
+	FMOVQ F18, 64(R6)
+	FMOVQ 80(R6), F17
+	WORD $0x4e31d4a5 // fadd v5.4s, v5.4s, v17.4s
+	FMOVQ F18, 80(R6)
+	FMOVQ 96(R6), F12
+	WORD $0x4e2cd4c6 // fadd v6.4s, v6.4s, v12.4s
+	FMOVQ F18, 96(R6)
+	FMOVQ 112(R6), F13
+	WORD $0x4e2dd4e7 // fadd v7.4s, v7.4s, v13.4s
+	FMOVQ F18, 112(R6)
+	FMOVQ 128(R6), F14
+	WORD $0x4e2ed508 // fadd v8.4s, v8.4s, v14.4s
+	FMOVQ F18, 128(R6)
+	FMOVQ 144(R6), F15
+	WORD $0x4e2fd529 // fadd v9.4s, v9.4s, v15.4s
+	FMOVQ F18, 144(R6)
+	FMOVQ 160(R6), F16
+	WORD $0x4e30d54a // fadd v10.4s, v10.4s, v16.4s
+	FMOVQ F18, 160(R6)
+	FMOVQ 176(R6), F17
+	WORD $0x4e31d56b // fadd v11.4s, v11.4s, v17.4s
+	FMOVQ F18, 176(R6)
+	MOVD aStep+64(FP), R6
+	FMOVD alpha+112(FP), F12
 	VDUP V12.D[0], V12.D2
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	MOVD R7, R8
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R8
 	WORD $0x0e61780d // fcvtl v13.2d, v0.2s
 	FMOVQ 0(R6), F14
@@ -1407,28 +1891,28 @@ done27:
 	VFMLA V12.D2, V13.D2, V14.D2
 	FMOVQ F14, 48(R8)
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	SUB $3, R4, R4
-	B again22
+	B again28
 
-narrower23:
+narrower29:
 
 	// Tiles of 2 rows by 2 strips.
 
-again28:
+again36:
 	CMP $2, R4
-	BLT narrower29
-	MOVD cRow+80(FP), R5
+	BLT narrower37
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	PRFM 0(R6), PLDL1KEEP
 	PRFM 0(R7), PLDL1KEEP
@@ -1444,17 +1928,17 @@ again28:
 	VMOVI $0, V5.B16
 	VMOVI $0, V6.B16
 	VMOVI $0, V7.B16
-	MOVD a+32(FP), R5
-	MOVD aStep+48(FP), R6
+	MOVD a+48(FP), R5
+	MOVD aStep+64(FP), R6
 	MOVD R0, R7
-	MOVD aRow+40(FP), R9
+	MOVD aRow+56(FP), R9
 	MOVD fetching+16(FP), R8
 	SUBS $1, R8
-	BLT done31
+	BLT done39
 
-loop30:
+loop38:
 	PRFM 0(R2), PLDL2KEEP
-	MOVD aheadStep+120(FP), R16
+	MOVD aheadStep+136(FP), R16
 	ADD R16, R2
 	FMOVQ 0(R7), F8
 	FMOVQ 16(R7), F9
@@ -1475,14 +1959,19 @@ loop30:
 	ADD R6, R5
 	ADD $32, R7, R7
 	SUBS $1, R8
-	BGE loop30
+	BGE loop38
 
-done31:
+done39:
 	MOVD turns+24(FP), R8
-	SUBS $1, R8
-	BLT done33
+	LSL $8, R8
+	MOVD runs+32(FP), R16
+	ADD R16, R8
 
-loop32:
+run40:
+	SUBS $256, R8
+	BLT ended42
+
+loop41:
 	FMOVQ 0(R7), F8
 	FMOVQ 16(R7), F9
 	ADD R3<<0, R7, R16
@@ -1552,16 +2041,83 @@ loop32:
 	WORD $0x4f8d1167 // fmla v7.4s, v11.4s, v13.s[0]
 	ADD R6, R5
 	ADD $128, R7, R7
-	SUBS $1, R8
-	BGE loop32
+	SUBS $256, R8
+	BGE loop41
 
-done33:
-	FMOVD alpha+96(FP), F8
+ended42:
+	TST $255, R8
+	BEQ done43
+	MOVD totals+40(FP), R6
+	FMOVQ 0(R6), F8
+	WORD $0x4e28d400 // fadd v0.4s, v0.4s, v8.4s
+	FMOVQ F0, 0(R6)
+	VMOVI $0, V0.B16
+	FMOVQ 16(R6), F9
+	WORD $0x4e29d421 // fadd v1.4s, v1.4s, v9.4s
+	FMOVQ F1, 16(R6)
+	VMOVI $0, V1.B16
+	FMOVQ 32(R6), F10
+	WORD $0x4e2ad442 // fadd v2.4s, v2.4s, v10.4s
+	FMOVQ F2, 32(R6)
+	VMOVI $0, V2.B16
+	FMOVQ 48(R6), F11
+	WORD $0x4e2bd463 // fadd v3.4s, v3.4s, v11.4s
+	FMOVQ F3, 48(R6)
+	VMOVI $0, V3.B16
+	FMOVQ 64(R6), F8
+	WORD $0x4e28d484 // fadd v4.4s, v4.4s, v8.4s
+	FMOVQ F4, 64(R6)
+	VMOVI $0, V4.B16
+	FMOVQ 80(R6), F9
+	WORD $0x4e29d4a5 // fadd v5.4s, v5.4s, v9.4s
+	FMOVQ F5, 80(R6)
+	VMOVI $0, V5.B16
+	FMOVQ 96(R6), F10
+	WORD $0x4e2ad4c6 // fadd v6.4s, v6.4s, v10.4s
+	FMOVQ F6, 96(R6)
+	VMOVI $0, V6.B16
+	FMOVQ 112(R6), F11
+	WORD $0x4e2bd4e7 // fadd v7.4s, v7.4s, v11.4s
+	FMOVQ F7, 112(R6)
+	VMOVI $0, V7.B16
+	MOVD aStep+64(FP), R6
+	ADD $2303, R8, R8
+	B run40
+
+done43:
+	VMOVI $0, V12.B16
+	MOVD totals+40(FP), R6
+	FMOVQ 0(R6), F8
+	WORD $0x4e28d400 // fadd v0.4s, v0.4s, v8.4s
+	FMOVQ F12, 0(R6)
+	FMOVQ 16(R6), F9
+	WORD $0x4e29d421 // fadd v1.4s, v1.4s, v9.4s
+	FMOVQ F12, 16(R6)
+	FMOVQ 32(R6), F10
+	WORD $0x4e2ad442 // fadd v2.4s, v2.4s, v10.4s
+	FMOVQ F12, 32(R6)
+	FMOVQ 48(R6), F11
+	WORD $0x4e2bd463 // fadd v3.4s, v3.4s, v11.4s
+	FMOVQ F12, 48(R6)
+	FMOVQ 64(R6), F8
+	WORD $0x4e28d484 // fadd v4.4s, v4.4s, v8.4s
+	FMOVQ F12, 64(R6)
+	FMOVQ 80(R6), F9
+	WORD $0x4e29d4a5 // fadd v5.4s, v5.4s, v9.4s
+	FMOVQ F12, 80(R6)
+	FMOVQ 96(R6), F10
+	WORD $0x4e2ad4c6 // fadd v6.4s, v6.4s, v10.4s
+	FMOVQ F12, 96(R6)
+	FMOVQ 112(R6), F11
+	WORD $0x4e2bd4e7 // fadd v7.4s, v7.4s, v11.4s
+	FMOVQ F12, 112(R6)
+	MOVD aStep+64(FP), R6
+	FMOVD alpha+112(FP), F8
 	VDUP V8.D[0], V8.D2
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	WORD $0x0e617809 // fcvtl v9.2d, v0.2s
 	FMOVQ 0(R6), F10
@@ -1630,22 +2186,22 @@ done33:
 	VFMLA V8.D2, V9.D2, V10.D2
 	FMOVQ F10, 48(R7)
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	SUB $2, R4, R4
-	B again28
+	B again36
 
-narrower29:
+narrower37:
 
 	// Tiles of 2 rows by 1 strips.
 
-again34:
+again44:
 	CMP $1, R4
-	BLT narrower35
-	MOVD cRow+80(FP), R5
+	BLT narrower45
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	PRFM 0(R6), PLDL1KEEP
 	ADD R5, R6
@@ -1654,17 +2210,17 @@ again34:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
-	MOVD a+32(FP), R5
-	MOVD aStep+48(FP), R6
+	MOVD a+48(FP), R5
+	MOVD aStep+64(FP), R6
 	MOVD R0, R7
-	MOVD aRow+40(FP), R9
+	MOVD aRow+56(FP), R9
 	MOVD fetching+16(FP), R8
 	SUBS $1, R8
-	BLT done37
+	BLT done47
 
-loop36:
+loop46:
 	PRFM 0(R2), PLDL2KEEP
-	MOVD aheadStep+120(FP), R16
+	MOVD aheadStep+136(FP), R16
 	ADD R16, R2
 	FMOVQ 0(R7), F4
 	FMOVQ 16(R7), F5
@@ -1677,14 +2233,19 @@ loop36:
 	ADD R6, R5
 	ADD $32, R7, R7
 	SUBS $1, R8
-	BGE loop36
+	BGE loop46
 
-done37:
+done47:
 	MOVD turns+24(FP), R8
-	SUBS $1, R8
-	BLT done39
+	LSL $8, R8
+	MOVD runs+32(FP), R16
+	ADD R16, R8
 
-loop38:
+run48:
+	SUBS $256, R8
+	BLT ended50
+
+loop49:
 	FMOVQ 0(R7), F4
 	FMOVQ 16(R7), F5
 	FMOVS 0(R5), F6
@@ -1722,13 +2283,52 @@ loop38:
 	WORD $0x4f8710a3 // fmla v3.4s, v5.4s, v7.s[0]
 	ADD R6, R5
 	ADD $128, R7, R7
-	SUBS $1, R8
-	BGE loop38
+	SUBS $256, R8
+	BGE loop49
 
-done39:
-	FMOVD alpha+96(FP), F4
+ended50:
+	TST $255, R8
+	BEQ done51
+	MOVD totals+40(FP), R6
+	FMOVQ 0(R6), F4
+	WORD $0x4e24d400 // fadd v0.4s, v0.4s, v4.4s
+	FMOVQ F0, 0(R6)
+	VMOVI $0, V0.B16
+	FMOVQ 16(R6), F5
+	WORD $0x4e25d421 // fadd v1.4s, v1.4s, v5.4s
+	FMOVQ F1, 16(R6)
+	VMOVI $0, V1.B16
+	FMOVQ 32(R6), F4
+	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
+	FMOVQ F2, 32(R6)
+	VMOVI $0, V2.B16
+	FMOVQ 48(R6), F5
+	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
+	FMOVQ F3, 48(R6)
+	VMOVI $0, V3.B16
+	MOVD aStep+64(FP), R6
+	ADD $2303, R8, R8
+	B run48
+
+done51:
+	VMOVI $0, V6.B16
+	MOVD totals+40(FP), R6
+	FMOVQ 0(R6), F4
+	WORD $0x4e24d400 // fadd v0.4s, v0.4s, v4.4s
+	FMOVQ F6, 0(R6)
+	FMOVQ 16(R6), F5
+	WORD $0x4e25d421 // fadd v1.4s, v1.4s, v5.4s
+	FMOVQ F6, 16(R6)
+	FMOVQ 32(R6), F4
+	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
+	FMOVQ F6, 32(R6)
+	FMOVQ 48(R6), F5
+	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
+	FMOVQ F6, 48(R6)
+	MOVD aStep+64(FP), R6
+	FMOVD alpha+112(FP), F4
 	VDUP V4.D[0], V4.D2
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	WORD $0x0e617805 // fcvtl v5.2d, v0.2s
 	FMOVQ 0(R6), F6
@@ -1764,33 +2364,33 @@ done39:
 	VFMLA V4.D2, V5.D2, V6.D2
 	FMOVQ F6, 48(R6)
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	SUB $1, R4, R4
-	B again34
+	B again44
 
-narrower35:
+narrower45:
 	B done1
 
-fewer21:
+fewer27:
 	MOVD rows+0(FP), R5
 	CMP $1, R5
-	BLT fewer40
+	BLT fewer52
 
 	// Tiles of 1 rows by 3 strips.
 
-again41:
+again53:
 	CMP $3, R4
-	BLT narrower42
+	BLT narrower54
 	CMP $4, R4
-	BEQ narrower42
-	MOVD cRow+80(FP), R5
+	BEQ narrower54
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	MOVD R7, R8
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R8
 	PRFM 0(R6), PLDL1KEEP
 	PRFM 0(R7), PLDL1KEEP
@@ -1801,16 +2401,16 @@ again41:
 	VMOVI $0, V3.B16
 	VMOVI $0, V4.B16
 	VMOVI $0, V5.B16
-	MOVD a+32(FP), R5
-	MOVD aStep+48(FP), R6
+	MOVD a+48(FP), R5
+	MOVD aStep+64(FP), R6
 	MOVD R0, R7
 	MOVD fetching+16(FP), R8
 	SUBS $1, R8
-	BLT done44
+	BLT done56
 
-loop43:
+loop55:
 	PRFM 0(R2), PLDL2KEEP
-	MOVD aheadStep+120(FP), R16
+	MOVD aheadStep+136(FP), R16
 	ADD R16, R2
 	FMOVQ 0(R7), F6
 	FMOVQ 16(R7), F7
@@ -1832,14 +2432,19 @@ loop43:
 	ADD R6, R5
 	ADD $32, R7, R7
 	SUBS $1, R8
-	BGE loop43
+	BGE loop55
 
-done44:
+done56:
 	MOVD turns+24(FP), R8
-	SUBS $1, R8
-	BLT done46
+	LSL $8, R8
+	MOVD runs+32(FP), R16
+	ADD R16, R8
 
-loop45:
+run57:
+	SUBS $256, R8
+	BLT ended59
+
+loop58:
 	FMOVQ 0(R7), F6
 	FMOVQ 16(R7), F7
 	ADD R3<<0, R7, R16
@@ -1913,19 +2518,72 @@ loop45:
 	WORD $0x4f8c1165 // fmla v5.4s, v11.4s, v12.s[0]
 	ADD R6, R5
 	ADD $128, R7, R7
-	SUBS $1, R8
-	BGE loop45
+	SUBS $256, R8
+	BGE loop58
 
-done46:
-	FMOVD alpha+96(FP), F6
+ended59:
+	TST $255, R8
+	BEQ done60
+	MOVD totals+40(FP), R6
+	FMOVQ 0(R6), F6
+	WORD $0x4e26d400 // fadd v0.4s, v0.4s, v6.4s
+	FMOVQ F0, 0(R6)
+	VMOVI $0, V0.B16
+	FMOVQ 16(R6), F7
+	WORD $0x4e27d421 // fadd v1.4s, v1.4s, v7.4s
+	FMOVQ F1, 16(R6)
+	VMOVI $0, V1.B16
+	FMOVQ 32(R6), F8
+	WORD $0x4e28d442 // fadd v2.4s, v2.4s, v8.4s
+	FMOVQ F2, 32(R6)
+	VMOVI $0, V2.B16
+	FMOVQ 48(R6), F9
+	WORD $0x4e29d463 // fadd v3.4s, v3.4s, v9.4s
+	FMOVQ F3, 48(R6)
+	VMOVI $0, V3.B16
+	FMOVQ 64(R6), F10
+	WORD $0x4e2ad484 // fadd v4.4s, v4.4s, v10.4s
+	FMOVQ F4, 64(R6)
+	VMOVI $0, V4.B16
+	FMOVQ 80(R6), F11
+	WORD $0x4e2bd4a5 // fadd v5.4s, v5.4s, v11.4s
+	FMOVQ F5, 80(R6)
+	VMOVI $0, V5.B16
+	MOVD aStep+64(FP), R6
+	ADD $2303, R8, R8
+	B run57
+
+done60:
+	VMOVI $0, V12.B16
+	MOVD totals+40(FP), R6
+	FMOVQ 0(R6), F6
+	WORD $0x4e26d400 // fadd v0.4s, v0.4s, v6.4s
+	FMOVQ F12, 0(R6)
+	FMOVQ 16(R6), F7
+	WORD $0x4e27d421 // fadd v1.4s, v1.4s, v7.4s
+	FMOVQ F12, 16(R6)
+	FMOVQ 32(R6), F8
+	WORD $0x4e28d442 // fadd v2.4s, v2.4s, v8.4s
+	FMOVQ F12, 32(R6)
+	FMOVQ 48(R6), F9
+	WORD $0x4e29d463 // fadd v3.4s, v3.4s, v9.4s
+	FMOVQ F12, 48(R6)
+	FMOVQ 64(R6), F10
+	WORD $0x4e2ad484 // fadd v4.4s, v4.4s, v10.4s
+	FMOVQ F12, 64(R6)
+	FMOVQ 80(R6), F11
+	WORD $0x4e2bd4a5 // fadd v5.4s, v5.4s, v11.4s
+	FMOVQ F12, 80(R6)
+	MOVD aStep+64(FP), R6
+	FMOVD alpha+112(FP), F6
 	VDUP V6.D[0], V6.D2
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	MOVD R7, R8
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R8
 	WORD $0x0e617807 // fcvtl v7.2d, v0.2s
 	FMOVQ 0(R6), F8
@@ -1976,28 +2634,28 @@ done46:
 	VFMLA V6.D2, V7.D2, V8.D2
 	FMOVQ F8, 48(R8)
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	SUB $3, R4, R4
-	B again41
+	B again53
 
-narrower42:
+narrower54:
 
 	// Tiles of 1 rows by 2 strips.
 
-again47:
+again61:
 	CMP $2, R4
-	BLT narrower48
-	MOVD cRow+80(FP), R5
+	BLT narrower62
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	PRFM 0(R6), PLDL1KEEP
 	PRFM 0(R7), PLDL1KEEP
@@ -2005,16 +2663,16 @@ again47:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
-	MOVD a+32(FP), R5
-	MOVD aStep+48(FP), R6
+	MOVD a+48(FP), R5
+	MOVD aStep+64(FP), R6
 	MOVD R0, R7
 	MOVD fetching+16(FP), R8
 	SUBS $1, R8
-	BLT done50
+	BLT done64
 
-loop49:
+loop63:
 	PRFM 0(R2), PLDL2KEEP
-	MOVD aheadStep+120(FP), R16
+	MOVD aheadStep+136(FP), R16
 	ADD R16, R2
 	FMOVQ 0(R7), F4
 	FMOVQ 16(R7), F5
@@ -2030,14 +2688,19 @@ loop49:
 	ADD R6, R5
 	ADD $32, R7, R7
 	SUBS $1, R8
-	BGE loop49
+	BGE loop63
 
-done50:
+done64:
 	MOVD turns+24(FP), R8
-	SUBS $1, R8
-	BLT done52
+	LSL $8, R8
+	MOVD runs+32(FP), R16
+	ADD R16, R8
 
-loop51:
+run65:
+	SUBS $256, R8
+	BLT ended67
+
+loop66:
 	FMOVQ 0(R7), F4
 	FMOVQ 16(R7), F5
 	ADD R3<<0, R7, R16
@@ -2087,16 +2750,55 @@ loop51:
 	WORD $0x4f8810e3 // fmla v3.4s, v7.4s, v8.s[0]
 	ADD R6, R5
 	ADD $128, R7, R7
-	SUBS $1, R8
-	BGE loop51
+	SUBS $256, R8
+	BGE loop66
 
-done52:
-	FMOVD alpha+96(FP), F4
+ended67:
+	TST $255, R8
+	BEQ done68
+	MOVD totals+40(FP), R6
+	FMOVQ 0(R6), F4
+	WORD $0x4e24d400 // fadd v0.4s, v0.4s, v4.4s
+	FMOVQ F0, 0(R6)
+	VMOVI $0, V0.B16
+	FMOVQ 16(R6), F5
+	WORD $0x4e25d421 // fadd v1.4s, v1.4s, v5.4s
+	FMOVQ F1, 16(R6)
+	VMOVI $0, V1.B16
+	FMOVQ 32(R6), F6
+	WORD $0x4e26d442 // fadd v2.4s, v2.4s, v6.4s
+	FMOVQ F2, 32(R6)
+	VMOVI $0, V2.B16
+	FMOVQ 48(R6), F7
+	WORD $0x4e27d463 // fadd v3.4s, v3.4s, v7.4s
+	FMOVQ F3, 48(R6)
+	VMOVI $0, V3.B16
+	MOVD aStep+64(FP), R6
+	ADD $2303, R8, R8
+	B run65
+
+done68:
+	VMOVI $0, V8.B16
+	MOVD totals+40(FP), R6
+	FMOVQ 0(R6), F4
+	WORD $0x4e24d400 // fadd v0.4s, v0.4s, v4.4s
+	FMOVQ F8, 0(R6)
+	FMOVQ 16(R6), F5
+	WORD $0x4e25d421 // fadd v1.4s, v1.4s, v5.4s
+	FMOVQ F8, 16(R6)
+	FMOVQ 32(R6), F6
+	WORD $0x4e26d442 // fadd v2.4s, v2.4s, v6.4s
+	FMOVQ F8, 32(R6)
+	FMOVQ 48(R6), F7
+	WORD $0x4e27d463 // fadd v3.4s, v3.4s, v7.4s
+	FMOVQ F8, 48(R6)
+	MOVD aStep+64(FP), R6
+	FMOVD alpha+112(FP), F4
 	VDUP V4.D[0], V4.D2
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	WORD $0x0e617805 // fcvtl v5.2d, v0.2s
 	FMOVQ 0(R6), F6
@@ -2131,36 +2833,36 @@ done52:
 	VFMLA V4.D2, V5.D2, V6.D2
 	FMOVQ F6, 48(R7)
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	SUB $2, R4, R4
-	B again47
+	B again61
 
-narrower48:
+narrower62:
 
 	// Tiles of 1 rows by 1 strips.
 
-again53:
+again69:
 	CMP $1, R4
-	BLT narrower54
-	MOVD cRow+80(FP), R5
+	BLT narrower70
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	PRFM 0(R6), PLDL1KEEP
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
-	MOVD a+32(FP), R5
-	MOVD aStep+48(FP), R6
+	MOVD a+48(FP), R5
+	MOVD aStep+64(FP), R6
 	MOVD R0, R7
 	MOVD fetching+16(FP), R8
 	SUBS $1, R8
-	BLT done56
+	BLT done72
 
-loop55:
+loop71:
 	PRFM 0(R2), PLDL2KEEP
-	MOVD aheadStep+120(FP), R16
+	MOVD aheadStep+136(FP), R16
 	ADD R16, R2
 	FMOVQ 0(R7), F2
 	FMOVQ 16(R7), F3
@@ -2170,14 +2872,19 @@ loop55:
 	ADD R6, R5
 	ADD $32, R7, R7
 	SUBS $1, R8
-	BGE loop55
+	BGE loop71
 
-done56:
+done72:
 	MOVD turns+24(FP), R8
-	SUBS $1, R8
-	BLT done58
+	LSL $8, R8
+	MOVD runs+32(FP), R16
+	ADD R16, R8
 
-loop57:
+run73:
+	SUBS $256, R8
+	BLT ended75
+
+loop74:
 	FMOVQ 0(R7), F2
 	FMOVQ 16(R7), F3
 	FMOVS 0(R5), F4
@@ -2203,13 +2910,38 @@ loop57:
 	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
 	ADD R6, R5
 	ADD $128, R7, R7
-	SUBS $1, R8
-	BGE loop57
+	SUBS $256, R8
+	BGE loop74
 
-done58:
-	FMOVD alpha+96(FP), F2
+ended75:
+	TST $255, R8
+	BEQ done76
+	MOVD totals+40(FP), R6
+	FMOVQ 0(R6), F2
+	WORD $0x4e22d400 // fadd v0.4s, v0.4s, v2.4s
+	FMOVQ F0, 0(R6)
+	VMOVI $0, V0.B16
+	FMOVQ 16(R6), F3
+	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
+	FMOVQ F1, 16(R6)
+	VMOVI $0, V1.B16
+	MOVD aStep+64(FP), R6
+	ADD $2303, R8, R8
+	B run73
+
+done76:
+	VMOVI $0, V4.B16
+	MOVD totals+40(FP), R6
+	FMOVQ 0(R6), F2
+	WORD $0x4e22d400 // fadd v0.4s, v0.4s, v2.4s
+	FMOVQ F4, 0(R6)
+	FMOVQ 16(R6), F3
+	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
+	FMOVQ F4, 16(R6)
+	MOVD aStep+64(FP), R6
+	FMOVD alpha+112(FP), F2
 	VDUP V2.D[0], V2.D2
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	WORD $0x0e617803 // fcvtl v3.2d, v0.2s
 	FMOVQ 0(R6), F4
@@ -2228,25 +2960,25 @@ done58:
 	VFMLA V2.D2, V3.D2, V4.D2
 	FMOVQ F4, 48(R6)
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	SUB $1, R4, R4
-	B again53
+	B again69
 
-narrower54:
+narrower70:
 	B done1
 
-fewer40:
+fewer52:
 
 done1:
 	RET
 
-// func multiplyF64NEON(rows int, strips int, fetching int, turns int, a *float64, aRow int, aStep int, b *float64, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int)
-TEXT ·multiplyF64NEON(SB), NOSPLIT, $0-128
-	MOVD b+56(FP), R0
-	MOVD c+72(FP), R1
-	MOVD ahead+112(FP), R2
-	MOVD bStrip+64(FP), R3
+// func multiplyF64NEON(rows int, strips int, fetching int, turns int, runs int, totals *float64, a *float64, aRow int, aStep int, b *float64, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int)
+TEXT ·multiplyF64NEON(SB), NOSPLIT, $0-144
+	MOVD b+72(FP), R0
+	MOVD c+88(FP), R1
+	MOVD ahead+128(FP), R2
+	MOVD bStrip+80(FP), R3
 	MOVD strips+8(FP), R4
 	MOVD rows+0(FP), R5
 	CMP $4, R5
@@ -2259,13 +2991,13 @@ again3:
 	BLT narrower4
 	CMP $4, R4
 	BEQ narrower4
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	MOVD R7, R8
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R8
 	PRFM 0(R6), PLDL1KEEP
 	PRFM 0(R7), PLDL1KEEP
@@ -2312,11 +3044,11 @@ again3:
 	VMOVI $0, V21.B16
 	VMOVI $0, V22.B16
 	VMOVI $0, V23.B16
-	MOVD a+32(FP), R5
-	MOVD aStep+48(FP), R6
+	MOVD a+48(FP), R5
+	MOVD aStep+64(FP), R6
 	MOVD R0, R7
-	MOVD aRow+40(FP), R9
-	MOVD aRow+40(FP), R10
+	MOVD aRow+56(FP), R9
+	MOVD aRow+56(FP), R10
 	ADD R9, R10
 	ADD R9, R10
 	MOVD fetching+16(FP), R8
@@ -2325,7 +3057,7 @@ again3:
 
 loop5:
 	PRFM 0(R2), PLDL2KEEP
-	MOVD aheadStep+120(FP), R16
+	MOVD aheadStep+136(FP), R16
 	ADD R16, R2
 	FMOVQ 0(R7), F24
 	FMOVQ 16(R7), F25
@@ -2542,15 +3274,15 @@ loop7:
 	BGE loop7
 
 done8:
-	FMOVD alpha+96(FP), F24
+	FMOVD alpha+112(FP), F24
 	VDUP V24.D[0], V24.D2
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	MOVD R7, R8
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R8
 	FMOVQ 0(R6), F26
 	VFMLA V24.D2, V0.D2, V26.D2
@@ -2634,13 +3366,13 @@ done8:
 	VFMLA V24.D2, V23.D2, V26.D2
 	FMOVQ F26, 16(R8)
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	SUB $3, R4, R4
 	B again3
@@ -2652,10 +3384,10 @@ narrower4:
 again9:
 	CMP $2, R4
 	BLT narrower10
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	PRFM 0(R6), PLDL1KEEP
 	PRFM 0(R7), PLDL1KEEP
@@ -2687,11 +3419,11 @@ again9:
 	VMOVI $0, V13.B16
 	VMOVI $0, V14.B16
 	VMOVI $0, V15.B16
-	MOVD a+32(FP), R5
-	MOVD aStep+48(FP), R6
+	MOVD a+48(FP), R5
+	MOVD aStep+64(FP), R6
 	MOVD R0, R7
-	MOVD aRow+40(FP), R9
-	MOVD aRow+40(FP), R10
+	MOVD aRow+56(FP), R9
+	MOVD aRow+56(FP), R10
 	ADD R9, R10
 	ADD R9, R10
 	MOVD fetching+16(FP), R8
@@ -2700,7 +3432,7 @@ again9:
 
 loop11:
 	PRFM 0(R2), PLDL2KEEP
-	MOVD aheadStep+120(FP), R16
+	MOVD aheadStep+136(FP), R16
 	ADD R16, R2
 	FMOVQ 0(R7), F16
 	FMOVQ 16(R7), F17
@@ -2857,12 +3589,12 @@ loop13:
 	BGE loop13
 
 done14:
-	FMOVD alpha+96(FP), F16
+	FMOVD alpha+112(FP), F16
 	VDUP V16.D[0], V16.D2
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	FMOVQ 0(R6), F18
 	VFMLA V16.D2, V0.D2, V18.D2
@@ -2919,10 +3651,10 @@ done14:
 	VFMLA V16.D2, V15.D2, V18.D2
 	FMOVQ F18, 16(R7)
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	SUB $2, R4, R4
 	B again9
@@ -2934,7 +3666,7 @@ narrower10:
 again15:
 	CMP $1, R4
 	BLT narrower16
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	PRFM 0(R6), PLDL1KEEP
 	ADD R5, R6
@@ -2951,11 +3683,11 @@ again15:
 	VMOVI $0, V5.B16
 	VMOVI $0, V6.B16
 	VMOVI $0, V7.B16
-	MOVD a+32(FP), R5
-	MOVD aStep+48(FP), R6
+	MOVD a+48(FP), R5
+	MOVD aStep+64(FP), R6
 	MOVD R0, R7
-	MOVD aRow+40(FP), R9
-	MOVD aRow+40(FP), R10
+	MOVD aRow+56(FP), R9
+	MOVD aRow+56(FP), R10
 	ADD R9, R10
 	ADD R9, R10
 	MOVD fetching+16(FP), R8
@@ -2964,7 +3696,7 @@ again15:
 
 loop17:
 	PRFM 0(R2), PLDL2KEEP
-	MOVD aheadStep+120(FP), R16
+	MOVD aheadStep+136(FP), R16
 	ADD R16, R2
 	FMOVQ 0(R7), F8
 	FMOVQ 16(R7), F9
@@ -3061,9 +3793,9 @@ loop19:
 	BGE loop19
 
 done20:
-	FMOVD alpha+96(FP), F8
+	FMOVD alpha+112(FP), F8
 	VDUP V8.D[0], V8.D2
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	FMOVQ 0(R6), F10
 	VFMLA V8.D2, V0.D2, V10.D2
@@ -3093,7 +3825,7 @@ done20:
 	VFMLA V8.D2, V7.D2, V10.D2
 	FMOVQ F10, 16(R6)
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	SUB $1, R4, R4
 	B again15
@@ -3113,13 +3845,13 @@ again22:
 	BLT narrower23
 	CMP $4, R4
 	BEQ narrower23
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	MOVD R7, R8
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R8
 	PRFM 0(R6), PLDL1KEEP
 	PRFM 0(R7), PLDL1KEEP
@@ -3142,17 +3874,17 @@ again22:
 	VMOVI $0, V9.B16
 	VMOVI $0, V10.B16
 	VMOVI $0, V11.B16
-	MOVD a+32(FP), R5
-	MOVD aStep+48(FP), R6
+	MOVD a+48(FP), R5
+	MOVD aStep+64(FP), R6
 	MOVD R0, R7
-	MOVD aRow+40(FP), R9
+	MOVD aRow+56(FP), R9
 	MOVD fetching+16(FP), R8
 	SUBS $1, R8
 	BLT done25
 
 loop24:
 	PRFM 0(R2), PLDL2KEEP
-	MOVD aheadStep+120(FP), R16
+	MOVD aheadStep+136(FP), R16
 	ADD R16, R2
 	FMOVQ 0(R7), F12
 	FMOVQ 16(R7), F13
@@ -3294,15 +4026,15 @@ loop26:
 	BGE loop26
 
 done27:
-	FMOVD alpha+96(FP), F12
+	FMOVD alpha+112(FP), F12
 	VDUP V12.D[0], V12.D2
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	MOVD R7, R8
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R8
 	FMOVQ 0(R6), F14
 	VFMLA V12.D2, V0.D2, V14.D2
@@ -3344,13 +4076,13 @@ done27:
 	VFMLA V12.D2, V11.D2, V14.D2
 	FMOVQ F14, 16(R8)
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	SUB $3, R4, R4
 	B again22
@@ -3362,10 +4094,10 @@ narrower23:
 again28:
 	CMP $2, R4
 	BLT narrower29
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	PRFM 0(R6), PLDL1KEEP
 	PRFM 0(R7), PLDL1KEEP
@@ -3381,17 +4113,17 @@ again28:
 	VMOVI $0, V5.B16
 	VMOVI $0, V6.B16
 	VMOVI $0, V7.B16
-	MOVD a+32(FP), R5
-	MOVD aStep+48(FP), R6
+	MOVD a+48(FP), R5
+	MOVD aStep+64(FP), R6
 	MOVD R0, R7
-	MOVD aRow+40(FP), R9
+	MOVD aRow+56(FP), R9
 	MOVD fetching+16(FP), R8
 	SUBS $1, R8
 	BLT done31
 
 loop30:
 	PRFM 0(R2), PLDL2KEEP
-	MOVD aheadStep+120(FP), R16
+	MOVD aheadStep+136(FP), R16
 	ADD R16, R2
 	FMOVQ 0(R7), F8
 	FMOVQ 16(R7), F9
@@ -3493,12 +4225,12 @@ loop32:
 	BGE loop32
 
 done33:
-	FMOVD alpha+96(FP), F8
+	FMOVD alpha+112(FP), F8
 	VDUP V8.D[0], V8.D2
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	FMOVQ 0(R6), F10
 	VFMLA V8.D2, V0.D2, V10.D2
@@ -3527,10 +4259,10 @@ done33:
 	VFMLA V8.D2, V7.D2, V10.D2
 	FMOVQ F10, 16(R7)
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	SUB $2, R4, R4
 	B again28
@@ -3542,7 +4274,7 @@ narrower29:
 again34:
 	CMP $1, R4
 	BLT narrower35
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	PRFM 0(R6), PLDL1KEEP
 	ADD R5, R6
@@ -3551,17 +4283,17 @@ again34:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
-	MOVD a+32(FP), R5
-	MOVD aStep+48(FP), R6
+	MOVD a+48(FP), R5
+	MOVD aStep+64(FP), R6
 	MOVD R0, R7
-	MOVD aRow+40(FP), R9
+	MOVD aRow+56(FP), R9
 	MOVD fetching+16(FP), R8
 	SUBS $1, R8
 	BLT done37
 
 loop36:
 	PRFM 0(R2), PLDL2KEEP
-	MOVD aheadStep+120(FP), R16
+	MOVD aheadStep+136(FP), R16
 	ADD R16, R2
 	FMOVQ 0(R7), F4
 	FMOVQ 16(R7), F5
@@ -3623,9 +4355,9 @@ loop38:
 	BGE loop38
 
 done39:
-	FMOVD alpha+96(FP), F4
+	FMOVD alpha+112(FP), F4
 	VDUP V4.D[0], V4.D2
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	FMOVQ 0(R6), F6
 	VFMLA V4.D2, V0.D2, V6.D2
@@ -3641,7 +4373,7 @@ done39:
 	VFMLA V4.D2, V3.D2, V6.D2
 	FMOVQ F6, 16(R6)
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	SUB $1, R4, R4
 	B again34
@@ -3661,13 +4393,13 @@ again41:
 	BLT narrower42
 	CMP $4, R4
 	BEQ narrower42
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	MOVD R7, R8
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R8
 	PRFM 0(R6), PLDL1KEEP
 	PRFM 0(R7), PLDL1KEEP
@@ -3678,8 +4410,8 @@ again41:
 	VMOVI $0, V3.B16
 	VMOVI $0, V4.B16
 	VMOVI $0, V5.B16
-	MOVD a+32(FP), R5
-	MOVD aStep+48(FP), R6
+	MOVD a+48(FP), R5
+	MOVD aStep+64(FP), R6
 	MOVD R0, R7
 	MOVD fetching+16(FP), R8
 	SUBS $1, R8
@@ -3687,7 +4419,7 @@ again41:
 
 loop43:
 	PRFM 0(R2), PLDL2KEEP
-	MOVD aheadStep+120(FP), R16
+	MOVD aheadStep+136(FP), R16
 	ADD R16, R2
 	FMOVQ 0(R7), F6
 	FMOVQ 16(R7), F7
@@ -3794,15 +4526,15 @@ loop45:
 	BGE loop45
 
 done46:
-	FMOVD alpha+96(FP), F6
+	FMOVD alpha+112(FP), F6
 	VDUP V6.D[0], V6.D2
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	MOVD R7, R8
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R8
 	FMOVQ 0(R6), F8
 	VFMLA V6.D2, V0.D2, V8.D2
@@ -3823,13 +4555,13 @@ done46:
 	VFMLA V6.D2, V5.D2, V8.D2
 	FMOVQ F8, 16(R8)
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	SUB $3, R4, R4
 	B again41
@@ -3841,10 +4573,10 @@ narrower42:
 again47:
 	CMP $2, R4
 	BLT narrower48
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	PRFM 0(R6), PLDL1KEEP
 	PRFM 0(R7), PLDL1KEEP
@@ -3852,8 +4584,8 @@ again47:
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
-	MOVD a+32(FP), R5
-	MOVD aStep+48(FP), R6
+	MOVD a+48(FP), R5
+	MOVD aStep+64(FP), R6
 	MOVD R0, R7
 	MOVD fetching+16(FP), R8
 	SUBS $1, R8
@@ -3861,7 +4593,7 @@ again47:
 
 loop49:
 	PRFM 0(R2), PLDL2KEEP
-	MOVD aheadStep+120(FP), R16
+	MOVD aheadStep+136(FP), R16
 	ADD R16, R2
 	FMOVQ 0(R7), F4
 	FMOVQ 16(R7), F5
@@ -3938,12 +4670,12 @@ loop51:
 	BGE loop51
 
 done52:
-	FMOVD alpha+96(FP), F4
+	FMOVD alpha+112(FP), F4
 	VDUP V4.D[0], V4.D2
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	FMOVQ 0(R6), F6
 	VFMLA V4.D2, V0.D2, V6.D2
@@ -3958,10 +4690,10 @@ done52:
 	VFMLA V4.D2, V3.D2, V6.D2
 	FMOVQ F6, 16(R7)
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	SUB $2, R4, R4
 	B again47
@@ -3973,13 +4705,13 @@ narrower48:
 again53:
 	CMP $1, R4
 	BLT narrower54
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	PRFM 0(R6), PLDL1KEEP
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
-	MOVD a+32(FP), R5
-	MOVD aStep+48(FP), R6
+	MOVD a+48(FP), R5
+	MOVD aStep+64(FP), R6
 	MOVD R0, R7
 	MOVD fetching+16(FP), R8
 	SUBS $1, R8
@@ -3987,7 +4719,7 @@ again53:
 
 loop55:
 	PRFM 0(R2), PLDL2KEEP
-	MOVD aheadStep+120(FP), R16
+	MOVD aheadStep+136(FP), R16
 	ADD R16, R2
 	FMOVQ 0(R7), F2
 	FMOVQ 16(R7), F3
@@ -4034,9 +4766,9 @@ loop57:
 	BGE loop57
 
 done58:
-	FMOVD alpha+96(FP), F2
+	FMOVD alpha+112(FP), F2
 	VDUP V2.D[0], V2.D2
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	FMOVQ 0(R6), F4
 	VFMLA V2.D2, V0.D2, V4.D2
@@ -4045,7 +4777,7 @@ done58:
 	VFMLA V2.D2, V1.D2, V4.D2
 	FMOVQ F4, 16(R6)
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	SUB $1, R4, R4
 	B again53
@@ -4058,12 +4790,12 @@ fewer40:
 done1:
 	RET
 
-// func multiplyC64NEON(rows int, strips int, fetching int, turns int, a *complex64, aRow int, aStep int, b *complex64, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int)
-TEXT ·multiplyC64NEON(SB), NOSPLIT, $0-128
-	MOVD b+56(FP), R0
-	MOVD c+72(FP), R1
-	MOVD ahead+112(FP), R2
-	MOVD bStrip+64(FP), R3
+// func multiplyC64NEON(rows int, strips int, fetching int, turns int, runs int, totals *float64, a *complex64, aRow int, aStep int, b *complex64, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int)
+TEXT ·multiplyC64NEON(SB), NOSPLIT, $0-144
+	MOVD b+72(FP), R0
+	MOVD c+88(FP), R1
+	MOVD ahead+128(FP), R2
+	MOVD bStrip+80(FP), R3
 	MOVD strips+8(FP), R4
 	MOVD rows+0(FP), R5
 	CMP $2, R5
@@ -4076,13 +4808,13 @@ again3:
 	BLT narrower4
 	CMP $4, R4
 	BEQ narrower4
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	MOVD R7, R8
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R8
 	PRFM 0(R6), PLDL1KEEP
 	PRFM 0(R7), PLDL1KEEP
@@ -4117,17 +4849,17 @@ again3:
 	VMOVI $0, V21.B16
 	VMOVI $0, V22.B16
 	VMOVI $0, V23.B16
-	MOVD a+32(FP), R5
-	MOVD aStep+48(FP), R6
+	MOVD a+48(FP), R5
+	MOVD aStep+64(FP), R6
 	MOVD R0, R7
-	MOVD aRow+40(FP), R9
+	MOVD aRow+56(FP), R9
 	MOVD fetching+16(FP), R8
 	SUBS $1, R8
 	BLT done6
 
 loop5:
 	PRFM 0(R2), PLDL2KEEP
-	MOVD aheadStep+120(FP), R16
+	MOVD aheadStep+136(FP), R16
 	ADD R16, R2
 	FMOVQ 0(R7), F24
 	FMOVQ 16(R7), F25
@@ -4175,10 +4907,15 @@ loop5:
 
 done6:
 	MOVD turns+24(FP), R8
-	SUBS $1, R8
-	BLT done8
+	LSL $8, R8
+	MOVD runs+32(FP), R16
+	ADD R16, R8
 
-loop7:
+run7:
+	SUBS $256, R8
+	BLT ended9
+
+loop8:
 	FMOVQ 0(R7), F24
 	FMOVQ 16(R7), F25
 	ADD R3<<0, R7, R16
@@ -4340,11 +5077,190 @@ loop7:
 	WORD $0x4f9f13b7 // fmla v23.4s, v29.4s, v31.s[0]
 	ADD R6, R5
 	ADD $128, R7, R7
-	SUBS $1, R8
-	BGE loop7
+	SUBS $256, R8
+	BGE loop8
 
-done8:
-	FMOVD turn+104(FP), F24
+ended9:
+	TST $255, R8
+	BEQ done10
+	MOVD totals+40(FP), R6
+	FMOVQ 0(R6), F24
+	WORD $0x4e38d400 // fadd v0.4s, v0.4s, v24.4s
+	FMOVQ F0, 0(R6)
+	VMOVI $0, V0.B16
+	FMOVQ 16(R6), F25
+	WORD $0x4e39d421 // fadd v1.4s, v1.4s, v25.4s
+	FMOVQ F1, 16(R6)
+	VMOVI $0, V1.B16
+	FMOVQ 32(R6), F26
+	WORD $0x4e3ad442 // fadd v2.4s, v2.4s, v26.4s
+	FMOVQ F2, 32(R6)
+	VMOVI $0, V2.B16
+	FMOVQ 48(R6), F27
+	WORD $0x4e3bd463 // fadd v3.4s, v3.4s, v27.4s
+	FMOVQ F3, 48(R6)
+	VMOVI $0, V3.B16
+	FMOVQ 64(R6), F28
+	WORD $0x4e3cd484 // fadd v4.4s, v4.4s, v28.4s
+	FMOVQ F4, 64(R6)
+	VMOVI $0, V4.B16
+	FMOVQ 80(R6), F29
+	WORD $0x4e3dd4a5 // fadd v5.4s, v5.4s, v29.4s
+	FMOVQ F5, 80(R6)
+	VMOVI $0, V5.B16
+	FMOVQ 96(R6), F24
+	WORD $0x4e38d4c6 // fadd v6.4s, v6.4s, v24.4s
+	FMOVQ F6, 96(R6)
+	VMOVI $0, V6.B16
+	FMOVQ 112(R6), F25
+	WORD $0x4e39d4e7 // fadd v7.4s, v7.4s, v25.4s
+	FMOVQ F7, 112(R6)
+	VMOVI $0, V7.B16
+	FMOVQ 128(R6), F26
+	WORD $0x4e3ad508 // fadd v8.4s, v8.4s, v26.4s
+	FMOVQ F8, 128(R6)
+	VMOVI $0, V8.B16
+	FMOVQ 144(R6), F27
+	WORD $0x4e3bd529 // fadd v9.4s, v9.4s, v27.4s
+	FMOVQ F9, 144(R6)
+	VMOVI $0, V9.B16
+	FMOVQ 160(R6), F28
+	WORD $0x4e3cd54a // fadd v10.4s, v10.4s, v28.4s
+	FMOVQ F10, 160(R6)
+	VMOVI $0, V10.B16
+	FMOVQ 176(R6), F29
+	WORD $0x4e3dd56b // fadd v11.4s, v11.4s, v29.4s
+	FMOVQ F11, 176(R6)
+	VMOVI $0, V11.B16
+	FMOVQ 192(R6), F24
+	WORD $0x4e38d58c // fadd v12.4s, v12.4s, v24.4s
+	FMOVQ F12, 192(R6)
+	VMOVI $0, V12.B16
+	FMOVQ 208(R6), F25
+	WORD $0x4e39d5ad // fadd v13.4s, v13.4s, v25.4s
+	FMOVQ F13, 208(R6)
+	VMOVI $0, V13.B16
+	FMOVQ 224(R6), F26
+	WORD $0x4e3ad5ce // fadd v14.4s, v14.4s, v26.4s
+	FMOVQ F14, 224(R6)
+	VMOVI $0, V14.B16
+	FMOVQ 240(R6), F27
+	WORD $0x4e3bd5ef // fadd v15.4s, v15.4s, v27.4s
+	FMOVQ F15, 240(R6)
+	VMOVI $0, V15.B16
+	FMOVQ 256(R6), F28
+	WORD $0x4e3cd610 // fadd v16.4s, v16.4s, v28.4s
+	FMOVQ F16, 256(R6)
+	VMOVI $0, V16.B16
+	FMOVQ 272(R6), F29
+	WORD $0x4e3dd631 // fadd v17.4s, v17.4s, v29.4s
+	FMOVQ F17, 272(R6)
+	VMOVI $0, V17.B16
+	FMOVQ 288(R6), F24
+	WORD $0x4e38d652 // fadd v18.4s, v18.4s, v24.4s
+	FMOVQ F18, 288(R6)
+	VMOVI $0, V18.B16
+	FMOVQ 304(R6), F25
+	WORD $0x4e39d673 // fadd v19.4s, v19.4s, v25.4s
+	FMOVQ F19, 304(R6)
+	VMOVI $0, V19.B16
+	FMOVQ 320(R6), F26
+	WORD $0x4e3ad694 // fadd v20.4s, v20.4s, v26.4s
+	FMOVQ F20, 320(R6)
+	VMOVI $0, V20.B16
+	FMOVQ 336(R6), F27
+	WORD $0x4e3bd6b5 // fadd v21.4s, v21.4s, v27.4s
+	FMOVQ F21, 336(R6)
+	VMOVI $0, V21.B16
+	FMOVQ 352(R6), F28
+	WORD $0x4e3cd6d6 // fadd v22.4s, v22.4s, v28.4s
+	FMOVQ F22, 352(R6)
+	VMOVI $0, V22.B16
+	FMOVQ 368(R6), F29
+	WORD $0x4e3dd6f7 // fadd v23.4s, v23.4s, v29.4s
+	FMOVQ F23, 368(R6)
+	VMOVI $0, V23.B16
+	MOVD aStep+64(FP), R6
+	ADD $2303, R8, R8
+	B run7
+
+done10:
+	VMOVI $0, V30.B16
+	MOVD totals+40(FP), R6
+	FMOVQ 0(R6), F24
+	WORD $0x4e38d400 // fadd v0.4s, v0.4s, v24.4s
+	FMOVQ F30, 0(R6)
+	FMOVQ 16(R6), F25
+	WORD $0x4e39d421 // fadd v1.4s, v1.4s, v25.4s
+	FMOVQ F30, 16(R6)
+	FMOVQ 32(R6), F26
+	WORD $0x4e3ad442 // fadd v2.4s, v2.4s, v26.4s
+	FMOVQ F30, 32(R6)
+	FMOVQ 48(R6), F27
+	WORD $0x4e3bd463 // fadd v3.4s, v3.4s, v27.4s
+	FMOVQ F30, 48(R6)
+	FMOVQ 64(R6), F28
+	WORD $0x4e3cd484 // fadd v4.4s, v4.4s, v28.4s
+	FMOVQ F30, 64(R6)
+	FMOVQ 80(R6), F29
+	WORD $0x4e3dd4a5 // fadd v5.4s, v5.4s, v29.4s
+	FMOVQ F30, 80(R6)
+	FMOVQ 96(R6), F24
+	WORD $0x4e38d4c6 // fadd v6.4s, v6.4s, v24.4s
+	FMOVQ F30, 96(R6)
+	FMOVQ 112(R6), F25
+	WORD $0x4e39d4e7 // fadd v7.4s, v7.4s, v25.4s
+	FMOVQ F30, 112(R6)
+	FMOVQ 128(R6), F26
+	WORD $0x4e3ad508 // fadd v8.4s, v8.4s, v26.4s
+	FMOVQ F30, 128(R6)
+	FMOVQ 144(R6), F27
+	WORD $0x4e3bd529 // fadd v9.4s, v9.4s, v27.4s
+	FMOVQ F30, 144(R6)
+	FMOVQ 160(R6), F28
+	WORD $0x4e3cd54a // fadd v10.4s, v10.4s, v28.4s
+	FMOVQ F30, 160(R6)
+	FMOVQ 176(R6), F29
+	WORD $0x4e3dd56b // fadd v11.4s, v11.4s, v29.4s
+	FMOVQ F30, 176(R6)
+	FMOVQ 192(R6), F24
+	WORD $0x4e38d58c // fadd v12.4s, v12.4s, v24.4s
+	FMOVQ F30, 192(R6)
+	FMOVQ 208(R6), F25
+	WORD $0x4e39d5ad // fadd v13.4s, v13.4s, v25.4s
+	FMOVQ F30, 208(R6)
+	FMOVQ 224(R6), F26
+	WORD $0x4e3ad5ce // fadd v14.4s, v14.4s, v26.4s
+	FMOVQ F30, 224(R6)
+	FMOVQ 240(R6), F27
+	WORD $0x4e3bd5ef // fadd v15.4s, v15.4s, v27.4s
+	FMOVQ F30, 240(R6)
+	FMOVQ 256(R6), F28
+	WORD $0x4e3cd610 // fadd v16.4s, v16.4s, v28.4s
+	FMOVQ F30, 256(R6)
+	FMOVQ 272(R6), F29
+	WORD $0x4e3dd631 // fadd v17.4s, v17.4s, v29.4s
+	FMOVQ F30, 272(R6)
+	FMOVQ 288(R6), F24
+	WORD $0x4e38d652 // fadd v18.4s, v18.4s, v24.4s
+	FMOVQ F30, 288(R6)
+	FMOVQ 304(R6), F25
+	WORD $0x4e39d673 // fadd v19.4s, v19.4s, v25.4s
+	FMOVQ F30, 304(R6)
+	FMOVQ 320(R6), F26
+	WORD $0x4e3ad694 // fadd v20.4s, v20.4s, v26.4s
+	FMOVQ F30, 320(R6)
+	FMOVQ 336(R6), F27
+	WORD $0x4e3bd6b5 // fadd v21.4s, v21.4s, v27.4s
+	FMOVQ F30, 336(R6)
+	FMOVQ 352(R6), F28
+	WORD $0x4e3cd6d6 // fadd v22.4s, v22.4s, v28.4s
+	FMOVQ F30, 352(R6)
+	FMOVQ 368(R6), F29
+	WORD $0x4e3dd6f7 // fadd v23.4s, v23.4s, v29.4s
+	FMOVQ F30, 368(R6)
+	MOVD aStep+64(FP), R6
+	FMOVD turn+120(FP), F24
 	FCVTDS F24, F24
 	VDUP V24.S[0], V24.S4
 	VMOVI $0, V25.B16
@@ -4374,15 +5290,15 @@ done8:
 	VFMLA V25.S4, V22.S4, V16.S4
 	VREV64 V23.S4, V23.S4
 	VFMLA V25.S4, V23.S4, V17.S4
-	FMOVD alpha+96(FP), F24
+	FMOVD alpha+112(FP), F24
 	VDUP V24.D[0], V24.D2
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	MOVD R7, R8
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R8
 	WORD $0x0e617819 // fcvtl v25.2d, v0.2s
 	FMOVQ 0(R6), F26
@@ -4484,13 +5400,13 @@ done8:
 	VFMLA V24.D2, V25.D2, V26.D2
 	FMOVQ F26, 48(R8)
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	SUB $3, R4, R4
 	B again3
@@ -4499,13 +5415,13 @@ narrower4:
 
 	// Tiles of 2 rows by 2 strips.
 
-again9:
+again11:
 	CMP $2, R4
-	BLT narrower10
-	MOVD cRow+80(FP), R5
+	BLT narrower12
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	PRFM 0(R6), PLDL1KEEP
 	PRFM 0(R7), PLDL1KEEP
@@ -4529,17 +5445,17 @@ again9:
 	VMOVI $0, V13.B16
 	VMOVI $0, V14.B16
 	VMOVI $0, V15.B16
-	MOVD a+32(FP), R5
-	MOVD aStep+48(FP), R6
+	MOVD a+48(FP), R5
+	MOVD aStep+64(FP), R6
 	MOVD R0, R7
-	MOVD aRow+40(FP), R9
+	MOVD aRow+56(FP), R9
 	MOVD fetching+16(FP), R8
 	SUBS $1, R8
-	BLT done12
+	BLT done14
 
-loop11:
+loop13:
 	PRFM 0(R2), PLDL2KEEP
-	MOVD aheadStep+120(FP), R16
+	MOVD aheadStep+136(FP), R16
 	ADD R16, R2
 	FMOVQ 0(R7), F16
 	FMOVQ 16(R7), F17
@@ -4571,14 +5487,19 @@ loop11:
 	ADD R6, R5
 	ADD $32, R7, R7
 	SUBS $1, R8
-	BGE loop11
+	BGE loop13
 
-done12:
+done14:
 	MOVD turns+24(FP), R8
-	SUBS $1, R8
-	BLT done14
+	LSL $8, R8
+	MOVD runs+32(FP), R16
+	ADD R16, R8
 
-loop13:
+run15:
+	SUBS $256, R8
+	BLT ended17
+
+loop16:
 	FMOVQ 0(R7), F16
 	FMOVQ 16(R7), F17
 	ADD R3<<0, R7, R16
@@ -4692,11 +5613,134 @@ loop13:
 	WORD $0x4f95126f // fmla v15.4s, v19.4s, v21.s[0]
 	ADD R6, R5
 	ADD $128, R7, R7
-	SUBS $1, R8
-	BGE loop13
+	SUBS $256, R8
+	BGE loop16
 
-done14:
-	FMOVD turn+104(FP), F16
+ended17:
+	TST $255, R8
+	BEQ done18
+	MOVD totals+40(FP), R6
+	FMOVQ 0(R6), F16
+	WORD $0x4e30d400 // fadd v0.4s, v0.4s, v16.4s
+	FMOVQ F0, 0(R6)
+	VMOVI $0, V0.B16
+	FMOVQ 16(R6), F17
+	WORD $0x4e31d421 // fadd v1.4s, v1.4s, v17.4s
+	FMOVQ F1, 16(R6)
+	VMOVI $0, V1.B16
+	FMOVQ 32(R6), F18
+	WORD $0x4e32d442 // fadd v2.4s, v2.4s, v18.4s
+	FMOVQ F2, 32(R6)
+	VMOVI $0, V2.B16
+	FMOVQ 48(R6), F19
+	WORD $0x4e33d463 // fadd v3.4s, v3.4s, v19.4s
+	FMOVQ F3, 48(R6)
+	VMOVI $0, V3.B16
+	FMOVQ 64(R6), F16
+	WORD $0x4e30d484 // fadd v4.4s, v4.4s, v16.4s
+	FMOVQ F4, 64(R6)
+	VMOVI $0, V4.B16
+	FMOVQ 80(R6), F17
+	WORD $0x4e31d4a5 // fadd v5.4s, v5.4s, v17.4s
+	FMOVQ F5, 80(R6)
+	VMOVI $0, V5.B16
+	FMOVQ 96(R6), F18
+	WORD $0x4e32d4c6 // fadd v6.4s, v6.4s, v18.4s
+	FMOVQ F6, 96(R6)
+	VMOVI $0, V6.B16
+	FMOVQ 112(R6), F19
+	WORD $0x4e33d4e7 // fadd v7.4s, v7.4s, v19.4s
+	FMOVQ F7, 112(R6)
+	VMOVI $0, V7.B16
+	FMOVQ 128(R6), F16
+	WORD $0x4e30d508 // fadd v8.4s, v8.4s, v16.4s
+	FMOVQ F8, 128(R6)
+	VMOVI $0, V8.B16
+	FMOVQ 144(R6), F17
+	WORD $0x4e31d529 // fadd v9.4s, v9.4s, v17.4s
+	FMOVQ F9, 144(R6)
+	VMOVI $0, V9.B16
+	FMOVQ 160(R6), F18
+	WORD $0x4e32d54a // fadd v10.4s, v10.4s, v18.4s
+	FMOVQ F10, 160(R6)
+	VMOVI $0, V10.B16
+	FMOVQ 176(R6), F19
+	WORD $0x4e33d56b // fadd v11.4s, v11.4s, v19.4s
+	FMOVQ F11, 176(R6)
+	VMOVI $0, V11.B16
+	FMOVQ 192(R6), F16
+	WORD $0x4e30d58c // fadd v12.4s, v12.4s, v16.4s
+	FMOVQ F12, 192(R6)
+	VMOVI $0, V12.B16
+	FMOVQ 208(R6), F17
+	WORD $0x4e31d5ad // fadd v13.4s, v13.4s, v17.4s
+	FMOVQ F13, 208(R6)
+	VMOVI $0, V13.B16
+	FMOVQ 224(R6), F18
+	WORD $0x4e32d5ce // fadd v14.4s, v14.4s, v18.4s
+	FMOVQ F14, 224(R6)
+	VMOVI $0, V14.B16
+	FMOVQ 240(R6), F19
+	WORD $0x4e33d5ef // fadd v15.4s, v15.4s, v19.4s
+	FMOVQ F15, 240(R6)
+	VMOVI $0, V15.B16
+	MOVD aStep+64(FP), R6
+	ADD $2303, R8, R8
+	B run15
+
+done18:
+	VMOVI $0, V20.B16
+	MOVD totals+40(FP), R6
+	FMOVQ 0(R6), F16
+	WORD $0x4e30d400 // fadd v0.4s, v0.4s, v16.4s
+	FMOVQ F20, 0(R6)
+	FMOVQ 16(R6), F17
+	WORD $0x4e31d421 // fadd v1.4s, v1.4s, v17.4s
+	FMOVQ F20, 16(R6)
+	FMOVQ 32(R6), F18
+	WORD $0x4e32d442 // fadd v2.4s, v2.4s, v18.4s
+	FMOVQ F20, 32(R6)
+	FMOVQ 48(R6), F19
+	WORD $0x4e33d463 // fadd v3.4s, v3.4s, v19.4s
+	FMOVQ F20, 48(R6)
+	FMOVQ 64(R6), F16
+	WORD $0x4e30d484 // fadd v4.4s, v4.4s, v16.4s
+	FMOVQ F20, 64(R6)
+	FMOVQ 80(R6), F17
+	WORD $0x4e31d4a5 // fadd v5.4s, v5.4s, v17.4s
+	FMOVQ F20, 80(R6)
+	FMOVQ 96(R6), F18
+	WORD $0x4e32d4c6 // fadd v6.4s, v6.4s, v18.4s
+	FMOVQ F20, 96(R6)
+	FMOVQ 112(R6), F19
+	WORD $0x4e33d4e7 // fadd v7.4s, v7.4s, v19.4s
+	FMOVQ F20, 112(R6)
+	FMOVQ 128(R6), F16
+	WORD $0x4e30d508 // fadd v8.4s, v8.4s, v16.4s
+	FMOVQ F20, 128(R6)
+	FMOVQ 144(R6), F17
+	WORD $0x4e31d529 // fadd v9.4s, v9.4s, v17.4s
+	FMOVQ F20, 144(R6)
+	FMOVQ 160(R6), F18
+	WORD $0x4e32d54a // fadd v10.4s, v10.4s, v18.4s
+	FMOVQ F20, 160(R6)
+	FMOVQ 176(R6), F19
+	WORD $0x4e33d56b // fadd v11.4s, v11.4s, v19.4s
+	FMOVQ F20, 176(R6)
+	FMOVQ 192(R6), F16
+	WORD $0x4e30d58c // fadd v12.4s, v12.4s, v16.4s
+	FMOVQ F20, 192(R6)
+	FMOVQ 208(R6), F17
+	WORD $0x4e31d5ad // fadd v13.4s, v13.4s, v17.4s
+	FMOVQ F20, 208(R6)
+	FMOVQ 224(R6), F18
+	WORD $0x4e32d5ce // fadd v14.4s, v14.4s, v18.4s
+	FMOVQ F20, 224(R6)
+	FMOVQ 240(R6), F19
+	WORD $0x4e33d5ef // fadd v15.4s, v15.4s, v19.4s
+	FMOVQ F20, 240(R6)
+	MOVD aStep+64(FP), R6
+	FMOVD turn+120(FP), F16
 	FCVTDS F16, F16
 	VDUP V16.S[0], V16.S4
 	VMOVI $0, V17.B16
@@ -4718,12 +5762,12 @@ done14:
 	VFMLA V17.S4, V14.S4, V10.S4
 	VREV64 V15.S4, V15.S4
 	VFMLA V17.S4, V15.S4, V11.S4
-	FMOVD alpha+96(FP), F16
+	FMOVD alpha+112(FP), F16
 	VDUP V16.D[0], V16.D2
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	WORD $0x0e617811 // fcvtl v17.2d, v0.2s
 	FMOVQ 0(R6), F18
@@ -4792,22 +5836,22 @@ done14:
 	VFMLA V16.D2, V17.D2, V18.D2
 	FMOVQ F18, 48(R7)
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	SUB $2, R4, R4
-	B again9
+	B again11
 
-narrower10:
+narrower12:
 
 	// Tiles of 2 rows by 1 strips.
 
-again15:
+again19:
 	CMP $1, R4
-	BLT narrower16
-	MOVD cRow+80(FP), R5
+	BLT narrower20
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	PRFM 0(R6), PLDL1KEEP
 	ADD R5, R6
@@ -4820,17 +5864,17 @@ again15:
 	VMOVI $0, V5.B16
 	VMOVI $0, V6.B16
 	VMOVI $0, V7.B16
-	MOVD a+32(FP), R5
-	MOVD aStep+48(FP), R6
+	MOVD a+48(FP), R5
+	MOVD aStep+64(FP), R6
 	MOVD R0, R7
-	MOVD aRow+40(FP), R9
+	MOVD aRow+56(FP), R9
 	MOVD fetching+16(FP), R8
 	SUBS $1, R8
-	BLT done18
+	BLT done22
 
-loop17:
+loop21:
 	PRFM 0(R2), PLDL2KEEP
-	MOVD aheadStep+120(FP), R16
+	MOVD aheadStep+136(FP), R16
 	ADD R16, R2
 	FMOVQ 0(R7), F8
 	FMOVQ 16(R7), F9
@@ -4850,14 +5894,19 @@ loop17:
 	ADD R6, R5
 	ADD $32, R7, R7
 	SUBS $1, R8
-	BGE loop17
+	BGE loop21
 
-done18:
+done22:
 	MOVD turns+24(FP), R8
-	SUBS $1, R8
-	BLT done20
+	LSL $8, R8
+	MOVD runs+32(FP), R16
+	ADD R16, R8
 
-loop19:
+run23:
+	SUBS $256, R8
+	BLT ended25
+
+loop24:
 	FMOVQ 0(R7), F8
 	FMOVQ 16(R7), F9
 	FMOVS 0(R5), F10
@@ -4923,11 +5972,78 @@ loop19:
 	WORD $0x4f8b1127 // fmla v7.4s, v9.4s, v11.s[0]
 	ADD R6, R5
 	ADD $128, R7, R7
-	SUBS $1, R8
-	BGE loop19
+	SUBS $256, R8
+	BGE loop24
 
-done20:
-	FMOVD turn+104(FP), F8
+ended25:
+	TST $255, R8
+	BEQ done26
+	MOVD totals+40(FP), R6
+	FMOVQ 0(R6), F8
+	WORD $0x4e28d400 // fadd v0.4s, v0.4s, v8.4s
+	FMOVQ F0, 0(R6)
+	VMOVI $0, V0.B16
+	FMOVQ 16(R6), F9
+	WORD $0x4e29d421 // fadd v1.4s, v1.4s, v9.4s
+	FMOVQ F1, 16(R6)
+	VMOVI $0, V1.B16
+	FMOVQ 32(R6), F8
+	WORD $0x4e28d442 // fadd v2.4s, v2.4s, v8.4s
+	FMOVQ F2, 32(R6)
+	VMOVI $0, V2.B16
+	FMOVQ 48(R6), F9
+	WORD $0x4e29d463 // fadd v3.4s, v3.4s, v9.4s
+	FMOVQ F3, 48(R6)
+	VMOVI $0, V3.B16
+	FMOVQ 64(R6), F8
+	WORD $0x4e28d484 // fadd v4.4s, v4.4s, v8.4s
+	FMOVQ F4, 64(R6)
+	VMOVI $0, V4.B16
+	FMOVQ 80(R6), F9
+	WORD $0x4e29d4a5 // fadd v5.4s, v5.4s, v9.4s
+	FMOVQ F5, 80(R6)
+	VMOVI $0, V5.B16
+	FMOVQ 96(R6), F8
+	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
+	FMOVQ F6, 96(R6)
+	VMOVI $0, V6.B16
+	FMOVQ 112(R6), F9
+	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
+	FMOVQ F7, 112(R6)
+	VMOVI $0, V7.B16
+	MOVD aStep+64(FP), R6
+	ADD $2303, R8, R8
+	B run23
+
+done26:
+	VMOVI $0, V10.B16
+	MOVD totals+40(FP), R6
+	FMOVQ 0(R6), F8
+	WORD $0x4e28d400 // fadd v0.4s, v0.4s, v8.4s
+	FMOVQ F10, 0(R6)
+	FMOVQ 16(R6), F9
+	WORD $0x4e29d421 // fadd v1.4s, v1.4s, v9.4s
+	FMOVQ F10, 16(R6)
+	FMOVQ 32(R6), F8
+	WORD $0x4e28d442 // fadd v2.4s, v2.4s, v8.4s
+	FMOVQ F10, 32(R6)
+	FMOVQ 48(R6), F9
+	WORD $0x4e29d463 // fadd v3.4s, v3.4s, v9.4s
+	FMOVQ F10, 48(R6)
+	FMOVQ 64(R6), F8
+	WORD $0x4e28d484 // fadd v4.4s, v4.4s, v8.4s
+	FMOVQ F10, 64(R6)
+	FMOVQ 80(R6), F9
+	WORD $0x4e29d4a5 // fadd v5.4s, v5.4s, v9.4s
+	FMOVQ F10, 80(R6)
+	FMOVQ 96(R6), F8
+	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
+	FMOVQ F10, 96(R6)
+	FMOVQ 112(R6), F9
+	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
+	FMOVQ F10, 112(R6)
+	MOVD aStep+64(FP), R6
+	FMOVD turn+120(FP), F8
 	FCVTDS F8, F8
 	VDUP V8.S[0], V8.S4
 	VMOVI $0, V9.B16
@@ -4941,9 +6057,9 @@ done20:
 	VFMLA V9.S4, V6.S4, V4.S4
 	VREV64 V7.S4, V7.S4
 	VFMLA V9.S4, V7.S4, V5.S4
-	FMOVD alpha+96(FP), F8
+	FMOVD alpha+112(FP), F8
 	VDUP V8.D[0], V8.D2
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	WORD $0x0e617809 // fcvtl v9.2d, v0.2s
 	FMOVQ 0(R6), F10
@@ -4979,33 +6095,33 @@ done20:
 	VFMLA V8.D2, V9.D2, V10.D2
 	FMOVQ F10, 48(R6)
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	SUB $1, R4, R4
-	B again15
+	B again19
 
-narrower16:
+narrower20:
 	B done1
 
 fewer2:
 	MOVD rows+0(FP), R5
 	CMP $1, R5
-	BLT fewer21
+	BLT fewer27
 
 	// Tiles of 1 rows by 3 strips.
 
-again22:
+again28:
 	CMP $3, R4
-	BLT narrower23
+	BLT narrower29
 	CMP $4, R4
-	BEQ narrower23
-	MOVD cRow+80(FP), R5
+	BEQ narrower29
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	MOVD R7, R8
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R8
 	PRFM 0(R6), PLDL1KEEP
 	PRFM 0(R7), PLDL1KEEP
@@ -5022,16 +6138,16 @@ again22:
 	VMOVI $0, V9.B16
 	VMOVI $0, V10.B16
 	VMOVI $0, V11.B16
-	MOVD a+32(FP), R5
-	MOVD aStep+48(FP), R6
+	MOVD a+48(FP), R5
+	MOVD aStep+64(FP), R6
 	MOVD R0, R7
 	MOVD fetching+16(FP), R8
 	SUBS $1, R8
-	BLT done25
+	BLT done31
 
-loop24:
+loop30:
 	PRFM 0(R2), PLDL2KEEP
-	MOVD aheadStep+120(FP), R16
+	MOVD aheadStep+136(FP), R16
 	ADD R16, R2
 	FMOVQ 0(R7), F12
 	FMOVQ 16(R7), F13
@@ -5060,14 +6176,19 @@ loop24:
 	ADD R6, R5
 	ADD $32, R7, R7
 	SUBS $1, R8
-	BGE loop24
+	BGE loop30
 
-done25:
+done31:
 	MOVD turns+24(FP), R8
-	SUBS $1, R8
-	BLT done27
+	LSL $8, R8
+	MOVD runs+32(FP), R16
+	ADD R16, R8
 
-loop26:
+run32:
+	SUBS $256, R8
+	BLT ended34
+
+loop33:
 	FMOVQ 0(R7), F12
 	FMOVQ 16(R7), F13
 	ADD R3<<0, R7, R16
@@ -5169,11 +6290,106 @@ loop26:
 	WORD $0x4f93122b // fmla v11.4s, v17.4s, v19.s[0]
 	ADD R6, R5
 	ADD $128, R7, R7
-	SUBS $1, R8
-	BGE loop26
+	SUBS $256, R8
+	BGE loop33
 
-done27:
-	FMOVD turn+104(FP), F12
+ended34:
+	TST $255, R8
+	BEQ done35
+	MOVD totals+40(FP), R6
+	FMOVQ 0(R6), F12
+	WORD $0x4e2cd400 // fadd v0.4s, v0.4s, v12.4s
+	FMOVQ F0, 0(R6)
+	VMOVI $0, V0.B16
+	FMOVQ 16(R6), F13
+	WORD $0x4e2dd421 // fadd v1.4s, v1.4s, v13.4s
+	FMOVQ F1, 16(R6)
+	VMOVI $0, V1.B16
+	FMOVQ 32(R6), F14
+	WORD $0x4e2ed442 // fadd v2.4s, v2.4s, v14.4s
+	FMOVQ F2, 32(R6)
+	VMOVI $0, V2.B16
+	FMOVQ 48(R6), F15
+	WORD $0x4e2fd463 // fadd v3.4s, v3.4s, v15.4s
+	FMOVQ F3, 48(R6)
+	VMOVI $0, V3.B16
+	FMOVQ 64(R6), F16
+	WORD $0x4e30d484 // fadd v4.4s, v4.4s, v16.4s
+	FMOVQ F4, 64(R6)
+	VMOVI $0, V4.B16
+	FMOVQ 80(R6), F17
+	WORD $0x4e31d4a5 // fadd v5.4s, v5.4s, v17.4s
+	FMOVQ F5, 80(R6)
+	VMOVI $0, V5.B16
+	FMOVQ 96(R6), F12
+	WORD $0x4e2cd4c6 // fadd v6.4s, v6.4s, v12.4s
+	FMOVQ F6, 96(R6)
+	VMOVI $0, V6.B16
+	FMOVQ 112(R6), F13
+	WORD $0x4e2dd4e7 // fadd v7.4s, v7.4s, v13.4s
+	FMOVQ F7, 112(R6)
+	VMOVI $0, V7.B16
+	FMOVQ 128(R6), F14
+	WORD $0x4e2ed508 // fadd v8.4s, v8.4s, v14.4s
+	FMOVQ F8, 128(R6)
+	VMOVI $0, V8.B16
+	FMOVQ 144(R6), F15
+	WORD $0x4e2fd529 // fadd v9.4s, v9.4s, v15.4s
+	FMOVQ F9, 144(R6)
+	VMOVI $0, V9.B16
+	FMOVQ 160(R6), F16
+	WORD $0x4e30d54a // fadd v10.4s, v10.4s, v16.4s
+	FMOVQ F10, 160(R6)
+	VMOVI $0, V10.B16
+	FMOVQ 176(R6), F17
+	WORD $0x4e31d56b // fadd v11.4s, v11.4s, v17.4s
+	FMOVQ F11, 176(R6)
+	VMOVI $0, V11.B16
+	MOVD aStep+64(FP), R6
+	ADD $2303, R8, R8
+	B run32
+
+done35:
+	VMOVI $0, V18.B16
+	MOVD totals+40(FP), R6
+	FMOVQ 0(R6), F12
+	WORD $0x4e2cd400 // fadd v0.4s, v0.4s, v12.4s
+	FMOVQ F18, 0(R6)
+	FMOVQ 16(R6), F13
+	WORD $0x4e2dd421 // fadd v1.4s, v1.4s, v13.4s
+	FMOVQ F18, 16(R6)
+	FMOVQ 32(R6), F14
+	WORD $0x4e2ed442 // fadd v2.4s, v2.4s, v14.4s
+	FMOVQ F18, 32(R6)
+	FMOVQ 48(R6), F15
+	WORD $0x4e2fd463 // fadd v3.4s, v3.4s, v15.4s
+	FMOVQ F18, 48(R6)
+	FMOVQ 64(R6), F16
+	WORD $0x4e30d484 // fadd v4.4s, v4.4s, v16.4s
+	FMOVQ F18, 64(R6)
+	FMOVQ 80(R6), F17
+	WORD $0x4e31d4a5 // fadd v5.4s, v5.4s, v17.4s
+	FMOVQ F18, 80(R6)
+	FMOVQ 96(R6), F12
+	WORD $0x4e2cd4c6 // fadd v6.4s, v6.4s, v12.4s
+	FMOVQ F18, 96(R6)
+	FMOVQ 112(R6), F13
+	WORD $0x4e2dd4e7 // fadd v7.4s, v7.4s, v13.4s
+	FMOVQ F18, 112(R6)
+	FMOVQ 128(R6), F14
+	WORD $0x4e2ed508 // fadd v8.4s, v8.4s, v14.4s
+	FMOVQ F18, 128(R6)
+	FMOVQ 144(R6), F15
+	WORD $0x4e2fd529 // fadd v9.4s, v9.4s, v15.4s
+	FMOVQ F18, 144(R6)
+	FMOVQ 160(R6), F16
+	WORD $0x4e30d54a // fadd v10.4s, v10.4s, v16.4s
+	FMOVQ F18, 160(R6)
+	FMOVQ 176(R6), F17
+	WORD $0x4e31d56b // fadd v11.4s, v11.4s, v17.4s
+	FMOVQ F18, 176(R6)
+	MOVD aStep+64(FP), R6
+	FMOVD turn+120(FP), F12
 	FCVTDS F12, F12
 	VDUP V12.S[0], V12.S4
 	VMOVI $0, V13.B16
@@ -5191,15 +6407,15 @@ done27:
 	VFMLA V13.S4, V10.S4, V4.S4
 	VREV64 V11.S4, V11.S4
 	VFMLA V13.S4, V11.S4, V5.S4
-	FMOVD alpha+96(FP), F12
+	FMOVD alpha+112(FP), F12
 	VDUP V12.D[0], V12.D2
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	MOVD R7, R8
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R8
 	WORD $0x0e61780d // fcvtl v13.2d, v0.2s
 	FMOVQ 0(R6), F14
@@ -5250,28 +6466,28 @@ done27:
 	VFMLA V12.D2, V13.D2, V14.D2
 	FMOVQ F14, 48(R8)
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	SUB $3, R4, R4
-	B again22
+	B again28
 
-narrower23:
+narrower29:
 
 	// Tiles of 1 rows by 2 strips.
 
-again28:
+again36:
 	CMP $2, R4
-	BLT narrower29
-	MOVD cRow+80(FP), R5
+	BLT narrower37
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	PRFM 0(R6), PLDL1KEEP
 	PRFM 0(R7), PLDL1KEEP
@@ -5283,16 +6499,16 @@ again28:
 	VMOVI $0, V5.B16
 	VMOVI $0, V6.B16
 	VMOVI $0, V7.B16
-	MOVD a+32(FP), R5
-	MOVD aStep+48(FP), R6
+	MOVD a+48(FP), R5
+	MOVD aStep+64(FP), R6
 	MOVD R0, R7
 	MOVD fetching+16(FP), R8
 	SUBS $1, R8
-	BLT done31
+	BLT done39
 
-loop30:
+loop38:
 	PRFM 0(R2), PLDL2KEEP
-	MOVD aheadStep+120(FP), R16
+	MOVD aheadStep+136(FP), R16
 	ADD R16, R2
 	FMOVQ 0(R7), F8
 	FMOVQ 16(R7), F9
@@ -5313,14 +6529,19 @@ loop30:
 	ADD R6, R5
 	ADD $32, R7, R7
 	SUBS $1, R8
-	BGE loop30
+	BGE loop38
 
-done31:
+done39:
 	MOVD turns+24(FP), R8
-	SUBS $1, R8
-	BLT done33
+	LSL $8, R8
+	MOVD runs+32(FP), R16
+	ADD R16, R8
 
-loop32:
+run40:
+	SUBS $256, R8
+	BLT ended42
+
+loop41:
 	FMOVQ 0(R7), F8
 	FMOVQ 16(R7), F9
 	ADD R3<<0, R7, R16
@@ -5390,11 +6611,78 @@ loop32:
 	WORD $0x4f8d1167 // fmla v7.4s, v11.4s, v13.s[0]
 	ADD R6, R5
 	ADD $128, R7, R7
-	SUBS $1, R8
-	BGE loop32
+	SUBS $256, R8
+	BGE loop41
 
-done33:
-	FMOVD turn+104(FP), F8
+ended42:
+	TST $255, R8
+	BEQ done43
+	MOVD totals+40(FP), R6
+	FMOVQ 0(R6), F8
+	WORD $0x4e28d400 // fadd v0.4s, v0.4s, v8.4s
+	FMOVQ F0, 0(R6)
+	VMOVI $0, V0.B16
+	FMOVQ 16(R6), F9
+	WORD $0x4e29d421 // fadd v1.4s, v1.4s, v9.4s
+	FMOVQ F1, 16(R6)
+	VMOVI $0, V1.B16
+	FMOVQ 32(R6), F10
+	WORD $0x4e2ad442 // fadd v2.4s, v2.4s, v10.4s
+	FMOVQ F2, 32(R6)
+	VMOVI $0, V2.B16
+	FMOVQ 48(R6), F11
+	WORD $0x4e2bd463 // fadd v3.4s, v3.4s, v11.4s
+	FMOVQ F3, 48(R6)
+	VMOVI $0, V3.B16
+	FMOVQ 64(R6), F8
+	WORD $0x4e28d484 // fadd v4.4s, v4.4s, v8.4s
+	FMOVQ F4, 64(R6)
+	VMOVI $0, V4.B16
+	FMOVQ 80(R6), F9
+	WORD $0x4e29d4a5 // fadd v5.4s, v5.4s, v9.4s
+	FMOVQ F5, 80(R6)
+	VMOVI $0, V5.B16
+	FMOVQ 96(R6), F10
+	WORD $0x4e2ad4c6 // fadd v6.4s, v6.4s, v10.4s
+	FMOVQ F6, 96(R6)
+	VMOVI $0, V6.B16
+	FMOVQ 112(R6), F11
+	WORD $0x4e2bd4e7 // fadd v7.4s, v7.4s, v11.4s
+	FMOVQ F7, 112(R6)
+	VMOVI $0, V7.B16
+	MOVD aStep+64(FP), R6
+	ADD $2303, R8, R8
+	B run40
+
+done43:
+	VMOVI $0, V12.B16
+	MOVD totals+40(FP), R6
+	FMOVQ 0(R6), F8
+	WORD $0x4e28d400 // fadd v0.4s, v0.4s, v8.4s
+	FMOVQ F12, 0(R6)
+	FMOVQ 16(R6), F9
+	WORD $0x4e29d421 // fadd v1.4s, v1.4s, v9.4s
+	FMOVQ F12, 16(R6)
+	FMOVQ 32(R6), F10
+	WORD $0x4e2ad442 // fadd v2.4s, v2.4s, v10.4s
+	FMOVQ F12, 32(R6)
+	FMOVQ 48(R6), F11
+	WORD $0x4e2bd463 // fadd v3.4s, v3.4s, v11.4s
+	FMOVQ F12, 48(R6)
+	FMOVQ 64(R6), F8
+	WORD $0x4e28d484 // fadd v4.4s, v4.4s, v8.4s
+	FMOVQ F12, 64(R6)
+	FMOVQ 80(R6), F9
+	WORD $0x4e29d4a5 // fadd v5.4s, v5.4s, v9.4s
+	FMOVQ F12, 80(R6)
+	FMOVQ 96(R6), F10
+	WORD $0x4e2ad4c6 // fadd v6.4s, v6.4s, v10.4s
+	FMOVQ F12, 96(R6)
+	FMOVQ 112(R6), F11
+	WORD $0x4e2bd4e7 // fadd v7.4s, v7.4s, v11.4s
+	FMOVQ F12, 112(R6)
+	MOVD aStep+64(FP), R6
+	FMOVD turn+120(FP), F8
 	FCVTDS F8, F8
 	VDUP V8.S[0], V8.S4
 	VMOVI $0, V9.B16
@@ -5408,12 +6696,12 @@ done33:
 	VFMLA V9.S4, V6.S4, V2.S4
 	VREV64 V7.S4, V7.S4
 	VFMLA V9.S4, V7.S4, V3.S4
-	FMOVD alpha+96(FP), F8
+	FMOVD alpha+112(FP), F8
 	VDUP V8.D[0], V8.D2
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	WORD $0x0e617809 // fcvtl v9.2d, v0.2s
 	FMOVQ 0(R6), F10
@@ -5448,38 +6736,38 @@ done33:
 	VFMLA V8.D2, V9.D2, V10.D2
 	FMOVQ F10, 48(R7)
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	SUB $2, R4, R4
-	B again28
+	B again36
 
-narrower29:
+narrower37:
 
 	// Tiles of 1 rows by 1 strips.
 
-again34:
+again44:
 	CMP $1, R4
-	BLT narrower35
-	MOVD cRow+80(FP), R5
+	BLT narrower45
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	PRFM 0(R6), PLDL1KEEP
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
-	MOVD a+32(FP), R5
-	MOVD aStep+48(FP), R6
+	MOVD a+48(FP), R5
+	MOVD aStep+64(FP), R6
 	MOVD R0, R7
 	MOVD fetching+16(FP), R8
 	SUBS $1, R8
-	BLT done37
+	BLT done47
 
-loop36:
+loop46:
 	PRFM 0(R2), PLDL2KEEP
-	MOVD aheadStep+120(FP), R16
+	MOVD aheadStep+136(FP), R16
 	ADD R16, R2
 	FMOVQ 0(R7), F4
 	FMOVQ 16(R7), F5
@@ -5492,14 +6780,19 @@ loop36:
 	ADD R6, R5
 	ADD $32, R7, R7
 	SUBS $1, R8
-	BGE loop36
+	BGE loop46
 
-done37:
+done47:
 	MOVD turns+24(FP), R8
-	SUBS $1, R8
-	BLT done39
+	LSL $8, R8
+	MOVD runs+32(FP), R16
+	ADD R16, R8
 
-loop38:
+run48:
+	SUBS $256, R8
+	BLT ended50
+
+loop49:
 	FMOVQ 0(R7), F4
 	FMOVQ 16(R7), F5
 	FMOVS 0(R5), F6
@@ -5537,11 +6830,50 @@ loop38:
 	WORD $0x4f8710a3 // fmla v3.4s, v5.4s, v7.s[0]
 	ADD R6, R5
 	ADD $128, R7, R7
-	SUBS $1, R8
-	BGE loop38
+	SUBS $256, R8
+	BGE loop49
 
-done39:
-	FMOVD turn+104(FP), F4
+ended50:
+	TST $255, R8
+	BEQ done51
+	MOVD totals+40(FP), R6
+	FMOVQ 0(R6), F4
+	WORD $0x4e24d400 // fadd v0.4s, v0.4s, v4.4s
+	FMOVQ F0, 0(R6)
+	VMOVI $0, V0.B16
+	FMOVQ 16(R6), F5
+	WORD $0x4e25d421 // fadd v1.4s, v1.4s, v5.4s
+	FMOVQ F1, 16(R6)
+	VMOVI $0, V1.B16
+	FMOVQ 32(R6), F4
+	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
+	FMOVQ F2, 32(R6)
+	VMOVI $0, V2.B16
+	FMOVQ 48(R6), F5
+	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
+	FMOVQ F3, 48(R6)
+	VMOVI $0, V3.B16
+	MOVD aStep+64(FP), R6
+	ADD $2303, R8, R8
+	B run48
+
+done51:
+	VMOVI $0, V6.B16
+	MOVD totals+40(FP), R6
+	FMOVQ 0(R6), F4
+	WORD $0x4e24d400 // fadd v0.4s, v0.4s, v4.4s
+	FMOVQ F6, 0(R6)
+	FMOVQ 16(R6), F5
+	WORD $0x4e25d421 // fadd v1.4s, v1.4s, v5.4s
+	FMOVQ F6, 16(R6)
+	FMOVQ 32(R6), F4
+	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
+	FMOVQ F6, 32(R6)
+	FMOVQ 48(R6), F5
+	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
+	FMOVQ F6, 48(R6)
+	MOVD aStep+64(FP), R6
+	FMOVD turn+120(FP), F4
 	FCVTDS F4, F4
 	VDUP V4.S[0], V4.S4
 	VMOVI $0, V5.B16
@@ -5551,9 +6883,9 @@ done39:
 	VFMLA V5.S4, V2.S4, V0.S4
 	VREV64 V3.S4, V3.S4
 	VFMLA V5.S4, V3.S4, V1.S4
-	FMOVD alpha+96(FP), F4
+	FMOVD alpha+112(FP), F4
 	VDUP V4.D[0], V4.D2
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	WORD $0x0e617805 // fcvtl v5.2d, v0.2s
 	FMOVQ 0(R6), F6
@@ -5572,25 +6904,25 @@ done39:
 	VFMLA V4.D2, V5.D2, V6.D2
 	FMOVQ F6, 48(R6)
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	SUB $1, R4, R4
-	B again34
+	B again44
 
-narrower35:
+narrower45:
 	B done1
 
-fewer21:
+fewer27:
 
 done1:
 	RET
 
-// func multiplyC128NEON(rows int, strips int, fetching int, turns int, a *complex128, aRow int, aStep int, b *complex128, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int)
-TEXT ·multiplyC128NEON(SB), NOSPLIT, $0-128
-	MOVD b+56(FP), R0
-	MOVD c+72(FP), R1
-	MOVD ahead+112(FP), R2
-	MOVD bStrip+64(FP), R3
+// func multiplyC128NEON(rows int, strips int, fetching int, turns int, runs int, totals *float64, a *complex128, aRow int, aStep int, b *complex128, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int)
+TEXT ·multiplyC128NEON(SB), NOSPLIT, $0-144
+	MOVD b+72(FP), R0
+	MOVD c+88(FP), R1
+	MOVD ahead+128(FP), R2
+	MOVD bStrip+80(FP), R3
 	MOVD strips+8(FP), R4
 	MOVD rows+0(FP), R5
 	CMP $2, R5
@@ -5603,13 +6935,13 @@ again3:
 	BLT narrower4
 	CMP $4, R4
 	BEQ narrower4
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	MOVD R7, R8
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R8
 	PRFM 0(R6), PLDL1KEEP
 	PRFM 0(R7), PLDL1KEEP
@@ -5644,17 +6976,17 @@ again3:
 	VMOVI $0, V21.B16
 	VMOVI $0, V22.B16
 	VMOVI $0, V23.B16
-	MOVD a+32(FP), R5
-	MOVD aStep+48(FP), R6
+	MOVD a+48(FP), R5
+	MOVD aStep+64(FP), R6
 	MOVD R0, R7
-	MOVD aRow+40(FP), R9
+	MOVD aRow+56(FP), R9
 	MOVD fetching+16(FP), R8
 	SUBS $1, R8
 	BLT done6
 
 loop5:
 	PRFM 0(R2), PLDL2KEEP
-	MOVD aheadStep+120(FP), R16
+	MOVD aheadStep+136(FP), R16
 	ADD R16, R2
 	FMOVQ 0(R7), F24
 	FMOVQ 16(R7), F25
@@ -5871,7 +7203,7 @@ loop7:
 	BGE loop7
 
 done8:
-	FMOVD turn+104(FP), F24
+	FMOVD turn+120(FP), F24
 	VDUP V24.D[0], V24.D2
 	VMOVI $0, V25.B16
 	WORD $0x4ef8d739 // fsub v25.2d, v25.2d, v24.2d
@@ -5900,15 +7232,15 @@ done8:
 	VFMLA V25.D2, V22.D2, V16.D2
 	VEXT $8, V23.B16, V23.B16, V23.B16
 	VFMLA V25.D2, V23.D2, V17.D2
-	FMOVD alpha+96(FP), F24
+	FMOVD alpha+112(FP), F24
 	VDUP V24.D[0], V24.D2
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	MOVD R7, R8
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R8
 	FMOVQ 0(R6), F26
 	VFMLA V24.D2, V0.D2, V26.D2
@@ -5950,13 +7282,13 @@ done8:
 	VFMLA V24.D2, V17.D2, V26.D2
 	FMOVQ F26, 16(R8)
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	SUB $3, R4, R4
 	B again3
@@ -5968,10 +7300,10 @@ narrower4:
 again9:
 	CMP $2, R4
 	BLT narrower10
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	PRFM 0(R6), PLDL1KEEP
 	PRFM 0(R7), PLDL1KEEP
@@ -5995,17 +7327,17 @@ again9:
 	VMOVI $0, V13.B16
 	VMOVI $0, V14.B16
 	VMOVI $0, V15.B16
-	MOVD a+32(FP), R5
-	MOVD aStep+48(FP), R6
+	MOVD a+48(FP), R5
+	MOVD aStep+64(FP), R6
 	MOVD R0, R7
-	MOVD aRow+40(FP), R9
+	MOVD aRow+56(FP), R9
 	MOVD fetching+16(FP), R8
 	SUBS $1, R8
 	BLT done12
 
 loop11:
 	PRFM 0(R2), PLDL2KEEP
-	MOVD aheadStep+120(FP), R16
+	MOVD aheadStep+136(FP), R16
 	ADD R16, R2
 	FMOVQ 0(R7), F16
 	FMOVQ 16(R7), F17
@@ -6162,7 +7494,7 @@ loop13:
 	BGE loop13
 
 done14:
-	FMOVD turn+104(FP), F16
+	FMOVD turn+120(FP), F16
 	VDUP V16.D[0], V16.D2
 	VMOVI $0, V17.B16
 	WORD $0x4ef0d631 // fsub v17.2d, v17.2d, v16.2d
@@ -6183,12 +7515,12 @@ done14:
 	VFMLA V17.D2, V14.D2, V10.D2
 	VEXT $8, V15.B16, V15.B16, V15.B16
 	VFMLA V17.D2, V15.D2, V11.D2
-	FMOVD alpha+96(FP), F16
+	FMOVD alpha+112(FP), F16
 	VDUP V16.D[0], V16.D2
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	FMOVQ 0(R6), F18
 	VFMLA V16.D2, V0.D2, V18.D2
@@ -6217,10 +7549,10 @@ done14:
 	VFMLA V16.D2, V11.D2, V18.D2
 	FMOVQ F18, 16(R7)
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	SUB $2, R4, R4
 	B again9
@@ -6232,7 +7564,7 @@ narrower10:
 again15:
 	CMP $1, R4
 	BLT narrower16
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	PRFM 0(R6), PLDL1KEEP
 	ADD R5, R6
@@ -6245,17 +7577,17 @@ again15:
 	VMOVI $0, V5.B16
 	VMOVI $0, V6.B16
 	VMOVI $0, V7.B16
-	MOVD a+32(FP), R5
-	MOVD aStep+48(FP), R6
+	MOVD a+48(FP), R5
+	MOVD aStep+64(FP), R6
 	MOVD R0, R7
-	MOVD aRow+40(FP), R9
+	MOVD aRow+56(FP), R9
 	MOVD fetching+16(FP), R8
 	SUBS $1, R8
 	BLT done18
 
 loop17:
 	PRFM 0(R2), PLDL2KEEP
-	MOVD aheadStep+120(FP), R16
+	MOVD aheadStep+136(FP), R16
 	ADD R16, R2
 	FMOVQ 0(R7), F8
 	FMOVQ 16(R7), F9
@@ -6352,7 +7684,7 @@ loop19:
 	BGE loop19
 
 done20:
-	FMOVD turn+104(FP), F8
+	FMOVD turn+120(FP), F8
 	VDUP V8.D[0], V8.D2
 	VMOVI $0, V9.B16
 	WORD $0x4ee8d529 // fsub v9.2d, v9.2d, v8.2d
@@ -6365,9 +7697,9 @@ done20:
 	VFMLA V9.D2, V6.D2, V4.D2
 	VEXT $8, V7.B16, V7.B16, V7.B16
 	VFMLA V9.D2, V7.D2, V5.D2
-	FMOVD alpha+96(FP), F8
+	FMOVD alpha+112(FP), F8
 	VDUP V8.D[0], V8.D2
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	FMOVQ 0(R6), F10
 	VFMLA V8.D2, V0.D2, V10.D2
@@ -6383,7 +7715,7 @@ done20:
 	VFMLA V8.D2, V5.D2, V10.D2
 	FMOVQ F10, 16(R6)
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	SUB $1, R4, R4
 	B again15
@@ -6403,13 +7735,13 @@ again22:
 	BLT narrower23
 	CMP $4, R4
 	BEQ narrower23
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	MOVD R7, R8
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R8
 	PRFM 0(R6), PLDL1KEEP
 	PRFM 0(R7), PLDL1KEEP
@@ -6426,8 +7758,8 @@ again22:
 	VMOVI $0, V9.B16
 	VMOVI $0, V10.B16
 	VMOVI $0, V11.B16
-	MOVD a+32(FP), R5
-	MOVD aStep+48(FP), R6
+	MOVD a+48(FP), R5
+	MOVD aStep+64(FP), R6
 	MOVD R0, R7
 	MOVD fetching+16(FP), R8
 	SUBS $1, R8
@@ -6435,7 +7767,7 @@ again22:
 
 loop24:
 	PRFM 0(R2), PLDL2KEEP
-	MOVD aheadStep+120(FP), R16
+	MOVD aheadStep+136(FP), R16
 	ADD R16, R2
 	FMOVQ 0(R7), F12
 	FMOVQ 16(R7), F13
@@ -6577,7 +7909,7 @@ loop26:
 	BGE loop26
 
 done27:
-	FMOVD turn+104(FP), F12
+	FMOVD turn+120(FP), F12
 	VDUP V12.D[0], V12.D2
 	VMOVI $0, V13.B16
 	WORD $0x4eecd5ad // fsub v13.2d, v13.2d, v12.2d
@@ -6594,15 +7926,15 @@ done27:
 	VFMLA V13.D2, V10.D2, V4.D2
 	VEXT $8, V11.B16, V11.B16, V11.B16
 	VFMLA V13.D2, V11.D2, V5.D2
-	FMOVD alpha+96(FP), F12
+	FMOVD alpha+112(FP), F12
 	VDUP V12.D[0], V12.D2
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	MOVD R7, R8
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R8
 	FMOVQ 0(R6), F14
 	VFMLA V12.D2, V0.D2, V14.D2
@@ -6623,13 +7955,13 @@ done27:
 	VFMLA V12.D2, V5.D2, V14.D2
 	FMOVQ F14, 16(R8)
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	SUB $3, R4, R4
 	B again22
@@ -6641,10 +7973,10 @@ narrower23:
 again28:
 	CMP $2, R4
 	BLT narrower29
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	PRFM 0(R6), PLDL1KEEP
 	PRFM 0(R7), PLDL1KEEP
@@ -6656,8 +7988,8 @@ again28:
 	VMOVI $0, V5.B16
 	VMOVI $0, V6.B16
 	VMOVI $0, V7.B16
-	MOVD a+32(FP), R5
-	MOVD aStep+48(FP), R6
+	MOVD a+48(FP), R5
+	MOVD aStep+64(FP), R6
 	MOVD R0, R7
 	MOVD fetching+16(FP), R8
 	SUBS $1, R8
@@ -6665,7 +7997,7 @@ again28:
 
 loop30:
 	PRFM 0(R2), PLDL2KEEP
-	MOVD aheadStep+120(FP), R16
+	MOVD aheadStep+136(FP), R16
 	ADD R16, R2
 	FMOVQ 0(R7), F8
 	FMOVQ 16(R7), F9
@@ -6767,7 +8099,7 @@ loop32:
 	BGE loop32
 
 done33:
-	FMOVD turn+104(FP), F8
+	FMOVD turn+120(FP), F8
 	VDUP V8.D[0], V8.D2
 	VMOVI $0, V9.B16
 	WORD $0x4ee8d529 // fsub v9.2d, v9.2d, v8.2d
@@ -6780,12 +8112,12 @@ done33:
 	VFMLA V9.D2, V6.D2, V2.D2
 	VEXT $8, V7.B16, V7.B16, V7.B16
 	VFMLA V9.D2, V7.D2, V3.D2
-	FMOVD alpha+96(FP), F8
+	FMOVD alpha+112(FP), F8
 	VDUP V8.D[0], V8.D2
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	MOVD R6, R7
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R7
 	FMOVQ 0(R6), F10
 	VFMLA V8.D2, V0.D2, V10.D2
@@ -6800,10 +8132,10 @@ done33:
 	VFMLA V8.D2, V3.D2, V10.D2
 	FMOVQ F10, 16(R7)
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	SUB $2, R4, R4
 	B again28
@@ -6815,15 +8147,15 @@ narrower29:
 again34:
 	CMP $1, R4
 	BLT narrower35
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	PRFM 0(R6), PLDL1KEEP
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
-	MOVD a+32(FP), R5
-	MOVD aStep+48(FP), R6
+	MOVD a+48(FP), R5
+	MOVD aStep+64(FP), R6
 	MOVD R0, R7
 	MOVD fetching+16(FP), R8
 	SUBS $1, R8
@@ -6831,7 +8163,7 @@ again34:
 
 loop36:
 	PRFM 0(R2), PLDL2KEEP
-	MOVD aheadStep+120(FP), R16
+	MOVD aheadStep+136(FP), R16
 	ADD R16, R2
 	FMOVQ 0(R7), F4
 	FMOVQ 16(R7), F5
@@ -6893,7 +8225,7 @@ loop38:
 	BGE loop38
 
 done39:
-	FMOVD turn+104(FP), F4
+	FMOVD turn+120(FP), F4
 	VDUP V4.D[0], V4.D2
 	VMOVI $0, V5.B16
 	WORD $0x4ee4d4a5 // fsub v5.2d, v5.2d, v4.2d
@@ -6902,9 +8234,9 @@ done39:
 	VFMLA V5.D2, V2.D2, V0.D2
 	VEXT $8, V3.B16, V3.B16, V3.B16
 	VFMLA V5.D2, V3.D2, V1.D2
-	FMOVD alpha+96(FP), F4
+	FMOVD alpha+112(FP), F4
 	VDUP V4.D[0], V4.D2
-	MOVD cRow+80(FP), R5
+	MOVD cRow+96(FP), R5
 	MOVD R1, R6
 	FMOVQ 0(R6), F6
 	VFMLA V4.D2, V0.D2, V6.D2
@@ -6913,7 +8245,7 @@ done39:
 	VFMLA V4.D2, V1.D2, V6.D2
 	FMOVQ F6, 16(R6)
 	ADD R3, R0
-	MOVD cStrip+88(FP), R16
+	MOVD cStrip+104(FP), R16
 	ADD R16, R1
 	SUB $1, R4, R4
 	B again34

@@ -11,8 +11,8 @@ import (
 )
 
 //go:noinline
-func multiply[T number.Scalar](rows int, strips int, fetching int, turns int, a *T, aRow int, aStep int, b *T, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int) {
-	multiplyGo(rows, strips, fetching, turns, a, aRow, aStep, b, bStrip, c, cRow, cStrip, alpha, turn, ahead, aheadStep)
+func multiply[T number.Scalar](rows int, strips int, fetching int, turns int, runs int, totals *float64, a *T, aRow int, aStep int, b *T, bStrip int, c *float64, cRow int, cStrip int, alpha float64, turn float64, ahead uintptr, aheadStep int) {
+	multiplyGo(rows, strips, fetching, turns, runs, totals, a, aRow, aStep, b, bStrip, c, cRow, cStrip, alpha, turn, ahead, aheadStep)
 }
 
 //go:noinline

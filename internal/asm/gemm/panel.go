@@ -48,7 +48,8 @@ func RowMajor[T Scalar](rows, cols, stride int, data []T) Panel[T] {
 }
 
 func (p *Panel[T]) index(i, j int) int {
-	return i*p.stride + stripOf[T](j)*p.strip + j&(Width[T]()-1)
+	w := stripBytes() / int(unsafe.Sizeof(p.Data[0])) // Width, spelt out so that it is inlined
+	return i*p.stride + j>>bits.TrailingZeros(uint(w))*p.strip + j&(w-1)
 }
 
 // At returns the address of an element.

@@ -10,7 +10,11 @@ import (
 
 const (
 	tileStrips = 3
-	unroll     = 4 // steps of the depth in a turn of the assembly's main loop
+	mostSums   = 8 * tileStrips // vectors in a tile
+	unroll     = 4              // steps of the depth in a turn of the assembly's main loop
+	// In single precision the products of runTurns turns are summed on their own, and then those sums. That
+	// leaves a quarter of the rounding error of one sum over the Depth.
+	runTurns = 8
 )
 
 // Depth is the most products that a tile sums before it adds them to the result. It
@@ -162,6 +166,12 @@ func (p *Product[W, T]) tiles(i, rows, col, strips, k int, c *W, cStride int) {
 		ahead, fetching = ahead+uintptr(p.A.strip*size), depth*aStep/cacheLine/count
 	}
 	turns := (depth - fetching) / unroll
-	multiply(rows, strips, depth-turns*unroll, turns, a, aRow, aStep, p.B.At(k, col), p.B.strip*size,
+	fetching = depth - turns*unroll
+	runs, totals := 0, (*float64)(nil)
+	if number.IsSingle[T]() {
+		var memory [(mostSums + 1) * cacheLine / 8]float64
+		runs, totals = max(turns-1, 0)/runTurns, &align(memory[:])[0]
+	}
+	multiply(rows, strips, fetching, turns-runs*runTurns, runs, totals, a, aRow, aStep, p.B.At(k, col), p.B.strip*size,
 		(*float64)(unsafe.Pointer(c)), cStride*wide, p.C.strip*wide*(wide/size), p.Alpha, turn, ahead, step)
 }

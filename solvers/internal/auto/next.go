@@ -229,7 +229,7 @@ func nextFactor(s situation, step route.Step, seen observations) route.Step {
 	case !analysed && shape.prefersSparse():
 		step.Route = route.Analyse{}
 		return step
-	case !sampled && !last.attempted() && !shape.prefersSparse() && shape.samplesSpectrum():
+	case !sampled && !shape.prefersSparse() && shape.samplesSpectrum(last):
 		step.Route = route.SampleSpectrum{}
 		return step
 	}
@@ -248,7 +248,7 @@ func nextFactor(s situation, step route.Step, seen observations) route.Step {
 func (s situation) factorRoutes(decay route.Decay, hadBasis bool) (routes []route.Route) {
 	single, double, sketch := s.gramPasses(true), s.gramPasses(false), s.passes(route.Sketch{})
 	// Single-precision data is tried that way whatever the decay; the factor gives up if it does not pay.
-	singlePays := (s.SingleData || decay == route.Gentle) && single < double
+	singlePays := (s.SingleData || decay == route.Gentle || decay == 0 && s.triesSingleUnsampled()) && single < double
 	for _, line := range []struct {
 		route route.Route
 		when  bool
@@ -285,14 +285,30 @@ const (
 	schurGrams = 3
 	// steepChance is a generous guess at how often that is needed.
 	steepChance = 0.25
+	// singleRisk is a guess at how often data in double precision is too ill-conditioned for a factor in single.
+	singleRisk = 0.25
 )
 
-// samplesSpectrum reports whether its decay could change the choice by more than the sample costs.
-func (s situation) samplesSpectrum() bool {
+// triesSingleUnsampled reports whether to try a factor in single precision on data in double with nothing known of
+// the spectrum: if that is likely to pay, and a sample would cost more than the failures that it spares.
+func (s situation) triesSingleUnsampled() bool {
+	single, sure := s.gramPasses(true), min(s.gramPasses(false), s.passes(route.Sketch{}))
+	return !s.SingleData && single < (1-singleRisk)*sure && (1-singleRisk)*s.passes(route.SampleSpectrum{}) > singleRisk*single
+}
+
+// samplesSpectrum reports whether its decay could change the choice by more than the sample costs, after the last attempt.
+func (s situation) samplesSpectrum(last observation) bool {
 	double, sketch, sample := s.gramPasses(false), s.passes(route.Sketch{}), s.passes(route.SampleSpectrum{})
 	steep := double + schurGrams*route.Cholesky{}.Cost(s.Shape).Gram
-	return s.mayChoose() && s.takes(route.SampleSpectrum{}) &&
-		(sketch >= double && sample < steepChance*(steep-sketch) || !s.SingleData && s.gramPasses(true) < min(double, sketch))
+	forSketch := sketch >= double && sample < steepChance*(steep-sketch)
+	forSingle := !s.SingleData && sample < (1-singleRisk)*(min(double, sketch)-s.gramPasses(true))
+	switch {
+	case !s.mayChoose() || !s.takes(route.SampleSpectrum{}):
+		return false
+	case s.triesSingleUnsampled():
+		return forSketch && last.Route == route.Cholesky{Single: true}
+	}
+	return !last.attempted() && (forSketch || forSingle)
 }
 
 // withPenalty gives L1 the Gram matrix if that fits: at once if it is cheap, and otherwise when

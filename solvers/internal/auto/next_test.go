@@ -83,6 +83,9 @@ func TestNext(t *testing.T) {
 		"correlated columns": {dense(1e5, 1000), []turn{
 			{"Sweeps", slow}, {"RowProbe", nothing}, {"SampleSpectrum", route.Report{Decay: route.Gentle}}, {"Cholesky single", slow}, {"Cholesky", right},
 		}},
+		"a sample would cost half as much as the factor": {dense(2e4, 3000, ridge), []turn{
+			{"Survey", nothing}, {"LSMR", slow}, {"Cholesky single", slow}, {"SampleSpectrum", route.Report{Decay: route.Steep}}, {"Sketch", right},
+		}},
 		"a steep spectrum": {dense(1e5, 500), []turn{
 			{"Sweeps", slow}, {"RowProbe", nothing}, {"SampleSpectrum", route.Report{Decay: route.Steep}},
 			{"Sketch", success(errest.IllConditioned)}, {"Sketch double-double", right},

@@ -35,25 +35,34 @@ func rms[T matrix.Scalar](vs [][]T) (norm float64) {
 	return norm
 }
 
-// measureContraction estimates ‖PᴴKᴴKP − I‖, in one pass over b. A direction that only rounding
-// keeps from being null is most likely the weakest, so that is one of the probes.
-func (f *Factor[T]) measureContraction(t *team.Team, b Matrix[T], weakest []T) float64 {
+// measureContraction estimates the 2-norm of E = PᴴKᴴKP − I by ‖E‖_F, in one pass over b. A direction that only
+// rounding keeps from being null is most likely the weakest, so that is one of the probes. If the result is too
+// large but shows no such direction, twice allows a second pass for ‖E²‖_F^½. That is a bound too, and a much
+// closer one where E has many eigenvalues of a size.
+func (f *Factor[T]) measureContraction(t *team.Team, b Matrix[T], weakest []T, twice bool) float64 {
 	if f.Rank == 0 {
 		return 0
 	}
-	ys, starts, xs := vec.Vectors[T](Probes, len(weakest)), f.p.probes(t), vec.Vectors[T](Probes, len(f.columns.Summed))
-	starts[0] = weakest
+	probes := f.p.probes(t)
+	probes[0] = weakest
 	vec.Divide(weakest, kernel.Norm(weakest))
-	for k, y := range starts {
-		copy(ys[k], y)
+	multiply := func() float64 {
+		ys, xs := vec.Vectors[T](Probes, len(weakest)), vec.Vectors[T](Probes, len(f.columns.Summed))
+		for k, y := range probes {
+			copy(ys[k], y)
+		}
+		f.p.expand(t, ys, xs)
+		hs, _ := f.products(b, xs)
+		for k, y := range f.p.reduce(t, hs) {
+			kernel.Axpby(1, y, -1, probes[k])
+		}
+		return max(kernel.Norm(probes[0]), rms(probes[1:]))
 	}
-	f.p.expand(t, ys, xs)
-	hs, _ := f.products(b, xs)
-	errors := f.p.reduce(t, hs)
-	for k, y := range starts {
-		kernel.Axpy(-1, y, errors[k])
+	norm := multiply()
+	if twice && norm > maxContraction && norm < 1 {
+		return math.Sqrt(multiply())
 	}
-	return max(kernel.Norm(errors[0]), rms(errors[1:]))
+	return norm
 }
 
 // gradientErrors returns the probes, times the norm of each column.

@@ -73,7 +73,7 @@ func NewSparseFactor[T matrix.Scalar](t *team.Team, b Matrix[T], c Columns, a *A
 
 // settle measures the sparse part of a factor, and decides the rank.
 func (f *Factor[T]) settle(t *team.Team, b Matrix[T], p *supernodal[T], weak []T, mostVectors int, basis bool) flaw {
-	switch f.Evidence.Contraction = f.measureContraction(t, b, weak); {
+	switch f.Evidence.Contraction = f.measureContraction(t, b, weak, false); {
 	case !(f.Evidence.Contraction <= maxContraction):
 		return inexact
 	case !basis && !p.hasFewOpen():

@@ -37,8 +37,8 @@ func NewFactor[T matrix.Scalar](t *team.Team, b Matrix[T], c Columns, single boo
 	// Rounding errors that are independent have a 2-norm near the first bound. Those of
 	// repeated values are not, and can reach the second.
 	likely, worst := 2*math.Sqrt(n)*c.Unit, (c.Length+panelRows*n)*c.Unit
-	if single {
-		likely, worst = 2*number.Epsilon[float32](), 1
+	if single { // sums of a fixed length, whose errors average out over the rows; the contraction is always measured
+		likely, worst = number.Epsilon[float32]()*math.Sqrt(min(n/c.Length, 1)), 1
 	}
 	// A direction within the rounding of the data must look no larger than those errors.
 	p, share := new(triangle[T]), c.Epsilon*(4+math.Sqrt(n))/math.Sqrt(likely)
@@ -51,7 +51,7 @@ func NewFactor[T matrix.Scalar](t *team.Team, b Matrix[T], c Columns, single boo
 			return nil
 		}
 		if f.Evidence.Contraction = worst / lowest; f.Evidence.Contraction > slightContraction {
-			f.Evidence.Contraction = f.measureContraction(t, b, weakest(t, p.r.Sub(0, 0, p.rank, p.rank)))
+			f.Evidence.Contraction = f.measureContraction(t, b, weakest(t, p.r.Sub(0, 0, p.rank, p.rank)), single)
 		}
 		if f.Evidence.Contraction <= maxContraction {
 			break

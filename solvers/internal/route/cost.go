@@ -100,13 +100,10 @@ func (s Shape) gramCost(k, length float64, byProducts, single bool) Cost {
 	}
 	c.Gram = (s.A.Entries - s.A.Sparse) * k * s.flop()
 	if c.Passes += packPasses + c.Gram + PairBytes*s.A.Sparse*s.A.Sparse/length/2/s.A.Pass; single {
-		c.Passes += singlePasses - (1-singleShare)*c.Gram + c.sampled(k, length)
+		c.Passes += singlePasses - (1-singleShare)*c.Gram
 	}
 	return c
 }
-
-// sampled returns the passes of SampleSpectrum, given the gramCost.
-func (c Cost) sampled(k, length float64) float64 { return c.Gram*sampleRows*k/length + c.Factor }
 
 // columnCost is gramCost for AᴴA.
 func (s Shape) columnCost(single bool) Cost {

@@ -53,7 +53,11 @@ func halvingSteps(m, n, steps int) int { return max(2*n+64, min(max(m/32, steps/
 
 func (t *Task[T]) rowProbe() *rowstep.Probe[T] {
 	if p := t.iterate.Of; t.probe == nil {
-		t.probe = rowstep.NewProbe(p.ProbeRows(), halvingSteps(p.M, p.N, 0), p.Given.Seed)
+		patience := halvingSteps(p.M, p.N, 0)
+		if p.Given.Tau > 0 { // no bound needs σ_min then, and only a well-conditioned A keeps the plan from a factor
+			patience = halvingSteps(0, p.N, 0)
+		}
+		t.probe = rowstep.NewProbe(p.ProbeRows(), patience, p.Given.Seed)
 	}
 	return t.probe
 }
@@ -82,7 +86,7 @@ func (SampleSpectrum) Cost(s Shape) Cost {
 		return never
 	}
 	c := s.columnCost(false)
-	return Cost{Passes: c.sampled(s.Cols, s.A.Rows), Bytes: c.Bytes}
+	return Cost{Passes: c.Gram*sampleRows*s.Cols/s.A.Rows + c.Factor, Bytes: c.Bytes}
 }
 
 // Decay is how the singular values fall, with the columns normalised.
@@ -99,7 +103,9 @@ const (
 	// A spectrum that falls evenly ends above the rounding of single precision if
 	// leadingShare of the pivots lie above leadingPivot.
 	leadingPivot, leadingShare = 2e-4, 0.7
-	// It runs on below lastPivot if trailingShare of them lie between that and trailingPivot.
+	// So does one whose predicted contraction leaves some room below the ¼ that a factor may have.
+	likelyContraction = 0.2
+	// A spectrum runs on below lastPivot if trailingShare of them lie between that and trailingPivot.
 	// Columns that are dependent in the sampled rows leave none there.
 	trailingPivot, lastPivot, trailingShare = 1e-9, 1e-14, 0.1
 )
@@ -132,15 +138,31 @@ func decayOf[W matrix.Scalar](q *problem.LeastSquares[W]) Decay {
 	for j, inverse := range q.Inverses {
 		g.Row(j)[j] += number.Make[W]((q.Damp*inverse)*(q.Damp*inverse), 0)
 	}
-	seen := above(p.N, leadingPivot)
+	seen, correlation := above(p.N, leadingPivot), math.Sqrt2*kernel.Norm(g.Data)/float64(p.N)
 	rank, _ := dense.Cholesky(p.Team, g, lastPivot)
 	switch {
-	case above(rank, math.Sqrt(leadingPivot)) >= leadingShare*seen:
+	case above(rank, math.Sqrt(leadingPivot)) >= leadingShare*seen,
+		float64(rank) >= seen && singleContraction(g, rank, correlation, p.Whole.Rows) <= likelyContraction:
 		return Gentle
 	case float64(rank) < seen && float64(rank)-above(rank, math.Sqrt(trailingPivot)) >= trailingShare*seen:
 		return Steep
 	}
 	return Moderate
+}
+
+// singleContraction predicts what a factor of all m rows in single precision would measure, from the factor r of the
+// sample. The rounding errors of the entries are independent, and in proportion to the partial sums: those follow the
+// typical correlation of two columns, or else a random walk. Scaled by the pivots' reciprocals w, they form a
+// Wigner matrix E with ‖E²‖_F² ≈ 2·error⁴·Σw²·(Σw)².
+func singleContraction[W matrix.Scalar](r dense.Mat[W], rank int, correlation, m float64) float64 {
+	var sum, squares float64
+	for j := range rank {
+		w := math.Pow(number.Abs(r.Row(j)[j]), -2)
+		sum, squares = sum+w, squares+w*w
+	}
+	const terms = 64 // in one sum with the same rounding error as the runs of package gemm
+	entryError := 0x1p-24 * terms * math.Sqrt((correlation*correlation+1.0/terms)/m)
+	return entryError * math.Sqrt(sum*math.Sqrt(2*squares))
 }
 
 // SigmaMin estimates the least singular value that is not 0, or returns +Inf. It tries the probe of

@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/kaczmarz/kaczmarz/gallery"
+	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/matrix"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/drive"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/errest"
@@ -71,5 +72,27 @@ func TestBothBoundedRoutesEndOnTheMinimiser(t *testing.T) {
 			t.Errorf("%T: %+v at %v", r, report, it.X)
 		}
 		near(t, it.X, want, 1e-8)
+	}
+}
+
+// The sample's prediction must agree with what the factor then measures, up to where that takes two passes.
+func TestTheSampleTellsWhetherSinglePrecisionWillDo(t *testing.T) {
+	for _, c := range []struct {
+		m, n      int
+		condition float64
+		gentle    bool
+	}{{4000, 150, 2e3, true}, {4000, 150, 7e3, true}, {4000, 150, 3e4, false}} {
+		a, _ := gallery.Correlated[float64](c.m, c.n, c.condition, 1)
+		want := vec.Fill(make([]float64, c.n), 1)
+		b, _ := matrix.Mul(a, want)
+		it := newIterate(t, a, problem.Spec[float64]{B: b, Parameters: problem.Parameters{Guaranteed: true}})
+		sample, _ := run(t, it, route.Step{Route: route.SampleSpectrum{}})
+		report, loop := run(t, it, route.Step{Route: route.Cholesky{Single: true}})
+		if (sample.Decay == route.Gentle) != c.gentle || (report.Outcome.Err == nil) != c.gentle {
+			t.Errorf("%+v: the decay is %d, and after %d steps the outcome %v", c, sample.Decay, loop.Iterations, report.Outcome.Err)
+		}
+		if kernel.Axpy(-1, it.X, want); c.gentle && kernel.Norm(want) > 1e-7 {
+			t.Errorf("%+v: the error is %g", c, kernel.Norm(want))
+		}
 	}
 }
