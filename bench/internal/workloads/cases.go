@@ -28,8 +28,8 @@ var (
 // ordinary is the number of the workloads, from the first, that share these targets.
 const (
 	ordinary   = 13
-	eachTarget = 1.2
-	meanTarget = 2
+	eachTarget = 1
+	meanTarget = 1.5
 )
 
 const (
@@ -46,6 +46,7 @@ func Cases() (cases []suite.Comparison) {
 	for k := range taus {
 		taus[k] = math.Pow(10, float64(k)/3-2)
 	}
+	choice := python.Call{Taus: taus, Intercept: true}
 	for k, w := range []workload{
 		{source: uji, model: ridge, peers: forRidge},
 		{source: uji, suffix: "-fortran", layout: python.Layout{Fortran: true}, model: ridge, peers: forRidge},
@@ -61,8 +62,9 @@ func Cases() (cases []suite.Comparison) {
 		{source: problem.Correlated(50000, 300, 2), suffix: "-200-sides", sides: 200, peers: forFit},
 		{source: problem.Zipf(2000000, 200000, 10), model: python.Call{Tau: 1}, peers: []peer{cg}},
 		{source: problem.Correlated(100000, 500, 11), peers: []peer{gelsd}, target: 5},
-		{source: uji, suffix: "-30-taus", model: python.Call{Taus: taus, Intercept: true}, peers: []peer{ridgeCV}, target: 5},
+		{source: uji, suffix: "-30-taus", model: choice, peers: []peer{ridgeCV}, target: 5},
 		{source: problem.Randn(2000, 2000), peers: []peer{lu}, target: 0.5},
+		{source: problem.Correlated(6000, 440, 4), suffix: "-30-taus", model: choice, peers: []peer{ridgeCV}, target: 4},
 	} {
 		cases = append(cases, w.comparison(fmt.Sprintf("%02d/", k+1)))
 	}

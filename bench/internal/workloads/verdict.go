@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -18,8 +19,8 @@ const (
 )
 
 // rows holds us, the first entrant, against each peer. The workload's target is
-// against the fastest of those that are as accurate as the usual one, and is met
-// only if we are too.
+// against the fastest of those that are accurate or, if none is, of those that are
+// as accurate as the usual one. It is met only if we are too.
 func (w workload) rows(entrants []*entrant) (rows []report.Row, err error) {
 	ours, usual, peers := entrants[0], entrants[1], entrants[1:]
 	quantity := "error"
@@ -30,10 +31,14 @@ func (w workload) rows(entrants []*entrant) (rows []report.Row, err error) {
 	if !(usual.Miss <= answered) {
 		return nil, fmt.Errorf("%s does not get the answer: its %s is %.1e", usual.name, quantity, usual.Miss)
 	}
-	enough := func(e *entrant) bool { return !e.Stopped && e.Miss <= max(usual.Miss, accurate) }
+	goal := accurate
+	enough := func(e *entrant) bool { return !e.Stopped && e.Miss <= goal }
+	if !slices.ContainsFunc(peers, enough) {
+		goal = usual.Miss
+	}
 	fastest := usual
 	for _, p := range peers {
-		if enough(p) && p.time.Median < fastest.time.Median {
+		if enough(p) && (!enough(fastest) || p.time.Median < fastest.time.Median) {
 			fastest = p
 		}
 	}
@@ -46,7 +51,7 @@ func (w workload) rows(entrants []*entrant) (rows []report.Row, err error) {
 		if p.Stopped || ours.Stopped {
 			row.Ratio = 0
 		}
-		if target != 0 && (ours.Stopped || ours.Miss > max(usual.Miss, fastest.Miss, accurate)) {
+		if target != 0 && !enough(ours) {
 			row.Verdict, row.Note = report.Missed, "less accurate; "+row.Note
 		}
 		if rows = append(rows, row); p == fastest {
