@@ -24,6 +24,7 @@ type textbook struct {
 	source   problem.Source
 	method   solvers.Method
 	eta      float64
+	ownEta   bool    // eta is the C loop's alone, and ours keeps its default
 	tau      float64 // if set, the case is a ridge regression
 	errorTol float64
 	steps    int // if set, so many are taken in place of the rule
@@ -34,6 +35,9 @@ func (c textbook) comparison() suite.Comparison {
 	name := fmt.Sprintf("%s/%s", c.method, c.source.Name)
 	if c.tau != 0 {
 		name = "ridge-" + name
+	}
+	if c.ownEta {
+		name += "-default-eta"
 	}
 	return suite.Comparison{Name: name, Run: c.run}
 }
@@ -74,7 +78,11 @@ func (c textbook) run(ctx context.Context, b *suite.Bench) ([]report.Row, error)
 	}
 	var ours, theirs outcome
 	task := c.task(a, b.Threads)
-	contestants := []measure.Contestant{ours.of(ctx, task)}
+	ourTask := task
+	if c.ownEta {
+		ourTask.Eta = 0
+	}
+	contestants := []measure.Contestant{ours.of(ctx, ourTask)}
 	peer, against := textbookFor(b, a)
 	if peer != nil {
 		contestants = append(contestants, theirs.contestant(task, peer.Solve))
