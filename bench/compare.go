@@ -67,7 +67,7 @@ func readCommand() *cobra.Command {
 	var entries int
 	cmd := comparison("read", "Time the reading of a Matrix Market file beside SciPy, and measure its memory", f,
 		func() []suite.Comparison { return reads.Cases(entries) })
-	cmd.Flags().IntVar(&entries, "entries", 10_000_000, "entries in the file, which is made in a temporary folder")
+	cmd.Flags().IntVar(&entries, "entries", reads.UsualEntries, "entries in the file, which is made in a temporary folder")
 	cmd.Flags().IntVar(&f.Threads, "threads", f.Threads, "threads for each side")
 	f.declarePython(cmd)
 	return cmd

@@ -126,7 +126,7 @@ func tooth(ctx context.Context, b *suite.Bench) (rows []report.Row, err error) {
 		b.Lacks("measuring peak memory needs Linux")
 		return rows, nil
 	}
-	add("/memory", report.Cost("100 MB", report.Bytes, measure.Summarize(float64(run.Peak)), measure.Summarize(mostBytes), 1).
+	add("/memory", report.Within(report.Bytes, measure.Summarize(float64(run.Peak)), mostBytes).
 		Noting("peak resident memory of the whole process"))
 	return rows, nil
 }

@@ -85,7 +85,7 @@ func MeanOf(name string) report.Mean {
 		return report.Mean{}
 	}
 	mean := report.Mean{Name: path.Dir(name), Against: "OpenBLAS", Cases: len(gramShapes), Target: 1.4}
-	if strings.HasPrefix(name, "avx2/") {
+	if strings.HasPrefix(name, suite.AVX2Prefix) {
 		mean.Target = 1
 	}
 	return mean

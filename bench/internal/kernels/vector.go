@@ -1,6 +1,7 @@
 package kernels
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math/rand/v2"
@@ -87,6 +88,7 @@ func vectorCase[T kernel.Scalar](op operation, n int, goPeers []library[T]) suit
 		for i, peer := range peers {
 			rows[i] = report.Speedup(peer.name, times[0], times[i+1], peer.target)
 		}
+		slices.SortFunc(rows, func(r, s report.Row) int { return cmp.Compare(r.Ratio, s.Ratio) }) // the fastest peer first
 		return rows, nil
 	}}
 }

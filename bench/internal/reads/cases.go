@@ -28,6 +28,9 @@ const (
 // LeastEntries is the least size that Cases takes.
 const LeastEntries = 10 * perColumn * perColumn
 
+// UsualEntries is the size unless another is asked for.
+const UsualEntries = 10_000_000
+
 // Cases returns the comparisons for a file of so many entries.
 func Cases(entries int) []suite.Comparison {
 	return []suite.Comparison{{Name: "mtx/" + strconv.Itoa(entries), Run: func(ctx context.Context, b *suite.Bench) (rows []report.Row, err error) {

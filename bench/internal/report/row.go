@@ -43,7 +43,15 @@ type Row struct {
 	Target  float64 `json:"target,omitzero"`
 	Verdict Verdict `json:"verdict,omitzero"`
 	Note    string  `json:"note,omitzero"`
+	// Errors are those of our answer and the peer's, if both were measured.
+	Errors []float64 `json:"errors,omitzero"`
+	// Budget says that Peer is a target, and no measurement.
+	Budget bool `json:"budget,omitzero"`
 }
+
+// Versus joins the name of a case to that of a peer, in a row that repeats the case
+// against that peer alone.
+const Versus = " v. "
 
 // Speedup is the row for "ours is at least target times as fast as the peer".
 func Speedup(against string, ours, peer measure.Summary, target float64) Row {
@@ -55,6 +63,13 @@ func Speedup(against string, ours, peer measure.Summary, target float64) Row {
 func Cost(against string, unit Unit, ours, base measure.Summary, limit float64) Row {
 	r := Row{Against: against, Unit: unit, Ours: ours, Peer: base, Ratio: ours.Median / base.Median, Cost: true, Target: limit}
 	return r.judged(r.Ratio <= limit)
+}
+
+// Within is the row for "ours takes at most this much".
+func Within(unit Unit, ours measure.Summary, budget float64) Row {
+	r := Cost(unit.Format(budget), unit, ours, measure.Summarize(budget), 1)
+	r.Budget = true
+	return r
 }
 
 // Alone is the row for a time of ours whose peer is missing.

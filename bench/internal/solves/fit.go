@@ -38,6 +38,7 @@ type instance struct {
 // runner is a tuned contestant.
 type runner struct {
 	run  measure.Contestant // nil if the goal is out of its reach
+	miss float64            // the relative error of its x
 	note string
 	time measure.Summary
 }
@@ -126,7 +127,7 @@ func race(ctx context.Context, plan measure.Plan, runners []runner) error {
 func (f fit) rows(ours, theirs []runner) (rows []report.Row, err error) {
 	versus := func(i, k int, target float64) report.Row {
 		row := report.Speedup(f.rivals[k].name, ours[i].time, theirs[k].time, target)
-		row.Case = f.entries[i].suffix
+		row.Case, row.Errors = f.entries[i].suffix, []float64{ours[i].miss, theirs[k].miss}
 		return row.Noting("ours: " + ours[i].note + "; theirs: " + theirs[k].note)
 	}
 	for i, e := range f.entries {

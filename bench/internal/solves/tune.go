@@ -47,7 +47,7 @@ func (r rival) tune(py *python.Process, in *instance, limit time.Duration) (runn
 	if !search.Reached(trial) {
 		return runner{note: fmt.Sprintf("short of the goal after %s: %s", report.Seconds.Format(trial.Took.Seconds()), note)}, 0, nil
 	}
-	return runner{note: note, run: func(repeats int) (time.Duration, error) {
+	return runner{miss: trial.Error, note: note, run: func(repeats int) (time.Duration, error) {
 		_, took, err := py.Solve(call, repeats)
 		return took, err
 	}}, trial.Took, nil
@@ -105,11 +105,12 @@ func (e entry) tune(ctx context.Context, in *instance, threads int) (_ runner, e
 	if err != nil {
 		return runner{}, err
 	}
-	note := fmt.Sprintf("%s, error %.1e", stages(result), measure.RelativeError(result.X, in.want))
+	miss := measure.RelativeError(result.X, in.want)
+	note := fmt.Sprintf("%s, error %.1e", stages(result), miss)
 	if !e.untuned {
 		note = fmt.Sprintf("tol %.1e, %s", opts.Tol, note)
 	}
-	return runner{note: note, run: measure.Calls(func() error {
+	return runner{miss: miss, note: note, run: measure.Calls(func() error {
 		_, err := a.Solve(ctx, in.b, in.tau, opts)
 		return err
 	})}, nil

@@ -72,7 +72,7 @@ func MeanOf(name string) report.Mean {
 	group, _, _ := strings.Cut(name, "/")
 	cases := map[string]int{"public": len(publicFits), "step": len(publicFits), "untuned": len(untunedFits)}[group]
 	mean := report.Mean{Name: group, Against: "the faster peer", Cases: cases, Target: meanTarget}
-	if _, peer, ok := strings.Cut(name, versus); ok {
+	if _, peer, ok := strings.Cut(name, report.Versus); ok {
 		mean.Against, mean.Target = peer+", at its limit where it has no answer", onePeerTarget
 	} else if group == "step" {
 		mean.Against, mean.Target = "a step of Eigen", stepMeanTarget

@@ -39,9 +39,6 @@ func build(ctx context.Context, b *suite.Bench, source problem.Source) (*problem
 	return a, err
 }
 
-// versus joins the name of a case to that of one peer.
-const versus = " v. "
-
 // versusCompiled has a row against the faster peer, and one against each.
 func versusCompiled(ctx context.Context, b *suite.Bench, a *problem.Matrix, tau float64) (_ []report.Row, err error) {
 	py := b.Python(ctx, python.Kaczmarz)
@@ -70,7 +67,7 @@ func versusCompiled(ctx context.Context, b *suite.Bench, a *problem.Matrix, tau 
 	rows[0].Note = "ours: " + ours.note
 	for _, p := range peers {
 		row := ours.against(p, 0)
-		row.Case = versus + p.name
+		row.Case = report.Versus + p.name
 		rows = append(rows, row)
 	}
 	if len(peers) == 1 {

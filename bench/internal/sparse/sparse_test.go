@@ -69,7 +69,7 @@ func TestEachGroupHasItsMeans(t *testing.T) {
 	for _, c := range Cases() {
 		rows = append(rows, report.Row{Case: c.Name, Ratio: 1})
 		if MeanOf(c.Name).Target == meanTarget {
-			rows = append(rows, report.Row{Case: c.Name + versus + "Eigen", Ratio: 1})
+			rows = append(rows, report.Row{Case: c.Name + report.Versus + "Eigen", Ratio: 1})
 		}
 	}
 	var targets []float64

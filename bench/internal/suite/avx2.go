@@ -13,6 +13,9 @@ import (
 	"github.com/kaczmarz/kaczmarz/kernel"
 )
 
+// AVX2Prefix starts the name of a case that AVX2 reruns.
+const AVX2Prefix = "avx2/"
+
 // AVX2 runs cases as a CPU without AVX-512 would: in a new process, on the avx2
 // back end and OpenBLAS's Haswell kernels. The program must serve it as a job.
 type AVX2 struct {
@@ -42,7 +45,7 @@ func OnAVX2(role string, cases func() []Comparison) AVX2 {
 
 // Case returns the case of that name, as it runs in the job.
 func (j AVX2) Case(name string) Comparison {
-	return Comparison{Name: "avx2/" + name, Run: func(ctx context.Context, b *Bench) ([]report.Row, error) {
+	return Comparison{Name: AVX2Prefix + name, Run: func(ctx context.Context, b *Bench) ([]report.Row, error) {
 		if !slices.Contains(kernel.Backends(), "avx2") {
 			b.Lacks("the avx2 cases need a CPU and a build with AVX2")
 			return nil, nil

@@ -33,7 +33,12 @@ type Bench struct {
 	Missing []string
 
 	python   *python.Process
-	programs map[*compiled.Peer]*compiled.Program // nil for a peer that does not compile
+	programs map[*compiled.Peer]compilation
+}
+
+type compilation struct {
+	program *compiled.Program // nil if the peer does not compile
+	err     error
 }
 
 // Open prepares a run.
@@ -42,14 +47,14 @@ func Open(config Config) (*Bench, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Bench{Config: config, Machine: machine, programs: map[*compiled.Peer]*compiled.Program{}}, native.UseCoreType(config.CoreType)
+	return &Bench{Config: config, Machine: machine, programs: map[*compiled.Peer]compilation{}}, native.UseCoreType(config.CoreType)
 }
 
 // Close ends the processes of the run, and removes its programs.
 func (b *Bench) Close() (err error) {
-	for _, program := range b.programs {
-		if program != nil {
-			err = errors.Join(err, program.Remove())
+	for _, c := range b.programs {
+		if c.program != nil {
+			err = errors.Join(err, c.program.Remove())
 		}
 	}
 	if b.python != nil {
@@ -93,15 +98,15 @@ func (b *Bench) Plain() native.Plain {
 
 // Compiled returns the program of a peer in C++.
 func (b *Bench) Compiled(ctx context.Context, peer *compiled.Peer) *compiled.Program {
-	program, tried := b.programs[peer]
+	c, tried := b.programs[peer]
 	if !tried {
-		var err error
-		if program, err = peer.Compile(ctx); err != nil {
-			b.Lacks(err.Error())
-		}
-		b.programs[peer] = program
+		c.program, c.err = peer.Compile(ctx)
+		b.programs[peer] = c
 	}
-	return program
+	if c.err != nil {
+		b.Lacks(c.err.Error())
+	}
+	return c.program
 }
 
 // Python returns the interpreter, if it can import the packages.

@@ -50,6 +50,8 @@ func (w workload) rows(entrants []*entrant) (rows []report.Row, err error) {
 		row := report.Speedup(p.name, ours.time, p.time, target).Noting("ours: " + ours.describe(quantity) + "; theirs: " + p.describe(quantity))
 		if p.Stopped || ours.Stopped {
 			row.Ratio = 0
+		} else {
+			row.Errors = []float64{ours.Miss, p.Miss}
 		}
 		if target != 0 && !enough(ours) {
 			row.Verdict, row.Note = report.Missed, "less accurate; "+row.Note
