@@ -7,6 +7,11 @@
 //	go -C bench run . sparse --python VENV/bin/python
 //	go -C bench run . read
 //	go -C bench run . paper --docs ../docs
+//	go -C bench run . page --docs ../docs --python VENV/bin/python --save RUN.json
+//	go -C bench run . page --docs ../docs --from RUN.json
+//
+// The page command runs every comparison, and writes performance.md and its chart.
+// Its prose is in internal/page; after an edit, --from writes it again from a saved run.
 //
 // A missing peer or matrix is named and left out. The exit status is 1 if a case
 // fails or two sides disagree on a result; a missed target is only reported.
@@ -47,7 +52,8 @@ func rootCommand() *cobra.Command {
 		SilenceErrors:     true,
 		CompletionOptions: cobra.CompletionOptions{DisableDefaultCmd: true},
 	}
-	root.AddCommand(kernelsCommand(), solversCommand(), workloadsCommand(), sparseCommand(), imagingCommand(), readCommand(), paperCommand(), childCommand())
+	root.AddCommand(kernelsCommand(), solversCommand(), workloadsCommand(), sparseCommand(), imagingCommand(), readCommand(),
+		pageCommand(), paperCommand(), childCommand())
 	return root
 }
 
