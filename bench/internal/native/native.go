@@ -24,7 +24,8 @@ type Task struct {
 	ErrorTol float64 // if 0, the solve takes MaxSteps
 	MaxSteps int
 	Seed     uint64
-	Threads  int // for the loops over rows; those inside OpenBLAS follow SetThreads
+	Threads  int  // for the loops over rows; those inside OpenBLAS follow SetThreads
+	NoVerify bool // for our side; the C loops never verify
 }
 
 // Textbook solves a task as its algorithm is printed, set-up included. It returns

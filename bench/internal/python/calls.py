@@ -47,7 +47,7 @@ def cg(a: Array, b: Array, call: Call,
 
 
 def cholesky(a: Array, b: Array, call: Call) -> Answer:
-    """Factor the smaller Gram matrix; refine once if the variant says so."""
+    """Factor the smaller Gram matrix; refine as often as the variant says."""
     if call["intercept"]:
         a, b = a - a.mean(axis=0), b - b.mean(axis=0)
     tall, tau = a.shape[0] >= a.shape[1], call["tau"]
@@ -61,13 +61,18 @@ def cholesky(a: Array, b: Array, call: Call) -> Answer:
     def solve(v: Array) -> Array:
         return scipy.linalg.cho_solve(factor, v, check_finite=False)
 
-    refined = call["variant"] == "refined"
+    refinements = {"": 0, "refined": 1, "refined twice": 2}[call["variant"]]
     if tall:
         x = solve(a.T @ b)
-        return Answer(x + solve(a.T @ (b - a @ x) - tau * x) if refined else x)
+        for _ in range(refinements):
+            x = x + solve(a.T @ (b - a @ x) - tau * x)
+        return Answer(x)
     y = solve(b)
     x = a.T @ y
-    return Answer(x + a.T @ solve(b - a @ x - tau * y) if refined else x)
+    for _ in range(refinements):
+        step = solve(b - a @ x - tau * y)
+        x, y = x + a.T @ step, y + step
+    return Answer(x)
 
 
 def lu(a: Array, b: Array, call: Call) -> Answer:

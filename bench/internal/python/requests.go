@@ -31,7 +31,7 @@ const (
 // Call is a solve of the loaded system.
 type Call struct {
 	Solver     Solver        `json:"solver"`
-	Variant    string        `json:"variant"`    // the method of Ridge or LsqLinear, or "refined" for Cholesky
+	Variant    string        `json:"variant"`    // the method of Ridge or LsqLinear, or "refined" or "refined twice" for Cholesky
 	Iterations int           `json:"iterations"` // exactly so many, for an iterative solver
 	Densify    bool          `json:"densify"`    // solve on a dense copy, which is made before the clock starts
 	Limit      time.Duration `json:"limit"`      // if set, the call is abandoned after so long

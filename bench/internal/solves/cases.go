@@ -46,6 +46,7 @@ func Cases() []suite.Comparison {
 		textbook{source: tall, method: solvers.GRK, errorTol: 1e-6, target: 9}.comparison(),
 		textbook{source: small, method: solvers.PRKS, eta: 0.05, errorTol: 1e-6, target: 3}.comparison(),
 		textbook{source: tallest, method: solvers.PRKS, eta: 0.001, errorTol: 1e-6, target: 1.8}.comparison(),
+		textbook{source: tallest, method: solvers.PRKS, eta: 0.001, errorTol: 1e-6, noVerify: true}.comparison(),
 		textbook{source: problem.Randn(300000, 200), method: solvers.PRKS, eta: 0.001, ownEta: true, errorTol: 1e-6}.comparison(),
 		textbook{source: problem.File("paper", "airfoil1_dual"), method: solvers.PRK, errorTol: 1e-3, target: 50}.comparison(),
 		textbook{source: problem.File("paper", "abtaha2"), method: solvers.PRK, errorTol: 1e-3, target: 2}.comparison(),

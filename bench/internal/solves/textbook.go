@@ -25,6 +25,7 @@ type textbook struct {
 	method   solvers.Method
 	eta      float64
 	ownEta   bool    // eta is the C loop's alone, and ours keeps its default
+	noVerify bool    // ours spares the closing pass for the residual, which the C loop never makes
 	tau      float64 // if set, the case is a ridge regression
 	errorTol float64
 	steps    int // if set, so many are taken in place of the rule
@@ -38,6 +39,9 @@ func (c textbook) comparison() suite.Comparison {
 	}
 	if c.ownEta {
 		name += "-default-eta"
+	}
+	if c.noVerify {
+		name += "-no-verify"
 	}
 	return suite.Comparison{Name: name, Run: c.run}
 }
@@ -79,7 +83,7 @@ func (c textbook) run(ctx context.Context, b *suite.Bench) ([]report.Row, error)
 	var ours, theirs outcome
 	task := c.task(a, b.Threads)
 	ourTask := task
-	if c.ownEta {
+	if ourTask.NoVerify = c.noVerify; c.ownEta {
 		ourTask.Eta = 0
 	}
 	contestants := []measure.Contestant{ours.of(ctx, ourTask)}
@@ -133,7 +137,7 @@ func textbookFor(b *suite.Bench, a *problem.Matrix) (native.Textbook, string) {
 
 // solveTask is native.Textbook's Solve, by package solvers.
 func solveTask(ctx context.Context, t native.Task) (solution []float64, steps int, err error) {
-	opts := solvers.Options[float64]{Method: t.Method, Eta: t.Eta, MaxIter: t.MaxSteps, Seed: t.Seed, Threads: t.Threads, RunToLimit: t.ErrorTol == 0}
+	opts := solvers.Options[float64]{Method: t.Method, Eta: t.Eta, MaxIter: t.MaxSteps, Seed: t.Seed, Threads: t.Threads, NoVerify: t.NoVerify, RunToLimit: t.ErrorTol == 0}
 	if !opts.RunToLimit {
 		opts.Exact, opts.ErrorTol = t.Exact, t.ErrorTol
 	}

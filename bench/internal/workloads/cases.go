@@ -16,6 +16,7 @@ var (
 	sklearn  = peer{name: "scikit-learn", solver: python.Ridge, variant: "cholesky"}
 	ridgeCV  = peer{name: "RidgeCV", solver: python.RidgeCV}
 	refined  = peer{name: "Cholesky, refined once", solver: python.Cholesky, variant: "refined"}
+	twice    = peer{name: "Cholesky, refined twice", solver: python.Cholesky, variant: "refined twice"}
 	cholesky = peer{name: "Cholesky", solver: python.Cholesky}
 	gelsd    = peer{name: "numpy.linalg.lstsq", solver: python.Lstsq}
 	lu       = peer{name: "LU", solver: python.LU}
@@ -54,7 +55,7 @@ func Cases() (cases []suite.Comparison) {
 		{source: problem.Ames(), model: ridge, peers: forRidge},
 		{source: problem.Changed(problem.File("regression", "a9a"), (*problem.Matrix).Densified), model: ridge, peers: forRidge},
 		{source: problem.Correlated(100000, 500, 4), peers: andGelsd},
-		{source: problem.Correlated(100000, 500, 7), peers: andGelsd},
+		{source: problem.Correlated(100000, 500, 7), peers: append([]peer{twice}, andGelsd...)},
 		{source: problem.Correlated(20000, 1000, 4), peers: andGelsd},
 		{source: problem.Correlated(1000000, 50, 4), peers: andGelsd},
 		{source: problem.Correlated(20000, 3000, 3), peers: forFit},
