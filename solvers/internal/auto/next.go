@@ -74,7 +74,11 @@ func (s situation) factorIsFree() bool {
 
 // factorAtOnce adds the factors that beat iteration at its best.
 func (s situation) factorAtOnce() bool {
-	return s.factorIsFree() || s.hasTol && s.factorPasses() <= s.iterationPasses()
+	iteration := s.iterationPasses()
+	if s.probesRows() {
+		iteration += s.passes(route.RowProbe{})
+	}
+	return s.factorIsFree() || s.hasTol && s.factorPasses() <= iteration
 }
 
 // probesRows reports whether σ_min is wanted, for LSMR's bound or to tell that a factor will pay.

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/kaczmarz/kaczmarz/internal/asm/doubledouble"
+	"github.com/kaczmarz/kaczmarz/internal/asm/gemm"
 	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/matrix"
@@ -125,11 +126,13 @@ const groupRows = 16
 type denseLane[T matrix.Scalar] struct {
 	sum, lost, squares []T // the first two conjugated; the last about the origin
 	group, old, zero   []T
-	shifted            buffer[T]
 }
 
 func (l *denseLane[T]) add(s []float64, rows *kernel.Rows[T], origin []T) {
 	var roots [groupRows]T
+	var arena gemm.Arena // the lanes are many, and few run at once
+	defer arena.Release()
+	memory := buffer[T]{values: gemm.Borrow[T](&arena, groupRows*len(origin))}
 	for lo := 0; lo < len(s); lo += groupRows {
 		hi := min(lo+groupRows, len(s))
 		part := rows.Slice(lo, hi)
@@ -141,7 +144,7 @@ func (l *denseLane[T]) add(s []float64, rows *kernel.Rows[T], origin []T) {
 		kernel.Axpy(1, l.group, l.old)
 		kernel.Axpy(1, l.old, l.lost)
 
-		values, shifted := l.shifted.dense(hi-lo, len(origin))
+		values, shifted := memory.dense(hi-lo, len(origin))
 		for i := range hi - lo {
 			_, row := part.Row(i)
 			kernel.Axpy(-1, origin, append(values[i*len(row):][:0], row...))

@@ -43,7 +43,8 @@ func (RowProbe) Cost(s Shape) Cost {
 	if !s.SuitsRowSteps() || s.A.MatrixFree > 0 || s.A.Sparse > 0 && s.Fitted {
 		return never
 	}
-	return Cost{}
+	// Some 25n steps make z vanish, and one thread takes them.
+	return Cost{Passes: 40 * s.Cols / s.A.Rows}
 }
 
 // halvingSteps is how many row steps may go by, after so many, without halving the squared
