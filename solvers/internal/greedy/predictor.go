@@ -17,14 +17,14 @@ const (
 )
 
 // candidateCount returns about how many of m rows to keep as candidates for the next picks. The
-// fraction is larger for small m, where the largest residuals stand out less, and doubles for a
+// fraction is larger for small m, where the largest residuals stand out less, and there doubles for a
 // rule that draws from the whole greedy set.
 func candidateCount(m int, allRows bool) int {
-	size := max(m/32, min(m/8, 300), 1)
+	few := max(min(m/8, 300), 1)
 	if allRows {
-		return 2 * size
+		few *= 2
 	}
-	return size
+	return max(m/32, few)
 }
 
 // predictor takes speculative steps on its own copy of x, and shows the rule only the candidate
