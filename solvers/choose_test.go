@@ -147,6 +147,49 @@ func TestThePathIsRightAtATinyTau(t *testing.T) {
 	}
 }
 
+// A band reduction serves these many values of τ, but for the smallest, and a Cholesky factor each one
+// alone. With the huge column, the reduction's solutions have only a few digits until they are refined.
+func bandPathIsThatOfFactors[T matrix.Scalar](t *testing.T) {
+	rng, taus := seeded(1), []float64{1e-9, 0.01, 0.1, 1, 10, 100, 1e9}
+	for _, shape := range [][2]int{{120, 34}, {70, 300}} {
+		m, n := shape[0], shape[1]
+		a := gaussianRows[T](rng, m, n)
+		b := narrow[T](minus(a.mul(gaussian[T](rng, n)), gaussian[T](rng, m)))
+		for _, row := range a {
+			if row[0], row[5], row[6] = 3, row[4], row[6]*0x1p-20; m > n {
+				row[20] *= 0x1p14
+			}
+		}
+		path := func(threads int, taus ...float64) []PathPoint {
+			return must(RidgeCV(t.Context(), build[T](a, "dense"), b, taus, &Options[T]{Folds: 2, Intercept: true, Threads: threads})).Path
+		}
+		threaded := path(3, taus...)
+		for k, point := range path(1, taus...) {
+			if want := path(1, point.Tau)[0].Error; !(math.Abs(point.Error/want-1) < 1e-11) || point != threaded[k] {
+				t.Errorf("%d×%d: %+v, and on three threads %+v; want an error of %v", m, n, point, threaded[k], want)
+			}
+		}
+	}
+}
+
+func TestThePathByBandReductionIsThatOfFactors(t *testing.T) {
+	t.Run("float64", bandPathIsThatOfFactors[float64])
+	t.Run("complex128", bandPathIsThatOfFactors[complex128])
+}
+
+// The sums of a fold cannot give so small a residual.
+func TestThePathIsRightForANearlyExactFit(t *testing.T) {
+	rng, taus := seeded(1), []float64{1e-9, 1}
+	r := regression{a: gaussianRows[float64](rng, 40, 4), real: true, intercept: true, weights: slices.Repeat([]float64{1}, 40)}
+	r.b = minus(r.a.mul(gaussian[float64](rng, 4)), times(1e-6, gaussian[float64](rng, 40)))
+	want := validationErrors(r, false, taus, crossval.Folds(40, 5, 0))
+	for k, point := range must(RidgeCV(t.Context(), build[float64](r.a, "dense"), narrow[float64](r.b), taus, &Options[float64]{Intercept: true})).Path {
+		if !(math.Abs(point.Error/want[k]-1) < 1e-8) {
+			t.Errorf("%+v, want an error of %g", point, want[k])
+		}
+	}
+}
+
 // The sums over the other rows are then a small difference of large ones.
 func TestThePathIsRightWhenOneRowHasMostOfTheWeight(t *testing.T) {
 	rng, taus := seeded(1), []float64{1e-6, 1e-3, 3}

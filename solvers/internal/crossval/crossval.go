@@ -1,6 +1,6 @@
 // Package crossval validates values of τ for a ridge regression. The Gram matrix does not
 // depend on τ, and that of the rows outside a fold is a part of the whole one, so a path
-// costs one Gram matrix and a small factorisation for each fold and τ. The errors that it
+// costs one Gram matrix, and for each fold a band reduction or a factor for each τ. The errors that it
 // returns, by fold and then by τ, are the weighted norms of the residuals on the fold. One is NaN
 // if the rounding of the Gram matrix could have changed it, as it can for a tiny τ.
 package crossval
@@ -86,16 +86,16 @@ type solution[T matrix.Scalar] struct {
 	penalty float64
 }
 
-// solveEach calls use with the solution for each τ, on all of the team. The diagonal of G is at most
-// about 1, and its entries have this error. So have those of the first right-hand side, beside ‖c‖.
-func solveEach[T matrix.Scalar](q *problem.LeastSquares[T], grid Grid, g dense.Mat[T], scale []float64, rights [][]T, entryError float64, use func(k int, s solution[T])) {
-	t, n, rng := q.Of.Team, g.Rows, sample.NewSource(0)
+// solveEach calls use with the solution for each τ, on all of the team. G has both its triangles. Its diagonal
+// is at most about 1, and its entries have this error. So have those of the first right-hand side, beside ‖c‖.
+func solveEach[T matrix.Scalar](t *team.Team, q *problem.LeastSquares[T], grid Grid, g dense.Mat[T], scale []float64, rights [][]T, entryError float64, use func(k int, s solution[T])) {
+	n, rng := g.Rows, sample.NewSource(0)
 	random := vec.Random(make([]T, n), &rng)
 	rights = append(slices.Clip(rights), random)
 	solve := func(own *team.Team, r dense.Mat[T], damp float64) (s solution[T]) {
 		for j := range n {
 			copy(r.Row(j)[j:], g.Row(j)[j:])
-			r.Row(j)[j] += number.Make[T](min((damp*scale[j])*(damp*scale[j]), math.MaxFloat32), 0)
+			r.Row(j)[j] += number.Make[T](shift(damp, scale[j]), 0)
 		}
 		rank, order := dense.Cholesky(own, r, float64(n)*gramError)
 		ys, vs := vec.Vectors[T](len(rights)+1, rank), vec.Vectors[T](len(rights)+1, n)
@@ -121,15 +121,39 @@ func solveEach[T matrix.Scalar](q *problem.LeastSquares[T], grid Grid, g dense.M
 				vs[l][j] = y[i]
 			}
 		}
-		s.vs, s.perturbation, s.penalty = vs[:len(rights)-1], vs[len(rights)-1], damp*least*kernel.Norm(shares)
-		s.rightError = entryError * (kernel.Norm(vs[0]) + q.CNorm)
-		kernel.Axpby(s.rightError, s.perturbation, 0, s.perturbation)
+		s.vs, s.penalty = vs[:len(rights)], damp*least*kernel.Norm(shares)
 		return s
 	}
+	reduced := solveByBand(t, q, grid, g, scale, rights)
 	eachTau(t, grid, func() func(*team.Team, int) {
-		r := dense.NewMat[T](n, n)
-		return func(own *team.Team, k int) { use(k, solve(own, r, q.Power*math.Sqrt(grid.Taus[k]))) }
+		var r dense.Mat[T]
+		return func(own *team.Team, k int) {
+			s := solution[T]{vs: reduced[k]}
+			if s.vs == nil {
+				if r.Data == nil {
+					r = dense.NewMat[T](n, n)
+				}
+				s = solve(own, r, q.Power*math.Sqrt(grid.Taus[k]))
+			}
+			s.vs, s.perturbation = s.vs[:len(rights)-1], s.vs[len(rights)-1]
+			s.rightError = entryError * (kernel.Norm(s.vs[0]) + q.CNorm)
+			kernel.Axpby(s.rightError, s.perturbation, 0, s.perturbation)
+			use(k, s)
+		}
 	})
+}
+
+// shift returns what λ = damp adds to the diagonal of G, in a column with this scale.
+func shift(damp, scale float64) float64 { return min((damp*scale)*(damp*scale), math.MaxFloat32) }
+
+// mirror fills in the lower triangle of a Hermitian matrix.
+func mirror[T matrix.Scalar](g dense.Mat[T]) {
+	for i := range g.Rows {
+		row := g.Row(i)[:i]
+		for j := range row {
+			row[j] = number.Conj(g.Data[j*g.Stride+i])
+		}
+	}
 }
 
 // eachTau shares the values among as many workers as may have a factor. Each gets its function from start.

@@ -71,16 +71,16 @@ func (v *sparseFold[T]) sum(roots, scale []float64) {
 // validate returns the error on the fold, for λ = damp.
 func (v *sparseFold[T]) validate(t *team.Team, damp float64) float64 {
 	n, places := len(v.scale), v.symbolic.Places()
-	shift, ones, block := make([]float64, n), vec.Fill(make([]float64, n), 1), sparse.NewBlock[T](v.symbolic.Room())
+	shifts, ones, block := make([]float64, n), vec.Fill(make([]float64, n), 1), sparse.NewBlock[T](v.symbolic.Room())
 	for j, s := range v.scale {
-		if shift[j] = min((damp*s)*(damp*s), math.MaxFloat32); s == 0 {
-			shift[j] = 1
+		if shifts[j] = shift(damp, s); s == 0 {
+			shifts[j] = 1
 		}
 	}
 	// The right-hand sides take the place of the probes. No column is to be dropped, and the sample of the
 	// errors shows a pivot that is too small.
 	sparse.Scatter(t, block, places, ones, [][]T{v.bc, v.bs, v.random})
-	r := sparse.Cholesky(t, v.symbolic, v.gram, shift, sparse.Pivoting[T]{Probes: block})
+	r := sparse.Cholesky(t, v.symbolic, v.gram, shifts, sparse.Pivoting[T]{Probes: block})
 	if slices.Contains(r.Dropped(), true) {
 		return math.NaN()
 	}

@@ -21,11 +21,7 @@ func Wide[T matrix.Scalar](q *problem.LeastSquares[T], grid Grid) (errors [][]fl
 	_, largest := vec.Range(q.Rows)
 	scale := vec.Fill(make([]float64, m), 1/cmp.Or(largest, 1))
 	k, s := operator.NewBlocked(q.B).Transposed().Gram(scale, false), vec.AppendAs[T](nil, q.Roots())
-	for i := range m {
-		for j := range i {
-			k.Row(i)[j] = number.Conj(k.Row(j)[i])
-		}
-	}
+	mirror(k)
 	for _, fold := range grid.Folds {
 		others := slices.DeleteFunc(vec.Count(m), func(i int32) bool {
 			_, held := slices.BinarySearch(fold, i)
@@ -39,7 +35,7 @@ func Wide[T matrix.Scalar](q *problem.LeastSquares[T], grid Grid) (errors [][]fl
 			across[l] = vec.Pick(k.Row(int(i)), others)
 		}
 		norms, sOthers := make([]float64, len(grid.Taus)), vec.Pick(s, others)
-		solveEach(q, grid, g, scale, [][]T{vec.Pick(q.C, others), sOthers}, gramError, func(t int, found solution[T]) {
+		solveEach(p.Team, q, grid, g, scale, [][]T{vec.Pick(q.C, others), sOthers}, gramError, func(t int, found solution[T]) {
 			var beta T
 			var norm, move float64
 			vs := found.vs
