@@ -37,6 +37,10 @@ func Normal[W number.Scalar](t *team.Team, b Operand[W], xs, cs, gs [][]W, norms
 		}
 		return
 	}
+	if xs == nil && count > fewVectors {
+		adjointMany(t, &b, cs, gs, norms)
+		return
+	}
 	var arena gemm.Arena
 	defer arena.Release()
 	p := pass[W]{team: t, b: &b, xs: xs, cs: cs, rows: min(max(blockBytes/(n*number.Size[W]())&^7, 8), gemm.Depth)}
