@@ -19,16 +19,14 @@ func (s *prepared[T]) solveMany(ctx context.Context, bs [][]T) ([]*Result[T], er
 	if size := s.batchSize(); min(size, len(bs)) > 1 {
 		return s.solveInBatches(ctx, bs, size)
 	}
-	results, errs, requests := make([]*Result[T], len(bs)), make([]error, len(bs)), make([]request[T], len(bs))
-	for k, b := range bs {
-		requests[k] = s.request(b, s.settings.X0)
-	}
-	broken := s.solveTogether(ctx, requests, results)
+	results, errs := make([]*Result[T], len(bs)), make([]error, len(bs))
+	broken := s.solveTogether(ctx, bs, results)
 	open := slices.DeleteFunc(vec.Count(len(bs)), func(k int32) bool { return results[k] != nil })
 	threads, factored := s.settings.Threads, s.auto.Factored()
 	solve := func(ctx context.Context, k int32, t *team.Team) {
-		requests[k].factored, requests[k].more = factored, k != open[len(open)-1]
-		results[k], errs[k] = s.solve(ctx, t, requests[k])
+		r := s.request(bs[k], s.settings.X0)
+		r.factored, r.more = factored, k != open[len(open)-1]
+		results[k], errs[k] = s.solve(ctx, t, r)
 	}
 
 	if s.settings.Group != nil || s.settings.kind == productsOnly { // these are called on the caller's goroutine
@@ -71,31 +69,34 @@ func joinNumbered(errs []error) error {
 // solveTogether fills in the results that the method can find in shared passes. Whatever
 // goes wrong, the single solves will meet and report; but a group cannot go on to those
 // after a failure, which it returns.
-func (s *prepared[T]) solveTogether(ctx context.Context, requests []request[T], results []*Result[T]) error {
+func (s *prepared[T]) solveTogether(ctx context.Context, sides [][]T, results []*Result[T]) error {
 	o := &s.settings
-	sound := slices.IndexFunc(requests, func(r request[T]) bool { return r.invalid == nil })
-	if o.Group == nil && (o.method.many == nil || len(requests) < 2 || sound < 0) {
+	if o.Group == nil && (o.method.many == nil || len(sides) < 2) {
 		return nil
 	}
+	isSound := func(b []T) bool { return s.request(b, o.X0).invalid == nil }
 	first := s.request(make([]T, o.m), o.X0)
-	if sound >= 0 {
-		first = requests[sound]
+	if sound := slices.IndexFunc(sides, isSound); sound >= 0 {
+		first = s.request(sides[sound], o.X0)
+	} else if o.Group == nil {
+		return nil
 	}
-	first.count = len(requests)
+	first.count = len(sides)
 	var list []int32
 	var found []*Result[T]
 	_, halt := s.withCall(ctx, team.Start(o.Threads), first, func(c *call[T]) {
-		invalid := make([]float64, len(requests))
-		for k, r := range requests {
-			if r.invalid != nil {
+		// The first pass finds a NaN at no cost, but an operator must not be given one.
+		invalid := make([]float64, len(sides))
+		for k, b := range sides {
+			if len(b) != o.m || c.problem.Whole.MatrixFree > 0 && !isSound(b) {
 				invalid[k] = 1
 			}
 		}
 		ranks.Sum(c.problem.Group, 0, invalid)
 		var bs, lows [][]T
-		for k, r := range requests {
+		for k, b := range sides {
 			if invalid[k] == 0 {
-				list, bs, lows = append(list, int32(k)), append(bs, r.b), append(lows, lowpart.Of(ctx, r.b))
+				list, bs, lows = append(list, int32(k)), append(bs, b), append(lows, lowpart.Of(ctx, b))
 			}
 		}
 		if o.method.many != nil && len(bs) >= 2 {
@@ -124,8 +125,8 @@ func autoMany[T matrix.Scalar](c *call[T], bs, lows [][]T) []*Result[T] {
 		return results
 	}
 	for k, s := range c.auto.Many(c.loop, c.steps.Iterate, c.autoOptions(), bs, lows) {
-		if norm := c.problem.Norm(bs[k]); s.Answer.X != nil && (o.MaxIter == 0 || s.Steps <= o.MaxIter) {
-			results[k] = o.newResult(s.Answer, s.Status, vec.Ratio(s.Answer.Residual, norm), []drive.Stage{{Name: c.loop.Stages[0].Name, Iterations: s.Steps}})
+		if s.Answer.X != nil && (o.MaxIter == 0 || s.Steps <= o.MaxIter) {
+			results[k] = o.newResult(s.Answer, s.Status, vec.Ratio(s.Answer.Residual, s.Norm), []drive.Stage{{Name: c.loop.Stages[0].Name, Iterations: s.Steps}})
 		}
 	}
 	return results

@@ -28,7 +28,8 @@ type Result[T matrix.Scalar] struct {
 
 	// Residual is ‖b − Ax − Intercept‖/‖b‖, unweighted, recomputed from X; for
 	// b = 0 it is the numerator. Under Options.NoVerify, or after the context has
-	// cut off a long pass, it can be an estimate.
+	// cut off a long pass, it can be an estimate. SolveMany may take it from the
+	// normal equations, where that gives it to eight digits.
 	Residual float64
 	// Error is the paper's measure ‖Exact − x‖²/‖x‖² if Options.Exact is set,
 	// and otherwise 0. It is +Inf while x = 0.

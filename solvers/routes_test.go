@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/kaczmarz/kaczmarz/gallery"
+	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/internal/testenv"
 	"github.com/kaczmarz/kaczmarz/matrix"
 	. "github.com/kaczmarz/kaczmarz/solvers"
@@ -172,9 +173,50 @@ func TestManyRightHandSidesShareThePasses(t *testing.T) {
 	for k := range sides {
 		bs = append(bs, noisyB(stored, k))
 	}
-	if must(must(New(a, nil)).SolveMany(t.Context(), bs)); reads > 5*m {
+	if must(must(New(a, nil)).SolveMany(t.Context(), bs)); reads > 4*m {
 		t.Errorf("%d right-hand sides took %.1f passes", sides, float64(reads)/m)
 	}
+}
+
+// Some of these sides need no evaluation. Others do, for the condition of A or their small residuals.
+func manyKeepThePromise[T matrix.Scalar](t *testing.T) {
+	const m, n, sides = 400, 6, 9
+	rng := seeded(1)
+	for k, condition := range []float64{3, 3, 3, 100, 1e6} {
+		if condition*number.Epsilon[T]() > 1e-4 {
+			continue
+		}
+		r := regression{a: rounded[T](conditioned[T](rng, m, n, n, condition)), real: !number.IsComplex[T](), tau: float64(k%2) / 100, intercept: k == 1}
+		for i := 2 * n; i < m && k == 2; i++ { // the errors of repeated rows add up
+			r.a[i] = r.a[i%(2*n)]
+		}
+		var bs [][]T
+		for l := range sides {
+			fit := r.a.mul(gaussian[T](rng, n))
+			bs = append(bs, narrow[T](minus(fit, times(complex(norm(fit)*math.Pow(0.2, float64(l+1)), 0), gaussian[T](rng, m)))))
+		}
+		bs[1][m/2], bs[2][0] = number.Make[T](math.NaN(), 0), number.Make[T](math.Inf(1), 0)
+		results, err := must(NewRidge(build[T](r.a, "dense"), r.tau, &Options[T]{Intercept: r.intercept})).SolveMany(t.Context(), bs)
+		wantInputError(t, err, "right-hand side 2")
+		for l, res := range results {
+			if (res == nil) != (l == 1 || l == 2) {
+				t.Fatalf("case %d, side %d: %+v", k, l+1, res)
+			} else if res == nil {
+				continue
+			}
+			r.b = widen(bs[l])
+			e := relativeError(widen(res.X), r.solve(number.IsComplex[T](), nil).x)
+			residual := norm(minus(minus(r.b, constant(m, complex(number.Parts(res.Intercept)))), r.a.mul(widen(res.X)))) / norm(r.b)
+			if !(e <= 10*res.ErrorEstimate && e <= accuracy[T]() && math.Abs(res.Residual-residual) <= 1e-8*residual+10*number.Epsilon[T]()) {
+				t.Errorf("case %d, side %d: an error of %g for %g, and a residual of %v for %v", k, l+1, e, res.ErrorEstimate, residual, res.Residual)
+			}
+		}
+	}
+}
+
+func TestManyRightHandSidesKeepThePromise(t *testing.T) {
+	testenv.SkipIfInstrumented(t, "the reference solves take long")
+	eachType(t, manyKeepThePromise[float32], manyKeepThePromise[float64], manyKeepThePromise[complex64], manyKeepThePromise[complex128])
 }
 
 type faulty struct {

@@ -16,6 +16,8 @@ type Factor struct {
 	NullSize     float64 // ‖DQ‖_F, for the orthonormal basis Q
 	// Implicit says that there is no such basis. The sensitivities then still have a part in the null space, and are only upper bounds.
 	Implicit bool
+	// Whole says that P is a dense Cholesky factor of the whole Gram matrix, in working precision.
+	Whole bool
 }
 
 // Correction describes the next step δ of refinement.

@@ -59,6 +59,7 @@ func NewFactor[T matrix.Scalar](t *team.Team, b Matrix[T], c Columns, single boo
 			return nil
 		}
 	}
+	f.Evidence.Whole = !single && p.rank == len(p.order)
 	residual, ok := f.refactorSchur(t, b)
 	if !ok {
 		return nil

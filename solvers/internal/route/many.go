@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/kaczmarz/kaczmarz/internal/number"
+	"github.com/kaczmarz/kaczmarz/internal/team"
 	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/matrix"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/drive"
@@ -22,6 +23,7 @@ type Solution[T matrix.Scalar] struct {
 	Answer problem.Answer[T] // its X is nil if it needs a solve of its own; its Residual is unweighted
 	Status drive.Status
 	Steps  int
+	Norm   float64 // ‖b‖
 }
 
 const (
@@ -32,9 +34,12 @@ const (
 	blockSteps = 6
 	// blockTarget is the share of the target that is met here, since no free step follows.
 	blockTarget = 1.0 / 16
+	// From directSides on, an evaluation costs arithmetic and not just a read of A, and Bᴴc is summed by panels.
+	directSides = 8
 )
 
 // Many solves for each bs[k] + lows[k], from the start of the task, whose own b does not matter.
+// One that is not finite gets no solution.
 func Many[T, W matrix.Scalar](t *Task[W], f *Factors[W], r Route, bs, lows [][]T) []Solution[T] {
 	q, solutions := t.Surveyed(), make([]Solution[T], len(bs))
 	stage := CholeskyStage
@@ -67,17 +72,27 @@ func Many[T, W matrix.Scalar](t *Task[W], f *Factors[W], r Route, bs, lows [][]T
 // solveBlock fills in the solutions for the right-hand sides that b gives, which with a fit are copies.
 func solveBlock[T, W matrix.Scalar](m *seminormal[W], solutions []Solution[T], b func(k int) []W) {
 	p, count := m.q.Of, len(solutions)
-	cs, means, cNorms := make([][]W, count), make([]W, count), make([]float64, count)
-	for k := range cs {
+	cs, means, norms := make([][]W, count), make([]W, count), make([]float64, count)
+	reduce := func(k, _ int) {
 		if cs[k] = b(k); p.Given.Fitted() {
+			norms[k] = kernel.Norm(cs[k])
 			means[k] = p.Reduce(cs[k], nil)
 		}
-		cNorms[k] = kernel.Norm(cs[k])
 	}
-	p.Group.Norms(cNorms)
-	xs := refineBlock(m, cs, cNorms, solutions)
+	if p.Group == nil && !p.Given.Weighted {
+		p.Team.Run(team.Func(reduce), count)
+	} else { // it may sum over the processes, or fail
+		for k := range cs {
+			reduce(k, 0)
+		}
+	}
+	xs, cNorms := refineBlock(m, cs, solutions)
+	if p.Group.Norms(norms); !p.Given.Fitted() {
+		copy(norms, cNorms)
+	}
 	for k, x := range xs {
 		a := &solutions[k].Answer
+		solutions[k].Norm = norms[k]
 		problem.SetIntercept(a, p, p.Intercept(means[k], x))
 		if solutions[k].Status != "" && problem.Rescaling[W](cNorms[k], 1) == 0 && problem.Rescaling[W](kernel.Norm(x), 1) == 0 {
 			a.X = vec.AppendAs[T](nil, x)
@@ -89,28 +104,46 @@ func solveBlock[T, W matrix.Scalar](m *seminormal[W], solutions []Solution[T], b
 	}
 	if p.Given.Weighted {
 		plain := operator.Fit(p.Linear, p.N, operator.Form[W]{S: vec.Fill(make([]float64, p.M), 1)}, p.Group, p.Team)
-		operator.NewBlocked(plain).Block(xs, cs, vec.Vectors[W](count, p.N), cNorms)
-		for k, norm := range cNorms {
+		operator.NewBlocked(plain).Block(xs, cs, vec.Vectors[W](count, p.N), norms)
+		for k, norm := range norms {
 			solutions[k].Answer.Residual = norm
 		}
 	}
 }
 
-// refineBlock returns the x for each of cs. If that is right, it sets the rest of its solution.
-func refineBlock[T, W matrix.Scalar](m *seminormal[W], cs [][]W, cNorms []float64, solutions []Solution[T]) (xs [][]W) {
+// refineBlock returns the x and the norm of each of cs. If x is right, it sets the rest of its solution.
+func refineBlock[T, W matrix.Scalar](m *seminormal[W], cs [][]W, solutions []Solution[T]) (xs [][]W, cNorms []float64) {
 	q, p, count := m.q, m.q.Of, len(cs)
 	xs, gs := vec.Vectors[W](count, p.N), vec.Vectors[W](count, p.N)
-	open, norms, gradients := vec.Count(count), make([]float64, count), make([]float64, count)
-	for k := 0; k < count && q.Damp == 0; k++ { // a ridge solution does not depend on the start
-		copy(xs[k], q.X)
+	open, cNorms, norms, gradients := vec.Count(count), make([]float64, count), make([]float64, count), make([]float64, count)
+	fromZero := q.Damp > 0 || kernel.Norm(q.X) == 0 // a ridge solution does not depend on the start
+	if !fromZero {
+		for k, c := range cs {
+			copy(xs[k], q.X)
+			cNorms[k] = kernel.Norm(c)
+		}
+		p.Group.Norms(cNorms)
 	}
 	status, target := blockStatus(q), blockTarget*p.Goal().Target+4*p.Epsilon
-	for step := 0; step <= blockSteps && len(open) > 0; step++ {
-		from, deltas := vec.Pick(xs, open), gs[:len(open)]
-		if step == 0 && kernel.Norm(xs[0]) == 0 {
-			from = nil
+	accept := func(k int32, e errest.Estimate, gradient, energy float64, steps int) bool {
+		s := status(e.At, gradient, energy)
+		if s == "" || !(e.Relative() <= target) {
+			return false
 		}
-		operator.NewBlocked(q.B).Block(from, vec.Pick(cs, open), deltas, norms[:len(open)])
+		solutions[k] = Solution[T]{Answer: problem.Answer[T]{Residual: e.At.R, Findings: factorFindings(q, m.factor)}, Status: s, Steps: steps}
+		solutions[k].Answer.Findings.ErrorEstimate = e.Relative()
+		return true
+	}
+	// A given tolerance is a test on the gradient, which only an evaluation shows.
+	direct := fromZero && p.Given.Guaranteed && m.evidence.Whole && p.Whole.Sparse+p.Whole.MatrixFree == 0 && count >= directSides
+	for step := 0; step <= blockSteps && len(open) > 0; step++ {
+		b, deltas := operator.NewBlocked(q.B), gs[:len(open)]
+		if step == 0 && fromZero {
+			b.Block(nil, cs, deltas, norms)
+			copy(cNorms, norms)
+		} else {
+			b.Block(vec.Pick(xs, open), vec.Pick(cs, open), deltas, norms[:len(open)])
+		}
 		for l, k := range open {
 			kernel.Axpby(-q.Damp*q.Damp, xs[k], 1, deltas[l])
 			gradients[l] = kernel.Norm(deltas[l])
@@ -118,18 +151,20 @@ func refineBlock[T, W matrix.Scalar](m *seminormal[W], cs [][]W, cNorms []float6
 		energies, still := m.factor.Solve(p.Team, deltas...), open[:0]
 		for l, k := range open {
 			e := errest.Seminormal(q.EvaluationOf(xs[k], cNorms[k], norms[l]), m.evidence, m.correction(xs[k], deltas[l], energies[l]))
-			if s := status(e.At, gradients[l], energies[l]); s != "" && e.Relative() <= target {
-				solutions[k] = Solution[T]{problem.Answer[T]{Residual: norms[l], Findings: factorFindings(q, m.factor)}, s, step}
-				solutions[k].Answer.Findings.ErrorEstimate = e.Relative()
+			if !number.IsFinite(cNorms[k]) || accept(k, e, gradients[l], energies[l], step) {
 				continue
 			}
 			kernel.Axpy(1, deltas[l], xs[k])
-			round(p, xs[k])
+			if round(p, xs[k]); direct && step == 0 {
+				if e, energy, ok := errest.Direct(q.EvaluationOf(xs[k], cNorms[k], 0), m.evidence, energies[l]); ok && accept(k, e, math.Inf(1), energy, 1) {
+					continue
+				}
+			}
 			still = append(still, k)
 		}
 		open = still
 	}
-	return xs
+	return xs, cNorms
 }
 
 // blockStatus returns a function that gives the status of a success, or "", from ‖g‖ and ‖Pᴴg‖.
