@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.linear_model import Ridge
 
 import kaczmarz
+from kaczmarz._arrays import vectors
 
 
 @pytest.mark.parametrize(
@@ -21,6 +22,12 @@ def test_answers(rng, store):
     assert_allclose(fit.x, want.coef_.T, atol=1e-6)
     assert_allclose(fit.intercept, want.intercept_, atol=1e-6)
     assert fit.tau == 3
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_threads_share_the_transposition(threads):
+    B = np.arange(40001.0 * 41).reshape(-1, 41)
+    assert_array_equal(vectors("b", B, B.dtype, len(B), "row", threads), B.T)
 
 
 def test_one_column_gives_a_vector_and_one_row_a_matrix():

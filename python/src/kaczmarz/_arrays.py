@@ -1,7 +1,9 @@
 """Turning the caller's arrays into those that the library reads."""
 
 import ctypes
+import os
 import sys
+import threading
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
@@ -24,7 +26,10 @@ ElementType: TypeAlias = np.dtype[np.inexact[Any]]
 DOUBLE: ElementType = np.dtype(np.float64)
 
 # Transposing this many rows at a time keeps them in the cache.
-_BLOCK_ROWS = 256
+_BLOCK_ROWS = 512
+
+# A thread pays for so many bytes of that, and a few use up the memory's speed.
+_THREAD_BYTES, _MOST_THREADS = 4 << 20, 4
 
 
 def describe(array: NDArray[Any]) -> _abi.Array:
@@ -80,9 +85,13 @@ def vector(
 
 
 def vectors(
-    name: str, value: Operand, dtype: ElementType, length: int, each: str
+    name: str, value: Operand, dtype: ElementType, length: int, each: str,
+    threads: int = 1,
 ) -> Vector:
-    """Return one vector, or the columns of a matrix, as contiguous rows."""
+    """Return one vector, or the columns of a matrix, as contiguous rows.
+
+    `threads` is a cap on those that copy them, or 0 for none.
+    """
     array = numbers(name, value)
     if array.ndim != 2 or len(array) != length or array.shape[1] < 2:
         if array.ndim == 2 and min(array.shape) > 1:
@@ -94,10 +103,37 @@ def vectors(
     _keep_imaginary(name, array, dtype)
     if array.flags.f_contiguous:
         return np.require(array.T, dtype, ["C", "A"])
-    rows = np.empty(array.shape[::-1], dtype)
-    for lo in range(0, length, _BLOCK_ROWS):
-        rows[:, lo:lo + _BLOCK_ROWS] = array[lo:lo + _BLOCK_ROWS].T
+    # A conversion can warn or raise, which it must do on the caller's thread.
+    return _transposed(array, dtype, threads if array.dtype == dtype else 1)
+
+
+def _transposed(array: NDArray[Any], to: ElementType, threads: int) -> Vector:
+    rows = np.empty(array.shape[::-1], to)
+    worthwhile = min(rows.nbytes // _THREAD_BYTES, _MOST_THREADS)
+    count = max(min(threads or _processors(), worthwhile), 1)
+
+    def copy(share: int) -> None:
+        first, end = (k * len(array) // count for k in (share, share + 1))
+        for lo in range(first, end, _BLOCK_ROWS):
+            block = slice(lo, min(lo + _BLOCK_ROWS, end))
+            rows[:, block] = array[block].T
+
+    helpers = [
+        threading.Thread(target=copy, args=(k,), name="kaczmarz")
+        for k in range(1, count)
+    ]
+    for helper in helpers:
+        helper.start()
+    copy(0)
+    for helper in helpers:
+        helper.join()
     return rows
+
+
+def _processors() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def low_part(given: NDArray[Any], rounded: Vector) -> Vector:

@@ -191,6 +191,7 @@ class _Problem:
             encoded = Encoded(options, matrix)
         raw, handle = encoded.raw, ctypes.c_uint64()
         self._real = bool(raw.real or raw.min.len or raw.max.len)
+        self._threads = raw.threads if self.group is None else 1
         if self.group is not None:
             raw.group = ctypes.pointer(self.group)
         penalty: tuple[object, ...]
@@ -224,7 +225,7 @@ class _Problem:
         """Return the arrays of a request, with a row for each b."""
         a, dtype = self._matrix.raw, self._matrix.dtype
         given = numbers("b", b)
-        b = vectors("b", given, dtype, a.rows, "row")
+        b = vectors("b", given, dtype, a.rows, "row", self._threads)
         count, room = len(b), 0
         if isinstance(self._tau, np.ndarray):
             room = len(self._tau) or _AUTO_PATH_ROOM
