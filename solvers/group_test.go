@@ -260,3 +260,26 @@ func TestMessagesDoNotGrowWithTheRows(t *testing.T) {
 		t.Errorf("the calls and the values sent are %v", sent)
 	}
 }
+
+// Only the shared pass tells the other rank of the NaN.
+func TestANaNOnOneRankSpoilsOnlyItsRightHandSide(t *testing.T) {
+	const m, n, sides = 400, 20, 9
+	a := conditioned[float64](seeded(1), 2*m, n, n, 100)
+	for _, s := range []storage{"dense", "csr"} {
+		together(2, nil, func(g *member) {
+			own, bs := a[g.rank*m:][:m], make([][]float64, sides)
+			for k := range bs {
+				bs[k] = narrow[float64](gaussian[float64](seeded(k+sides*g.rank), m))
+			}
+			if g.rank == 1 {
+				bs[3][7] = math.NaN()
+			}
+			solver := must(NewRidge(build[float64](own, s), 0, &Options[float64]{Group: g, Intercept: s == "dense"}))
+			results, err := solver.SolveMany(t.Context(), bs)
+			if one := must(solver.Solve(t.Context(), bs[4])); !errors.Is(err, ErrInput) || results[3] != nil || results[4] == nil ||
+				!(relativeError(widen(results[4].X), widen(one.X)) < 1e-7 && math.Abs(results[4].Residual-one.Residual) < 1e-8) {
+				t.Errorf("%s, rank %d: %+v and %+v, %v", s, g.rank, results[3], results[4], err)
+			}
+		})
+	}
+}
