@@ -46,10 +46,8 @@ func Normal[W number.Scalar](t *team.Team, b Operand[W], xs, cs, gs [][]W, norms
 	p := pass[W]{team: t, b: &b, xs: xs, cs: cs, rows: min(max(blockBytes/(n*number.Size[W]())&^7, 8), gemm.Depth)}
 	if count > fewVectors {
 		p.rows = max(p.rows, min(4*gemm.Padded[W](count), deepRows))
-		if xs != nil {
-			p.x = gemm.Packed[W](&arena, n, count)
-			gemm.PackVectors(p.x, xs, 0)
-		}
+		p.x = gemm.Packed[W](&arena, n, count)
+		gemm.PackVectors(p.x, xs, 0)
 	}
 	if b.transposed() {
 		p.rows = max(p.rows, deepRows/2)
@@ -146,10 +144,7 @@ func (p *pass[W]) inTiles(lo, hi, worker int, sums gemm.Panel[W], norms []float6
 	p.eachBlock(lo, hi, worker, &arena, func(first int, block Mat[W]) {
 		u, next := memory.Sub(0, 0, block.Rows, sums.Cols), first+block.Rows
 		gemm.PackVectors(u, p.cs, first)
-		if p.xs != nil {
-			residuals := gemm.Product[W, W]{C: u, A: block.panel(), B: p.x, Alpha: -1}
-			residuals.Add()
-		}
+		addProduct(u, -1, block.panel(), false, p.x)
 		addNorms(norms, &u)
 		gradients := gemm.Product[W, W]{C: sums, A: block.panel(), B: u, Alpha: 1, Adjoint: true, Ahead: p.b.span(next, min(next+p.rows, hi))}
 		gradients.Add()

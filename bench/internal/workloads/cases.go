@@ -66,6 +66,7 @@ func Cases() (cases []suite.Comparison) {
 		{source: uji, suffix: "-30-taus", model: choice, peers: []peer{ridgeCV}, target: 5},
 		{source: problem.Randn(2000, 2000), peers: []peer{lu}, target: 0.5},
 		{source: problem.Correlated(6000, 440, 4), suffix: "-30-taus", model: choice, peers: []peer{ridgeCV}, target: 4},
+		{source: problem.Correlated(500, 3000, 4), suffix: "-30-taus", model: choice, peers: []peer{ridgeCV}},
 	} {
 		cases = append(cases, w.comparison(fmt.Sprintf("%02d/", k+1)))
 	}

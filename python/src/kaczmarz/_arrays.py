@@ -3,7 +3,7 @@
 import ctypes
 import os
 import sys
-import threading
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
@@ -118,15 +118,11 @@ def _transposed(array: NDArray[Any], to: ElementType, threads: int) -> Vector:
             block = slice(lo, min(lo + _BLOCK_ROWS, end))
             rows[:, block] = array[block].T
 
-    helpers = [
-        threading.Thread(target=copy, args=(k,), name="kaczmarz")
-        for k in range(1, count)
-    ]
-    for helper in helpers:
-        helper.start()
-    copy(0)
-    for helper in helpers:
-        helper.join()
+    if count == 1:
+        copy(0)
+    else:
+        with ThreadPoolExecutor(count, "kaczmarz") as pool:
+            list(pool.map(copy, range(count)))
     return rows
 
 
