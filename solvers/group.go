@@ -97,11 +97,12 @@ func digest[V any](v V) float64 {
 	return float64(h.Sum64() >> 12)
 }
 
-// agree fails the process whose problem or options differ from those of the first. It reports
-// whether there are weights on any.
+// agree fails the process whose problem or options differ from those of the first. It sets η,
+// which depends on the rows of all, and reports whether there are weights on any.
 func (c *call[T]) agree(t *team.Team) (weighted bool) {
 	o, r := c.settings, c.request
 	if c.group == nil {
+		c.eta = o.eta(float64(o.m), o.given&hasEta != 0)
 		return len(o.Weights) > 0
 	}
 	backend, _ := kernel.Backend()
@@ -119,13 +120,13 @@ func (c *call[T]) agree(t *team.Team) (weighted bool) {
 		{"Min", digest(o.Min), true}, {"Max", digest(o.Max), true}, {"Real", digest(o.given & hasReal), true},
 		{"Relax", o.Relax, true}, {"Eta", o.Eta, true}, {"Q", o.Q, true}, {"Intercept", digest(o.Intercept), true}, {"Seed", digest(o.Seed), true},
 	}
-	row := []float64{float64(o.m), float64(len(o.Weights))}
+	row := []float64{float64(o.m), float64(len(o.Weights)), float64(o.given & hasEta)}
 	for _, term := range terms {
 		row = append(row, term.value)
 	}
-	table, rows := c.group.Table(row), 0.0
+	table, rows, etaGiven := c.group.Table(row), 0.0, false
 	for l, term := range terms {
-		if first := table[2+l]; term.value != first && term.option {
+		if first := table[3+l]; term.value != first && term.option {
 			t.Fail(optionError(term.name, "it differs from that of rank 0"))
 		} else if term.value != first && l < 2 {
 			t.Fail(fault.Input("%s is %.0f, but %.0f on rank 0", term.name, term.value, first))
@@ -134,8 +135,9 @@ func (c *call[T]) agree(t *team.Team) (weighted bool) {
 		}
 	}
 	for other := range slices.Chunk(table, len(row)) {
-		rows, weighted = rows+other[0], weighted || other[1] > 0
+		rows, weighted, etaGiven = rows+other[0], weighted || other[1] > 0, etaGiven || other[2] > 0
 	}
+	c.eta = o.eta(rows, etaGiven)
 	if weighted && len(o.Weights) < o.m {
 		t.Fail(optionError("Weights", "there are none, but another rank has some"))
 	} else if rows == 0 {

@@ -158,6 +158,19 @@ func TestPRKInAGroupPicksTheSameRows(t *testing.T) {
 	})
 }
 
+func TestDefaultEtaCountsTheRowsOfAllRanks(t *testing.T) {
+	for given, want := range map[float64]float64{0: 0.025, 0.05: 0.05} { // only rank 1 gives it
+		together(3, nil, func(g *member) {
+			m, rng := 4000*g.rank, seeded(4)
+			a, b := must(matrix.NewDense(m, 2, narrow[float64](gaussian[float64](rng, 2*m)))), narrow[float64](gaussian[float64](rng, m))
+			res, err := Solve(t.Context(), a, b, &Options[float64]{Method: PRKS, Eta: given * float64(g.rank%2), MaxIter: 3, Group: g})
+			if res == nil || res.Eta != want {
+				t.Errorf("rank %d has %+v and %v, want η = %g", g.rank, res, err, want)
+			}
+		})
+	}
+}
+
 func TestAFailureAtAnyCallEndsEveryRank(t *testing.T) {
 	testenv.SkipIfEmulated(t, "it repeats a solve for each exchange")
 	rng := seeded(3)

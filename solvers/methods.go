@@ -85,7 +85,7 @@ func solveMethods[T matrix.Scalar]() []method[T] {
 		{PRK, rowOptions | spreads, following(func(*call[T]) rule.Rule { return rule.PRK() }), nil},
 		{PRKS, rowOptions | hasEta | hasQ | spreads, following(func(c *call[T]) rule.Rule {
 			p := c.problem
-			return rule.PRKS(c.settings.Eta, p.M, p.Deck(), rule.ZTest(p.RowSizes().Shares(), c.settings.Q, number.Epsilon[T]()), &c.steps.Iterate.Rand)
+			return rule.PRKS(c.eta, p.M, p.Deck(), rule.ZTest(p.RowSizes().Shares(), c.settings.Q, number.Epsilon[T]()), &c.steps.Iterate.Rand)
 		}), nil},
 		{REK, hasNoise | hasStart | hasRelax | usesColumns, planned(func(c *call[T]) drive.Plan { return c.steps.REK() }), nil},
 		{Quantile, rowOptions&^hasNoVerify | hasQuantile, planned(func(c *call[T]) drive.Plan {
@@ -100,7 +100,7 @@ func ridgeMethods[T matrix.Scalar]() []method[T] {
 		{Auto, fitOptions | zeroTau | byGradients | hasPenalty, byDefault[T], autoMany[T]},
 		{PRK, dualRule | hasEstimateNorms, planned(func(c *call[T]) drive.Plan { return c.steps.RidgePRK(c.settings.EstimateNorms) }), nil},
 		{PRKS, dualRule | hasEstimateNorms | hasEta, planned(func(c *call[T]) drive.Plan {
-			return c.steps.RidgePRKS(c.settings.Eta, c.settings.EstimateNorms)
+			return c.steps.RidgePRKS(c.eta, c.settings.EstimateNorms)
 		}), nil},
 		{VRK, dualRule | hasOrder | hasBounds | hasL1 | sweepsInOrder, planned(func(c *call[T]) drive.Plan {
 			return c.steps.VRK(c.order(c.settings.Order))

@@ -115,7 +115,8 @@ type Options[T matrix.Scalar] struct {
 	// Order is the sweep order of Cyclic and VRK. Without one VRK draws rows at random.
 	Order Order
 	// Eta is the share of the rows that PRKS samples, in (0, 1]. The default is
-	// 0.05 in Solve and 0.01 in Ridge.
+	// 0.05 in Solve and 0.01 in Ridge, or 300/m if that is less, where m counts the
+	// rows of a whole Group. [Result].Eta says what it was.
 	Eta float64
 	// Q is the Z-score from which PRKS in Solve redraws a sample. It is
 	// positive; the default is 1.96.

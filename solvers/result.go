@@ -51,6 +51,9 @@ type Result[T matrix.Scalar] struct {
 	Path []PathPoint
 	// SetAside counts the rows that Quantile took for corrupt.
 	SetAside int
+	// Eta is the share of the rows that PRKS sampled, given or by default. It is 0
+	// for the other methods.
+	Eta float64
 }
 
 // PathPoint is the validation of one τ.

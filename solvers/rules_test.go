@@ -106,6 +106,32 @@ func TestLimitsOfRGRKAndPRKSArePRK(t *testing.T) {
 	eachType(t, followsPRK[float32], followsPRK[float64], followsPRK[complex64], followsPRK[complex128])
 }
 
+func TestDefaultSampleHasAtMost300Rows(t *testing.T) {
+	for _, c := range []struct {
+		m            int
+		solve, ridge float64
+	}{{6000, 0.05, 0.01}, {12000, 0.025, 0.01}, {60000, 0.005, 0.005}} {
+		rng := seeded(8)
+		a, b := must(matrix.NewDense(c.m, 2, narrow[float64](gaussian[float64](rng, 2*c.m)))), narrow[float64](gaussian[float64](rng, c.m))
+		for tau, want := range []float64{c.solve, c.ridge} {
+			run := func(method Method, eta float64) (res *Result[float64]) {
+				if o := (&Options[float64]{Method: method, Eta: eta, MaxIter: 3}); tau == 0 {
+					res, _ = Solve(t.Context(), a, b, o)
+				} else {
+					res, _ = Ridge(t.Context(), a, b, float64(tau), o)
+				}
+				return res
+			}
+			if got := run(PRKS, 0); got.Eta != want || !slices.Equal(got.X, run(PRKS, want).X) {
+				t.Errorf("%d rows, τ = %d: η is %g, or the steps are not those of %g", c.m, tau, got.Eta, want)
+			}
+			if given, none := run(PRKS, 0.05).Eta, run(PRK, 0).Eta; given != 0.05 || none != 0 {
+				t.Errorf("%d rows, τ = %d: η is %g for a given 0.05, and %g for prk", c.m, tau, given, none)
+			}
+		}
+	}
+}
+
 // The paper's (3.14): after the first, each step of PRK multiplies the squared
 // error by at most 1 − λ_min/γ, where γ is ‖A‖_F² less the smallest ‖aᵢ‖².
 func TestPRKObeysItsBound(t *testing.T) {

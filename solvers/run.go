@@ -27,6 +27,7 @@ type call[T matrix.Scalar] struct {
 	auto     auto.Solver[T]
 	loop     *drive.Loop
 	group    *ranks.Group
+	eta      float64             // set once the processes agree
 	problem  *problem.Problem[T] // nil until the processes agree on it
 	steps    rowstep.Steps[T]    // with the iterate, once that has been set up
 	answer   problem.Answer[T]   // from Auto. The other methods leave only its Findings
@@ -122,6 +123,7 @@ func (s *prepared[T]) solve(ctx context.Context, t *team.Team, r request[T]) (*R
 			a.Residual = p.Norm(p.Misfit(a))
 		}
 		res = s.settings.newResult(a, out.Status, a.Residual/cmp.Or(p.Norm(r.b), 1), c.loop.Stages)
+		res.Eta = c.eta
 	})
 	if isInterruption(halt) {
 		res, out.Err = c.interrupted(halt)
@@ -178,7 +180,9 @@ func (c *call[T]) interrupted(halt error) (*Result[T], error) {
 		return nil, a.Err
 	}
 	out := c.loop.Interruption(halt)
-	return c.settings.newResult(a, out.Status, residual, c.loop.Stages), out.Err
+	res := c.settings.newResult(a, out.Status, residual, c.loop.Stages)
+	res.Eta = c.eta
+	return res, out.Err
 }
 
 func (s *settings[T]) newResult(a problem.Answer[T], status drive.Status, residual float64, stages []drive.Stage) *Result[T] {

@@ -298,3 +298,18 @@ func (s *settings[T]) fillDefaults() {
 		s.theta = 0.75
 	}
 }
+
+// maxSample caps the rows in a default sample of PRKS. The largest cᵢ in a sample grows ever more
+// slowly with its size, and the cost in proportion. The paper samples 300 of its 300000 rows.
+const maxSample = 300
+
+// eta returns the share that the method samples of a system of so many rows, or 0.
+func (s *settings[T]) eta(rows float64, given bool) float64 {
+	switch {
+	case s.method.accepts&hasEta == 0:
+		return 0
+	case given:
+		return s.Eta
+	}
+	return min(s.Eta, maxSample/rows)
+}

@@ -69,7 +69,7 @@ func (r *request) defineSolveFlags(cmd *cobra.Command) {
 	defineChoice(cmd, "--method M", &r.method, "auto (default), cyclic, rk, grk, rgrk, rhk, prk, prks, rek, lsmr or quantile",
 		solvers.Auto, solvers.Cyclic, solvers.RK, solvers.GRK, solvers.RGRK, solvers.RHK,
 		solvers.PRK, solvers.PRKS, solvers.REK, solvers.LSMR, solvers.Quantile)
-	define(cmd, "--eta E", &r.eta, nonzero("above 0 and at most 1"), "prks: share of the rows to sample (default 0.05)")
+	define(cmd, "--eta E", &r.eta, nonzero("above 0 and at most 1"), "prks: share of the rows to sample (default 0.05, up to 300 rows)")
 	define(cmd, "--q Q", &r.q, nonzero("positive"), "prks: Z-score at which a sample is redrawn (default 1.96)")
 	define(cmd, "--theta T", &r.theta, parseOptional, "rgrk: greediness, in [0, 1] (default 0.75)")
 	define(cmd, "--power T", &r.power, nonzero("at least 1"), "rhk: exponent on the residuals (default 2)")
@@ -91,7 +91,7 @@ func (r *request) defineRidgeFlags(cmd *cobra.Command) {
 	define(cmd, "--weights FILE", &r.weights, parseName, "a weight for each row's squared residual")
 	defineChoice(cmd, "--method M", &r.method, "auto (default), prk, prks, vrk, vrgs, vgrk, avgrk or lsmr",
 		solvers.Auto, solvers.PRK, solvers.PRKS, solvers.VRK, solvers.VRGS, solvers.VGRK, solvers.AVGRK, solvers.LSMR)
-	define(cmd, "--eta E", &r.eta, nonzero("above 0 and at most 1"), "prks: share of the rows to sample (default 0.01)")
+	define(cmd, "--eta E", &r.eta, nonzero("above 0 and at most 1"), "prks: share of the rows to sample (default 0.01, up to 300 rows)")
 	define(cmd, "--theta T", &r.theta, parseOptional, "vgrk, avgrk: greediness, in [0, 1] (default 0.5)")
 	defineChoice(cmd, "--order O", &r.order, "vrk: sweep in given, symmetric or shuffled order (default: random draws)", orders...)
 	defineChoice(cmd, "--norms N", &r.norms, "prk, prks: choose rows by exact (default) norms or their estimate", "exact", "estimate")

@@ -53,6 +53,7 @@ type outcome struct {
 	Constant      []int          `json:"constant_columns,omitempty"` // from 1
 	Dependent     []int          `json:"dependent_columns,omitempty"`
 	SetAside      *int           `json:"set_aside,omitempty"`
+	Eta           float64        `json:"eta,omitempty"`
 	Nonzeros      *int           `json:"nonzeros,omitempty"`
 	Tau           *float64       `json:"tau,omitempty"`
 	Path          []pathPoint    `json:"path,omitempty"`
@@ -108,7 +109,7 @@ func newReport[T matrix.Scalar](r *request, p *problem[T], s *solution[T]) *repo
 func newOutcome[T matrix.Scalar](r *request, p *problem[T], result *solvers.Result[T]) outcome {
 	o := outcome{
 		Method: result.Method, Stages: []stage{}, Iterations: result.Iterations,
-		Status: result.Status, Residual: scalarOf(result.Residual),
+		Status: result.Status, Residual: scalarOf(result.Residual), Eta: result.Eta,
 		Constant: fromOne(result.Constant), Dependent: fromOne(result.Dependent),
 	}
 	for _, s := range result.Stages {

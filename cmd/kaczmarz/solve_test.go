@@ -29,6 +29,12 @@ func TestEveryMethodSolves(t *testing.T) {
 	}
 }
 
+func TestPRKSReportsItsEta(t *testing.T) {
+	enterFolder(t)
+	run(t, 0, "solve gallery:randn:12000x3 --exact ones --method prks").says("0.025, the share of the rows")
+	run(t, 0, "ridge A.csv b.csv --tau 1 --method prks --eta 0.5 --json").says(`"eta":0.5`)
+}
+
 func TestJSONFields(t *testing.T) {
 	enterFolder(t)
 	tr := run(t, 0, "solve A.csv b.csv --json").says(`"method":`, `"backend":`, `"rows":3`, `"cols":2`,

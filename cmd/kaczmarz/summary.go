@@ -37,6 +37,9 @@ func writeSummary(w io.Writer, rep *report) error {
 	} else {
 		s.line("ran", timing)
 	}
+	if rep.Eta > 0 {
+		s.line("eta", fmt.Sprintf("%.6g, the share of the rows in a sample", rep.Eta))
+	}
 	rep.addColumnFindings(&s)
 	rep.addWarnings(&s)
 	if rep.Reason != "" {

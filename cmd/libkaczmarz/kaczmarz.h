@@ -39,7 +39,7 @@ extern "C" {
 #endif
 
 #define KACZMARZ_VERSION_MAJOR 1
-#define KACZMARZ_VERSION_MINOR 2
+#define KACZMARZ_VERSION_MINOR 3
 #define KACZMARZ_VERSION (1000 * KACZMARZ_VERSION_MAJOR + KACZMARZ_VERSION_MINOR)
 
 /* What functions return. After a negative code, the outputs are unchanged. */
@@ -171,7 +171,7 @@ typedef struct kaczmarz_options {
 
     double relax;        /* the factor in (0, 2) on each step */
     const char *order;   /* cyclic, vrk: "given", "symmetric", "shuffled" */
-    double eta;          /* prks: the share of the rows in a sample */
+    double eta;          /* prks: the share of the rows in a sample; see result.eta */
     double q;            /* solve prks: the Z-score from which to redraw one */
     const double *theta; /* rgrk, vgrk, avgrk: in [0, 1]; NULL for the default */
     double power;        /* rhk: the exponent, at least 1 */
@@ -270,6 +270,11 @@ typedef struct kaczmarz_result {
     double centre;         /* tomo: the rotation centre that it used */
     int64_t stages_len;
     kaczmarz_stage stages[8]; /* in order; of more, the last holds all the rest */
+
+    /* prks: the share of the rows that it sampled; 0 for other methods. The default is
+     * 0.05, in ridge 0.01, or 300 over the rows of all ranks if that is less. Since
+     * version 1.3. */
+    double eta;
 } kaczmarz_result;
 
 /* Solves Ax = b. Of many solutions it finds the one nearest to the start. Where

@@ -36,6 +36,7 @@ func describe[T matrix.Scalar](res *solvers.Result[T], err error) *C.kaczmarz_re
 		tau:            C.double(res.Tau),
 		path_len:       C.int64_t(len(res.Path)),
 		set_aside:      C.int64_t(res.SetAside),
+		eta:            C.double(res.Eta),
 	}
 	putText(result.method[:], string(res.Method))
 	if errors.Is(err, solvers.ErrStalled) {

@@ -65,6 +65,15 @@ def test_seed(system):
     assert first == again != other
 
 
+def test_eta() -> None:
+    A = np.random.default_rng(1).standard_normal((12000, 3))
+    b = A.sum(axis=1)
+    result = kaczmarz.solve(A, b, method="prks")
+    assert result.eta == 0.025 and "eta: 0.025" in repr(result)
+    assert kaczmarz.solve(A, b, method="prks", eta=0.5).eta == 0.5
+    assert kaczmarz.solve(A, b).eta == 0
+
+
 def test_bounds():
     result = kaczmarz.solve([[1, 1, -1]], [3], min=0, max=[1, 2, np.inf])
     assert_allclose(result.x, [1, 2, 0], atol=1e-6)

@@ -8,7 +8,7 @@
 
 #include "check.h"
 
-// The layout of versions 1.0 to 1.2 on 64-bit systems. A field may only be appended.
+// The layout of versions 1.0 to 1.3 on 64-bit systems. A field may only be appended.
 #if UINTPTR_MAX == UINT64_MAX
 _Static_assert(offsetof(kaczmarz_matrix, col_idx) == 72, "the ABI has changed");
 _Static_assert(offsetof(kaczmarz_options, progress_every) == 208, "the ABI has changed");
@@ -22,6 +22,7 @@ _Static_assert(offsetof(kaczmarz_result, stages) == 152, "the ABI has changed");
 _Static_assert(offsetof(kaczmarz_group, user_data) == 24, "the ABI has changed");
 _Static_assert(offsetof(kaczmarz_geometry, pixel) == 80, "the ABI has changed");
 _Static_assert(offsetof(kaczmarz_request, b_low) == 128, "the ABI has changed");
+_Static_assert(offsetof(kaczmarz_result, eta) == 472, "the ABI has changed");
 _Static_assert(sizeof(kaczmarz_error) == 1024, "the ABI has changed");
 #endif
 
@@ -209,6 +210,13 @@ static void structs_grow(void) {
     options.later = 1;
     FAILS(kaczmarz_solve(&p.a, &options.known, &p.request, NULL, &error), KACZMARZ_ERROR_ARGUMENT,
           "newer version");
+
+    p.options.method = "prks";
+    p.options.eta = 0.75;
+    p.result.size = offsetof(kaczmarz_result, eta); // that of version 1.2
+    CHECK(kaczmarz_solve(&p.a, &p.options, &p.request, &p.result, &error) == KACZMARZ_OK && p.result.eta == 0);
+    p.result.size = sizeof p.result;
+    CHECK(kaczmarz_solve(&p.a, &p.options, &p.request, &p.result, &error) == KACZMARZ_OK && p.result.eta == 0.75);
 }
 
 static void prepared_solver(void) {

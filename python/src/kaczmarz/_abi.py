@@ -156,6 +156,7 @@ class Result(Sized):
         ("centre", c_double),
         ("stages_len", c_int64),
         ("stages", Stage * 8),
+        ("eta", c_double),
     ]
 
 

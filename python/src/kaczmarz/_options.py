@@ -46,7 +46,8 @@ class Options(TypedDict, total=False):
         estimate_norms: Ridge by "prk", "prks": estimate the dual row norms.
         relax: The factor in (0, 2) on each step.
         order: The sweep order of "cyclic" and "vrk".
-        eta: The share of the rows that "prks" samples.
+        eta: The share of the rows that "prks" samples. The default is 0.05,
+            in ridge 0.01, or 300 over the rows of all ranks if that is less.
         q: Solve by "prks": the Z-score from which to redraw a sample.
         theta: The weight in [0, 1] of the largest residual, for "rgrk",
             "vgrk" and "avgrk".

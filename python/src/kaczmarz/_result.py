@@ -76,6 +76,7 @@ class Result:
         set_aside: How many rows the method "quantile" did not trust.
         centre: The rotation centre that `tomo` used.
         columns: For several right-hand sides, the Result of each.
+        eta: The share of the rows that "prks" sampled; 0 for other methods.
     """
 
     x: Vector
@@ -97,12 +98,14 @@ class Result:
     set_aside: int = 0
     centre: float | None = None
     columns: tuple["Result", ...] = ()
+    eta: float = 0.0
 
     def __repr__(self) -> str:
         """Show a line for each field that has something to say."""
         lines = {
             "status": self.status + (", stalled" if self.stalled else ""),
             "stages": ", ".join(f"{m} ({n})" for m, n in self.stages),
+            "eta": self.eta and f"{self.eta:.6g}",
             "residual": f"{self.residual:.3g}",
             "error": self.error and f"{self.error:.3g}",
             "error_estimate": (e := self.error_estimate) and f"{e:.1e}",
@@ -189,6 +192,7 @@ def read_result(raw: _abi.Result, x: Vector, **more: Any) -> Result:
         error_estimate=raw.error_estimate or None,
         rank=raw.rank if raw.rank >= 0 else None,
         set_aside=raw.set_aside,
+        eta=raw.eta,
         **more,
     )
 
