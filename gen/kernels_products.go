@@ -2,7 +2,8 @@ package main
 
 import "math"
 
-// The kernels of internal/asm/sparse: products of a sparse matrix with a vector, and with a block.
+// The kernels of internal/asm/sparse: products of a sparse matrix with a vector, with a block, and
+// with a sparse vector.
 
 const compressedRows = "ptr *int, col *int32, val *T, count int, "
 
@@ -11,6 +12,7 @@ var sparseKernels = []kernel{
 	{name: "slicedNarrow", params: "widths *int32, col *int32, val *float32, count int, x *float64, sums *float64", form: doubles, emit: sliced(true)},
 	{name: "blockProduct", params: compressedRows + "x *T, u *T", emit: blockProduct},
 	{name: "blockAdjoint", params: compressedRows + "z *T, u *T", emit: blockAdjoint},
+	{name: "addRows", params: compressedRows + "list *int32, factors *T, x *T", narrow: true, emit: addRows},
 }
 
 // blockLanes is the number of vectors in a block. Their elements are interleaved.
@@ -214,5 +216,66 @@ func blockAdjoint(f *function) {
 				f.store(row.plus(k*r.width), z, r.width)
 			}
 		})
+	})
+}
+
+// A listed row starts with a cache miss that the processor cannot foresee. So addRows prefetches up to
+// fetchEntries of the row that is fetchRows further down the list; the processor finds the rest.
+const fetchRows, fetchEntries = 4, 64
+
+// addRows adds factors[k] times the conjugate of row list[k] to x, for each k.
+func addRows(f *function) {
+	f.hold("ptr", "col", "val", "count", "list", "x")
+	size, k, at, end := f.size(), f.constant(0), f.reg(), f.reg()
+	findRow := func(position reg) {
+		f.loadInt(at, f.index("list", position, 0, 4), 4)
+		f.loadInt(end, f.index("ptr", at, 1, 8), 8)
+		f.loadInt(at, f.index("ptr", at, 0, 8), 8)
+	}
+	// each emits body for at, at + step… while span entries are left.
+	each := func(span, step int, body func()) {
+		loop, done := f.label("entries"), f.label("done")
+		f.offsetInt(end, end, 1-span)
+		f.jumpIfReg(at, atLeast, end, done)
+		f.place(loop)
+		f.scope(body)
+		f.offsetInt(at, at, step)
+		f.jumpIfReg(at, less, end, loop)
+		f.place(done)
+		f.offsetInt(end, end, span-1)
+	}
+	f.countUp(k, 1, func() {
+		f.comment("Prefetch a later row.")
+		f.offsetInt(at, k, fetchRows)
+		f.offsetInt(end, f.peek("count"), -1)
+		f.minInt(at, end)
+		findRow(at)
+		f.scope(func() {
+			most := f.reg()
+			f.offsetInt(most, at, fetchEntries)
+			f.minInt(end, most)
+		})
+		each(1, cacheLine/size, func() {
+			f.prefetch(f.index("col", at, 0, 4))
+			f.prefetch(f.index("val", at, 0, size))
+		})
+
+		f.comment("Add this one.")
+		findRow(k)
+		factor := f.factor(f.loadNumber(f.index("factors", k, 0, size)), true)
+		for _, entries := range []int{4, 1} {
+			each(entries, entries, func() {
+				for l := range entries {
+					f.scope(func() {
+						column := f.reg()
+						f.loadInt(column, f.index("col", at, l, 4), 4)
+						element := f.index("x", column, 0, size)
+						v := f.loadVector(element, size)
+						f.addMultiple(v, factor, f.index("val", at, l, size), size)
+						f.store(element, v, size)
+					})
+				}
+			})
+		}
 	})
 }

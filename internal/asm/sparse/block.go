@@ -1,5 +1,6 @@
 // Package sparse multiplies by sparse matrices on one thread, on generated assembly: a vector by
-// rows in sliced ELLPACK form, and a block of vectors by compressed rows. The indices are trusted.
+// rows in sliced ELLPACK form, and a block of vectors or a sparse vector by compressed rows. The
+// indices are trusted.
 package sparse
 
 import (
@@ -68,4 +69,15 @@ func SubtractDot[T number.Scalar](cols []int32, values []T, x Block[T], u *[Lane
 func SubtractOuter[T number.Scalar](cols []int32, values []T, u *[Lanes]T, z Block[T]) {
 	ptr := [2]int{0, len(values[:len(cols)])}
 	blockAdjoint(&ptr[0], &cols[0], &values[0], 1, &z[0][0], &u[0])
+}
+
+// callRows are added in one call of assembly, which the scheduler cannot interrupt.
+const callRows = 256
+
+// AddRows computes x += Σ factors[k]·conj(row list[k]), which adds Aᴴ times a sparse vector.
+func (a *Rows[T]) AddRows(list []int32, factors, x []T) {
+	factors = factors[:len(list)]
+	for k := 0; k < len(list) && len(a.Col) > 0; k += callRows {
+		addRows(&a.Ptr[0], &a.Col[0], &a.Val[0], min(len(list)-k, callRows), &list[k], &factors[k], &x[0])
+	}
 }

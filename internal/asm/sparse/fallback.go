@@ -63,3 +63,12 @@ func blockAdjointGo[T number.Scalar](ptr *int, col *int32, val *T, count int, z,
 		}
 	}
 }
+
+func addRowsGo[T number.Scalar](ptr *int, col *int32, val *T, count int, list *int32, factors, x *T) {
+	for k, i := range unsafe.Slice(list, count) {
+		alpha := *at(factors, k)
+		for l, end := *at(ptr, int(i)), *at(ptr, int(i)+1); l < end; l++ {
+			*at(x, int(*at(col, l))) += alpha * number.Conj(*at(val, l))
+		}
+	}
+}

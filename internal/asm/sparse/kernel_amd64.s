@@ -1943,3 +1943,459 @@ done4:
 done2:
 	VZEROUPPER
 	RET
+
+// func addRowsF32FMA(ptr *int, col *int32, val *float32, count int, list *int32, factors *float32, x *float32)
+// Requires: AVX, AVX2, CMOV, FMA3, MMX+
+TEXT ·addRowsF32FMA(SB), NOSPLIT, $0-56
+	MOVQ ptr+0(FP), AX
+	MOVQ col+8(FP), BX
+	MOVQ val+16(FP), CX
+	MOVQ count+24(FP), DX
+	MOVQ list+32(FP), SI
+	MOVQ x+48(FP), DI
+	MOVQ $+0, R8
+	LEAQ 1(R8), R11
+	CMPQ DX, R11
+	JLT  done2
+
+rows1:
+	// Prefetch a later row.
+	LEAQ    4(R8), R9
+	LEAQ    -1(DX), R10
+	CMPQ    R9, R10
+	CMOVQGT R10, R9
+	MOVLQSX (SI)(R9*4), R9
+	MOVQ    8(AX)(R9*8), R10
+	MOVQ    (AX)(R9*8), R9
+	LEAQ    64(R9), R11
+	CMPQ    R10, R11
+	CMOVQGT R11, R10
+	ADDQ    $+0, R10
+	CMPQ    R9, R10
+	JGE     done4
+
+entries3:
+	PREFETCHT0 (BX)(R9*4)
+	PREFETCHT0 (CX)(R9*4)
+	ADDQ       $+16, R9
+	CMPQ       R9, R10
+	JLT        entries3
+
+done4:
+	ADDQ $+0, R10
+
+	// Add this one.
+	MOVLQSX      (SI)(R8*4), R9
+	MOVQ         8(AX)(R9*8), R10
+	MOVQ         (AX)(R9*8), R9
+	MOVQ         factors+40(FP), R11
+	VMOVSS       (R11)(R8*4), X0
+	VBROADCASTSS X0, X0
+	ADDQ         $-3, R10
+	CMPQ         R9, R10
+	JGE          done6
+
+entries5:
+	MOVLQSX     (BX)(R9*4), R12
+	VMOVSS      (DI)(R12*4), X1
+	VMOVSS      (CX)(R9*4), X2
+	VFMADD231PS X2, X0, X1
+	VMOVSS      X1, (DI)(R12*4)
+	MOVLQSX     4(BX)(R9*4), R12
+	VMOVSS      (DI)(R12*4), X1
+	VMOVSS      4(CX)(R9*4), X2
+	VFMADD231PS X2, X0, X1
+	VMOVSS      X1, (DI)(R12*4)
+	MOVLQSX     8(BX)(R9*4), R12
+	VMOVSS      (DI)(R12*4), X1
+	VMOVSS      8(CX)(R9*4), X2
+	VFMADD231PS X2, X0, X1
+	VMOVSS      X1, (DI)(R12*4)
+	MOVLQSX     12(BX)(R9*4), R12
+	VMOVSS      (DI)(R12*4), X1
+	VMOVSS      12(CX)(R9*4), X2
+	VFMADD231PS X2, X0, X1
+	VMOVSS      X1, (DI)(R12*4)
+	ADDQ        $+4, R9
+	CMPQ        R9, R10
+	JLT         entries5
+
+done6:
+	ADDQ $+3, R10
+	ADDQ $+0, R10
+	CMPQ R9, R10
+	JGE  done8
+
+entries7:
+	MOVLQSX     (BX)(R9*4), R12
+	VMOVSS      (DI)(R12*4), X1
+	VMOVSS      (CX)(R9*4), X2
+	VFMADD231PS X2, X0, X1
+	VMOVSS      X1, (DI)(R12*4)
+	ADDQ        $+1, R9
+	CMPQ        R9, R10
+	JLT         entries7
+
+done8:
+	ADDQ $+0, R10
+	ADDQ $+1, R8
+	LEAQ 1(R8), R11
+	CMPQ DX, R11
+	JGE  rows1
+
+done2:
+	RET
+
+// func addRowsF64FMA(ptr *int, col *int32, val *float64, count int, list *int32, factors *float64, x *float64)
+// Requires: AVX, CMOV, FMA3, MMX+
+TEXT ·addRowsF64FMA(SB), NOSPLIT, $0-56
+	MOVQ ptr+0(FP), AX
+	MOVQ col+8(FP), BX
+	MOVQ val+16(FP), CX
+	MOVQ count+24(FP), DX
+	MOVQ list+32(FP), SI
+	MOVQ x+48(FP), DI
+	MOVQ $+0, R8
+	LEAQ 1(R8), R11
+	CMPQ DX, R11
+	JLT  done2
+
+rows1:
+	// Prefetch a later row.
+	LEAQ    4(R8), R9
+	LEAQ    -1(DX), R10
+	CMPQ    R9, R10
+	CMOVQGT R10, R9
+	MOVLQSX (SI)(R9*4), R9
+	MOVQ    8(AX)(R9*8), R10
+	MOVQ    (AX)(R9*8), R9
+	LEAQ    64(R9), R11
+	CMPQ    R10, R11
+	CMOVQGT R11, R10
+	ADDQ    $+0, R10
+	CMPQ    R9, R10
+	JGE     done4
+
+entries3:
+	PREFETCHT0 (BX)(R9*4)
+	PREFETCHT0 (CX)(R9*8)
+	ADDQ       $+8, R9
+	CMPQ       R9, R10
+	JLT        entries3
+
+done4:
+	ADDQ $+0, R10
+
+	// Add this one.
+	MOVLQSX  (SI)(R8*4), R9
+	MOVQ     8(AX)(R9*8), R10
+	MOVQ     (AX)(R9*8), R9
+	MOVQ     factors+40(FP), R11
+	VMOVSD   (R11)(R8*8), X0
+	VMOVDDUP X0, X0
+	ADDQ     $-3, R10
+	CMPQ     R9, R10
+	JGE      done6
+
+entries5:
+	MOVLQSX     (BX)(R9*4), R12
+	VMOVSD      (DI)(R12*8), X1
+	VMOVSD      (CX)(R9*8), X2
+	VFMADD231PD X2, X0, X1
+	VMOVSD      X1, (DI)(R12*8)
+	MOVLQSX     4(BX)(R9*4), R12
+	VMOVSD      (DI)(R12*8), X1
+	VMOVSD      8(CX)(R9*8), X2
+	VFMADD231PD X2, X0, X1
+	VMOVSD      X1, (DI)(R12*8)
+	MOVLQSX     8(BX)(R9*4), R12
+	VMOVSD      (DI)(R12*8), X1
+	VMOVSD      16(CX)(R9*8), X2
+	VFMADD231PD X2, X0, X1
+	VMOVSD      X1, (DI)(R12*8)
+	MOVLQSX     12(BX)(R9*4), R12
+	VMOVSD      (DI)(R12*8), X1
+	VMOVSD      24(CX)(R9*8), X2
+	VFMADD231PD X2, X0, X1
+	VMOVSD      X1, (DI)(R12*8)
+	ADDQ        $+4, R9
+	CMPQ        R9, R10
+	JLT         entries5
+
+done6:
+	ADDQ $+3, R10
+	ADDQ $+0, R10
+	CMPQ R9, R10
+	JGE  done8
+
+entries7:
+	MOVLQSX     (BX)(R9*4), R12
+	VMOVSD      (DI)(R12*8), X1
+	VMOVSD      (CX)(R9*8), X2
+	VFMADD231PD X2, X0, X1
+	VMOVSD      X1, (DI)(R12*8)
+	ADDQ        $+1, R9
+	CMPQ        R9, R10
+	JLT         entries7
+
+done8:
+	ADDQ $+0, R10
+	ADDQ $+1, R8
+	LEAQ 1(R8), R11
+	CMPQ DX, R11
+	JGE  rows1
+
+done2:
+	RET
+
+// func addRowsC64FMA(ptr *int, col *int32, val *complex64, count int, list *int32, factors *complex64, x *complex64)
+// Requires: AVX, AVX2, CMOV, FMA3, MMX+
+TEXT ·addRowsC64FMA(SB), NOSPLIT, $0-56
+	MOVQ ptr+0(FP), AX
+	MOVQ col+8(FP), BX
+	MOVQ val+16(FP), CX
+	MOVQ count+24(FP), DX
+	MOVQ list+32(FP), SI
+	MOVQ x+48(FP), DI
+	MOVQ $+0, R8
+	LEAQ 1(R8), R11
+	CMPQ DX, R11
+	JLT  done2
+
+rows1:
+	// Prefetch a later row.
+	LEAQ    4(R8), R9
+	LEAQ    -1(DX), R10
+	CMPQ    R9, R10
+	CMOVQGT R10, R9
+	MOVLQSX (SI)(R9*4), R9
+	MOVQ    8(AX)(R9*8), R10
+	MOVQ    (AX)(R9*8), R9
+	LEAQ    64(R9), R11
+	CMPQ    R10, R11
+	CMOVQGT R11, R10
+	ADDQ    $+0, R10
+	CMPQ    R9, R10
+	JGE     done4
+
+entries3:
+	PREFETCHT0 (BX)(R9*4)
+	PREFETCHT0 (CX)(R9*8)
+	ADDQ       $+8, R9
+	CMPQ       R9, R10
+	JLT        entries3
+
+done4:
+	ADDQ $+0, R10
+
+	// Add this one.
+	MOVLQSX      (SI)(R8*4), R9
+	MOVQ         8(AX)(R9*8), R10
+	MOVQ         (AX)(R9*8), R9
+	MOVQ         factors+40(FP), R11
+	VMOVSS       (R11)(R8*8), X0
+	VMOVSS       4(R11)(R8*8), X1
+	VBROADCASTSS X0, X0
+	VBROADCASTSS X1, X1
+	VXORPS       X2, X2, X2
+	VSUBPS       X0, X2, X2
+	VUNPCKLPS    X2, X0, X0
+	ADDQ         $-3, R10
+	CMPQ         R9, R10
+	JGE          done6
+
+entries5:
+	MOVLQSX     (BX)(R9*4), R12
+	VMOVSD      (DI)(R12*8), X2
+	VMOVSD      (CX)(R9*8), X3
+	VPERMILPS   $0xb1, X3, X4
+	VFMADD231PS X3, X0, X2
+	VFMADD231PS X4, X1, X2
+	VMOVSD      X2, (DI)(R12*8)
+	MOVLQSX     4(BX)(R9*4), R12
+	VMOVSD      (DI)(R12*8), X2
+	VMOVSD      8(CX)(R9*8), X3
+	VPERMILPS   $0xb1, X3, X4
+	VFMADD231PS X3, X0, X2
+	VFMADD231PS X4, X1, X2
+	VMOVSD      X2, (DI)(R12*8)
+	MOVLQSX     8(BX)(R9*4), R12
+	VMOVSD      (DI)(R12*8), X2
+	VMOVSD      16(CX)(R9*8), X3
+	VPERMILPS   $0xb1, X3, X4
+	VFMADD231PS X3, X0, X2
+	VFMADD231PS X4, X1, X2
+	VMOVSD      X2, (DI)(R12*8)
+	MOVLQSX     12(BX)(R9*4), R12
+	VMOVSD      (DI)(R12*8), X2
+	VMOVSD      24(CX)(R9*8), X3
+	VPERMILPS   $0xb1, X3, X4
+	VFMADD231PS X3, X0, X2
+	VFMADD231PS X4, X1, X2
+	VMOVSD      X2, (DI)(R12*8)
+	ADDQ        $+4, R9
+	CMPQ        R9, R10
+	JLT         entries5
+
+done6:
+	ADDQ $+3, R10
+	ADDQ $+0, R10
+	CMPQ R9, R10
+	JGE  done8
+
+entries7:
+	MOVLQSX     (BX)(R9*4), R12
+	VMOVSD      (DI)(R12*8), X2
+	VMOVSD      (CX)(R9*8), X3
+	VPERMILPS   $0xb1, X3, X4
+	VFMADD231PS X3, X0, X2
+	VFMADD231PS X4, X1, X2
+	VMOVSD      X2, (DI)(R12*8)
+	ADDQ        $+1, R9
+	CMPQ        R9, R10
+	JLT         entries7
+
+done8:
+	ADDQ $+0, R10
+	ADDQ $+1, R8
+	LEAQ 1(R8), R11
+	CMPQ DX, R11
+	JGE  rows1
+
+done2:
+	RET
+
+// func addRowsC128FMA(ptr *int, col *int32, val *complex128, count int, list *int32, factors *complex128, x *complex128)
+// Requires: AVX, CMOV, FMA3, MMX+
+TEXT ·addRowsC128FMA(SB), NOSPLIT, $0-56
+	MOVQ ptr+0(FP), AX
+	MOVQ col+8(FP), BX
+	MOVQ val+16(FP), CX
+	MOVQ count+24(FP), DX
+	MOVQ list+32(FP), SI
+	MOVQ x+48(FP), DI
+	MOVQ $+0, R8
+	LEAQ 1(R8), R11
+	CMPQ DX, R11
+	JLT  done2
+
+rows1:
+	// Prefetch a later row.
+	LEAQ    4(R8), R9
+	LEAQ    -1(DX), R10
+	CMPQ    R9, R10
+	CMOVQGT R10, R9
+	MOVLQSX (SI)(R9*4), R9
+	MOVQ    8(AX)(R9*8), R10
+	MOVQ    (AX)(R9*8), R9
+	LEAQ    64(R9), R11
+	CMPQ    R10, R11
+	CMOVQGT R11, R10
+	ADDQ    $+0, R10
+	CMPQ    R9, R10
+	JGE     done4
+
+entries3:
+	PREFETCHT0 (BX)(R9*4)
+	LEAQ       (R9)(R9*1), R15
+	PREFETCHT0 (CX)(R15*8)
+	ADDQ       $+4, R9
+	CMPQ       R9, R10
+	JLT        entries3
+
+done4:
+	ADDQ $+0, R10
+
+	// Add this one.
+	MOVLQSX   (SI)(R8*4), R9
+	MOVQ      8(AX)(R9*8), R10
+	MOVQ      (AX)(R9*8), R9
+	MOVQ      factors+40(FP), R11
+	LEAQ      (R8)(R8*1), R15
+	VMOVSD    (R11)(R15*8), X0
+	LEAQ      (R8)(R8*1), R15
+	VMOVSD    8(R11)(R15*8), X1
+	VMOVDDUP  X0, X0
+	VMOVDDUP  X1, X1
+	VXORPS    X2, X2, X2
+	VSUBPD    X0, X2, X2
+	VUNPCKLPD X2, X0, X0
+	ADDQ      $-3, R10
+	CMPQ      R9, R10
+	JGE       done6
+
+entries5:
+	MOVLQSX     (BX)(R9*4), R12
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     (DI)(R15*8), X2
+	LEAQ        (R9)(R9*1), R15
+	VMOVUPS     (CX)(R15*8), X3
+	VPERMILPD   $0x55, X3, X4
+	VFMADD231PD X3, X0, X2
+	VFMADD231PD X4, X1, X2
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     X2, (DI)(R15*8)
+	MOVLQSX     4(BX)(R9*4), R12
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     (DI)(R15*8), X2
+	LEAQ        (R9)(R9*1), R15
+	VMOVUPS     16(CX)(R15*8), X3
+	VPERMILPD   $0x55, X3, X4
+	VFMADD231PD X3, X0, X2
+	VFMADD231PD X4, X1, X2
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     X2, (DI)(R15*8)
+	MOVLQSX     8(BX)(R9*4), R12
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     (DI)(R15*8), X2
+	LEAQ        (R9)(R9*1), R15
+	VMOVUPS     32(CX)(R15*8), X3
+	VPERMILPD   $0x55, X3, X4
+	VFMADD231PD X3, X0, X2
+	VFMADD231PD X4, X1, X2
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     X2, (DI)(R15*8)
+	MOVLQSX     12(BX)(R9*4), R12
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     (DI)(R15*8), X2
+	LEAQ        (R9)(R9*1), R15
+	VMOVUPS     48(CX)(R15*8), X3
+	VPERMILPD   $0x55, X3, X4
+	VFMADD231PD X3, X0, X2
+	VFMADD231PD X4, X1, X2
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     X2, (DI)(R15*8)
+	ADDQ        $+4, R9
+	CMPQ        R9, R10
+	JLT         entries5
+
+done6:
+	ADDQ $+3, R10
+	ADDQ $+0, R10
+	CMPQ R9, R10
+	JGE  done8
+
+entries7:
+	MOVLQSX     (BX)(R9*4), R12
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     (DI)(R15*8), X2
+	LEAQ        (R9)(R9*1), R15
+	VMOVUPS     (CX)(R15*8), X3
+	VPERMILPD   $0x55, X3, X4
+	VFMADD231PD X3, X0, X2
+	VFMADD231PD X4, X1, X2
+	LEAQ        (R12)(R12*1), R15
+	VMOVUPS     X2, (DI)(R15*8)
+	ADDQ        $+1, R9
+	CMPQ        R9, R10
+	JLT         entries7
+
+done8:
+	ADDQ $+0, R10
+	ADDQ $+1, R8
+	LEAQ 1(R8), R11
+	CMPQ DX, R11
+	JGE  rows1
+
+done2:
+	RET

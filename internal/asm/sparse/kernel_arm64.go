@@ -116,3 +116,34 @@ func blockAdjointC64NEON(ptr *int, col *int32, val *complex64, count int, z *com
 
 //go:noescape
 func blockAdjointC128NEON(ptr *int, col *int32, val *complex128, count int, z *complex128, u *complex128)
+
+//go:noinline
+func addRows[T number.Scalar](ptr *int, col *int32, val *T, count int, list *int32, factors *T, x *T) {
+	switch {
+	case backend.Active != backend.Go:
+		switch number.KindOf[T]() {
+		case number.Float32:
+			addRowsF32NEON(ptr, col, (*float32)(unsafe.Pointer(val)), count, list, (*float32)(unsafe.Pointer(factors)), (*float32)(unsafe.Pointer(x)))
+		case number.Float64:
+			addRowsF64NEON(ptr, col, (*float64)(unsafe.Pointer(val)), count, list, (*float64)(unsafe.Pointer(factors)), (*float64)(unsafe.Pointer(x)))
+		case number.Complex64:
+			addRowsC64NEON(ptr, col, (*complex64)(unsafe.Pointer(val)), count, list, (*complex64)(unsafe.Pointer(factors)), (*complex64)(unsafe.Pointer(x)))
+		case number.Complex128:
+			addRowsC128NEON(ptr, col, (*complex128)(unsafe.Pointer(val)), count, list, (*complex128)(unsafe.Pointer(factors)), (*complex128)(unsafe.Pointer(x)))
+		}
+	default:
+		addRowsGo(ptr, col, val, count, list, factors, x)
+	}
+}
+
+//go:noescape
+func addRowsF32NEON(ptr *int, col *int32, val *float32, count int, list *int32, factors *float32, x *float32)
+
+//go:noescape
+func addRowsF64NEON(ptr *int, col *int32, val *float64, count int, list *int32, factors *float64, x *float64)
+
+//go:noescape
+func addRowsC64NEON(ptr *int, col *int32, val *complex64, count int, list *int32, factors *complex64, x *complex64)
+
+//go:noescape
+func addRowsC128NEON(ptr *int, col *int32, val *complex128, count int, list *int32, factors *complex128, x *complex128)

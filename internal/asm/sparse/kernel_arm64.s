@@ -1187,3 +1187,559 @@ done4:
 
 done2:
 	RET
+
+// func addRowsF32NEON(ptr *int, col *int32, val *float32, count int, list *int32, factors *float32, x *float32)
+TEXT ·addRowsF32NEON(SB), NOSPLIT, $0-56
+	MOVD ptr+0(FP), R0
+	MOVD col+8(FP), R1
+	MOVD val+16(FP), R2
+	MOVD count+24(FP), R3
+	MOVD list+32(FP), R4
+	MOVD x+48(FP), R5
+	MOVD $0, R6
+	ADD $1, R6, R9
+	CMP R9, R3
+	BLT done2
+
+rows1:
+
+	// Prefetch a later row.
+	ADD $4, R6, R7
+	SUB $1, R3, R8
+	CMP R8, R7
+	CSEL GT, R8, R7, R7
+	ADD R7<<2, R4, R16
+	MOVW 0(R16), R7
+	ADD R7<<3, R0, R16
+	MOVD 8(R16), R8
+	ADD R7<<3, R0, R16
+	MOVD 0(R16), R7
+	ADD $64, R7, R9
+	CMP R9, R8
+	CSEL GT, R9, R8, R8
+	ADD $0, R8, R8
+	CMP R8, R7
+	BGE done4
+
+entries3:
+	ADD R7<<2, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R7<<2, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD $16, R7, R7
+	CMP R8, R7
+	BLT entries3
+
+done4:
+	ADD $0, R8, R8
+
+	// Add this one.
+	ADD R6<<2, R4, R16
+	MOVW 0(R16), R7
+	ADD R7<<3, R0, R16
+	MOVD 8(R16), R8
+	ADD R7<<3, R0, R16
+	MOVD 0(R16), R7
+	MOVD factors+40(FP), R9
+	ADD R6<<2, R9, R16
+	FMOVS 0(R16), F0
+	VDUP V0.S[0], V0.S4
+	SUB $3, R8, R8
+	CMP R8, R7
+	BGE done6
+
+entries5:
+	ADD R7<<2, R1, R16
+	MOVW 0(R16), R10
+	ADD R10<<2, R5, R16
+	FMOVS 0(R16), F1
+	ADD R7<<2, R2, R16
+	FMOVS 0(R16), F2
+	VFMLA V2.S4, V0.S4, V1.S4
+	ADD R10<<2, R5, R16
+	FMOVS F1, 0(R16)
+	ADD R7<<2, R1, R16
+	MOVW 4(R16), R10
+	ADD R10<<2, R5, R16
+	FMOVS 0(R16), F1
+	ADD R7<<2, R2, R16
+	FMOVS 4(R16), F2
+	VFMLA V2.S4, V0.S4, V1.S4
+	ADD R10<<2, R5, R16
+	FMOVS F1, 0(R16)
+	ADD R7<<2, R1, R16
+	MOVW 8(R16), R10
+	ADD R10<<2, R5, R16
+	FMOVS 0(R16), F1
+	ADD R7<<2, R2, R16
+	FMOVS 8(R16), F2
+	VFMLA V2.S4, V0.S4, V1.S4
+	ADD R10<<2, R5, R16
+	FMOVS F1, 0(R16)
+	ADD R7<<2, R1, R16
+	MOVW 12(R16), R10
+	ADD R10<<2, R5, R16
+	FMOVS 0(R16), F1
+	ADD R7<<2, R2, R16
+	FMOVS 12(R16), F2
+	VFMLA V2.S4, V0.S4, V1.S4
+	ADD R10<<2, R5, R16
+	FMOVS F1, 0(R16)
+	ADD $4, R7, R7
+	CMP R8, R7
+	BLT entries5
+
+done6:
+	ADD $3, R8, R8
+	ADD $0, R8, R8
+	CMP R8, R7
+	BGE done8
+
+entries7:
+	ADD R7<<2, R1, R16
+	MOVW 0(R16), R10
+	ADD R10<<2, R5, R16
+	FMOVS 0(R16), F1
+	ADD R7<<2, R2, R16
+	FMOVS 0(R16), F2
+	VFMLA V2.S4, V0.S4, V1.S4
+	ADD R10<<2, R5, R16
+	FMOVS F1, 0(R16)
+	ADD $1, R7, R7
+	CMP R8, R7
+	BLT entries7
+
+done8:
+	ADD $0, R8, R8
+	ADD $1, R6, R6
+	ADD $1, R6, R9
+	CMP R9, R3
+	BGE rows1
+
+done2:
+	RET
+
+// func addRowsF64NEON(ptr *int, col *int32, val *float64, count int, list *int32, factors *float64, x *float64)
+TEXT ·addRowsF64NEON(SB), NOSPLIT, $0-56
+	MOVD ptr+0(FP), R0
+	MOVD col+8(FP), R1
+	MOVD val+16(FP), R2
+	MOVD count+24(FP), R3
+	MOVD list+32(FP), R4
+	MOVD x+48(FP), R5
+	MOVD $0, R6
+	ADD $1, R6, R9
+	CMP R9, R3
+	BLT done2
+
+rows1:
+
+	// Prefetch a later row.
+	ADD $4, R6, R7
+	SUB $1, R3, R8
+	CMP R8, R7
+	CSEL GT, R8, R7, R7
+	ADD R7<<2, R4, R16
+	MOVW 0(R16), R7
+	ADD R7<<3, R0, R16
+	MOVD 8(R16), R8
+	ADD R7<<3, R0, R16
+	MOVD 0(R16), R7
+	ADD $64, R7, R9
+	CMP R9, R8
+	CSEL GT, R9, R8, R8
+	ADD $0, R8, R8
+	CMP R8, R7
+	BGE done4
+
+entries3:
+	ADD R7<<2, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R7<<3, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD $8, R7, R7
+	CMP R8, R7
+	BLT entries3
+
+done4:
+	ADD $0, R8, R8
+
+	// Add this one.
+	ADD R6<<2, R4, R16
+	MOVW 0(R16), R7
+	ADD R7<<3, R0, R16
+	MOVD 8(R16), R8
+	ADD R7<<3, R0, R16
+	MOVD 0(R16), R7
+	MOVD factors+40(FP), R9
+	ADD R6<<3, R9, R16
+	FMOVD 0(R16), F0
+	VDUP V0.D[0], V0.D2
+	SUB $3, R8, R8
+	CMP R8, R7
+	BGE done6
+
+entries5:
+	ADD R7<<2, R1, R16
+	MOVW 0(R16), R10
+	ADD R10<<3, R5, R16
+	FMOVD 0(R16), F1
+	ADD R7<<3, R2, R16
+	FMOVD 0(R16), F2
+	VFMLA V2.D2, V0.D2, V1.D2
+	ADD R10<<3, R5, R16
+	FMOVD F1, 0(R16)
+	ADD R7<<2, R1, R16
+	MOVW 4(R16), R10
+	ADD R10<<3, R5, R16
+	FMOVD 0(R16), F1
+	ADD R7<<3, R2, R16
+	FMOVD 8(R16), F2
+	VFMLA V2.D2, V0.D2, V1.D2
+	ADD R10<<3, R5, R16
+	FMOVD F1, 0(R16)
+	ADD R7<<2, R1, R16
+	MOVW 8(R16), R10
+	ADD R10<<3, R5, R16
+	FMOVD 0(R16), F1
+	ADD R7<<3, R2, R16
+	FMOVD 16(R16), F2
+	VFMLA V2.D2, V0.D2, V1.D2
+	ADD R10<<3, R5, R16
+	FMOVD F1, 0(R16)
+	ADD R7<<2, R1, R16
+	MOVW 12(R16), R10
+	ADD R10<<3, R5, R16
+	FMOVD 0(R16), F1
+	ADD R7<<3, R2, R16
+	FMOVD 24(R16), F2
+	VFMLA V2.D2, V0.D2, V1.D2
+	ADD R10<<3, R5, R16
+	FMOVD F1, 0(R16)
+	ADD $4, R7, R7
+	CMP R8, R7
+	BLT entries5
+
+done6:
+	ADD $3, R8, R8
+	ADD $0, R8, R8
+	CMP R8, R7
+	BGE done8
+
+entries7:
+	ADD R7<<2, R1, R16
+	MOVW 0(R16), R10
+	ADD R10<<3, R5, R16
+	FMOVD 0(R16), F1
+	ADD R7<<3, R2, R16
+	FMOVD 0(R16), F2
+	VFMLA V2.D2, V0.D2, V1.D2
+	ADD R10<<3, R5, R16
+	FMOVD F1, 0(R16)
+	ADD $1, R7, R7
+	CMP R8, R7
+	BLT entries7
+
+done8:
+	ADD $0, R8, R8
+	ADD $1, R6, R6
+	ADD $1, R6, R9
+	CMP R9, R3
+	BGE rows1
+
+done2:
+	RET
+
+// func addRowsC64NEON(ptr *int, col *int32, val *complex64, count int, list *int32, factors *complex64, x *complex64)
+TEXT ·addRowsC64NEON(SB), NOSPLIT, $0-56
+	MOVD ptr+0(FP), R0
+	MOVD col+8(FP), R1
+	MOVD val+16(FP), R2
+	MOVD count+24(FP), R3
+	MOVD list+32(FP), R4
+	MOVD x+48(FP), R5
+	MOVD $0, R6
+	ADD $1, R6, R9
+	CMP R9, R3
+	BLT done2
+
+rows1:
+
+	// Prefetch a later row.
+	ADD $4, R6, R7
+	SUB $1, R3, R8
+	CMP R8, R7
+	CSEL GT, R8, R7, R7
+	ADD R7<<2, R4, R16
+	MOVW 0(R16), R7
+	ADD R7<<3, R0, R16
+	MOVD 8(R16), R8
+	ADD R7<<3, R0, R16
+	MOVD 0(R16), R7
+	ADD $64, R7, R9
+	CMP R9, R8
+	CSEL GT, R9, R8, R8
+	ADD $0, R8, R8
+	CMP R8, R7
+	BGE done4
+
+entries3:
+	ADD R7<<2, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R7<<3, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD $8, R7, R7
+	CMP R8, R7
+	BLT entries3
+
+done4:
+	ADD $0, R8, R8
+
+	// Add this one.
+	ADD R6<<2, R4, R16
+	MOVW 0(R16), R7
+	ADD R7<<3, R0, R16
+	MOVD 8(R16), R8
+	ADD R7<<3, R0, R16
+	MOVD 0(R16), R7
+	MOVD factors+40(FP), R9
+	ADD R6<<3, R9, R16
+	FMOVS 0(R16), F0
+	ADD R6<<3, R9, R16
+	FMOVS 4(R16), F1
+	VDUP V0.S[0], V0.S4
+	VDUP V1.S[0], V1.S4
+	VMOVI $0, V2.B16
+	WORD $0x4ea0d442 // fsub v2.4s, v2.4s, v0.4s
+	VZIP1 V2.S4, V0.S4, V0.S4
+	SUB $3, R8, R8
+	CMP R8, R7
+	BGE done6
+
+entries5:
+	ADD R7<<2, R1, R16
+	MOVW 0(R16), R10
+	ADD R10<<3, R5, R16
+	FMOVD 0(R16), F2
+	ADD R7<<3, R2, R16
+	FMOVD 0(R16), F3
+	VREV64 V3.S4, V4.S4
+	VFMLA V3.S4, V0.S4, V2.S4
+	VFMLA V4.S4, V1.S4, V2.S4
+	ADD R10<<3, R5, R16
+	FMOVD F2, 0(R16)
+	ADD R7<<2, R1, R16
+	MOVW 4(R16), R10
+	ADD R10<<3, R5, R16
+	FMOVD 0(R16), F2
+	ADD R7<<3, R2, R16
+	FMOVD 8(R16), F3
+	VREV64 V3.S4, V4.S4
+	VFMLA V3.S4, V0.S4, V2.S4
+	VFMLA V4.S4, V1.S4, V2.S4
+	ADD R10<<3, R5, R16
+	FMOVD F2, 0(R16)
+	ADD R7<<2, R1, R16
+	MOVW 8(R16), R10
+	ADD R10<<3, R5, R16
+	FMOVD 0(R16), F2
+	ADD R7<<3, R2, R16
+	FMOVD 16(R16), F3
+	VREV64 V3.S4, V4.S4
+	VFMLA V3.S4, V0.S4, V2.S4
+	VFMLA V4.S4, V1.S4, V2.S4
+	ADD R10<<3, R5, R16
+	FMOVD F2, 0(R16)
+	ADD R7<<2, R1, R16
+	MOVW 12(R16), R10
+	ADD R10<<3, R5, R16
+	FMOVD 0(R16), F2
+	ADD R7<<3, R2, R16
+	FMOVD 24(R16), F3
+	VREV64 V3.S4, V4.S4
+	VFMLA V3.S4, V0.S4, V2.S4
+	VFMLA V4.S4, V1.S4, V2.S4
+	ADD R10<<3, R5, R16
+	FMOVD F2, 0(R16)
+	ADD $4, R7, R7
+	CMP R8, R7
+	BLT entries5
+
+done6:
+	ADD $3, R8, R8
+	ADD $0, R8, R8
+	CMP R8, R7
+	BGE done8
+
+entries7:
+	ADD R7<<2, R1, R16
+	MOVW 0(R16), R10
+	ADD R10<<3, R5, R16
+	FMOVD 0(R16), F2
+	ADD R7<<3, R2, R16
+	FMOVD 0(R16), F3
+	VREV64 V3.S4, V4.S4
+	VFMLA V3.S4, V0.S4, V2.S4
+	VFMLA V4.S4, V1.S4, V2.S4
+	ADD R10<<3, R5, R16
+	FMOVD F2, 0(R16)
+	ADD $1, R7, R7
+	CMP R8, R7
+	BLT entries7
+
+done8:
+	ADD $0, R8, R8
+	ADD $1, R6, R6
+	ADD $1, R6, R9
+	CMP R9, R3
+	BGE rows1
+
+done2:
+	RET
+
+// func addRowsC128NEON(ptr *int, col *int32, val *complex128, count int, list *int32, factors *complex128, x *complex128)
+TEXT ·addRowsC128NEON(SB), NOSPLIT, $0-56
+	MOVD ptr+0(FP), R0
+	MOVD col+8(FP), R1
+	MOVD val+16(FP), R2
+	MOVD count+24(FP), R3
+	MOVD list+32(FP), R4
+	MOVD x+48(FP), R5
+	MOVD $0, R6
+	ADD $1, R6, R9
+	CMP R9, R3
+	BLT done2
+
+rows1:
+
+	// Prefetch a later row.
+	ADD $4, R6, R7
+	SUB $1, R3, R8
+	CMP R8, R7
+	CSEL GT, R8, R7, R7
+	ADD R7<<2, R4, R16
+	MOVW 0(R16), R7
+	ADD R7<<3, R0, R16
+	MOVD 8(R16), R8
+	ADD R7<<3, R0, R16
+	MOVD 0(R16), R7
+	ADD $64, R7, R9
+	CMP R9, R8
+	CSEL GT, R9, R8, R8
+	ADD $0, R8, R8
+	CMP R8, R7
+	BGE done4
+
+entries3:
+	ADD R7<<2, R1, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD R7<<4, R2, R16
+	PRFM 0(R16), PLDL1KEEP
+	ADD $4, R7, R7
+	CMP R8, R7
+	BLT entries3
+
+done4:
+	ADD $0, R8, R8
+
+	// Add this one.
+	ADD R6<<2, R4, R16
+	MOVW 0(R16), R7
+	ADD R7<<3, R0, R16
+	MOVD 8(R16), R8
+	ADD R7<<3, R0, R16
+	MOVD 0(R16), R7
+	MOVD factors+40(FP), R9
+	ADD R6<<4, R9, R16
+	FMOVD 0(R16), F0
+	ADD R6<<4, R9, R16
+	FMOVD 8(R16), F1
+	VDUP V0.D[0], V0.D2
+	VDUP V1.D[0], V1.D2
+	VMOVI $0, V2.B16
+	WORD $0x4ee0d442 // fsub v2.2d, v2.2d, v0.2d
+	VZIP1 V2.D2, V0.D2, V0.D2
+	SUB $3, R8, R8
+	CMP R8, R7
+	BGE done6
+
+entries5:
+	ADD R7<<2, R1, R16
+	MOVW 0(R16), R10
+	ADD R10<<4, R5, R16
+	FMOVQ 0(R16), F2
+	ADD R7<<4, R2, R16
+	FMOVQ 0(R16), F3
+	VEXT $8, V3.B16, V3.B16, V4.B16
+	VFMLA V3.D2, V0.D2, V2.D2
+	VFMLA V4.D2, V1.D2, V2.D2
+	ADD R10<<4, R5, R16
+	FMOVQ F2, 0(R16)
+	ADD R7<<2, R1, R16
+	MOVW 4(R16), R10
+	ADD R10<<4, R5, R16
+	FMOVQ 0(R16), F2
+	ADD R7<<4, R2, R16
+	FMOVQ 16(R16), F3
+	VEXT $8, V3.B16, V3.B16, V4.B16
+	VFMLA V3.D2, V0.D2, V2.D2
+	VFMLA V4.D2, V1.D2, V2.D2
+	ADD R10<<4, R5, R16
+	FMOVQ F2, 0(R16)
+	ADD R7<<2, R1, R16
+	MOVW 8(R16), R10
+	ADD R10<<4, R5, R16
+	FMOVQ 0(R16), F2
+	ADD R7<<4, R2, R16
+	FMOVQ 32(R16), F3
+	VEXT $8, V3.B16, V3.B16, V4.B16
+	VFMLA V3.D2, V0.D2, V2.D2
+	VFMLA V4.D2, V1.D2, V2.D2
+	ADD R10<<4, R5, R16
+	FMOVQ F2, 0(R16)
+	ADD R7<<2, R1, R16
+	MOVW 12(R16), R10
+	ADD R10<<4, R5, R16
+	FMOVQ 0(R16), F2
+	ADD R7<<4, R2, R16
+	FMOVQ 48(R16), F3
+	VEXT $8, V3.B16, V3.B16, V4.B16
+	VFMLA V3.D2, V0.D2, V2.D2
+	VFMLA V4.D2, V1.D2, V2.D2
+	ADD R10<<4, R5, R16
+	FMOVQ F2, 0(R16)
+	ADD $4, R7, R7
+	CMP R8, R7
+	BLT entries5
+
+done6:
+	ADD $3, R8, R8
+	ADD $0, R8, R8
+	CMP R8, R7
+	BGE done8
+
+entries7:
+	ADD R7<<2, R1, R16
+	MOVW 0(R16), R10
+	ADD R10<<4, R5, R16
+	FMOVQ 0(R16), F2
+	ADD R7<<4, R2, R16
+	FMOVQ 0(R16), F3
+	VEXT $8, V3.B16, V3.B16, V4.B16
+	VFMLA V3.D2, V0.D2, V2.D2
+	VFMLA V4.D2, V1.D2, V2.D2
+	ADD R10<<4, R5, R16
+	FMOVQ F2, 0(R16)
+	ADD $1, R7, R7
+	CMP R8, R7
+	BLT entries7
+
+done8:
+	ADD $0, R8, R8
+	ADD $1, R6, R6
+	ADD $1, R6, R9
+	CMP R9, R3
+	BGE rows1
+
+done2:
+	RET

@@ -27,3 +27,8 @@ func blockProduct[T number.Scalar](ptr *int, col *int32, val *T, count int, x *T
 func blockAdjoint[T number.Scalar](ptr *int, col *int32, val *T, count int, z *T, u *T) {
 	blockAdjointGo(ptr, col, val, count, z, u)
 }
+
+//go:noinline
+func addRows[T number.Scalar](ptr *int, col *int32, val *T, count int, list *int32, factors *T, x *T) {
+	addRowsGo(ptr, col, val, count, list, factors, x)
+}

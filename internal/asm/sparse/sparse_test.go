@@ -19,6 +19,7 @@ func cases[T number.Scalar]() []asmtest.Case {
 	return []asmtest.Case{
 		{Name: name + "Multiply", Routines: "sliced slicedNarrow", Lengths: lengths, Run: multiply[T]},
 		{Name: name + "Block", Routines: "blockProduct blockAdjoint", Lengths: lengths, Run: block[T]},
+		{Name: name + "AddRows", Routines: "addRows", Lengths: append(asmtest.Lengths(0, 20), 70), Run: addListedRows[T]},
 	}
 }
 
@@ -84,5 +85,27 @@ func block[T number.Scalar](t *asmtest.Trial) {
 		for j, want := range wantZ {
 			asmtest.Check(t, "z", z[j][l], want)
 		}
+	}
+}
+
+func addListedRows[T number.Scalar](t *asmtest.Trial) {
+	a := Rows[T]{asmtest.Place(t, []int{0, 1, 1, t.N + 1, t.N + 4, t.N + 4}), indices(t, t.N+4), asmtest.Vector[T](t, t.N+4)}
+	list := make([]int32, 4*t.N) // the longest takes two calls
+	for k := range list {
+		list[k] = t.Rand.Int32N(int32(a.Len()))
+	}
+	factors, x, want := asmtest.Vector[T](t, len(list)), asmtest.Vector[T](t, columns), make([]asmtest.Sum, columns)
+	for j, v := range x {
+		want[j] = asmtest.Term(v)
+	}
+	for k, i := range list {
+		cols, values := a.Row(int(i))
+		for l, j := range cols {
+			want[j] = want[j].Plus(asmtest.Wide(factors[k]) * asmtest.Wide(number.Conj(values[l])))
+		}
+	}
+	a.AddRows(asmtest.Place(t, list), factors, x)
+	for j, v := range x {
+		asmtest.Check(t, "x", v, want[j])
 	}
 }
