@@ -3,6 +3,7 @@ package operator
 import (
 	"github.com/kaczmarz/kaczmarz/internal/dense"
 	"github.com/kaczmarz/kaczmarz/internal/number"
+	"github.com/kaczmarz/kaczmarz/internal/sparse"
 	"github.com/kaczmarz/kaczmarz/kernel"
 )
 
@@ -42,27 +43,27 @@ func pairs[T number.Scalar](a *kernel.Rows[T]) (count float64) {
 // outerByColumns sums aᵢ·AᴴA·aᵢᴴ, with one row of AᴴA at a time. If A is tall, far
 // fewer entries share a row than a column.
 func (o *Operator[T]) outerByColumns(adjoint *kernel.Rows[T]) []float64 {
-	squares, g := make([]float64, o.M), make([]complex128, o.N)
+	a, squares, g := sparse.View(o.Stored), make([]float64, o.M), make([]complex128, o.N)
 	wide := func(v T) complex128 { return complex(number.Parts(v)) }
 	for j := range o.N {
 		o.team.Check()
 		rows, conjugates := adjoint.Row(j)
 		for k, i := range rows {
-			cols, values := o.Stored.Row(int(i))
+			cols, values := a.Row(int(i))
 			for l, col := range cols {
 				g[col] += wide(conjugates[k]) * wide(values[l])
 			}
 		}
 		for k, i := range rows {
 			var sum complex128
-			cols, values := o.Stored.Row(int(i))
+			cols, values := a.Row(int(i))
 			for l, col := range cols {
 				sum += g[col] * wide(number.Conj(values[l]))
 			}
 			squares[i] += real(wide(number.Conj(conjugates[k])) * sum)
 		}
 		for _, i := range rows {
-			cols, _ := o.Stored.Row(int(i))
+			cols, _ := a.Row(int(i))
 			for _, col := range cols {
 				g[col] = 0
 			}

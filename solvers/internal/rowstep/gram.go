@@ -2,6 +2,9 @@ package rowstep
 
 import (
 	"math"
+	"slices"
+
+	"github.com/kaczmarz/kaczmarz/internal/sparse"
 
 	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/kernel"
@@ -52,7 +55,7 @@ type gram[T matrix.Scalar] struct {
 	sparseV, sparseZ *vec.Sparse[T]
 	at               []int32 // the indices of v
 
-	v, z, row []T     // z is Aᴴv, and row is −conj(aᵢ)
+	v, z, row []T     // z is Aᴴv, and row is −conj(aᵢ), or for a CSR matrix the entries of conj(aᵢ)
 	power     float64 // the power of two by which v, z and row are scaled
 }
 
@@ -85,13 +88,16 @@ func (g *gram[T]) expand(i int) float64 {
 		return kernel.Norm(g.v) / g.power
 	}
 	cols, values := row.Row(0)
-	for k, j := range cols {
-		rows, column := g.adjoint.Row(int(j))
-		g.sparseV.AddConj(number.Scale(g.power, number.Conj(values[k])), rows, column)
+	g.row = g.row[:0]
+	for _, v := range values {
+		g.row = append(g.row, number.Scale(g.power, number.Conj(v)))
 	}
-	d.index[0] = int32(i)
-	g.sparseV.AddConj(tau, d.index[:], d.unit[:])
-	g.at, g.v = g.sparseV.Take()
+	g.at, g.v = g.sparseV.AdjointProduct(sparse.View(g.adjoint), cols, g.row)
+	if k := slices.Index(g.at, int32(i)); k >= 0 {
+		g.v[k] += tau
+	} else {
+		g.at, g.v = append(g.at, int32(i)), append(g.v, tau)
+	}
 	return kernel.Norm(g.v) / g.power
 }
 
@@ -105,8 +111,7 @@ func (g *gram[T]) step(i int) (c, moved float64) {
 		kernel.Axpy(change, g.v, d.c)
 		kernel.Axpy(alpha, g.z, it.X)
 	} else {
-		g.sparseZ.AddRows(g.a.Stored, g.at, g.v)
-		cols, z := g.sparseZ.Take()
+		cols, z := g.sparseZ.AdjointProduct(sparse.View(g.a.Stored), g.at, g.v)
 		vec.AddAt(alpha, g.at, g.v, it.Y)
 		vec.AddAt(change, g.at, g.v, d.c)
 		vec.AddAt(alpha, cols, z, it.X)
