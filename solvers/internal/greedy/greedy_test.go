@@ -333,16 +333,25 @@ func TestNormsOfTheCopyAndItsErrorAreBounded(t *testing.T) {
 func TestMaxTree(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for _, n := range []int{1, 8, 9, 64, 65, 700} {
-		tree, values := newMaxTree(n), make([]float64, n)
+		tree, values, ones := newMaxTree(n), make([]float64, n), vec.Fill(make([]float64, n), 1)
+		tree.fill(n, func(int) float64 { return 0 })
 		for range 20 * n {
-			i := rng.IntN(n)
-			values[i] = float64(rng.IntN(n/4 + 2))
-			tree.set(i, values[i])
+			i, j, least := rng.IntN(n), rng.IntN(n), float64(1+rng.IntN(n/4+2))
+			if rng.IntN(2) == 0 {
+				i, _ = tree.largest()
+			}
+			values[i], values[j] = float64(rng.IntN(n/4+2)), float64(rng.IntN(n/4+2))
+			setSizes(tree, []int32{int32(i), int32(j)}, values, ones)
 			if got, top := tree.largest(); top != slices.Max(values) || got != slices.Index(values, top) {
 				t.Fatalf("n = %d: %g at %d is not the first maximum", n, top, got)
 			}
+			plain := stored[float64]{System[float64]{R: values, W: ones}}
+			if got, want := tree.atLeast(least, nil), plain.AtLeast(least, nil); !slices.Equal(got, want) {
+				t.Fatalf("n = %d: %v reach %g, not %v", n, want, least, got)
+			}
 		}
-		tree.set(n/2, math.NaN())
+		values[n/2] = math.NaN()
+		setSizes(tree, []int32{int32(n / 2)}, values, ones)
 		if got, top := tree.largest(); got != n/2 || !math.IsNaN(top) {
 			t.Errorf("n = %d: the NaN was lost", n)
 		}

@@ -2,8 +2,10 @@ package greedy
 
 import (
 	"math"
+	"slices"
 
 	"github.com/kaczmarz/kaczmarz/internal/number"
+	"github.com/kaczmarz/kaczmarz/internal/sparse"
 	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/matrix"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/vec"
@@ -23,15 +25,18 @@ const (
 // touches only the rows with an entry in column j.
 type Incremental[T matrix.Scalar] struct {
 	stored[T]
-	adjoint *kernel.Rows[T]
+	adjoint *sparse.Rows[T]
 	tree    *maxTree // nil if a step touches so many rows that a vector scan of R is faster
+	factors []T      // scratch without the tree,
+	changed []int32  // and with it
 
 	// Since R was recomputed:
 	fresh       bool
 	steps       int
-	peak        float64 // the largest cᵢ
-	squares     float64 // (‖r‖/‖A‖_F)², kept beside the tree
-	peakSquares float64 // the largest value of squares since it was recomputed
+	peak        float64   // the largest cᵢ
+	squares     float64   // (‖r‖/‖A‖_F)², kept beside the tree
+	terms       []float64 // those of squares
+	peakSquares float64   // the largest value of squares since it was recomputed
 }
 
 // UpdatesPerStep returns how many residuals an average step changes, if the
@@ -51,9 +56,11 @@ func NewSparse[T matrix.Scalar](s System[T], adjoint *kernel.Rows[T], updates fl
 	if updates > s.A.Entries {
 		return NewScanner(s)
 	}
-	t := &Incremental[T]{stored: stored[T]{s}, adjoint: adjoint}
+	t := &Incremental[T]{stored: stored[T]{s}, adjoint: sparse.View(adjoint)}
 	if updates < float64(s.A.M)/treeCost {
-		t.tree = newMaxTree(s.A.M)
+		if t.tree = newMaxTree(s.A.M); s.Frobenius > 0 {
+			t.terms = make([]float64, s.A.M)
+		}
 	}
 	return t
 }
@@ -63,6 +70,9 @@ func (t *Incremental[T]) refresh() {
 	t.fresh, t.steps, t.squares, t.peakSquares = true, 0, 0, math.Inf(1)
 	if t.tree != nil {
 		t.tree.fill(len(t.R), t.At)
+	}
+	for i := range t.terms {
+		t.terms[i] = t.term(i)
 	}
 }
 
@@ -107,61 +117,57 @@ func (t *Incremental[T]) RMS(bool) (lo, hi float64) {
 
 // MovedX implements Tracker.
 func (t *Incremental[T]) MovedX(alpha T, cols []int32, dx []T) {
-	for k, j := range cols {
-		if t.tree == nil {
-			t.adjoint.AxpyConj(-alpha*dx[k], int(j), t.R)
-			continue
-		}
-		rows, values := t.adjoint.Row(int(j))
-		for l, i := range rows {
-			t.add(int(i), -alpha*dx[k]*number.Conj(values[l]))
-		}
-	}
 	if t.tree == nil {
+		t.factors = t.factors[:0]
+		for _, v := range dx {
+			t.factors = append(t.factors, -alpha*v)
+		}
+		t.adjoint.AddRows(cols, t.factors, t.R)
 		return
 	}
-	// A row that was changed several times climbs the tree only once.
+	// The loop calls nothing, which for a few entries would cost more than they do.
+	r, ptr, index, values := t.R, t.adjoint.Ptr, t.adjoint.Col, t.adjoint.Val[:len(t.adjoint.Col)]
+	count := 0
 	for _, j := range cols {
-		rows, _ := t.adjoint.Row(int(j))
-		t.updateTree(rows)
+		count += ptr[j+1] - ptr[j]
 	}
+	t.changed = slices.Grow(t.changed[:0], count)
+	changed, n := t.changed[:count], 0
+	for k, j := range cols {
+		factor := -alpha * dx[k]
+		for l, end := ptr[j], ptr[j+1]; l < end; l++ {
+			i := index[l]
+			r[i] += factor * number.Conj(values[l])
+			changed[n] = i
+			n++
+		}
+	}
+	t.updateTree(changed)
 }
 
 // MovedB implements Tracker.
 func (t *Incremental[T]) MovedB(alpha T, rows []int32, db []T) {
-	if t.tree == nil {
-		vec.AddAt(alpha, rows, db, t.R)
-		return
+	if vec.AddAt(alpha, rows, db, t.R); t.tree != nil {
+		t.changed = append(t.changed[:0], rows...)
+		t.updateTree(t.changed)
 	}
-	for k, i := range rows {
-		t.add(int(i), alpha*db[k])
-	}
-	t.updateTree(rows)
 }
 
-func (t *Incremental[T]) add(i int, change T) {
-	if t.Frobenius > 0 {
-		t.updateSquares(t.R[i], t.R[i]+change)
-	}
-	t.R[i] += change
-}
-
-// updateSquares accounts for the change of one residual.
-func (t *Incremental[T]) updateSquares(old, now T) {
-	before, after := number.Abs(old)/t.Frobenius, number.Abs(now)/t.Frobenius
-	t.squares += after*after - before*before
-	t.peakSquares = max(t.peakSquares, t.squares)
-}
-
-// updateTree enters the new cᵢ of these rows in the tree.
+// updateTree enters the new cᵢ of these rows in the tree, and destroys the list.
 func (t *Incremental[T]) updateTree(rows []int32) {
-	for _, i := range rows {
-		size, _ := number.Parts(t.R[i]) // the tree drops a sign
-		if number.IsComplex[T]() {
-			size = number.Abs(t.R[i])
+	if t.terms != nil {
+		for _, i := range rows {
+			now := t.term(int(i))
+			t.squares += now - t.terms[i]
+			t.terms[i], t.peakSquares = now, max(t.peakSquares, t.squares)
 		}
-		t.tree.set(int(i), size*t.W[i])
 	}
+	setSizes(t.tree, rows, t.R, t.W)
+}
+
+func (t *Incremental[T]) term(i int) float64 {
+	share := number.Abs(t.R[i]) / t.Frobenius
+	return share * share
 }
 
 // Invalidate implements Tracker.
