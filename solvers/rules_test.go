@@ -106,6 +106,40 @@ func TestLimitsOfRGRKAndPRKSArePRK(t *testing.T) {
 	eachType(t, followsPRK[float32], followsPRK[float64], followsPRK[complex64], followsPRK[complex128])
 }
 
+// The dense steps use other kernels and trackers. The tall matrix has its residuals scanned, and the
+// square one has them in a tree.
+func sparseStepsAreDenseSteps[T matrix.Scalar](t *testing.T) {
+	rng := seeded(9)
+	for _, shape := range [][2]int{{300, 60}, {700, 700}} {
+		a, b := make(plain, shape[0]), narrow[T](gaussian[T](rng, shape[0]))
+		for i := range a {
+			a[i] = make([]complex128, shape[1])
+			for _, v := range gaussian[T](rng, i%4) { // some rows are empty
+				a[i][rng.IntN(shape[1])] = v
+			}
+		}
+		for name, solve := range map[string]func(matrix.Matrix[T]) (*Result[T], error){
+			"solve": func(a matrix.Matrix[T]) (*Result[T], error) {
+				return Solve(t.Context(), a, b, &Options[T]{Method: PRK, Relax: 0.9, MaxIter: 40})
+			},
+			"ridge": func(a matrix.Matrix[T]) (*Result[T], error) {
+				return Ridge(t.Context(), a, b, 2, &Options[T]{Method: PRK, MaxIter: 40})
+			},
+		} {
+			want, _ := solve(build[T](a, "dense"))
+			got, _ := solve(build[T](a, "csr"))
+			if e := relativeError(widen(slices.Concat(got.X, got.Y)), widen(slices.Concat(want.X, want.Y))); !(e < accuracy[T]()) {
+				t.Errorf("%s on %v: the iterates are %g apart", name, shape, e)
+			}
+		}
+	}
+}
+
+func TestSparseStepsAreDenseSteps(t *testing.T) {
+	testenv.SkipIfEmulated(t, "it takes many scans")
+	eachType(t, sparseStepsAreDenseSteps[float32], sparseStepsAreDenseSteps[float64], sparseStepsAreDenseSteps[complex64], sparseStepsAreDenseSteps[complex128])
+}
+
 func TestDefaultSampleHasAtMost300Rows(t *testing.T) {
 	for _, c := range []struct {
 		m            int

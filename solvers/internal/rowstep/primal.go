@@ -2,6 +2,10 @@ package rowstep
 
 import (
 	"math"
+	"slices"
+
+	"github.com/kaczmarz/kaczmarz/internal/number"
+	"github.com/kaczmarz/kaczmarz/internal/sparse"
 
 	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/matrix"
@@ -39,22 +43,41 @@ func (s Steps[T]) Follow(r rule.Rule) drive.Plan {
 }
 
 func (s *primal[T]) step(i int) (c, moved float64) {
-	it, p, relax := s.steps.Iterate, s.steps.Iterate.Of, s.steps.Relax
-	var cols []int32
-	if p.A.IsCSR() {
-		cols, _ = p.A.Stored.Row(i)
-	}
-	s.dx = s.dx[:0]
-	for _, j := range cols {
-		s.dx = append(s.dx, it.X[j])
+	it, relax := s.steps.Iterate, s.steps.Relax
+	if it.Of.A.IsCSR() {
+		return s.sparseStep(i)
 	}
 	s.one[0] = kernel.Step[T]{Row: i, B: it.B[i], Weight: s.weights[i]}
-	p.A.Project(s.one[:], relax, math.Inf(1), it.X)
+	it.Of.A.Project(s.one[:], relax, math.Inf(1), it.X)
 	clampAfter(it, i)
-	for k, j := range cols {
-		s.dx[k] = it.X[j] - s.dx[k]
-	}
-	s.tracker.MovedX(1, cols, s.dx)
 	c = s.one[0].Residual * s.weights[i]
-	return c, s.steps.Distance.Travel(relax*c, 1, cols, s.dx)
+	return c, relax * c
+}
+
+// sparseStep is step for a CSR matrix. It projects by itself, since for a row of a few entries the
+// kernel's checks and calls would cost more than the arithmetic.
+func (s *primal[T]) sparseStep(i int) (c, moved float64) {
+	it, w, relax := s.steps.Iterate, s.weights[i], s.steps.Relax
+	cols, values := sparse.View(it.Of.A.Stored).Row(i)
+	s.dx = slices.Grow(s.dx[:0], len(cols))
+	x, dx, values := it.X, s.dx[:len(cols)], values[:len(cols)]
+	var product T
+	for k, j := range cols {
+		product, dx[k] = product+values[k]*x[j], x[j]
+	}
+	r := it.B[i] - product
+	re, im := number.Parts(r)
+	alpha := number.Make[T](re*w*(relax*w), im*w*(relax*w)) // w² alone could overflow
+	for k, j := range cols {
+		x[j] += alpha * number.Conj(values[k])
+	}
+	if it.Box != nil {
+		it.Box.ClampAt(x, cols)
+	}
+	for k, j := range cols {
+		dx[k] = x[j] - dx[k]
+	}
+	s.tracker.MovedX(1, cols, dx)
+	c = number.Abs(r) * w
+	return c, s.steps.Distance.Travel(relax*c, 1, cols, dx)
 }

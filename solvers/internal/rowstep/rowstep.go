@@ -37,9 +37,13 @@ func pace[T matrix.Scalar](it *problem.Iterate[T], window, sweep int, stepBytes 
 	}
 }
 
+// A round of the loop costs a good part of a step on a very sparse matrix. So up to maxWindow steps
+// share one, as long as they are a small part of the pass that a check costs anyway.
+const maxWindow, windowsInPass = 16, 32
+
 // paceOf is pace for a rule.
 func paceOf[T matrix.Scalar](it *problem.Iterate[T], r rule.Rule, bytes float64) drive.Pace {
-	window, sweep := 1, 1
+	window, sweep := int(min(max(it.Of.Whole.Pass/bytes/windowsInPass, 1), maxWindow)), 1
 	if r.Sample > 0 { // a window samples at least 32 rows
 		window, sweep = (31+r.Sample)/r.Sample, it.Of.M/r.Sample
 	}
