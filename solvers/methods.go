@@ -92,8 +92,8 @@ func solveMethods[T matrix.Scalar]() []method[T] {
 		}), nil},
 		{PRKS, rowOptions | hasEta | hasQ | spreads, following(func(c *call[T]) rule.Rule {
 			p := c.problem
-			c.steps.Expect(int(c.settings.Eta*float64(p.M)), c.loop.MaxIter, false)
-			return rule.PRKS(c.settings.Eta, p.M, p.Deck(), rule.ZTest(p.RowSizes().Shares(), c.settings.Q, number.Epsilon[T]()), &c.steps.Iterate.Rand)
+			c.steps.Expect(int(c.eta*float64(p.M)), c.loop.MaxIter, false)
+			return rule.PRKS(c.eta, p.M, p.Deck(), rule.ZTest(p.RowSizes().Shares(), c.settings.Q, number.Epsilon[T]()), &c.steps.Iterate.Rand)
 		}), nil},
 		{REK, hasNoise | hasStart | hasRelax | usesColumns, planned(func(c *call[T]) drive.Plan { return c.steps.REK() }), nil},
 		{Quantile, rowOptions&^hasNoVerify | hasQuantile, planned(func(c *call[T]) drive.Plan {
@@ -108,7 +108,7 @@ func ridgeMethods[T matrix.Scalar]() []method[T] {
 		{Auto, fitOptions | zeroTau | byGradients | hasPenalty, byDefault[T], autoMany[T]},
 		{PRK, dualRule | hasEstimateNorms, planned(func(c *call[T]) drive.Plan { return c.steps.RidgePRK(c.settings.EstimateNorms) }), nil},
 		{PRKS, dualRule | hasEstimateNorms | hasEta, planned(func(c *call[T]) drive.Plan {
-			return c.steps.RidgePRKS(c.settings.Eta, c.settings.EstimateNorms)
+			return c.steps.RidgePRKS(c.eta, c.settings.EstimateNorms)
 		}), nil},
 		{VRK, dualRule | hasOrder | hasBounds | hasL1 | sweepsInOrder, planned(func(c *call[T]) drive.Plan {
 			return c.steps.VRK(c.order(c.settings.Order))

@@ -63,7 +63,8 @@ class Result:
         method: The method that ran last; never "auto".
         iterations: Row or column steps; sets for "avgrk", passes for "lsmr",
             sweeps in `tomo`. It is the sum over the stages.
-        residual: ‖b − Ax − intercept‖/‖b‖, recomputed from x.
+        residual: ‖b − Ax − intercept‖/‖b‖, recomputed from x; with many b
+            it may come from the normal equations, to eight digits.
         error: ‖exact − x‖²/‖x‖², or 0 without the option `exact`.
         stages: The methods that ran, in order.
         error_estimate: Of ‖x − x*‖/‖x‖ for the true x*, where there is one.
@@ -76,6 +77,7 @@ class Result:
         set_aside: How many rows the method "quantile" did not trust.
         centre: The rotation centre that `tomo` used.
         columns: For several right-hand sides, the Result of each.
+        eta: The share of the rows that "prks" sampled; 0 for other methods.
     """
 
     x: Vector
@@ -97,12 +99,14 @@ class Result:
     set_aside: int = 0
     centre: float | None = None
     columns: tuple["Result", ...] = ()
+    eta: float = 0.0
 
     def __repr__(self) -> str:
         """Show a line for each field that has something to say."""
         lines = {
             "status": self.status + (", stalled" if self.stalled else ""),
             "stages": ", ".join(f"{m} ({n})" for m, n in self.stages),
+            "eta": self.eta and f"{self.eta:.6g}",
             "residual": f"{self.residual:.3g}",
             "error": self.error and f"{self.error:.3g}",
             "error_estimate": (e := self.error_estimate) and f"{e:.1e}",
@@ -189,6 +193,7 @@ def read_result(raw: _abi.Result, x: Vector, **more: Any) -> Result:
         error_estimate=raw.error_estimate or None,
         rank=raw.rank if raw.rank >= 0 else None,
         set_aside=raw.set_aside,
+        eta=raw.eta,
         **more,
     )
 
