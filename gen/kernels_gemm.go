@@ -22,8 +22,8 @@ func (f *function) stripVectors() int { return f.stripBytes() / f.traits().vecto
 // multiply computes c += alpha·a·b for a power of two of rows and any number of
 // strips. The imaginary parts of a are taken times turn, and c is in double
 // precision. The depth is fetching + tileUnroll·turns; each of a tile's first steps
-// prefetches at ahead, and moves it on. In single precision so many runs of runTurns
-// follow, each summed on its own and added to totals, which is zero before and after.
+// prefetches at ahead, and moves it on. In single precision the argument runs counts further
+// runs of runTurns turns. Each is summed on its own and added to totals, which is zero before and after.
 func multiply(f *function) {
 	t := tile{function: f, b: f.arg("b"), c: f.arg("c"), ahead: f.arg("ahead"), bStrip: f.arg("bStrip")}
 	left, done := f.arg("strips"), f.label("done")

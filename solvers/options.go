@@ -150,7 +150,8 @@ type Options[T matrix.Scalar] struct {
 
 	// Seed fixes the random choices. The same input, seed and back end give the
 	// same bits at any number of threads. The available memory can change the route of
-	// Auto and whether LSMR copies a sparse A, and so their bits, unless FactorBytes is set.
+	// Auto and whether LSMR copies a sparse A, and so their bits, unless FactorBytes is set;
+	// and in single precision a greedy rule's choice among near ties, unless ScreenBytes is.
 	Seed uint64
 	// Threads caps the goroutines of one call. By default a solve uses the
 	// processors that other solves leave idle, and only one for a

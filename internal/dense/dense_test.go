@@ -232,6 +232,15 @@ func TestGram(t *testing.T) {
 	testGram[complex128, complex64](t, [2]int{2100, 18}, [2]int{splitRows + 3, splitCols + 1})
 }
 
+// One thread prefetches the next panel of a part, and a team larger than the parts does not. Their sums must not differ.
+func TestSingleGramDoesNotDependOnPrefetching(t *testing.T) {
+	const m, n = 4 * partRows, 30
+	p := random[float64](rand.New(rand.NewPCG(1, 1)), m, n)
+	b := Operand[float64]{A: View[float64](m, n, p.Stride, p.Data, false)}
+	want := upper(times(adjoint(widen(p)), widen(p)))
+	onTeams(t, "the sum", want, 2e-6, func(t *team.Team) plain { return widen(Gram(t, b, true)) })
+}
+
 // Narrowing before the shift would lose every digit here, and one long sum most of them.
 func TestSingleGramKeepsItsDigits(t *testing.T) {
 	const m = 100000

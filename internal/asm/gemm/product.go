@@ -151,13 +151,21 @@ func (p *Product[W, T]) tiles(i, rows, col, strips, k int, c *W, cStride int) {
 		a, _ = p.A.At(i, k), p.A.At(i+rows-1, k+depth-1)
 	}
 
+	// The runs depend on the depth alone, as the bits do on them. Only the first can prefetch.
+	runs, totals := 0, (*float64)(nil)
+	if number.IsSingle[T]() {
+		var memory [(mostSums + 1) * cacheLine / 8]float64
+		runs, totals = max(depth/unroll-1, 0)/runTurns, &align(memory[:])[0]
+	}
+	first := depth - runs*runTurns*unroll
+
 	// Each tile takes its share of what is to be prefetched: Ahead, or else the coming
 	// columns of A.
 	count := (strips + tileStrips - 1) / tileStrips
 	ahead, step, fetching := uintptr(unsafe.Pointer(a)), cacheLine, 0
 	switch {
 	case p.Ahead.lines > 0:
-		ahead, fetching = p.Ahead.start, min(p.Ahead.lines/count+1, depth)
+		ahead, fetching = p.Ahead.start, min(p.Ahead.lines/count+1, first)
 		p.Ahead.start += uintptr(fetching * count * cacheLine)
 		p.Ahead.lines -= fetching * count
 	case p.Adjoint && p.A.strip == Width[T]():
@@ -165,13 +173,7 @@ func (p *Product[W, T]) tiles(i, rows, col, strips, k int, c *W, cStride int) {
 	case p.Adjoint && count > 1 && rows > 1:
 		ahead, fetching = ahead+uintptr(p.A.strip*size), depth*aStep/cacheLine/count
 	}
-	turns := (depth - fetching) / unroll
-	fetching = depth - turns*unroll
-	runs, totals := 0, (*float64)(nil)
-	if number.IsSingle[T]() {
-		var memory [(mostSums + 1) * cacheLine / 8]float64
-		runs, totals = max(turns-1, 0)/runTurns, &align(memory[:])[0]
-	}
-	multiply(rows, strips, fetching, turns-runs*runTurns, runs, totals, a, aRow, aStep, p.B.At(k, col), p.B.strip*size,
+	turns := max(first-fetching, 0) / unroll
+	multiply(rows, strips, first-turns*unroll, turns, runs, totals, a, aRow, aStep, p.B.At(k, col), p.B.strip*size,
 		(*float64)(unsafe.Pointer(c)), cStride*wide, p.C.strip*wide*(wide/size), p.Alpha, turn, ahead, step)
 }

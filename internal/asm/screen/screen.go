@@ -21,7 +21,7 @@ type Tile struct {
 	Unit  Values                  // of the bytes in the row's first plane
 	Bias  [Planes][TileRows]int32 // each plane's product with the query that stands for zero
 	Along [2]Values               // its parts along two directions, which the bytes leave out
-	Error Values                  // bounds the norm of what the first plane misses
+	Error Values                  // bounds the norm of the second plane, and a fixed multiple of that of what both miss
 	Share Values                  // the weight of its residual in a sum of squares
 }
 

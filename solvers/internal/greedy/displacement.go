@@ -22,7 +22,7 @@ import (
 //
 //	|Σ vₖ·pₖ| ≤ ‖p₀‖ + Error·(‖p₀‖ + ‖p₁‖ + ‖p₂‖/fineGain).
 //
-// All is in single precision, and in units of the largest cᵢ at x₀.
+// The estimates and the pₖ are in single precision, and in units of the largest cᵢ at x₀.
 type displacement[T matrix.Scalar] struct {
 	copy    *Copy
 	x       []T
@@ -42,7 +42,7 @@ type progress struct {
 
 	drift       float64 // bounds their accumulated rounding error
 	spreadDrift float64 // the same, for each unit of a row's Error
-	roundoff    float64 // bounds that of a cᵢ computed from A, at x or at x₀
+	roundoff    float64 // allows for that of a cᵢ computed from A, at x and at x₀
 }
 
 const (
@@ -90,7 +90,17 @@ func (d *displacement[T]) moveTo(x []T) {
 		d.sizes[k] = normSlack * kernel.Norm(p)
 	}
 	d.spreadDrift += addRounding * (d.sizes[fine] + d.sizes[lost]/fineGain)
-	d.roundoff = number.Epsilon[T]() * (max(kernel.Norm(x), d.referenceNorm)/d.scale + 4*d.peak)
+	d.roundoff = number.Epsilon[T]() * (dotRoundings[T](len(x))*max(kernel.Norm(x), d.referenceNorm)/d.scale + 4*d.peak)
+}
+
+// dotRoundings is the error allowed for two products of a unit row with an x of n elements, in units of ε‖x‖. In double
+// precision it is twice the bound that package kernel documents. In single that would end screening at a relative
+// error of 1e-2, so it is the typical error, and a residual within some roundings of the largest may be picked in its place.
+func dotRoundings[T matrix.Scalar](n int) float64 {
+	if number.IsSingle[T]() {
+		return 1
+	}
+	return 2 * float64(n+4)
 }
 
 // grow accounts for an update that adds up to so much to an estimate.

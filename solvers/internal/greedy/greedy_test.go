@@ -247,6 +247,29 @@ func TestScreeningIsOnOnlyWhileItPays(t *testing.T) {
 	}
 }
 
+// Products of one sign have rounding errors far above ε‖x‖, which the bounds must cover to the end of a solve.
+func TestScreeningIsExactAtTheRoundingLevel(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	s := system[float64](t, rng, func(rng *rand.Rand, _ complex128, _ float64) complex128 {
+		return complex(float64(5+rng.IntN(10))/16, 0)
+	}, 100, 2001, 2001)
+	s.A.Residual(vec.Fill(s.X, -0.1), make([]float64, s.A.M), s.B)
+	for j := range s.X {
+		s.X[j] = 0.1 + 1e-14*rng.NormFloat64()
+	}
+	screener := NewScreener(s, func() *Copy { return copyOf(s) }, true)
+	for step := range 100 {
+		screener.savings = 1e9
+		row := largest(screener)
+		for i := range s.A.M {
+			if bound, c := screener.Bound(i), s.exactAt(i); bound < c {
+				t.Fatalf("step %d: row %d has %g, and the bound %g", step, i, c, bound)
+			}
+		}
+		s.A.Project([]kernel.Step[float64]{{Row: row, B: s.B[row]}}, 1, math.Inf(1), s.X)
+	}
+}
+
 // Right predictions must save most reads of the copy, and wrong ones must change no answer.
 func speculativeSteps[T matrix.Scalar](t *testing.T, kind string) {
 	for omega, predictable := range map[float64]bool{1: true, 0.5: false} {

@@ -51,8 +51,8 @@ func ScreeningPays[T matrix.Scalar](m, n int) bool {
 	return vectorised && rowBytes >= minRowBytes && reals[T](n) <= maxWidth && m >= max(minRows, minBytes/rowBytes)
 }
 
-// Screener is the tracker of a dense system. It scans A until it is given the 8-bit copy, or that has
-// cost as much as building one, and from then on recomputes only the rows that the copy cannot rule out. It
+// Screener is the tracker of a dense system. Unless the 8-bit copy is ready, it scans A until those scans
+// have cost as much as building it. From then on it recomputes only the rows that the copy cannot rule out. It
 // returns to scanning for good if that saves nothing. Costs are counted in rows read, never timed,
 // so that a solve is reproducible.
 type Screener[T matrix.Scalar] struct {

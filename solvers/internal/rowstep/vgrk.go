@@ -16,6 +16,7 @@ func (s Steps[T]) VGRK(theta float64) drive.Plan {
 // AVGRK is their AVGRKRP(ω): one iteration takes the step of VRK on every row of
 // the greedy set in turn.
 func (s Steps[T]) AVGRK(theta float64) drive.Plan {
+	s.ScreenBytes = -1 // the set needs the exact threshold, and so a read of A, at every step
 	d, grk := s.greedyDual(theta)
 	var rows []int
 	return d.plan(paceOf(d.it, grk, stepBytes(d.it.Of, grk)), func() (largest, travel float64) {
