@@ -152,6 +152,7 @@ func TestDefaultSampleHasAtMost300Rows(t *testing.T) {
 				if o := (&Options[float64]{Method: method, Eta: eta, MaxIter: 3}); tau == 0 {
 					res, _ = Solve(t.Context(), a, b, o)
 				} else {
+					o.EstimateNorms = true // the exact ones take m² products
 					res, _ = Ridge(t.Context(), a, b, float64(tau), o)
 				}
 				return res

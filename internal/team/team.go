@@ -52,19 +52,19 @@ type Team struct {
 
 // Start returns a team of up to size goroutines, or for 0 of the idle processors.
 func Start(size int) *Team {
-	t := &Team{size: size, polite: size == 0, halt: &halt{done: make(chan struct{})}}
-	if t.polite {
-		t.size = runtime.GOMAXPROCS(0)
-	}
+	t := StartWithin(size)
+	t.guest = false
 	busy.Add(1)
 	return t
 }
 
-// StartWithin is Start for a caller that is doing a block of another team's job.
+// StartWithin is Start for a caller that is doing a block of another team's job. It must not count that
+// caller twice even for a moment, or a helper of the other team could find no room and go to sleep.
 func StartWithin(size int) *Team {
-	t := Start(size)
-	t.guest = true
-	busy.Add(-1)
+	t := &Team{size: size, polite: size == 0, guest: true, halt: &halt{done: make(chan struct{})}}
+	if t.polite {
+		t.size = runtime.GOMAXPROCS(0)
+	}
 	return t
 }
 

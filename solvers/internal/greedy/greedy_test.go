@@ -9,6 +9,7 @@ import (
 
 	"github.com/kaczmarz/kaczmarz/internal/number"
 	"github.com/kaczmarz/kaczmarz/internal/team"
+	"github.com/kaczmarz/kaczmarz/internal/testenv"
 	"github.com/kaczmarz/kaczmarz/kernel"
 	"github.com/kaczmarz/kaczmarz/matrix"
 	"github.com/kaczmarz/kaczmarz/solvers/internal/operator"
@@ -249,6 +250,7 @@ func TestScreeningIsOnOnlyWhileItPays(t *testing.T) {
 
 // Products of one sign have rounding errors far above ε‖x‖, which the bounds must cover to the end of a solve.
 func TestScreeningIsExactAtTheRoundingLevel(t *testing.T) {
+	testenv.SkipIfInstrumented(t, "it takes many scans of long rows")
 	rng := rand.New(rand.NewPCG(1, 1))
 	s := system[float64](t, rng, func(rng *rand.Rand, _ complex128, _ float64) complex128 {
 		return complex(float64(5+rng.IntN(10))/16, 0)
