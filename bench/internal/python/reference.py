@@ -86,19 +86,20 @@ class Reference:
     def refined(self, tau: float, intercept: bool) -> Array:
         a, b = self.a, self.b
         wide = a.shape[0] < a.shape[1]
-        if wide and (tau or intercept):
-            raise ValueError("no reference for a wide ridge regression")
+        if wide and intercept and not tau:
+            raise ValueError("no reference for a wide, centred fit without τ")
         if intercept:
             a, b = a - a.mean(axis=0), b - b.mean(axis=0)
         factor = triangle(a.T if wide else a, tau), False
         bits = (53 - max(a.shape).bit_length()) // 2
         head, tail = split(a, bits)
-        x = np.zeros(a.shape[1:] + b.shape[1:])
+        x, y = np.zeros(a.shape[1:] + b.shape[1:]), np.zeros(b.shape)
         for _ in range(MOST_REFINEMENTS):
             u, v = split(x, bits)
             r = b - head @ u - (head @ v + tail @ x) if x.any() else b
             if wide:
-                step = a.T @ scipy.linalg.cho_solve(factor, r)
+                dy = scipy.linalg.cho_solve(factor, r - tau * y)
+                step, y = a.T @ dy, y + dy
             else:
                 u, v = split(r, bits)
                 step = scipy.linalg.cho_solve(
