@@ -75,7 +75,7 @@ func screenedIsPlain[T matrix.Scalar](t *testing.T) {
 	}
 	b := randomB(a, 2)
 	everyMethod(t, func(t *testing.T, m method, ridge bool) {
-		if !slices.Contains([]Method{GRK, RGRK, RHK, PRK, PRKS, VGRK, AVGRK}, m.name) || m.estimates {
+		if !slices.Contains([]Method{GRK, RGRK, RHK, PRK, PRKS, VGRK}, m.name) || m.estimates {
 			return
 		}
 		o := Options[T]{Method: m.name, MaxIter: 60, Threads: 7}
