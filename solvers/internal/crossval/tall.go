@@ -85,9 +85,9 @@ func Tall[T matrix.Scalar](q *problem.LeastSquares[T], grid Grid) [][]float64 {
 	})
 }
 
-// eachFold returns the errors of each fold. A part of the work is solve, and the rest what that returns, which
-// has the whole team. While there is a fold and memory for each worker, they take one each, with a slot
-// of their own, since they would share a small reduction badly.
+// eachFold returns the errors of each fold. solve does a fold's solves, and returns a function that finds its
+// errors with the whole team. While there is a fold and memory for each worker, each solves one fold in a slot
+// of its own, since they would share a small reduction badly.
 func eachFold(t *team.Team, grid Grid, solve func(t *team.Team, fold, slot int) func() []float64) (errors [][]float64) {
 	for finish := make([]func() []float64, t.Size()); len(errors) < len(grid.Folds); {
 		first := len(errors)

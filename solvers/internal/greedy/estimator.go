@@ -16,7 +16,7 @@ type estimator[T matrix.Scalar] struct {
 	copy     *Copy
 	all      *rowSet
 	moved    *displacement[T]       // of the estimates in all
-	zeroRows float64                // the norm of their residual, which has no estimate, over ‖A‖_F
+	zeroRows float64                // the norm of the residual in the zero rows of A, which have no estimate, over ‖A‖_F
 	spare    [screen.Planes]*bounds // for queries whose bounds nobody reads
 
 	// For boundSample.

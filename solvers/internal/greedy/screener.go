@@ -74,7 +74,7 @@ type Screener[T matrix.Scalar] struct {
 	savings      float64 // rows not read, less all costs
 }
 
-// NewScreener returns a tracker that calls makeCopy at most once: at once if the copy is ready.
+// NewScreener returns a tracker that calls makeCopy at most once. If the copy is ready, it screens from the first step.
 func NewScreener[T matrix.Scalar](s System[T], makeCopy func() *Copy, ready bool) *Screener[T] {
 	t := &Screener[T]{Scanner: *NewScanner(s), makeCopy: makeCopy}
 	if ready {

@@ -37,8 +37,8 @@ func rms[T matrix.Scalar](vs [][]T) (norm float64) {
 
 // measureContraction estimates the 2-norm of E = PᴴKᴴKP − I by ‖E‖_F, in one pass over b. A direction that only
 // rounding keeps from being null is most likely the weakest, so that is one of the probes. If the result is too
-// large but shows no such direction, twice allows a second pass for ‖E²‖_F^½. That is a bound too, and a much
-// closer one where E has many eigenvalues of a size.
+// large but shows no such direction, twice allows a second pass to estimate ‖E²‖_F^½. That too is at least the
+// 2-norm, and much closer to it where E has many eigenvalues of about one size.
 func (f *Factor[T]) measureContraction(t *team.Team, b Matrix[T], weakest []T, twice bool) float64 {
 	if f.Rank == 0 {
 		return 0

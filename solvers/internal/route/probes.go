@@ -104,7 +104,7 @@ const (
 	// A spectrum that falls evenly ends above the rounding of single precision if
 	// leadingShare of the pivots lie above leadingPivot.
 	leadingPivot, leadingShare = 2e-4, 0.7
-	// So does one whose predicted contraction leaves some room below the ¼ that a factor may have.
+	// Single precision also serves if the predicted contraction leaves some room below the ¼ that a factor may have.
 	likelyContraction = 0.2
 	// A spectrum runs on below lastPivot if trailingShare of them lie between that and trailingPivot.
 	// Columns that are dependent in the sampled rows leave none there.
